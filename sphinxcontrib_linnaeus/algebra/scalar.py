@@ -13,20 +13,26 @@ from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 SHIFT = "z"
 
 
+#: flint keeps only the text of a name, and a name may carry more, as that of a root does.
+_NAMES: dict[fmpz_mpoly_ctx, tuple[str, ...]] = {}
+
+
 @cache
 def ring(names: tuple[str, ...]) -> fmpz_mpoly_ctx:
     """The integer polynomials in `names`."""
-    return fmpz_mpoly_ctx.get(names, "lex")
+    context = fmpz_mpoly_ctx.get(tuple(map(str.__str__, names)), "lex")
+    _NAMES[context] = names
+    return context
+
+
+def names_of(context: fmpz_mpoly_ctx) -> tuple[str, ...]:
+    """The very names that the ring was made with."""
+    return _NAMES[context]
 
 
 @cache
 def _joined(a: fmpz_mpoly_ctx, b: fmpz_mpoly_ctx) -> fmpz_mpoly_ctx:
-    return ring(tuple(sorted({*a.names(), *b.names()})))
-
-
-@cache
-def _names_of(context: fmpz_mpoly_ctx) -> tuple[str, ...]:
-    return context.names()
+    return ring(tuple(sorted({*names_of(a), *names_of(b)})))
 
 
 @cache
@@ -38,7 +44,7 @@ def variables(context: Any) -> tuple[Any, ...]:
 @cache
 def _images(names: tuple[str, ...], target: fmpz_mpoly_ctx) -> tuple[fmpz_mpoly, ...]:
     """The variables of `target` with these names, and zero for a name that it lacks."""
-    by_name = dict(zip(_names_of(target), variables(target), strict=True))
+    by_name = dict(zip(names_of(target), variables(target), strict=True))
     return tuple(by_name.get(name, target.constant(0)) for name in names)
 
 
@@ -48,7 +54,7 @@ def moved(polynomial: fmpz_mpoly, target: fmpz_mpoly_ctx) -> fmpz_mpoly:
         return polynomial
     if polynomial.is_constant():
         return target.constant(polynomial.leading_coefficient())
-    return polynomial.compose(*_images(_names_of(polynomial.context()), target), ctx=target)
+    return polynomial.compose(*_images(names_of(polynomial.context()), target), ctx=target)
 
 
 def factored(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
@@ -108,7 +114,7 @@ class Scalar:
     def names(self) -> frozenset[str]:
         """The symbols that occur."""
         if self._names is None:
-            names = _names_of(self.numerator.context())
+            names = names_of(self.numerator.context())
             found = {name for name, degree in zip(names, self.numerator.degrees(), strict=True) if degree > 0}
             if not self.denominator.is_one():
                 found.update(
@@ -116,6 +122,12 @@ class Scalar:
                 )
             self._names = frozenset(found)
         return self._names
+
+    @property
+    def name(self) -> str | None:
+        """The symbol, if the value is no more than one."""
+        alone = len(self.names) == 1 and self == Scalar.symbol(min(self.names))
+        return min(self.names) if alone else None
 
     @property
     def number(self) -> Fraction | None:
@@ -212,11 +224,11 @@ class Scalar:
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (self.numerator, self.denominator)
         terms = [{tuple(map(int, powers)): int(c) for powers, c in part.terms()} for part in parts]
-        return _restored, (self.numerator.context().names(), *terms)
+        return _restored, (names_of(self.numerator.context()), *terms)
 
     def renamed(self, names: Mapping[str, str], target: fmpz_mpoly_ctx) -> Scalar:
         """In the ring `target`, which has the new names. They are distinct, and a name not mapped stays."""
-        images = _images(tuple(names.get(n, n) for n in _names_of(self.numerator.context())), target)
+        images = _images(tuple(names.get(n, n) for n in names_of(self.numerator.context())), target)
         above, below = (
             moved(part, target) if part.is_constant() else part.compose(*images, ctx=target)
             for part in (self.numerator, self.denominator)
@@ -231,7 +243,7 @@ class Scalar:
         """Replace symbols, all at once. Raises ZeroDivisionError where the denominator vanishes."""
         if self.names.isdisjoint(values):
             return self
-        names = self.numerator.context().names()
+        names = names_of(self.numerator.context())
         used = self.names
         images = [(values[n] if n in values else Scalar.symbol(n)) if n in used else ZERO for n in names]
         target = common_ring(images)

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..results.source import Oracle, Place, Symbol
+from ..results.oracles import ORACLES, Oracle, Permits
+from ..results.source import Place, Symbol
 from .coefficient import Coefficient
+from .roots import Radical
 from .scalar import Scalar
 
 
@@ -53,6 +55,12 @@ class Call:
     #: The step of a prox, a resolvent or an argmin (its operators left out), which must stay positive.
     step: Scalar | None = None
     place: Place = Place()
+    #: Whether the author wrote it as a set, as in ∂f, and not as a map with one value.
+    multivalued: bool = False
+
+    @property
+    def permits(self) -> Permits:
+        return ORACLES[self.oracle]
 
 
 @dataclass(frozen=True)
@@ -72,8 +80,8 @@ class Scheme:
     constants: tuple[str, ...] = ()
     #: The parameters, and any operators, that stand for varying coefficients.
     frozen: tuple[str, ...] = ()
-    #: Square roots, inner ones first: each is a symbol named as it is exported, sqrt(L), with its radicand.
-    roots: Mapping[str, Scalar] = field(default_factory=dict)
+    #: Square roots, inner ones first, each with its radicand under the settings made so far.
+    roots: Mapping[Radical, Scalar] = field(default_factory=dict)
     #: Every scalar that the author divides by, even where it cancels.
     divisors: tuple[Scalar, ...] = ()
     #: LaTeX, free of the project's macros, for each of the author's names and each root. An iterate's

@@ -1,1 +1,1 @@
-"""The Python interface. The package exports its public names."""
+"""The Python interface. In: equations or names, as strings. Out: the public classes, with SymPy values."""

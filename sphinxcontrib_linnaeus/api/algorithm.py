@@ -10,27 +10,31 @@ import sympy
 
 from .. import library
 from ..algebra.scheme import Scheme
-from ..analysis import analyse
-from ..notation.display import typeset
-from ..notation.macros import from_mathjax
+from ..catalogue.analysis import analyse
+from ..formulas.equations import write
+from ..notation.display.typeset import typeset
 from ..notation.names import tex_of
 from ..notation.reader import read
-from ..render.equations import write
+from ..notation.text.macros import from_mathjax
+from ..pages import terminal
 from ..results import analysis
-from ..results.source import Oracle, Refusal, Source
+from ..results.oracles import Oracle
+from ..results.source import Refusal, Source
 from ..systems import transform
 from ..systems.prepare import MAX_CALLS, prepare
-from . import printing
 from .errors import NotationError
 from .expressions import expression, matrix
 
 
-class Call(NamedTuple):
+class PublicCall(NamedTuple):
     """An oracle call. One of g* has the function g, and `conjugate` true."""
 
     function: str
     conjugate: bool
     oracle: Oracle
+
+    def __repr__(self) -> str:
+        return f"Call(function={self.function!r}, conjugate={self.conjugate}, oracle={self.oracle!r})"
 
 
 class Realization(NamedTuple):
@@ -75,9 +79,11 @@ class Algorithm:
         return tuple(expression(name.text) for name in self._analysis.frozen)
 
     @property
-    def calls(self) -> tuple[Call, ...]:
+    def calls(self) -> tuple[PublicCall, ...]:
         """In the order of the rows and columns of the transfer functions."""
-        return tuple(Call(call.function.text, call.conjugate, call.oracle) for call in self._analysis.calls)
+        return tuple(
+            PublicCall(call.function.text, call.conjugate, call.oracle) for call in self._analysis.calls
+        )
 
     @cached_property
     def transfer(self) -> sympy.ImmutableMatrix | None:
@@ -99,7 +105,7 @@ class Algorithm:
     def minimal_realization(self) -> Realization:
         return self._realization(self._analysis.minimal or self._analysis.realization)
 
-    def _realization(self, found: analysis.Realization) -> Realization:
+    def _realization(self, found: analysis.StateSpace) -> Realization:
         operators, states, calls = self._scheme.operators, len(found.states), len(found.d)
         c = matrix(found.c, operators) if states else sympy.ImmutableMatrix.zeros(calls, 0)
         return Realization(
@@ -159,7 +165,7 @@ class Algorithm:
 
     def _repr_latex_(self) -> str | None:
         tex = typeset(self._source)
-        return None if tex is None else printing.notebook([printing.sentence_tex((self.title,), {}), tex])
+        return None if tex is None else terminal.notebook([terminal.sentence_tex((self.title,), {}), tex])
 
 
 def parse(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from textwrap import indent
 
-from ..notation.excerpt import excerpt
+from ..notation.text.excerpt import excerpt
 from ..results.source import Problem
 
 

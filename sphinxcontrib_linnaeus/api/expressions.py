@@ -79,7 +79,5 @@ def assignment(
 ) -> dict[sympy.Symbol, sympy.Expr]:
     """`left` and `right` are the operators among the names that are set, and among those of the values."""
     settings = tuple(settings)
-    free = [value.text for name, value, is_free in settings if is_free and name.text in left]
-    return {
-        expression(name.text, left): expression(value.text, {*right, *free}) for name, value, _ in settings
-    }
+    free = [s.value.text for s in settings if s.free and s.name.text in left]
+    return {expression(s.name.text, left): expression(s.value.text, {*right, *free}) for s in settings}

@@ -9,16 +9,15 @@ from functools import cache
 import sympy
 
 from .. import catalogue, library
-from ..render import sentences
-from ..render.comparison import comparison_blocks, verdict
-from ..render.pieces import Block, Sentence, joined
+from ..pages import sentences, terminal
+from ..pages.comparison import comparison_blocks, verdict
+from ..pages.pieces import Block, Sentence, joined
 from ..results.catalogue import Request
 from ..results.links import Caveat, Kind, Link, Scope, Setting
-from . import printing
 from .algorithm import Algorithm, parse
 from .expressions import assignment, expression, matrix
 
-Settings = dict[sympy.Symbol, sympy.Expr]
+Values = dict[sympy.Symbol, sympy.Expr]
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,21 +30,21 @@ class Relation:
     kinds: tuple[Kind, ...]
     repeats: int
     #: Every parameter and operator of the target, in the names of the source.
-    parameters: Settings = field(hash=False)
+    parameters: Values = field(hash=False)
     #: The functions of the target that are set to zero.
     vanishing: tuple[str, ...]
     #: Each new scalar, and the operator that is taken to be that multiple of the identity.
-    assumes: Settings = field(hash=False)
+    assumes: Values = field(hash=False)
     #: What must not be zero.
     excluded: tuple[sympy.Expr, ...]
     caveats: tuple[Caveat, ...]
     _sentence: Sentence = field(compare=False)
 
     def __repr__(self) -> str:
-        return printing.line(self._sentence, {})
+        return terminal.line(self._sentence, {})
 
     def _repr_latex_(self) -> str:
-        return printing.notebook([printing.sentence_tex(self._sentence, {})])
+        return terminal.notebook([terminal.sentence_tex(self._sentence, {})])
 
 
 class Relations(tuple[Relation, ...]):
@@ -55,7 +54,7 @@ class Relations(tuple[Relation, ...]):
     undecided: tuple[str, ...] = ()
 
     def _repr_latex_(self) -> str | None:
-        return printing.notebook(printing.sentence_tex(each._sentence, {}) for each in self) if self else None
+        return terminal.notebook(terminal.sentence_tex(each._sentence, {}) for each in self) if self else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,11 +64,11 @@ class Comparison:
     #: One each way for an equivalence, and none for unrelated algorithms.
     relations: tuple[Relation, ...]
     #: Every branch of settings that would do for the first relation.
-    solutions: tuple[Settings, ...]
+    solutions: tuple[Values, ...]
     #: For the first relation, the matrix from the source's states to the target's, where there is one.
     state_map: sympy.ImmutableMatrix | None
     #: Where neither contains the other, settings of each under which they are one algorithm.
-    overlaps: tuple[tuple[Settings, Settings], ...]
+    overlaps: tuple[tuple[Values, Values], ...]
     #: Whether the work budget ran out, so that a relation may be missing.
     undecided: bool
     _verdict: Sentence
@@ -85,13 +84,13 @@ class Comparison:
         return bool(self.relations)
 
     def __repr__(self) -> str:
-        return printing.line(self._verdict, self._titles)
+        return terminal.line(self._verdict, self._titles)
 
     def __str__(self) -> str:
-        return printing.page(self._blocks, self._titles)
+        return terminal.page(self._blocks, self._titles)
 
     def _repr_latex_(self) -> str:
-        return printing.notebook([printing.sentence_tex(self._verdict, self._titles)])
+        return terminal.notebook([terminal.sentence_tex(self._verdict, self._titles)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,17 +107,17 @@ class Taxonomy:
         return [joined([member.title for member in family], " ~ ") for family in self.families]
 
     def __repr__(self) -> str:
-        return "\n".join(printing.line(row, {}) for row in self._rows())
+        return "\n".join(terminal.line(row, {}) for row in self._rows())
 
     def _repr_latex_(self) -> str:
-        return printing.notebook(printing.sentence_tex(row, {}) for row in self._rows())
+        return terminal.notebook(terminal.sentence_tex(row, {}) for row in self._rows())
 
 
 def _algorithm(given: Algorithm | str) -> Algorithm:
     return given if isinstance(given, Algorithm) else parse(given)
 
 
-def _settings(settings: Sequence[Setting], target: Algorithm, *sources: Algorithm) -> Settings:
+def _settings(settings: Sequence[Setting], target: Algorithm, *sources: Algorithm) -> Values:
     theirs = [name for source in sources for name in source._scheme.operators]
     return assignment(settings, target._scheme.operators, theirs)
 
@@ -132,9 +131,9 @@ def _relation(link: Link, source: Algorithm, target: Algorithm) -> Relation:
         kinds=link.kinds,
         repeats=link.repeats,
         parameters=_settings(link.settings, target, source),
-        vanishing=tuple(function.text for function in link.vanishing),
+        vanishing=tuple(function.name.text for function in link.vanishing),
         assumes=assignment(link.assumes, (), operators),
-        excluded=tuple(expression(value.text, operators) for value in link.excluded),
+        excluded=tuple(expression(each.value.text, operators) for each in link.excluded),
         caveats=link.caveats,
         _sentence=(source.title, ": ", *sentences.relation(link, source._analysis, other=target.title)),
     )
@@ -149,7 +148,7 @@ def compare(first: Algorithm | str, second: Algorithm | str) -> Comparison:
     relations = Relations(
         _relation(e.link, pair[e.link.source], pair[e.link.target]) for e in found.explanations
     )
-    solutions: tuple[Settings, ...] = ()
+    solutions: tuple[Values, ...] = ()
     state_map = None
     if relations:
         best, source, target = found.explanations[0], relations[0].source, relations[0].target

@@ -1,4 +1,4 @@
-"""Read, analyse and relate all the algorithms of a project.
+"""Reads, analyses and relates a whole project. In: a `Request`. Out: a `Catalogue` of plain results.
 
 The algebra is imported only when there is something new to compute.
 """
@@ -13,6 +13,8 @@ from ..results.source import Source
 from . import cache as files
 from .work import Progress, Workers
 
+__all__ = ["Progress", "classify", "search"]
+
 
 def classify(
     request: Request, *, cache: Path | None = None, workers: int = 1, progress: Progress | None = None
@@ -22,14 +24,14 @@ def classify(
     answer: Catalogue | None = files.load(cache / "catalogue.pickle", topic) if cache else None
     if answer is None:
         from .assembly import assemble
-        from .project import Memory, Project
+        from .workspace import Memory, Workspace
 
         memory = (files.load(cache / "memory.pickle") if cache else None) or Memory()
-        project = Project(memory, Workers(workers, progress))
-        answer = assemble(project, request)
+        workspace = Workspace(memory, Workers(workers, progress))
+        answer = assemble(workspace, request)
         if cache:
-            memory = project.memory()
-            del project  # Pickling needs room of its own.
+            memory = workspace.memory()
+            del workspace  # Pickling needs room of its own.
             files.store(cache / "memory.pickle", memory)
             files.store(cache / "catalogue.pickle", answer, topic)
     return answer

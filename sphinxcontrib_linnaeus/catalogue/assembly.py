@@ -4,25 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..relations.order import Order
+from ..relations.families import Order
 from ..results.catalogue import Catalogue, Edge, Family, Listing, Member, Placement, Request
-from ..results.comparison import Comparison, Variants
+from ..results.comparison import Account, Variants
 from ..results.links import Link
 from .composition import Composer
 from .known import Library
 from .listing import Lister, part_of
-from .project import Algorithm, Project, by_form
+from .workspace import Specimen, Workspace, by_form
 
 
-def assemble(project: Project, request: Request) -> Catalogue:
-    algorithms, problems = project.read(request.algorithms, documented=True)
-    entries, known_problems = project.read(request.known if algorithms else {}, documented=False)
+def assemble(workspace: Workspace, request: Request) -> Catalogue:
+    algorithms, problems = workspace.read(request.algorithms, documented=True)
+    entries, known_problems = workspace.read(request.known if algorithms else {}, documented=False)
     groups = by_form(algorithms.values())
     nodes = [group[0].whole.node for group in groups.values()]
     repeated = {key: [part.node for part in group[0].repeated] for key, group in groups.items()}
-    project.compare([*nodes, *(node for shorter in repeated.values() for node in shorter)], frozenset(groups))
-    order = Order(project.graph, nodes, repeated)
-    members: dict[str, list[Algorithm]] = {}
+    workspace.compare(
+        [*nodes, *(node for shorter in repeated.values() for node in shorter)], frozenset(groups)
+    )
+    order = Order(workspace.graph, nodes, repeated)
+    members: dict[str, list[Specimen]] = {}
     for algorithm in algorithms.values():
         members.setdefault(order.family[algorithm.whole.node.key], []).append(algorithm)
 
@@ -34,14 +36,14 @@ def assemble(project: Project, request: Request) -> Catalogue:
         for choice in wanted
         if choice.part is choice.source.whole and _same_family(order, choice.source, choice.target)
     ]
-    project.prepare((choice.part, choice.target.whole) for choice in wanted)
+    workspace.prepare((choice.part, choice.target.whole) for choice in wanted)
     links: dict[tuple[str, str, tuple[int, ...]], Link | None] = {}
     for source, target, part, _ in wanted:
         if (source.label, target.label, part.where) not in links:
-            links[source.label, target.label, part.where] = project.link(source, target, part)
+            links[source.label, target.label, part.where] = workspace.link(source, target, part)
 
-    library, composer = Library(project, entries), Composer(project, groups)
-    undecided = _undecided(project, groups)
+    library, composer = Library(workspace, entries), Composer(workspace, groups)
+    undecided = _undecided(workspace, groups)
     placements = {}
     for label, algorithm in algorithms.items():
         choices, unlisted = chosen[label]
@@ -62,58 +64,58 @@ def assemble(project: Project, request: Request) -> Catalogue:
     return Catalogue(
         placements,
         problems,
-        tuple(_family(project, group) for group in members.values()),
-        tuple(_edges(project, order, groups)),
+        tuple(_family(workspace, group) for group in members.values()),
+        tuple(_edges(workspace, order, groups)),
         tuple(sorted(filter(None, links.values()), key=lambda link: (rank[link.source], rank[link.target]))),
-        dict(_comparisons(project, algorithms, request.comparisons)),
-        dict(_variants(project, algorithms, request.variants)),
+        dict(_comparisons(workspace, algorithms, request.comparisons)),
+        dict(_variants(workspace, algorithms, request.variants)),
         known_problems,
     )
 
 
 def _comparisons(
-    project: Project, algorithms: Mapping[str, Algorithm], pairs: Sequence[tuple[str, str]]
-) -> Iterator[tuple[tuple[str, str], Comparison]]:
+    workspace: Workspace, algorithms: Mapping[str, Specimen], pairs: Sequence[tuple[str, str]]
+) -> Iterator[tuple[tuple[str, str], Account]]:
     for a, b in pairs:
         if a in algorithms and b in algorithms:
             from .comparison import comparison
 
-            yield (a, b), comparison(project, algorithms[a], algorithms[b])
+            yield (a, b), comparison(workspace, algorithms[a], algorithms[b])
 
 
 def _variants(
-    project: Project, algorithms: Mapping[str, Algorithm], labels: Sequence[str]
+    workspace: Workspace, algorithms: Mapping[str, Specimen], labels: Sequence[str]
 ) -> Iterator[tuple[str, Variants]]:
     for label in labels:
         if label in algorithms:
             from .variants import documented_variants
 
-            yield label, documented_variants(project, algorithms[label], list(algorithms.values()))
+            yield label, documented_variants(workspace, algorithms[label], list(algorithms.values()))
 
 
-def _same_family(order: Order, a: Algorithm, b: Algorithm) -> bool:
+def _same_family(order: Order, a: Specimen, b: Specimen) -> bool:
     return order.family[a.whole.node.key] == order.family[b.whole.node.key]
 
 
-def _undecided(project: Project, groups: Mapping[str, Sequence[Algorithm]]) -> dict[str, dict[str, None]]:
+def _undecided(workspace: Workspace, groups: Mapping[str, Sequence[Specimen]]) -> dict[str, dict[str, None]]:
     """By form: the labels with which a comparison, in either direction, reached no verdict."""
     found: dict[str, dict[str, None]] = {}
     for key in groups:
-        for other in sorted(project.graph.row(key, "undecided", groups)):
-            if not project.graph.holds(other, key):
+        for other in sorted(workspace.graph.row(key, "undecided", groups)):
+            if not workspace.graph.holds(other, key):
                 found.setdefault(key, {}).update((algorithm.label, None) for algorithm in groups[other])
                 found.setdefault(other, {}).update((algorithm.label, None) for algorithm in groups[key])
     return found
 
 
-def _family(project: Project, members: Sequence[Algorithm]) -> Family:
+def _family(workspace: Workspace, members: Sequence[Specimen]) -> Family:
     """A member joins the first class to whose first member it is oracle-equivalent."""
     head = members[0]
     classes = [(head, [Member(head.label, None)])]
     for algorithm in members[1:]:
-        member = Member(algorithm.label, project.link(algorithm, head))
+        member = Member(algorithm.label, workspace.link(algorithm, head))
         for first, listed in classes:
-            link = project.link(algorithm, first)
+            link = workspace.link(algorithm, first)
             if link and link.kinds == ("oracle",):
                 listed.append(member)
                 break
@@ -122,7 +124,7 @@ def _family(project: Project, members: Sequence[Algorithm]) -> Family:
     return Family(head.label, tuple(tuple(listed) for _, listed in classes))
 
 
-def _edges(project: Project, order: Order, groups: Mapping[str, Sequence[Algorithm]]) -> Iterator[Edge]:
+def _edges(workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Specimen]]) -> Iterator[Edge]:
     """From the head of each family to the first member of a neighbour that contains it."""
     joined = set()
     for arrow in order.arrows:
@@ -135,6 +137,6 @@ def _edges(project: Project, order: Order, groups: Mapping[str, Sequence[Algorit
             source = groups[arrow.source][0]
             if (arrow.source, general) in joined:
                 continue
-            if link := project.link(source, groups[arrow.target][0], part_of(source, arrow)):
+            if link := workspace.link(source, groups[arrow.target][0], part_of(source, arrow)):
                 joined.add((arrow.source, general))
                 yield Edge(source.label, groups[general][0].label, link)

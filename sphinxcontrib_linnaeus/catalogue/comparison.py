@@ -9,45 +9,45 @@ from dataclasses import replace
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Equation, Scheme
-from ..relations.budget import Budget, Exhausted
-from ..relations.equations import Equations
+from ..formulas.values import transfer_matrix
 from ..relations.form import Form, function_names
-from ..relations.matrices import Trial
+from ..relations.matching.equations import Equations
+from ..relations.matching.parameters import complete
 from ..relations.overlap import meetings
-from ..relations.settings import complete
+from ..relations.solving.budget import Allowance, Exhausted
+from ..relations.verify import Trial
 from ..relations.witness import Witness
-from ..render.formulas import transfer_matrix
-from ..results.comparison import Comparison, Explanation, Overlap, Solution, Step, StepKind
+from ..results.comparison import Account, Explanation, Overlap, Solution, Step, StepKind
 from ..results.links import Link
 from ..results.source import Refusal
-from ..states import state_map
 from ..systems import transform
 from .difference import difference
 from .links import Finding, assumed
 from .naming import Naming, vanished
-from .project import Algorithm, Project
-from .reading import Part
+from .reading import Portion
+from .state_maps import state_map
+from .workspace import Specimen, Workspace
 
 
-def comparison(project: Project, first: Algorithm, second: Algorithm) -> Comparison:
+def comparison(workspace: Workspace, first: Specimen, second: Specimen) -> Account:
     ways = [(a, b, part) for a, b in ((first, second), (second, first)) for part in (a.whole, *a.repeated)]
     found: dict[int, Explanation] = {}
     for source, target, part in ways:
         side = 0 if source is first else 1
-        if side not in found and (link := project.link(source, target, part)):
-            found[side] = _explanation(project, part, target.whole, link)
+        if side not in found and (link := workspace.link(source, target, part)):
+            found[side] = _explanation(workspace, part, target.whole, link)
     if found:
         explanations = sorted(found.values(), key=lambda explanation: explanation.link.scope == "conditional")
-        return Comparison(first.label, second.label, tuple(explanations))
-    if any(project.graph.verdict(part.node.key, b.whole.node.key) == "undecided" for _, b, part in ways):
-        return Comparison(first.label, second.label, undecided=True)
-    return Comparison(
-        first.label, second.label, (), tuple(_overlaps(first, second)), difference(project, first, second)
+        return Account(first.label, second.label, tuple(explanations))
+    if any(workspace.graph.verdict(part.node.key, b.whole.node.key) == "undecided" for _, b, part in ways):
+        return Account(first.label, second.label, undecided=True)
+    return Account(
+        first.label, second.label, (), tuple(_overlaps(first, second)), difference(workspace, first, second)
     )
 
 
-def _explanation(project: Project, source: Part, target: Part, link: Link) -> Explanation:
-    finding = project.linker.finding(source, target)
+def _explanation(workspace: Workspace, source: Portion, target: Portion, link: Link) -> Explanation:
+    finding = workspace.linker.finding(source, target)
     assert finding is not None
     mine, theirs, witness = source.subject().form, target.subject().form, finding.witness
     naming = Naming(mine, theirs, witness.settings.scalars)
@@ -88,7 +88,7 @@ def _stages(
     if gone:
         scheme = transform.vanish(scheme, gone)
         yield "vanish", scheme
-    if link.assumes or any(setting.name != setting.value for setting in link.settings):
+    if link.assumes or not all(setting.idle for setting in link.settings):
         operators = dict(zip(scheme.operators, witness.operator_values(source), strict=True))
         scheme = transform.substitute(scheme, naming.values(target, witness.settings.scalars), operators)
         symbols = {name: source.scheme.tex[name] for name in source.symbols if name in source.scheme.tex}
@@ -130,7 +130,7 @@ def _solutions(source: Form, target: Form, finding: Finding) -> Iterator[Solutio
     """Every branch of the witness's alignment."""
     witness = finding.witness
     try:
-        every = complete(Equations(source, finding.alignment, Budget(), witness.squared))
+        every = complete(Equations(source, finding.alignment, Allowance(), witness.squared))
     except Exhausted:
         every = []
     confirmed = [
@@ -144,7 +144,7 @@ def _solutions(source: Form, target: Form, finding: Finding) -> Iterator[Solutio
         yield Solution(values, naming.conditions(settings.excluded))
 
 
-def _overlaps(first: Algorithm, second: Algorithm) -> Iterator[Overlap]:
+def _overlaps(first: Specimen, second: Specimen) -> Iterator[Overlap]:
     a, b = first.whole.subject(), second.whole.subject()
     swapped = a.form.operators > b.form.operators
     source, target = (b, a) if swapped else (a, b)
@@ -157,7 +157,7 @@ def _overlaps(first: Algorithm, second: Algorithm) -> Iterator[Overlap]:
         theirs, names = target.form.scheme, function_names(target.form.scheme)
         sides = [
             (
-                tuple(s._replace(free=s.free or s.name == s.value) for s in own),
+                tuple(s._replace(free=s.free or s.idle) for s in own),
                 tuple(vanished(form.scheme, name) for name in gone),
             ),
             (

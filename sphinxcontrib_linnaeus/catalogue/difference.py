@@ -6,15 +6,15 @@ from collections.abc import Iterable
 
 from ..algebra.scalar import SHIFT, ZERO, Scalar, powers_of
 from ..algebra.scheme import Scheme
-from ..render.formulas import scalar_formula
+from ..formulas.values import scalar_formula
 from ..results.analysis import Grid
 from ..results.comparison import Difference
 from ..results.source import Formula
 from ..systems.transfer import scalar_transfer
-from .project import Algorithm, Project
+from .workspace import Specimen, Workspace
 
 
-def difference(project: Project, first: Algorithm, second: Algorithm) -> Difference:
+def difference(workspace: Workspace, first: Specimen, second: Specimen) -> Difference:
     """The coarsest thing that differs."""
     a, b = first.whole.node, second.whole.node
     if sum(a.signature) != sum(b.signature):
@@ -23,7 +23,7 @@ def difference(project: Project, first: Algorithm, second: Algorithm) -> Differe
         return Difference("functions", _numbers(a.signature), _numbers(b.signature))
     entries = _unshared(_entries(first), _entries(second))
     for source, target in ((a, b), (b, a)):
-        pair = project.graph.pair(source.key, target.key)
+        pair = workspace.graph.pair(source.key, target.key)
         if pair.verdict() == "unrelated" and pair.misordered:
             return Difference("order", *entries)
     schemes = first.whole.reading.scheme, second.whole.reading.scheme
@@ -44,7 +44,7 @@ def _numbers(values: Iterable[int]) -> tuple[Formula, ...]:
     return tuple(Formula(str(value), str(value)) for value in values)
 
 
-def _entries(algorithm: Algorithm) -> Grid:
+def _entries(algorithm: Specimen) -> Grid:
     assert algorithm.facts.analysis is not None
     return algorithm.facts.analysis.subgradient_transfer.entries
 

@@ -8,15 +8,15 @@ from typing import NamedTuple
 from ..algebra.coefficient import Coefficient
 from ..algebra.scheme import Scheme
 from ..notation.names import tex_of
-from ..relations.alignment import Alignment
 from ..relations.form import Form, function_names
 from ..relations.graph import Graph
+from ..relations.matching.shifts import Alignment
 from ..relations.search import Kinship
 from ..relations.witness import Witness
-from ..results.links import Caveat, Kind, Link, Pairing, Scope, Setting
+from ..results.links import Caveat, Kind, Link, Pairing, Renaming, Scope, indicator
 from ..results.source import Formula
 from .naming import Naming, symbol, vanished
-from .reading import Part
+from .reading import Portion
 
 
 class Finding(NamedTuple):
@@ -37,7 +37,7 @@ class Linker:
         self._graph = graph
         self._findings: dict[tuple[str, str, Kinship], Finding | None] = {}
 
-    def finding(self, source: Part, target: Part) -> Finding | None:
+    def finding(self, source: Portion, target: Portion) -> Finding | None:
         mine, theirs = source.subject().form.scheme, target.subject().form.scheme
         functions = _shared(function_names(mine), function_names(theirs))
         key = source.node.key, target.node.key, Kinship(functions, _shared(mine.operators, theirs.operators))
@@ -45,7 +45,7 @@ class Linker:
             self._findings[key] = self._find(source, target, key[2])
         return self._findings[key]
 
-    def _find(self, source: Part, target: Part, kinship: Kinship) -> Finding | None:
+    def _find(self, source: Portion, target: Portion, kinship: Kinship) -> Finding | None:
         graph, a, b = self._graph, source.node.key, target.node.key
         verdict = graph.verdict(a, b)
         if verdict not in ("holds", "conditional"):
@@ -61,7 +61,7 @@ class Linker:
             scope = "equivalent"
         return Finding(*best, scope, pair.needs_inverse(best[1]))
 
-    def link(self, source: Part, target: Part) -> Link | None:
+    def link(self, source: Portion, target: Portion) -> Link | None:
         """Without its two labels."""
         finding = self.finding(source, target)
         return finding and _link(source.subject().form, target.subject().form, finding)
@@ -89,9 +89,7 @@ def _link(source: Form, target: Form, finding: Finding) -> Link:
     }
     assumes = []
     if witness.squared is not None:
-        assumes.append(
-            Setting(Formula(tex_of(naming.delta), naming.delta), naming.formula(assumed(source, witness)))
-        )
+        assumes.append(naming.setting(Formula(tex_of(naming.delta), naming.delta), assumed(source, witness)))
     return Link(
         "",
         "",
@@ -110,7 +108,7 @@ def _link(source: Form, target: Form, finding: Finding) -> Link:
     )
 
 
-def _renamed(mine: Scheme, theirs: Scheme, witness: Witness) -> tuple[Setting, ...]:
+def _renamed(mine: Scheme, theirs: Scheme, witness: Witness) -> tuple[Renaming, ...]:
     """The target's functions that change their names, each with what it is in the source."""
     names = function_names(theirs)
     renamed = {}
@@ -118,10 +116,10 @@ def _renamed(mine: Scheme, theirs: Scheme, witness: Witness) -> tuple[Setting, .
         own, other = mine.calls[coupling.source_call], theirs.calls[coupling.target_call]
         name, value = symbol(theirs, other.function), symbol(mine, own.function)
         starred = own.conjugate != (other.conjugate != (names.index(other.function) in witness.conjugated))
-        if own.oracle == "projection" and other.oracle != "projection":
-            value = Formula(rf"\iota_{{{value.tex}}}", f"indicator({value.text})")
+        if of_set := own.permits.of_set and not other.permits.of_set:
+            value = indicator(value)
         if starred:
             value = Formula(f"{{{value.tex}}}^*", f"{value.text}^*")
-        if name.text != value.text:
-            renamed[name.text] = Setting(name, value)
+        if other.function != own.function or starred or of_set:
+            renamed[other.function] = Renaming(name, value, own.function, starred, of_set)
     return tuple(renamed.values())

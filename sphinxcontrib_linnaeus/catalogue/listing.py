@@ -6,21 +6,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ..relations.order import Arrow, Order
-from .project import Algorithm
-from .reading import Part
+from ..relations.families import Arc, Order
+from .reading import Portion
+from .workspace import Specimen
 
 
-class Choice(NamedTuple):
+class Candidate(NamedTuple):
     """A link that is yet to be computed."""
 
-    source: Algorithm
-    target: Algorithm
-    part: Part
+    source: Specimen
+    target: Specimen
+    part: Portion
     near: bool
 
 
-def part_of(algorithm: Algorithm, arrow: Arrow) -> Part:
+def part_of(algorithm: Specimen, arrow: Arc) -> Portion:
     """What the arrow's source is compared by."""
     return next((part for part in algorithm.repeated if part.node.key == arrow.via), algorithm.whole)
 
@@ -30,7 +30,7 @@ _GROUPS = {"equivalent": 8, "repetition": 4, "conditional": 2, "general": 4, "sp
 
 
 class _Neighbour(NamedTuple):
-    arrow: Arrow
+    arrow: Arc
     #: The form at the far end, and whether it is the arrow's target.
     key: str
     outgoing: bool
@@ -65,7 +65,7 @@ def _in_turn(streams: Sequence[Iterator[_Slot]]) -> Iterator[_Slot]:
 class Lister:
     """Work is in proportion to the links that are listed, not to those that exist."""
 
-    def __init__(self, order: Order, groups: Mapping[str, Sequence[Algorithm]], cap: int | None) -> None:
+    def __init__(self, order: Order, groups: Mapping[str, Sequence[Specimen]], cap: int | None) -> None:
         self._order, self._groups, self._cap = order, groups, cap
         self._rank = {member.label: rank for group in groups.values() for rank, member in enumerate(group)}
         self._neighbours: dict[str, list[_Neighbour]] = {key: [] for key in groups}
@@ -121,7 +121,7 @@ class Lister:
         )
         return slots, sum(self._count(key, neighbour) for neighbour in self._neighbours[key]) - len(slots)
 
-    def choices(self, algorithm: Algorithm) -> tuple[list[Choice], int]:
+    def choices(self, algorithm: Specimen) -> tuple[list[Candidate], int]:
         """What the card lists, and how many more there are."""
         key, found = algorithm.whole.node.key, []
         if key not in self._plans:
@@ -132,5 +132,5 @@ class Lister:
                 member + (other_key == key and member >= self._rank[algorithm.label])
             ]
             source, target = (algorithm, other) if outgoing else (other, algorithm)
-            found.append(Choice(source, target, part_of(source, arrow), near))
+            found.append(Candidate(source, target, part_of(source, arrow), near))
         return found, unlisted

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
-from ..algebra.coefficient import Coefficient
+from ..algebra.coefficient import IDENTITY, Coefficient
+from ..algebra.roots import Radical
 from ..algebra.scalar import SHIFT, Scalar, names_in, ring
 from ..algebra.scheme import Scheme
+from ..formulas.values import coefficient_formula, scalar_formula, sides
 from ..notation.names import tex_of
-from ..relations.equations import DELTA
 from ..relations.form import Form
+from ..relations.matching.equations import DELTA
 from ..relations.witness import author_names, parameter_values
-from ..render.formulas import coefficient_formula, scalar_formula
-from ..results.links import Setting
+from ..results.links import Exclusion, Setting, Vanishing
 from ..results.source import Formula
 
 
@@ -21,11 +22,9 @@ def symbol(scheme: Scheme, name: str) -> Formula:
     return Formula(scheme.tex[name] if name in scheme.tex else tex_of(name), name)
 
 
-def vanished(scheme: Scheme, name: str) -> Formula:
-    """A function that is set to zero. For a set, that is its indicator."""
-    tex, text = symbol(scheme, name)
-    projected = any(call.function == name and call.oracle == "projection" for call in scheme.calls)
-    return Formula(rf"\iota_{{{tex}}}" if projected else tex, text)
+def vanished(scheme: Scheme, name: str) -> Vanishing:
+    is_set = any(call.function == name and call.permits.of_set for call in scheme.calls)
+    return Vanishing(symbol(scheme, name), is_set)
 
 
 class Naming:
@@ -63,15 +62,34 @@ class Naming:
     ) -> tuple[Setting, ...]:
         """One for each parameter and operator of `form`."""
         values, scheme = self.values(form, scalars), form.scheme
-        free = set(self._free.values())
-        found = []
-        for name in scheme.parameters:
-            value = self.formula(values[name])
-            found.append(Setting(symbol(scheme, name), value, value.text in free))
-        pairs = zip(scheme.operators, operators, strict=True)
-        return (*found, *(Setting(symbol(scheme, name), self.formula(value)) for name, value in pairs))
+        pairs: list[tuple[str, Scalar | Coefficient]] = [
+            *((name, values[name]) for name in scheme.parameters),
+            *zip(scheme.operators, operators, strict=True),
+        ]
+        return tuple(self.setting(symbol(scheme, name), value) for name, value in pairs)
 
-    def conditions(self, values: Iterable[Scalar]) -> tuple[Formula, ...]:
-        return tuple(
-            dict.fromkeys(self.formula(named) for value in values if (named := self.scalar(value)).names)
-        )
+    def setting(self, name: Formula, value: Scalar | Coefficient) -> Setting:
+        if isinstance(value, Scalar):
+            alias = _alias(value)
+            free = alias in self._free.values()
+            return Setting(name, self.formula(value), free, _uses(value), (), alias, value.number)
+        letters = list(value.letters())
+        uses = tuple(sorted({letter.name for letter in letters}))
+        alias = uses[0] if uses and value == Coefficient.operator(uses[0]) else None
+        inverts = tuple(sorted({letter.name for letter in letters if letter.inverted}))
+        return Setting(name, self.formula(value), False, uses, inverts, alias, identity=value == IDENTITY)
+
+    def conditions(self, values: Iterable[Scalar]) -> tuple[Exclusion, ...]:
+        named = dict.fromkeys(value for value in map(self.scalar, values) if value.names)
+        tex = self._source.scheme.tex
+        return tuple(Exclusion(self.formula(v), sides(v, tex), _uses(v), _alias(v)) for v in named)
+
+
+def _alias(value: Scalar) -> str | None:
+    return None if isinstance(value.name, Radical) else value.name
+
+
+def _uses(value: Scalar) -> tuple[str, ...]:
+    """The parameters in a value, also those under roots."""
+    inner = (_uses(name.radicand) if isinstance(name, Radical) else (name,) for name in value.names)
+    return tuple(sorted({name for names in inner for name in names}))

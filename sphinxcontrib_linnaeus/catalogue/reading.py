@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.scheme import Scheme
-from ..analysis import analyse
 from ..notation.reader import read
 from ..relations.form import form_of
-from ..relations.graph import Node, node_of
+from ..relations.graph import Vertex, node_of
 from ..relations.repetition import repeated_forms
 from ..relations.search import Subject
 from ..results.analysis import Analysis
 from ..results.source import Problem, Refusal, Source
+from ..systems.composition import splits
 from ..systems.prepare import prepare
-from ..systems.splits import splits
+from .analysis import analyse
 from .cache import digest
 
 #: The most ways to cut an iteration in two that are looked up.
@@ -25,13 +25,13 @@ _SPLITS = 4
 
 
 class Facts(NamedTuple):
-    node: Node
+    node: Vertex
     #: The rows without their names, which tells apart two ways to write one form.
     outline: str
-    repeated: tuple[Node, ...]
+    repeated: tuple[Vertex, ...]
     #: Only for an algorithm with a card: its analysis, and the two halves of each way to cut it.
     analysis: Analysis | None = None
-    halves: tuple[tuple[Node, Node], ...] = ()
+    halves: tuple[tuple[Vertex, Vertex], ...] = ()
 
 
 def _outline(scheme: Scheme) -> str:
@@ -87,11 +87,11 @@ class Reading:
             vars(self).pop("_prepared", None)
 
 
-class Part(NamedTuple):
+class Portion(NamedTuple):
     """An algorithm, what it repeats (`where` is an index), or a half of it (a cut and a side)."""
 
     reading: Reading
-    node: Node
+    node: Vertex
     where: tuple[int, ...] = ()
 
     def subject(self) -> Subject:

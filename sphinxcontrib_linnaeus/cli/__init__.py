@@ -1,4 +1,4 @@
-"""The command `linnaeus`."""
+"""The command `linnaeus`. In: files of equations, or names. Out: text, or JSON in the export's format."""
 
 from __future__ import annotations
 

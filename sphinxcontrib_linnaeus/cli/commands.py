@@ -9,15 +9,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import catalogue, library
-from ..api import printing
-from ..render import card, export, sentences
-from ..render.comparison import comparison_blocks
-from ..render.pieces import Block, Display, Items, Mention, Paragraph
+from ..pages import card, export, sentences, terminal
+from ..pages.options import Options
+from ..pages.pieces import Block, Display, Items, Mention, Paragraph
+from ..pages.records import Origin, Wanted, Written, normal
+from ..pages.roster import Placed, Roster
+from ..pages.site import Site
 from ..results.analysis import Analysis
-from ..results.catalogue import Catalogue, Request
 from ..results.links import Link
-from ..results.source import Formula, Source
-from .inputs import Failure, Input
+from ..results.source import Formula
+from .inputs import Failure, Input, from_entry
 
 
 @dataclass(frozen=True)
@@ -30,36 +31,29 @@ class Report:
         return json.dumps(self.document, indent=2)
 
     def text(self) -> str:
-        return printing.page(
+        return terminal.page(
             self.blocks, self.titles, min(max(shutil.get_terminal_size().columns - 1, 40), 100)
         )
-
-
-def _known() -> dict[str, Source]:
-    return {name: entry.source for name, entry in library.entries().items()}
 
 
 def _entry_titles() -> dict[str, str]:
     return {name: entry.title for name, entry in library.entries().items()}
 
 
-def _entry_heading(entry: library.Entry) -> export.Heading:
-    return export.Heading(entry.name, entry.title, entry.aliases, references=entry.references)
-
-
-def _heading(given: Input) -> export.Heading:
-    if given.entry:
-        return _entry_heading(given.entry)._replace(label=given.label)
-    return export.Heading(given.label, given.title)
-
-
-def _classified(inputs: Sequence[Input], **request: Any) -> Catalogue:
-    found = catalogue.classify(Request({given.label: given.source for given in inputs}, **request))
-    if found.problems:
-        raise Failure(
-            "\n".join(i.located(found.problems[i.label]) for i in inputs if i.label in found.problems)
-        )
-    return found
+def _site(inputs: Sequence[Input], *wanted: Wanted, named: bool = False) -> Site:
+    """One page with a card for each input. Only if `named` are they matched with the library."""
+    placed = []
+    for number, given in enumerate(inputs, 1):
+        written = Written(given.source, given.label, given.title, (given.title,))
+        if entry := given.entry:
+            inserted = entry.title, entry.aliases, entry.source
+            written = written._replace(aliases=entry.aliases, library=entry.name, entry=inserted)
+        placed.append(Placed("", written, Origin(given.origin, given.line), str(number)))
+    requests = [("", each, Origin("", 1)) for each in wanted]
+    site = Site(Roster(placed, requests, Options(builtin=named)))
+    if problems := site.catalogue.problems:
+        raise Failure("\n".join(i.located(problems[i.label]) for i in inputs if i.label in problems))
+    return site
 
 
 def _matches(links: Iterable[Link], source: Analysis) -> list[Block]:
@@ -71,8 +65,8 @@ def _matches(links: Iterable[Link], source: Analysis) -> list[Block]:
 
 
 def show(given: Input) -> Report:
-    found = _classified([given], known=_known())
-    placement = found.placements[given.label]
+    site = _site([given], named=True)
+    placement = site.catalogue.placements[given.label]
     blocks = [
         card.heading(given.title),
         Display(Formula("", given.source.body)),
@@ -83,36 +77,34 @@ def show(given: Input) -> Report:
         ),
         *card.analysis_blocks(placement.analysis),
     ]
-    entries = {name: _entry_heading(entry) for name, entry in library.entries().items()}
-    return Report(export.export(found, [_heading(given)], entries), blocks, _entry_titles())
+    return Report(site.export(), blocks, _entry_titles())
 
 
 def compare(first: Input, second: Input) -> Report:
-    if first.label == second.label:
+    if normal(first.label) == normal(second.label):
         first, second = (
             replace(given, label=f"{given.label}-{number}", title=f"{given.title} ({number})")
             for number, given in enumerate((first, second), 1)
         )
     pair = first.label, second.label
-    found = _classified([first, second], comparisons=(pair,))
-    comparison = found.comparisons[pair]
-    links = tuple(explanation.link for explanation in comparison.explanations)
-    document = export.export(replace(found, links=links), [_heading(first), _heading(second)])
-    document["undecided"] = [{"from": first.label, "to": second.label}] if comparison.undecided else []
-    blocks = comparison_blocks(comparison, *(found.placements[label].analysis for label in pair))
+    site = _site([first, second], Wanted("compare", ", ".join(pair)))
+    comparison = site.catalogue.comparisons[pair]
+    document = site.export() | {
+        "relations": [export.relation_record(explanation.link) for explanation in comparison.explanations],
+        "undecided": [{"from": first.label, "to": second.label}] if comparison.undecided else [],
+    }
+    _title, *blocks = site.comparison(", ".join(pair))
     return Report(document, blocks, {first.label: first.title, second.label: second.title})
 
 
 def search(given: Input) -> Report:
-    query = replace(given, label="query")
-    placement = _classified([query]).placements["query"]
-    links, undecided = catalogue.search(query.source, _known())
-    entries = [library.entries()[name] for name in dict.fromkeys(link.target for link in links)]
-    matched = catalogue.classify(Request({entry.name: entry.source for entry in entries})).placements
-    records = [export.algorithm_record(_heading(query), placement.analysis, placement.family)]
-    for entry in entries:
-        match = matched[entry.name]
-        records.append(export.algorithm_record(_entry_heading(entry), match.analysis, match.family))
+    site = _site([replace(given, label="query")])
+    placement = site.catalogue.placements["query"]
+    links, undecided = catalogue.search(given.source, {name: e.source for name, e in site.library.items()})
+    matched = _site([from_entry(site.library[name]) for name in dict.fromkeys(link.target for link in links)])
+    records = [*site.export()["algorithms"], *matched.export()["algorithms"]]
+    for record in records:
+        del record["known_as"]
     same = [link for link in links if link.scope == "equivalent"]
     blocks = _matches(same or links, placement.analysis)
     if same and (others := [link for link in links if link not in same]):

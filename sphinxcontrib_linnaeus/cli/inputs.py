@@ -38,6 +38,10 @@ class Input:
         return str(NotationError(problem, self.source.body, self.origin, self.line))
 
 
+def from_entry(entry: library.Entry) -> Input:
+    return Input(entry.name, entry.title, entry.source, entry.path, entry.line, entry)
+
+
 def load(argument: str) -> Input:
     """A file wins over a library entry of the same name."""
     if argument == "-":
@@ -49,7 +53,7 @@ def load(argument: str) -> Input:
             entry = library.find(argument)
         except LookupError as error:
             raise Failure(f"linnaeus: there is no file {argument!r}, and {error}") from None
-        return Input(entry.name, entry.title, entry.source, entry.path, entry.line, entry)
+        return from_entry(entry)
     try:
         with open(argument, "rb") as file:
             data = file.read(_MAX_BYTES + 1)

@@ -1,4 +1,7 @@
-"""The Sphinx extension. Pages are recorded when read, classified once, and filled in when written."""
+"""The Sphinx extension. In: directives and conf.py. Out: pages, warnings and linnaeus.json.
+
+Pages are recorded when read, classified once, and filled in when written.
+"""
 
 from __future__ import annotations
 
@@ -12,18 +15,19 @@ if TYPE_CHECKING:
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
-    from . import diagram, settings, writers
+    from . import settings
     from .build import Build
-    from .collector import CollectAlgorithms, note_references
-    from .directives import AlgorithmDirective, CompareDirective, TaxonomyDirective, VariantsDirective
     from .domain import AlgoRole, LinnaeusDomain
-    from .references import RepairSinglePage, ResolveNumbers
-    from .rescue import KeepRejected
-    from .resolving import ResolveDirectives
+    from .read.collector import CollectAlgorithms, note_references
+    from .read.directives import AlgorithmDirective, CompareDirective, TaxonomyDirective, VariantsDirective
+    from .read.rescue import KeepRejected
+    from .write import diagram, visitors
+    from .write.references import RepairSinglePage, ResolveNumbers
+    from .write.resolving import ResolveDirectives
 
     app.require_sphinx((7, 4))
     settings.register(app)
-    writers.register(app)
+    visitors.register(app)
     diagram.setup(app)
 
     app.add_domain(LinnaeusDomain)

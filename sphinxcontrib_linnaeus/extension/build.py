@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,8 +19,8 @@ from .domain import LinnaeusDomain
 from .ledger import Ledger, replace_file
 from .project import Project
 from .reports import report
-from .resolving import taxonomy_section, taxonomy_title
 from .settings import Settings
+from .write.resolving import taxonomy_section, taxonomy_title
 
 if TYPE_CHECKING:
     from docutils import nodes
@@ -31,15 +29,12 @@ if TYPE_CHECKING:
 
 EXPORT = "linnaeus.json"
 
-_LARGE = 50
-
 
 class Build:
     """The handlers of one application's events, in the order in which they run."""
 
     def __init__(self, app: Sphinx) -> None:
         self._state: tuple[Project, Ledger] | None = None
-        self._frozen = False
         app.connect("env-get-outdated", self.start)
         # Late, because algorithms are numbered on this event.
         app.connect("env-get-updated", self.classify, priority=900)
@@ -67,13 +62,12 @@ class Build:
     def classify(self, app: Sphinx, env: BuildEnvironment) -> list[str]:
         """Returns the pages whose cards or references have changed."""
         domain = LinnaeusDomain.of(env)
-        project = domain.project = Project(app)
+        project = domain.project = Project(app, domain.pages, domain.settings)
         clashes = domain.lend_labels(project)
         if app.builder.name == "gettext":
             return []  # It wants the author's words alone.
-        with self._long_lived(len(project.roster.algorithms)):
-            report(project, clashes)
-            ledger = Ledger(project)
+        report(project, clashes)
+        ledger = Ledger(project)
         files = self._files(project)
         ledger.open(files)
         self._state = project, ledger
@@ -83,25 +77,6 @@ class Build:
             if missing or not ledger.unchanged:
                 return [app.config.root_doc]
         return ledger.stale
-
-    @contextmanager
-    def _long_lived(self, algorithms: int) -> Iterator[None]:
-        """Spare the garbage collector the results, which stay until the build ends.
-
-        In a large project, going through them again and again takes more time than loading them.
-        """
-        if algorithms < _LARGE or gc.get_freeze_count():
-            yield
-            return
-        thresholds = gc.get_threshold()
-        # Young objects are still collected, once each: reading leaves cycles behind.
-        gc.set_threshold(50_000, 1_000_000, thresholds[2])
-        try:
-            yield
-            gc.freeze()
-            self._frozen = True
-        finally:
-            gc.set_threshold(*thresholds)
 
     def note_written(self, app: Sphinx, doctree: nodes.document, docname: str) -> None:
         if self._state:
@@ -129,21 +104,15 @@ class Build:
         yield context.docname, values, "page.html"
 
     def finish(self, app: Sphinx, error: Exception | None) -> None:
-        try:
-            if self._state and not error:
-                self._complete(app, *self._state)
-        finally:
-            if self._frozen:
-                if self._state:
-                    self._state[0].release()
-                gc.unfreeze()
-                self._frozen = False
+        if self._state and not error:
+            self._complete(app, *self._state)
 
     def _complete(self, app: Sphinx, project: Project, ledger: Ledger) -> None:
         files = self._files(project)
         path = Path(app.outdir, EXPORT)
         if EXPORT in files and not (ledger.unchanged and path.exists()):
-            replace_file(path, json.dumps(project.export(), ensure_ascii=False) + "\n")
+            export = project.export(lambda card: f"{app.builder.get_target_uri(card.docname)}#{card.anchor}")
+            replace_file(path, json.dumps(export, ensure_ascii=False) + "\n")
         pages = (
             {_page_file(app, docname) for docname in app.env.all_docs} if set(ledger.files) - files else set()
         )

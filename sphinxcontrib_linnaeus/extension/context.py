@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
 from typing import TYPE_CHECKING
 
 from docutils import nodes
 from sphinx.errors import NoUri
 
-from ..render.pieces import Block, Display, Fold, Items, Mention, Paragraph, Sentence
+from ..pages.html import Chunk, Html, classes
+from ..pages.pieces import Block, Display, Fold, Items, Mention, Paragraph, Sentence
+from ..pages.taxonomy import family_id
 from ..results.source import Formula
 from .nodes import linnaeus_fold, linnaeus_html
 
 if TYPE_CHECKING:
     from sphinx.builders import Builder
 
+    from ..pages.roster import Card
     from ..results.catalogue import Catalogue
     from .project import Project
-    from .roster import Algorithm
-
-#: Finished HTML, an inline formula, or a displayed one.
-Chunk = str | Formula | nodes.math_block
 
 _FITTED = r"""
 \begin{equation*}
@@ -38,14 +36,6 @@ def formula_node(tex: str, docname: str, *, nowrap: bool = False) -> nodes.math_
     return node
 
 
-def _classes(style: str) -> list[str]:
-    return [f"linnaeus-{word}" for word in style.split()]
-
-
-def _attribute(style: str) -> str:
-    return f' class="{" ".join(_classes(style))}"' if style else ""
-
-
 class Context:
     """Results, links and nodes for the page `docname`."""
 
@@ -55,25 +45,16 @@ class Context:
         self.config = builder.config
         self.docname = docname
         #: Every algorithm by label, classified or not, in reading order.
-        self.algorithms: Mapping[str, Algorithm] = project.roster.algorithms
+        self.algorithms: Mapping[str, Card] = project.roster.algorithms
         #: Whether the output is for a browser. An e-book is not.
         self.web = builder.format == "html" and not builder.name.startswith("epub")
         self._katex = builder.format == "html" and getattr(builder, "math_renderer_name", "") == "katex"
         self._pages: dict[str, str | None] = {}
+        self._html = Html(project.name, self.target)
 
     @property
     def catalogue(self) -> Catalogue:
         return self.project.catalogue
-
-    def reason(self, label: str) -> str | None:
-        """Why an algorithm is not classified; None if it is."""
-        reason = self.project.reason(label)
-        return reason and self.project.printable(reason)
-
-    def name(self, mention: Mention) -> Sentence:
-        if mention.kind == "entry":
-            return (self.project.library[mention.label].title,)
-        return self.algorithms[mention.label].name
 
     # Links
 
@@ -84,8 +65,6 @@ class Context:
 
     def family_uri(self, label: str) -> str | None:
         """The address of a family in the taxonomy, or None if this output holds no taxonomy."""
-        from .taxonomy import family_id
-
         page = self.project.taxonomy_page
         return None if page is None else self._uri(page, family_id(label))
 
@@ -105,7 +84,7 @@ class Context:
         except NoUri:
             return None
 
-    def _target(self, mention: Mention) -> str | None:
+    def target(self, mention: Mention) -> str | None:
         if mention.kind == "entry":
             card = self.project.roster.inserted.get(mention.label)
             return self.uri(card.label) if card else None
@@ -123,13 +102,11 @@ class Context:
 
     def inline(self, sentence: Sentence) -> list[nodes.Node]:
         if self.web:
-            chunks: list[Chunk] = []
-            self._inline_html(sentence, chunks)
-            return [linnaeus_html(chunks=chunks)]
+            return [self._finished(self._html.inline(sentence))]
         return self.inline_nodes(sentence)
 
     def paragraph(self, sentence: Sentence, style: str = "") -> nodes.paragraph:
-        return nodes.paragraph("", "", *self.inline(sentence), classes=_classes(style))
+        return nodes.paragraph("", "", *self.inline(sentence), classes=classes(style))
 
     def display(self, tex: str, style: str = "") -> nodes.Element:
         """An unnumbered formula that scrolls on a screen and shrinks in print."""
@@ -145,7 +122,7 @@ class Context:
             tex = tex.replace("<", r"\lt ")
         in_print = self.builder.format == "latex"
         node = formula_node(_FITTED % tex if in_print else tex, self.docname, nowrap=in_print)
-        node["classes"] += ["math", *_classes(f"formula {style}")]
+        node["classes"] += ["math", *classes(f"formula {style}")]
         return node
 
     def fold(self, summary: str, children: Sequence[nodes.Node]) -> nodes.Element:
@@ -156,10 +133,13 @@ class Context:
     def blocks(self, blocks: Iterable[Block]) -> list[nodes.Node]:
         """For a browser, a single node, however many the blocks."""
         if self.web:
-            chunks: list[Chunk] = []
-            self._blocks_html(blocks, chunks)
-            return [linnaeus_html(chunks=chunks)]
+            return [self._finished(self._html.blocks(blocks))]
         return [self._block(block) for block in blocks]
+
+    def _finished(self, chunks: Iterable[Chunk]) -> linnaeus_html:
+        return linnaeus_html(
+            chunks=[self._formula(c.formula.tex) if isinstance(c, Display) else c for c in chunks]
+        )
 
     def inline_nodes(self, sentence: Sentence) -> list[nodes.Node]:
         """Ordinary nodes in every builder."""
@@ -170,7 +150,7 @@ class Context:
             elif isinstance(piece, Formula):
                 result.append(nodes.math("", piece.text if self.textual else piece.tex))
             elif isinstance(piece, Mention):
-                name, uri = self.inline_nodes(self.name(piece)), self._target(piece)
+                name, uri = self.inline_nodes(self.project.name(piece)), self.target(piece)
                 if piece.kind == "entry" and uri is None:
                     result.append(nodes.strong("", "", *name))
                 else:
@@ -204,53 +184,7 @@ class Context:
             items = [nodes.list_item("", self.paragraph(*item)) for item in block.items]
             if block.numbered:
                 return nodes.enumerated_list("", *items, enumtype="arabic", prefix="", suffix=".")
-            return nodes.bullet_list("", *items, bullet="*", classes=_classes(block.style))
+            return nodes.bullet_list("", *items, bullet="*", classes=classes(block.style))
         if isinstance(block, Fold):
             return self.fold(block.summary, self.blocks(block.blocks))
-        return nodes.container("", *self.blocks(block.blocks), classes=_classes(block.style))
-
-    # The same as HTML
-
-    def _inline_html(self, sentence: Sentence, out: list[Chunk]) -> None:
-        for piece in sentence:
-            if isinstance(piece, str):
-                out.append(escape(piece, quote=False))
-            elif isinstance(piece, Formula):
-                out.append(piece)
-            elif isinstance(piece, Mention):
-                if uri := self._target(piece):
-                    start, end = f'<a class="reference internal" href="{escape(uri)}">', "</a>"
-                else:
-                    start, end = ("<strong>", "</strong>") if piece.kind == "entry" else ("", "")
-                out.append(start)
-                self._inline_html(self.name(piece), out)
-                out.append(end)
-            else:
-                out.append('<span class="linnaeus-aside">')
-                self._inline_html(piece.pieces, out)
-                out.append("</span>")
-
-    def _blocks_html(self, blocks: Iterable[Block], out: list[Chunk]) -> None:
-        for block in blocks:
-            if isinstance(block, Paragraph):
-                out.append(f"<p{_attribute(block.style)}>")
-                self._inline_html(block.sentence, out)
-                out.append("</p>\n")
-            elif isinstance(block, Display):
-                out.append(self._formula(block.formula.tex))
-            elif isinstance(block, Items):
-                tag = "ol" if block.numbered else "ul"
-                out.append(f'<{tag} class="{" ".join(["simple", *_classes(block.style)])}">\n')
-                for item in block.items:
-                    out.append(f"<li{_attribute(item.style)}>")
-                    self._inline_html(item.sentence, out)
-                    out.append("</li>\n")
-                out.append(f"</{tag}>\n")
-            elif isinstance(block, Fold):
-                out.append(f'<details class="linnaeus-fold"><summary>{escape(block.summary)}</summary>\n')
-                self._blocks_html(block.blocks, out)
-                out.append("</details>\n")
-            else:
-                out.append(f"<div{_attribute(block.style)}>\n")
-                self._blocks_html(block.blocks, out)
-                out.append("</div>\n")
+        return nodes.container("", *self.blocks(block.blocks), classes=classes(block.style))

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Set
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import sphinx
 from docutils import nodes
 from sphinx.domains import Domain, ObjType
+from sphinx.domains.std import StandardDomain
 from sphinx.roles import XRefRole
+from sphinx.util.docutils import new_document
 
+from ..pages.records import Page, normal
 from .context import Context
-from .records import Page, normal
 
 if TYPE_CHECKING:
     from sphinx.addnodes import pending_xref
     from sphinx.builders import Builder
     from sphinx.environment import BuildEnvironment
 
+    from ..pages.roster import Card
     from .project import Project
-    from .roster import Algorithm
     from .settings import Settings
 
 
@@ -68,38 +70,44 @@ class LinnaeusDomain(Domain):
     def note_formulas(self, pagename: str) -> None:
         """Before Sphinx 8.2, a page gets MathJax only if it was known to have formulas when it was read."""
         if sphinx.version_info < (8, 2):
-            self.env.domaindata["math"]["has_equations"][pagename] = True
+            page = new_document(pagename)
+            page += nodes.math()
+            self.env.get_domain("math").process_doc(self.env, pagename, page)
+
+    @property
+    def _standard(self) -> StandardDomain:
+        return cast(StandardDomain, self.env.get_domain("std"))
 
     # The standard domain keeps whichever of two equal labels it read last, and misses them under -j.
     # So it sees our labels only between the end of one reading and the start of the next.
 
-    def lend_labels(self, project: Project) -> list[tuple[Algorithm, str]]:
+    def lend_labels(self, project: Project) -> list[tuple[Card, str]]:
         """Returns each algorithm whose label is some other target's, with that target's page."""
         self.withdraw_labels()
-        std, clashes = self.env.domaindata["std"], []
+        std, clashes = self._standard, []
         for name, algorithm in project.roster.targeted.items():
-            docname, anchor, _title = std["labels"].get(name, ("", "", ""))
+            docname, anchor, _title = std.labels.get(name, ("", "", ""))
             if docname == algorithm.docname:
-                std["labels"][name] = docname, anchor, algorithm.title
+                std.note_hyperlink_target(name, docname, anchor, algorithm.title)
         for name, algorithm in project.roster.labelled.items():
-            if name not in std["anonlabels"]:
+            if name not in std.anonlabels:
                 place = algorithm.docname, project.anchors.get(algorithm.label, algorithm.anchor)
-                std["anonlabels"][name], std["labels"][name] = place, (*place, algorithm.title)
+                std.note_hyperlink_target(name, *place, algorithm.title)
                 self.data["lent"].append(name)
             elif name not in algorithm.written.targets:
-                clashes.append((algorithm, std["anonlabels"][name][0]))
+                clashes.append((algorithm, std.anonlabels[name][0]))
         return clashes
 
     def withdraw_labels(self) -> None:
-        std = self.env.domaindata["std"]
+        std = self._standard
         for name in self.data["lent"]:
-            std["labels"].pop(name, None)
-            std["anonlabels"].pop(name, None)
+            std.labels.pop(name, None)
+            std.anonlabels.pop(name, None)
         self.data["lent"] = []
 
-    def labelled(self, name: str) -> Algorithm | None:
+    def labelled(self, name: str) -> Card | None:
         """The algorithm that `:ref:` reaches by this name, if it reaches one."""
-        docname = self.env.domaindata["std"]["anonlabels"].get(name, ("", ""))[0]
+        docname = self._standard.anonlabels.get(name, ("", ""))[0]
         if self.project is None:
             return None
         algorithm = self.project.roster.targeted.get(name)

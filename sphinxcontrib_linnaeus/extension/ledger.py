@@ -15,10 +15,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..render.pieces import Mention, mentions
+from ..pages.pieces import Mention, mentions
+from ..pages.records import Wanted
 from .domain import LinnaeusDomain
 from .project import Project
-from .records import Wanted
 
 
 def _digest(*values: object) -> str:
@@ -99,7 +99,7 @@ class Ledger:
         self._save(stamp=self._stamp, results=self._results, taxonomy=self.taxonomy)
 
     def _whole(self) -> str:
-        project, settings = self._project, self._project.settings
+        project, settings = self._project, self._project.options
         build_info = getattr(project.app.builder, "build_info", None)
         return _digest(
             self._common,

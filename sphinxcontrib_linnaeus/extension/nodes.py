@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from docutils import nodes
 
+#: The key in `numfig_format`. sphinx-proof has `algorithm`.
+FIGTYPE = "linnaeus"
+
 
 class linnaeus_directive(nodes.General, nodes.Element):
     """What any of the directives leaves in a doctree."""

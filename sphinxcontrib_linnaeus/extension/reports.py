@@ -5,19 +5,17 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable
 
-from ..render.comparison import verdict
-from ..render.pieces import Mention, plain
+from ..pages.assertions import same_as_fault
+from ..pages.options import parts
+from ..pages.roster import Card
+from ..pages.titles import visible
 from ..results.source import Problem
 from .logs import warn
-from .origins import locate
 from .project import Project
-from .roster import Algorithm
-from .schedules import schedules_differ
-from .settings import parts
-from .titles import visible
+from .read.origins import locate
 
 
-def report(project: Project, clashes: Iterable[tuple[Algorithm, str]]) -> None:
+def report(project: Project, clashes: Iterable[tuple[Card, str]]) -> None:
     roster = project.roster
     others = [(algorithm, first.docname) for algorithm, first in roster.duplicates]
     for algorithm, docname in (*others, *clashes):
@@ -30,7 +28,7 @@ def report(project: Project, clashes: Iterable[tuple[Algorithm, str]]) -> None:
             warn("config", f":show: {error}", _location(project, algorithm))
         if problem := project.problem(algorithm):
             _unclassified(project, algorithm, problem)
-        elif fault := _same_as(project, algorithm):
+        elif fault := same_as_fault(project, algorithm):
             warn("same_as", fault, _location(project, algorithm))
     for _docname, wanted, origin in roster.wanted:
         if wanted.kind == "compare" and isinstance(pair := roster.pair(wanted.text), str):
@@ -43,13 +41,13 @@ def report(project: Project, clashes: Iterable[tuple[Algorithm, str]]) -> None:
         warn("library", message, f"{entry.path}:{entry.line + problem.place.line}")
 
 
-def _location(project: Project, algorithm: Algorithm, line: int | None = None) -> str:
+def _location(project: Project, algorithm: Card, line: int | None = None) -> str:
     return locate(project.roster.origins[algorithm.label], algorithm.source.body, line)
 
 
 def _explained(subject: str, body: str, problem: Problem) -> str:
     """Only the first line follows a file and a line, so that tools count one warning."""
-    from ..notation.excerpt import excerpt
+    from ..notation.text.excerpt import excerpt
 
     lines = [f"{subject}: {problem.message}"]
     if body.strip() and problem.place.line >= 0:
@@ -59,7 +57,7 @@ def _explained(subject: str, body: str, problem: Problem) -> str:
     return visible("\n".join(lines))
 
 
-def _unclassified(project: Project, algorithm: Algorithm, problem: Problem) -> None:
+def _unclassified(project: Project, algorithm: Card, problem: Problem) -> None:
     name = algorithm.written.title or algorithm.written.label
     subject = f"the algorithm {name!r} is not classified" if name else "this algorithm is not classified"
     line = problem.place.line if problem.place.line >= 0 else None
@@ -68,41 +66,3 @@ def _unclassified(project: Project, algorithm: Algorithm, problem: Problem) -> N
         _explained(subject, algorithm.source.body, problem),
         _location(project, algorithm, line),
     )
-
-
-def _same_as(project: Project, algorithm: Algorithm) -> str | None:
-    """Why the author's assertion fails."""
-    if algorithm.written.same_as is None:
-        return None
-    if not algorithm.written.same_as:
-        return ":same-as: is empty; give another algorithm's label"
-    other = project.roster.find(algorithm.written.same_as)
-    if other is None:
-        return f":same-as: {project.roster.unknown(algorithm.written.same_as)}"
-    if other is algorithm:
-        return f":same-as: names {algorithm.label!r} itself; give another algorithm's label"
-    for label in (algorithm.label, other.label):
-        if reason := project.reason(label):
-            return f":same-as: cannot be checked, because {label!r} is not classified: {reason}"
-    comparison = project.catalogue.comparisons[algorithm.label, other.label]
-    analyses = {
-        label: project.catalogue.placements[label].analysis for label in (algorithm.label, other.label)
-    }
-    if links := [e.link for e in comparison.explanations if e.link.scope == "equivalent"]:
-        if not schedules_differ(links, analyses):
-            return None
-        varying = "; ".join(
-            f"in {label!r}, {', '.join(name.text for name in analysis.frozen) or 'nothing'}"
-            for label, analysis in analyses.items()
-        )
-        return (
-            f"{algorithm.label!r} is equivalent to {other.label!r} only once varying coefficients are held "
-            f"constant; their schedules do not match. What varies: {varying}."
-        )
-
-    def name(mention: Mention) -> str:
-        return repr(mention.label)
-
-    verb = "could not be shown to be" if comparison.undecided else "is not"
-    reason = plain(verdict(comparison, analyses), name)
-    return f"{algorithm.label!r} {verb} equivalent to {other.label!r}. {reason}"

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..render.card import PARTS
+from ..library import Entry, LibraryError, load
+from ..pages.card import PARTS
+from ..pages.options import Options, parts
 from ..results.source import Macro
 from .logs import warn
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
-
-    from ..library import Entry
+    from sphinx.config import Config
 
 DEFAULT_MAX_LINKS = 20
 
@@ -28,19 +28,13 @@ def register(app: Sphinx) -> None:
     app.add_config_value("linnaeus_macros", {}, "", types=dict)
     app.add_config_value("linnaeus_library", True, "", types=bool)
     app.add_config_value("linnaeus_entries", [], "", types=(list, tuple))
+    app.connect("config-inited", _accept_mathjax4)
 
 
-def parts(value: object) -> tuple[str, ...]:
-    """The parts that `:show:` or `linnaeus_show` names. Raises ValueError."""
-    if isinstance(value, str):
-        value = re.findall(r"[^\s,]+", value)
-    if not isinstance(value, (list, tuple, set, frozenset)):
-        raise ValueError(f"give all, none, or a list out of {', '.join(PARTS)}")
-    words = sorted(str(word).lower() for word in value)
-    for word in words:
-        if word not in (*PARTS, "all", "none"):
-            raise ValueError(f"a card has no part {word!r}; give all, none, or some of {', '.join(PARTS)}")
-    return tuple(part for part in PARTS if part in words or "all" in words)
+def _accept_mathjax4(app: Sphinx, config: Config) -> None:
+    """Before Sphinx 9, this is no setting of Sphinx's, but conf.py may have it."""
+    if "mathjax4_config" not in config:
+        app.add_config_value("mathjax4_config", None, "", types=(dict, type(None)))
 
 
 class Settings:
@@ -69,12 +63,11 @@ class Settings:
 
     @cached_property
     def macros(self) -> tuple[Macro, ...]:
-        from ..notation.macros import from_mathjax
+        from ..notation.text.macros import from_mathjax
 
         tables = {}
         for name in ("mathjax3_config", "mathjax4_config"):
-            # Before Sphinx 9, mathjax4_config is no setting of Sphinx's, but conf.py may have it.
-            config = getattr(self._config, name, self._config._raw_config.get(name))
+            config = getattr(self._config, name, None)
             tex = config.get("tex") if isinstance(config, Mapping) else None
             if isinstance(tex, Mapping) and "macros" in tex:
                 tables[name] = tex["macros"]
@@ -94,8 +87,6 @@ class Settings:
 
     @cached_property
     def own_entries(self) -> dict[str, Entry]:
-        from ..library import LibraryError, load
-
         names = self._config.linnaeus_entries
         if isinstance(names, (str, os.PathLike)):
             names = [names]
@@ -111,15 +102,11 @@ class Settings:
         return found
 
     @cached_property
-    def library(self) -> dict[str, Entry]:
-        """The entries that `:library:` can insert. The project's own come first, and win a shared name."""
-        from ..library import entries
-
-        return self.own_entries | {
-            name: entry for name, entry in entries().items() if name not in self.own_entries
-        }
+    def library(self) -> Mapping[str, Entry]:
+        """While pages are read, which is before the other settings are checked."""
+        return Options(own_entries=self.own_entries).library
 
     @cached_property
-    def known(self) -> dict[str, Entry]:
-        """The entries that cards are matched with."""
-        return self.library if self._config.linnaeus_library else self.own_entries
+    def options(self) -> Options:
+        builtin = bool(self._config.linnaeus_library)
+        return Options(self.max_links, self.show, self.macros, self.own_entries, builtin)

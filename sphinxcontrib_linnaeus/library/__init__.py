@@ -1,4 +1,4 @@
-"""Published algorithms as data, one TOML file to a chapter. Nothing here imports the algebra."""
+"""Published algorithms as data. In: one TOML file to a chapter. Out: entries, each with its `Source`."""
 
 from __future__ import annotations
 

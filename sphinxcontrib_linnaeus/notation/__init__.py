@@ -1,1 +1,4 @@
-"""From typed text to linear equations and oracle calls."""
+"""The reader. In: a `Source`, as the author typed it. Out: a `Scheme`, or a located `Refusal`.
+
+Its stages are `text`, `body`, `syntax` and `meaning`, in that order. `display` typesets a body.
+"""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ..algebra.scheme import Scheme
 from ..results.source import Place, Source
+from .body.options import declared
 from .limits import too_deep
-from .lowering import lower
-from .options import declared
-from .parser import parse
-from .roles import Roles
+from .meaning.lowering import lower
+from .meaning.roles import Roles
+from .syntax.parser import parse
 
 
 def read(source: Source) -> Scheme:

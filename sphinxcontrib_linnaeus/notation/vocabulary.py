@@ -132,3 +132,10 @@ BRANCHING = re.compile(
     r"normali[sz]e|clip|approximately|inexactly|(?:every|each) (?:\d+|\w\b(?! *[=>])))\b",
     re.IGNORECASE,
 )
+
+
+#: The letters that are taken for an iteration index, even where they do not move.
+INDICES = ("k", "t", "n")
+#: Labels that stand for the next and the last value where there is no index.
+NEXT = frozenset({"plus", "new", "next", "prime"})
+LAST = frozenset({"minus", "old", "prev"})

@@ -1,1 +1,4 @@
-"""From systems to witnesses, families and their order."""
+"""Whether one algorithm is another. In: schemes, as name-free forms. Out: witnesses and families.
+
+A pair is filtered and aligned in `matching`, solved in `solving`, and confirmed in `verify`.
+"""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient, Inverse
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, ring
-from ..algebra.scheme import Equation, Scheme
+from ..algebra.scheme import Call, Equation, Scheme
 from ..systems.transfer import scalar_transfer
 from .roots import Roots, uniformised
 
@@ -27,11 +27,18 @@ def numbered(letter: str, count: int) -> tuple[str, ...]:
 
 
 class Port(NamedTuple):
-    """A call: its function by number, whether it calls the conjugate, and whether it is a projection."""
+    """A call: its function by number, whether it calls the conjugate, and what its kind of oracle permits."""
 
     function: int
     conjugate: bool
+    of_set: bool
+    conjugable: bool
     cone: bool
+
+    @staticmethod
+    def of(function: int, call: Call) -> Port:
+        permits = call.permits
+        return Port(function, call.conjugate, permits.of_set, permits.conjugable, permits.cone)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +123,7 @@ def form_of(scheme: Scheme) -> Form:
         # A copy, so that what `systems` remembers of the original is freed with it.
         replace(scheme),
         tuple(tuple(map(plain, row)) for row in scalar_transfer(scheme)),
-        tuple(Port(functions.index(c.function), c.conjugate, c.oracle == "projection") for c in scheme.calls),
+        tuple(Port.of(functions.index(c.function), c) for c in scheme.calls),
         symbols,
         roots,
         _distinct(factor for value in guarded for factor, _ in value.factors()[1]),

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .alignment import plausible
+from .matching.conjugation import View
+from .matching.shifts import plausible
 from .search import Pair, Subject, Verdict
-from .views import View
 
 
-class Node(NamedTuple):
+class Vertex(NamedTuple):
     """A form's key, with the two facts that order the search."""
 
     key: str
@@ -20,9 +20,9 @@ class Node(NamedTuple):
     size: tuple[int, int, int]
 
 
-def node_of(subject: Subject) -> Node:
+def node_of(subject: Subject) -> Vertex:
     probe = subject.probe
-    return Node(
+    return Vertex(
         subject.form.key, subject.form.signature, (len(probe.samples), len(probe.operators), probe.dimension)
     )
 
@@ -54,7 +54,7 @@ class Graph:
         self._pairs: dict[tuple[str, str], Pair] = {}
         self._views: dict[tuple[frozenset[str], tuple[int, ...]], list[tuple[str, View | None]]] = {}
 
-    def add(self, node: Node, make: Callable[[], Subject]) -> None:
+    def add(self, node: Vertex, make: Callable[[], Subject]) -> None:
         self._makers.setdefault(node.key, make)
 
     def keys(self) -> frozenset[str]:
@@ -89,7 +89,7 @@ class Graph:
     def holds(self, source: str, target: str) -> bool:
         return self.verdict(source, target) == "holds"
 
-    def candidates(self, source: Node, targets: frozenset[str]) -> list[str]:
+    def candidates(self, source: Vertex, targets: frozenset[str]) -> list[str]:
         """The targets that the cheap tests leave, sorted."""
         if (targets, source.signature) not in self._views:
             listed = self._views[targets, source.signature] = []
@@ -100,7 +100,7 @@ class Graph:
         views_of = self._views[targets, source.signature]
         return list(dict.fromkeys(key for key, view in views_of if view is None or plausible(probe, view)))
 
-    def search(self, source: Node, targets: frozenset[str]) -> dict[str, Verdict]:
+    def search(self, source: Vertex, targets: frozenset[str]) -> dict[str, Verdict]:
         """The verdicts other than `unrelated` among the targets, none of which was compared before."""
         known = self.verdicts.found.get(source.key, {})
         decided = (
@@ -108,7 +108,9 @@ class Graph:
         )
         return {key: verdict for key, verdict in decided if verdict != "unrelated"}
 
-    def missing(self, sources: Iterable[Node], targets: frozenset[str]) -> list[tuple[Node, frozenset[str]]]:
+    def missing(
+        self, sources: Iterable[Vertex], targets: frozenset[str]
+    ) -> list[tuple[Vertex, frozenset[str]]]:
         """For each source, the targets that it has not been compared with."""
         left: dict[frozenset[str], frozenset[str]] = {}
         jobs = []
@@ -120,7 +122,7 @@ class Graph:
                 jobs.append((source, left[done]))
         return jobs
 
-    def record(self, source: Node, targets: frozenset[str], found: Mapping[str, Verdict]) -> None:
+    def record(self, source: Vertex, targets: frozenset[str], found: Mapping[str, Verdict]) -> None:
         """Note that all of `targets` have now been compared with `source`."""
         self.verdicts.found.setdefault(source.key, {}).update(found)
         self.verdicts.compared[source.key] = targets
@@ -130,12 +132,12 @@ class Graph:
         found = self.verdicts.found.get(source, {})
         return [key for key, verdict in found.items() if verdict == wanted and key in targets]
 
-    def narrowest(self, source: Node, targets: Sequence[Node], wanted: Verdict = "holds") -> list[Node]:
+    def narrowest(self, source: Vertex, targets: Sequence[Vertex], wanted: Verdict = "holds") -> list[Vertex]:
         """The targets with that verdict which contain no other such target, with none equivalent to another.
 
         A target that is known to contain one already kept is never compared with the source.
         """
-        kept: list[Node] = []
+        kept: list[Vertex] = []
         for target in sorted(targets, key=lambda node: node.size):
             if any(self.verdicts.found.get(node.key, {}).get(target.key) == "holds" for node in kept):
                 continue

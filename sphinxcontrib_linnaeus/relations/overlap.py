@@ -12,15 +12,15 @@ from ..algebra.coefficient import IDENTITY
 from ..algebra.scalar import Scalar, moved
 from ..results.source import Refusal
 from ..systems.transform import substitute, vanish
-from .alignment import Alignment, Seat, signs_for
-from .budget import Budget, Exhausted
-from .equations import Equations
 from .form import Form, form_of, function_names
-from .matrices import Trial
-from .operators import TO_IDENTITY, Choice
-from .settings import Settings, admissible, excluded
-from .solver import Branch
-from .views import Target, View
+from .matching.conjugation import Target, View
+from .matching.equations import Equations
+from .matching.parameters import Assignment, admissible, excluded
+from .matching.shifts import Alignment, Seat, signs_for
+from .matching.substitutions import TO_IDENTITY, Choice
+from .solving.budget import Allowance, Exhausted
+from .solving.solver import Branch
+from .verify import Trial
 from .witness import Witness, couplings
 
 
@@ -40,7 +40,7 @@ def meetings(source: Form, target: Target) -> list[Meeting]:
     The source's operators stay general or all become I, so give the side with fewer of them as the source.
     Shifts of one iteration are tried, but no conjugation. What is found within the budget is returned.
     """
-    budget = Budget()
+    budget = Allowance()
     with suppress(Exhausted):
         for form, gone in _narrowings(source):
             budget.spend(100)
@@ -72,7 +72,7 @@ def seatings(form: Form, view: View, seats: dict[int, Seat]) -> Iterator[tuple[S
             yield from seatings(form, view, seats | {call: Seat(row, sign, 0)})
 
 
-def _alignments(form: Form, view: View, budget: Budget) -> Iterator[Alignment]:
+def _alignments(form: Form, view: View, budget: Allowance) -> Iterator[Alignment]:
     choices = [*(Choice("kept", i) for i in range(form.operators)), TO_IDENTITY]
     for operators in product(choices, repeat=len(view.operators)):
         for seats in seatings(form, view, {}):
@@ -90,7 +90,7 @@ def _uses_every_call(equations: Equations, branch: Branch) -> bool:
     return all(any(branch.reduce(moved(e.numerator, equations.ring)) for e in column) for column in columns)
 
 
-def _meet(form: Form, gone: tuple[str, ...], alignment: Alignment, budget: Budget) -> Iterator[Meeting]:
+def _meet(form: Form, gone: tuple[str, ...], alignment: Alignment, budget: Allowance) -> Iterator[Meeting]:
     equations, (view, seats, *_) = Equations(form, alignment, budget, both=True), alignment
     target = view.target.form
     for branch in equations.branches():
@@ -106,7 +106,7 @@ def _meet(form: Form, gone: tuple[str, ...], alignment: Alignment, budget: Budge
             tuple({target.ports[view.ports[seat.row]].function: None for seat in seats if seat.sign < 0}),
             couplings(form, target, [view.ports[seat.row] for seat in seats], [seat.delay for seat in seats]),
             tuple((choice, 0) for choice in equations.operators),
-            Settings(theirs, factors, excluded(equations, branch, (*mine, *theirs))),
+            Assignment(theirs, factors, excluded(equations, branch, (*mine, *theirs))),
         )
         if not form.operators or Trial(form, target, witness, mine).holds("square"):
             yield Meeting(form, gone, mine, witness)

@@ -1,4 +1,4 @@
-"""The forms that a form repeats (Proposition 8.2), found from its symmetries.
+"""Repetition (Proposition 8.2): the forms that a form repeats, found from its symmetries.
 
 An algorithm is n iterations of another exactly when handing each call's part to a successor, one step
 of that other algorithm later, leaves its transfer function as it is.

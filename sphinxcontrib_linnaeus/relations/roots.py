@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ..algebra.roots import Radical
 from ..algebra.scalar import ZERO, Scalar, powers_of
-from .solver import Polynomial
+from .solving.solver import Polynomial
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Roots:
     #: The roots that replace none, such as sqrt(2), with their radicands in the generators.
     bound: Mapping[str, Scalar]
     #: Every root, inner ones first, with its radicand as typed.
-    radicands: Mapping[str, Scalar]
+    radicands: Mapping[Radical, Scalar]
 
     def fold(self, value: Scalar) -> Scalar:
         """Write even powers of roots as their radicands."""
@@ -35,7 +36,7 @@ def _folded(polynomial: Polynomial, root: str, radicand: Scalar) -> Scalar:
     return sum((c * radicand ** (n // 2) * Scalar.symbol(root) ** (n % 2) for n, c in terms), ZERO)
 
 
-def uniformised(parameters: Sequence[str], radicands: Mapping[str, Scalar]) -> Roots:
+def uniformised(parameters: Sequence[str], radicands: Mapping[Radical, Scalar]) -> Roots:
     """Let each root replace a parameter in which its radicand has degree one, where there is one."""
     generators = list(parameters)
     eliminated: dict[str, Scalar] = {}

@@ -9,16 +9,16 @@ from typing import Literal, NamedTuple
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import Scalar, variables
-from .alignment import Alignment, alignments, plausible
-from .budget import Budget, Exhausted
-from .equations import Equations
 from .form import Form, function_names, numbered
-from .matrices import Trial
-from .modular import Probe
-from .operators import Choice
-from .settings import Settings, simplest
-from .solver import coefficients
-from .views import Target, View
+from .matching.conjugation import Target, View
+from .matching.equations import Equations
+from .matching.filters import Probe
+from .matching.parameters import Assignment, simplest
+from .matching.shifts import Alignment, alignments, plausible
+from .matching.substitutions import Choice
+from .solving.budget import Allowance, Exhausted
+from .solving.solver import coefficients
+from .verify import Trial
 from .witness import Coupling, Witness, couplings
 
 Verdict = Literal["unrelated", "holds", "conditional", "undecided"]
@@ -73,7 +73,7 @@ class Pair:
         self.source, self.target = source, target
         views, self._exhaustive = target.target.views(source.form.signature)
         self.views = [view for view in views if plausible(source.probe, view)]
-        self._budget = Budget()
+        self._budget = Allowance()
         self._aligned: dict[View, list[Alignment]] = {}
         self._confirmed: dict[tuple[Alignment, int | None], Witness | None] = {}
         #: Whether some settings would do if operators commuted, and do not as they are.
@@ -89,7 +89,7 @@ class Pair:
 
     def best(self, kinship: Kinship, conditional: bool = False) -> tuple[Alignment, Witness] | None:
         """The first by `_rank`. Views that cannot beat the best so far are not searched."""
-        self._budget = Budget()
+        self._budget = Allowance()
         found: tuple[tuple[int, ...], Alignment, Witness] | None = None
         for bound, view in sorted(
             ((self._bound(view, kinship), view) for view in self.views), key=lambda p: p[0]
@@ -137,7 +137,7 @@ class Pair:
                 self._exhaustive = False
                 # What was found is still worth confirming, but no further view is searched.
                 self._aligned.update((other, []) for other in self.views if other not in self._aligned)
-                self._budget = Budget()
+                self._budget = Allowance()
             self._exhaustive &= len(found) < _ALIGNMENTS
         return self._aligned[view]
 
@@ -225,7 +225,7 @@ class Pair:
         return self._confirmed[alignment, squared]
 
     def _lifted(
-        self, alignment: Alignment, operators: Sequence[Choice], settings: Settings, squared: int | None
+        self, alignment: Alignment, operators: Sequence[Choice], settings: Assignment, squared: int | None
     ) -> Iterator[Witness]:
         """The witnesses that hold with operators in their order, transposes included."""
         source, target, view = self.source.form, self.target.form, alignment.view

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import Scalar
 from .form import Form, numbered
-from .operators import Choice
-from .settings import Settings
+from .matching.parameters import Assignment
+from .matching.substitutions import Choice
 
 
 class Coupling(NamedTuple):
@@ -31,7 +31,7 @@ class Witness(NamedTuple):
     couplings: tuple[Coupling, ...]
     #: For each operator of the target: its choice, and which of that choice's lifts.
     operators: tuple[tuple[Choice, int], ...]
-    settings: Settings
+    settings: Assignment
     #: The source operator K for which KKᵀ is taken to be d·I, or KᵀK if `tall`.
     squared: int | None = None
     tall: bool = False

@@ -1,1 +1,1 @@
-"""Plain data that crosses from the mathematics to the pages. Nothing here imports the algebra."""
+"""Plain data that passes between the stages. Nothing comes in: it imports no other package of ours."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .source import Formula, Oracle, Symbol
+from .oracles import Oracle
+from .source import Formula, Symbol
 
 Grid = tuple[tuple[Formula, ...], ...]
 
@@ -43,7 +44,7 @@ class OracleCall:
 
 
 @dataclass(frozen=True)
-class Realization:
+class StateSpace:
     """The matrices (A, B, C, D), and LaTeX for them as one block matrix."""
 
     states: tuple[Formula, ...]
@@ -68,9 +69,9 @@ class Analysis:
     #: None where the oracles are no black boxes, as in an inclusion.
     transfer: Matrix | None
     subgradient_transfer: Matrix
-    realization: Realization
+    realization: StateSpace
     #: None where `realization` is minimal already.
-    minimal: Realization | None = None
+    minimal: StateSpace | None = None
     #: The conditions that a fixed point meets, all together; empty if there is none, or none is short.
     fixed_point: tuple[Formula, ...] = ()
     #: The poles that cancel in the transfer function, and that make the starting point matter.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .analysis import Analysis
-from .comparison import Comparison, Variants
+from .comparison import Account, Variants
 from .links import Composition, Link
 from .source import Problem, Source
 
@@ -91,7 +91,7 @@ class Catalogue:
     #: Every link that a card lists, once; an equivalence without repetition once in each direction.
     links: tuple[Link, ...] = ()
     #: Those requested whose algorithms are classified.
-    comparisons: Mapping[tuple[str, str], Comparison] = field(default_factory=dict)
+    comparisons: Mapping[tuple[str, str], Account] = field(default_factory=dict)
     variants: Mapping[str, Variants] = field(default_factory=dict)
     #: The library entries that cannot be read, by name.
     known_problems: Mapping[str, Problem] = field(default_factory=dict)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from .analysis import Matrix
-from .links import Link, Setting
+from .links import Exclusion, Link, Setting, Vanishing
 from .source import Formula
 
 StepKind = Literal["repeat", "vanish", "set", "conjugate", "shift", "rename"]
@@ -17,7 +17,7 @@ class Solution:
     """One branch of the settings that make two transfer functions equal, and what must not be zero."""
 
     settings: tuple[Setting, ...]
-    excluded: tuple[Formula, ...] = ()
+    excluded: tuple[Exclusion, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ class Overlap:
 
     first: tuple[Setting, ...]
     second: tuple[Setting, ...]
-    excluded: tuple[Formula, ...] = ()
-    first_vanishing: tuple[Formula, ...] = ()
-    second_vanishing: tuple[Formula, ...] = ()
+    excluded: tuple[Exclusion, ...] = ()
+    first_vanishing: tuple[Vanishing, ...] = ()
+    second_vanishing: tuple[Vanishing, ...] = ()
     #: Whether they are the same only up to a shift.
     shifted: bool = False
 
@@ -75,7 +75,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Account:
     first: str
     second: str
     #: Two for an equivalence, one for most other relations, none for unrelated algorithms.

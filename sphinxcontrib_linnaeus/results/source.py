@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-Oracle = Literal["gradient", "prox", "projection", "argmin"]
 Role = Literal[
     "iterate", "parameter", "varying", "operator", "constant", "function", "oracle", "set", "defined"
 ]

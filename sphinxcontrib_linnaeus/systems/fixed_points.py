@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..algebra.coefficient import IDENTITY, Coefficient
+from ..algebra.elimination import Budget, substituted
 from ..algebra.scalar import ONE, SHIFT, Scalar
 from ..algebra.scheme import Scheme
 from .iteration import as_written
-from .linear import Budget, substituted
 from .realization import System, pruned
-from .signals import Form, signals_of, transposed
+from .signals import Combination, signals_of, transposed
 from .steady import Conditions, at_rest, conditions, conserved, start_of
 from .transfer import scalar_transfer
 from .transform import substitute
@@ -21,7 +21,7 @@ class FixedPoint:
     #: The same conditions in the functions themselves and, where conjugates are called, in those.
     statements: tuple[Conditions, ...]
     #: The quantities whose sums over the network are conserved, and are taken to start at zero.
-    network: tuple[Form, ...] = ()
+    network: tuple[Combination, ...] = ()
 
 
 def _integrates(entries: list[Scalar]) -> bool:
@@ -79,7 +79,7 @@ def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
     if not mixing or quantities:
         return FixedPoint(tuple(statements))
 
-    def averaged(form: Form) -> Form:
+    def averaged(form: Combination) -> Combination:
         return {signal: image for signal, value in form.items() if (image := value.substitute({}, mixing))}
 
     try:

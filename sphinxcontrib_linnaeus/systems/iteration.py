@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..algebra.coefficient import IDENTITY
+from ..algebra.elimination import WORK, Budget, back_substituted, eliminate, substituted
 from ..algebra.scalar import ZERO
 from ..algebra.scheme import Equation, Scheme, Signal
 from ..results.source import Problem, Refusal
-from .linear import WORK, Budget, back_substituted, eliminate, substituted
-from .signals import Form, Singular, advanced, leads_of, origin, ports, remembered, singular
+from .signals import Combination, Singular, advanced, leads_of, origin, ports, remembered, singular
 from .transfer import commuted_rows, degree, responses
 
 MAX_STATES = 256
@@ -26,21 +26,21 @@ class Iteration:
     #: The values that come from earlier iterations.
     states: tuple[Signal, ...]
     #: The newest value of every signal but the inputs.
-    solved: Mapping[Signal, Form]
+    solved: Mapping[Signal, Combination]
     #: What solving took from its budget.
     work: int
     #: The error to give for rows that could not be solved as they stand, but only after combining them.
     irregular: Singular | None = None
 
-    def value(self, signal: Signal) -> Form:
+    def value(self, signal: Signal) -> Combination:
         return self.solved.get(signal, {signal: IDENTITY})
 
     @cached_property
-    def updates(self) -> dict[Signal, Form]:
+    def updates(self) -> dict[Signal, Combination]:
         """What each state is in the next iteration."""
         return {state: self.value(Signal(state.name, state.offset + 1)) for state in self.states}
 
-    def following(self, form: Form, budget: Budget) -> Form:
+    def following(self, form: Combination, budget: Budget) -> Combination:
         """What a form in the states is in the next iteration."""
         return substituted(form, self.updates, budget)
 

@@ -6,10 +6,10 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from ..algebra.coefficient import IDENTITY
+from ..algebra.elimination import Budget, add
 from ..algebra.scheme import Scheme, Signal
 from .iteration import Iteration
-from .linear import Budget, add
-from .signals import Form, mapped, owners, signals_of
+from .signals import Combination, mapped, owners, signals_of
 
 
 def black_boxes(scheme: Scheme) -> list[Hashable]:
@@ -34,7 +34,7 @@ def black_boxes(scheme: Scheme) -> list[Hashable]:
     ]
 
 
-def _traced(iteration: Iteration, output: Signal, budget: Budget) -> tuple[int, Form]:
+def _traced(iteration: Iteration, output: Signal, budget: Budget) -> tuple[int, Combination]:
     """How many iterations back an argument first depends on an oracle value, and its form there."""
     form = first = iteration.value(output)
     for age in range(len(iteration.states) + 1):
@@ -44,7 +44,7 @@ def _traced(iteration: Iteration, output: Signal, budget: Budget) -> tuple[int, 
     return 0, first
 
 
-def _same(iteration: Iteration, a: Form, b: Form, budget: Budget) -> bool:
+def _same(iteration: Iteration, a: Combination, b: Combination, budget: Budget) -> bool:
     """Whether the difference dies out from every starting point, whatever the oracles return."""
     difference = dict(a)
     add(difference, -IDENTITY, b, budget)

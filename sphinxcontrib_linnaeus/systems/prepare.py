@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from ..algebra.elimination import Budget, TooLarge
 from ..algebra.scheme import Scheme
 from ..results.source import Place, Problem, Refusal
 from .iteration import as_written, in_subgradients
-from .linear import Budget, TooLarge
 from .merging import merged
 from .timing import retimed
 from .transfer import scalar_transfer

@@ -9,12 +9,12 @@ from hashlib import blake2b
 from flint import nmod, nmod_mat
 
 from ..algebra.coefficient import IDENTITY, Coefficient
+from ..algebra.elimination import Budget, add, bulk, solved_for, substituted
+from ..algebra.operators import content
 from ..algebra.scalar import ONE, ZERO, Scalar, Z
 from ..algebra.scheme import Signal
 from .iteration import Iteration
-from .linear import Budget, add, bulk, solved_for, substituted
-from .operators import content
-from .signals import Form
+from .signals import Combination
 
 _PRIME = 2**61 - 1
 #: Up to so many states, the exact reduction is cheaper than any way around it.
@@ -26,11 +26,11 @@ _NOTHING = Coefficient()
 class System:
     """The next states and the outputs, as forms in the states, the inputs and perhaps constants."""
 
-    updates: Mapping[Signal, Form]
+    updates: Mapping[Signal, Combination]
     inputs: tuple[Signal, ...]
-    outputs: tuple[Form, ...]
+    outputs: tuple[Combination, ...]
     #: The states that have come to stand for a combination of the original ones.
-    meanings: Mapping[Signal, Form]
+    meanings: Mapping[Signal, Combination]
     #: The characteristic polynomial of what a reduction has removed, with operators as scalars.
     hidden: Scalar = ONE
 
@@ -46,15 +46,15 @@ class System:
             for columns in (self.updates, self.inputs)
         ]
 
-    def meaning(self, state: Signal) -> Form:
+    def meaning(self, state: Signal) -> Combination:
         return self.meanings.get(state, {state: IDENTITY})
 
-    def changed(self, image: Callable[[Form], Form]) -> System:
+    def changed(self, image: Callable[[Combination], Combination]) -> System:
         updates = {state: image(form) for state, form in self.updates.items()}
         return replace(self, updates=updates, outputs=tuple(map(image, self.outputs)))
 
 
-def only(form: Form, signals: Collection[Signal]) -> Form:
+def only(form: Combination, signals: Collection[Signal]) -> Combination:
     return {signal: value for signal, value in form.items() if signal in signals}
 
 
@@ -70,17 +70,17 @@ def pruned(system: System) -> System:
     return replace(system, updates={state: form for state, form in system.updates.items() if state in read})
 
 
-def _by_word(row: Form) -> list[Form]:
-    parts: dict[object, Form] = {}
+def _by_word(row: Combination) -> list[Combination]:
+    parts: dict[object, Combination] = {}
     for state, value in row.items():
         for word, weight in value.terms.items():
             parts.setdefault(word, {})[state] = Coefficient.of(weight)
     return list(parts.values())
 
 
-def _by_monomial(row: Form) -> list[Form]:
+def _by_monomial(row: Combination) -> list[Combination]:
     """Rows of numbers whose span holds the row, whatever the parameters and operators are."""
-    parts: dict[object, Form] = {}
+    parts: dict[object, Combination] = {}
     common = content(weight for value in row.values() for weight in value.terms.values())
     for state, value in row.items():
         for word, weight in value.terms.items():
@@ -95,16 +95,16 @@ def _by_monomial(row: Form) -> list[Form]:
 
 
 def _span(
-    seeds: Iterable[Form], step: Mapping[Signal, Form], budget: Budget, coarse: bool
-) -> dict[Signal, Form]:
+    seeds: Iterable[Combination], step: Mapping[Signal, Combination], budget: Budget, coarse: bool
+) -> dict[Signal, Combination]:
     """The least space of rows that holds the seeds and is closed under `step`, in reduced echelon form.
 
     A row is kept as its pivot in terms of the other states. No operator is divided by, so that the result
     holds for operators of any shape.
     """
-    basis: dict[Signal, Form] = {}
+    basis: dict[Signal, Combination] = {}
     pending = list(seeds)
-    stubborn: list[Form] = []
+    stubborn: list[Combination] = []
     position = {state: number for number, state in enumerate(step)}
     while (pending or stubborn) and len(basis) < len(step):
         if not pending:
@@ -127,11 +127,13 @@ def _span(
     return basis
 
 
-def _row(pivot: Signal, form: Form) -> Form:
+def _row(pivot: Signal, form: Combination) -> Combination:
     return {pivot: IDENTITY} | {state: -value for state, value in form.items()}
 
 
-def _characteristic(step: Mapping[Signal, Form], basis: Mapping[Signal, Form], budget: Budget) -> Scalar:
+def _characteristic(
+    step: Mapping[Signal, Combination], basis: Mapping[Signal, Combination], budget: Budget
+) -> Scalar:
     """det(zI - A) on the states that the basis leaves out."""
     rows = {}
     for state in step:
@@ -157,10 +159,10 @@ def _residue(value: Coefficient) -> int:
     return int(nmod(scalar.numerator(*point), _PRIME) / nmod(scalar.denominator(*point), _PRIME))
 
 
-def _spans_all(seeds: list[Form], step: Mapping[Signal, Form]) -> bool:
+def _spans_all(seeds: list[Combination], step: Mapping[Signal, Combination]) -> bool:
     """A quick proof that nothing can be removed: a rank can only drop at a point and modulo a prime."""
 
-    def residues(rows: Iterable[Form]) -> nmod_mat:
+    def residues(rows: Iterable[Combination]) -> nmod_mat:
         return nmod_mat([[_residue(row[s]) if s in row else 0 for s in step] for row in rows], _PRIME)
 
     try:
@@ -175,8 +177,8 @@ def _spans_all(seeds: list[Form], step: Mapping[Signal, Form]) -> bool:
 
 
 def _smaller(
-    seeds: list[Form], step: Mapping[Signal, Form], budget: Budget, coarse: bool
-) -> dict[Signal, Form] | None:
+    seeds: list[Combination], step: Mapping[Signal, Combination], budget: Budget, coarse: bool
+) -> dict[Signal, Combination] | None:
     if len(step) > _FEW and _spans_all(seeds, step):
         return None
     basis = _span(seeds, step, budget, coarse)
@@ -203,7 +205,7 @@ def observable(system: System, budget: Budget, coarse: bool = False) -> System:
 def reachable(system: System, budget: Budget, coarse: bool = False) -> System:
     """Only the states that the calls, or the constants, can move independently."""
     states = system.updates
-    columns: dict[Signal, Form] = {signal: {} for signal in (*states, *system.inputs)}
+    columns: dict[Signal, Combination] = {signal: {} for signal in (*states, *system.inputs)}
     for state, form in states.items():
         for signal, value in form.items():
             columns.setdefault(signal, {})[state] = value.transpose()
@@ -221,7 +223,7 @@ def reachable(system: System, budget: Budget, coarse: bool = False) -> System:
     return reduced.changed(lambda form: substituted(form, tied, budget))
 
 
-def rebased(system: System, state: Signal, form: Form, budget: Budget) -> System:
+def rebased(system: System, state: Signal, form: Combination, budget: Budget) -> System:
     """With one state replaced by a combination of the states, in which it has a scalar weight."""
     new = Signal(f"{state.name}'", state.offset)
     old = solved_for(form | {new: -IDENTITY}, state, budget)

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from ..algebra.coefficient import IDENTITY
+from ..algebra.elimination import Budget, size, solved_for, substituted
 from ..algebra.scheme import Signal
-from .linear import Budget, size, solved_for, substituted
-from .signals import Form
+from .signals import Combination
 
 #: What a term costs, beside its coefficient's size, and what one in an unwanted signal does.
 _TERM, _UNWANTED = 8, 1000
 
 
 def shortened(
-    form: Form, named: Mapping[Signal, Form], budget: Budget, unwanted: Collection[Signal] = ()
-) -> Form:
+    form: Combination, named: Mapping[Signal, Combination], budget: Budget, unwanted: Collection[Signal] = ()
+) -> Combination:
     """The same form in fewer terms, found greedily. `named` gives each quantity in the form's own signals."""
 
-    def cost(form: Form) -> int:
+    def cost(form: Combination) -> int:
         return sum(
             size(value) + (_UNWANTED if signal in unwanted else _TERM) for signal, value in form.items()
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import weakref
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
@@ -14,11 +13,9 @@ from ..algebra.scheme import Call, Equation, Scheme, Signal
 from ..results.source import Place, Problem, Refusal
 
 #: A linear combination of signals.
-Form = dict[Signal, Coefficient]
+Combination = dict[Signal, Coefficient]
 
 R = TypeVar("R")
-
-_PHASE = re.compile(r"_(.+)@(\d+)/(\d+)")
 
 
 def remembered(function: Callable[[Scheme], R]) -> Callable[[Scheme], R]:
@@ -82,14 +79,14 @@ def ports(scheme: Scheme, written: bool) -> tuple[list[Equation], list[str], lis
     return equations, [c.value for c in calls], [c.argument for c in calls]
 
 
-def collected(terms: Iterable[tuple[Signal, Coefficient]]) -> Form:
-    form: Form = {}
+def collected(terms: Iterable[tuple[Signal, Coefficient]]) -> Combination:
+    form: Combination = {}
     for signal, value in terms:
         form[signal] = form[signal] + value if signal in form else value
     return {signal: value for signal, value in form.items() if value}
 
 
-def advanced(form: Mapping[Signal, Coefficient], steps: int, constants: Collection[str]) -> Form:
+def advanced(form: Mapping[Signal, Coefficient], steps: int, constants: Collection[str]) -> Combination:
     """The same form, so many iterations later."""
     return {s if s.name in constants else Signal(s.name, s.offset + steps): c for s, c in form.items()}
 
@@ -99,15 +96,22 @@ def mapped(equation: Equation, image: Callable[[Signal], Signal]) -> Equation:
     return replace(equation, terms=terms, defines=equation.defines and image(equation.defines))
 
 
-def phase(name: str, copy: int, copies: int) -> str:
+class Phase(str):
     """The name of every `copies`-th term of a sequence, from its term `copy` on."""
-    return f"_{name}@{copy}/{copies}"
+
+    of: tuple[str, int, int]
+
+    def __new__(cls, name: str, copy: int, copies: int) -> Phase:
+        phase = super().__new__(cls, f"_{name}@{copy}/{copies}")
+        phase.of = name, copy, copies
+        return phase
 
 
 def origin(signal: Signal) -> Signal:
     """What a signal of a repetition is in the algorithm that was repeated, where k = 0."""
-    while match := _PHASE.fullmatch(signal.name):
-        signal = Signal(match[1], signal.offset * int(match[3]) + int(match[2]))
+    while isinstance(signal.name, Phase):
+        name, copy, copies = signal.name.of
+        signal = Signal(name, signal.offset * copies + copy)
     return signal
 
 

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient, Inverse, Letter, Word
+from ..algebra.elimination import SCALAR, Budget, add, back_substituted, eliminate, substituted
+from ..algebra.operators import lifted
 from ..algebra.scalar import ONE
 from ..algebra.scheme import Call, Scheme, Signal
-from .linear import SCALAR, Budget, add, back_substituted, eliminate, substituted
-from .operators import lifted
 from .realization import System
-from .signals import Form, letters
+from .signals import Combination, letters
 
 #: A linear combination of the values at a fixed point, which is zero.
-Row = dict[str, Coefficient]
+Balance = dict[str, Coefficient]
 
 
-class Pair(NamedTuple):
+class GraphPoint(NamedTuple):
     """A point and a subgradient of the call's function, or of its conjugate."""
 
     call: Call
@@ -29,22 +29,26 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class Conditions:
-    pairs: tuple[Pair, ...]
-    rows: tuple[Row, ...]
+    pairs: tuple[GraphPoint, ...]
+    rows: tuple[Balance, ...]
     #: The signals that were eliminated, in terms of those that remain.
-    values: Mapping[str, Row]
+    values: Mapping[str, Balance]
     #: Whether the calls of one function were taken to be at one point.
     coincide: bool = False
     #: Rows that hold once they are summed over the network.
-    sums: tuple[Row, ...] = ()
+    sums: tuple[Balance, ...] = ()
+
+
+class _Start(str):
+    """The name of a starting value."""
 
 
 def start_of(state: Signal) -> str:
     """The name of the constant that is a state's starting value."""
-    return f"_{state.name}[{state.offset}]"
+    return _Start(f"_{state.name}[{state.offset}]")
 
 
-def conserved(system: System, budget: Budget) -> list[Form]:
+def conserved(system: System, budget: Budget) -> list[Combination]:
     """The combinations of states that no iteration changes."""
     rows = []
     tags = {Signal(start_of(state)): state for state in system.updates}
@@ -56,14 +60,14 @@ def conserved(system: System, budget: Budget) -> list[Form]:
     return [{tags[tag]: c for tag, c in row.items()} for row in left.values() if row.keys() <= tags.keys()]
 
 
-def at_rest(form: Mapping[Signal, Coefficient]) -> Row:
-    row: Row = {}
+def at_rest(form: Mapping[Signal, Coefficient]) -> Balance:
+    row: Balance = {}
     for (name, _), value in form.items():
         row[name] = row[name] + value if name in row else value
     return {name: value for name, value in row.items() if value}
 
 
-def _without_inverses(rows: list[Row], budget: Budget) -> list[Row]:
+def _without_inverses(rows: list[Balance], budget: Budget) -> list[Balance]:
     """Each S⁻¹v in a row becomes a new unknown w, with the row Sw = v."""
     pending, done = list(rows), []
     count = 0
@@ -73,7 +77,7 @@ def _without_inverses(rows: list[Row], budget: Budget) -> list[Row]:
             done.append(row)
             continue
         # What stands to the right of the first inverse, by what stands up to it.
-        parts: dict[Word, Row] = {}
+        parts: dict[Word, Balance] = {}
         for name, value in row.items():
             for word, weight in value.terms.items():
                 end = next((n for n, factor in enumerate(word, 1) if _inverts(factor)), 0)
@@ -96,12 +100,12 @@ def _inverts(factor: Letter | Inverse) -> bool:
     return isinstance(factor, Inverse) or factor.inverted
 
 
-def _lead(row: Row, rank: Mapping[str, int]) -> tuple[str, Word]:
+def _lead(row: Balance, rank: Mapping[str, int]) -> tuple[str, Word]:
     name = min(row, key=rank.__getitem__)
     return name, max(row[name].terms, key=lambda word: (len(word), str(word)))
 
 
-def _remainder(row: Row, basis: Mapping[str, Mapping[Word, Row]], budget: Budget) -> Row:
+def _remainder(row: Balance, basis: Mapping[str, Mapping[Word, Balance]], budget: Budget) -> Balance:
     row = dict(row)
     while step := next(
         (
@@ -117,7 +121,7 @@ def _remainder(row: Row, basis: Mapping[str, Mapping[Word, Row]], budget: Budget
     return row
 
 
-def _cancelled(row: Row, invertible: Collection[str]) -> Row:
+def _cancelled(row: Balance, invertible: Collection[str]) -> Balance:
     """Without the invertible operators that all its terms begin with."""
     while len(starts := {word[:1] for value in row.values() for word in value.terms}) == 1:
         start = starts.pop()
@@ -128,14 +132,14 @@ def _cancelled(row: Row, invertible: Collection[str]) -> Row:
 
 
 def _basis(
-    rows: Iterable[Row], rank: Mapping[str, int], invertible: Collection[str], budget: Budget
-) -> dict[str, dict[Word, Row]]:
+    rows: Iterable[Balance], rank: Mapping[str, int], invertible: Collection[str], budget: Budget
+) -> dict[str, dict[Word, Balance]]:
     """The rows reduced by each other, by leading signal and word.
 
     Rows are only multiplied from the left, and never divided by an operator. Over a free algebra that
     already gives a Gröbner basis, so the signals of low rank are eliminated wherever they can be.
     """
-    basis: dict[str, dict[Word, Row]] = {}
+    basis: dict[str, dict[Word, Balance]] = {}
     pending = list(rows)
     while pending:
         row = _remainder(pending.pop(), basis, budget)
@@ -154,7 +158,7 @@ def _basis(
     return basis
 
 
-def _primal(scheme: Scheme, pairs: Sequence[Pair]) -> list[str]:
+def _primal(scheme: Scheme, pairs: Sequence[GraphPoint]) -> list[str]:
     """The signals that an operator maps to a point, as x in ∇g(Mx). A problem is stated in those."""
     defining = {e.defines.name: e for e in scheme.equations if e.defines}
     for call in scheme.calls:
@@ -178,7 +182,7 @@ def _primal(scheme: Scheme, pairs: Sequence[Pair]) -> list[str]:
     return [name for name in found if all(name != call.subgradient for call in scheme.calls)]
 
 
-def _squarefree(row: Row) -> Row:
+def _squarefree(row: Balance) -> Balance:
     """(I - W)²x = 0 says no more than (I - W)x = 0, since a mixing matrix is diagonalizable."""
     [(name, value)] = row.items()
     names = {letter.name for letter in value.letters()}
@@ -191,13 +195,13 @@ def _squarefree(row: Row) -> Row:
 
 
 def _reduced(
-    scheme: Scheme, rows: Sequence[Row], pairs: Sequence[Pair], mixing: bool, budget: Budget
+    scheme: Scheme, rows: Sequence[Balance], pairs: Sequence[GraphPoint], mixing: bool, budget: Budget
 ) -> tuple[Conditions, int]:
     """The conditions, and how many there are beyond one for each signal that is no point or subgradient."""
     points = [pair.point for pair in pairs]
-    subgradients = [pair.subgradient for pair in sorted(pairs, key=lambda p: p.call.oracle != "projection")]
+    subgradients = [pair.subgradient for pair in sorted(pairs, key=lambda p: not p.call.permits.cone)]
     names = list(dict.fromkeys(name for row in rows for name in row))
-    constants = [name for name in names if name in scheme.constants or name.endswith("]")]
+    constants = [name for name in names if name in scheme.constants or isinstance(name, _Start)]
     primal = _primal(scheme, pairs) if scheme.operators else []
     kept = [*subgradients, *points[::-1], *primal, *constants]
     inner = sorted((name for name in names if name not in kept), key=lambda name: not name.startswith("_"))
@@ -208,8 +212,8 @@ def _reduced(
         found = [row for rivals in basis.values() for row in rivals.values()]
         simpler = [_squarefree(row) for row in found if len(row) == 1 and row.keys().isdisjoint(subgradients)]
         basis = _basis([*found, *simpler], rank, invertible, budget)
-    values: dict[str, Row] = {}
-    others: list[Row] = []
+    values: dict[str, Balance] = {}
+    others: list[Balance] = []
     for name in sorted(basis, key=rank.__getitem__):
         for word, row in basis[name].items():
             if not word and name in inner:
@@ -225,21 +229,21 @@ def _reduced(
     return Conditions(tuple(pairs), tuple(filter(None, [*others, *left.values()])), values), excess
 
 
-def _identified(pairs: Sequence[Pair]) -> dict[str, Row]:
+def _identified(pairs: Sequence[GraphPoint]) -> dict[str, Balance]:
     """Each later call of a function as its first. A normal cone keeps its own multiple."""
-    first: dict[str, Pair] = {}
-    images: dict[str, Row] = {}
+    first: dict[str, GraphPoint] = {}
+    images: dict[str, Balance] = {}
     for pair in pairs:
         model = first.setdefault(pair.call.function, pair)
         if model is not pair and model.conjugate == pair.conjugate:
             images[pair.point] = {model.point: IDENTITY}
-            if pair.call.oracle != "projection":
+            if not pair.call.permits.cone:
                 images[pair.subgradient] = {model.subgradient: IDENTITY}
     return images
 
 
 def conditions(
-    scheme: Scheme, extra: Sequence[Row], primal: bool, mixing: bool, budget: Budget
+    scheme: Scheme, extra: Sequence[Balance], primal: bool, mixing: bool, budget: Budget
 ) -> Conditions:
     """What the equations and the `extra` rows say at a fixed point.
 
@@ -248,9 +252,9 @@ def conditions(
     """
     rows = _without_inverses([*(at_rest(equation.terms) for equation in scheme.equations), *extra], budget)
     pairs = [
-        Pair(c, False, c.subgradient, c.point)
+        GraphPoint(c, False, c.subgradient, c.point)
         if primal and c.conjugate
-        else Pair(c, c.conjugate, c.point, c.subgradient)
+        else GraphPoint(c, c.conjugate, c.point, c.subgradient)
         for c in scheme.calls
     ]
     if images := _identified(pairs):

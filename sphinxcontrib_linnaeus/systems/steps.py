@@ -8,16 +8,16 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient, Letter
+from ..algebra.elimination import SCALAR, Budget, TooLarge, add, eliminate, solved_for, substituted
+from ..algebra.operators import sign
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
 from .iteration import Iteration, in_subgradients
-from .linear import SCALAR, Budget, TooLarge, add, eliminate, solved_for, substituted
-from .operators import sign
 from .realization import System, minimal, observable, pruned, rebased
-from .signals import Form
+from .signals import Combination
 
 
-class Step(NamedTuple):
+class Instruction(NamedTuple):
     """How a call makes its value from an argument v.
 
     gradient: at v, which may depend on the value itself. prox: of step·g, or of step·(g∘operator), at v.
@@ -34,10 +34,10 @@ class Step(NamedTuple):
 @dataclass(frozen=True)
 class Program:
     #: In the order of evaluation. The system's inputs are their values, and its outputs their arguments.
-    steps: tuple[Step, ...]
+    steps: tuple[Instruction, ...]
     system: System
     #: The scheme's own signals in the same inputs and states.
-    signals: dict[Signal, Form]
+    signals: dict[Signal, Combination]
 
 
 def _root(value: Coefficient) -> tuple[Scalar, Letter | None] | None:
@@ -55,33 +55,38 @@ def _root(value: Coefficient) -> tuple[Scalar, Letter | None] | None:
     return None
 
 
-def _inverts(forms: list[Form], name: str) -> bool:
+def _inverts(forms: list[Combination], name: str) -> bool:
     return any(x.inverted and x.name == name for form in forms for c in form.values() for x in c.letters())
 
 
-def _step(call: Call, system: System, number: int, budget: Budget) -> tuple[Step, Form, Form]:
+def _step(
+    call: Call, system: System, number: int, budget: Budget
+) -> tuple[Instruction, Combination, Combination]:
     """The step, its argument, and the subgradient in terms of its value."""
     subgradient, point = system.inputs[number], system.outputs[number]
-    plain = Step(call, "gradient", subgradient), point, {subgradient: IDENTITY}
+    plain = Instruction(call, "gradient", subgradient), point, {subgradient: IDENTITY}
     root = _root(point.get(subgradient, Coefficient()))
     if root is None:
         return plain
     step, letter = root
     operator = Coefficient([((letter,), ONE)]) if letter else IDENTITY
     value = Signal(f"_value{number}")
-    argument: Form = {}
+    argument: Combination = {}
     add(argument, operator.inverse(), {s: c for s, c in point.items() if s != subgradient}, budget)
     if letter and letter.inverted:
-        made, residual = Step(call, "argmin", value, step, operator.inverse()), {value: -operator.inverse()}
+        made, residual = (
+            Instruction(call, "argmin", value, step, operator.inverse()),
+            {value: -operator.inverse()},
+        )
     else:
-        made, residual = Step(call, "prox", value, step, operator), {value: -IDENTITY}
-    image: Form = {}
+        made, residual = Instruction(call, "prox", value, step, operator), {value: -IDENTITY}
+    image: Combination = {}
     add(image, operator.transpose().inverse() * (1 / step), argument | residual, budget)
     if letter and not letter.inverted:
         # A prox of g∘L serves only if the rest needs no more than L·p and Lᵀ·u, and so no new inverse.
         forms = [*system.updates.values(), *system.outputs[:number], *system.outputs[number + 1 :]]
         after = [argument, *(substituted(form, {subgradient: image}, budget) for form in forms)]
-        if call.oracle == "projection" or (_inverts(after, letter.name) and not _inverts(forms, letter.name)):
+        if call.permits.of_set or (_inverts(after, letter.name) and not _inverts(forms, letter.name)):
             return plain
     return made, argument, image
 
@@ -103,7 +108,7 @@ def program(scheme: Scheme) -> Program:
     for number in iteration.order:
         call, subgradient = scheme.calls[number], iteration.inputs[number]
         if number in looped:
-            steps.append(Step(call, "gradient", subgradient))
+            steps.append(Instruction(call, "gradient", subgradient))
             continue
         step, argument, image = _step(call, system, number, budget)
         steps.append(step)

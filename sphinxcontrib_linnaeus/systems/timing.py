@@ -11,14 +11,14 @@ from ..results.source import Problem, Refusal
 from .signals import mapped, owners, signals_of
 
 #: A row, by the name that it defines, or a call, by position. Each is moved as a whole.
-Node = str | int
+Movable = str | int
 
 
 class _Use(NamedTuple):
     """If `user` is advanced by n iterations, `used` must be advanced by at least n + `ahead`."""
 
-    user: Node
-    used: Node
+    user: Movable
+    used: Movable
     ahead: int
     equation: Equation
     signal: Signal
@@ -34,8 +34,8 @@ def _future(loop: list[_Use]) -> Refusal:
     return Refusal(Problem(message, hint, use.equation.places.get(use.signal, use.equation.place)))
 
 
-def _loop(reasons: dict[Node, _Use]) -> list[_Use]:
-    seen: dict[Node, Node] = {}
+def _loop(reasons: dict[Movable, _Use]) -> list[_Use]:
+    seen: dict[Movable, Movable] = {}
     for start in reasons:
         node = start
         while node in reasons and node not in seen:
@@ -49,10 +49,10 @@ def _loop(reasons: dict[Node, _Use]) -> list[_Use]:
     return []
 
 
-def _least(uses: list[_Use], start: dict[Node, int]) -> dict[Node, int]:
+def _least(uses: list[_Use], start: dict[Movable, int]) -> dict[Movable, int]:
     """The least advances from `start` on that serve every use: longest paths, by Bellman and Ford."""
     advance = dict(start)
-    reasons: dict[Node, _Use] = {}
+    reasons: dict[Movable, _Use] = {}
     changed = True
     while changed:
         changed = False

@@ -1,12 +1,14 @@
-"""Transfer functions with each operator taken as a scalar, on which relations are looked for."""
+"""Transfer functions: with each operator as a scalar, to look for relations, and with operators in order."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from ..algebra.scalar import SHIFT, ZERO, Scalar, common_ring
+from ..algebra.coefficient import Coefficient
+from ..algebra.elimination import Budget, T, back_substituted, eliminate
+from ..algebra.operators import lifted, spaces, tidied
+from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, common_ring
 from ..algebra.scheme import Equation, Scheme
-from .linear import Budget, T, back_substituted, eliminate
 from .signals import ports, remembered, singular
 
 
@@ -74,3 +76,37 @@ def written_transfer(scheme: Scheme) -> list[list[Scalar]]:
     if all(call.value == call.subgradient for call in scheme.calls):
         return scalar_transfer(scheme)
     return _transfer(scheme, written=True)
+
+
+def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coefficient]]:
+    """The transfer function, with z in the weights. Where it must be, an operator is inverted."""
+    equations, inputs, outputs = ports(scheme, written)
+    letters = {
+        letter
+        for e in equations
+        for s, value in e.terms.items()
+        if s.name not in scheme.constants
+        for letter in value.letters()
+    }
+    names = {letter.name for letter in letters}
+    if len(names) <= 1:
+        name = min(names, default="")
+        commutes = not any(letter.transposed for letter in letters)
+        sides = {} if commutes else spaces(equations)
+        if sides is not None:
+            scalars = written_transfer(scheme) if written else scalar_transfer(scheme)
+            columns = [None if commutes else sides.get(signal, False) for signal in inputs]
+            return [
+                [lifted(entry, name, side) for entry, side in zip(row, columns, strict=True)]
+                for row in scalars
+            ]
+    rows = []
+    for equation in equations:
+        row: dict[str, Coefficient] = {}
+        for (name, offset), value in equation.terms.items():
+            if name not in scheme.constants:
+                row[name] = row.get(name, Coefficient()) + value * Z**offset
+        rows.append({name: value for name, value in row.items() if value})
+    return [
+        [tidied(entry) for entry in row] for row in responses(equations, rows, inputs, outputs, Coefficient())
+    ]

@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 from ..algebra.coefficient import Coefficient
+from ..algebra.roots import Radical
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
-from .signals import mapped, phase, signals_of
+from .signals import Phase, mapped, signals_of
 
 
 def repeat(scheme: Scheme, times: int) -> Scheme:
@@ -23,11 +24,11 @@ def repeat(scheme: Scheme, times: int) -> Scheme:
         if signal.name in scheme.constants:
             return signal
         offset, own = divmod(copy + signal.offset, times)
-        return Signal(phase(signal.name, own, times), offset)
+        return Signal(Phase(signal.name, own, times), offset)
 
     def copied(call: Call, copy: int) -> Call:
         y, u, v, p = (
-            phase(s, copy, times) for s in (call.point, call.subgradient, call.argument, call.value)
+            Phase(s, copy, times) for s in (call.point, call.subgradient, call.argument, call.value)
         )
         return replace(call, point=y, subgradient=u, argument=v, value=p)
 
@@ -53,6 +54,7 @@ def conjugate(scheme: Scheme, functions: Collection[str]) -> Scheme:
             value=u,
             tex=rf"\partial {{{scheme.tex.get(call.function, call.function)}}}{star}",
             step=1 / call.step if call.step else None,
+            multivalued=True,
         )
 
     return replace(scheme, calls=tuple(flipped(c) if c.function in functions else c for c in scheme.calls))
@@ -109,7 +111,7 @@ def substitute(scheme: Scheme, scalars: Mapping[str, Scalar], operators: Mapping
 
     def names(old: Sequence[str]) -> tuple[str, ...]:
         new = (n for name in old for n in (sorted(scalars[name].names) if name in scalars else [name]))
-        return tuple(name for name in dict.fromkeys(new) if not name.startswith("sqrt("))
+        return tuple(name for name in dict.fromkeys(new) if not isinstance(name, Radical))
 
     images = [operators.get(name, Coefficient.operator(name)) for name in scheme.operators]
     letters = tuple(dict.fromkeys(letter.name for value in images for letter in value.letters()))

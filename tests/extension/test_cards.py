@@ -103,7 +103,7 @@ def test_a_cancelled_mode_is_noted(site):
     """
     site.page("a.md", myst("Hidden", body, label="a"))
     note = words(site.build().card("a").select_one(".linnaeus-fixed-point .linnaeus-note"))
-    assert "starting point matters" in note and "3" in note
+    assert note == "The starting point matters: a mode at $3$ is hidden from the transfer function."
 
 
 def test_the_cap_on_links_leaves_the_rest_to_the_taxonomy(site):

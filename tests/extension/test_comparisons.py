@@ -51,7 +51,7 @@ def test_undecided_comparisons_are_said_to_be(site, monkeypatch):
         return replace(answer, placements=placements, comparisons=comparisons)
 
     classify = catalogue.classify
-    monkeypatch.setattr(catalogue, "classify", out_of_budget)
+    monkeypatch.setattr("sphinxcontrib_linnaeus.pages.site.classify", out_of_budget)
     text = compare(site, s.HEAVY_BALL, s.NESTEROV)
     assert "Undecided" in text and "Neither" not in text
     build = site.build()

@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 import pickle
@@ -198,13 +197,6 @@ def test_the_hash_seed_changes_nothing_and_a_rebuild_imports_no_algebra(book):
     modules = run(book, "first", "1")
     algebra = {f"sphinxcontrib_linnaeus.{name}" for name in ("algebra", "systems", "relations")}
     assert modules & {"flint", "sympy", *algebra} == set()
-
-
-def test_a_large_build_leaves_the_garbage_collector_as_it_found_it(site):
-    before = gc.get_threshold(), gc.get_freeze_count()
-    build = site.page("a.md", *(myst("", s.GRADIENT) for _ in range(60))).build(linnaeus_max_links=1)
-    assert len(build.export["algorithms"]) == 60
-    assert (gc.get_threshold(), gc.get_freeze_count()) == before
 
 
 def test_the_environment_holds_no_results(book):

@@ -8,7 +8,7 @@ from support.manual import build_manual
 from support.sites import Site
 from support.specimen import write_crowd, write_specimen
 
-from sphinxcontrib_linnaeus.extension.taxonomy import family_id
+from sphinxcontrib_linnaeus.pages.taxonomy import family_id
 
 THEMES = ["alabaster", "furo", "sphinx_book_theme", "sphinx_rtd_theme"]
 PHONE = {"width": 375, "height": 700}

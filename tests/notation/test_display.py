@@ -9,8 +9,8 @@ from support.formulas import behaviours, refusals, styles
 from support.fuzzing import MACROS, text
 from support.programs import absent, require
 
-from sphinxcontrib_linnaeus.notation import commands
-from sphinxcontrib_linnaeus.notation.display import typeset
+from sphinxcontrib_linnaeus.notation.display import safe_tex
+from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
 
@@ -57,9 +57,9 @@ def everything(fuzzed=range(1500)):
     sources = [source for style in styles() for source in (style.source, style.plain)]
     sources += [source for _, source, _ in refusals()]
     sources += [Source(text(seed), macros=MACROS) for seed in fuzzed]
-    sources += [Source(f"a {name} b") for name in sorted(commands.SYMBOLS | commands.OPERATORS)]
-    sources += [Source(rf"\left{name} a \right{name}") for name in sorted(commands.DELIMITERS)]
-    sources += [Source(name + "{a}{b}") for name in commands.WITH_ARGUMENTS]
+    sources += [Source(f"a {name} b") for name in sorted(safe_tex.SYMBOLS | safe_tex.OPERATORS)]
+    sources += [Source(rf"\left{name} a \right{name}") for name in sorted(safe_tex.DELIMITERS)]
+    sources += [Source(name + "{a}{b}") for name in safe_tex.WITH_ARGUMENTS]
     return sorted({piece for source in sources for piece in pieces(source)})
 
 
@@ -138,7 +138,8 @@ def test_pdflatex_compiles_everything(tmp_path):
 
 def test_typesetting_needs_no_algebra():
     script = (
-        "import sys; from sphinxcontrib_linnaeus.notation import display, excerpt, macros, names;"
+        "import sys; import sphinxcontrib_linnaeus.notation.display.typeset;"
+        "import sphinxcontrib_linnaeus.notation.text.excerpt;"
         "assert not [name for name in sys.modules if 'flint' in name or '.algebra' in name]"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

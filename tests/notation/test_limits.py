@@ -2,7 +2,7 @@
 
 import pytest
 
-from sphinxcontrib_linnaeus.notation.display import typeset
+from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
 

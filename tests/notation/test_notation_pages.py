@@ -9,9 +9,9 @@ import pytest
 from support.formulas import behaviours, source_of
 
 from sphinxcontrib_linnaeus.notation import limits
-from sphinxcontrib_linnaeus.notation.excerpt import excerpt
-from sphinxcontrib_linnaeus.notation.macros import BUILT_IN, from_mathjax
 from sphinxcontrib_linnaeus.notation.reader import read
+from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
+from sphinxcontrib_linnaeus.notation.text.macros import BUILT_IN, from_mathjax
 from sphinxcontrib_linnaeus.results.source import Refusal, Source
 from sphinxcontrib_linnaeus.systems.prepare import MAX_CALLS, prepare
 

@@ -1,10 +1,10 @@
 import pytest
 from support.formulas import behaviours, refusals, styles
+from support.printing import printed
 
-from sphinxcontrib_linnaeus.notation.options import declared
-from sphinxcontrib_linnaeus.notation.parser import parse
-from sphinxcontrib_linnaeus.notation.printer import printed
+from sphinxcontrib_linnaeus.notation.body.options import declared
 from sphinxcontrib_linnaeus.notation.reader import read
+from sphinxcontrib_linnaeus.notation.syntax.parser import parse
 from sphinxcontrib_linnaeus.results.source import Refusal, Source
 
 STYLES = pytest.mark.parametrize("style", styles(), ids=lambda style: style.name)

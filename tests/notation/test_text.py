@@ -3,11 +3,11 @@
 import pytest
 from support.formulas import behaviours
 
-from sphinxcontrib_linnaeus.notation.display import typeset
-from sphinxcontrib_linnaeus.notation.excerpt import excerpt
-from sphinxcontrib_linnaeus.notation.macros import from_mathjax, used
+from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.names import tex_of
 from sphinxcontrib_linnaeus.notation.reader import read
+from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
+from sphinxcontrib_linnaeus.notation.text.macros import from_mathjax, used
 from sphinxcontrib_linnaeus.results.source import Macro, Place, Problem, Refusal, Source
 
 LATEX = "y_k = x_k + \\beta (x_k - x_{k-1})\n\nx_{k+1} = y_k\n - \\alpha \\nabla f(y_k)"

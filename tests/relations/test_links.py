@@ -4,7 +4,7 @@ import pytest
 from support.methods import METHODS, catalogue, link, source, texts
 from support.stepping import same_calls
 
-from sphinxcontrib_linnaeus.relations import budget
+from sphinxcontrib_linnaeus.relations.solving import budget
 from sphinxcontrib_linnaeus.results.source import Formula, Source
 
 
@@ -56,8 +56,8 @@ def test_no_link(first, second):
 
 
 def test_a_function_set_to_zero_is_named():
-    assert [f.text for f in link("gd", "ista").vanishing] == ["g"]
-    assert [f.text for f in link("cp", "condat").vanishing] == ["h"]
+    assert [f.name.text for f in link("gd", "ista").vanishing] == ["g"]
+    assert [f.name.text for f in link("cp", "condat").vanishing] == ["h"]
 
 
 def test_a_value_that_does_not_matter_gets_a_new_name():
@@ -98,7 +98,7 @@ def test_the_plainest_point_of_a_curve_of_solutions_is_shown():
 
 
 def test_excluded_values_are_given():
-    assert "b" in [value.text for value in link("triple", "qhm").excluded]
+    assert "b" in [each.value.text for each in link("triple", "qhm").excluded]
 
 
 def test_a_tuned_method_is_a_special_case_in_its_own_parameters():

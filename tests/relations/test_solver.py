@@ -5,15 +5,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sphinxcontrib_linnaeus.algebra.scalar import ring
-from sphinxcontrib_linnaeus.relations.budget import Budget, Exhausted
-from sphinxcontrib_linnaeus.relations.solver import Branch, Solver
+from sphinxcontrib_linnaeus.relations.solving.budget import Allowance, Exhausted
+from sphinxcontrib_linnaeus.relations.solving.solver import Branch, Solver
 
 RING = ring(("a", "w", "x", "y"))
 a, w, x, y = RING.gens()
 
 
 def solve(equations, nonzero=(), budget=None):
-    return list(Solver(RING, [1, 2, 3], budget or Budget()).solve(Branch(nonzero=tuple(nonzero)), equations))
+    return list(
+        Solver(RING, [1, 2, 3], budget or Allowance()).solve(Branch(nonzero=tuple(nonzero)), equations)
+    )
 
 
 def contains(branch, point):
@@ -58,7 +60,7 @@ def test_equations_with_no_linear_factor_are_eliminated():
 
 
 def test_work_is_counted():
-    budget = Budget()
+    budget = Allowance()
     budget.left = 3
     with pytest.raises(Exhausted):
         solve([x**2 + y**2 - 25, x**3 + y**3 - 91], budget=budget)

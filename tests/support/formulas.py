@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from sphinxcontrib_linnaeus.notation.lexer import place_at
 from sphinxcontrib_linnaeus.notation.reader import read
+from sphinxcontrib_linnaeus.notation.text.lexer import place_at
 from sphinxcontrib_linnaeus.results.source import Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 from sphinxcontrib_linnaeus.systems.transfer import scalar_transfer

@@ -8,14 +8,15 @@ import re
 import sys
 
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar
-from sphinxcontrib_linnaeus.notation import commands, vocabulary
-from sphinxcontrib_linnaeus.notation.display import typeset
-from sphinxcontrib_linnaeus.notation.excerpt import excerpt
-from sphinxcontrib_linnaeus.notation.lexer import lines_of
-from sphinxcontrib_linnaeus.notation.parser import parse
-from sphinxcontrib_linnaeus.notation.printer import printed
+from sphinxcontrib_linnaeus.notation import vocabulary
+from sphinxcontrib_linnaeus.notation.display import safe_tex
+from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
+from sphinxcontrib_linnaeus.notation.syntax.parser import parse
+from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
+from sphinxcontrib_linnaeus.notation.text.lexer import lines_of
 from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
+from support.printing import printed
 
 from .formulas import FOLDER, sections
 
@@ -24,7 +25,7 @@ PIECE = re.compile(r"\\[A-Za-z]+|\\.|[A-Za-z]{3,}|\s+|.", re.DOTALL)
 BODIES = [body.strip("\n") for _, body in sections((FOLDER / "seeds.txt").read_text("utf-8"), "--")]
 COMMON = [piece for body in BODIES for piece in PIECE.findall(body)]
 RARE = sorted(
-    {*commands.SYMBOLS, *commands.WITH_ARGUMENTS, *commands.OPERATORS, *commands.SUBSTITUTES}
+    {*safe_tex.SYMBOLS, *safe_tex.WITH_ARGUMENTS, *safe_tex.OPERATORS, *safe_tex.SUBSTITUTES}
     | {*vocabulary.SILENT, *vocabulary.SWITCHES, *vocabulary.TEXT_FONTS, *vocabulary.WORDS}
     | {
         *'\x00\x07\r\t\ufeff\xa0\u2028\u0301\u0304²ᵀ½٣１é日🙂#$~`"@',

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat
 
 from sphinxcontrib_linnaeus.algebra.coefficient import Inverse
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.relations.spaces import Spaces
+from sphinxcontrib_linnaeus.relations.verify import Spaces
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 
 ITERATIONS = 5
@@ -327,7 +327,7 @@ def attempt(source, target, link, shape, draw):
         mine[name] = Operator(
             0, fmpq_mat(rows, columns, [fmpq(draw.randint(-9, 9), 7) for _ in range(rows * columns)])
         )
-    for delta, square, _ in link.assumes:
+    for delta, square, *_ in link.assumes:
         name = next(name for name in source.operators if name in square.text)
         rotation = fmpq_mat([[2, -1, 2], [2, 2, -1], [-1, 2, 2]] if 3 in shape else [[3, -4], [4, 3]])
         mine[name] = Operator(0, block(rotation, range(size((name, "to"))), range(size((name, "from")))))
@@ -335,7 +335,7 @@ def attempt(source, target, link, shape, draw):
         mine[delta.text] = Operator(product_[0, 0])
         assert product_ == eye(product_.nrows()) * product_[0, 0]
     with_roots(source, mine)
-    theirs = with_roots(target, {name.text: exported(value.text, mine) for name, value, _ in link.settings})
+    theirs = with_roots(target, {name.text: exported(value.text, mine) for name, value, *_ in link.settings})
 
     graphs = {
         c.function: (Graph.interval if c.oracle == "projection" else Graph.kinked)(draw) for c in source.calls
@@ -348,7 +348,7 @@ def attempt(source, target, link, shape, draw):
     def graph_at(step, call):
         (k, copy), function = divmod(step, link.repeats), target.calls[call].function
         if (call, copy) not in seats:
-            assert function in {f.text for f in link.vanishing}
+            assert function in {f.name.text for f in link.vanishing}
             return ZERO.inverse() if target.calls[call].conjugate else ZERO
         i, delay = seats[call, copy]
         graph = own[i].inverse() if function in conjugated else own[i]

@@ -2,7 +2,7 @@ import pytest
 from support import algorithms
 from support.blocks import prepared
 
-from sphinxcontrib_linnaeus.analysis import analyse
+from sphinxcontrib_linnaeus.catalogue.analysis import analyse
 
 COMPOSITE = "0 in partial_f(x) + K.T*partial_g(K*x)"
 CONSENSUS = ["(I - W)*x = 0", "0 = sum(grad_f(x))"]

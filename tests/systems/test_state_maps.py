@@ -5,9 +5,10 @@ from support.blocks import Values, prepared
 
 from sphinxcontrib_linnaeus.algebra.coefficient import Coefficient
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar
-from sphinxcontrib_linnaeus.render.equations import write
-from sphinxcontrib_linnaeus.states import state_map
-from sphinxcontrib_linnaeus.systems import states, transform
+from sphinxcontrib_linnaeus.catalogue.state_maps import state_map
+from sphinxcontrib_linnaeus.formulas.equations import write
+from sphinxcontrib_linnaeus.systems import state_maps as states
+from sphinxcontrib_linnaeus.systems import transform
 from sphinxcontrib_linnaeus.systems.iteration import as_written
 
 FIFTH = "xi[k+1] = xi[k] - grad_f(xi[k])/5"

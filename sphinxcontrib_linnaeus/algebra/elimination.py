@@ -1,0 +1,202 @@
+"""Sparse Gaussian elimination with counted work, over scalars or over operators that do not commute."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from typing import TypeVar
+
+from flint import fmpz
+
+from ..results.source import Place, Problem, Refusal
+from .coefficient import Coefficient, Inverse
+from .scalar import Scalar
+
+K = TypeVar("K", bound=Hashable)
+T = TypeVar("T", Scalar, Coefficient)
+
+#: The work that one computation may do, in products of two terms.
+WORK = 3_000_000
+#: In the same unit: any operation, each unit of a word's size, and each term that is printed.
+_OVERHEAD, _WORD, _SHOWN = 100, 4, 150
+#: No number may grow past this.
+_HUGE = fmpz(10) ** 500
+_NEGATIVE_HUGE = -_HUGE
+
+#: The kinds of pivot, safest first. An OPERATOR has an inverse only if that is assumed of the problem.
+SCALAR, SHIFTED, OPERATOR, UNUSABLE = range(4)
+
+
+class TooLarge(Refusal):
+    """The budget is spent."""
+
+
+class Budget:
+    """Counts arithmetic before it is done, so that a refusal is quick and the same on every machine."""
+
+    def __init__(self, work: int = WORK, place: Place = Place()) -> None:  # noqa: B008
+        self.left = work
+        self.place = place
+
+    def spend(self, work: int) -> None:
+        self.left -= work + _OVERHEAD
+        if self.left < 0:
+            message = "the coefficients grow too large when the rows are substituted into each other"
+            hint = "Give numbers for some parameters, or show the algorithm with :no-classify:."
+            raise TooLarge(Problem(message, hint, self.place))
+
+    def times(self, a: T, b: T) -> T:
+        if isinstance(a, Scalar):
+            self.spend(a.size * b.size)
+            product = a * b
+            weights: Iterable[Scalar] = (product,)
+        else:
+            words = len(a.terms) * len(b.terms)
+            self.spend(
+                _OVERHEAD * (words - 1) + _weight(a) * _weight(b) + _WORD * words * (_depth(a) + _depth(b))
+            )
+            product = a * b
+            weights = product.terms.values()
+        for weight in weights:
+            numbers = weight.numerator.coeffs() + weight.denominator.coeffs()
+            if max(numbers) > _HUGE or min(numbers) < _NEGATIVE_HUGE:
+                self.spend(self.left)
+        return product
+
+    def plus(self, a: T, b: T) -> T:
+        if isinstance(a, Scalar):
+            self.spend(a.size * len(b.denominator) + b.size * len(a.denominator))
+        else:
+            self.spend(_weight(a) * _below(b) + _weight(b) * _below(a) + _WORD * (size(a) + size(b)) // 4)
+        return a + b
+
+    def shown(self, values: Iterable[Scalar | Coefficient]) -> None:
+        """Pay for results that will be factored and printed."""
+        self.spend(_SHOWN * sum(size(value) - 2 for value in values if value))
+
+
+def size(value: Scalar | Coefficient) -> int:
+    """The count of terms. A word weighs more than a monomial, since its arithmetic is not compiled."""
+    if isinstance(value, Scalar):
+        return value.size
+    total = 0
+    for word, weight in value.terms.items():
+        total += weight.size
+        for factor in word:
+            total += 4 + (size(factor.of) if isinstance(factor, Inverse) else 0)
+    return total
+
+
+def _weight(value: Coefficient) -> int:
+    return sum(weight.size for weight in value.terms.values())
+
+
+def _below(value: Coefficient) -> int:
+    return max((len(weight.denominator) for weight in value.terms.values()), default=1)
+
+
+def _depth(value: Coefficient) -> int:
+    """The mean size of a word."""
+    return (size(value) - _weight(value)) // len(value.terms) if any(value.terms) else 0
+
+
+def safety(value: Scalar | Coefficient) -> int:
+    """Which kind of pivot a value is."""
+    if isinstance(value, Scalar) or value.scalar is not None:
+        return SCALAR
+    # A sum with inverses has no normal form, so it may be zero without looking it.
+    if len(value.terms) > 1 and not value.commuted():
+        return UNUSABLE
+    return SHIFTED if () in value.terms else OPERATOR
+
+
+def inverse(value: T) -> T:
+    return 1 / value if isinstance(value, Scalar) else value.inverse()
+
+
+def add(target: dict[K, T], factor: T, form: Mapping[K, T], budget: Budget) -> None:
+    """Add factor·form to the target."""
+    for key, value in form.items():
+        term = budget.times(factor, value)
+        if key in target:
+            term = budget.plus(target[key], term)
+        if term:
+            target[key] = term
+        else:
+            target.pop(key, None)
+
+
+def substituted(form: Mapping[K, T], values: Mapping[K, Mapping[K, T]], budget: Budget) -> dict[K, T]:
+    """The form with its keys replaced, all at once."""
+    result = {key: value for key, value in form.items() if key not in values}
+    for key, value in form.items():
+        if key in values:
+            add(result, value, values[key], budget)
+    return result
+
+
+def solved_for(row: Mapping[K, T], key: K, budget: Budget) -> dict[K, T]:
+    factor = -inverse(row[key])
+    return {other: budget.times(factor, value) for other, value in row.items() if other != key}
+
+
+def eliminate(
+    rows: Iterable[Mapping[K, T]],
+    unknowns: Collection[K],
+    budget: Budget,
+    worst: int = OPERATOR,
+    prefer: Callable[[K], int] | None = None,
+) -> tuple[dict[K, dict[K, T]], dict[int, dict[K, T]]]:
+    """Solve rows that equal zero for as many unknowns as have a pivot no less safe than `worst`.
+
+    Returns each such unknown in terms of the later ones, and what is left of the other rows, by position.
+    """
+    left = {number: dict(row) for number, row in enumerate(rows)}
+
+    def best(row: dict[K, T]) -> tuple[tuple[int, ...], K] | None:
+        keys = [key for key in row if key in unknowns]
+        found: tuple[tuple[int, ...], K] | None = None
+        for key in keys:
+            kind = safety(row[key])
+            cost = (kind, prefer(key) if prefer else 0, len(keys) > 1, bulk(row[key]), len(keys))
+            if kind <= worst and (found is None or cost < found[0]):
+                found = cost, key
+        return found
+
+    offers = {number: offer for number, row in left.items() if (offer := best(row))}
+    pivots: dict[K, dict[K, T]] = {}
+    while offers:
+        number = min(offers, key=lambda n: offers[n][0])
+        key = offers.pop(number)[1]
+        form = pivots[key] = solved_for(left.pop(number), key, budget)
+        budget.spend(4 * len(left))
+        for number, row in left.items():
+            if key in row:
+                add(row, row.pop(key), form, budget)
+                if offer := best(row):
+                    offers[number] = offer
+                else:
+                    offers.pop(number, None)
+    return pivots, left
+
+
+def bulk(value: Scalar | Coefficient) -> int:
+    """Least for a number, since dividing by one excludes no value of a parameter."""
+    scalar = value if isinstance(value, Scalar) else value.scalar
+    if scalar is None:
+        return size(value)
+    return 0 if scalar.numerator.is_constant() else scalar.size
+
+
+def back_substituted(
+    pivots: Mapping[K, dict[K, T]], wanted: Iterable[K], budget: Budget
+) -> dict[K, dict[K, T]]:
+    """The wanted unknowns of an elimination, and those they need, free of every pivot."""
+    needed = set(wanted)
+    for key, form in pivots.items():
+        if key in needed:
+            needed.update(form)
+    values: dict[K, dict[K, T]] = {}
+    for key in reversed(list(pivots)):
+        if key in needed:
+            values[key] = substituted(pivots[key], values, budget)
+    return values

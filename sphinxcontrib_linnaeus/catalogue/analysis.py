@@ -1,0 +1,134 @@
+"""All that is said of one algorithm by itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..algebra.coefficient import Coefficient, Letter
+from ..algebra.elimination import Budget, TooLarge
+from ..algebra.operators import lifted
+from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z
+from ..algebra.scheme import Scheme
+from ..formulas.conditions import NOTHING, related, statement, summed
+from ..formulas.labels import Labels
+from ..formulas.matrices import matrix, realization
+from ..formulas.printing import Printer, glyph_width
+from ..formulas.values import coefficient_formula, scalar_formula
+from ..results.analysis import Analysis, OracleCall, StateSpace
+from ..results.source import Formula
+from ..systems.fixed_points import fixed_point
+from ..systems.iteration import as_written, in_subgradients
+from ..systems.realization import System, minimal, only
+from ..systems.signals import transposed
+from ..systems.steady import start_of
+from ..systems.transfer import operator_transfer
+from ..systems.transform import substitute
+
+#: In ems. A condition that would not fit on a line names no problem that a reader could recognise.
+_WIDEST_CONDITION = 50
+
+
+def _names(scheme: Scheme, names: Iterable[str]) -> tuple[Formula, ...]:
+    return tuple(Formula(Printer(scheme.tex).name(name), name) for name in names)
+
+
+def _in_roots(scheme: Scheme) -> Scheme:
+    """With L as the square of √L where both occur, so that what should cancel does. It is printed as L."""
+    squares = {name: Scalar.symbol(root) ** 2 for root in scheme.roots if (name := root.of_symbol)}
+    return substitute(scheme, squares, {}) if squares else scheme
+
+
+def _realization(scheme: Scheme, system: System, subgradients: bool) -> StateSpace:
+    labels = Labels(scheme)
+    states = [labels.form(system.meaning(state)) for state in system.updates]
+    return realization(states, system.blocks(), scheme.tex, subgradients)
+
+
+def _modes(scheme: Scheme, polynomial: Scalar) -> list[Formula]:
+    """The roots but 0, which is forgotten after a few iterations."""
+    modes = []
+    for factor, exponent in polynomial.factors()[1]:
+        if exponent < 0 or factor == Z or SHIFT not in factor.names:
+            continue
+        constant = factor.substitute({SHIFT: ZERO})
+        slope = (factor - constant) / Z
+        if SHIFT in slope.names:
+            tex, text = scalar_formula(factor, scheme.tex)
+            modes.append(Formula(rf"\{{z : {tex} = 0\}}", f"roots({text})"))
+        elif len(operators := factor.names.intersection(scheme.operators)) == 1 and not transposed(scheme):
+            modes.append(coefficient_formula(lifted(-constant / slope, min(operators), None), scheme.tex))
+        else:
+            # An operator stands for its singular values, as in the scalar transfer function.
+            spelling = {name: rf"\sigma({Printer(scheme.tex).name(name)})" for name in operators}
+            modes.append(scalar_formula(-constant / slope, {**scheme.tex, **spelling}))
+    return sorted(modes, key=lambda mode: mode.text)
+
+
+def _inverted(scheme: Scheme, entries: Iterable[Coefficient]) -> tuple[Formula, ...]:
+    letters: set[Letter] = {letter for entry in entries for letter in entry.letters()}
+    return _names(scheme, (n for n in scheme.operators if any(x.inverted and x.name == n for x in letters)))
+
+
+def _fixed_point(scheme: Scheme, hidden: Scalar) -> tuple[tuple[Formula, ...], bool, tuple[Formula, ...]]:
+    """The conditions, whether they take calls to coincide, and what they ask of the start."""
+    states = as_written(scheme).states
+    labels = Labels(scheme, start=-max((state.offset for state in states), default=0))
+    try:
+        found = fixed_point(scheme, hidden, Budget())
+    except TooLarge:
+        return (), False, ()
+    used = {name for each in found.statements for row in (*each.rows, *each.values.values()) for name in row}
+    starts = {start_of(state): labels.signal(state) for state in states if start_of(state) in used}
+    own, *dual = ((statement(scheme, each, starts), each.coincide) for each in found.statements)
+    lines, coincide = own if own[0] or not dual else dual[0]
+    if any(glyph_width(line.tex) > _WIDEST_CONDITION for line in lines):
+        return (), False, ()
+    sums = (summed(labels.form(form), len(form)) for form in found.network)
+    return lines, coincide, tuple(related(total, NOTHING) for total in sums)
+
+
+def analyse(scheme: Scheme) -> Analysis:
+    """For a prepared scheme. Raises Refusal if a transfer function or the realization is too large."""
+    parameters, frozen = _names(scheme, scheme.parameters), _names(scheme, scheme.frozen)
+    scheme = _in_roots(scheme)
+    iteration = as_written(scheme)
+    written = iteration.explicit
+    system = System.of(iteration if written else in_subgradients(scheme))
+    if scheme.constants:
+        variables = {*system.updates, *system.inputs}
+        system = system.changed(lambda form: only(form, variables))
+    try:
+        least = minimal(system, Budget())
+    except TooLarge:
+        least = None
+    entries = operator_transfer(scheme)
+    subgradient_transfer = matrix(entries, scheme.tex)
+    transfer = subgradient_transfer if written else None
+    if written and any(call.value != call.subgradient for call in scheme.calls):
+        transfer = matrix(operator_transfer(scheme, written=True), scheme.tex)
+    hidden = least.hidden if least else ONE
+    lines, coincide, start = _fixed_point(scheme, hidden)
+    functions = _names(scheme, (call.function for call in scheme.calls))
+    smaller = least and len(least.updates) < len(system.updates)
+    return Analysis(
+        symbols=scheme.symbols,
+        parameters=parameters,
+        operators=_names(scheme, scheme.operators),
+        frozen=frozen,
+        calls=tuple(
+            OracleCall(function, call.conjugate, call.oracle, call.tex, tuple(m for m in waits if m != n))
+            for n, (function, call, waits) in enumerate(
+                zip(functions, scheme.calls, iteration.waits, strict=True)
+            )
+        ),
+        transfer=transfer,
+        subgradient_transfer=subgradient_transfer,
+        realization=_realization(scheme, system, not written),
+        minimal=_realization(scheme, least, not written) if least and smaller else None,
+        minimal_known=least is not None,
+        fixed_point=lines,
+        coincide=coincide,
+        start=start,
+        hidden_modes=tuple(_modes(scheme, hidden * (Z - 1) if start else hidden)),
+        inverted=_inverted(scheme, (entry for row in entries for entry in row)) if scheme.operators else (),
+    )

@@ -1,0 +1,62 @@
+"""The style sheet, the script and the LaTeX package. A project that shows nothing of ours gets none."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..domain import LinnaeusDomain
+
+if TYPE_CHECKING:
+    from docutils import nodes
+    from sphinx.application import Sphinx
+    from sphinx.environment import BuildEnvironment
+
+_STATIC = Path(__file__).parents[1] / "static"
+_STYLE, _SCRIPT, _PACKAGE = "linnaeus.css", "linnaeus.js", "sphinxlinnaeus"
+_SCRIPTED = re.compile('class="linnaeus-(taxonomy|drawing)"')
+
+
+def _files(app: Sphinx) -> list[Path]:
+    """Where this builder wants its copies."""
+    out = Path(app.outdir)
+    if app.builder.format == "latex":
+        return [out / f"{_PACKAGE}.sty"]
+    if app.builder.format != "html":
+        return []
+    names = [_STYLE] if app.builder.name.startswith("epub") else [_STYLE, _SCRIPT]
+    return [out / "_static" / name for name in names]
+
+
+def _install(app: Sphinx, env: BuildEnvironment) -> Iterable[str]:
+    # After reading, so that we know whether there is an algorithm. Before writing, because a page holds
+    # the checksums of its files. Up to Sphinx 8.0, several builders do not emit write-started.
+    used = any(page.algorithms or page.wanted for page in LinnaeusDomain.of(env).pages.values())
+    for target in _files(app):
+        if used:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(_STATIC / target.name, target)
+        else:
+            target.unlink(missing_ok=True)
+    if used and app.builder.format == "latex" and not app.registry.has_latex_package(_PACKAGE):
+        app.add_latex_package(_PACKAGE)
+    return ()
+
+
+def _link(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None
+) -> None:
+    body = context.get("body") or ""
+    if 'class="linnaeus-' in body:
+        app.add_css_file(_STYLE)
+        if not app.builder.name.startswith("epub") and _SCRIPTED.search(body):
+            # Deferred, it runs before the math renderer does.
+            app.add_js_file(_SCRIPT, loading_method="defer")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("env-get-updated", _install, priority=950)
+    app.connect("html-page-context", _link, priority=400)

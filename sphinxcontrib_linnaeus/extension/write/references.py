@@ -1,0 +1,96 @@
+"""The cross-references that Sphinx cannot resolve, or resolves badly, for algorithms."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any, cast
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.domains.math import MathDomain
+from sphinx.transforms.post_transforms import SphinxPostTransform
+
+from ...pages.records import normal
+from ...pages.roster import numbered
+from ..context import Context
+from ..domain import LinnaeusDomain
+from ..nodes import linnaeus_card
+
+if TYPE_CHECKING:
+    from ..project import Project
+
+
+class ResolveNumbers(SphinxPostTransform):
+    """`:numref:` and `:eq:`. Cards have numbers without `numfig`, and the same ones in every builder."""
+
+    default_priority = 7  # before Sphinx resolves references
+
+    def run(self, **kwargs: Any) -> None:
+        domain = LinnaeusDomain.of(self.env)
+        project = domain.project
+        if project is None or not project.roster.algorithms:
+            return
+        if project.single and self.document.get("docname") == self.config.root_doc:
+            _assemble(self.document, project)
+            domain.lend_labels(project)
+        equations = cast(MathDomain, self.env.get_domain("math")).equations
+        for node in list(self.document.findall(addnodes.pending_xref)):
+            if node["reftype"] not in ("numref", "eq"):
+                continue
+            name, template = normal(node["reftarget"]), project.roster.format
+            if node.get("refdomain") == "std":
+                algorithm = domain.labelled(name)
+                template = node.astext() if node.get("refexplicit") else template
+            elif node.get("refdomain") == "math" and node["reftarget"] not in equations:
+                # A `math` block that has become an algorithm keeps its label.
+                algorithm, template = project.roster.labelled.get(name), f"({template})"
+            else:
+                continue
+            if algorithm:
+                context = Context(project, project.app.builder, node.get("refdoc", self.env.docname))
+                text = (
+                    numbered(template, algorithm.number, algorithm.title)
+                    if algorithm.number
+                    else algorithm.title
+                )
+                inline = nodes.inline(text, text, classes=["std", "std-numref"])
+                node.replace_self(context.link(context.uri(algorithm.label), [inline]))
+
+
+def _assemble(document: nodes.document, project: Project) -> None:
+    """On a single page, note which documents it holds, and give each card an id that is its alone."""
+    project.assembled = {document["docname"]} | {
+        node["docname"] for node in document.findall(addnodes.start_of_file)
+    }
+    counts = Counter(name for node in document.findall(nodes.Element) for name in node["ids"])
+    for card in document.findall(linnaeus_card):
+        anchor = card["anchor"]
+        algorithm = project.roster.at.get((card["docname"], anchor))
+        if algorithm and counts[anchor] > 1:
+            counts[anchor] -= 1
+            fresh, count = f"algorithm-{anchor}", 1
+            while counts[fresh]:
+                count += 1
+                fresh = f"algorithm-{anchor}-{count}"
+            counts[fresh] = 1
+            card["ids"] = [fresh, *card["ids"][1:]]
+            project.anchors[algorithm.label] = fresh
+
+
+class RepairSinglePage(SphinxPostTransform):
+    """From Sphinx 8.2, a reference on a single page is `#document-x#id`, which leads nowhere."""
+
+    default_priority = 15  # after Sphinx resolves references
+
+    def run(self, **kwargs: Any) -> None:
+        project = LinnaeusDomain.of(self.env).project
+        if project is None or project.assembled is None:
+            return
+        ours = {
+            f"#document-{card['docname']}#{name}": card["ids"][0]
+            for card in self.document.findall(linnaeus_card)
+            for name in (card["anchor"], *card["ids"])
+        }
+        for reference in self.document.findall(nodes.reference):
+            if anchor := ours.get(reference.get("refuri", "")):
+                reference["refuri"] = f"#{anchor}"

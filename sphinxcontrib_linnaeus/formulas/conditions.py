@@ -1,0 +1,150 @@
+"""The conditions at a fixed point, such as 0 ∈ ∇f(x) + Lᵀ∂g(Lx)."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+
+from ..algebra.coefficient import IDENTITY, Coefficient
+from ..algebra.operators import content, sign
+from ..algebra.scheme import Scheme
+from ..results.source import Formula
+from ..systems.steady import Balance, Conditions, GraphPoint
+from .expressions import arranged_operator
+from .labels import applied, combination, fresh_letters, negative
+from .printing import Printer, raised
+from .values import coefficient_formula
+
+NOTHING = Formula("0", "0")
+_ONES = r"\mathbf{1}^{\top}"
+
+
+def is_operator(scheme: Scheme, function: str) -> bool:
+    """Whether the name is that of a monotone operator, which is its own subdifferential."""
+    return any(symbol.name.text == function and symbol.role == "oracle" for symbol in scheme.symbols)
+
+
+def subdifferential(scheme: Scheme, function: str, conjugate: bool) -> tuple[Formula, bool]:
+    """The map from a function's points to its subgradients, and whether it has one value."""
+    calls = [call for call in scheme.calls if call.function == function]
+    name = Printer(scheme.tex).name(function)
+    gradient = next((c for c in calls if c.permits.direct and c.conjugate == conjugate), None)
+    single = gradient is not None and not gradient.multivalued
+    if is_operator(scheme, function):
+        symbol = Formula(raised(name, "-1"), f"{function}**-1") if conjugate else Formula(name, function)
+        return symbol, single
+    if any(call.permits.of_set for call in calls):
+        cone = Formula(rf"N_{{{name}}}", f"N_{function}")
+        return (Formula(f"{cone.tex}^{{-1}}", f"{cone.text}**-1") if conjugate else cone), False
+    tex = gradient.tex if gradient else rf"\partial {raised(name, '*') if conjugate else name}"
+    return Formula(tex, f"{'grad' if single else 'partial'}_{function}{'star' * conjugate}"), single
+
+
+def summed(total: Formula, terms: int) -> Formula:
+    """Over the agents of a network."""
+    if terms > 1:
+        return Formula(applied(_ONES, total.tex), f"sum({total.text})")
+    return Formula(f"{_ONES} {total.tex}", f"sum({total.text})")
+
+
+def related(left: Formula, right: Formula, member: bool = False) -> Formula:
+    tex, text = (r"\in", "in") if member else ("=", "=")
+    return Formula(f"{left.tex} {tex} {right.tex}", f"{left.text} {text} {right.text}")
+
+
+class _Statement:
+    def __init__(self, scheme: Scheme, found: Conditions, starts: Mapping[str, Formula]) -> None:
+        self.scheme, self.found = scheme, found
+        self.labels = dict(starts)
+        self.constants = {*scheme.constants, *starts}
+        self.letters = fresh_letters(scheme, "xyvwpqrs")
+        self.pairs = {pair.subgradient: pair for pair in found.pairs}
+        self.uses = Counter(name for row in (*found.rows, *found.sums) for name in row)
+        #: The inclusions of the subgradients that several rows share.
+        self.memberships: list[Formula] = []
+
+    def variable(self, name: str) -> Formula:
+        """By the name of an iterate that has this value, x if there is a choice."""
+        if name not in self.labels:
+            equal = [name, *(other for other, row in self.found.values.items() if row == {name: IDENTITY})]
+            own = [other for other in equal if not other.startswith("_")]
+            chosen = min(own, key=lambda n: (n[0] != "x", len(n), n)) if own else next(self.letters)
+            self.labels[name] = Formula(Printer(self.scheme.tex).name(chosen), chosen)
+        return self.labels[name]
+
+    def terms(self, row: Balance) -> list[tuple[Formula, Coefficient]]:
+        order = sorted(
+            row,
+            key=lambda name: (
+                name in self.constants,
+                negative(row[name]),
+                coefficient_formula(row[name], {}).text,
+                self.variable(name).text,
+            ),
+        )
+        return [(self.variable(name), row[name]) for name in order]
+
+    def linear(self, row: Balance) -> Formula:
+        return combination(self.terms(row), self.scheme.tex, self.scheme.operators)
+
+    def oracle(self, pair: GraphPoint) -> tuple[Formula, bool]:
+        """The pair's subgradient, and whether it is written as a set."""
+        symbol, single = subdifferential(self.scheme, pair.call.function, pair.conjugate)
+        point = self.linear(self.found.values.get(pair.point, {pair.point: IDENTITY}))
+        value = Formula(applied(symbol.tex, point.tex), f"{symbol.text}({point.text})")
+        if single or self.uses[pair.subgradient] == 1:
+            return value, not single
+        self.memberships.append(related(self.variable(pair.subgradient), value, member=True))
+        return self.variable(pair.subgradient), False
+
+    def scaled(self, row: Balance) -> Balance:
+        """So that a subgradient has the weight 1, as has a normal cone, which absorbs positive factors."""
+        cones = [n for n in row if n in self.pairs and self.pairs[n].call.permits.cone and self.uses[n] == 1]
+        first = next((n for n in self.pairs if n in row and n not in cones), None)
+        first = (
+            first
+            or next((n for n in self.pairs if n in row), None)
+            or min(row, key=lambda n: (n in self.constants, self.variable(n).text))
+        )
+        weight = content(row[first].terms.values())
+        if first in cones and (rest := [w for n in row if n not in cones for w in row[n].terms.values()]):
+            # Only cones are left, so it is the other terms that can be rid of a factor.
+            if sign(factor := content(rest) / weight):
+                weight *= factor * sign(factor)
+        elif first not in self.pairs:
+            weight = content(w for value in row.values() for w in value.terms.values())
+        weight = -weight if arranged_operator(row[first] * (1 / weight)).negative else weight
+        row = {name: value * (1 / weight) for name, value in row.items()}
+        for name in cones:
+            factor = content(row[name].terms.values())
+            row[name] *= Coefficient.of(sign(factor) / factor if sign(factor) else 1)
+        return row
+
+    def line(self, row: Balance, network: bool = False) -> Formula:
+        row = self.scaled(row)
+        oracles = {name: self.oracle(pair) for name, pair in self.pairs.items() if name in row}
+        if not oracles:
+            left = {name: value for name, value in row.items() if name not in self.constants}
+            right = {name: -value for name, value in row.items() if name in self.constants}
+            return related(self.linear(left), self.linear(right))
+
+        def rank(name: str) -> tuple[bool, ...]:
+            """Operators late, then normal cones, then other sets."""
+            is_set = oracles[name][1]
+            return any(row[name].terms), is_set and self.pairs[name].call.permits.of_set, is_set
+
+        terms = [(oracles[name][0], row[name]) for name in sorted(oracles, key=rank)]
+        terms += self.terms({name: value for name, value in row.items() if name not in oracles})
+        total = combination(terms, self.scheme.tex, self.scheme.operators, whole=False)
+        member = any(is_set for _, is_set in oracles.values())
+        return related(NOTHING, summed(total, len(row)) if network else total, member)
+
+    def lines(self) -> tuple[Formula, ...]:
+        rows = sorted(self.found.rows, key=lambda row: [name not in row for name in self.pairs])
+        lines = [*map(self.line, rows), *(self.line(row, network=True) for row in self.found.sums)]
+        return tuple(dict.fromkeys([*lines, *self.memberships]))
+
+
+def statement(scheme: Scheme, found: Conditions, starts: Mapping[str, Formula]) -> tuple[Formula, ...]:
+    """One line for each condition. `starts` labels the starting values among them."""
+    return _Statement(scheme, found, starts).lines()

@@ -1,0 +1,273 @@
+"""Update equations in LaTeX for any causal scheme, which read back to the same transfer function."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import islice
+
+from ..algebra.coefficient import IDENTITY
+from ..algebra.elimination import Budget, substituted
+from ..algebra.scheme import Call, Scheme, Signal
+from ..notation.names import tex_of
+from ..results.source import Formula, Problem, Refusal
+from ..systems.realization import System
+from ..systems.rewriting import shortened
+from ..systems.signals import Combination, leads_of, origin, transposed
+from ..systems.steps import Instruction, Program, program, rearranged
+from .conditions import is_operator, subdifferential
+from .labels import Labels, applied, combination, fresh_letters, negative
+from .printing import Printer, glyph_width, raised
+from .values import coefficient_formula, scalar_formula
+
+#: States are chosen by trying a few changes of them, a few times. A state counts as so many ems of text.
+_CANDIDATES, _ROUNDS, _STATE = 6, 2, 6
+
+
+def _next(state: Signal) -> Signal:
+    """The key of a state's next value, which no signal has."""
+    return Signal(f"{state.name}'", state.offset)
+
+
+class _Writer:
+    def __init__(self, scheme: Scheme, program: Program, system: System) -> None:
+        self.scheme, self.program, self.system = scheme, program, system
+        self.budget = Budget()
+        self.clock = Labels(scheme)
+        self.spelling = dict(scheme.tex)
+        for name in scheme.frozen:
+            self.spelling[name] = (
+                raised(tex_of(name), self.clock.index)
+                if "_" in name
+                else f"{tex_of(name)}_{self.clock.index}"
+            )
+        self.letters = fresh_letters(scheme, "wvpqrsuy")
+        self.duals = fresh_letters(scheme, "uyvgwpqr")
+        self.transposed = transposed(scheme)
+        self.taken: set[str] = set()
+        #: The name and offset of each state, next state, value and argument that has been given one.
+        self.names: dict[Signal, Signal] = {}
+        #: The gradients that are written where they are used.
+        self.inline: dict[Signal, Formula] = {}
+        self.rows: list[str] = []
+        #: The next states that are still to be written, and those that later rows may use.
+        self.pending = {_next(state): form for state, form in self.system.updates.items()}
+        self.known: dict[Signal, Combination] = {}
+        self._name_states()
+
+    def _take(self, wishes: list[str], dual: bool = False) -> str:
+        """The first of the author's names that is still free, or else a new letter."""
+        own = (name for name in wishes if name[0] != "_" and "/" not in self.spelling.get(name, ""))
+        name = next((name for name in own if name not in self.taken), None)
+        while name is None or name in self.taken:
+            name = next(self.duals if dual else self.letters)
+        self.taken.add(name)
+        return name
+
+    def _wishes(self, form: Combination) -> list[str]:
+        """The author's names for a form in the states and values."""
+        form = substituted(form, self.system.meanings, self.budget)
+        return [origin(signal).name for signal, value in self.program.signals.items() if value == form]
+
+    def _name_states(self) -> None:
+        """A state that only remembers another, or a gradient, is written as that one's earlier value."""
+        updates = self.system.updates
+        copies = {s: t for s, form in updates.items() for t in updates if form == {t: IDENTITY} and s != t}
+        values = {
+            s: step
+            for s, form in updates.items()
+            for step in self.program.steps
+            if form == {step.value: IDENTITY}
+        }
+
+        def name(state: Signal, seen: frozenset[Signal]) -> Signal:
+            if state in self.names:
+                return self.names[state]
+            if state in copies and copies[state] not in seen:
+                stem, offset = name(copies[state], seen | {state})
+                self.names[state] = Signal(stem, offset - 1)
+                del self.pending[_next(state)]
+                return self.names[state]
+            wishes = [origin(state).name] if self.system.meaning(state) == {state: IDENTITY} else []
+            gradient = state in values and values[state].kind == "gradient"
+            dual = gradient or (state in values and values[state].call.conjugate)
+            stem = self._take([*wishes, *self._wishes(updates[state])], dual)
+            self.names[state], self.names[_next(state)] = Signal(stem, -gradient), Signal(stem, 1 - gradient)
+            return self.names[state]
+
+        for state in sorted(updates, key=lambda state: self.system.meaning(state) != {state: IDENTITY}):
+            name(state, frozenset())
+
+    def _name(self, signal: Signal, form: Combination, dual: bool) -> None:
+        name = self._take(self._wishes(form), dual)
+        self.names[signal] = Signal(name, int(leads_of(self.scheme).get(name, 0) > 0))
+
+    def _name_value(self, step: Instruction) -> None:
+        """As the next state that it is, or else as the author's signal that it is."""
+        alone = {step.value: IDENTITY}
+        if state := next((state for state, form in self.pending.items() if form == alone), None):
+            del self.pending[state]
+            self.names[step.value] = self.names[state]
+        else:
+            self._name(step.value, alone, dual=step.call.conjugate or step.kind == "gradient")
+
+    def label(self, signal: Signal) -> Formula:
+        if signal in self.inline:
+            return self.inline[signal]
+        return self.clock.signal(self.names.get(signal, signal))
+
+    def tex(self, form: Combination) -> str:
+        """States first, then what is new, then constants."""
+        order = sorted(
+            form,
+            key=lambda s: (
+                s.name in self.scheme.constants,
+                s in self.inline,
+                any(form[s].terms),
+                negative(form[s]),
+            ),
+        )
+        return combination([(self.label(s), form[s]) for s in order], self.spelling, self.transposed).tex
+
+    def _update(self, state: Signal) -> None:
+        form = self.pending.pop(state)
+        self.rows.append(f"{self.label(state).tex} &= {self.tex(shortened(form, self.known, self.budget))}")
+        self.known[state] = form
+
+    def _argument(self, number: int) -> Combination:
+        """In its briefest form, after the rows that it needs. It gets its own row if that saves terms."""
+        later, form = set(self.system.inputs[number:]), self.system.outputs[number]
+        ready = {state: update for state, update in self.pending.items() if later.isdisjoint(update)}
+        brief = shortened(form, self.known | ready, self.budget)
+        for state in ready:
+            if state in brief:
+                self._update(state)
+        step = self.program.steps[number]
+        if len(brief) == 1 or not later.isdisjoint(brief):
+            return brief
+        own = Signal(f"_argument{number}")
+        saved = sum(
+            len(shortened(other, self.known, self.budget))
+            - len(shortened(other, self.known | {own: form}, self.budget))
+            for other in (*self.pending.values(), *self.system.outputs[number + 1 :])
+        )
+        gradient = step.kind == "gradient"
+        if saved < 2 - gradient and not (gradient and self.inline.keys() & brief.keys()):
+            return brief
+        self._name(own, form, dual=False)
+        self.rows.append(f"{self.label(own).tex} &= {self.tex(brief)}")
+        self.known[own] = form
+        return {own: IDENTITY}
+
+    def _function(self, call: Call) -> str:
+        name = Printer(self.spelling).name(call.function)
+        return (
+            raised(name, "-1" if is_operator(self.scheme, call.function) else "*") if call.conjugate else name
+        )
+
+    def oracle(self, step: Instruction) -> str:
+        """The black box, without its argument."""
+        call, function = step.call, self._function(step.call)
+        if step.kind == "gradient":
+            return subdifferential(self.scheme, call.function, call.conjugate)[0].tex
+        if step.kind == "argmin":
+            return rf"\operatorname{{argmin}}_{{{function}}}"
+        if call.permits.of_set:
+            return rf"\Pi_{{{Printer(self.spelling).name(call.function)}}}"
+        if step.operator != IDENTITY:
+            function = rf"({function} \circ {coefficient_formula(step.operator, self.spelling).tex})"
+        scaled = combination([(Formula(function, "[]"), IDENTITY * step.step)], self.spelling).tex
+        return (
+            rf"J_{{{scaled}}}"
+            if is_operator(self.scheme, call.function)
+            else rf"\operatorname{{prox}}_{{{scaled}}}"
+        )
+
+    def _argmin(self, step: Instruction, argument: Combination) -> str:
+        name = self.names[step.value].name
+        variable = Signal(f"{name}()")
+        self.inline[variable] = Formula(Printer(self.spelling).name(name), variable.name)
+        residual = combination(
+            [(self.label(variable), step.operator), *((self.label(s), -c) for s, c in argument.items())],
+            self.spelling,
+            whole=False,
+        )
+        weight = scalar_formula(1 / (2 * step.step), self.spelling).tex
+        weight = f"({weight})" if " + " in weight and not weight.startswith(r"\frac") else weight
+        own = self.label(variable).tex
+        objective = rf"{self._function(step.call)}({own}) + {weight} \left\| {residual.tex} \right\|^2"
+        return rf"\operatorname*{{argmin}}_{{{own}}} \left\{{ {objective} \right\}}"
+
+    def _call(self, number: int) -> None:
+        step = self.program.steps[number]
+        argument = self._argument(number)
+        for other in self.program.steps[number:]:
+            if other.value in argument and other.value not in self.names:
+                self._name_value(other)
+        if step.kind == "gradient" and step.value not in self.names:
+            forms = [*self.pending.values(), *self.system.outputs]
+            uses = [form for form in forms if step.value in form]
+            nested = not self.inline.keys().isdisjoint(argument)
+            brief = len(uses) == 1 or (uses and len(argument) == 1)
+            if (
+                brief
+                and not nested
+                and {step.value: IDENTITY} not in self.pending.values()
+                and self._alone(number)
+            ):
+                self.inline[step.value] = Formula(
+                    applied(self.oracle(step), self.tex(argument)), f"{number}[]"
+                )
+                return
+        if step.value not in self.names:
+            self._name_value(step)
+        right = (
+            self._argmin(step, argument)
+            if step.kind == "argmin"
+            else applied(self.oracle(step), self.tex(argument))
+        )
+        single = (
+            step.kind != "gradient"
+            or subdifferential(self.scheme, step.call.function, step.call.conjugate)[1]
+        )
+        relation = "=" if single else r"\in"
+        self.rows.append(f"{self.label(step.value).tex} &{relation} {right}")
+
+    def _alone(self, number: int) -> bool:
+        """Whether a gradient, written where it is used, is still read before every later call."""
+        value = self.system.inputs[number]
+        return all(value in form for form in self.system.outputs[number + 1 : number + 2])
+
+    def length(self) -> float:
+        """A state weighs as much as a few terms, and double if it is not the author's."""
+        strange = sum(self.names[state].name not in self.scheme.tex for state in self.system.updates)
+        return glyph_width(self.written) + _STATE * (len(self.system.updates) + strange)
+
+    @cached_property
+    def written(self) -> str:
+        for number in range(len(self.program.steps)):
+            self._call(number)
+        while self.pending:
+            self._update(min(self.pending, key=lambda state: len(self.pending[state])))
+        return " \\\\\n".join(self.rows)
+
+
+def write_with_oracles(scheme: Scheme) -> tuple[str, tuple[Formula, ...]]:
+    """The rows of `write`, and their oracles in order, each named in ASCII by its function."""
+    for call in scheme.calls:
+        if call.conjugate and not call.permits.conjugable:
+            message = f"the conjugate of the projection onto {call.function} has no notation"
+            raise Refusal(Problem(message, "Write the projection as the prox of a function.", call.place))
+    steps = program(scheme)
+    best = _Writer(scheme, steps, steps.system)
+    for _ in range(_ROUNDS):
+        rivals = (_Writer(scheme, steps, system) for system in islice(rearranged(best.system), _CANDIDATES))
+        former, best = best, min([best, *rivals], key=_Writer.length)
+        if best is former:
+            break
+    oracles = tuple(Formula(best.oracle(s), s.call.function + "*" * s.call.conjugate) for s in steps.steps)
+    return best.written, oracles
+
+
+def write(scheme: Scheme) -> str:
+    """Rows for an aligned environment, in the order of evaluation. Raises Refusal unless it is causal."""
+    return write_with_oracles(scheme)[0]

@@ -1,0 +1,286 @@
+"""Exact values arranged as a person would write them: factored, collected by powers of z, signs chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import wraps
+from itertools import groupby
+from typing import NamedTuple, TypeVar
+
+from flint import fmpz_mpoly
+
+from ..algebra.coefficient import Coefficient, Inverse, Letter, Word
+from ..algebra.operators import content
+from ..algebra.roots import Radical
+from ..algebra.scalar import SHIFT, Scalar, factored, names_of
+
+#: A polynomial without z is collected by a symbol unless it is short, or too long to read anyway.
+_FEW_TERMS, _MANY_TERMS = 6, 60
+_REMEMBERED = 4096
+
+V = TypeVar("V")
+R = TypeVar("R")
+
+
+class Factor(NamedTuple):
+    """The base is a whole number, a name, an operator's transpose, or a sum."""
+
+    base: int | str | Transpose | Bracket
+    exponent: int = 1
+
+
+class Transpose(NamedTuple):
+    name: str
+
+
+class Term(NamedTuple):
+    """A signed quotient of scalars, followed by operators in their order."""
+
+    negative: bool = False
+    above: tuple[Factor, ...] = ()
+    below: tuple[Factor, ...] = ()
+    operators: tuple[Factor, ...] = ()
+
+    def negated(self) -> Term:
+        return self._replace(negative=not self.negative)
+
+
+class Bracket(NamedTuple):
+    terms: tuple[Term, ...]
+
+    def negated(self) -> Bracket:
+        """With a positive term first, if there is one."""
+        return Bracket(led(term.negated() for term in self.terms))
+
+    @property
+    def is_difference(self) -> bool:
+        return any(term.negative for term in self.terms)
+
+
+NOUGHT = Term(above=(Factor(0),))
+_IDENTITY = (Factor("I"),)
+
+
+def _by_text(function: Callable[[V], R]) -> Callable[[V], R]:
+    """Remember results by the argument's text: the same few factors make up most formulas of a site."""
+    results: dict[str, R] = {}
+
+    @wraps(function)
+    def recall(value: V) -> R:
+        key = str(value)
+        if (result := results.get(key)) is None:
+            if len(results) >= _REMEMBERED:
+                results.clear()
+            result = results[key] = function(value)
+        return result
+
+    return recall
+
+
+def led(terms: Iterable[Term]) -> tuple[Term, ...]:
+    listed = list(terms)
+    first = next((n for n, term in enumerate(listed) if not term.negative), 0)
+    return (listed[first], *listed[:first], *listed[first + 1 :])
+
+
+def bulk(node: Term | Bracket) -> int:
+    """Roughly the count of symbols and signs."""
+    if isinstance(node, Bracket):
+        return sum(1 + bulk(term) for term in node.terms)
+    powers = (*node.above, *node.below, *node.operators)
+    return max(1, sum((1 + bulk(b) if isinstance(b, Bracket) else 1) + (n != 1) for b, n in powers))
+
+
+def has_shift(node: Term | Bracket) -> bool:
+    if isinstance(node, Bracket):
+        return any(map(has_shift, node.terms))
+    powers = (*node.above, *node.below, *node.operators)
+    return any(has_shift(base) if isinstance(base, Bracket) else base == SHIFT for base, _ in powers)
+
+
+def _rank(power: Factor) -> tuple[int, int, str]:
+    """Numbers, parameters, their sums, then z and its sums with z - 1 first."""
+    base = power.base
+    if isinstance(base, Bracket):
+        symbolic = any(not isinstance(p.base, int) and p.base != SHIFT for t in base.terms for p in t.above)
+        return 4 + symbolic if has_shift(base) else 2, bulk(base), str(base)
+    if isinstance(base, int):
+        return 0, 0, ""
+    name = str(base)
+    return 3 if name == SHIFT else 1, 2 * isinstance(base, Radical) + name[0].isupper(), name
+
+
+def _monomial(number: int, powers: Iterable[tuple[str, int]]) -> Term:
+    above = [Factor(abs(number))] if abs(number) != 1 else []
+    for name, exponent in powers:
+        if isinstance(name, Radical) and exponent > 1 and name.of_symbol:
+            above.append(Factor(name.of_symbol, exponent // 2))
+            exponent %= 2
+        if exponent:
+            above.append(Factor(name, exponent))
+    return Term(number < 0, tuple(sorted(above, key=_rank)))
+
+
+def _monomials(polynomial: fmpz_mpoly) -> list[Term]:
+    """The constant first, then by degree."""
+    names = names_of(polynomial.context())
+    terms = sorted(polynomial.terms(), key=lambda term: sum(term[0]))
+    return [_monomial(int(c), zip(names, map(int, powers), strict=True)) for powers, c in terms]
+
+
+def _collected(polynomial: fmpz_mpoly, index: int) -> list[Term]:
+    """By falling powers of one symbol, each coefficient factored."""
+    ring = polynomial.context()
+    parts: dict[int, dict[tuple[int, ...], int]] = {}
+    for powers, number in polynomial.terms():
+        parts.setdefault(int(powers[index]), {})[(*powers[:index], 0, *powers[index + 1 :])] = int(number)
+    terms: list[Term] = []
+    for degree in sorted(parts, reverse=True):
+        term = _factored(ring.from_dict(parts[degree]))
+        inner = lone_sum(term)
+        if degree:
+            above = (*term.above, *_monomial(1, [(names_of(ring)[index], degree)]).above)
+            terms.append(term._replace(above=tuple(sorted(above, key=_rank))))
+        elif inner:
+            terms += [part.negated() if term.negative else part for part in inner.terms]
+        else:
+            terms.append(term)
+    return terms
+
+
+def lone_sum(product: Term) -> Bracket | None:
+    """The sum that a product is, but for its sign."""
+    powers = (*product.above, *product.operators)
+    if (
+        not product.below
+        and len(powers) == 1
+        and isinstance(powers[0].base, Bracket)
+        and powers[0].exponent == 1
+    ):
+        return powers[0].base
+    return None
+
+
+@_by_text
+def _sum(polynomial: fmpz_mpoly) -> tuple[bool, Bracket]:
+    """An irreducible polynomial, and whether it was negated to begin with a positive term."""
+    names, degrees = names_of(polynomial.context()), polynomial.degrees()
+    if SHIFT in names and degrees[names.index(SHIFT)] > 0:
+        terms = _collected(polynomial, names.index(SHIFT))
+    elif not _FEW_TERMS < len(polynomial) <= _MANY_TERMS:
+        terms = _monomials(polynomial)
+    else:
+        counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
+        index = min((n for n, count in enumerate(counts) if count), key=lambda n: (degrees[n], -counts[n]))
+        terms = _collected(polynomial, index)
+        terms = terms[::-1] if len(terms) == 2 else terms
+    flip = terms[0].negative
+    return flip, Bracket(tuple(term.negated() if flip else term for term in terms))
+
+
+@_by_text
+def _factored(polynomial: fmpz_mpoly) -> Term:
+    if len(polynomial) == 1:
+        return _monomials(polynomial)[0]
+    number, factors = factored(polynomial)
+    negative, above = number < 0, list(_monomial(int(number), ()).above)
+    for factor, exponent in factors:
+        if len(factor) == 1:
+            above += _monomials(factor**exponent)[0].above
+        else:
+            flipped, inner = _sum(factor)
+            negative ^= flipped and exponent % 2 == 1
+            above.append(Factor(inner, int(exponent)))
+    return Term(negative, tuple(sorted(above, key=_rank)))
+
+
+def _number(value: Fraction) -> Term:
+    if not value:
+        return NOUGHT
+    return _monomial(value.numerator, ())._replace(below=_monomial(value.denominator, ()).above)
+
+
+def _unsigned(product: Term) -> Term:
+    """Turn -(a - b) into b - a. Where more stands beside it, 1 - β is kept."""
+    for side in ("above", "below"):
+        powers: tuple[Factor, ...] = getattr(product, side)
+        for n, (base, exponent) in enumerate(powers):
+            if isinstance(base, Bracket) and exponent % 2 and base.is_difference and not has_shift(base):
+                from_number = all(isinstance(power.base, int) for power in base.terms[0].above)
+                if not from_number or (side == "above" and len(powers) == 1 and not has_shift(product)):
+                    turned = (*powers[:n], Factor(base.negated(), exponent), *powers[n + 1 :])
+                    above, below = (turned, product.below) if side == "above" else (product.above, turned)
+                    return Term(False, above, below, product.operators)
+    return product
+
+
+@_by_text
+def arranged(value: Scalar) -> Term:
+    if (number := value.number) is not None:
+        return _number(number)
+    above, below = _factored(value.numerator), _factored(value.denominator)
+    product = Term(above.negative != below.negative, above.above, below.above)
+    return _unsigned(product) if product.negative else product
+
+
+def _word(word: Word) -> tuple[Factor, ...]:
+    """Equal factors make a power, and A⁻¹A⁻ᵀ is written (AᵀA)⁻¹."""
+    powers: list[Factor] = []
+    previous: Letter | Inverse | None = None
+    for factor, run in groupby(word):
+        count = len(list(run))
+        if isinstance(factor, Inverse):
+            inner = _terms(factor.of)
+            powers.append(Factor(Bracket(led(inner)), -count))
+        else:
+            base = Transpose(factor.name) if factor.transposed else factor.name
+            partner = Letter(factor.name, not factor.transposed, True)
+            if factor.inverted and previous == partner and count == 1 == -powers[-1].exponent:
+                pair = Term(operators=(Factor(base), Factor(powers.pop().base)))
+                powers.append(Factor(Bracket((pair,)), -1))
+                previous = None
+                continue
+            powers.append(Factor(base, -count if factor.inverted else count))
+        previous = factor
+    return tuple(powers)
+
+
+def _terms(value: Coefficient) -> list[Term]:
+    words = sorted(value.terms, key=lambda word: (len(word), str(word)))
+    return [_weighted(value.terms[word], _word(word) or _IDENTITY) for word in words]
+
+
+def _weighted(weight: Scalar, operators: tuple[Factor, ...]) -> Term:
+    return arranged(weight)._replace(operators=operators)
+
+
+def _shared(words: Sequence[Word]) -> int:
+    """The length of the beginning that the words have in common."""
+    columns = list(zip(*words, strict=False))
+    return next((n for n, column in enumerate(columns) if len(set(column)) > 1), len(columns))
+
+
+def arranged_operator(value: Coefficient, identity: bool = True) -> Term:
+    """With what the terms share taken out on either side. Without `identity`, a multiple of I is a scalar."""
+    if not value:
+        return NOUGHT
+    if (scalar := value.scalar) is not None:
+        return _weighted(scalar, _IDENTITY) if identity else arranged(scalar)
+    words = list(value.terms)
+    if len(words) == 1:
+        return _terms(value)[0]
+    start = _shared(words)
+    end = _shared([word[start:][::-1] for word in words])
+    left, right = _word(words[0][:start]), _word(words[0][len(words[0]) - end :])
+    inner = Coefficient((word[start : len(word) - end], weight) for word, weight in value.terms.items())
+
+    def around(common: Scalar) -> Term:
+        terms = _terms(inner * (1 / common))
+        if terms[0].negative:
+            common, terms = -common, _terms(inner * (-1 / common))
+        return _weighted(common, (*left, Factor(Bracket(led(terms))), *right))
+
+    common = content(inner.terms.values())
+    plain = around(Scalar.of(1))
+    return plain if common == 1 else min(around(common), plain, key=bulk)

@@ -1,0 +1,176 @@
+"""The signals of a scheme as formulas, alone and in linear combinations."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import count
+
+from ..algebra.coefficient import IDENTITY, Coefficient
+from ..algebra.operators import content
+from ..algebra.scalar import ONE, Scalar
+from ..algebra.scheme import Call, Scheme, Signal
+from ..results.source import Formula
+from ..systems.signals import advanced, origin
+from .expressions import NOUGHT, Bracket, Factor, Term, arranged, arranged_operator, bulk, led
+from .printing import Printer, raised, text
+
+Summands = Sequence[tuple[Formula, Coefficient]]
+
+
+def _term(label: Formula, value: Coefficient) -> Term:
+    node = arranged_operator(value, identity=False)
+    return node._replace(operators=(*node.operators, Factor(label.text)))
+
+
+def negative(value: Coefficient) -> bool:
+    """Whether a term with this coefficient is written with a minus."""
+    return arranged_operator(value).negative
+
+
+def _extrapolated(terms: Summands) -> Summands:
+    """With (1 + β)x - βy as x + βx - βy, ready for β to be taken out."""
+    weights = [value.scalar for _, value in terms]
+    for n, (label, value) in enumerate(terms):
+        if (weight := weights[n]) and weight.number is None and not negative(value) and 1 - weight in weights:
+            return [(label, IDENTITY), (label, value - 1), *terms[:n], *terms[n + 1 :]]
+    return terms
+
+
+def _grouped(terms: Summands, transposed: Collection[str]) -> tuple[Term, ...]:
+    """Terms whose coefficients differ by a number share it, as in σK(2x - y)."""
+    groups: list[tuple[Coefficient, list[tuple[Formula, Scalar]]]] = []
+    for label, value in terms:
+        # Before a bracket, an operator that is never transposed would be read as an oracle.
+        plain = all(letter.name in transposed for letter in value.letters())
+        word, weight = next(iter(value.terms.items()))
+        for model, members in (
+            groups if plain and (word or weight.number is None or weight.number.denominator > 1) else ()
+        ):
+            if (
+                word in model.terms
+                and (ratio := weight / model.terms[word]).number
+                and model * ratio == value
+            ):
+                members.append((label, ratio))
+                break
+        else:
+            groups.append((value, [(label, ONE)]))
+    nodes = []
+    for model, members in groups:
+        if len(members) == 1:
+            nodes.append(_term(members[0][0], model))
+            continue
+        common = content(ratio for _, ratio in members)
+        total = sum(ratio.number or 0 for _, ratio in members)
+        if total < 0 or (total == 0 and negative(model)):
+            common = -common
+        inner = Bracket(led(_term(label, Coefficient.of(ratio / common)) for label, ratio in members))
+        node = arranged_operator(model * common, identity=False)
+        nodes.append(node._replace(operators=(*node.operators, Factor(inner))))
+    return led(nodes)
+
+
+def _combined(terms: Summands, transposed: Collection[str], whole: bool) -> Term:
+    if not terms:
+        return NOUGHT
+    nodes = min(
+        _grouped(_extrapolated(terms), transposed),
+        _grouped(terms, transposed),
+        key=lambda n: bulk(Bracket(n)),
+    )
+    if len(nodes) == 1:
+        return nodes[0]
+    plain = Term(operators=(Factor(Bracket(nodes)),))
+    common = content(weight for _, value in terms for weight in value.terms.values())
+    if common == 1 or not whole:
+        return plain
+    common = -common if arranged(common).negative else common
+    inner = Bracket(_grouped([(label, value * (1 / common)) for label, value in terms], transposed))
+    if all(term.negative for term in inner.terms):
+        common, inner = -common, inner.negated()
+    return min(plain, arranged(common)._replace(operators=(Factor(inner),)), key=bulk)
+
+
+def combination(
+    terms: Summands, spelling: Mapping[str, str], transposed: Collection[str] = (), whole: bool = True
+) -> Formula:
+    """With a positive term first. Scalars, and the `transposed` operators, may go before a bracket.
+
+    If `whole`, a factor of all the terms is taken out where that is shorter.
+    """
+    if len(terms) == 1 and terms[0][1].scalar == 1:
+        return terms[0][0]
+    node = _combined(terms, transposed, whole)
+    printer = Printer({**spelling, **{label.text: label.tex for label, _ in terms}})
+    return Formula(printer.tex(node), text(node))
+
+
+def applied(function: str, argument: str) -> str:
+    return rf"{function}\left({argument}\right)" if r"\frac" in argument else f"{function}({argument})"
+
+
+def fresh_letters(scheme: Scheme, letters: str) -> Iterator[str]:
+    """Those of the letters that the author does not use, then the first with subscripts."""
+    names = {*scheme.tex, *scheme.parameters, *scheme.operators, *scheme.constants}
+    names.update(call.function for call in scheme.calls)
+    names.update(origin(signal).name for equation in scheme.equations for signal in equation.terms)
+    stems = {name.partition("_")[0].rstrip("0123456789") for name in names}
+    yield from (letter for letter in letters if letter not in stems)
+    plain = {name.replace("_", "") for name in names}
+    yield from (f"{letters[0]}_{n}" for n in count(1) if f"{letters[0]}{n}" not in plain)
+
+
+class Labels:
+    """Signals at an iteration: x^{k-1}, or x^{-1} if `start`. An oracle's value is shown as its call."""
+
+    def __init__(self, scheme: Scheme, start: int | None = None) -> None:
+        """With `start`, iteration k is that number."""
+        self.scheme, self.start = scheme, start
+        self.printer = Printer(scheme.tex)
+        self.index = next((letter for letter in "knjm" if letter not in scheme.parameters), "k")
+
+    def time(self, offset: int) -> str:
+        if self.start is not None:
+            return str(self.start + offset)
+        return f"{self.index}{offset:+}" if offset else self.index
+
+    def signal(self, signal: Signal) -> Formula:
+        if signal.name in self.scheme.constants:
+            return Formula(self.printer.name(signal.name), signal.name)
+        name, offset = origin(signal)
+        time = self.time(offset)
+        if not name.startswith("_"):
+            return Formula(raised(self.printer.name(name), time), f"{name}[{time}]")
+        for number, call in enumerate(self.scheme.calls, 1):
+            if signal.name == call.value and (shown := self._call(call, signal.offset)):
+                return shown
+            letters = {call.argument: "v", call.value: "p", call.point: "y", call.subgradient: "u"}
+            if letter := letters.get(signal.name):
+                tex = rf"{letter}_{{{self.printer.name(call.function)}}}"
+                if sum(other.function == call.function for other in self.scheme.calls) > 1:
+                    tex = rf"{tex[:-1]},{number}}}"
+                return Formula(f"{tex}^{{{time}}}", f"{letter}{number}[{time}]")
+        name = name.lstrip("_")
+        return Formula(raised(rf"\check{{{self.printer.name(name)}}}", time), f"{name}[{time}]")
+
+    def _call(self, call: Call, offset: int) -> Formula | None:
+        """The call with its argument, if that is short and in the author's signals."""
+        own = Signal(call.argument)
+        for equation in self.scheme.equations:
+            others = {s: c for s, c in equation.terms.items() if s != own}
+            if (
+                own in equation.terms
+                and len(others) <= 3
+                and not any(origin(s).name[0] == "_" for s in others)
+            ):
+                factor = -equation.terms[own].inverse()
+                form = advanced({s: factor * c for s, c in others.items()}, offset, self.scheme.constants)
+                argument = self.form(form)
+                name = f"{call.permits.prefix}_{call.function}{'star' * call.conjugate}"
+                if call.tex == self.printer.name(call.function):
+                    name = call.function
+                return Formula(applied(call.tex, argument.tex), f"{name}({argument.text})")
+        return None
+
+    def form(self, form: Mapping[Signal, Coefficient]) -> Formula:
+        return combination([(self.signal(signal), value) for signal, value in form.items()], self.scheme.tex)

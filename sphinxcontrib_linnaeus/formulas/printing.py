@@ -1,0 +1,156 @@
+"""Arranged expressions as LaTeX and as the ASCII of linnaeus.json."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from ..algebra.roots import Radical
+from ..notation.names import tex_of
+from .expressions import NOUGHT, Bracket, Factor, Term, Transpose, arranged, lone_sum
+
+_COMMAND = re.compile(r"\\(?:math[a-z]+|text[a-z]*|operatorname|bold[a-z]+|tilde|bar|hat|left|right)|[{}\s]")
+_FLAT = 100
+_WORD = re.compile(r"\\(?:text|math|operatorname)[a-z]*\{\w\w")
+
+
+def terms_of(node: Term) -> tuple[Term, ...]:
+    """A product that is only a sum loses its brackets."""
+    inner = lone_sum(node)
+    if inner and node.negative and inner.is_difference:
+        return inner.negated().terms
+    return inner.terms if inner and not node.negative else (node,)
+
+
+def signed(parts: list[tuple[bool, str]]) -> str:
+    """Terms with their signs, as a sum."""
+    first, *others = parts or [(False, "0")]
+    return "-" * first[0] + first[1] + "".join(f" {'-' if minus else '+'} {part}" for minus, part in others)
+
+
+def _text_sum(terms: tuple[Term, ...]) -> str:
+    """A very long sum is bracketed in parts, since parsers recurse on each term."""
+    if len(terms) > _FLAT:
+        return " + ".join(f"({_text_sum(terms[n : n + _FLAT])})" for n in range(0, len(terms), _FLAT))
+    return signed([(term.negative, _text_product(term)) for term in terms])
+
+
+def _text_power(power: Factor) -> str:
+    base = power.base
+    if isinstance(base, Bracket):
+        inner = f"({_text_sum(base.terms)})"
+    else:
+        inner = f"{base.name}.T" if isinstance(base, Transpose) else str(base)
+    return inner if power.exponent == 1 else f"{inner}**{power.exponent}"
+
+
+def _text_product(node: Term) -> str:
+    above, below, operators = (
+        "*".join(map(_text_power, p)) for p in (node.above, node.below, node.operators)
+    )
+    if below:
+        above = f"{above or 1}/({below})" if len(node.below) > 1 else f"{above or 1}/{below}"
+    return "*".join(filter(None, (above, operators))) or "1"
+
+
+@lru_cache(maxsize=4096)
+def text(node: Term) -> str:
+    return _text_sum(terms_of(node))
+
+
+@lru_cache(maxsize=4096)
+def glyph_width(tex: str) -> float:
+    """An estimate, in ems, for LaTeX without fractions."""
+    glyphs = re.sub(r"\\[A-Za-z]+", "x", _COMMAND.sub("", tex))
+    return 0.6 * len(glyphs) - 0.75 * (glyphs.count("_") + glyphs.count("^"))
+
+
+def raised(tex: str, superscript: str) -> str:
+    """With a superscript, also where there is one already."""
+    return f"({tex})^{{{superscript}}}" if re.search(r"[\^']|\\sqrt", tex) else f"{tex}^{{{superscript}}}"
+
+
+class Printer:
+    """LaTeX in the author's spelling of names. Sums in `named` are printed as their names."""
+
+    def __init__(self, spelling: Mapping[str, str]) -> None:
+        self.spelling = spelling
+        self.named: dict[Bracket, str] = {}
+
+    def name(self, name: str) -> str:
+        if name in self.spelling:
+            return self.spelling[name]
+        if isinstance(name, Radical):
+            return rf"\sqrt{{{self.tex(arranged(name.radicand))}}}"
+        return tex_of(name)
+
+    def tex(self, node: Term) -> str:
+        if node is NOUGHT:
+            return "0"
+        return self.sum((node,) if lone_sum(node) in self.named else terms_of(node))
+
+    def sum(self, terms: tuple[Term, ...]) -> str:
+        return signed([(term.negative, self.unsigned(term)) for term in terms])
+
+    def unsigned(self, node: Term) -> str:
+        above = self._powers(node.above, bare=bool(node.below))
+        if node.below:
+            above = rf"\frac{{{above or 1}}}{{{self._powers(node.below, bare=True)}}}"
+        return _beside([above, self._powers(node.operators)]) or "1"
+
+    def _powers(self, powers: tuple[Factor, ...], bare: bool = False) -> str:
+        if bare and len(powers) == 1:
+            base, exponent = powers[0]
+            if isinstance(base, Bracket) and exponent == 1 and base not in self.named:
+                return self.sum(base.terms)
+        return _beside([self._power(power) for power in powers])
+
+    def _power(self, power: Factor) -> str:
+        base, exponent = power
+        if isinstance(base, Bracket) and base not in self.named:
+            inner = self.sum(base.terms)
+            inner = rf"\left({inner}\right)" if r"\frac" in inner else f"({inner})"
+            return inner if exponent == 1 else f"{inner}^{{{exponent}}}"
+        if isinstance(base, Bracket):
+            tex = self.named[base]
+        elif isinstance(base, Transpose):
+            if exponent == -1:
+                return raised(self.name(base.name), r"-\top")
+            tex = raised(self.name(base.name), r"\top")
+        else:
+            tex = str(base) if isinstance(base, int) else self.name(base)
+        return tex if exponent == 1 else raised(tex, str(exponent))
+
+    def width(self, node: Term | Bracket) -> float:
+        """An estimate, in ems, that errs on the wide side."""
+        if isinstance(node, Bracket):
+            if len(node.terms) > _FLAT // 4:
+                return 2.0 * len(node.terms)  # Wider than any line, which is all that matters.
+            return sum(self.width(term) + 1.3 - 0.8 * term.negative for term in node.terms) - 1.3
+        above, below, operators = (
+            sum(map(self._power_width, powers)) for powers in (node.above, node.below, node.operators)
+        )
+        return max(0.5, 0.8 * node.negative + max(above, below) + operators)
+
+    def _power_width(self, power: Factor) -> float:
+        base = power.base
+        if isinstance(base, Bracket):
+            width = glyph_width(self.named[base]) if base in self.named else 0.8 + self.width(base)
+        elif isinstance(base, Transpose):
+            width = glyph_width(self.name(base.name)) + 0.9
+        else:
+            width = glyph_width(str(base) if isinstance(base, int) else self.name(base))
+        return width + (0 if power.exponent == 1 else 0.5 if power.exponent > 0 else 1.1)
+
+
+def _beside(parts: list[str]) -> str:
+    """Factors side by side, with a thin space around a name of several letters."""
+    if len(parts) < 2:
+        return "".join(parts)
+    result, after_word = "", False
+    for part in filter(None, parts):
+        word = bool(_WORD.match(part))
+        result += (r"\," if word or after_word else " ") * bool(result) + part
+        after_word = word
+    return result

@@ -1,0 +1,1 @@
+"""In: the tokens of a body. Out: its rows, one equation each, and how they count iterations."""

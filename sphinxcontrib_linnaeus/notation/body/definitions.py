@@ -1,0 +1,152 @@
+"""Maps that a row defines at a point, such as T(x) = x - t∇f(x), written out where they are used."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .. import limits
+from ..limits import refuse
+from ..text.tokens import NAME, SCRIPTS, Token, closing, label_of, runs, split
+from ..vocabulary import ARGMINS, INDICES
+from .indexing import mentions, offset_of, parts_after
+from .rows import is_name
+
+_COUNTERS = (*INDICES, "i", "j", "ell", "m", "l")
+
+
+class Definition(NamedTuple):
+    #: The name with its scripts; the names of its variables; and the right side.
+    head: list[Token]
+    variables: list[str]
+    body: list[Token]
+    row: list[Token]
+
+
+def _definition(row: list[Token]) -> Definition | None:
+    if row[0].kind != NAME:
+        return None
+    start = parts_after(row, 1)[1]
+    end = closing(row, start)
+    if end + 2 >= len(row) or row[start].kind != "(" or row[end + 1].kind != "=":
+        return None
+    pieces = split(row[start + 1 : end], (",", ";"))
+    if not all(
+        len(piece) == 1 and piece[0].kind == NAME and piece[0].text not in _COUNTERS for piece in pieces
+    ):
+        return None
+    return Definition(row[:start], [piece[0].text for piece in pieces], row[end + 2 :], row)
+
+
+def _spelling(head: list[Token]) -> str:
+    return head[0].text + " " + label_of(head[1:])
+
+
+def _operand(tokens: list[Token], out: list[Token]) -> list[Token]:
+    """Tokens in brackets that the name before them does not take as its argument."""
+    place = tokens[0].place
+    before = next((token for token in reversed(out) if token.kind not in SCRIPTS), None)
+    sign = [Token("*", place)] if before and before.kind == NAME and before.text not in ARGMINS else []
+    return [*sign, Token("(", place), *tokens, Token(")", place)]
+
+
+class _Expansion:
+    def __init__(self, definitions: dict[str, Definition]) -> None:
+        self.definitions = definitions
+        self.budget = limits.CHARACTERS
+
+    def of(
+        self, tokens: list[Token], values: dict[str, list[Token]], inside: tuple[str, ...] = ()
+    ) -> list[Token]:
+        out: list[Token] = []
+        position = 0
+        while position < len(tokens):
+            token = tokens[position]
+            start = parts_after(tokens, position + 1)[1] if token.kind == NAME else position
+            head = tokens[position:start]
+            self.budget -= 1
+            if self.budget < 0:
+                message = f"the definitions expand to more than {limits.CHARACTERS:,} tokens"
+                raise refuse(message, "Keep one iteration in the body.", token.place)
+            if head and _spelling(head) in self.definitions and _is_call(tokens, start):
+                position = closing(tokens, start) + 1
+                arguments = [
+                    self.of(p, values, inside) for p in split(tokens[start + 1 : position - 1], (",", ";"))
+                ]
+                out += _operand(self._call(head, arguments, inside), out)
+                continue
+            position += 1
+            if token.kind == NAME and token.text in values and _is_variable(head):
+                value = values[token.text]
+                self.budget -= len(value)
+                out += (
+                    value if is_name(value) and (len(value) == 1 or len(head) == 1) else _operand(value, out)
+                )
+            else:
+                out.append(
+                    token._replace(arguments=tuple(self.of(a, values, inside) for a in token.arguments))
+                )
+        return out
+
+    def _call(self, head: list[Token], arguments: list[list[Token]], inside: tuple[str, ...]) -> list[Token]:
+        name = _spelling(head)
+        definition = self.definitions[name]
+        if name in inside:
+            raise refuse(f"{head[0].text} is defined in terms of itself", "Write it out.", head[0].place)
+        if len(arguments) != len(definition.variables) or not all(arguments):
+            hint = f"Give it {len(definition.variables)}, as in its definition."
+            raise refuse(f"{head[0].text} has the wrong number of arguments", hint, head[0].place)
+        return self.of(
+            definition.body, dict(zip(definition.variables, arguments, strict=True)), (*inside, name)
+        )
+
+
+def _is_call(tokens: list[Token], start: int) -> bool:
+    return start < len(tokens) and tokens[start].kind in ("(", "[")
+
+
+def _is_variable(head: list[Token]) -> bool:
+    """Whether a name has no script but a transpose or a power: x and xᵀ, but not x_k."""
+    scripts = [token for script in head[1:] for argument in script.arguments for token in argument]
+    plain = all(token.kind != NAME or token.text in ("T", "H") for token in scripts)
+    return plain and all(script.kind == "^" for script in head[1:])
+
+
+def _stays_a_name(run: list[Token], position: int, definitions: dict[str, Definition]) -> str | None:
+    """The defined function that stands here under ∇ or without an argument, as it does in a prox."""
+    token, start = run[position], parts_after(run, position + 1)[1]
+    name = _spelling(run[position:start])
+    if name not in definitions:
+        return None
+    before = [t.kind for t in run[max(position - 2, 0) : position] if t.kind != "_"]
+    derived = bool(before) and before[-1] in (r"\nabla", r"\partial")
+    if not derived and _is_call(run, start):
+        return None
+    if not derived and token.text[0].isupper():
+        hint = f"Write {token.tex}(…) with its argument, or leave its definition out."
+        raise refuse(f"{token.text} is defined at a point, but stands without one", hint, token.place)
+    for inner, parts in mentions(definitions[name].body, "["):
+        offsets = (offset_of(part.tokens) for part in parts)
+        if any(found and found[0].text in (*INDICES, "ell") for found in offsets):
+            hint = "An oracle must be the same in every iteration: add :no-classify:."
+            raise refuse(f"the function {token.text} changes with the iteration", hint, inner.place)
+    return name
+
+
+def written_out(equations: list[list[Token]]) -> tuple[list[list[Token]], list[Definition]]:
+    """The other equations, and the definitions. A function whose gradient or prox is taken stays a name."""
+    found = [_definition(row) for row in equations]
+    definitions: dict[str, Definition] = {}
+    for definition in filter(None, found):
+        if definitions.setdefault(_spelling(definition.head), definition) is not definition:
+            name = definition.head[0]
+            raise refuse(f"{name.text} is defined twice", "Keep one row for it.", name.place)
+    if not definitions:
+        return equations, []
+    listed = list(definitions.values())
+    for run in (run for row in equations for run in runs(row)):
+        for position, token in enumerate(run):
+            if token.kind == NAME and (kept := _stays_a_name(run, position, definitions)):
+                del definitions[kept]
+    expansion = _Expansion(definitions)
+    rows = [row for row, defines in zip(equations, found, strict=True) if not defines]
+    return [expansion.of(row, {}) for row in rows], listed

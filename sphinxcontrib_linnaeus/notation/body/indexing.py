@@ -1,0 +1,286 @@
+"""How a body counts its iterations, as its left sides show: the letter, where it stands, and the nodes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from .. import limits
+from ..limits import refuse
+from ..text.tokens import (
+    FRACTION,
+    NAME,
+    NUMBER,
+    SCRIPTS,
+    Token,
+    closing,
+    label_of,
+    outside,
+    runs,
+    split,
+    unwrapped,
+)
+from ..vocabulary import INDICES, LAST, NEXT, RELATIONS, WORDS
+
+PRESENT = Fraction(0)
+
+
+class Script(NamedTuple):
+    """What stands between commas in a script, or in the brackets after a name."""
+
+    where: str
+    tokens: list[Token]
+
+
+@dataclass(frozen=True)
+class Indexing:
+    #: The iteration index. Assignments, and rows with marks such as x^+, have one only if a coefficient does.
+    letter: str = ""
+    tex: str = "k"
+    #: Where it stands on the left sides: _, ^, ( or [.
+    positions: frozenset[str] = frozenset()
+    #: The letter for the nodes of a network.
+    node: str = ""
+    #: The letters that rows define with an index or a mark.
+    sequences: frozenset[str] = frozenset()
+    #: The offsets that marks stand for.
+    marks: dict[str, int] = field(default_factory=dict)
+    #: Superscripts that are part of a name, as in x^1_k: each a letter and the label.
+    raised: frozenset[tuple[str, str]] = field(default=frozenset(), compare=False)
+    #: The letters on all left sides.
+    defined: frozenset[str] = field(default=frozenset(), compare=False)
+
+    @property
+    def sequential(self) -> bool:
+        """Whether rows are assignments that run in order."""
+        return not self.positions and not self.marks
+
+
+def number_of(token: Token) -> Fraction:
+    digits, _, exponent = token.text.lower().partition("e")
+    if len(token.text) > limits.DIGITS or abs(int(exponent or 0)) > limits.DIGITS:
+        raise refuse(f"a number has more than {limits.DIGITS} digits", "Give it a name.", token.place)
+    if digits.count(".") > 1:
+        raise refuse(f"{token.text} is not a number", "Write it with one decimal point.", token.place)
+    return Fraction(int(token.text)) if token.text.isdigit() else Fraction(token.text)
+
+
+def _amount(tokens: list[Token]) -> Fraction | None:
+    tokens = unwrapped(tokens)
+    kinds = [token.kind for token in tokens]
+    if kinds == [NUMBER]:
+        return number_of(tokens[0])
+    if kinds == [NUMBER, "/", NUMBER] or kinds == [FRACTION]:
+        top, bottom = map(_amount, tokens[0].arguments or (tokens[:1], tokens[2:]))
+        return top / bottom if top and bottom else None
+    return None
+
+
+def offset_of(tokens: list[Token]) -> tuple[Token, Fraction] | None:
+    """The letter and the offset, if the tokens are as in k, k - 1, (k + 1) or k + 1/2."""
+    tokens = unwrapped(tokens)
+    if len(tokens) == 3 and tokens[0].kind == NUMBER and tokens[1].kind == "+":
+        tokens = tokens[::-1]
+    if not tokens or tokens[0].kind != NAME:
+        return None
+    if len(tokens) == 1:
+        return tokens[0], PRESENT
+    if tokens[1].kind in ("+", "-") and (amount := _amount(tokens[2:])) is not None:
+        return tokens[0], amount if tokens[1].kind == "+" else -amount
+    return None
+
+
+def integer_of(tokens: list[Token]) -> int | None:
+    tokens = unwrapped(tokens)
+    negative = bool(tokens) and tokens[0].kind == "-"
+    amount = _amount(tokens[negative:])
+    return None if amount is None or amount.denominator > 1 else int(-amount if negative else amount)
+
+
+def _ends_transposed(tokens: list[Token]) -> bool:
+    """Whether a superscript is an index and then a transpose, as in y^{kT}."""
+    return (
+        bool(tokens)
+        and (tokens[-1].kind == r"\top" or tokens[-1].text == "T")
+        and bool(offset_of(tokens[:-1]))
+    )
+
+
+def parts_after(tokens: list[Token], start: int, brackets: str = "") -> tuple[list[Script], int]:
+    """The scripts from `start` on, then a bracket of one of the given shapes, and where they end."""
+    parts = []
+    while start < len(tokens) and (token := tokens[start]).kind in (*SCRIPTS, "'"):
+        if token.kind == "'":
+            parts.append(Script("^", [token]))
+        elif len(token.arguments[0]) == 1:
+            parts.append(Script(token.kind, token.arguments[0]))
+        elif token.kind == "^" and _ends_transposed(token.arguments[0]):
+            parts += [Script("^", token.arguments[0][:-1]), Script("^", token.arguments[0][-1:])]
+        else:
+            inner = unwrapped(token.arguments[0])
+            pieces = split(inner) if any(t.kind == "," for t in inner) else [token.arguments[0]]
+            parts += [Script(token.kind, piece) for piece in pieces]
+        start += 1
+    if start < len(tokens) and tokens[start].kind in brackets:
+        end = closing(tokens, start)
+        parts += [Script(tokens[start].kind, piece) for piece in split(tokens[start + 1 : end])]
+        start = end + 1
+    return parts, start
+
+
+def left_of(equation: list[Token]) -> tuple[Token, list[Script]] | None:
+    """The name on the left side and its scripts, unless the left side is a formula."""
+    if equation[0].kind != NAME:
+        return None
+    parts, end = parts_after(equation, 1, "([")
+    return (equation[0], parts) if end < len(equation) and equation[end].kind in RELATIONS else None
+
+
+def mentions(tokens: list[Token], brackets: str = "") -> Iterator[tuple[Token, list[Script]]]:
+    """Every name with its scripts."""
+    for run in runs(tokens):
+        for position, token in enumerate(run):
+            if token.kind == NAME:
+                yield token, parts_after(run, position + 1, brackets)[0]
+
+
+def _letter(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]]) -> Token | None:
+    """The letter that moves most often: on the left sides if any does there, or else anywhere."""
+    brackets = "".join({part.where for _, parts in lefts for part in parts if part.where in "(["})
+    everywhere = (found for equation in equations for found in mentions(equation, brackets + "["))
+    for named in (lefts, everywhere):
+        offsets = [offset_of(part.tokens) for _, parts in named for part in parts]
+        if moving := [found[0] for found in offsets if found and found[1]]:
+            [(text, _)] = Counter(token.text for token in moving).most_common(1)
+            return next(token for token in moving if token.text == text)
+    stated = [left_of(e) for e in equations if all(token.kind != "<-" for _, token in outside(e))]
+    still = (offset_of(part.tokens) for left in stated if left for part in left[1])
+    return next((found[0] for found in still if found and found[0].text in INDICES), None)
+
+
+def is_index(part: Script, letter: str) -> bool:
+    found = offset_of(part.tokens)
+    return found is not None and found[0].text == letter
+
+
+def _node(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]], letter: str) -> str:
+    labels = [label_of(part.tokens) for _, parts in lefts for part in parts if not is_index(part, letter)]
+    if "i" in labels:
+        return "i"
+    letters = Counter(label for label in labels if len(label) == 1 and label.islower())
+    summed = letters and any(token.kind == r"\sum" for e in equations for run in runs(e) for token in run)
+    return letters.most_common(1)[0][0] if summed else ""
+
+
+def _marks(
+    equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]]
+) -> tuple[set[str], dict[str, int]]:
+    """The letters written as in x^+ or x_new, and the offsets of the marks."""
+    labelled = [(name.text, {label_of(part.tokens) for part in parts}) for name, parts in lefts]
+    marked = {name for name, labels in labelled if labels & NEXT}
+    if not marked or any(name in marked and not labels & NEXT for name, labels in labelled):
+        return set(), {}
+    used = [
+        {label_of(p.tokens) for p in parts} for e in equations for n, parts in mentions(e) if n.text in marked
+    ]
+    bare = any(not labels & (NEXT | LAST) for labels in used)
+    return marked, {**dict.fromkeys(NEXT, 1), **dict.fromkeys(LAST, -1 if bare else 0)}
+
+
+def _counter(equations: list[list[Token]], conditions: Sequence[list[Token]]) -> Token | None:
+    """Where no iterate has an index: the letter that a coefficient varies with, as in η_t or 1/k."""
+    ranges = (piece[0] for piece in conditions if len(piece) > 2 and piece[1].kind == "=")
+    named = [found for equation in equations for found in mentions(equation, "[")]
+    small = (
+        part.tokens
+        for name, parts in named
+        if name.text.islower() and name.text not in WORDS
+        for part in parts
+    )
+    labels = (tokens[0] for tokens in map(unwrapped, small) if len(tokens) == 1)
+    bare = (name for name, _ in named if name.text == "k")
+    return next((token for token in chain(labels, ranges, bare) if token.text in INDICES), None)
+
+
+def infer(equations: list[list[Token]], conditions: Sequence[list[Token]] = ()) -> Indexing:
+    lefts = [left for left in map(left_of, equations) if left]
+    token = _letter(equations, lefts)
+    letter = token.text if token else ""
+    node = _node(equations, lefts, letter)
+    raised = {
+        (name.text, label_of(part.tokens)) for name, parts in lefts for part in parts if part.where == "^"
+    }
+    raised = {(name, label) for name, label in raised if label != "2" or (name, "1") in raised}
+    defined = frozenset(name.text for name, _ in lefts)
+    named = lefts
+    if len(lefts) < len(equations):
+        implicit = (found for e in equations if not left_of(e) for found in mentions(e, "["))
+        named = lefts + [(n, parts) for n, parts in implicit if any(len(p.tokens) > 1 for p in parts)]
+    indexed = [(name.text, part.where) for name, parts in named for part in parts if is_index(part, letter)]
+    if token is None or not indexed:
+        marked, marks = _marks(equations, lefts)
+        token = token or _counter(equations, conditions)
+        letter, tex = (token.text, token.tex) if token else ("", "k")
+        return Indexing(letter, tex, frozenset(), node, frozenset(marked), marks, frozenset(raised), defined)
+    sequences, positions = (frozenset(pair[n] for pair in indexed) for n in (0, 1))
+    if "^" in positions:
+        raised = {(name, label) for name, label in raised if not label.isdigit()}
+    return Indexing(letter, token.tex, positions, node, sequences, {}, frozenset(raised), defined | sequences)
+
+
+def is_start(parts: list[Script], indexing: Indexing) -> bool:
+    """Whether a name stands at a fixed iteration, as x_0 and x^{(1)} do."""
+    if any(is_index(part, indexing.letter) for part in parts):
+        return False
+    for part in parts:
+        number = integer_of(part.tokens)
+        if number is not None and (number <= 0 or part.where in indexing.positions):
+            return True
+    return False
+
+
+class StartRows:
+    """Tells the pieces that only set or mention a starting point."""
+
+    def __init__(self, equations: list[list[Token]], indexing: Indexing) -> None:
+        self.equations = equations
+        self.indexing = indexing
+
+    @cached_property
+    def _sequences(self) -> dict[str, set[frozenset[tuple[str, str]]]]:
+        """The scripts with which each letter stands for a sequence."""
+        indexing = self.indexing
+        if indexing.positions:
+            brackets = "".join(indexing.positions & {"(", "["})
+            named = (found for equation in self.equations for found in mentions(equation, brackets))
+            moving = [
+                (name, parts) for name, parts in named if any(is_index(p, indexing.letter) for p in parts)
+            ]
+        else:
+            lefts = filter(None, map(left_of, self.equations))
+            moving = [
+                (name, parts) for name, parts in lefts if all(integer_of(p.tokens) is None for p in parts)
+            ]
+        found: dict[str, set[frozenset[tuple[str, str]]]] = {}
+        for name, parts in moving:
+            found.setdefault(name.text, set()).add(_scripts(parts))
+        return found
+
+    def __call__(self, piece: list[Token]) -> bool:
+        parts, end = parts_after(piece, 1, "([")
+        if piece[0].kind != NAME or end < len(piece) and piece[end].kind not in RELATIONS:
+            return False
+        if not is_start(parts, self.indexing):
+            return False
+        # β_1 is no starting point where β_1^t occurs.
+        others = self._sequences.get(piece[0].text, ())
+        return bool(others) and not any(map(_scripts(parts).issubset, others))
+
+
+def _scripts(parts: list[Script]) -> frozenset[tuple[str, str]]:
+    return frozenset((part.where, label_of(part.tokens)) for part in parts)

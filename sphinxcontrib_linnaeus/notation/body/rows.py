@@ -1,0 +1,239 @@
+"""Where one equation ends and the next begins, and which pieces of a body are not equations."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from .. import limits
+from .. import vocabulary as v
+from ..limits import refuse, too_deep
+from ..text.latex import branch
+from ..text.tokens import (
+    CLOSING,
+    HARD,
+    NAME,
+    NUMBER,
+    PROSE,
+    SCRIPTS,
+    SOFT,
+    Token,
+    closing,
+    outside,
+    runs,
+    split,
+)
+
+_STATING = v.RELATIONS | v.COMPARISONS
+_CARRYING = v.OPERATIONS | _STATING
+_PUNCTUATION = (",", ";", ".", ":")
+_STOPPING = re.compile(r"(repeat )?(until|while not) (converge\w+|done|stop\w*)\W*(do)?", re.IGNORECASE)
+
+
+@dataclass
+class Pieces:
+    equations: list[list[Token]] = field(default_factory=list)
+    #: Ranges of indices and parameters, such as k = 0, 1, … and α > 0.
+    conditions: list[list[Token]] = field(default_factory=list)
+    #: Pieces without a relation, which only a starting point may be.
+    strays: list[list[Token]] = field(default_factory=list)
+
+
+def _states(tokens: list[Token]) -> bool:
+    return any(token.kind in _STATING for _, token in outside(tokens))
+
+
+def _depth(tokens: list[Token]) -> int:
+    return sum((token.kind in v.CLOSERS) - (token.kind in CLOSING) for token in tokens)
+
+
+def _ends_quantifier(tokens: list[Token]) -> bool:
+    """Whether tokens end as ∀ k ∈ N does."""
+    if tokens[-1].kind not in (NAME, NUMBER, *SCRIPTS):
+        return False
+    kinds = [token.kind for token in tokens if token.kind not in SCRIPTS][-4:]
+    return len(kinds) == 4 and kinds[0] == r"\forall" and kinds[2] in _STATING
+
+
+def _segments(tokens: list[Token]) -> list[tuple[bool, list[Token]]]:
+    """The runs between breaks, each with whether a hard break comes before it. Prose is a run of its own."""
+    found: list[tuple[bool, list[Token]]] = []
+    hard, fresh, quantified = True, True, -1
+    for position, token in enumerate(tokens):
+        if token.kind in (HARD, SOFT):
+            hard, fresh = hard or token.kind == HARD, True
+            continue
+        opens = token.kind == "(" and position + 1 < len(tokens) and tokens[position + 1].kind == r"\forall"
+        if opens and position > quantified:
+            quantified = closing(tokens, position)
+        if position > 3 and token.kind == NAME and _ends_quantifier(tokens[max(position - 6, 0) : position]):
+            hard = fresh = True
+        if token.kind == PROSE or opens or token.kind == r"\forall" and position > quantified:
+            hard = fresh = True
+        if fresh:
+            found.append((hard, []))
+        found[-1][1].append(token)
+        hard = fresh = token.kind == PROSE or position == quantified
+    return found
+
+
+def rows_of(tokens: list[Token]) -> list[list[Token]]:
+    """Join the runs between breaks into rows. A row may still hold several equations, with commas between."""
+    rows: list[list[Token]] = []
+    segments = _segments(tokens)
+    stated, depth = False, 0
+    for number, (hard, segment) in enumerate(segments):
+        first, last = segment[0].kind, rows[-1][-1].kind if rows else PROSE
+        following = segments[number + 1][1][0].kind if number + 1 < len(segments) else ""
+        states = _states(segment)
+        if PROSE in (first, last):
+            joins = False
+        elif first in _STATING or last in _CARRYING or first in _PUNCTUATION:
+            joins = True
+        elif states or following in v.RELATIONS and first not in _CARRYING and depth <= 0:
+            joins = not stated and not hard and last not in _PUNCTUATION and len(rows[-1]) > 1
+        else:
+            joins = depth > 0 or last not in _PUNCTUATION and (first in _CARRYING or not hard)
+        if joins:
+            rows[-1] += segment
+            stated, depth = stated or states, depth + _depth(segment)
+        else:
+            rows.append(segment)
+            stated, depth = states, _depth(segment)
+    return rows
+
+
+def check_brackets(row: list[Token]) -> None:
+    for run in runs(row):
+        opened: list[Token] = []
+        for position, token in enumerate(run):
+            if token.kind in v.CLOSERS:
+                opened.append(token)
+                if len(opened) > limits.NESTING:
+                    raise too_deep(token.place)
+            elif token.kind in CLOSING:
+                if not opened:
+                    hint = "Delete it, or add the bracket that opens it."
+                    raise refuse(f"this {token.kind} closes nothing", hint, token.place)
+                opener = opened.pop()
+                closer = v.CLOSERS[opener.kind]
+                if closer != token.kind and not any(
+                    t.kind == "," for t in run[max(position - 8, 0) : position]
+                ):
+                    message = f"this {opener.kind} is closed by {token.kind}"
+                    raise refuse(message, f"Close it with {closer}.", opener.place)
+        if opened:
+            kind = opened[-1].kind
+            raise refuse(
+                f"this {kind} is never closed", f"Add the missing {v.CLOSERS[kind]}.", opened[-1].place
+            )
+
+
+def is_name(tokens: list[Token]) -> bool:
+    """Whether tokens are one name with its scripts."""
+    return bool(tokens) and tokens[0].kind == NAME and all(t.kind in (*SCRIPTS, "'") for t in tokens[1:])
+
+
+def _is_set(tokens: list[Token]) -> bool:
+    """Whether what follows ∈ is a set of values, and not a formula."""
+    if tokens and tokens[0].kind in v.CLOSERS and closing(tokens, 0) == len(tokens) - 1:
+        return tokens[0].kind == r"\{" or len(split(tokens[1:-1])) > 1 or len(tokens) == 3
+    return bool(tokens) and tokens[0].text == "range" or is_name(tokens) and tokens[0].text[0].isupper()
+
+
+def _is_condition(piece: list[Token]) -> bool:
+    signs = [(n, token.kind) for n, token in outside(piece) if token.kind in _STATING]
+    if piece[0].kind == r"\forall" or signs and signs[0][1] in v.COMPARISONS:
+        return True
+    if len(signs) != 1:
+        return False
+    right = piece[signs[0][0] + 1 :]
+    counts = signs[0][0] == 1 and any(token.kind == "..." for token in right) and all(map(_is_simple, right))
+    return counts or signs[0][1] == r"\in" and _is_set(right)
+
+
+def _is_simple(token: Token) -> bool:
+    return token.kind in (NUMBER, NAME, "...", "+", "-", r"\infty")
+
+
+def _counts_on(piece: list[Token], last: list[Token]) -> bool:
+    """Whether a piece carries on a list such as k = 0, 1, …, N - 1."""
+    return len(last) > 2 and last[1].kind == "=" and all(map(_is_simple, (last[0], *last[2:], *piece)))
+
+
+def _check_remark(token: Token) -> None:
+    if _STOPPING.fullmatch(token.text):
+        return
+    if found := v.BRANCHING.search(token.text):
+        raise branch(token.place, f"“{found[0]}”")
+    if "=" in token.text and not token.text.lower().lstrip("( ").startswith("for"):
+        raise refuse("an equation stands inside text", r"Move it out of \text{…}.", token.place)
+
+
+def pieces_of(tokens: list[Token]) -> Pieces:
+    """Sort the rows, and their pieces between commas, by what they state."""
+    found = Pieces()
+    for before, token, after in zip(
+        tokens, tokens[1:], [*tokens[2:], tokens[0]] if tokens else [], strict=False
+    ):
+        if token.kind == PROSE and before.kind in _CARRYING and after.kind not in (HARD, SOFT):
+            _check_remark(token)
+            raise refuse("words stand inside a formula", "Use a name of one word, or a letter.", token.place)
+    last: list[Token] = []
+    # How many equations wait for the row at hand: it comes first, if "where" leads to it.
+    waiting, explains = 0, False
+    for row in rows_of(tokens):
+        if row[0].kind == PROSE:
+            _check_remark(row[0])
+            word = row[0].text.lower().strip(",: ")
+            waiting = int(word in ("where", "with") or word == "and" and explains)
+            continue
+        check_brackets(row)
+        pieces = [part for piece in split(row, _PUNCTUATION) if piece for part in _unbracketed(piece)]
+        for number, piece in enumerate(pieces):
+            if _states(piece) or piece[0].kind == r"\forall":
+                if _is_condition(piece):
+                    found.conditions.append(piece)
+                else:
+                    found.equations.insert(len(found.equations) - waiting, piece)
+                last = piece
+            elif _counts_on(piece, last):
+                if any(equation is last for equation in found.equations[-2:]):
+                    found.equations.remove(last)
+                    found.conditions.append(last)
+            elif is_name(piece) and any(map(_is_condition, pieces[number + 1 : number + 9])):
+                found.conditions.append(piece)
+            elif not _is_remark(piece, row):
+                found.strays.append(piece)
+        waiting, explains = 0, bool(waiting)
+        if len(found.equations) > limits.ROWS:
+            hint = "Keep one algorithm in each directive."
+            raise refuse(f"the body has more than {limits.ROWS} rows", hint, row[0].place)
+    return found
+
+
+def _unbracketed(piece: list[Token]) -> list[list[Token]]:
+    """A piece, and apart from it what a bracket at its end states, as in (k ≥ 0). Or an equation number."""
+    depth, start = 0, len(piece)
+    while start and (depth or start == len(piece)) and piece[-1].kind == ")":
+        start -= 1
+        depth += (piece[start].kind in CLOSING) - (piece[start].kind in v.CLOSERS)
+    inner = piece[start + 1 : -1]
+    if inner and (_states(inner) or inner[0].kind == r"\forall" or not start and len(inner) == 1):
+        return [part for part in (piece[:start], *split(inner, _PUNCTUATION)) if part]
+    return [piece]
+
+
+def _is_remark(piece: list[Token], row: list[Token]) -> bool:
+    """A word of text that stands alone, or an equation number."""
+    if len(piece) > 1:
+        return False
+    return (
+        piece[0].tex.startswith(r"\text")
+        or piece[0].kind == NUMBER
+        and (row[-1].kind == ")" or [t.kind for t in row] == [NUMBER, "."])
+    )
+
+
+def is_equation(piece: list[Token]) -> bool:
+    return _states(piece) and not _is_condition(piece)

@@ -1,0 +1,82 @@
+"""A row that updates a tuple, (x, y) = (…, …), as one row for each of its parts."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+
+from .. import limits
+from ..limits import refuse
+from ..names import is_greek
+from ..text.tokens import CLOSING, NAME, SCRIPTS, Token, closing, label_of, outside, runs, split
+from ..vocabulary import CLOSERS, INDICES, RELATIONS
+from .indexing import parts_after
+
+_MAPS = ("pi", "phi", "varphi", "psi")
+
+
+def _is_tuple(row: list[Token]) -> bool:
+    end = closing(row, 0) if row[0].kind == "(" else len(row)
+    return end + 2 < len(row) and row[end + 1].kind in RELATIONS and len(split(row[1:end])) > 1
+
+
+def _depths(tokens: list[Token]) -> list[int]:
+    """How many brackets are open before each token."""
+    return list(accumulate(((t.kind in CLOSERS) - (t.kind in CLOSING) for t in tokens[:-1]), initial=0))
+
+
+def _is_number(name: str, called: bool) -> bool:
+    """Whether a name is surely no map, which could act on all parts of a tuple together."""
+    small = is_greek(name) and name not in _MAPS or name in ("t", "s") or len(name) == 1 and not called
+    return name.islower() and small
+
+
+def _term(term: list[Token], number: int, count: int) -> list[Token]:
+    """One part of a term that is a tuple, or a multiple of one."""
+    start = max(n for n, depth in enumerate(_depths(term)) if not depth)
+    pieces = split(term[start + 1 : -1]) if term[start].kind == "(" else []
+    before = next((token for token in reversed(term[:start]) if token.kind not in SCRIPTS), None)
+    mapped = any(
+        t.kind in (r"\nabla", r"\partial") or t.kind == NAME and not _is_number(t.text, t is before)
+        for t in term[:start]
+    )
+    if len(pieces) != count or not all(pieces) or mapped:
+        hint = "Write one row for each part, or one name, such as z, for the whole tuple."
+        raise refuse(f"this term is not a multiple of a tuple of {count} parts", hint, term[0].place)
+    times = [Token("*", term[start].place)] if before and before.kind == NAME else []
+    return [*term[:start], *times, term[start], *pieces[number], term[-1]]
+
+
+def _rows(row: list[Token]) -> list[list[Token]]:
+    end = closing(row, 0)
+    lefts, right = split(row[1:end]), row[end + 2 :]
+    if not all(
+        left and left[0].kind == NAME and parts_after(left, 1, "([")[1] == len(left) for left in lefts
+    ):
+        raise refuse("a part of this tuple is not a name", "Write one row for each part.", row[0].place)
+    if len(lefts) > limits.PARTS:
+        raise refuse(f"a tuple has more than {limits.PARTS} parts", "Write one row for each.", row[0].place)
+    cuts = sorted({0, len(right), *(n for n, token in outside(right) if token.kind in ("+", "-"))})
+    terms = [right[a:b] for a, b in zip(cuts, cuts[1:], strict=False)]
+    rights = [[t for term in terms for t in _term(term, n, len(lefts))] for n in range(len(lefts))]
+    # Assignments run in order, while the parts of a tuple change at once.
+    for number, left in enumerate(lefts):
+        later = (t for part in rights[number + 1 :] for run in runs(part) for t in run)
+        scripts = (t for run in runs(left[1:]) for t in run)
+        indexed = any(t.kind in ("+", "-") for t in scripts) or _has_index(left)
+        if not indexed and any(t.text == left[0].text for t in later):
+            hint = "Give the iterates an index, as in (x_{k+1}, y_{k+1}) = …."
+            raise refuse("the parts of this tuple are assigned at once", hint, row[0].place)
+    return [[*left, row[end + 1], *part] for left, part in zip(lefts, rights, strict=True)]
+
+
+def _has_index(left: list[Token]) -> bool:
+    """Whether a left side has an iteration index, as x_k has."""
+    return any(label_of(part.tokens) in INDICES for part in parts_after(left, 1, "([")[0])
+
+
+def untupled(equations: list[list[Token]]) -> list[list[Token]]:
+    rows = [part for row in equations for part in (_rows(row) if _is_tuple(row) else [row])]
+    if len(rows) > limits.ROWS:
+        hint = "Keep one algorithm in each directive."
+        raise refuse(f"the body has more than {limits.ROWS} rows", hint, rows[limits.ROWS][0].place)
+    return rows

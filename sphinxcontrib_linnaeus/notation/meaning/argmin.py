@@ -1,0 +1,215 @@
+"""An argmin of one function plus any quadratic, through its optimality condition."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from ...algebra.coefficient import IDENTITY, Coefficient
+from ...algebra.scheme import Signal
+from ...results.source import Formula, Refusal
+from ..limits import refuse
+from ..syntax.objectives import is_real
+from ..syntax.printer import norm_label
+from ..syntax.subscripts import indicated
+from ..syntax.tree import (
+    Argmin,
+    Function,
+    Group,
+    Inner,
+    Name,
+    Node,
+    Norm,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    Sum,
+    Value,
+    has_variable,
+    names_in,
+    ungrouped,
+    walk,
+)
+from .calls import BlackBox
+from .interpreter import Interpreter
+from .values import Vector
+
+#: The variable, while the objective is being evaluated.
+VARIABLE = Signal("_variable")
+_TWO = Coefficient.of(2)
+
+
+@dataclass
+class _Objective:
+    #: Each function with its weight and its argument.
+    functions: list[tuple[Function, Coefficient, Vector]] = field(default_factory=list)
+    #: The gradient of each quadratic or linear term.
+    smooth: list[Vector] = field(default_factory=list)
+
+
+def _not_quadratic(node: Node) -> Refusal:
+    hint = r"An objective is one function, plus squared norms \|…\|^2 and inner products."
+    return refuse("this term of the objective is not a function's value or a quadratic", hint, node.place)
+
+
+def _collect(reader: Interpreter, node: Node, weight: Coefficient, out: _Objective) -> None:
+    """Add weight times a node."""
+    times = reader.arithmetic.times
+    if not has_variable(node):
+        if reader.roles.is_vector(node):
+            hint = "Put the objective in brackets, if this term is added to the minimiser."
+            raise refuse("a vector is added to the objective of an argmin", hint, node.place)
+    elif isinstance(node, Sum):
+        for sign, term in node.terms:
+            _collect(reader, term, weight if sign > 0 else -weight, out)
+    elif isinstance(node, Group):
+        _collect(reader, node.inner, weight, out)
+    elif isinstance(node, Quotient) and not has_variable(node.right):
+        _collect(reader, node.left, times(weight, reader.reciprocal(node.right)), out)
+    elif isinstance(node, Product):
+        varying = [factor for factor in node.factors if has_variable(factor)]
+        if len(varying) > 1:
+            raise _not_quadratic(node)
+        reader.check_slashes(node.factors)
+        for factor in node.factors:
+            if factor is not varying[0]:
+                if not is_real(varying[0]) and reader.roles.is_vector(factor):
+                    raise _not_quadratic(node)
+                weight = times(weight, reader.scalar(factor))
+        _collect(reader, varying[0], weight, out)
+    elif isinstance(node, Value):
+        out.functions.append((node.function, weight, reader.vector(node.inner)))
+    elif isinstance(node, Norm) and not node.metric:
+        label = node.kind or "2"
+        name = Name(node.place, f"norm_{label}", rf"{{\|\cdot\|_{{{norm_label(label)}}}}}")
+        out.functions.append((Function(node.place, name), weight, reader.vector(node.inner)))
+    else:
+        out.smooth.append(reader.arithmetic.scaled(weight, _gradient(reader, node)))
+
+
+def _gradient(reader: Interpreter, node: Node) -> Vector:
+    """The gradient of an inner product or a square. The matrix of a weighted norm is symmetric."""
+    arithmetic = reader.arithmetic
+    if isinstance(node, Inner):
+        sides = reader.vector(node.left), reader.vector(node.right)
+        pairs = ((a.terms[VARIABLE], b) for a, b in (sides, sides[::-1]) if VARIABLE in a.terms)
+        return arithmetic.total(arithmetic.scaled(slope.transpose(), other) for slope, other in pairs)
+    if not (isinstance(node, Power) and isinstance(node.right, Number) and node.right.value == 2):
+        raise _not_quadratic(node)
+    base = ungrouped(node.left)
+    if isinstance(base, Norm) and base.kind or not isinstance(base, Norm) and is_real(base):
+        raise _not_quadratic(node)
+    vector = reader.vector(base.inner if isinstance(base, Norm) else base)
+    slope = vector.terms.get(VARIABLE, Coefficient()).transpose()
+    if isinstance(base, Norm) and base.metric:
+        slope = arithmetic.times(slope, reader.coefficient(base.metric))
+    return arithmetic.scaled(arithmetic.times(_TWO, slope), vector)
+
+
+def _without_data(reader: Interpreter, node: Argmin, objective: _Objective) -> Node:
+    """With no function named, the quadratics that hold no iterate, the problem's own, are the function."""
+    inner, roles = ungrouped(node.inner), reader.roles
+    if node.over and isinstance(inner, Norm) and not inner.kind:
+        return Power(inner.place, inner, Number(inner.place, Fraction(2), "2"))
+    terms = inner.terms if isinstance(inner, Sum) else ()
+    fixed = [
+        pair
+        for pair in terms
+        if not any(roles.moves(n) or reader.coefficients.varies(n) for n in names_in(pair[1]))
+    ]
+    rest = [pair for pair in terms if not any(pair is other for other in fixed)]
+    parts = [part for _, term in fixed for part in walk(term)]
+    squared = {id(ungrouped(part.left)) for part in walk(inner) if isinstance(part, Power)}
+    named = any(isinstance(p, Value | Norm) and id(p) not in squared and has_variable(p) for p in walk(inner))
+    curved = any(
+        isinstance(p, Power)
+        and has_variable(p)
+        or isinstance(p, Inner)
+        and all(map(has_variable, p.children()))
+        for p in parts
+    )
+    if named or not curved or not rest or node.over or node.maximum:
+        return inner
+    formula = reader.coefficients.formula(Sum(node.place, tuple(fixed)))
+    variable = node.variable
+    name = reader.symbols.fresh("q")
+    left = Formula(f"{name}({variable.tex})", f"{name}({variable.name})")
+    name = reader.symbols.add(formula.tex, "function", name, name, node.place, (left, formula))
+    function = Function(node.place, Name(node.place, formula.tex, name))
+    objective.functions.append((function, IDENTITY, Vector({VARIABLE: IDENTITY})))
+    return Sum(node.place, tuple(rest))
+
+
+def minimiser(reader: Interpreter, node: Argmin) -> Vector:
+    objective = _Objective()
+    _collect(
+        reader, _without_data(reader, node, objective), -IDENTITY if node.maximum else IDENTITY, objective
+    )
+    for entry in list(objective.functions):
+        function, _, point = entry
+        region = indicated(function.name)
+        if region and not (node.over or function.conjugate) and point.terms == {VARIABLE: IDENTITY}:
+            node = replace(node, over=Function(region.place, region, "set"))
+            objective.functions.remove(entry)
+    if len(objective.functions) > 1:
+        hint = "Name their sum with one letter, as in h(x)."
+        raise refuse("this argmin holds two functions of its variable", hint, objective.functions[1][0].place)
+    arithmetic = reader.arithmetic
+    terms = dict(arithmetic.total(objective.smooth).terms)
+    quadratic = terms.pop(VARIABLE, Coefficient())
+    argument = -Vector(terms)
+    if objective.functions:
+        return _with_function(reader, node, *objective.functions[0], quadratic, argument)
+    if not quadratic:
+        hint = r"Add a quadratic term, such as \frac{1}{2t}\|x - x_k\|^2, or add :no-classify:."
+        found = "a linear minimisation over a set" if node.over else "an objective that is at most linear"
+        raise refuse(f"{found} cannot be classified", hint, node.place)
+    if not node.over:
+        return arithmetic.scaled(quadratic.inverse(), argument)
+    name, tex = reader.function(node.over)
+    if (scale := quadratic.scalar) is None:
+        box = BlackBox(name, False, "argmin", rf"\operatorname{{argmin}}_{{{tex}}}", node.place)
+        return reader.calls.implicit(box, argument, IDENTITY, quadratic)
+    if scale.number is not None and scale.number < 0:
+        raise refuse("this objective is not convex", "Check its signs.", node.place)
+    box = BlackBox(name, False, "projection", rf"\Pi_{{{tex}}}", node.place)
+    return reader.calls.implicit(box, arithmetic.scaled(quadratic.inverse(), argument), IDENTITY)
+
+
+def _with_function(
+    reader: Interpreter,
+    node: Argmin,
+    function: Function,
+    weight: Coefficient,
+    point: Vector,
+    quadratic: Coefficient,
+    argument: Vector,
+) -> Vector:
+    operator = point.terms.get(VARIABLE)
+    shift = Vector({signal: term for signal, term in point.terms.items() if signal != VARIABLE})
+    if not operator or not all(map(reader.is_constant, shift.terms)):
+        hint = "Give the function the variable alone, or L x - b. A line search needs :no-classify:."
+        raise refuse(
+            "the function's argument holds more than the variable of the argmin", hint, function.place
+        )
+    if node.over:
+        inner, region = function.name, node.over.name
+        if operator != IDENTITY or shift.terms or function.conjugate:
+            hint = "Name the function on its set with one letter, as in h(x)."
+            raise refuse("this argmin has both a set and a composed function", hint, node.place)
+        restricted = replace(
+            inner, name=f"{inner.name}_on_{region.name}", tex=rf"{{{inner.tex}|_{{{region.tex}}}}}"
+        )
+        function = replace(function, name=restricted)
+    name, tex = reader.function(function)
+    if quadratic:
+        box = BlackBox(name, function.conjugate, "argmin", rf"\operatorname{{argmin}}_{{{tex}}}", node.place)
+        return reader.calls.implicit(box, argument, weight, quadratic, operator, shift)
+    scale = weight.scalar
+    if operator != IDENTITY or not argument.terms or not scale or (scale.number or 1) < 0:
+        hint = r"Add a quadratic term, such as \frac{1}{2t}\|x - x_k\|^2, or add :no-classify:."
+        raise refuse("this argmin is not a step of an iteration", hint, node.place)
+    box = BlackBox(name, not function.conjugate, "argmin", rf"\operatorname{{argmin}}_{{{tex}}}", node.place)
+    value = reader.calls.gradient(box, reader.arithmetic.scaled(weight.inverse(), argument))
+    return reader.arithmetic.total([value, -shift])

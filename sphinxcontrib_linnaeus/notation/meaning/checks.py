@@ -1,0 +1,111 @@
+"""Slips that would otherwise be read as something else: most would turn an iterate into a constant."""
+
+from __future__ import annotations
+
+from ...results.source import Refusal
+from ..limits import refuse
+from ..names import stem
+from ..syntax.scripts import mixed_letters
+from ..syntax.tree import Gradient, Name, Product, Prox, names_in
+from ..vocabulary import INDICES
+from .roles import Roles
+from .uses import key
+
+
+def _check_label(name: Name, roles: Roles) -> None:
+    """A label that looks like an index."""
+    indexing = roles.tree.indexing
+    base, _, label = name.name.rpartition("_")
+    sequence = base + "@" in roles.rows and len(label) == 1 and label.islower()
+    if indexing.letter and (sequence or label in INDICES):
+        raise mixed_letters(label, indexing, name.place)
+    if indexing.node and len(label) == 2 and indexing.node in label:
+        hint = r"Write the whole mixing step as one sum, \sum_j w_{ij} x_j."
+        raise refuse(f"the weight {name.name} stands outside a sum over nodes", hint, name.place)
+    if name.name in roles.vectors and label in (*INDICES, "i", "j"):
+        raise undefined(name, name.tex, roles)
+
+
+def _check_unnamed(roles: Roles) -> None:
+    """prox_σ and prox_τ may belong to one function or to two."""
+    steps: dict[str, list[str]] = {}
+    for node in roles.nodes:
+        if isinstance(node, Prox) and not node.function.name.name:
+            names = sorted({name.name for name in names_in(node.step)}) if node.step else []
+            if steps.setdefault(node.function.role, names) != names:
+                hint = r"Name the function in each, as in \operatorname{prox}_{t g}."
+                message = "two proxes with different steps name no function, so they may have one or two"
+                raise refuse(message, hint, node.place)
+
+
+def _check_bare(roles: Roles) -> None:
+    """In x ← x - t∇_x L, y ← y + t A x, the state y acts on x only if L holds it, as a Lagrangian does."""
+    points = {
+        key(name): node.place
+        for node in roles.nodes
+        if isinstance(node, Product)
+        for first, second in zip(node.factors, node.factors[1:], strict=False)
+        if isinstance(first, Gradient) and first.bare
+        for name in names_in(second)
+    }
+    if not points:
+        return
+    needs = {
+        found: {key(name) for row in rows for name in names_in(row) if name is not row.left}
+        for found, rows in roles.rows.items()
+    }
+    for point, place in points.items():
+        waiting, reached = [point], set()
+        while waiting:
+            if (found := waiting.pop()) not in reached:
+                reached.add(found)
+                waiting += needs.get(found, ())
+        for found, needed in needs.items():
+            if found in needed and found in roles.vectors and found not in reached:
+                hint = r"Give the gradient its argument, as in \nabla f(x), and write out any other terms."
+                message = f"a gradient without an argument may also depend on {roles.uses[found][0].name}"
+                raise refuse(message, hint, place)
+
+
+def undefined(name: Name, shown: str, roles: Roles) -> Refusal:
+    """The hint depends on what the name seems to be: noise, a point, or the value of a gradient."""
+    arguments = (
+        second
+        for node in roles.nodes
+        if isinstance(node, Product)
+        for first, second in zip(node.factors, node.factors[1:], strict=False)
+        if isinstance(first, Gradient)
+    )
+    hint = rf"Add a row that defines it, such as {shown} = \nabla f(…)."
+    if any(key(inner) == key(name) for argument in arguments for inner in names_in(argument)):
+        hint = f"Add the row that updates {name.name}: a body holds one whole iteration."
+    elif stem(name.name) in ("xi", "zeta", "epsilon", "varepsilon"):
+        hint = "Add a row that defines it. If it is noise, leave it out, or add :no-classify:."
+    return refuse(f"{name.name} is used as an iterate, but no row defines it", hint, name.place)
+
+
+def check_names(roles: Roles) -> None:
+    _check_unnamed(roles)
+    _check_bare(roles)
+    proxed = {node.function.name.name for node in roles.nodes if isinstance(node, Prox)}
+    for found, (name, *_) in roles.uses.items():
+        known = found in roles.rows or found in roles.oracles or found in roles.declared
+        if not known and name.drifts and found.partition("_")[0] + "@" in roles.vectors:
+            raise refuse(
+                f"the iterate {found.partition('_')[0]} has two indices", "Keep one of them.", name.place
+            )
+        if known or name.offset is not None or name.drifts:
+            continue
+        if found + "@" in roles.vectors and found + "@" in roles.rows:
+            hint = "Give it its index, or use another letter for a constant."
+            raise refuse(f"the iterate {found} has no index here", hint, name.place)
+        if "_" in name.tex and "_" in found:
+            _check_label(name, roles)
+        if found in proxed and roles.of(name) == "parameter" and not name.called:
+            hint = "Use two letters. In the subscript of a prox, write the step and then the function."
+            raise refuse(f"{found} is both the function of a prox and a number", hint, name.place)
+    iterates = {target.name.partition("_")[0] for target in roles.targets if roles.moves(target)}
+    for name in roles.tree.conditioned:
+        if name.name in iterates:
+            hint = "Write a constraint as a projection, and leave out a stopping rule. Or add :no-classify:."
+            raise refuse(f"a condition on the iterate {name.name} cannot be classified", hint, name.place)

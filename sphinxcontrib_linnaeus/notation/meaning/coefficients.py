@@ -1,0 +1,159 @@
+"""The coefficients that names stand for: parameters, operators, shorthands, and frozen schedules."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...algebra.coefficient import Coefficient
+from ...algebra.scalar import Scalar
+from ...results.source import Formula, Role
+from ..limits import refuse
+from ..names import tex_of
+from ..syntax.printer import TreePrinter
+from ..syntax.tree import Argmin, Name, Node, Row, names_in, walk
+from .roles import Roles
+from .symbols import Symbols
+from .uses import key
+
+
+class Coefficients:
+    def __init__(self, roles: Roles, symbols: Symbols, apart: bool) -> None:
+        #: Whether β_k and β_{k+1} are two parameters, and not one.
+        self.apart = apart
+        self.roles = roles
+        self.symbols = symbols
+        self.printer = TreePrinter(roles.tree.indexing)
+        self.letter = roles.tree.indexing.letter
+        #: The rows that define no vector, and the names that they define in terms of others.
+        self.rows = {found: rows for found, rows in roles.rows.items() if found not in roles.vectors}
+        self.needs = {
+            found: {key(name) for row in rows for name in names_in(row) if name is not row.left}
+            for found, rows in self.rows.items()
+        }
+        #: The shorthands, each after those that it uses; every other row here is a schedule.
+        self.shorthands: dict[str, Row] = {}
+        self.varying: set[str] = set()
+        self.listed: set[str] = set()
+        if self.rows:
+            self._check()
+            self._sort()
+
+    def _check(self) -> None:
+        for found, rows in self.rows.items():
+            for row in rows:
+                if row.others or row.relation == r"\in":
+                    raise refuse("this row does not give one value", "Write name = value.", row.place)
+                moving = (node for node in walk(row) if isinstance(node, Argmin) or self.roles.moves(node))
+                if node := next(moving, None):
+                    hint = "Leave this row out, and the coefficient is held constant. Or add :no-classify:."
+                    name = self.roles.uses[found][0].name
+                    raise refuse(
+                        f"the number {name} depends on the iterates, which is not linear", hint, node.place
+                    )
+            if len(rows) > 1 and not self.roles.tree.indexing.sequential:
+                name = self.roles.uses[found][0].name
+                raise refuse(f"{name} is defined twice", "Keep one row for it.", rows[1].place)
+
+    def _sort(self) -> None:
+        vector_rows = (
+            row for found, rows in self.roles.rows.items() if found in self.roles.vectors for row in rows
+        )
+        direct = {key(name) for row in vector_rows for name in names_in(row)}
+        waiting = [found for found in self.rows if not self._recurs(found)]
+        self.varying = set(self.rows) - set(waiting)
+        while waiting:
+            found = next(found for found in waiting if self.needs[found].isdisjoint(waiting))
+            waiting.remove(found)
+            row, *others = self.rows[found]
+            moving = {key(name) for name in names_in(row.right) if self.varies(name)}
+            scheduled = (
+                "@" in found and not moving <= direct - {self.letter} and not self.roles.is_map(row.right)
+            )
+            if others or scheduled or not isinstance(row.left, Name):
+                self.varying.add(found)
+            else:
+                self.shorthands[found] = row
+                if moving:
+                    self.varying.add(found)
+
+    def _recurs(self, found: str) -> bool:
+        seen: set[str] = set()
+        waiting = [found]
+        while waiting and found not in seen:
+            new = self.needs.get(waiting.pop(), set()) - seen
+            seen |= new
+            waiting += new
+        return found in seen
+
+    def varies(self, node: Node) -> bool:
+        """Whether a coefficient changes with the iteration."""
+        return any(map(self._varies, names_in(node)))
+
+    def _varies(self, name: Name) -> bool:
+        if key(name) in self.rows:
+            return key(name) in self.varying
+        return name.offset is not None or name.drifts or name.name == self.letter
+
+    def formula(self, node: Node) -> Formula:
+        return Formula(self.printer.tex(node), self.printer.text(node))
+
+    def _definition(self, name: Name) -> tuple[Formula, Formula] | None:
+        """The sides of its row, which is listed once."""
+        rows = self.rows.get(key(name))
+        if not rows or key(name) in self.listed:
+            return None
+        return self.formula(rows[-1].left), self.formula(rows[-1].right)
+
+    def register(self, name: Name, role: Role) -> str:
+        """Its ASCII name. A varying coefficient is one symbol, whatever its offset."""
+        found, text, tex = key(name), name.name, name.tex
+        if name.offset is not None:
+            several = self.apart and len({use.offset for use in self.roles.uses[found]}) > 1
+            offset = name.offset if several else name.offset % 1
+            if several or offset or name.name in self.roles.uses:
+                text += f"_{self.letter}" + (
+                    f"{'plus' if offset > 0 else 'minus'}{abs(offset)}" if offset else ""
+                )
+                text = text.replace("1/2", "half").replace("/", "over")
+                tex = f"{{{self.printer.name(replace(name, offset=offset, node=''))}}}"
+            found += str(offset)
+        row = self._definition(name)
+        self.listed.add(key(name))
+        return self.symbols.add(found, role, text, tex, name.place, row)
+
+    def named(self, name: Name, role: Role) -> Coefficient:
+        """The parameter or operator that a name is."""
+        if role == "defined":
+            operator = key(name) not in self.roles.scalars and name.name[0].isupper()
+            role = "operator" if operator else "varying"
+        elif role == "parameter" and name.name == self.letter:
+            role = "varying"
+        text = self.register(name, role)
+        if self.varies(name) and text not in self.symbols.frozen:
+            self.symbols.frozen.append(text)
+        return Coefficient.operator(text) if role == "operator" else Coefficient.of(Scalar.symbol(text))
+
+    def opaque(self, node: Node) -> Coefficient:
+        """A new parameter for a number that is not a rational function, such as β^k or ‖A‖."""
+        formula, varies = self.formula(node), self.varies(node)
+        name = self.symbols.fresh("csqr")
+        role: Role = "varying" if varies else "parameter"
+        name = self.symbols.add(
+            formula.tex + " ", role, name, name, node.place, (Formula(name, name), formula)
+        )
+        if varies and name not in self.symbols.frozen:
+            self.symbols.frozen.append(name)
+        return Coefficient.of(Scalar.symbol(name))
+
+    def drift(self, name: Name) -> None:
+        """An oracle such as D_{σ_k} is held constant, like a coefficient."""
+        label = name.name.partition("_")[2].removesuffix("_" + self.letter)
+        text = self.symbols.add(label + "@0", "varying", label, tex_of(label), name.place)
+        if text not in self.symbols.frozen:
+            self.symbols.frozen.append(text)
+
+    def list_schedules(self) -> None:
+        """List the schedules that only other schedules use, so that every row is accounted for."""
+        for target in self.roles.targets:
+            if key(target) in self.rows and key(target) not in self.listed:
+                self.register(target, "defined")

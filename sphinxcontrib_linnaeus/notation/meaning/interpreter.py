@@ -1,0 +1,137 @@
+"""What the evaluation of one body knows so far, and the kinds of value that it can ask of a node."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from ...algebra.coefficient import Coefficient
+from ...algebra.scalar import Scalar
+from ...algebra.scheme import Signal
+from ...results.source import Place, Refusal
+from ..limits import refuse
+from ..syntax.objectives import is_real
+from ..syntax.tree import (
+    Function,
+    Gradient,
+    Name,
+    Node,
+    Power,
+    Quotient,
+    factors_of,
+)
+from .calls import Calls
+from .coefficients import Coefficients
+from .roles import Roles
+from .symbols import Symbols
+from .uses import key
+from .values import Arithmetic, Evaluated, Map, Vector
+
+
+def nonlinear(found: str, place: Place) -> Refusal:
+    hint = "Only sums of multiples of iterates and of oracles' values are classified: add :no-classify:."
+    return refuse(f"{found} is not linear", hint, place)
+
+
+class Interpreter(ABC):
+    def __init__(self, roles: Roles, symbols: Symbols, signal: Callable[[Name], Signal], apart: bool) -> None:
+        self.roles = roles
+        self.indexing = roles.tree.indexing
+        self.symbols = symbols
+        #: The signal that an iterate or a constant vector is, at this point of the body.
+        self.signal = signal
+        self.arithmetic = Arithmetic()
+        self.calls = Calls(self.arithmetic)
+        self.coefficients = Coefficients(roles, symbols, apart)
+        self.shorthands: dict[str, Evaluated] = {}
+        self.divisors: list[Scalar] = []
+        #: The node whose vectors may be named here.
+        self.node = self.indexing.node
+
+    @abstractmethod
+    def value(self, node: Node) -> Evaluated:
+        """What a node comes to, whatever its kind."""
+
+    def is_constant(self, signal: Signal) -> bool:
+        return signal.name in self.symbols.having("constant")
+
+    def function(self, function: Function) -> tuple[str, str]:
+        """Its ASCII name, and its LaTeX with any star."""
+        name = function.name
+        if name.node and name.node != self.node:
+            raise self.wrong_node(name)
+        text, tex = name.name, name.tex
+        if not text:
+            text = tex = self.symbols.fresh({"function": "gh", "oracle": "AB", "set": "CD"}[function.role])
+        text = self.symbols.add(name.name or function.role + " ", function.role, text, tex, name.place)
+        if name.drifts:
+            self.coefficients.drift(name)
+        tex = self.symbols.tex[text]
+        return text, tex + "^*" * function.conjugate
+
+    def wrong_node(self, name: Name) -> Refusal:
+        if not name.node:
+            hint = f"Give every iterate the index {self.node}, or write the stacked form, with matrices."
+            return refuse(f"{name.name} belongs to no node, while other iterates do", hint, name.place)
+        hint = "Write the sum as \\sum_j w_{ij} x_j, with the node's own terms outside it."
+        return refuse(f"{name.name} of node {name.node} stands in a sum over {self.node}", hint, name.place)
+
+    def vector(self, node: Node) -> Vector:
+        return self._as_vector(self.value(node), node)
+
+    def _as_vector(self, value: Evaluated, node: Node) -> Vector:
+        if isinstance(value, Vector):
+            return value
+        if isinstance(value, Map):
+            # In w ← w - t∇L there is one point at which the gradient can be taken.
+            iterates = [name for name in self.roles.targets if key(name) in self.roles.vectors]
+            if self.indexing.sequential and len(iterates) == 1 and isinstance(factors_of(node)[-1], Gradient):
+                return self.arithmetic.applied(value, self.vector(iterates[0]))
+            raise refuse(
+                "this oracle is not applied to anything",
+                r"Give it its argument, as in \nabla f(x_k).",
+                value.place,
+            )
+        if not value:
+            return Vector({})
+        hint = "Multiply it by an iterate, or write a constant vector as a letter, such as b."
+        raise refuse("a number or an operator stands where a vector must", hint, node.place)
+
+    def coefficient(self, node: Node) -> Coefficient:
+        value = self.value(node)
+        if not isinstance(value, Coefficient):
+            raise nonlinear("a coefficient that depends on the iterates", node.place)
+        return value
+
+    def scalar(self, node: Node) -> Coefficient:
+        value = self.coefficient(node)
+        if value.scalar is None:
+            name = next(value.letters()).name
+            hint = f"Write {name}^{{-1}} for an inverse, or list {name} in :parameters: if it is a number."
+            raise refuse(f"the operator {name} stands where a number must", hint, node.place)
+        return value
+
+    def inverse(self, value: Coefficient, place: Place) -> Coefficient:
+        if not value:
+            raise refuse("this divides by zero", "Check the denominator.", place)
+        scalar = value.scalar
+        if scalar is not None and scalar.number is None and scalar not in self.divisors:
+            self.divisors.append(scalar)
+        return value.inverse()
+
+    def reciprocal(self, node: Node) -> Coefficient:
+        if self.roles.is_vector(node):
+            self.value(node)
+            raise nonlinear("a division by an iterate", node.place)
+        return self.inverse(self.scalar(node), node.place)
+
+    def check_slashes(self, factors: tuple[Node, ...]) -> None:
+        """Refuse a number that follows a denominator without a sign, as in 1/2 β x."""
+        for first, second in zip(factors, factors[1:], strict=False):
+            if not (isinstance(first, Quotient) and first.loose) or is_real(second):
+                continue
+            base = second.left if isinstance(second, Power) else second
+            smoothness = isinstance(base, Name) and base.name == "L"
+            if smoothness or not (self.roles.is_vector(base) or self.roles.is_map(base)):
+                hint = r"Write it with \frac, or put the denominator in brackets."
+                raise refuse("this factor may be above or below the slash before it", hint, second.place)

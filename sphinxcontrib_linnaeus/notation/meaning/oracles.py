@@ -1,0 +1,163 @@
+"""The maps that oracles stand for: gradients, proxes, projections, reflections and inverses."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import reduce
+
+from ...algebra.coefficient import IDENTITY, Coefficient
+from ...results.source import Place, Refusal
+from ..limits import refuse
+from ..names import is_greek, stem
+from ..syntax.scripts import Surroundings
+from ..syntax.subscripts import as_function
+from ..syntax.tree import Function, Gradient, Group, Name, Node, Prox, Sum
+from .argmin import VARIABLE
+from .calls import BlackBox
+from .interpreter import Interpreter
+from .uses import key
+from .values import Action, Chain, Map, Vector
+
+
+def _checked(argument: Vector, place: Place) -> Vector:
+    if VARIABLE in argument.terms:
+        hint = "Evaluate it at an iterate."
+        raise refuse("an oracle is called at the variable of an argmin", hint, place)
+    return argument
+
+
+def gradient(reader: Interpreter, node: Gradient) -> Map:
+    name, tex = reader.function(node.function)
+    if not node.sign:
+        tex = tex.removesuffix("^*") + "^{-1}" * node.function.conjugate
+    box = BlackBox(
+        name, node.function.conjugate, "gradient", f"{node.sign} {tex}".strip(), node.place, node.multivalued
+    )
+
+    def apply(argument: Vector) -> Vector:
+        if node.partial and any(weight.scalar is None for weight in argument.terms.values()):
+            hint = r"Write the chain rule out, as in A^T \nabla f(A x), with no subscript on \nabla."
+            raise refuse("this derivative may or may not include the operator inside it", hint, node.place)
+        return reader.calls.gradient(box, _checked(argument, node.place))
+
+    return Map(((Action(apply, node.place, node),),))
+
+
+def named(reader: Interpreter, name: Name) -> Map:
+    """An oracle such as F, which is read as a gradient is."""
+    function = as_function(name, Surroundings(reader.indexing, reader.roles.declared), "oracle")
+    return gradient(reader, Gradient(name.place, function, ""))
+
+
+def prox(reader: Interpreter, node: Prox) -> Map:
+    function = node.function
+    if function.name.name in reader.roles.sets and not node.operator and not function.conjugate:
+        node = replace(node, function=replace(function, role="set"), step=None)
+    step = reader.coefficient(node.step) if node.step else IDENTITY
+    operator = reader.coefficient(node.operator) if node.operator else IDENTITY
+    name, _ = reader.function(node.function)
+    shown = replace(node.function, name=replace(function.name, tex=reader.symbols.tex[name], node=""))
+    tex = reader.coefficients.printer.prox(replace(node, function=shown, reflected=False))
+    box = BlackBox(
+        name, function.conjugate, "projection" if node.function.role == "set" else "prox", tex, node.place
+    )
+
+    def apply(argument: Vector) -> Vector:
+        value = reader.calls.implicit(box, _checked(argument, node.place), step, operator=operator)
+        if not node.reflected:
+            return value
+        return reader.arithmetic.total([reader.arithmetic.scaled(Coefficient.of(2), value), -argument])
+
+    return Map(((Action(apply, node.place),),))
+
+
+def _flattened(value: Map) -> list[Chain]:
+    """The chains, with a coefficient before a sum multiplied out."""
+    found = []
+    for *before, last in value.chains:
+        if isinstance(last, Map) and all(isinstance(link, Coefficient) for link in before):
+            found += [(*before, *chain) for chain in _flattened(last)]
+        else:
+            found.append((*before, last))
+    return found
+
+
+def _not_invertible(place: Place) -> Refusal:
+    hint = r"An inverse is read as a resolvent, (I + t A)^{-1}, of one operator or subdifferential."
+    return refuse("this inverse is not a resolvent", hint, place)
+
+
+def inverse(reader: Interpreter, value: Map, place: Place) -> Map:
+    """(M + t A)⁻¹, which is a resolvent where M is a number; and A⁻¹, which is the conjugate's gradient."""
+    arithmetic = reader.arithmetic
+
+    def linear(links: Chain) -> Coefficient:
+        factors = [link for link in links if isinstance(link, Coefficient)]
+        if len(factors) < len(links):
+            raise _not_invertible(place)
+        return reduce(arithmetic.times, factors, IDENTITY)
+
+    chains = _flattened(value)
+    calls = [(c, n, link) for c in chains for n, link in enumerate(c) if isinstance(link, Action)]
+    if len(calls) != 1 or not (node := calls[0][2].gradient):
+        raise _not_invertible(place)
+    chain, position, _ = calls[0]
+    quadratic = reduce(
+        arithmetic.plus, (linear(other) for other in chains if other is not chain), Coefficient()
+    )
+    before, operator = linear(chain[:position]), linear(chain[position + 1 :])
+    if not quadratic:
+        flipped = replace(node, function=replace(node.function, conjugate=not node.function.conjugate))
+        [(action,)] = gradient(reader, flipped).chains
+        if before is operator is IDENTITY:
+            return Map(((action,),))
+        return Map(((reader.inverse(operator, place), action, reader.inverse(before, place)),))
+    weight = (
+        arithmetic.times(before, reader.inverse(operator.transpose(), place))
+        if operator != IDENTITY
+        else before
+    )
+    if operator != IDENTITY and weight.scalar is None:
+        raise _not_invertible(place)
+    name, tex = reader.function(node.function)
+    step = "" if weight == IDENTITY or quadratic != IDENTITY else reader.symbols.coefficient_tex(weight)
+    head = r"\operatorname{prox}" if node.sign else "J"
+    box = BlackBox(name, node.function.conjugate, "prox", f"{head}_{{{step}{tex}}}", place)
+
+    def apply(argument: Vector) -> Vector:
+        return reader.calls.implicit(box, _checked(argument, place), weight, quadratic, operator)
+
+    return Map(((Action(apply, place),),))
+
+
+def check_called(reader: Interpreter, name: Name, bracket: Node) -> None:
+    """Refuse a number before a bracket where it is more likely to be a function."""
+    roles = reader.roles
+    if (
+        name.name in roles.declared
+        or roles.is_identity(name)
+        or roles.of(name) not in ("parameter", "varying", "operator")
+    ):
+        return
+    always = all(use.called for use in roles.uses[key(name)])
+    function: Function | None = roles.functions.get(name.name)
+    if function and function.role == "function" and always:
+        hint = rf"Write \nabla {name.tex}(…) for its gradient, or add :no-classify:."
+        raise refuse(f"the value of the function {name.name} is used, which is not linear", hint, name.place)
+    if (
+        not always
+        or not isinstance(bracket, Group)
+        or roles.of(name) == "operator"
+        or key(name) in roles.scalars
+    ):
+        return
+    lone = isinstance(bracket.inner, Name) and roles.is_vector(bracket.inner)
+    likely = stem(name.name) in ("f", "g") or is_greek(name.name) and name.name[0].isupper()
+    likely = likely or stem(name.name) in ("sigma", "phi", "psi") and not isinstance(bracket.inner, Sum)
+    if lone or roles.is_vector(bracket) and (likely or roles.tree.plain):
+        hint = f"List {name.name} in :oracles: if it is a map, or in :parameters: if it is a number."
+        raise refuse(
+            f"{name.name} may be a map or a number",
+            hint + " Or write * after it." * roles.tree.plain,
+            name.place,
+        )

@@ -1,0 +1,149 @@
+"""The symbols met while reading, each under one ASCII name, in order of first appearance."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from fractions import Fraction
+from math import isqrt
+
+from ...algebra.coefficient import Coefficient
+from ...algebra.roots import Radical
+from ...algebra.scalar import ONE, SHIFT, Scalar, names_of
+from ...results.source import Formula, Place, Role, Symbol
+from .. import limits
+from ..limits import refuse
+from ..names import tex_of
+
+_FUNCTIONS = ("function", "oracle", "set")
+_SIGNALS = ("iterate", "constant")
+
+
+class Symbols:
+    def __init__(self, typed: Collection[str]) -> None:
+        #: Every name in the body, which a made-up one must avoid.
+        self.typed = typed
+        self.names: dict[tuple[str, str], str] = {}
+        self.roles: list[tuple[str, Role]] = []
+        self.listed: list[Symbol] = []
+        self.tex: dict[str, str] = {}
+        self.roots: dict[Radical, Scalar] = {}
+        self.frozen: list[str] = []
+        self.taken: dict[str, set[str]] = {}
+        self.coefficients = 0
+
+    def having(self, *roles: Role) -> tuple[str, ...]:
+        return tuple(name for name, role in self.roles if role in roles)
+
+    def fresh(self, letters: str) -> str:
+        """A name that the body does not use."""
+        candidates = (letter + (f"_{n}" if n else "") for n in range(limits.CHARACTERS) for letter in letters)
+        return next(name for name in candidates if name not in self.typed and name not in self.taken)
+
+    def add(
+        self,
+        key: str,
+        role: Role,
+        name: str,
+        tex: str,
+        place: Place,
+        row: tuple[Formula, Formula] | None = None,
+    ) -> str:
+        """The name under which the symbol with this key goes. `row` has the two sides of its definition."""
+        kind = "function" if role in _FUNCTIONS else "signal" if role in _SIGNALS else "coefficient"
+        if (kind, key) in self.names:
+            return self.names[kind, key]
+        if kind == "coefficient" and role != "defined":
+            self.count(place)
+        if kind == "coefficient" and name in (SHIFT, "I", "sqrt"):
+            name, tex = name + "_", rf"\mathsf{{{name}}}"
+        while name in self.taken and (
+            self.taken[name] | {kind} != {"function", "signal"}
+            or kind in self.taken[name]
+            or self.tex[name] != tex
+        ):
+            name += "_"
+        self.taken.setdefault(name, set()).add(kind)
+        self.names[kind, key] = name
+        self.tex[name] = tex
+        self.roles.append((name, role))
+        self.listed.append(Symbol(row[0], role, row[1]) if row else Symbol(Formula(tex, name), role))
+        return name
+
+    def count(self, place: Place) -> None:
+        self.coefficients += 1
+        if self.coefficients > limits.SYMBOLS:
+            message = f"there are more than {limits.SYMBOLS} parameters, operators and roots"
+            raise refuse(message, "Keep one algorithm in each directive.", place)
+
+    def root(self, radicand: Scalar, place: Place) -> Scalar:
+        """The square root. Symbols count as positive, so that the root of a monomial splits."""
+        if not radicand:
+            return radicand
+        result, rest = ONE, ONE
+        for part, direction in ((radicand.numerator, 1), (radicand.denominator, -1)):
+            content = part.term_content()
+            number = int(content.leading_coefficient())
+            for name, power in zip(names_of(part.context()), content.degrees(), strict=True):
+                if power > 0:
+                    symbol = Scalar.symbol(name)
+                    half = self._generator(symbol, place) if power % 2 else ONE
+                    result *= (symbol ** (int(power) // 2) * half) ** direction
+            square = next(n for n in (isqrt(number), *range(100, 0, -1)) if number % (n * n) == 0)
+            result *= Fraction(square) ** direction
+            if number > square * square:
+                result *= self._generator(Scalar.of(number // square**2), place) ** direction
+            rest *= Scalar(part / content) ** direction
+        if rest.number is not None and rest.number < 0:
+            raise refuse("this is the root of a negative number", "Check the signs under it.", place)
+        return result if rest == 1 else result * self._generator(rest, place)
+
+    def _generator(self, radicand: Scalar, place: Place) -> Scalar:
+        name = Radical(radicand)
+        if name not in self.roots:
+            self.count(place)
+            if len(name) > limits.TERMS * 4:
+                raise refuse("a root holds too large a formula", "Give the root a name of its own.", place)
+            self.roots[name] = radicand
+            self.tex[name] = rf"\sqrt{{{self._tex(radicand)}}}"
+        return Scalar.symbol(name)
+
+    def coefficient_tex(self, value: Coefficient) -> str:
+        """A number as a factor, in LaTeX; nothing for an operator."""
+        scalar = value.scalar
+        if scalar is None:
+            return ""
+        return (
+            f"({self._tex(scalar)})"
+            if scalar.size > 2 and scalar.denominator.is_one()
+            else self._tex(scalar) + " "
+        )
+
+    def _tex(self, value: Scalar) -> str:
+        parts = []
+        for part in (value.numerator, value.denominator):
+            names, text = names_of(part.context()), ""
+            for powers, number in sorted(part.terms(), key=lambda term: term[1] < 0):
+                letters = [
+                    self.tex.get(name, tex_of(name))
+                    if power == 1
+                    else f"{{{self.tex.get(name, tex_of(name))}}}^{{{power}}}"
+                    for name, power in zip(names, powers, strict=True)
+                    if power
+                ]
+                size = [str(abs(number))] if abs(number) != 1 or not letters else []
+                text += (" - " if number < 0 else " + ") + " ".join(size + letters)
+            parts.append(re.sub(r"^ \+ |^ ", "", text))
+        return parts[0] if parts[1] == "1" else rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
+
+    def reduced(self, value: Scalar) -> Scalar:
+        """With each square of a root replaced by its radicand, where the root has only even powers."""
+        for name in reversed(self.roots):
+            if name in value.names:
+                ring = value.numerator.context()
+                at = ring.names().index(name)
+                if all(powers[at] % 2 == 0 for part in value.parts(ring) for powers in part.monoms()):
+                    halves = [2 if n == at else 1 for n in range(ring.nvars())]
+                    value = Scalar(*(part.deflate(halves) for part in value.parts(ring)))
+                    value = value.substitute({name: self.roots[name]})
+        return value

@@ -1,0 +1,219 @@
+"""How each name is used: which rows define it, and whether it is transposed, divides or is called."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...results.source import Place
+from ..limits import refuse
+from ..names import is_capital, is_greek, stem
+from ..syntax import tree as t
+from ..syntax.objectives import is_real
+from ..syntax.tree import names_in
+from ..vocabulary import IDENTITIES, NUMBER_WORD, OF_MATRICES
+
+
+def key(name: t.Name) -> str:
+    """What tells sequences apart: x and x_k are two, and so are x_k and x_{k+1/2}."""
+    if name.offset is None:
+        return name.name
+    return name.name + "@" if name.offset.denominator == 1 else f"{name.name}@{name.offset % 1}"
+
+
+def _inverted_terms(node: t.Node) -> tuple[t.Node, ...]:
+    """The terms of (a + b)⁻¹."""
+    if isinstance(node, t.Power) and t.is_minus_one(node.right):
+        inner = t.ungrouped(node.left)
+        return inner.children() if isinstance(inner, t.Sum) else ()
+    return ()
+
+
+def _is_smoothness(node: t.Node) -> bool:
+    """Whether a node is an inverse such as (L + μ)⁻¹, whose one capital is L."""
+    names = [name.name for term in _inverted_terms(node) for name in names_in(term)]
+    if {stem(name) for name in names if name[0].isupper()} != {"L"}:
+        return False
+    return not any(isinstance(inner, t.Adjoint | t.Gradient) for inner in t.walk(node))
+
+
+def _is_weight(node: t.Node) -> bool:
+    """Whether a node is a multiple of a norm, an inner product or a function's value."""
+    return isinstance(node, t.Product) and is_real(node)
+
+
+class Uses:
+    """The sets hold keys, except for `functions` and `sets`, which have no index."""
+
+    def __init__(self, tree: t.Tree, declared: Mapping[str, str]) -> None:
+        self.tree = tree
+        self.declared = declared
+        self.nodes = [node for row in tree.rows for node in t.walk(row)]
+        self.uses: dict[str, list[t.Name]] = {}
+        self.functions: dict[str, t.Function] = {}
+        self.sets: set[str] = set()
+        self.transposed: set[str] = set()
+        self.matrices: set[str] = set()
+        for node in self.nodes:
+            self._note(node)
+        self._check_declared()
+        #: The name that each row defines, and the rows that define each name.
+        self.targets = self._targets()
+        self.rows: dict[str, list[t.Row]] = {}
+        for row, target in zip(tree.rows, self.targets, strict=True):
+            self.rows.setdefault(key(target), []).append(row)
+        self.scalars: set[str] = set()
+        self._find_scalars()
+        self.oracles: set[str] = set()
+        self._find_oracles()
+
+    def _note(self, node: t.Node) -> None:
+        if isinstance(node, t.Name):
+            if not node.bound:
+                self.uses.setdefault(key(node), []).append(node)
+        elif isinstance(node, t.Gradient | t.Prox | t.Value):
+            name = node.function.name.name
+            self.functions.setdefault(name, node.function)
+            if name and node.function.role == "set":
+                self.sets.add(name)
+        elif isinstance(node, t.Adjoint) and isinstance(inner := t.ungrouped(node.inner), t.Name):
+            self.transposed.add(key(inner))
+        elif isinstance(node, t.Mixing):
+            self.matrices.update(key(name) for name in names_in(node.left) if name.name[0].isupper())
+
+    def is_identity(self, node: t.Node) -> bool:
+        if not isinstance(node, t.Name) or node.name not in IDENTITIES:
+            return False
+        return node.offset is None and node.name not in self.declared and node.name not in self.rows
+
+    def _check_declared(self) -> None:
+        for name, role in self.declared.items():
+            if name not in self.functions and all(uses[0].name != name for uses in self.uses.values()):
+                hint = "Spell it as in the equations, with commas between names, or take it out."
+                raise refuse(f"{name} is listed in :{role}s:, but no equation has it", hint, Place())
+
+    def _targets(self) -> list[t.Name]:
+        """A row with a formula on the left defines its newest sequence that no other row does."""
+        taken = {key(row.left) for row in self.tree.rows if isinstance(row.left, t.Name)}
+        targets = []
+        for row in self.tree.rows:
+            if isinstance(row.left, t.Name):
+                targets.append(row.left)
+                continue
+            free = [name for name in names_in(row) if name.offset is not None and key(name) not in taken]
+            if not free or self.tree.indexing.sequential:
+                hint = r"Put one name on the left side, as in x_{k+1} = … or \sigma = 1/\tau."
+                raise refuse("this row defines nothing", hint, row.place)
+            leading = {
+                id(f) for node in t.walk(row) if isinstance(node, t.Product) for f in node.factors[:-1]
+            }
+            targets.append(max(free, key=lambda n: (id(n) not in leading, n.offset, not is_greek(n.name))))
+            taken.add(key(targets[-1]))
+        return targets
+
+    def mark_scalars(self, node: t.Node) -> None:
+        """Take the names in a formula for numbers, and so those in their definitions."""
+        waiting = [node]
+        while waiting:
+            node = waiting.pop()
+            if isinstance(node, t.Name):
+                if key(node) not in self.scalars:
+                    self.scalars.add(key(node))
+                    waiting += [row.right for row in self.rows.get(key(node), ()) if not self.acts(row)]
+            elif isinstance(node, t.Nonlinear) and node.name in OF_MATRICES:
+                continue
+            elif not isinstance(node, t.Norm | t.Inner | t.Value | t.Argmin | t.Mixing):
+                waiting += node.children()
+
+    def acts(self, row: t.Row) -> bool:
+        """Whether a row is seen at once to define more than a number."""
+        return any(
+            self.is_identity(node) or node.called and node.name[0].isupper() and node.offset is None
+            if isinstance(node, t.Name)
+            else isinstance(node, t.Gradient | t.Prox | t.Argmin | t.Adjoint)
+            for node in t.walk(row)
+        )
+
+    def _find_scalars(self) -> None:
+        """Capitals that divide, or stand under a root or before a norm."""
+        minimises = any(isinstance(node, t.Norm | t.Argmin) for node in self.nodes)
+        for node in self.nodes:
+            if isinstance(node, t.Quotient | t.Power):
+                self.mark_scalars(node.right)
+            if (
+                isinstance(node, t.Root | t.Nonlinear)
+                or _is_smoothness(node)
+                or minimises
+                and _is_weight(node)
+            ):
+                self.mark_scalars(node)
+            elif isinstance(node, t.Prox) and node.step:
+                for power in (inner for inner in t.walk(node.step) if isinstance(inner, t.Power)):
+                    self.mark_scalars(power)
+
+    def _resolved(self) -> set[int]:
+        """The occurrences of A in (I + tA)⁻¹."""
+        found = set()
+        for terms in map(_inverted_terms, self.nodes):
+            others = [term for term in terms if not self.is_identity(term) and not isinstance(term, t.Number)]
+            if len(terms) == 2 and len(others) == 1:
+                *step, last = t.factors_of(others[0])
+                if isinstance(last, t.Power) and t.is_minus_one(last.right):
+                    last = last.left
+                names = [name for factor in step for name in names_in(factor)]
+                if not any(is_capital(name.name) and key(name) not in self.scalars for name in names):
+                    found.add(id(last))
+        return found
+
+    def _distributed(self) -> tuple[set[int], set[int]]:
+        """The occurrences of F in (I - tF)(…), F²(…) and F∘G: those that leave no doubt, and all of them."""
+        sure: set[int] = set()
+        every: set[int] = set()
+        for node in self.nodes:
+            if isinstance(node, t.Composite):
+                sure.update(map(id, node.children()))
+            factors = node.factors if isinstance(node, t.Product) else ()
+            for first, second in zip(factors, factors[1:], strict=False):
+                while isinstance(first, t.Composite):
+                    first = first.right
+                if isinstance(first, t.Power) and isinstance(second, t.Group):
+                    every.add(id(first.left))
+                elif isinstance(first, t.Group) and isinstance(second, t.Group):
+                    terms = first.inner.children() if isinstance(first.inner, t.Sum) else (first.inner,)
+                    ends = {id(t.factors_of(term)[-1]) for term in terms}
+                    (sure if isinstance(second.inner, t.Name) else every).update(ends)
+        return sure, every | sure
+
+    def _may_be_oracle(self, name: t.Name) -> bool:
+        word, found = stem(name.name), key(name)
+        if found in self.transposed or found in self.matrices or name.name in self.functions:
+            return False
+        if is_greek(name.name) or NUMBER_WORD.search(word) or word == "Op":
+            return False
+        return (
+            len(word) > 1 or word.isupper() and found not in self.scalars or self.tree.plain and word in "fgh"
+        )
+
+    def _find_oracles(self) -> None:
+        """A capital or a word is an oracle if it always stands before a bracket, or in a resolvent."""
+        candidates = {}
+        for found, uses in self.uses.items():
+            name = uses[0]
+            role, function = self.declared.get(name.name), self.functions.get(name.name)
+            if found in self.rows or self.is_identity(name):
+                continue
+            if role == "oracle" or not role and function and function.role == "oracle":
+                self.oracles.add(found)
+            elif not role and self._may_be_oracle(name):
+                candidates[found] = uses
+        if not candidates:
+            return
+        resolved, (sure, every) = self._resolved(), self._distributed()
+        doubtful: set[str] = set()
+        for found, uses in candidates.items():
+            rest = [id(use) for use in uses if not use.called and id(use) not in resolved]
+            if not rest:
+                self.oracles.add(found)
+            elif found[0] != "W" and found[0].isupper() and every.issuperset(rest):
+                (self.oracles if len(rest) < len(uses) or sure.issuperset(rest) else doubtful).add(found)
+        alone = not (self.oracles or self.functions or any(isinstance(n, t.Argmin) for n in self.nodes))
+        self.oracles |= {found for found in doubtful if alone or found[0] in "FT"}

@@ -1,0 +1,1 @@
+"""The grammar. In: rows of tokens. Out: a syntax tree, in which names have no roles yet."""

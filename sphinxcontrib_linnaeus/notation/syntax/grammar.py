@@ -1,0 +1,363 @@
+"""The grammar of one formula, by recursive descent.
+
+sum     = [sign] term {sign term}
+term    = factor {[times] factor | "/" factor}
+factor  = atom {script} ["∘" factor]
+atom    = number | name | oracle | argmin | mixing | fraction | root | norm | inner product | bracket
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...results.source import Place, Refusal
+from .. import limits
+from .. import vocabulary as v
+from ..body.indexing import Script, integer_of, number_of, offset_of, parts_after
+from ..limits import refuse
+from ..names import is_capital, is_greek
+from ..text.tokens import (
+    BRACES,
+    CLOSING,
+    FRACTION,
+    NAME,
+    NUMBER,
+    ROOT,
+    SCRIPTS,
+    Token,
+    closing,
+    label_of,
+    runs,
+    split,
+)
+from . import binders, gradients, norms, prox
+from .scripts import Surroundings, entry_of, is_adjoint, resolve
+from .tree import (
+    Adjoint,
+    Composite,
+    Function,
+    Group,
+    Name,
+    Node,
+    Nonlinear,
+    Number,
+    Power,
+    Product,
+    Prox,
+    Quotient,
+    Root,
+    Sum,
+    product,
+)
+
+_ENDS = CLOSING | {"", "+", "-", ",", ";"} | v.RELATIONS | v.COMPARISONS
+_BARS = ("|", "||")
+
+
+def several_arguments(place: Place, scope: Surroundings) -> Refusal:
+    hint = (
+        "Give each oracle one argument. Stack the variables of a saddle point into one, as in F(z), "
+        "and leave out samples."
+    )
+    if scope.bound:
+        hint = r"Write the objective out, as in f(x) + y^T A x + \frac{\rho}{2} \|A x - z\|^2."
+    return refuse("a bracket holds several arguments", hint, place)
+
+
+class Parser:
+    def __init__(self, tokens: list[Token], scope: Surroundings, place: Place) -> None:
+        self.tokens = tokens
+        self.scope = scope
+        self.position = 0
+        #: Where to point if there is no token; and the bar that ends the norm that we are directly inside.
+        self.place = place
+        self.bar = ""
+        #: The entries of mixing matrices that were met.
+        self.entries: list[Node] = []
+
+    def peek(self, ahead: int = 0) -> str:
+        position = self.position + ahead
+        return self.tokens[position].kind if position < len(self.tokens) else ""
+
+    def here(self) -> Place:
+        return self.tokens[min(self.position, len(self.tokens) - 1)].place if self.tokens else self.place
+
+    def take(self) -> Token:
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def inside(self, tokens: list[Token], place: Place) -> Node:
+        """The formula that some other tokens make."""
+        parser = Parser(tokens, self.scope, place)
+        self.scope.descend(place)
+        node = parser.sum()
+        if parser.peek():
+            raise parser.unexpected()
+        if parser.entries:
+            hint = r"Write \sum_j w_{ij} (…), with the weight before the bracket."
+            raise refuse("the weight of a sum over nodes stands inside a bracket", hint, place)
+        self.scope.depth -= 1
+        return node
+
+    def subscript(self, tokens: list[Token], place: Place) -> Node:
+        """A formula in which a star makes a conjugate."""
+        outer, self.scope.conjugates = self.scope.conjugates, True
+        node = self.inside(tokens, place)
+        self.scope.conjugates = outer
+        return node
+
+    def unexpected(self) -> Refusal:
+        kind, place = self.peek(), self.here()
+        if kind in (",", ";"):
+            return several_arguments(place, self.scope)
+        if kind in ("", "+", "-"):
+            return refuse("a term is missing here", "Add it, or delete the sign before it.", place)
+        if kind == "...":
+            return refuse("dots stand for terms that are left out", "Write each term.", place)
+        shown = self.tokens[self.position].text or kind
+        return refuse(
+            f"{shown} is not expected here", "Delete it, or add the term that it belongs to.", place
+        )
+
+    def sum(self) -> Node:
+        place = self.here()
+        terms: list[tuple[int, Node]] = []
+        while not terms or self.peek() in ("+", "-"):
+            sign = 1
+            if self.peek() in ("+", "-"):
+                sign = -1 if self.take().kind == "-" else 1
+            if terms and self.peek() == "-":
+                sign, self.position = -sign, self.position + 1
+            terms.append((sign, self.term()))
+        if len(terms) == 1 and terms[0][0] > 0:
+            return terms[0][1]
+        for sign, term in terms:
+            if sign < 0 and isinstance(term, Sum):
+                raise _invisible(term.place)
+        return Sum(place, tuple(terms))
+
+    def ends(self) -> bool:
+        return self.peek() in _ENDS or self.peek() == self.bar
+
+    def term(self) -> Node:
+        factors = [self.factor()]
+        depth = self.scope.depth
+        while not self.ends():
+            if self.peek() == "/":
+                self.scope.descend(self.here())
+                factors = [self.quotient(factors)]
+                continue
+            if self.peek() == "*":
+                self.position += 1
+            elif self.peek() == NUMBER and not isinstance(factors[-1], Quotient) and self.peek(-1) == NUMBER:
+                raise self.unexpected()
+            factors.append(self.signed() if self.peek(-1) == "*" else self.factor())
+        self.scope.depth = depth
+        if len(factors) > 1 and (bare := next((f for f in factors if isinstance(f, Sum)), None)):
+            raise _invisible(bare.place)
+        return product([part for f in factors for part in (f.factors if isinstance(f, Product) else (f,))])
+
+    def signed(self) -> Node:
+        if self.peek() != "-":
+            return self.factor()
+        place = self.take().place
+        return Group(place, Sum(place, ((-1, self.factor()),)))
+
+    def quotient(self, factors: list[Node]) -> Node:
+        """a/b. In (1/2λ), with nothing else in the bracket, all that follows the slash is below it."""
+        whole = self.position == len(self.tokens) - 3 and self.peek(1) == NUMBER and self.peek(2) == NAME
+        self.position += 1
+        below = self.signed()
+        last = self.tokens[-1].text
+        if whole and last not in self.scope.indexing.defined and (is_greek(last) or last in ("L", "t", "s")):
+            below = product([below, self.factor()])
+        if isinstance(bare := next((f for f in factors if isinstance(f, Sum)), None), Sum):
+            raise _invisible(bare.place)
+        return Quotient(factors[0].place, product(factors), below, loose=self.peek() in (NAME, ROOT, "("))
+
+    def factor(self) -> Node:
+        node = self.atom()
+        if self.peek() in SCRIPTS or self.peek() == "'":
+            if isinstance(node, Sum):
+                raise _invisible(node.place)
+            node = self.scripted(node, self.parts())
+        if self.peek() != r"\circ":
+            return node
+        self.position += 1
+        self.scope.descend(self.here())
+        inner = self.factor()
+        self.scope.depth -= 1
+        return Composite(node.place, node, inner)
+
+    def parts(self) -> list[Script]:
+        parts, self.position = parts_after(self.tokens, self.position)
+        if len(parts) > limits.EXPONENT:
+            raise refuse("a symbol has too many scripts", "Give it a shorter name.", self.here())
+        return parts
+
+    def scripted(self, node: Node, parts: list[Script]) -> Node:
+        """Apply scripts that are not part of a name."""
+        transposed = entry_of(parts, self.scope)
+        for part in parts:
+            place = part.tokens[0].place if part.tokens else node.place
+            if is_adjoint(part):
+                node = Adjoint(node.place, node)
+            elif label_of(part.tokens) == "plus" and isinstance(node, Group):
+                node = _positive_part(node, place)
+            elif part.where == "^" and [token.kind for token in part.tokens] == [r"\dagger"]:
+                raise refuse("† may be an adjoint or a pseudo-inverse", "Write ^* or ^{-1}.", place)
+            elif part.where == "^":
+                node = Power(node.place, node, self.inside(part.tokens, place))
+            elif transposed is None:
+                hint = "Put the subscript on a name. Coordinates of a vector cannot be classified."
+                raise refuse("a subscript stands on a formula", hint, place)
+        return node if transposed is None else self.entry(node, transposed)
+
+    def entry(self, matrix: Node, transposed: bool) -> Node:
+        self.entries.append(Adjoint(matrix.place, matrix) if transposed else matrix)
+        return self.entries[-1]
+
+    def bracket(self) -> list[Token]:
+        """What the bracket that opens here holds."""
+        end = closing(self.tokens, self.position)
+        start, self.position = self.position, end + 1
+        return self.tokens[start + 1 : end]
+
+    def atom(self) -> Node:
+        kind, place = self.peek(), self.here()
+        if kind == NAME:
+            return prox.oracle(self) or self.name()
+        if kind == NUMBER:
+            token = self.take()
+            return Number(place, number_of(token), token.text)
+        if kind in ("(", "[", r"\{"):
+            return Group(place, self.inside(self.bracket(), place))
+        if kind in (r"\nabla", r"\partial"):
+            return gradients.gradient(self)
+        if kind == FRACTION:
+            top, bottom = self.take().arguments
+            if gradients.is_derivative(self, top, bottom):
+                return gradients.derivative(self, top, bottom)
+            return Quotient(place, self.inside(top, place), self.inside(bottom, place))
+        if kind == ROOT:
+            return Root(place, self.inside(self.take().arguments[0], place))
+        if kind == BRACES:
+            return replace(self.inside(self.take().arguments[0], place), place=place)
+        if kind in _BARS:
+            return norms.norm(self)
+        if kind == r"\langle":
+            return norms.inner_product(self)
+        if kind == r"\sum":
+            return binders.mixing(self)
+        raise self.unexpected()
+
+    def name(self) -> Node:
+        token = self.take()
+        if token.text == "sqrt" and self.peek() == "(":
+            return Root(token.place, self.inside(self.bracket(), token.place))
+        own = token.text in self.scope.declared or token.text in self.scope.indexing.defined
+        if token.text in v.NONLINEAR and not own:
+            return self.nonlinear(token)
+        if token.tex == r"\mathbb{E}":
+            hint = "Write the deterministic method, or add :no-classify:."
+            raise refuse("an expectation cannot be classified", hint, token.place)
+        if (token.text in ("N", "O") or token.text.lower() in v.OPTIMISERS) and not own:
+            self.check_undetermined(token)
+        parts = self.parts() + self.index_bracket(token) + self.settings(token)
+        name, rest = resolve(token, parts, self.scope, self.peek() in ("(", "[", r"\{"))
+        if name.name in v.OF_MATRICES and self.peek() == "(" and not rest:
+            inner = self.tokens[self.position : closing(self.tokens, self.position)]
+            names = {t.text for t in inner if t.kind == NAME}
+            if any(map(is_capital, names)) and names.isdisjoint(self.scope.indexing.defined):
+                return self.nonlinear(token._replace(text=name.name))
+        if primed := gradients.primed(self, token, parts):
+            return primed
+        if name.called and name.name.endswith("star") and self.scope.bound:
+            outer, self.scope.conjugates = self.scope.conjugates, True
+            name, rest = resolve(token, parts, self.scope, True)
+            self.scope.conjugates = outer
+        transposed = entry_of(parts, self.scope)
+        # In M⁻¹(v) it is the inverse that stands before the bracket, and not M.
+        name = name if all(map(is_adjoint, rest)) else replace(name, called=False)
+        node = self.scripted(name, rest) if rest else name
+        return node if transposed is None else self.entry(node, transposed)
+
+    def index_bracket(self, token: Token) -> list[Script]:
+        """The index of x[k] or x(k), where the left sides are written so."""
+        indexing, kind = self.scope.indexing, self.peek()
+        square = kind == "[" and self.scope.plain
+        if not square and (kind not in ("(", "[") or kind not in indexing.positions):
+            return []
+        inner = self.tokens[self.position + 1 : closing(self.tokens, self.position)]
+        pieces = split(inner)
+        letters = [found[0].text for found in map(offset_of, pieces) if found]
+        mixed = any(len(letter) == 1 and letter.islower() for letter in letters)
+        plausible = token.text in indexing.sequences and (mixed or integer_of(inner) is not None)
+        if indexing.letter not in letters and not plausible:
+            if square:
+                hint = "Square brackets hold the iteration index, as in x[k+1]. Group with round ones."
+                raise refuse(f"{token.text} has an index that does not count iterations", hint, self.here())
+            return []
+        self.bracket()
+        return [Script(kind, piece) for piece in pieces]
+
+    def settings(self, token: Token) -> list[Script]:
+        """In D(x, σ), what follows the argument is a fixed setting of the oracle, and so part of its name."""
+        if self.peek() != "(" or self.scope.bound or len(token.text) == 1 and token.text.islower():
+            return []
+        end = closing(self.tokens, self.position)
+        first, *rest = split(self.tokens[self.position + 1 : end], (",", ";"))
+        names = [t.text for piece in rest for run in runs(piece) for t in run if t.kind == NAME]
+        fixed = all(is_greek(name) or name in ("t", "L") for name in names)
+        if (
+            not rest
+            or not fixed
+            or not {"xi", "zeta", "omega", *self.scope.indexing.defined}.isdisjoint(names)
+        ):
+            return []
+        self.tokens = self.tokens[: self.position + 1] + first + self.tokens[end:]
+        return [Script("_", piece) for piece in rest]
+
+    def steps(self, tokens: list[Token]) -> bool:
+        """Whether tokens plainly make a vector: a gradient is added in them."""
+        signs = {token.kind for run in runs(tokens) for token in run}
+        return any(t.kind == r"\nabla" for t in tokens) and signs.isdisjoint((*_BARS, r"\langle"))
+
+    def check_undetermined(self, token: Token) -> None:
+        """Refuse O(h²), N(0, σ²) and Adam(g), which look like calls."""
+        if self.peek() != "(" or token.text in self.scope.declared:
+            return
+        inner = self.tokens[self.position + 1 : closing(self.tokens, self.position)]
+        if token.text.lower() in v.OPTIMISERS:
+            hint = "Write its own updates out, or add :no-classify:."
+            raise refuse(f"{token.text} keeps a state, which an oracle does not", hint, token.place)
+        if token.text == "N" and len(split(inner)) == 2:
+            raise refuse(*v.OUT_OF_SCOPE[r"\sim"], token.place)
+        names = {t.text for run in runs(inner) for t in run}
+        if token.text == "O" and names.isdisjoint(self.scope.indexing.defined):
+            raise refuse("O(…) stands for terms that are left out", "Write the exact step.", token.place)
+
+    def nonlinear(self, token: Token) -> Node:
+        self.parts()
+        if self.peek() in ("(", "[", r"\{"):
+            pieces = split(self.bracket(), (",", ";"))
+        else:
+            start = self.position
+            while not self.ends():
+                self.position = closing(self.tokens, self.position) + 1
+                if self.peek() not in SCRIPTS:
+                    break
+            pieces = [self.tokens[start : self.position]]
+        rest = [piece for piece in pieces if label_of(piece) != "0"]
+        if token.text == "max" and len(pieces) == 2 and len(rest) == 1 and self.steps(rest[0]):
+            return _positive_part(Group(token.place, self.inside(rest[0], token.place)), token.place)
+        return Nonlinear(token.place, token.text, tuple(self.inside(p, token.place) for p in pieces))
+
+
+def _positive_part(node: Group, place: Place) -> Node:
+    orthant = Name(place, "R_plus", r"\mathbb{R}_+")
+    return Product(node.place, (Prox(place, Function(place, orthant, "set")), node))
+
+
+def _invisible(place: Place) -> Refusal:
+    return refuse("braces, which do not show, hold this sum together", "Use round brackets.", place)

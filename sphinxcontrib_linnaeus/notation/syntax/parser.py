@@ -1,0 +1,133 @@
+"""From a body to its syntax tree."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...results.source import Place, Source
+from .. import vocabulary as v
+from ..body.definitions import Definition, written_out
+from ..body.indexing import Indexing, StartRows, infer, is_start, mentions, offset_of
+from ..body.rows import is_name, pieces_of
+from ..body.tuples import untupled
+from ..limits import refuse
+from ..names import is_capital, is_greek
+from ..text.latex import tidy
+from ..text.lexer import check_text, is_plain, lex
+from ..text.macros import expand
+from ..text.plain import plain_tokens
+from ..text.tokens import Token, label_of, outside, runs, split, tex_of_tokens
+from ..vocabulary import INDICES
+from .grammar import Parser
+from .scripts import Surroundings, mixed_letters
+from .tree import Name, Row, Tree
+
+
+def tokens_of(source: Source, words: Mapping[str, str]) -> tuple[list[Token], bool]:
+    """The tokens, and whether the body is in the plain notation."""
+    check_text(source.body)
+    if is_plain(source.body):
+        return plain_tokens(lex(source.body, "#")), True
+    return tidy(expand(lex(source.body), source.macros), words), False
+
+
+def parse(source: Source, declared: Mapping[str, str]) -> Tree:
+    tokens, plain = tokens_of(source, declared)
+    pieces = pieces_of(tokens)
+    pieces.equations, definitions = written_out(untupled(pieces.equations))
+    indexing = infer(pieces.equations, pieces.conditions)
+    starts = StartRows(pieces.equations, indexing)
+    for stray in pieces.strays:
+        if not starts(stray):
+            hint = "Write it as an equation, or start it with + or - if it carries on the row before."
+            raise refuse("this is not an equation", hint, stray[0].place)
+    equations = [e for e in pieces.equations if not starts(e)]
+    equations = [e for e in equations if not _counts(e, indexing)]
+    if not equations:
+        found = "the body has no update equation" if source.body.strip() else "the body is empty"
+        raise refuse(found, r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k).", Place())
+    scope = Surroundings(indexing, declared, plain, _unprimed(equations))
+    rows = tuple(row for equation in equations for row in rows_from(equation, scope))
+    conditioned = tuple(name for piece in pieces.conditions for name in _conditioned(piece, indexing))
+    pointwise = tuple(map(_shown, definitions))
+    return Tree(rows, indexing, conditioned, plain, pointwise)
+
+
+def _shown(definition: Definition) -> tuple[Name, str, str]:
+    head = definition.head
+    text = "_".join(filter(None, [head[0].text, label_of(head[1:])]))
+    left = tex_of_tokens(definition.row[: -len(definition.body) - 1])
+    return Name(head[0].place, text, tex_of_tokens(head)), left, tex_of_tokens(definition.body)
+
+
+def _counts(equation: list[Token], indexing: Indexing) -> bool:
+    """Whether a row only starts or advances the index, as k = 0 and k ← k + 1 do."""
+    if equation[0].text != indexing.letter or not indexing.letter or equation[1].kind not in v.RELATIONS:
+        return False
+    found = offset_of(equation[2:])
+    return label_of(equation[2:]) in ("0", "1") or bool(
+        found and found[0].text == indexing.letter and found[1] == 1
+    )
+
+
+def _unprimed(equations: list[list[Token]]) -> frozenset[str]:
+    if not any(token.kind == "'" for equation in equations for run in runs(equation) for token in run):
+        return frozenset()
+    return frozenset(
+        name.text
+        for equation in equations
+        for name, parts in mentions(equation)
+        if is_capital(name.text) and all(label_of(part.tokens) != "prime" for part in parts)
+    )
+
+
+def rows_from(equation: list[Token], scope: Surroundings) -> list[Row]:
+    """One row; or several, for τ = σ = 1/L."""
+    signs = [token for _, token in outside(equation) if token.kind in v.RELATIONS]
+    *lefts, right = split(equation, v.RELATIONS)
+    if signs[0].kind == r"\ni" and len(signs) == 1:
+        lefts, right = [right], lefts[0]
+    if not right or not all(lefts):
+        raise refuse(f"{signs[0].kind} has nothing on one side", "Complete the equation.", signs[0].place)
+    scope.left = lefts[0]
+    parser = Parser([], scope, signs[0].place)
+    relation = r"\in" if signs[0].kind == r"\ni" else signs[0].kind
+    sides = [parser.inside(side, signs[0].place) for side in (*lefts, right)]
+    if all(is_name(left) and len(left) < 3 and _is_number(left[0]) for left in lefts):
+        return [
+            Row(left[0].place, side, sides[-1], relation) for left, side in zip(lefts, sides, strict=False)
+        ]
+    for sign in signs[1:]:
+        if sign.kind != "=":
+            raise refuse(
+                "a row has a second relation", r"Put \\ or a new line between two equations.", sign.place
+            )
+    return [Row(lefts[0][0].place, sides[0], sides[1], relation, tuple(sides[2:]))]
+
+
+def _is_number(name: Token) -> bool:
+    return is_greek(name.text) or name.text in ("t", "s")
+
+
+def _conditioned(piece: list[Token], indexing: Indexing) -> list[Name]:
+    """The names that a condition is about. A range of another index is an inner loop, and is refused."""
+    body = piece[1:] if piece[0].kind == r"\forall" else piece
+    letter = body[0].text if len(body) > 1 else ""
+    if (
+        letter
+        and body[1].kind == "="
+        and indexing.positions
+        and letter not in (indexing.letter, indexing.node)
+    ):
+        if letter in INDICES:
+            raise mixed_letters(letter, indexing, body[0].place)
+        hint = "Write one row for each value, or add :no-classify:."
+        raise refuse(f"{letter} runs through a loop inside the iteration", hint, body[0].place)
+    if letter and letter == indexing.node and any(name.text == indexing.letter for name, _ in mentions(body)):
+        hint = "Let every node take each step, or add :no-classify:."
+        raise refuse("the nodes that take a step change with the iteration", hint, body[0].place)
+    found = []
+    for name, parts in mentions(piece, "["):
+        if not is_start(parts, indexing):
+            found.append(Name(name.place, name.text, name.tex))
+    return found

@@ -1,0 +1,195 @@
+"""A syntax tree as LaTeX, and a coefficient as the export has it."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+
+from ..body.indexing import Indexing
+from ..names import tex_of
+from . import tree as t
+
+_RELATIONS = {"=": "=", "<-": r"\gets", r"\in": r"\in"}
+_OPENING = ("(", r"\left(")
+
+
+def _bracketed(tex: str) -> str:
+    return rf"\left({tex}\right)" if r"\frac" in tex or r"\sum" in tex else f"({tex})"
+
+
+def below(tex: str, label: str) -> str:
+    """Add to the subscript of a name."""
+    found = re.fullmatch(r"((?:[^_]|\\_)*)(?<!\\)_(?:\{(.*)\}|(.))", tex)
+    if found and found[1].count("{") == found[1].count("}"):
+        return f"{found[1]}_{{{found[2] or found[3]},{label}}}"
+    return f"{tex}_{{{label}}}"
+
+
+def _signed(terms: list[tuple[int, str]]) -> str:
+    text = "".join((" - " if sign < 0 else " + ") + term for sign, term in terms)
+    return "-" * (terms[0][0] < 0) + text[3:]
+
+
+def norm_label(kind: str) -> str:
+    return {"inf": r"\infty", "star": "*"}.get(kind, kind.replace("_", ","))
+
+
+class TreePrinter:
+    def __init__(self, indexing: Indexing) -> None:
+        self.indexing = indexing
+
+    def index(self, offset: Fraction) -> str:
+        return self.indexing.tex + (f"{'+' if offset > 0 else '-'}{abs(offset)}" if offset else "")
+
+    def name(self, node: t.Name) -> str:
+        tex = below(node.tex, node.node) if node.node else node.tex
+        if node.offset is None:
+            return tex
+        if self.indexing.marks and node.name.partition("_")[0] in self.indexing.sequences:
+            return tex + {1: "^+", 0: "", -1: "^-"}[int(node.offset)]
+        index = self.index(node.offset)
+        above = node.position == "^" or node.position != "_" and "_" in node.tex
+        return f"{tex}^{{{index}}}" if above else below(tex, index)
+
+    def function(self, node: t.Function) -> str:
+        star = "^{-1}" if node.role == "oracle" else "^*"
+        return self.name(node.name) + star * node.conjugate
+
+    def operand(self, node: t.Node) -> str:
+        """A node that is about to get a superscript."""
+        tex = self.tex(node)
+        bare = isinstance(node, t.Group | t.Norm | t.Number) or isinstance(node, t.Name) and "^" not in tex
+        return tex if bare else _bracketed(tex)
+
+    def needs_dot(self, before: t.Node, tex: str) -> bool:
+        """Whether a factor that is printed as `tex` would run into the one before it."""
+        return tex[0] in "0123456789."
+
+    def product(self, factors: tuple[t.Node, ...]) -> str:
+        out = ""
+        for before, factor in zip((None, *factors), factors, strict=False):
+            named = before if isinstance(before, t.Name) else None
+            applies = isinstance(before, t.Gradient | t.Prox) or named and named.called
+            if not before and isinstance(factor, t.Group) and isinstance(factor.inner, t.Quotient):
+                factor = factor.inner
+            tex = _bracketed(self.tex(factor)) if isinstance(factor, t.Sum) else self.tex(factor)
+            bracket = tex.startswith(_OPENING)
+            word = named and named.tex.startswith((r"\mathrm", r"\text"))
+            if before and self.needs_dot(before, tex):
+                out += r" \cdot "
+            elif before and not (bracket and applies):
+                out += r"\, " if word else " "
+            out += tex
+        return out
+
+    def prox(self, node: t.Prox) -> str:
+        function = self.function(node.function)
+        if node.function.role == "set":
+            head = r"\Pi" if node.function.name.name[:1].isupper() else r"\operatorname{proj}"
+            return head + (function and f"_{{{function}}}")
+        if node.operator:
+            function = rf"({function} \circ {self.operand(node.operator)})"
+        step = self.product(t.factors_of(node.step)) if node.step else ""
+        heads = (
+            ("J", "R") if node.function.role == "oracle" else (r"\operatorname{prox}", r"\operatorname{refl}")
+        )
+        subscript = f"{step} {function}".strip()
+        return heads[node.reflected] + (subscript and f"_{{{subscript}}}")
+
+    def argmin(self, node: t.Argmin) -> str:
+        variable = self.name(node.variable) + (rf" \in {self.function(node.over)}" if node.over else "")
+        head = rf"\operatorname*{{arg\,{'max' if node.maximum else 'min'}}}"
+        return rf"{head}_{{{variable}}} \left\{{ {self.tex(t.ungrouped(node.inner))} \right\}}"
+
+    def tex(self, node: t.Node) -> str:
+        match node:
+            case t.Name():
+                return self.name(node)
+            case t.Number():
+                digits, _, exponent = node.text.lower().partition("e")
+                return rf"({digits} \cdot 10^{{{int(exponent)}}})" if exponent else digits
+            case t.Sum():
+                return _signed([(sign, self.tex(term)) for sign, term in node.terms])
+            case t.Product():
+                return self.product(node.factors)
+            case t.Group():
+                return _bracketed(self.tex(node.inner))
+            case t.Quotient():
+                top, bottom = (self.tex(t.ungrouped(side)) for side in node.children())
+                return rf"\frac{{{top}}}{{{bottom}}}"
+            case t.Power():
+                return f"{self.operand(node.left)}^{{{self.tex(t.ungrouped(node.right))}}}"
+            case t.Adjoint():
+                return self.operand(node.inner) + r"^{\top}"
+            case t.Root():
+                return rf"\sqrt{{{self.tex(node.inner)}}}"
+            case t.Gradient():
+                return f"{node.sign} {self.function(node.function)}"
+            case t.Prox():
+                return self.prox(node)
+            case t.Composite():
+                return rf"{self.tex(node.left)} \circ {self.tex(node.right)}"
+            case t.Norm():
+                label = self.tex(node.metric) if node.metric else norm_label(node.kind)
+                return rf"\left\lVert {self.tex(node.inner)} \right\rVert" + (label and f"_{{{label}}}")
+            case t.Inner():
+                return rf"\langle {self.tex(node.left)}, {self.tex(node.right)} \rangle"
+            case t.Value():
+                return self.function(node.function) + _bracketed(self.tex(node.inner))
+            case t.Argmin():
+                return self.argmin(node)
+            case t.Mixing():
+                entry = f"[{self.tex(node.left)}]_{{{self.indexing.node} {node.letter}}}"
+                return rf"\sum_{{{node.letter}}} {entry} {self.tex(node.right)}"
+            case t.Nonlinear():
+                head = tex_of(node.name) if "_" in node.name else rf"\operatorname{{{node.name}}}"
+                return head + _bracketed(", ".join(map(self.tex, node.arguments)))
+        assert isinstance(node, t.Row)
+        forms = " = ".join(map(self.tex, node.children()[1:]))
+        return f"{self.tex(node.left)} {_RELATIONS[node.relation]} {forms}"
+
+    def text(self, node: t.Node) -> str:
+        """In ASCII; a quadratic, for which the export has no syntax, stays LaTeX."""
+        match node:
+            case t.Name():
+                index = "" if node.offset is None else self.index(node.offset).lstrip("\\")
+                return node.name + (index and f"[{index}]")
+            case t.Number():
+                return node.text
+            case t.Sum():
+                return _signed([(sign, self.text(term)) for sign, term in node.terms])
+            case t.Product() | t.Composite():
+                return "*".join(map(self._enclosed, node.children()))
+            case t.Group():
+                return f"({self.text(node.inner)})"
+            case t.Quotient() | t.Power():
+                return ("/" if isinstance(node, t.Quotient) else "**").join(
+                    map(self._enclosed, node.children())
+                )
+            case t.Adjoint():
+                return self._enclosed(node.inner) + ".T"
+            case t.Root() | t.Norm() | t.Nonlinear():
+                name = (
+                    node.name
+                    if isinstance(node, t.Nonlinear)
+                    else "sqrt"
+                    if isinstance(node, t.Root)
+                    else "norm"
+                )
+                return f"{name}({', '.join(map(self.text, node.children()))})"
+            case t.Gradient() | t.Prox():
+                function = node.function
+                head = (
+                    "grad" if isinstance(node, t.Gradient) else "proj" if function.role == "set" else "prox"
+                )
+                arguments = ", ".join(map(self.text, node.children()))
+                return f"{head}_{function.name.name}{'star' * function.conjugate}" + (
+                    arguments and f"({arguments})"
+                )
+            case t.Row():
+                return f"{self.text(node.left)} = {self.text(node.right)}"
+        return self.tex(node)
+
+    def _enclosed(self, node: t.Node) -> str:
+        text = self.text(node)
+        return f"({text})" if isinstance(node, t.Sum | t.Product | t.Quotient | t.Power) else text

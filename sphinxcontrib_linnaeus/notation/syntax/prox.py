@@ -1,0 +1,149 @@
+"""The part of the grammar that reads oracles: proxes and projections, and which name starts one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from .. import vocabulary as v
+from ..body.indexing import Script, offset_of, parts_after
+from ..limits import refuse
+from ..names import is_greek
+from ..text.tokens import NAME, OPENING, Token, closing, label_of, runs, split
+from .binders import argmin, region_of
+from .gradients import data_labels, gradient, is_data
+from .scripts import is_adjoint
+from .subscripts import function_in, likeness, prox_of
+from .tree import Adjoint, Gradient, Group, Name, Node, Product, Prox, names_in, product
+
+if TYPE_CHECKING:
+    from .grammar import Parser
+
+_HEADS = v.PROXES | v.PROJECTIONS | v.REFLECTIONS | v.ARGMINS | {"J", "R", "P", "Pi", "pi", "grad"}
+
+
+def oracle(parser: Parser) -> Node | None:
+    """The oracle that the name at hand starts, if it starts one."""
+    token, scope = parser.tokens[parser.position], parser.scope
+    if token.text not in _HEADS:
+        return None
+    if token.text in v.ARGMINS:
+        return argmin(parser)
+    if token.text == "grad":
+        named = parser.peek(1) == NAME and token.text not in scope.indexing.defined
+        return gradient(parser) if named else None
+    parts, end = parts_after(parser.tokens, parser.position + 1)
+    called = end < len(parser.tokens) and parser.tokens[end].kind in OPENING
+    head = token.text
+    if len(head) <= 2:
+        below = [part for part in parts if part.where == "_"]
+        name = "_".join([head, *(label_of(part.tokens) for part in below)])
+        if head in scope.indexing.defined or name in scope.declared or token.tex == r"\mathbb{R}":
+            return None
+        head = _single_letter(parser, head, parts, called)
+        if not head:
+            return None
+    parser.position = end
+    if head in v.PROJECTIONS:
+        return _projection(parser, token, parts)
+    prox = _prox(parser, token, parts, resolvent=token.text in ("J", "R"))
+    if head in v.REFLECTIONS:
+        prox = replace(prox, reflected=True)
+    return _with_arguments(parser, prox)
+
+
+def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool) -> str:
+    """What J, R, P or Π stands for with these scripts; empty if it is an ordinary name."""
+    if not parts:
+        return "proj" if called and (head == "Pi" or head == "P" and parser.scope.plain) else ""
+    indexing = parser.scope.indexing
+    own = (indexing.letter, indexing.node, parser.scope.summed)
+    parts = [p for p in parts if not ((found := offset_of(p.tokens)) and found[0].text in own)]
+    if not parts or any(map(is_adjoint, parts)):
+        return ""
+    names = [t for part in parts for run in runs(part.tokens) for t in run if t.kind == NAME]
+    scores = [likeness(Name(t.place, t.text, t.tex), parser.scope) for t in names]
+    if parser.scope.plain and called and head in ("J", "R"):
+        return "prox" if head == "J" else "refl"
+    if head == "J":
+        return (
+            "prox"
+            if max(scores, default=0) > 2 or names and not any(scores) and (called or is_greek(names[0].text))
+            else ""
+        )
+    if head == "R":
+        return "refl" if max(scores, default=0) > 3 else ""
+    if parts[0].where != "_" or not parts[0].tokens:
+        return ""
+    first = parts[0].tokens[0]
+    if head == "P" and names and first.text[:1].islower() and max(scores) == 5 and called:
+        return "prox"
+    if head == "pi":
+        return "proj" if called and first.text[:1].isupper() else ""
+    region = first.text[:1].isupper() or first.kind in (*OPENING, "+", r"\{")
+    return "proj" if region or called and (head == "Pi" or parser.scope.plain) else ""
+
+
+def _projection(parser: Parser, token: Token, parts: list[Script]) -> Node:
+    if any(part.where == "^" for part in parts):
+        hint = "Only the Euclidean projection is read: delete the superscript, or add :no-classify:."
+        raise refuse("a projection has a superscript", hint, token.place)
+    tokens = parser.tokens[parser.position - 1].arguments[0] if parts else []
+    return Prox(token.place, region_of(parser, tokens, token.place))
+
+
+def _without_dot(parser: Parser, tokens: list[Token]) -> list[Token]:
+    """A subscript with g for g(·), and with g_y for g(·, y), where y is fixed data."""
+    for start, token in enumerate(tokens):
+        if token.kind != "(" or not start or tokens[start - 1].kind not in (NAME, "_", "^"):
+            continue
+        end = closing(tokens, start)
+        pieces = split(tokens[start + 1 : end], (",", ";"))
+        data = [piece for piece in pieces if [t.kind for t in piece] not in (["*"], ["."])]
+        if len(data) != len(pieces) - 1:
+            continue
+        if not all(is_data(piece, parser.scope) for piece in data):
+            hint = "An oracle must be the same in every iteration: add :no-classify:."
+            raise refuse("the function of this prox holds more than fixed data", hint, token.place)
+        slot = next(n for n, piece in enumerate(pieces) if piece not in data)
+        labels = [Token("_", token.place, arguments=(p,)) for p in data_labels(data, slot, token.place)]
+        return [*tokens[:start], *labels, *tokens[end + 1 :]]
+    return tokens
+
+
+def _prox(parser: Parser, token: Token, parts: list[Script], resolvent: bool) -> Prox:
+    scope, place = parser.scope, token.place
+    nodes = [parser.subscript(_without_dot(parser, part.tokens), place) for part in parts]
+    for part, node in zip(parts, nodes, strict=True):
+        others = [other for other in nodes if other is not node and function_in(other, scope)]
+        stepped = any(not isinstance(other, Name | Adjoint | Gradient) for other in others)
+        if part.where == "^" and (stepped or not any(names_in(node))):
+            hint = r"Write the step and the function below, as in \operatorname{prox}_{t g}."
+            raise refuse("the superscript of this prox is not read", hint, place)
+        if part.where == "^" and others and any(t.text[:1].isupper() for t in part.tokens):
+            hint = r"Write the step as an argmin with the norm \|x - v\|_M^2."
+            raise refuse("a prox in another metric is not read in this form", hint, place)
+    end = closing(parser.tokens, parser.position)
+    twice = parser.peek() in OPENING and parser.peek(end + 1 - parser.position) == "("
+    if twice and not any(function_in(node, scope) for node in nodes):
+        nodes.append(parser.subscript(parser.bracket(), place))
+    return prox_of(product(nodes) if nodes else None, scope, resolvent, place)
+
+
+def _with_arguments(parser: Parser, prox: Prox) -> Node:
+    """prox_g(t, v), prox_g(t, L, v) and prox_g(v, t)."""
+    if parser.peek() not in OPENING:
+        return prox
+    inner = parser.tokens[parser.position + 1 : closing(parser.tokens, parser.position)]
+    pieces = split(inner, (",", ";"))
+    if len(pieces) not in (2, 2 + bool(prox.function.name.name)) or prox.step or prox.operator:
+        return prox
+    place = parser.here()
+    parser.bracket()
+    nodes = [parser.inside(piece, place) for piece in pieces]
+    defined = parser.scope.indexing.defined
+    moving = [any(t.text in defined for run in runs(piece) for t in run) for piece in pieces]
+    if moving == [True, False]:
+        nodes.reverse()
+    prox = replace(prox, step=nodes[0], operator=nodes[1] if len(nodes) == 3 else None)
+    return Product(prox.place, (prox, Group(place, nodes[-1])))

@@ -1,0 +1,174 @@
+"""What the scripts on a name mean: its iteration, its node, its labels, and what is done to it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ...results.source import Place, Refusal
+from .. import limits
+from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of
+from ..limits import refuse, too_deep
+from ..names import is_capital, stem
+from ..text.tokens import NAME, Token, label_of, runs, tex_of_tokens, unwrapped
+from ..vocabulary import IDENTITIES, INDICES
+from .tree import Name
+
+
+@dataclass
+class Surroundings:
+    """What the parser of one body knows."""
+
+    indexing: Indexing
+    declared: Mapping[str, str]
+    plain: bool = False
+    #: The capitals that stand somewhere without a prime, so that a prime on them is a transpose.
+    unprimed: frozenset[str] = frozenset()
+    #: The variable of the argmin that we are inside, and the letter of the sum.
+    bound: str = ""
+    summed: str = ""
+    #: Whether a star on a small letter makes a conjugate, and not another name.
+    conjugates: bool = False
+    depth: int = 0
+    #: The left side of the row at hand.
+    left: list[Token] = field(default_factory=list)
+    #: The variable at which each function is differentiated without an argument, as in ∇_w L.
+    variables: dict[str, str] = field(default_factory=dict)
+    #: A number for each set of neighbours that differences are summed over.
+    graphs: dict[str, int] = field(default_factory=dict)
+
+    def descend(self, place: Place) -> None:
+        """Count one more level of nesting. The side of an equation is level one."""
+        self.depth += 1
+        if self.depth > limits.NESTING + 1:
+            raise too_deep(place)
+
+
+def is_adjoint(part: Script) -> bool:
+    if part.where != "^" or len(part.tokens) != 1:
+        return False
+    return part.tokens[0].kind in ("*", r"\top", "'") or part.tokens[0].text in ("T", "H")
+
+
+def entry_of(parts: list[Script], scope: Surroundings) -> bool | None:
+    """Whether the subscripts say ji and not ij, if they pick an entry of a mixing matrix."""
+    label = "".join(
+        label_of(part.tokens) for part in parts if part.where == "_" and not _has_index(part, scope)
+    )
+    node = scope.indexing.node
+    return {node + scope.summed: False, scope.summed + node: True}.get(label) if scope.summed else None
+
+
+def _has_index(part: Script, scope: Surroundings) -> bool:
+    letter = scope.indexing.letter
+    return any(token.kind == NAME and token.text == letter for run in runs(part.tokens) for token in run)
+
+
+def mixed_letters(found: str, indexing: Indexing, place: Place) -> Refusal:
+    message = f"the index {found} stands in a block whose rows are indexed by {indexing.letter}"
+    return refuse(
+        message,
+        f"Use {indexing.letter} in every row. List a number that only has such a label in :parameters:.",
+        place,
+    )
+
+
+def _is_label(token: Token, part: Script, scope: Surroundings, beside: bool) -> bool:
+    """Whether a superscript is part of the name, and not an exponent. It may stand `beside` the index."""
+    label, first = label_of(part.tokens), part.tokens[0]
+    if first.kind == "*":
+        optimum = token.text in scope.indexing.sequences
+        return len(part.tokens) == 1 and (optimum or not (scope.conjugates or token.text[0].isupper()))
+    if first.kind == "'":
+        return not is_capital(token.text) or (token.text, label) in scope.indexing.raised
+    if is_adjoint(part):
+        return False
+    word = len(part.tokens) == 1 and first.tex.startswith((r"\text", r"\mathrm"))
+    bracketed = len(unwrapped(part.tokens)) == 1 and len(part.tokens) == 3
+    known = (token.text, label) in scope.indexing.raised or label in ("plus", "minus")
+    # Noisy data is written y^δ.
+    small = len(token.text) == 1 and token.text.islower() and token.text != scope.indexing.letter
+    noisy = small and label in ("delta", "epsilon")
+    return word or bracketed or known or noisy or beside and first.kind != "-"
+
+
+def resolve(
+    token: Token, parts: list[Script], scope: Surroundings, called: bool
+) -> tuple[Name, list[Script]]:
+    """The name, and the superscripts that are left to act on it."""
+    indexing, place = scope.indexing, token.place
+    if not parts:
+        offset = PRESENT if indexing.marks and token.text in indexing.sequences else None
+        bound = token.text == scope.bound
+        return Name(place, token.text, token.tex, None if bound else offset, "", called, bound), []
+    if not all(part.tokens for part in parts):
+        raise refuse("a script is empty", "Fill it in, or delete it.", place)
+    if token.text == "I" and "I_" + label_of(parts[0].tokens) in IDENTITIES and parts[0].where == "_":
+        parts = parts[1:]
+    sequence = token.text in indexing.sequences
+    offset, position, node, drifts = None, "", "", False
+    labels: list[Script] = []
+    rest: list[Script] = []
+    several = sequence and "^" in indexing.positions and sum(part.where == "^" for part in parts) > 1
+    nodes = () if entry_of(parts, scope) is not None else (indexing.node, scope.summed)
+    for part in parts:
+        found, label, at = offset_of(part.tokens), label_of(part.tokens), part.tokens[0].place
+        letter, step = (found[0].text, found[1]) if found else ("", PRESENT)
+        above = part.where == "^"
+        if letter and letter == indexing.letter and offset is None:
+            offset, position = step, part.where
+        elif letter and letter in nodes and not step and not node:
+            node = letter
+        elif step and indexing.letter not in ("", letter) and (sequence or not above):
+            raise mixed_letters(letter, indexing, at)
+        elif sequence and label in indexing.marks:
+            offset = Fraction(indexing.marks[label])
+        elif sequence and offset is None and _has_index(part, scope):
+            hint = f"Write it as {indexing.letter}, plus or minus a number."
+            raise refuse("this index is not a fixed number of steps from the present", hint, at)
+        elif not above or _is_label(token, part, scope, several and label != "2"):
+            labels.append(part)
+            drifts = drifts or _has_index(part, scope)
+        elif sequence and is_start(parts, indexing) and integer_of(part.tokens) is not None:
+            labels.append(part)
+        elif letter and offset is None and "^" in indexing.positions and (sequence or letter in INDICES):
+            if not is_adjoint(part):
+                raise mixed_letters(letter, indexing, at)
+            rest.append(part)
+        else:
+            rest.append(part)
+    if offset is not None and abs(offset) > limits.DELAY:
+        raise refuse(f"a delay is longer than {limits.DELAY} steps", "Use a shorter one.", place)
+    name, tex = _labelled(token, labels, scope)
+    bound = offset is None and name == scope.bound
+    if offset is None and sequence and indexing.marks and not bound and not is_start(parts, indexing):
+        offset = None if name.endswith("star") else PRESENT
+    return Name(place, name, tex, offset, node, called, bound, drifts, position), rest
+
+
+def _labelled(token: Token, labels: list[Script], scope: Surroundings) -> tuple[str, str]:
+    """The name in ASCII, and in LaTeX that still takes a superscript."""
+    name, tex = token.text, token.tex
+    if entry_of(labels, scope) is not None:
+        labels = [part for part in labels if part.where != "_"]
+        letter = stem(name)
+        if len(letter) == 1:
+            name, tex = name[0].upper() + name[1:], _capitalised(tex, letter)
+    lower = []
+    for part in sorted(labels, key=lambda part: part.where != "_"):
+        label, shown = label_of(part.tokens), tex_of_tokens(unwrapped(part.tokens))
+        if part.where == "^" and label in ("star", "prime", "plus", "minus"):
+            name, tex = name + label, f"{{{tex}^{{{shown}}}}}" if label != "prime" else f"{{{tex}'}}"
+        else:
+            lower.append((label, shown))
+    if lower:
+        name = "_".join([name, *(label for label, _ in lower)])
+        shown = ",".join(shown for _, shown in lower)
+        tex = f"{{{tex}}}" if "_" in tex.replace(r"\_", "") else tex
+        tex += f"_{shown}" if len(shown) == 1 else f"_{{{shown}}}"
+    return name, tex
+
+
+def _capitalised(tex: str, letter: str) -> str:
+    return letter.upper() if tex == letter else tex.replace(f"{{{letter}}}", f"{{{letter.upper()}}}")

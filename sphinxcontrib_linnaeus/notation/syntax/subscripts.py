@@ -1,0 +1,150 @@
+"""Which symbol in the subscript of a prox is the function, and which make its step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Literal
+
+from ...results.source import Place
+from ..limits import refuse
+from ..names import is_capital, is_greek, stem
+from ..vocabulary import NUMBER_WORD
+from .scripts import Surroundings
+from .tree import (
+    Adjoint,
+    Composite,
+    Function,
+    Gradient,
+    Group,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Prox,
+    Quotient,
+    factors_of,
+    is_minus_one,
+    product,
+    ungrouped,
+    walk,
+)
+
+_GREEK_FUNCTIONS = frozenset({"phi", "varphi", "psi", "Phi", "Psi", "Omega", "ell"})
+_INDICATORS = frozenset({"iota", "delta", "chi", "I", "i", "N"})
+
+
+def indicated(name: Name) -> Name | None:
+    """The set of an indicator function or a normal cone, such as ι_C."""
+    base, _, label = name.name.partition("_")
+    if base not in _INDICATORS or not label or not label[0].isupper():
+        return None
+    tex = name.tex.partition("_")[2]
+    return replace(name, name=label, tex=tex[1:-1] if tex.startswith("{") else tex)
+
+
+def likeness(name: Name, scope: Surroundings) -> int:
+    """How much a name looks like a function; 0 for one that looks like a step."""
+    if name.name in scope.declared:
+        return 8 if scope.declared[name.name] == "oracle" else 0
+    letter = stem(name.name)
+    if letter in ("f", "g") or indicated(name):
+        return 5
+    if is_greek(name.name):
+        return 4 if letter in _GREEK_FUNCTIONS else 0
+    if len(letter) > 1:
+        return 0 if NUMBER_WORD.search(letter) else 4
+    if letter in "tsca" or letter == scope.indexing.letter:
+        return 0
+    return 3 if letter == "L" else 4 if letter in "hr" or letter.isupper() else 2
+
+
+def as_function(
+    name: Name,
+    scope: Surroundings,
+    role: Literal["function", "oracle", "set"] = "function",
+    conjugate: bool = False,
+) -> Function:
+    """A function's iteration index is dropped, as F^k is the oracle F. One that is sampled is refused."""
+    labels = name.name.split("_")[1:]
+    sampled = name.drifts and (labels[0] in ("i", "j", "xi", "B", "S", "I") or role == "set")
+    if sampled or labels in (["i"], ["j"], ["xi"]) and name.name not in scope.declared:
+        hint = "Write the deterministic method, with the whole function, or add :no-classify:."
+        raise refuse(f"{name.name} changes with an index that no row sets", hint, name.place)
+    return Function(name.place, replace(name, offset=None, called=False, bound=False), role, conjugate)
+
+
+def _candidates(node: Node, scope: Surroundings) -> Iterator[tuple[int, Node]]:
+    if isinstance(node, Name):
+        yield likeness(node, scope), node
+    elif isinstance(node, Gradient):
+        yield 9, node
+    elif isinstance(node, Adjoint) and isinstance(node.inner, Name):
+        yield 9 if likeness(node.inner, scope) else 0, node
+    elif isinstance(node, Power) and is_minus_one(node.right):
+        base = ungrouped(node.left)
+        if isinstance(base, Gradient) or isinstance(base, Name) and is_capital(base.name):
+            yield likeness(base, scope) if isinstance(base, Name) else 9, node
+    elif isinstance(node, Group | Product):
+        for child in node.children():
+            yield from _candidates(child, scope)
+    elif isinstance(node, Quotient):
+        yield from _candidates(node.left, scope)
+    elif isinstance(node, Composite):
+        yield from ((score + 9, found) for score, found in _candidates(node.left, scope))
+
+
+def _without(node: Node, function: Node, operators: list[Node]) -> Node | None:
+    """The step: what is left of a subscript without its function. Collects the L of g∘L."""
+    if node is function:
+        return None
+    if not any(inner is function for inner in walk(node)):
+        return node
+    if isinstance(node, Quotient):
+        top = _without(node.left, function, operators) or Number(node.place, Fraction(1), "1")
+        return Quotient(node.place, top, node.right)
+    if isinstance(node, Composite):
+        step = _without(node.left, function, operators)
+        operators.append(node.right)
+        return step
+    kept = [rest for child in node.children() if (rest := _without(child, function, operators))]
+    return product(kept) if kept else None
+
+
+def function_in(node: Node, scope: Surroundings) -> Node | None:
+    """The most likely function, and of equals the last. θ is one only after a step, failing all else."""
+    score, found = max(reversed([(0, node), *_candidates(node, scope)]), key=lambda pair: pair[0])
+    last = factors_of(node)[-1]
+    if not score and last is not node and isinstance(last, Name) and stem(last.name) == "theta":
+        return last if last.offset is None and last.name not in scope.declared else None
+    return found if score else None
+
+
+def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place: Place) -> Prox:
+    """The prox or resolvent with this subscript. Where it names only a step, the function has no name."""
+    found = subscript if scope.plain else subscript and function_in(subscript, scope)
+    if not subscript or not found:
+        names = [node for node in walk(subscript) if isinstance(node, Name)] if subscript else []
+        if any(likeness(name, scope) > 3 for name in names):
+            hint = "Name it with one letter, as in t g, t g^* or t (g \\circ L)."
+            raise refuse("this subscript is not a step times one function", hint, names[0].place)
+        return Prox(
+            place, Function(place, Name(place, "", ""), "oracle" if resolvent else "function"), subscript
+        )
+    operators: list[Node] = []
+    step = _without(subscript, found, operators)
+    operator = product(operators) if operators else None
+    conjugate = isinstance(found, Adjoint | Power)
+    inner = ungrouped(found.children()[0]) if conjugate else found
+    if isinstance(inner, Gradient):
+        return Prox(
+            place, replace(inner.function, conjugate=inner.function.conjugate != conjugate), step, operator
+        )
+    if not isinstance(inner, Name):
+        raise refuse("this is not the name of a function", "Write prox_g(t, v).", place)
+    if not conjugate and not operator and (region := indicated(inner)):
+        return Prox(place, as_function(region, scope, "set"))
+    role: Literal["function", "oracle"] = "oracle" if resolvent and inner.name[0].isupper() else "function"
+    return Prox(place, as_function(inner, scope, role, conjugate), step, operator)

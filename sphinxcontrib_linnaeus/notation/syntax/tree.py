@@ -1,0 +1,257 @@
+"""The syntax tree. Scripts are resolved in it; whether a name is a vector, a number or a map is not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from ...results.source import Place
+from ..body.indexing import Indexing
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    place: Place = field(compare=False)
+
+    def children(self) -> tuple[Node, ...]:
+        return ()
+
+
+@dataclass(frozen=True, slots=True)
+class Number(Node):
+    value: Fraction
+    text: str = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Name(Node):
+    #: With its accents and labels, and without the iteration index and the node.
+    name: str
+    tex: str = field(compare=False)
+    #: Relative to the iteration index; None where it has none.
+    offset: Fraction | None = None
+    #: The letter of the network's node that it belongs to.
+    node: str = ""
+    #: Whether a bracket follows at once.
+    called: bool = False
+    #: Whether it is the variable of an argmin.
+    bound: bool = False
+    #: Whether a label holds the iteration index, as in D_{\sigma_k}.
+    drifts: bool = False
+    #: Where its index was typed: _, ^, ( or [.
+    position: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Function(Node):
+    """A function, a monotone operator or a set, where the notation leaves no doubt that it is one."""
+
+    name: Name
+    role: Literal["function", "oracle", "set"] = "function"
+    conjugate: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Unary(Node):
+    inner: Node
+
+    def children(self) -> tuple[Node, ...]:
+        return (self.inner,)
+
+
+@dataclass(frozen=True, slots=True)
+class Group(Unary):
+    """Brackets."""
+
+
+@dataclass(frozen=True, slots=True)
+class Adjoint(Unary):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Root(Unary):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Sum(Node):
+    #: Each term with its sign, 1 or -1.
+    terms: tuple[tuple[int, Node], ...]
+
+    def children(self) -> tuple[Node, ...]:
+        return tuple(term for _, term in self.terms)
+
+
+@dataclass(frozen=True, slots=True)
+class Product(Node):
+    """Factors side by side: a multiple, an application or a composition."""
+
+    factors: tuple[Node, ...]
+
+    def children(self) -> tuple[Node, ...]:
+        return self.factors
+
+
+@dataclass(frozen=True, slots=True)
+class Binary(Node):
+    left: Node
+    right: Node
+
+    def children(self) -> tuple[Node, ...]:
+        return (self.left, self.right)
+
+
+@dataclass(frozen=True, slots=True)
+class Quotient(Binary):
+    #: Whether it was typed with a slash and a factor follows without a sign, as in 1/2 L.
+    loose: bool = field(default=False, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Power(Binary):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Inner(Binary):
+    """An inner product."""
+
+
+@dataclass(frozen=True, slots=True)
+class Composite(Binary):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Norm(Unary):
+    #: The label of a norm that is not Euclidean, such as 1; or the operator that weights one that is.
+    kind: str = ""
+    metric: Node | None = None
+
+    def children(self) -> tuple[Node, ...]:
+        return (self.inner, self.metric) if self.metric else (self.inner,)
+
+
+@dataclass(frozen=True, slots=True)
+class Nonlinear(Node):
+    """A function such as exp or max."""
+
+    name: str
+    arguments: tuple[Node, ...]
+
+    def children(self) -> tuple[Node, ...]:
+        return self.arguments
+
+
+@dataclass(frozen=True, slots=True)
+class Gradient(Node):
+    """∇f or ∂f, as a map."""
+
+    function: Function
+    sign: str = field(default=r"\nabla", compare=False)
+    #: Whether it names a variable, as ∇_x does.
+    partial: bool = field(default=False, compare=False)
+    #: Whether it was typed without an argument, so that its function may hold other iterates too.
+    bare: bool = field(default=False, compare=False)
+
+    @property
+    def multivalued(self) -> bool:
+        """Whether it is typed as a subdifferential."""
+        return self.sign == r"\partial"
+
+
+@dataclass(frozen=True, slots=True)
+class Prox(Node):
+    """A prox, a resolvent or a projection, or its reflection, as a map. `operator` is the L of g∘L."""
+
+    function: Function
+    step: Node | None = None
+    operator: Node | None = None
+    reflected: bool = False
+
+    def children(self) -> tuple[Node, ...]:
+        return tuple(child for child in (self.step, self.operator) if child)
+
+
+@dataclass(frozen=True, slots=True)
+class Value(Unary):
+    """The value of a function, in the objective of an argmin."""
+
+    function: Function
+
+
+@dataclass(frozen=True, slots=True)
+class Argmin(Unary):
+    variable: Name
+    over: Function | None = None
+    maximum: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Mixing(Binary):
+    """The sum over the nodes `letter` of a matrix's entries (left) times their vectors (right)."""
+
+    letter: str
+
+
+@dataclass(frozen=True, slots=True)
+class Row(Binary):
+    relation: str = "="
+    #: Further forms of the right side, as in a = b = c.
+    others: tuple[Node, ...] = ()
+
+    def children(self) -> tuple[Node, ...]:
+        return (self.left, self.right, *self.others)
+
+
+@dataclass(frozen=True)
+class Tree:
+    rows: tuple[Row, ...]
+    indexing: Indexing
+    #: The names in conditions such as α > 0, none of which may be an iterate.
+    conditioned: tuple[Name, ...] = field(default=(), compare=False)
+    plain: bool = field(default=False, compare=False)
+    #: The maps that were defined at a point, and have been written out: each with its two sides in LaTeX.
+    pointwise: tuple[tuple[Name, str, str], ...] = field(default=(), compare=False)
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """A node and all below it, in the order of reading."""
+    waiting = [node]
+    while waiting:
+        node = waiting.pop()
+        yield node
+        waiting += node.children()[::-1]
+
+
+def names_in(node: Node) -> Iterator[Name]:
+    """The names other than the variable of an argmin."""
+    return (found for found in walk(node) if isinstance(found, Name) and not found.bound)
+
+
+def has_variable(node: Node) -> bool:
+    """Whether the variable of an argmin stands in a node."""
+    return any(isinstance(inner, Name) and inner.bound for inner in walk(node))
+
+
+def ungrouped(node: Node) -> Node:
+    while isinstance(node, Group):
+        node = node.inner
+    return node
+
+
+def product(factors: list[Node] | tuple[Node, ...]) -> Node:
+    return factors[0] if len(factors) == 1 else Product(factors[0].place, tuple(factors))
+
+
+def factors_of(node: Node) -> tuple[Node, ...]:
+    return node.factors if isinstance(node, Product) else (node,)
+
+
+def is_minus_one(node: Node) -> bool:
+    node = ungrouped(node)
+    terms = node.terms if isinstance(node, Sum) else ()
+    return len(terms) == 1 and terms[0][0] < 0 and isinstance(terms[0][1], Number) and terms[0][1].value == 1

@@ -1,0 +1,1 @@
+"""In: the characters of a body, in LaTeX or plain. Out: tokens, each with its place."""

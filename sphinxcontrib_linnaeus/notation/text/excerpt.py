@@ -1,0 +1,36 @@
+"""The row that a problem is in, with a caret under the place."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from ...results.source import Problem
+from .lexer import lines_of
+
+#: The characters shown on each side of the place.
+_CONTEXT = 70
+
+
+def _shown(text: str) -> str:
+    """Text that a terminal shows as it is, with control characters spelled out."""
+    return "".join(
+        " " if c in "\t\xa0" else c if c.isprintable() else "" if c == "\ufeff" else ascii(c)[1:-1]
+        for c in text
+    )
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def excerpt(body: str, problem: Problem) -> str:
+    """Two lines: the row, cut short if it is long, and the caret. Empty if the row is."""
+    number, column = problem.place
+    lines = lines_of(body)
+    line = lines[number] if number < len(lines) else ""
+    if not line.strip():
+        return ""
+    before, after = line[:column].lstrip(" \t"), line[column:].rstrip(" \t")
+    before = _shown(before if len(before) <= _CONTEXT else "..." + before[-_CONTEXT:])
+    after = _shown(after if len(after) <= _CONTEXT else after[:_CONTEXT] + "...")
+    return f"{before}{after}\n{' ' * _width(before)}^"

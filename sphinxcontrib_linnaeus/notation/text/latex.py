@@ -1,0 +1,361 @@
+"""LaTeX lexemes to tokens: what only changes the look goes, and the rest is kept or refused."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from ...results.source import Place, Refusal
+from .. import limits
+from .. import vocabulary as v
+from ..limits import refuse, too_deep
+from ..names import GREEK, ascii_name
+from .lexer import BLANK, NEWLINE, Cursor, Lexeme
+from .tokens import BRACES, CLOSING, FRACTION, HARD, NAME, NUMBER, PROSE, ROOT, SCRIPTS, SOFT, Token, outside
+
+_BEFORE_OPERAND = v.OPERATIONS | v.RELATIONS | v.CLOSERS.keys() | {r"\nabla", r"\partial"}
+_AFTER_OPERAND = v.OPERATIONS | v.RELATIONS | CLOSING | {"_", "^", "("}
+_WORD_ENDING = re.compile("(?:[Pp]rox|[Pp]roj|[Aa]rgm(?:in|ax))$")
+
+
+def tidy(lexemes: list[Lexeme], words: Collection[str] = ()) -> list[Token]:
+    """`words` are runs of letters that the author declared to be one name."""
+    return _Tidier(lexemes, words).run(None)
+
+
+def branch(place: Place, found: str = "a choice between cases") -> Refusal:
+    hint = "Write one algorithm for each case, without the condition, or add :no-classify:."
+    return refuse(f"{found} makes a branch, which cannot be classified", hint, place)
+
+
+def prose(text: str, place: Place) -> Token:
+    return Token(PROSE, place, text, _text_tex(text))
+
+
+def _text_tex(text: str) -> str:
+    words = re.sub(r"[^\w .,:()-]", "", text).strip(" _")
+    if "_" in words and words.isascii() and " " not in words:
+        return r"\mathrm{" + words.replace("_", r"\_") + "}"
+    return rf"\text{{{words.replace('_', ' ')}}}"
+
+
+class _Tidier(Cursor):
+    def __init__(self, lexemes: list[Lexeme], words: Collection[str]) -> None:
+        super().__init__(lexemes)
+        self.words = words
+        self.typed = set(self.texts)
+        #: The font in force; and for each open \left, its token's list and position.
+        self.font = ""
+        self.fences: list[tuple[list[Token], int]] = []
+
+    def take(self, owner: Lexeme) -> Lexeme:
+        """The first lexeme of an argument."""
+        while self.accept(NEWLINE):
+            pass
+        if self.peek() in ("", "}", BLANK, "&", "\\\\", *SCRIPTS):
+            raise refuse(f"{owner.text} lacks its argument", f"Write {owner.text}{{…}}.", owner.place)
+        self.position += 1
+        return self.lexemes[self.position - 1]
+
+    def run(self, opener: Lexeme | None) -> list[Token]:
+        """The tokens up to the brace that closes `opener`."""
+        out: list[Token] = []
+        font = self.font
+        while self.position < len(self.lexemes):
+            lexeme = self.lexemes[self.position]
+            self.position += 1
+            if lexeme.text != "}":
+                self.add(lexeme, out, alone=False)
+            elif opener:
+                self.font = font
+                return out
+            else:
+                raise refuse("this } closes nothing", "Delete it, or add the missing {.", lexeme.place)
+        if opener:
+            raise refuse("this { is never closed", "Add the missing }.", opener.place)
+        return out
+
+    def argument(self, owner: Lexeme, font: str | None = None, breaks: bool = False) -> list[Token]:
+        first, outer = self.take(owner), self.font
+        self.font = outer if font is None else font
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise too_deep(first.place)
+        out: list[Token] = []
+        if first.text == "{":
+            out = self.run(first)
+        else:
+            self.add(first, out, alone=True)
+        self.depth -= 1
+        self.font = outer
+        return out if breaks else [token for token in out if token.kind not in (HARD, SOFT)]
+
+    def verbatim(self, owner: Lexeme) -> str:
+        """An argument as text."""
+        first = self.take(owner)
+        if first.text != "{":
+            return first.text
+        text, depth = "", 1
+        while self.position < len(self.lexemes):
+            lexeme = self.lexemes[self.position]
+            self.position += 1
+            depth += (lexeme.text == "{") - (lexeme.text == "}")
+            if not depth:
+                return text
+            if lexeme.text in v.SPACES or lexeme.text in v.BREAKS or lexeme.text.isspace():
+                text += " "
+            elif (
+                lexeme.text not in "{}" and lexeme.text not in v.TEXT_FONTS and lexeme.text not in v.SWITCHES
+            ):
+                text += " " * lexeme.spaced + lexeme.text.replace(r"\_", "_")
+        raise refuse("this { is never closed", "Add the missing }.", first.place)
+
+    def add(self, lexeme: Lexeme, out: list[Token], alone: bool) -> None:
+        """Append what a lexeme starts. `alone` says that it is an argument without braces."""
+        text, place = lexeme.text, lexeme.place
+        if text.isalpha():
+            self.letters(lexeme, out, alone)
+        elif text in v.SIGNS and (text != "." or alone or not self.peek().isdecimal()):
+            self.sign(v.SIGNS[text], place, out, alone)
+        elif text in SCRIPTS:
+            out.append(Token(text, place, arguments=(self.argument(lexeme, ""),)))
+        elif text in ".0123456789":
+            while not alone and (self.peek().isdecimal() or self.peek() == "." and self.peek(1).isdecimal()):
+                text += self.peek()
+                self.position += 1
+            out.append(Token(NUMBER, place, text))
+        elif text[1:] in GREEK:
+            plain = text.replace("\\var", "\\")
+            self.name(text[1:] if plain in self.typed else plain[1:], text, place, out)
+        elif text == NEWLINE:
+            out.append(Token(SOFT, place))
+        elif text in v.BREAKS or text == BLANK:
+            if text == "\\\\":
+                self.skip_length()
+            out.append(Token(HARD, place))
+        elif text == "{":
+            self.position -= 1
+            self.group(self.argument(lexeme, breaks=True), place, out)
+        else:
+            self.command(lexeme, out)
+
+    def command(self, lexeme: Lexeme, out: list[Token]) -> None:
+        text, place = lexeme.text, lexeme.place
+        if text in v.SILENT:
+            if v.SILENT[text]:
+                self.accept("*")
+            for _ in range(v.SILENT[text]):
+                self.verbatim(lexeme)
+        elif text in (r"\left", r"\right"):
+            self.fence(lexeme, out)
+        elif text in v.FRACTIONS:
+            out.append(Token(FRACTION, place, arguments=(self.argument(lexeme), self.argument(lexeme))))
+        elif text in v.LETTER_FONTS or text in v.WORD_FONTS:
+            self.accept("*")
+            for number, token in enumerate(self.argument(lexeme, text, breaks=True)):
+                self.append(token if number else token._replace(place=place), out)
+        elif text in v.SWITCHES:
+            self.font = v.SWITCHES[text]
+        elif text in v.TEXT_FONTS:
+            self.text(lexeme, out)
+        elif text in v.ACCENTS:
+            self.accent(lexeme, out)
+        elif text == ROOT:
+            if self.peek() == "[":
+                raise refuse("only square roots are read", "Give this number a name of its own.", place)
+            bracket = self.peek() == "("
+            out.append(
+                Token(NAME, place, "sqrt")
+                if bracket
+                else Token(ROOT, place, arguments=(self.argument(lexeme),))
+            )
+        elif text in v.TRANSPARENT:
+            self.group(self.argument(lexeme, breaks=True), place, out)
+        elif text in (r"\begin", r"\end"):
+            self.environment(lexeme, out)
+        elif text in (r"\underset", r"\overset", r"\stackrel", r"\underbrace", r"\overbrace"):
+            self.stacked(lexeme, out)
+        elif text[1:] in v.NONLINEAR or text == r"\arg":
+            self.name(text[1:], rf"\operatorname{{{text[1:]}}}", place, out)
+        elif text in v.OUT_OF_SCOPE:
+            raise refuse(*v.OUT_OF_SCOPE[text], place)
+        elif text[0] == "\\":
+            hint = "Check its spelling, or define it in linnaeus_macros or in MathJax's macros."
+            raise refuse(f"{text} is an unknown macro", hint, place)
+        else:
+            hint = "Start a comment in LaTeX with %." if text == "#" else "Delete it, or write it in LaTeX."
+            raise refuse(f"the character “{text}” has no meaning here", hint, place)
+
+    def sign(self, kind: str, place: Place, out: list[Token], alone: bool) -> None:
+        last = out[-1].kind if out else ""
+        if (last, kind) in ((":", "="), ("|", "|"), ("<", "="), (">", "=")):
+            out[-1] = out[-1]._replace(kind={":": "=", "|": "||"}.get(last, last))
+            return
+        if kind == "<" and not alone and self.peek() == "-" and not self.lexemes[self.position].spaced:
+            kind = "<-"
+            self.position += 1
+        elif (
+            kind == "<"
+            and last in _BEFORE_OPERAND | {FRACTION}
+            and self.peek(-1) == "<"
+            and ">" in self.typed
+        ):
+            kind = r"\langle" if last != FRACTION or self.peek() != "=" and "," in self.typed else kind
+        elif kind == ">" and sum((t.kind == r"\langle") - (t.kind == r"\rangle") for t in out[-200:]) > 0:
+            kind = r"\rangle"
+        elif kind == "." and self.peek() == ".":
+            kind = "..."
+            while self.accept("."):
+                pass
+        out.append(Token(kind, place))
+
+    def letters(self, first: Lexeme, out: list[Token], alone: bool) -> None:
+        start = self.position - 1
+        whole = self.font in v.WORD_FONTS
+        goes_on = str.isalnum if whole else str.isalpha
+        while not alone and (goes_on(self.peek()) or self.peek() == r"\_" and goes_on(self.peek(1))):
+            if self.lexemes[self.position].spaced and not whole:
+                break
+            self.position += 1
+        run = self.lexemes[start : self.position]
+        word = "".join(lexeme.text[-1] for lexeme in run)
+        if word.endswith("_"):
+            raise refuse("a name ends in an underscore", "Delete the blank after it.", run[-1].place)
+        if len(word) > 1 and (whole or "_" in word or word in v.WORDS or word in self.words):
+            return self.word(word, first.place, out)
+        ending = _WORD_ENDING.search(word) if len(word) > 4 else None
+        if not ending and (len(word) > 2 and word.islower() or len(word) > 3 and word.istitle()):
+            return self.word(word, first.place, out)
+        for lexeme in run[: ending.start()] if ending else run:
+            letter = lexeme.text
+            self.name(
+                ascii_name(letter), letter if letter.isascii() else _text_tex(letter), lexeme.place, out
+            )
+        if ending:
+            self.word(ending[0], run[ending.start()].place, out)
+
+    def word(self, word: str, place: Place, out: list[Token]) -> None:
+        named = word in v.NONLINEAR or self.peek(self.peek() == "}") in SCRIPTS
+        if not named and (word.lower() in v.CONNECTIVES or v.BRANCHING.fullmatch(word)):
+            out.append(prose(word, place))
+        else:
+            font = self.font if self.font in v.WORD_FONTS else r"\mathrm"
+            tex = f"{font}{{{word}}}".replace("_", r"\_") if word.isascii() else _text_tex(word)
+            self.append(Token(NAME, place, ascii_name(word), tex), out)
+
+    def name(self, name: str, tex: str, place: Place, out: list[Token]) -> None:
+        if self.font in v.LETTER_FONTS and not tex.startswith(r"\operatorname"):
+            font = {r"\bold": r"\mathbf", r"\Bbb": r"\mathbb", r"\mathscr": r"\mathcal"}.get(
+                self.font, self.font
+            )
+            tex = f"{font}{{{tex}}}" if len(tex) == 1 else rf"\boldsymbol{{{tex}}}" if "b" in font else tex
+        self.append(Token(NAME, place, name, tex), out)
+
+    def append(self, token: Token, out: list[Token]) -> None:
+        """Append a token, which may be the second half of arg min or of Δx."""
+        last = out[-1] if out and token.kind == NAME else None
+        if last and last.text in ("arg", "Arg") and token.text in ("min", "max"):
+            out[-1] = last._replace(text="arg" + token.text)
+        elif last and last.text == "Delta" and last.kind == NAME:
+            out[-1] = last._replace(text="Delta_" + token.text, tex=rf"{{\Delta {token.tex}}}")
+        else:
+            out.append(token)
+
+    def text(self, lexeme: Lexeme, out: list[Token]) -> None:
+        """Text is a name where it stands as an operand, and otherwise prose."""
+        text = self.verbatim(lexeme).strip()
+        joined = text.replace(" ", "")
+        if joined in v.ARGMINS or joined in v.WORDS - {"if"} or len(joined) == 1 and joined.isalpha():
+            tex = joined if len(joined) == 1 and joined.isascii() else _text_tex(joined)
+            self.append(Token(NAME, lexeme.place, ascii_name(joined), tex), out)
+        elif joined.isascii() and joined.isdigit() and self.depth:
+            out.append(Token(NUMBER, lexeme.place, joined))
+        elif joined in (",", ".", ";"):
+            out.append(Token(joined, lexeme.place))
+        elif text and self.depth and not ascii_name(text):
+            raise refuse(f"“{text}” is set as text", r"Take it out of \text{…}.", lexeme.place)
+        elif text:
+            before = next((t.kind for t in reversed(out) if t.kind != SOFT), HARD)
+            after = v.SIGNS.get(self.peek(), self.peek())
+            spoken = text.split()[0].lower() in v.CONNECTIVES or v.BRANCHING.search(text)
+            operand = before in _BEFORE_OPERAND or after in _AFTER_OPERAND and not (spoken and after == "(")
+            single = " " not in text and not spoken
+            if re.fullmatch(r"[^\W\d_][\w -]*", text) and (single or operand or self.depth and not spoken):
+                out.append(Token(NAME, lexeme.place, ascii_name(text), _text_tex(text)))
+            else:
+                out.append(prose(text, lexeme.place))
+
+    def accent(self, lexeme: Lexeme, out: list[Token]) -> None:
+        inner = self.argument(lexeme)
+        kinds = [token.kind for token in inner]
+        if kinds[:1] in ([r"\nabla"], [r"\partial"]):
+            out += inner
+        elif kinds[:1] == [NAME] and all(kind in SCRIPTS for kind in kinds[1:]):
+            name, tex = inner[0].text + v.ACCENTS[lexeme.text], f"{lexeme.text}{{{inner[0].tex}}}"
+            out += [Token(NAME, lexeme.place, name, tex), *inner[1:]]
+        else:
+            hint = f"Put it on one letter, as in {lexeme.text}{{x}}."
+            raise refuse(f"{lexeme.text} stands on more than a name", hint, lexeme.place)
+
+    def group(self, inner: list[Token], place: Place, out: list[Token]) -> None:
+        """Braces show nothing, so they go, unless they hold a sum, which the grammar must judge."""
+        kinds = [token.kind for _, token in outside(inner)]
+        flat = [token for token in inner if token.kind not in (HARD, SOFT)]
+        if r"\over" in kinds:
+            cut = [token.kind for token in flat].index(r"\over")
+            out.append(Token(FRACTION, place, arguments=(flat[:cut], flat[cut + 1 :])))
+        elif v.RELATIONS.isdisjoint(kinds) and len(flat) > 1 and ("+" in kinds or "-" in kinds):
+            out.append(Token(BRACES, place, arguments=(flat,)))
+        elif out and out[-1].kind == "/" and sum(kind not in SCRIPTS for kind in kinds) > 1:
+            out += [Token("(", place), *inner, Token(")", place)]
+        else:
+            for token in inner:
+                self.append(token, out)
+
+    def fence(self, lexeme: Lexeme, out: list[Token]) -> None:
+        r"""\left and \right go. So does a bracket that only holds rows together."""
+        sign = self.take(lexeme)
+        kind = {"<": r"\langle", ">": r"\rangle"}.get(sign.text) or v.SIGNS.get(sign.text, ".")
+        if lexeme.text == r"\left":
+            self.fences.append((out, len(out)))
+        elif self.fences:
+            owner, start = self.fences.pop()
+            inner = out[start:] if owner is out else []
+            opened = bool(inner) and inner[0].kind in (*v.CLOSERS, "|")
+            if any(token.kind in v.RELATIONS for _, token in outside(inner[opened:])):
+                if opened:
+                    out[start] = Token(HARD, inner[0].place)
+                kind = "."
+        if kind != ".":
+            self.sign(kind, sign.place, out, alone=True)
+        elif sign.text not in (".", r"\lfloor", *v.SIGNS):
+            raise refuse(f"{sign.text} is not a bracket that is read", "Use ( ), [ ] or \\{ \\}.", sign.place)
+
+    def environment(self, lexeme: Lexeme, out: list[Token]) -> None:
+        name = self.verbatim(lexeme).strip().removesuffix("*")
+        if lexeme.text == r"\begin":
+            kinds = (token.kind for token in reversed(out) if token.kind not in (HARD, SOFT, r"\{"))
+            before = next(kinds, "")
+            if name in v.MATRICES and (name != "matrix" or before in _BEFORE_OPERAND):
+                hint = "Write one row for each block of the vector."
+                raise refuse("a matrix or a stacked vector is written out", hint, lexeme.place)
+            if name not in v.ENVIRONMENTS and name != "matrix":
+                raise refuse(f"{name} is an unknown environment", "Use aligned, or none.", lexeme.place)
+            if name in ("cases", "dcases", "array") and before in v.RELATIONS | v.OPERATIONS:
+                raise branch(lexeme.place)
+            self.skip_alignment()
+            if name in v.WITH_COLUMNS:
+                self.verbatim(lexeme)
+        out.append(Token(HARD, lexeme.place))
+
+    def stacked(self, lexeme: Lexeme, out: list[Token]) -> None:
+        if lexeme.text.endswith("brace"):
+            self.group(self.argument(lexeme), lexeme.place, out)
+            if self.accept("_" if lexeme.text == r"\underbrace" else "^"):
+                self.verbatim(lexeme)
+            return
+        script, base = self.argument(lexeme), self.argument(lexeme)
+        for token in base:
+            self.append(token, out)
+        if not (len(base) == 1 and base[0].kind in v.RELATIONS):
+            out.append(Token("_" if lexeme.text == r"\underset" else "^", lexeme.place, arguments=(script,)))

@@ -1,0 +1,199 @@
+"""Text to TeX's tokens, each with its place. Unicode mathematics becomes the commands that mean the same."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...results.source import Place
+from .. import limits
+from ..limits import refuse
+from ..names import GREEK
+
+
+class Lexeme(NamedTuple):
+    """A command with its backslash, one character, or NEWLINE or BLANK."""
+
+    text: str
+    place: Place
+    #: Whether white space comes before it.
+    spaced: bool = False
+
+
+NEWLINE = "\n"
+BLANK = "\n\n"
+
+_LEXEME = re.compile(r"(\s*)(\\[A-Za-z]+|\\.?|\S)")
+_INVISIBLE = frozenset("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u2061\u2062\u00ad")
+_UNICODE = {
+    **dict.fromkeys("−–‐‑‒﹣", "-"),
+    **dict.fromkeys("·⋅∙•", r"\cdot"),
+    **dict.fromkeys("←⟵", r"\leftarrow"),
+    **dict.fromkeys("‖∥", r"\|"),
+    **dict.fromkeys("′’", "'"),
+    **dict.fromkeys("⟨〈", r"\langle"),
+    **dict.fromkeys("⟩〉", r"\rangle"),
+    **dict.fromkeys("⁄∕÷", "/"),
+    **{"∇": r"\nabla", "∂": r"\partial", "∈": r"\in", "∋": r"\ni", "×": r"\times", "∘": r"\circ", "∗": "*"},
+    **{"≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "∼": r"\sim", "≔": ":=", "→": r"\to"},
+    **{"∀": r"\forall", "∑": r"\sum", "√": r"\sqrt", "∞": r"\infty", "…": r"\dots", "⋯": r"\cdots"},
+    **{"⊤": r"\top", "⊙": r"\odot", "⊗": r"\otimes", "†": r"\dagger", "⋆": r"\star", "∣": r"\mid"},
+    **{"ℓ": r"\ell", "ℝ": r"\mathbb{R}", "ℕ": r"\mathbb{N}", "∆": r"\Delta", "。": ".", "±": r"\pm"},
+    **{"ε": r"\varepsilon", "ϵ": r"\epsilon", "φ": r"\varphi", "ϕ": r"\phi", "ϑ": r"\vartheta"},
+    **{"ϱ": r"\varrho", "ς": r"\varsigma", "λ": r"\lambda", "Λ": r"\Lambda"},
+}
+_COMBINING = {
+    **{"\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar", "\u0305": r"\bar"},
+    **{"\u0306": r"\breve", "\u0307": r"\dot", "\u030c": r"\check", "\u20d7": r"\vec"},
+}
+_ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\v": "v", "\r": "r", "\t": "t", "\n": "n"}
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff]")
+# What is left of a command whose first letter was taken for an escape, and then for white space.
+_REMAINS = re.compile(
+    r"(?<![^\s{(])(?:(?P<n>abla)|(?P<t>heta|ilde|imes|ext(?:bf|rm|normal)?(?=\{)|frac(?=\{)(?<=\tfrac))"
+    r"|(?P<f>rac(?=[{\d])|orall)|(?P<r>ight(?=[)\]\\.|])|angle(?<=\rangle))"
+    r"|(?P<v>arphi|arepsilon))(?![A-Za-z])"
+    r"|(?:(?<=\t)|(?<=[{^]\s)|(?<=\s\s))(?P<t2>au|op)(?![A-Za-z_^\[])|(?<=\r)(?P<r2>ho)(?![A-Za-z])"
+)
+
+
+def lines_of(body: str) -> list[str]:
+    return re.split(r"\r\n|[\r\n]", body)
+
+
+def place_at(body: str, position: int) -> Place:
+    before = lines_of(body[:position])
+    return Place(len(before) - 1, len(before[-1]))
+
+
+def check_text(body: str) -> None:
+    """Refuse a body that is too long, or that has lost backslashes to Python's escapes."""
+    if len(body) > limits.CHARACTERS:
+        message = f"the body has more than {limits.CHARACTERS:,} characters"
+        raise refuse(message, "Keep only the update equations in it.", place_at(body, limits.CHARACTERS))
+    hint = 'Make the docstring raw (r"""), or double each backslash. In MyST, use single quotes in an option.'
+    if control := _CONTROL.search(body):
+        message = f"the control character U+{ord(control[0]):04X}"
+        if control[0] not in _ESCAPES:
+            raise refuse(f"{message} stands in the formula", "Delete it.", place_at(body, control.start()))
+        rest = re.split("[^A-Za-z]", body[control.end() :], maxsplit=1)[0][:20]
+        message += f" stands where \\{_ESCAPES[control[0]]}{rest} was typed"
+        raise refuse(message, hint, place_at(body, control.start()))
+    if not is_plain(body) and (remains := _REMAINS.search(re.sub(r"(?<!\\)%.*", _blanked, body))):
+        command = f"\\{(remains.lastgroup or '')[0]}{remains[0]}"
+        message = f"“{remains[0]}” is what is left of {command}, whose start became a control character"
+        raise refuse(message, hint, place_at(body, remains.start()))
+
+
+def _blanked(match: re.Match[str]) -> str:
+    return " " * len(match[0])
+
+
+def is_plain(body: str) -> bool:
+    """Whether a body is in the plain notation, and not LaTeX."""
+    code = re.sub(r"#.*", "", body)
+    if re.search(r"[\\{}&$]|^[ \t]*\w+[ \t]*\^|\babla\b", code, re.MULTILINE):
+        return False
+    return (
+        bool(re.search(r"\w\[|^[A-Za-z]+\d *=|\bP\(|<-|[*@]|[+-]=|\b(?:grad|prox|proj)_", code, re.MULTILINE))
+        or code != body
+    )
+
+
+@lru_cache(maxsize=1024)
+def _translated(character: str) -> tuple[str, str]:
+    """The script that a character stands in, if any, and the TeX that it means."""
+    if character in _UNICODE:
+        return "", _UNICODE[character]
+    decomposition = unicodedata.decomposition(character)
+    if decomposition.startswith("<fraction>"):
+        top, _, bottom = unicodedata.normalize("NFKC", character).partition("⁄")
+        return "", rf"\frac{{{top}}}{{{bottom}}}"
+    if decomposition.startswith("<"):
+        script = "^" if "<super>" in decomposition else "_" if "<sub>" in decomposition else ""
+        parts = (chr(int(code, 16)) for code in decomposition.split()[1:])
+        return script, "".join(_translated(part)[1] for part in parts)
+    base, *marks = list(unicodedata.normalize("NFD", character))
+    if len(marks) == 1 and marks[0] in _COMBINING and base.isascii():
+        return "", f"{_COMBINING[marks[0]]} {base}"
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
+        name = greek[2].lower() if greek[1] == "SMALL" else greek[2].capitalize()
+        if name in GREEK:
+            return "", "\\" + name
+    return "", character
+
+
+def _add_unicode(lexeme: Lexeme, out: list[Lexeme], open_script: str) -> str:
+    """Append what a character means. Returns the script that it stands in, which the next may go on."""
+    if lexeme.text in _COMBINING and out:
+        base = out.pop()
+        out += [base._replace(text=_COMBINING[lexeme.text]), base._replace(spaced=False)]
+        return ""
+    script, tex = _translated(lexeme.text)
+    texts = [match[2] for match in _LEXEME.finditer(tex)]
+    if script and script == open_script and not lexeme.spaced:
+        out.pop()
+        texts.append("}")
+    elif script:
+        texts = [script, "{", *texts, "}"]
+    out += [Lexeme(text, lexeme.place, lexeme.spaced and not n) for n, text in enumerate(texts)]
+    return script
+
+
+def lex(body: str, comment: str = "%") -> list[Lexeme]:
+    """The lexemes of a body, without its comments."""
+    out: list[Lexeme] = []
+    for number, line in enumerate(lines_of(body)):
+        if out and not line.strip():
+            out[-1] = out[-1]._replace(text=BLANK)
+            continue
+        script, column = "", 0
+        for space, text in _LEXEME.findall(line.rstrip()):
+            if text == comment:
+                break
+            start = column + len(space)
+            lexeme = Lexeme(text, Place(number, start), start > column or not start)
+            column = start + len(text)
+            if text[0] == "\\" and not text[1:].strip():
+                lexeme = lexeme._replace(text="\\ ")
+            if text[0].isascii():
+                out.append(lexeme)
+                script = ""
+            elif text not in _INVISIBLE:
+                script = _add_unicode(lexeme, out, script)
+        if out and out[-1].text not in (NEWLINE, BLANK):
+            out.append(Lexeme(NEWLINE, Place(number, len(line))))
+    return out[:-1]
+
+
+class Cursor:
+    """A position in some lexemes."""
+
+    def __init__(self, lexemes: list[Lexeme]) -> None:
+        self.lexemes = lexemes
+        self.texts = [lexeme.text for lexeme in lexemes]
+        self.position = 0
+        self.depth = 0
+
+    def peek(self, ahead: int = 0) -> str:
+        position = self.position + ahead
+        return self.texts[position] if position < len(self.texts) else ""
+
+    def accept(self, text: str) -> bool:
+        found = self.peek() == text
+        self.position += found
+        return found
+
+    def skip_length(self) -> None:
+        r"""Pass what may follow \\: a star, and a length such as [1ex]."""
+        self.accept("*")
+        ahead = "".join(self.texts[self.position : self.position + 16]) if self.peek() == "[" else ""
+        if length := re.match(r"\[-?[\d.]+[a-z]{2}\]", ahead):
+            self.position += length.end()
+
+    def skip_alignment(self) -> None:
+        """Pass the [t] of an environment."""
+        if self.peek() == "[" and self.peek(1) in ("t", "b", "c") and self.peek(2) == "]":
+            self.position += 3

@@ -1,0 +1,105 @@
+"""The tokens that the grammar reads: without fonts, spacing and wrappers, and with arguments nested."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...results.source import Place
+from ..names import ascii_name
+from ..vocabulary import CLOSERS
+
+NAME, NUMBER, PROSE = "name", "number", "prose"
+#: A hard break ends a row unless a sign carries it on; a soft one only before a new equation.
+HARD, SOFT = "hard", "soft"
+FRACTION, ROOT, BRACES = r"\frac", r"\sqrt", "{"
+SCRIPTS = ("_", "^")
+OPENING = ("(", "[", r"\{")
+CLOSING = frozenset(CLOSERS.values())
+
+
+class Token(NamedTuple):
+    """`kind` is one of the constants above, a script, or a sign as vocabulary.SIGNS spells it."""
+
+    kind: str
+    place: Place
+    #: A name in ASCII, a number's digits, or prose.
+    text: str = ""
+    #: A name as it was typed, in safe LaTeX.
+    tex: str = ""
+    arguments: tuple[list[Token], ...] = ()
+
+
+def closing(tokens: Sequence[Token], start: int) -> int:
+    """The position of the bracket that closes the one at `start`, of whatever shape, or the length."""
+    depth = 0
+    for position in range(start, len(tokens)):
+        kind = tokens[position].kind
+        depth += (kind in CLOSERS) - (kind in CLOSING)
+        if not depth:
+            return position
+    return len(tokens)
+
+
+def outside(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
+    """The tokens that stand in no bracket, with their positions."""
+    depth = 0
+    for position, token in enumerate(tokens):
+        if token.kind in CLOSERS:
+            depth += 1
+        elif token.kind in CLOSING:
+            depth = max(depth - 1, 0)
+        elif not depth:
+            yield position, token
+
+
+def split(tokens: list[Token], kinds: Sequence[str] | frozenset[str] = (",",)) -> list[list[Token]]:
+    """The pieces between separators that stand in no bracket."""
+    cuts = [-1, *(n for n, token in outside(tokens) if token.kind in kinds), len(tokens)]
+    return [tokens[a + 1 : b] for a, b in zip(cuts, cuts[1:], strict=False)]
+
+
+def unwrapped(tokens: list[Token]) -> list[Token]:
+    """Without one pair of brackets around the whole."""
+    if tokens and tokens[0].kind in ("(", "[") and closing(tokens, 0) == len(tokens) - 1:
+        return tokens[1:-1]
+    return tokens
+
+
+def runs(tokens: list[Token]) -> Iterator[list[Token]]:
+    """A list of tokens, and every argument within it."""
+    waiting = [tokens]
+    while waiting:
+        run = waiting.pop()
+        yield run
+        waiting += [argument for token in reversed(run) for argument in token.arguments]
+
+
+_SPELLED = {"+": "plus", "-": "minus", "*": "star", "'": "prime", r"\infty": "inf", r"\perp": "perp"}
+_SIGN_TEX = {"<-": r"\gets", "...": r"\dots", "||": r"\|", "<": r"\le", ">": r"\ge", HARD: "", SOFT: ""}
+
+
+def label_of(tokens: list[Token]) -> str:
+    """Tokens as part of an ASCII name."""
+    if len(tokens) == 1 and tokens[0].kind == NAME:
+        return tokens[0].text
+    return ascii_name(
+        "".join(
+            token.text or _SPELLED.get(token.kind) or " " + " ".join(map(label_of, token.arguments)) + " "
+            for token in tokens
+        )
+    )
+
+
+def tex_of_tokens(tokens: list[Token]) -> str:
+    """Tokens as LaTeX."""
+    out = ""
+    for token in tokens:
+        if token.kind in (NAME, PROSE):
+            piece = token.tex
+        elif token.arguments:
+            piece = token.kind.strip("{") + "".join(f"{{{tex_of_tokens(a)}}}" for a in token.arguments)
+        else:
+            piece = token.text or _SIGN_TEX.get(token.kind, token.kind)
+        out += " " + piece if "\\" in out and out[-1].isalpha() and piece[:1].isalpha() else piece
+    return out

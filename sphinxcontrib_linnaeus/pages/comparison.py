@@ -1,0 +1,269 @@
+"""The full account of a pair of algorithms, and the list of one algorithm's variants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ..results.analysis import Analysis
+from ..results.comparison import Account, Difference, Explanation, Overlap, Solution, StateMap, Step, Variant
+from ..results.links import Exclusion, Link, Setting, Vanishing, indicator
+from ..results.source import Formula
+from . import sentences
+from .card import IN_SUBGRADIENTS, heading, matrix_display, oracle
+from .messages import _, ngettext
+from .pieces import (
+    Aside,
+    Block,
+    Display,
+    Fold,
+    Items,
+    Mention,
+    Paragraph,
+    Piece,
+    Sentence,
+    joined,
+    listed,
+    say,
+)
+
+
+def verdict(comparison: Account, analyses: Mapping[str, Analysis]) -> Sentence:
+    """How the two are related, or what tells them apart."""
+    if comparison.explanations:
+        return _statement(comparison.explanations[0].link, analyses)
+    if comparison.undecided:
+        return say(
+            _("Undecided: the comparison ran out of its work budget, so the two may still be related.")
+        )
+    sentence = say(_("Neither is a form or a special case of the other."))
+    if comparison.difference:
+        sentence += (" ", *_difference(comparison.difference, comparison))
+    return sentence
+
+
+def comparison_blocks(comparison: Account, first: Analysis, second: Analysis) -> tuple[Block, ...]:
+    analyses = {comparison.first: first, comparison.second: second}
+    blocks: list[Block] = [Paragraph(verdict(comparison, analyses))]
+    if frozen := tuple(dict.fromkeys(first.frozen + second.frozen)):
+        note = _(
+            "Varying coefficients are held constant here, and their schedules are not compared: {names}."
+        )
+        blocks.append(Paragraph(say(note, names=listed(frozen)), "note"))
+    blocks.append(heading(_("Transfer functions in subgradients")))
+    for label, analysis in analyses.items():
+        oracles = listed([oracle(call) for call in analysis.calls])
+        blocks.append(
+            Paragraph(say(_("{name}, which calls {oracles}:"), name=Mention(label), oracles=oracles))
+        )
+        blocks.append(matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS))
+    for position, explanation in enumerate(comparison.explanations):
+        account = tuple(_explanation(explanation, analyses[explanation.link.source]))
+        if position:
+            blocks.append(
+                Fold(_("The other way round"), (Paragraph(_statement(explanation.link, analyses)), *account))
+            )
+        else:
+            blocks += account
+    if comparison.overlaps:
+        blocks.append(heading(_("Where they coincide")))
+        blocks.append(Items(tuple(_overlap(overlap, comparison) for overlap in comparison.overlaps)))
+    return tuple(blocks)
+
+
+def _statement(link: Link, analyses: Mapping[str, Analysis]) -> Sentence:
+    relation = sentences.relation(link, analyses[link.source])
+    return say(_("{name}: {relation}"), name=Mention(link.source), relation=relation)
+
+
+def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
+    link = explanation.link
+    names = {"source": Mention(link.source), "target": Mention(link.target)}
+    yield heading(_("Why"))
+    if explanation.steps:
+        yield Paragraph(say(_("Start from the transfer function of {target}."), **names))
+        for number, step in enumerate(explanation.steps, 1):
+            yield Paragraph(say(_("Step {number}. {step}"), number=number, step=_step(step, link, source)))
+            yield matrix_display(step.transfer)
+        yield Paragraph(say(_("This is the transfer function of {source}."), **names))
+    else:
+        yield Paragraph(say(_("The two transfer functions are equal as they stand.")))
+    if solutions := [solution for solution in explanation.solutions if solution.settings]:
+        yield heading(_("All the settings that work"))
+        yield Paragraph(
+            say(_("On the left are the names of {target}, on the right those of {source}."), **names)
+        )
+        yield Items(tuple(_solution(solution) for solution in solutions))
+    if explanation.state_map:
+        yield from _state_map(explanation.state_map, link)
+
+
+def _equations(settings: Sequence[Setting], vanishing: Sequence[Vanishing] = ()) -> Sentence:
+    phrases: list[Piece | Sentence] = []
+    for setting in settings:
+        name, value = setting.name, setting.value
+        if not setting.free:
+            phrases.append(sentences.equation(name, value))
+        elif setting.idle:
+            phrases.append(say(_("any {name}"), name=name))
+        else:
+            phrases.append(say(_("any {name}"), name=sentences.equation(name, value)))
+    return listed([*phrases, *(sentences.vanished(function) for function in vanishing)])
+
+
+def _needs(excluded: Sequence[Exclusion]) -> Sentence:
+    if not excluded:
+        return ()
+    return (" ", Aside(say(_("Needs {conditions}."), conditions=sentences.nonzero(excluded))))
+
+
+def _solution(solution: Solution) -> Paragraph:
+    return Paragraph(
+        say(_("{relation}."), relation=_equations(solution.settings)) + _needs(solution.excluded)
+    )
+
+
+def _step(step: Step, link: Link, source: Analysis) -> Sentence:
+    match step.kind:
+        case "repeat":
+            return say(_("Take {count} iterations as one."), count=link.repeats)
+        case "vanish":
+            functions = [indicator(name) if is_set else name for name, is_set in link.vanishing]
+            return say(_("Set {functions} to zero, which drops the calls."), functions=listed(functions))
+        case "set":
+            return _set(link)
+        case "conjugate":
+            template = _("Conjugate {functions}: points and subgradients change places.")
+            return say(template, functions=listed(link.conjugated))
+        case "shift":
+            return _shift(link, source)
+        case "rename":
+            return _rename(link)
+
+
+def _set(link: Link) -> Sentence:
+    actions = []
+    if link.assumes:
+        actions.append(say(_("Assume {assumptions}."), assumptions=sentences.assumptions(link)))
+    changes = [
+        say(_("{name} by {value}"), name=setting.name, value=setting.value)
+        for setting in link.settings
+        if not setting.idle
+    ]
+    if changes:
+        actions.append(say(_("Replace {changes}."), changes=listed(changes)))
+    return joined(actions, " ") or say(_("Keep the parameters as they are."))
+
+
+def _shift(link: Link, source: Analysis) -> Sentence:
+    first = min((pairing.delay for pairing in link.pairings), default=0)
+    moves = [
+        say(
+            ngettext(
+                "{oracle} by {count} iteration", "{oracle} by {count} iterations", pairing.delay - first
+            ),
+            oracle=oracle(call),
+            count=pairing.delay - first,
+        )
+        for call, pairing in zip(source.calls, link.pairings, strict=False)
+        if pairing.delay != first
+    ]
+    if not moves:
+        return say(_("Shift the calls against each other."))
+    return say(_("Shift the call that becomes {moves}."), moves=listed(moves))
+
+
+def _rename(link: Link) -> Sentence:
+    actions = [say(_("Write {new} for {old}."), old=r.name, new=r.value) for r in link.renamed]
+    if link.reflected:
+        actions.append(say(_("Reflect {functions} through the origin."), functions=listed(link.reflected)))
+    order = [(pairing.copy, pairing.call) for pairing in link.pairings]
+    if order != sorted(order) or not actions:
+        actions.append(say(_("Put the calls in the order of {source}."), source=Mention(link.source)))
+    return joined(actions, " ")
+
+
+def _state_map(state_map: StateMap, link: Link) -> Iterator[Block]:
+    names = {"source": Mention(link.source), "target": Mention(link.target)}
+    yield heading(_("Matching the starting points"))
+    if not state_map.starts:
+        yield Paragraph(say(_("{target} has no state to set."), **names))
+        return
+    yield Paragraph(
+        say(
+            _("To make the calls of {source}, start {target} as follows, with its states on the left:"),
+            **names,
+        )
+    )
+    tex = r" \\ ".join(rf"{start.name.tex} &\leftarrow {start.value.tex}" for start in state_map.starts)
+    text = "\n".join(f"{start.name.text} <- {start.value.text}" for start in state_map.starts)
+    yield Display(Formula(rf"\begin{{aligned}} {tex} \end{{aligned}}", text))
+    if state_map.matrix:
+        yield Paragraph(say(_("As a matrix that acts on the states of {source}:"), **names))
+        yield matrix_display(state_map.matrix, Formula("Q", "Q"))
+        invertible = _("The map is invertible.") if state_map.invertible else _("The map is not invertible.")
+        yield Paragraph((invertible,))
+
+
+def _overlap(overlap: Overlap, comparison: Account) -> Paragraph:
+    sides = [
+        say(_("{name} with {settings}"), name=Mention(label), settings=chosen)
+        if chosen
+        else (Mention(label),)
+        for label, chosen in (
+            (comparison.first, _equations(overlap.first, overlap.first_vanishing)),
+            (comparison.second, _equations(overlap.second, overlap.second_vanishing)),
+        )
+    ]
+    if overlap.shifted:
+        template = _("{first} is the same algorithm as {second}, up to a shift.")
+    else:
+        template = _("{first} is the same algorithm as {second}.")
+    sentence = say(template, first=sides[0], second=sides[1])
+    return Paragraph(sentence + _needs(overlap.excluded))
+
+
+def _difference(difference: Difference, comparison: Account) -> Sentence:
+    template = {
+        "calls": _("The number of calls in an iteration differs: {a} in {first}, and {b} in {second}."),
+        "functions": _(
+            "The calls share out differently among functions: {a} in {first}, and {b} in {second}."
+        ),
+        "poles": _("The poles of the transfer functions differ: {a} in {first}, and {b} in {second}."),
+        "zeros": _("The zeros of the transfer functions differ: {a} in {first}, and {b} in {second}."),
+        "order": _("The operators are applied in another order: {a} in {first}, and {b} in {second}."),
+        "entries": _("No settings make these entries equal: {a} in {first}, and {b} in {second}."),
+    }[difference.kind]
+    return say(
+        template,
+        a=joined(difference.first, _(", ")) or _("none"),
+        b=joined(difference.second, _(", ")) or _("none"),
+        first=Mention(comparison.first),
+        second=Mention(comparison.second),
+    )
+
+
+def variant_blocks(
+    number: int, variant: Variant, equations: Formula, analysis: Analysis
+) -> tuple[Block, ...]:
+    """One box of the diagram of variants, written out. `analysis` is that of the algorithm itself."""
+    conjugated, shifted = listed(variant.conjugated), len(set(variant.delays)) > 1
+    if conjugated and shifted:
+        template = _("Variant {number}: shifted, with {functions} conjugated")
+    elif conjugated:
+        template = _("Variant {number}: with {functions} conjugated")
+    elif shifted:
+        template = _("Variant {number}: shifted")
+    else:
+        template = _("Variant {number}: the algorithm itself")
+    oracles = [
+        Formula(call.tex, _("the oracle of {function}").replace("{function}", call.text))
+        for call in variant.oracles
+    ]
+    sentence = say(_("Each iteration calls {oracles}."), oracles=joined(oracles, _(", then ")))
+    if variant.documented:
+        names = listed([Mention(label) for label in variant.documented])
+        sentence += (" ", *say(_("Documented as {names}."), names=names))
+    for link in variant.instances:
+        sentence += (" ", *sentences.relation(link, analysis))
+    title = Paragraph(say(template, number=number, functions=conjugated), "heading")
+    return title, Paragraph(sentence), Display(equations)

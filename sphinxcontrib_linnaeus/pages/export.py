@@ -1,0 +1,111 @@
+"""The contents of linnaeus.json."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..results.analysis import Analysis, Matrix
+from ..results.catalogue import Catalogue
+from ..results.links import Link
+
+FORMAT = 1
+
+
+class Heading(NamedTuple):
+    """What is known of an algorithm apart from its mathematics."""
+
+    label: str
+    title: str
+    aliases: tuple[str, ...] = ()
+    uri: str | None = None
+    #: Why it is not classified, where that is not for the catalogue to say.
+    reason: str | None = None
+    #: The sources of a library entry, each as any JSON value.
+    references: tuple[Any, ...] = ()
+
+
+def _entries(matrix: Matrix | None) -> list[list[str]] | None:
+    return None if matrix is None else [[entry.text for entry in row] for row in matrix.entries]
+
+
+def algorithm_record(
+    heading: Heading, analysis: Analysis | None, family: str | None = None
+) -> dict[str, Any]:
+    """One element of `algorithms`, without its `known_as`. An unclassified one has no analysis."""
+    record: dict[str, Any] = {
+        "label": heading.label,
+        "title": heading.title,
+        "aliases": list(heading.aliases),
+        "uri": heading.uri,
+        "family": family,
+        "status": "classified" if analysis else "unclassified",
+        "reason": None if analysis else heading.reason,
+        "parameters": [name.text for name in analysis.parameters] if analysis else [],
+        "operators": [name.text for name in analysis.operators] if analysis else [],
+        "frozen": [name.text for name in analysis.frozen] if analysis else [],
+        "calls": [
+            {"function": call.function.text, "conjugate": call.conjugate, "oracle": call.oracle}
+            for call in (analysis.calls if analysis else ())
+        ],
+        "transfer": _entries(analysis.transfer) if analysis else None,
+        "subgradient_transfer": _entries(analysis.subgradient_transfer) if analysis else None,
+    }
+    if heading.references:
+        record["references"] = list(heading.references)
+    return record
+
+
+def relation_record(link: Link) -> dict[str, Any]:
+    return {
+        "from": link.source,
+        "to": link.target,
+        "scope": link.scope,
+        "kinds": list(link.kinds),
+        "repeats": link.repeats,
+        "parameters": {setting.name.text: setting.value.text for setting in link.settings},
+        "vanishing": [function.name.text for function in link.vanishing],
+        "assumes": {setting.name.text: setting.value.text for setting in link.assumes},
+        "caveats": list(link.caveats),
+        "excluded": [exclusion.value.text for exclusion in link.excluded],
+    }
+
+
+def document(algorithms: Iterable[dict[str, Any]], links: Iterable[Link]) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "algorithms": list(algorithms),
+        "relations": [relation_record(link) for link in links],
+    }
+
+
+def export(
+    catalogue: Catalogue, headings: Sequence[Heading], known: Mapping[str, Heading] | None = None
+) -> dict[str, Any]:
+    """The whole file. `known` describes the library entries that the catalogue's `known_as` name."""
+    algorithms: list[dict[str, Any]] = []
+    compositions, undecided = [], []
+    for heading in headings:
+        placement = catalogue.placements.get(heading.label)
+        if placement is None:
+            if problem := catalogue.problems.get(heading.label):
+                heading = heading._replace(reason=problem.message)
+            algorithms.append(algorithm_record(heading, None) | {"known_as": []})
+            continue
+        matches = [_match(link, (known or {}).get(link.target)) for link in placement.known_as]
+        record = algorithm_record(heading, placement.analysis, placement.family)
+        algorithms.append(record | {"known_as": matches})
+        compositions += [
+            {"from": heading.label, "steps": [relation_record(link) for link in steps]}
+            for steps in placement.compositions
+        ]
+        undecided += [{"from": heading.label, "to": other} for other in placement.undecided]
+        undecided += [{"from": heading.label, "entry": name} for name in placement.undecided_entries]
+    return document(algorithms, catalogue.links) | {"compositions": compositions, "undecided": undecided}
+
+
+def _match(link: Link, entry: Heading | None) -> dict[str, Any]:
+    record = relation_record(link)
+    if entry:
+        record |= {"title": entry.title, "references": list(entry.references)}
+    return record

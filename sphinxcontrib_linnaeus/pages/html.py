@@ -1,0 +1,61 @@
+"""Sentences and blocks as HTML. Formulas are left as they are, for the project's math renderer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from html import escape
+
+from ..results.source import Formula
+from .pieces import Block, Display, Fold, Items, Mention, Paragraph, Sentence
+
+#: Finished HTML, an inline formula, or a displayed one.
+Chunk = str | Formula | Display
+
+
+def classes(style: str) -> list[str]:
+    return [f"linnaeus-{word}" for word in style.split()]
+
+
+def _attribute(style: str) -> str:
+    return f' class="{" ".join(classes(style))}"' if style else ""
+
+
+@dataclass(frozen=True)
+class Html:
+    name: Callable[[Mention], Sentence]
+    #: The address of what is mentioned, or None if the output does not hold it.
+    target: Callable[[Mention], str | None]
+
+    def inline(self, sentence: Sentence) -> Iterator[Chunk]:
+        for piece in sentence:
+            if isinstance(piece, str):
+                yield escape(piece, quote=False)
+            elif isinstance(piece, Formula):
+                yield piece
+            elif isinstance(piece, Mention):
+                if uri := self.target(piece):
+                    start, end = f'<a class="reference internal" href="{escape(uri)}">', "</a>"
+                else:
+                    start, end = ("<strong>", "</strong>") if piece.kind == "entry" else ("", "")
+                yield from (start, *self.inline(self.name(piece)), end)
+            else:
+                yield from ('<span class="linnaeus-aside">', *self.inline(piece.pieces), "</span>")
+
+    def blocks(self, blocks: Iterable[Block]) -> Iterator[Chunk]:
+        for block in blocks:
+            if isinstance(block, Paragraph):
+                yield from (f"<p{_attribute(block.style)}>", *self.inline(block.sentence), "</p>\n")
+            elif isinstance(block, Display):
+                yield block
+            elif isinstance(block, Items):
+                tag = "ol" if block.numbered else "ul"
+                yield f'<{tag} class="{" ".join(["simple", *classes(block.style)])}">\n'
+                for item in block.items:
+                    yield from (f"<li{_attribute(item.style)}>", *self.inline(item.sentence), "</li>\n")
+                yield f"</{tag}>\n"
+            elif isinstance(block, Fold):
+                yield f'<details class="linnaeus-fold"><summary>{escape(block.summary)}</summary>\n'
+                yield from (*self.blocks(block.blocks), "</details>\n")
+            else:
+                yield from (f"<div{_attribute(block.style)}>\n", *self.blocks(block.blocks), "</div>\n")

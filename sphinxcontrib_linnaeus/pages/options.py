@@ -1,0 +1,45 @@
+"""The choices that a project makes for all its cards."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..library import Entry, entries
+from ..results.source import Macro
+from .card import PARTS
+
+
+def parts(value: object) -> tuple[str, ...]:
+    """The parts that `:show:` or `linnaeus_show` names. Raises ValueError."""
+    if isinstance(value, str):
+        value = re.findall(r"[^\s,]+", value)
+    if not isinstance(value, (list, tuple, set, frozenset)):
+        raise ValueError(f"give all, none, or a list out of {', '.join(PARTS)}")
+    words = sorted(str(word).lower() for word in value)
+    for word in words:
+        if word not in (*PARTS, "all", "none"):
+            raise ValueError(f"a card has no part {word!r}; give all, none, or some of {', '.join(PARTS)}")
+    return tuple(part for part in PARTS if part in words or "all" in words)
+
+
+@dataclass(frozen=True)
+class Options:
+    max_links: int | None = None
+    show: tuple[str, ...] = PARTS
+    macros: tuple[Macro, ...] = ()
+    own_entries: Mapping[str, Entry] = field(default_factory=dict)
+    #: Whether cards are matched with the built-in entries too.
+    builtin: bool = True
+
+    @cached_property
+    def library(self) -> Mapping[str, Entry]:
+        """The entries that `:library:` can insert. The project's own come first, and win a shared name."""
+        return {**self.own_entries, **entries(), **self.own_entries}
+
+    @property
+    def known(self) -> Mapping[str, Entry]:
+        """The entries that cards are matched with."""
+        return self.library if self.builtin else self.own_entries

@@ -1,0 +1,170 @@
+"""The project's algorithms in reading order, each with a label of its own and a number.
+
+All of it is derived afresh from the pages' records, so it cannot depend on the order in which pages
+were read, on how many processes read them, or on what an earlier build saw.
+"""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..results.source import Problem, Source
+from .messages import _
+from .options import Options
+from .pieces import Sentence, plain
+from .records import Origin, Wanted, Written, normal
+
+
+class Card(NamedTuple):
+    label: str
+    docname: str
+    anchor: str
+    #: Such as "2.1"; empty for a page outside the toctrees when `numfig` is on.
+    number: str
+    #: The title, or failing that "Algorithm 2.1".
+    name: Sentence
+    #: With the macros that it uses.
+    source: Source
+    problem: Problem | None
+    written: Written
+
+    @property
+    def title(self) -> str:
+        return self.written.title or plain(self.name)
+
+    @property
+    def aliases(self) -> tuple[str, ...]:
+        return self.written.aliases
+
+
+class Placed(NamedTuple):
+    """A card that a page shows, before it has a label of its own."""
+
+    docname: str
+    written: Written
+    origin: Origin
+    number: str
+
+
+def numbered(template: str, number: str, name: str = "") -> str:
+    """Fill a format of `numfig_format` or `:numref:`, in either of Sphinx's styles."""
+    return re.sub(r"%s|\{number\}|\{name\}", lambda match: name if match[0] == "{name}" else number, template)
+
+
+def suggestion(name: str, names: Mapping[str, object]) -> str:
+    close = difflib.get_close_matches(name, names, n=1)
+    return f"did you mean {close[0]!r}?" if close else ""
+
+
+class Roster:
+    def __init__(
+        self,
+        placed: Sequence[Placed],
+        wanted: Sequence[tuple[str, Wanted, Origin]],
+        options: Options,
+        number_format: str = "",
+    ) -> None:
+        self.algorithms: dict[str, Card] = {}
+        self.origins: dict[str, Origin] = {}
+        self.at: dict[tuple[str, str], Card] = {}
+        #: Each algorithm whose label an earlier one has, with that one.
+        self.duplicates: list[tuple[Card, Card]] = []
+        self.wanted = wanted
+        self.format = number_format or _("Algorithm %s")
+        self.options = options
+        labels = self._labels([item.written for item in placed])
+        for label, (docname, written, origin, number) in zip(labels, placed, strict=True):
+            name = written.title_pieces or ((numbered(self.format, number) if number else label),)
+            source, problem = self._source(written), written.problem or self._missing_entry(written)
+            algorithm = Card(label, docname, written.anchor, number, name, source, problem, written)
+            self.algorithms[label] = self.at[docname, written.anchor] = algorithm
+            self.origins[label] = origin
+
+        #: Those whose label is the author's own, by its normal form.
+        self.labelled = {normal(a.label): a for a in self.algorithms.values() if a.label == a.written.label}
+        self._names: dict[str, Card] = {}
+        self.aliased: dict[str, Card] = {}
+        for algorithm in self.algorithms.values():
+            self._names[normal(algorithm.label)] = algorithm
+            for alias in algorithm.aliases:
+                self.aliased.setdefault(normal(alias), algorithm)
+            if algorithm.written.label not in ("", algorithm.label):
+                self.duplicates.append((algorithm, self.labelled[normal(algorithm.written.label)]))
+        #: The first card that inserts a library entry, by the entry's name.
+        self.inserted = {a.written.library: a for a in reversed(self.algorithms.values()) if a.written.entry}
+        #: By the labels of the targets that stand before them.
+        self.targeted = {name: a for a in reversed(self.algorithms.values()) for name in a.written.targets}
+        titled = {normal(a.written.title): a for a in reversed(self.algorithms.values()) if a.written.title}
+        self._names = titled | self.aliased | self.targeted | self._names
+
+    def find(self, name: str) -> Card | None:
+        """By label, failing that by alias, failing that by title."""
+        return self._names.get(normal(name))
+
+    def unknown(self, name: str) -> str:
+        hint = suggestion(normal(name), self._names)
+        if name in self.options.library:
+            hint = f"to use the library's, add an algorithm with ':library: {name}'"
+        return f"no algorithm has the label or alias {name!r}" + (f"; {hint}" if hint else "")
+
+    def pair(self, text: str) -> tuple[Card, Card] | str:
+        """The two algorithms that a text names, or what is wrong with it."""
+        cuts = [(text[: gap.start()], text[gap.end() :]) for gap in re.finditer(r"\s*,\s*|\s+", text)]
+        for left, right in cuts:
+            if (first := self.find(left)) and (second := self.find(right)):
+                return first, second
+        if text.count(",") == 1:
+            cuts = [(left, right) for left, right in cuts if "," not in left + right and left and right]
+        elif len(cuts) > 1:
+            cuts = [cut for cut in cuts if any(map(self.find, cut))]
+        if len(cuts) != 1:
+            return f"{text!r} does not name two algorithms; give two labels or aliases, without quotes"
+        return self.unknown(next(name for name in cuts[0] if not self.find(name)))
+
+    @staticmethod
+    def _labels(found: list[Written]) -> list[str]:
+        """The first to type a label keeps it. All others get one like the one they ask for."""
+        first: dict[str, int] = {}
+        for position, written in enumerate(found):
+            if written.label:
+                first.setdefault(normal(written.label), position)
+        taken, counts, labels = set(first), dict[str, int](), []
+        for position, written in enumerate(found):
+            label = written.label
+            if first.get(normal(label)) != position:
+                label = wish = label or next(iter(written.targets), "") or written.library or written.stem
+                while normal(label) in taken:
+                    counts[wish] = counts.get(wish, 1) + 1
+                    label = f"{wish}-{counts[wish]}"
+                taken.add(normal(label))
+            labels.append(label)
+        return labels
+
+    def _source(self, written: Written) -> Source:
+        if written.library and written.library not in self.options.own_entries:
+            return written.source
+        return self.with_macros(written.source)
+
+    def with_macros(self, source: Source) -> Source:
+        if not self.options.macros:
+            return source
+        from ..notation.text.macros import used
+
+        text = "\n".join((source.body, source.parameters, source.operators, source.oracles))
+        return replace(source, macros=used(text, self.options.macros))
+
+    def _missing_entry(self, written: Written) -> Problem | None:
+        if not written.library or written.entry:
+            return None
+        library = self.options.library
+        by_title = {normal(text): name for name, e in library.items() for text in (*e.aliases, e.title)}
+        meant = by_title.get(normal(written.library))
+        hint = f"did you mean {meant!r}?" if meant else suggestion(written.library, library)
+        return Problem(
+            f"the library has no entry {written.library!r}",
+            hint.replace("did", "Did", 1) or "Give an entry's name.",
+        )

@@ -1,0 +1,234 @@
+"""A link as a sentence, read from either of its ends.
+
+Settings are always the target's, in the names of the source. A bare `ρ = 1/t` is used where that
+cannot be mistaken. Where the source has a name of its own with the same spelling, the sentence says
+whose it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ..results.analysis import Analysis
+from ..results.links import Composition, Exclusion, Link, Setting, Vanishing
+from ..results.source import Formula
+from .messages import _, ngettext
+from .pieces import Aside, Mention, Piece, Sentence, joined, listed, say
+
+ZERO = Formula("0", "0")
+
+
+def equation(left: Formula, right: Formula) -> Formula:
+    return Formula(f"{left.tex} = {right.tex}", f"{left.text} = {right.text}")
+
+
+def _unequal(left: Formula, right: Formula = ZERO) -> Formula:
+    return Formula(rf"{left.tex} \neq {right.tex}", f"{left.text} != {right.text}")
+
+
+def nonzero(values: Sequence[Exclusion]) -> Sentence:
+    return listed([_unequal(*value.sides) for value in values])
+
+
+def vanished(function: Vanishing) -> Piece | Sentence:
+    if function.is_set:
+        return say(_("{set} the whole space"), set=function.name)
+    return equation(function.name, ZERO)
+
+
+def assumptions(link: Link) -> Sentence:
+    """Such as LLᵀ = δI."""
+    return listed(
+        [
+            Formula(f"{s.value.tex} = {s.name.tex} I", f"{s.value.text} = {s.name.text}*I")
+            for s in link.assumes
+        ]
+    )
+
+
+def _unnamed(link: Link) -> list[Setting]:
+    """The free settings whose new name need not be shown, because nothing else depends on it."""
+    used = [name for setting in link.settings for name in setting.uses]
+    used += [name for value in link.excluded if not value.alias for name in value.uses]
+    return [s for s in link.settings if s.free and s.alias and used.count(s.alias) == 1]
+
+
+def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sentence:
+    """What is set in the target, without the settings that change nothing; empty if that is all.
+
+    A mere change of a function's name is left to the small print, unless `renames` is set.
+    """
+    used = {name for setting in link.settings for name in setting.uses}
+    used.update(renaming.function for renaming in link.renamed)
+    unnamed, nonzero_names = _unnamed(link), {value.alias for value in link.excluded}
+
+    def phrase(name: Formula, value: Formula) -> Piece | Sentence:
+        if name.text not in used:
+            return equation(name, value)
+        if reverse:
+            return say(_("this algorithm’s {name} set to {value}"), name=name, value=value)
+        return say(_("its {name} set to {value}"), name=name, value=value)
+
+    phrases: list[Piece | Sentence] = []
+    free = []
+    for setting in link.settings:
+        name, value = setting.name, setting.value
+        if setting in unnamed:
+            free.append(say(_("any {name}"), name=_unequal(name) if setting.alias in nonzero_names else name))
+            continue
+        if setting.free:
+            free.append(say(_("any {name}"), name=value))
+        if not setting.idle:
+            phrases.append(phrase(name, value))
+    phrases += [phrase(r.name, r.value) for r in link.renamed if renames or r.indicator]
+    for function in link.vanishing:
+        theirs = function.name.text in used and not reverse
+        phrases.append(say(_("its {setting}"), setting=vanished(function)) if theirs else vanished(function))
+    return listed([*phrases, *free])
+
+
+def _conjugated(count: int, here: bool) -> str:
+    if here:
+        return ngettext("Here {names} is conjugated.", "Here {names} are conjugated.", count)
+    return ngettext("Its {names} is conjugated.", "Its {names} are conjugated.", count)
+
+
+def _reflected(count: int, here: bool) -> str:
+    if here:
+        return ngettext("Here {names} is reflected.", "Here {names} are reflected.", count)
+    return ngettext("Its {names} is reflected.", "Its {names} are reflected.", count)
+
+
+def _bookkeeping(link: Link, reverse: bool) -> Iterator[Sentence]:
+    """What happens to the target's functions. "Its" is the linked algorithm's, and "here" this one's."""
+    for names, wording in ((link.conjugated, _conjugated), (link.reflected, _reflected)):
+        if names:
+            yield say(wording(len(names), reverse), names=listed(names))
+    renamed = [renaming for renaming in link.renamed if not renaming.indicator]
+    old, new = [r.name for r in renamed], [r.value for r in renamed]
+    if len(old) == 2 and [name.text for name in old] == [r.function for r in renamed[::-1] if not r.starred]:
+        yield say(_("The names {names} change places."), names=listed(sorted(old)))
+    elif renamed:
+        template = ngettext("Its {theirs} is {ours} here.", "Its {theirs} are {ours} here.", len(old))
+        theirs, ours = (new, old) if reverse else (old, new)
+        yield say(template, theirs=listed(theirs), ours=listed(ours))
+
+
+def _invertible(link: Link, source: Analysis | None) -> Sentence:
+    """Where an operator is not inverted as it stands, it may be LLᵀ or I - W that has to be."""
+    if source is None or not source.operators:
+        return say(_("an operator to be invertible"))
+    inverted = {operator.text for operator in source.inverted}
+    inverted.update(name for setting in link.settings for name in setting.inverts)
+    if all(operator.text in inverted for operator in source.operators):
+        return say(_("{operators} to be invertible"), operators=listed(source.operators))
+    return say(_("an operator built from {operators} to be invertible"), operators=listed(source.operators))
+
+
+def _conditions(link: Link, source: Analysis | None) -> Iterator[Sentence]:
+    said = [setting.alias for setting in _unnamed(link)]
+    needs: list[Piece | Sentence] = [
+        _unequal(*value.sides) for value in link.excluded if value.alias not in said
+    ]
+    if "invertible" in link.caveats:
+        needs.append(_invertible(link, source))
+    if needs:
+        yield say(_("Needs {conditions}."), conditions=listed(needs))
+    if "constants" in link.caveats:
+        yield say(_("Constant terms are left out."))
+
+
+def _aside(notes: Sequence[Sentence]) -> Sentence:
+    return (" ", Aside(joined(notes, " "))) if notes else ()
+
+
+def _up_to(link: Link, head: Sentence) -> Sentence:
+    shifted, conjugated = "shift" in link.kinds, "conjugate" in link.kinds
+    if shifted and conjugated:
+        return say(_("{relation} up to conjugation and a shift"), relation=head)
+    if shifted:
+        return say(_("{relation} up to a shift"), relation=head)
+    if conjugated:
+        return say(_("{relation} up to conjugation"), relation=head)
+    return head
+
+
+def _head(link: Link, other: Piece | Sentence, reverse: bool) -> Sentence:
+    if link.repeats > 1:
+        if reverse:
+            template = _("{count} iterations make one iteration of {other}")
+        else:
+            template = _("One iteration is {count} iterations of {other}")
+    elif link.scope == "special-case":
+        template = _("Contains {other} as a special case") if reverse else _("A special case of {other}")
+    elif "conjugate" in link.kinds:
+        head = say(_("Conjugate to {other}"), other=other)
+        return say(_("{relation} up to a shift"), relation=head) if "shift" in link.kinds else head
+    elif link.scope == "conditional":
+        template = _("The same as {other}")
+    elif "shift" in link.kinds:
+        return say(_("Shift-equivalent to {other}"), other=other)
+    else:
+        template = _("Oracle-equivalent to {other}")
+    return _up_to(link, say(template, other=other, count=link.repeats))
+
+
+def _qualified(link: Link, head: Sentence, source: Analysis | None, reverse: bool = False) -> Sentence:
+    if link.assumes:
+        head = say(_("{relation} if {assumptions}"), relation=head, assumptions=assumptions(link))
+    if "frozen" in link.caveats:
+        head = say(_("{relation} once varying coefficients are held constant"), relation=head)
+    if chosen := settings(link, reverse=reverse):
+        head = say(_("{relation}, with {settings}"), relation=head, settings=chosen)
+    small_print = _aside([*_bookkeeping(link, reverse), *_conditions(link, source)])
+    return say(_("{relation}."), relation=head) + small_print
+
+
+def relation(
+    link: Link,
+    source: Analysis | None = None,
+    *,
+    reverse: bool = False,
+    other: Piece | Sentence | None = None,
+) -> Sentence:
+    """What the source's card says of the target, or with `reverse` what the target's says of the source.
+
+    `source` is the analysis of the link's source, which has the names of its operators. `other` names
+    the far end, in place of a mention of it.
+    """
+    if other is None:
+        other = Mention(link.source if reverse else link.target)
+    return _qualified(link, _head(link, other, reverse), source, reverse)
+
+
+def known_as(link: Link, source: Analysis | None = None, *, also: bool = False) -> Sentence:
+    """What a card says of a library entry; with `also`, after it has given another name."""
+    entry = Mention(link.target, "entry")
+    if link.scope != "equivalent" or link.repeats > 1:
+        return relation(link, source, other=entry)
+    template = _("Also known as {other}") if also else _("Known as {other}")
+    return _qualified(link, _up_to(link, say(template, other=entry)), source)
+
+
+def composition(steps: Composition, source: Analysis) -> Sentence:
+    first, second = (_composed(link) for link in steps)
+    head = say(_("One iteration is one of {first}, then one of {second}"), first=first, second=second)
+    if any("frozen" in link.caveats for link in steps):
+        head = say(_("{relation} once varying coefficients are held constant"), relation=head)
+    notes = dict.fromkeys(note for link in steps for note in _conditions(link, source))
+    return say(_("{relation}."), relation=head) + _aside(list(notes))
+
+
+def _composed(link: Link) -> Sentence:
+    name = _up_to(link, (Mention(link.target),))
+    if link.assumes:
+        name = say(_("{relation} if {assumptions}"), relation=name, assumptions=assumptions(link))
+    chosen = settings(link, renames=True)
+    return say(_("{other} (with {settings})"), other=name, settings=chosen) if chosen else name
+
+
+def undecided(others: Sequence[Mention]) -> Sentence:
+    return say(
+        _("Undecided: the comparison with {others} ran out of its work budget."),
+        others=listed(others),
+    )

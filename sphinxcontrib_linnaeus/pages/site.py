@@ -1,0 +1,231 @@
+"""A whole project's cards, comparisons and export, assembled with no Sphinx application."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..catalogue import Progress, classify
+from ..library import Entry
+from ..results.catalogue import Catalogue, Request
+from ..results.comparison import Variants
+from ..results.source import Formula, Problem, Source
+from . import card
+from .comparison import comparison_blocks, variant_blocks
+from .export import Heading, export
+from .messages import _
+from .options import parts
+from .pieces import Block, Mention, Paragraph, Sentence, listed, mentions, say
+from .roster import Card, Roster
+from .titles import visible
+
+
+class Site:
+    """Nothing is computed before it is asked for, and nothing twice."""
+
+    def __init__(
+        self,
+        roster: Roster,
+        *,
+        taxonomy: bool = False,
+        latin_only: bool = False,
+        cache: Path | None = None,
+        workers: int = 1,
+        progress: Progress | None = None,
+    ) -> None:
+        """`taxonomy` is whether the output has one to refer to, and `latin_only` whether pdflatex sets it."""
+        self.roster = roster
+        self.options = roster.options
+        self._taxonomy, self._latin_only = taxonomy, latin_only
+        self._cache, self._workers, self._progress = cache, workers, progress
+        self._cards: dict[str, tuple[Block, ...]] = {}
+
+    @property
+    def library(self) -> Mapping[str, Entry]:
+        return self.options.library
+
+    def name(self, mention: Mention) -> Sentence:
+        if mention.kind == "entry":
+            return (self.library[mention.label].title,)
+        return self.roster.algorithms[mention.label].name
+
+    @cached_property
+    def request(self) -> Request:
+        roster = self.roster
+        sources = {
+            label: algorithm.source
+            for label, algorithm in roster.algorithms.items()
+            if algorithm.written.classify and not algorithm.problem
+        }
+        if not sources:
+            return Request({})
+        pairs = [(a, roster.find(a.written.same_as)) for a in roster.algorithms.values() if a.written.same_as]
+        variants = []
+        for _docname, wanted, _origin in roster.wanted:
+            if wanted.kind == "compare" and not isinstance(pair := roster.pair(wanted.text), str):
+                pairs.append(pair)
+            elif wanted.kind == "variants" and (algorithm := roster.find(wanted.text)):
+                variants.append(algorithm.label)
+        comparisons = {
+            (a.label, b.label) for a, b in pairs if b and a.label in sources and b.label in sources
+        }
+        own = self.options.own_entries
+        known = {
+            name: roster.with_macros(entry.source) if name in own else entry.source
+            for name, entry in self.options.known.items()
+        }
+        return Request(
+            sources,
+            known,
+            self.options.max_links,
+            tuple(sorted(comparisons)),
+            tuple(sorted(sources.keys() & variants)),
+        )
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        if not self.request.algorithms:
+            return Catalogue({}, {})
+        return classify(self.request, cache=self._cache, workers=self._workers, progress=self._progress)
+
+    def problem(self, algorithm: Card) -> Problem | None:
+        """What keeps an algorithm from being classified, unless the author wants it so."""
+        if not algorithm.written.classify and not (algorithm.written.library and algorithm.problem):
+            return None
+        return algorithm.problem or self.catalogue.problems.get(algorithm.label)
+
+    def reason(self, label: str) -> str | None:
+        if label in self.catalogue.placements:
+            return None
+        problem = self.problem(self.roster.algorithms[label])
+        return visible(problem.message) if problem else _("shown without analysis, as its author asks")
+
+    def printable(self, text: str) -> str:
+        """Bad input, quoted so that it cannot stop pdflatex, which knows few letters beyond Latin ones."""
+        text = visible(text)
+        if not self._latin_only:
+            return text
+        return "".join(
+            char if char < "ƀ" or char in "–—‘’“”…" else f"<{unicodedata.name(char, 'character').lower()}>"
+            for char in text
+        )
+
+    @cached_property
+    def _family_sizes(self) -> dict[str, int]:
+        return {family.label: sum(map(len, family.classes)) for family in self.catalogue.families}
+
+    def card(self, algorithm: Card) -> tuple[Block, ...]:
+        """All that stands below the equations and the aliases."""
+        if algorithm.label not in self._cards:
+            self._cards[algorithm.label] = self._card(algorithm)
+        return self._cards[algorithm.label]
+
+    def _card(self, algorithm: Card) -> tuple[Block, ...]:
+        written = algorithm.written
+        show = self.options.show
+        if written.show is not None:
+            with suppress(ValueError):  # which is warned of
+                show = parts(written.show)
+        blocks = card.entry_blocks(self.library[written.library]) if written.entry and "known" in show else ()
+        if problem := self.problem(algorithm):
+            return blocks + card.problem_blocks(self.printable(problem.message))
+        placement = self.catalogue.placements.get(algorithm.label)
+        if placement is None:
+            return blocks
+        return blocks + card.card_blocks(
+            algorithm.label,
+            self.catalogue.placements,
+            self.library,
+            show=show,
+            entry=written.library,
+            inserted=self.roster.inserted,
+            family_size=self._family_sizes.get(placement.family, 1),
+            taxonomy=self._taxonomy,
+        )
+
+    def comparison(self, text: str) -> tuple[Block, ...]:
+        pair = self.roster.pair(text)
+        if isinstance(pair, str):
+            return (self.unresolved(_("Nothing to compare: “{text}” does not name two algorithms."), text),)
+        first, second = (algorithm.label for algorithm in pair)
+        title = Paragraph(
+            say(_("{first} compared with {second}"), first=Mention(first), second=Mention(second)), "title"
+        )
+        placements = self.catalogue.placements
+        if missing := [label for label in (first, second) if label not in placements]:
+            return title, self.unclassified(missing[0])
+        comparison = self.catalogue.comparisons[first, second]
+        return title, *comparison_blocks(comparison, placements[first].analysis, placements[second].analysis)
+
+    def variants(self, name: str) -> tuple[tuple[Block, ...], Variants | None]:
+        """A title and what follows the diagram, and what the diagram shows if there is one."""
+        from ..notation.display.typeset import typeset
+
+        algorithm = self.roster.find(name)
+        if algorithm is None:
+            return (self.unresolved(_("No algorithm is called “{text}”."), name),), None
+        label = algorithm.label
+        blocks: list[Block] = [
+            Paragraph(say(_("The shifts and conjugates of {name}"), name=Mention(label)), "title")
+        ]
+        variants = self.catalogue.variants.get(label)
+        if variants is None:
+            return (*blocks, self.unclassified(label)), None
+        analysis = self.catalogue.placements[label].analysis
+        if frozen := analysis.frozen:
+            note = _("The variants are those with varying coefficients held constant: {names}.")
+            blocks.append(Paragraph(say(note, names=listed(frozen)), "note"))
+        for number, variant in enumerate(variants.variants, 1):
+            equations = Formula(typeset(Source(variant.body)) or variant.body, _unaligned(variant.body))
+            blocks += variant_blocks(number, variant, equations, analysis)
+        if variants.truncated:
+            blocks.append(Paragraph(say(_("There are more variants than are shown.")), "note"))
+        return tuple(blocks), variants
+
+    def search_words(self, algorithm: Card) -> str:
+        """A card is found by the names that it is known by, but not by those of its neighbours."""
+        shown = {piece.label for piece in mentions(self.card(algorithm)) if piece.kind == "entry"}
+        placement = self.catalogue.placements.get(algorithm.label)
+        return " ".join(
+            self.library[link.target].title
+            for link in (placement.known_as if placement else ())
+            if link.scope == "equivalent" and link.target in shown
+        )
+
+    def unresolved(self, template: str, text: str) -> Paragraph:
+        """In place of a directive whose argument names nothing. The hints are left to the warning."""
+        return Paragraph(say(template, text=self.printable(text)), "problem")
+
+    def unclassified(self, label: str) -> Paragraph:
+        reason = card.stopped(self.printable(self.reason(label) or ""))
+        return Paragraph(
+            say(_("{name} is not classified: {reason}"), name=Mention(label), reason=reason), "problem"
+        )
+
+    def export(self, uri: Callable[[Card], str | None] = lambda card: None) -> dict[str, Any]:
+        """The contents of linnaeus.json. `uri` gives the address of a card."""
+        headings = [
+            Heading(
+                algorithm.label,
+                algorithm.title,
+                algorithm.aliases,
+                uri(algorithm),
+                self.reason(algorithm.label),
+                self.library[algorithm.written.library].references if algorithm.written.entry else (),
+            )
+            for algorithm in self.roster.algorithms.values()
+        ]
+        known = {
+            name: Heading(name, entry.title, entry.aliases, references=entry.references)
+            for name, entry in self.options.known.items()
+        }
+        return export(self.catalogue, headings, known)
+
+
+def _unaligned(body: str) -> str:
+    """Rows of an aligned environment, for an output that shows them as text."""
+    return "\n".join(row.replace("&", "").rstrip().removesuffix("\\\\").rstrip() for row in body.split("\n"))

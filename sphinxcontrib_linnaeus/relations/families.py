@@ -1,0 +1,75 @@
+"""Families of equivalent forms, and which of them are nearest to each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from .graph import Graph, Vertex
+
+
+class Arc(NamedTuple):
+    """`source` is `target`. For a repetition, `via` is the form that `source` repeats."""
+
+    source: str
+    target: str
+    kind: Literal["equivalent", "repetition", "special-case", "conditional"]
+    near: bool
+    via: str | None = None
+
+
+class Order:
+    """Among the forms of a project, whose rows the graph has already."""
+
+    def __init__(
+        self, graph: Graph, nodes: Sequence[Vertex], repeated: Mapping[str, Sequence[Vertex]]
+    ) -> None:
+        self._graph = graph
+        self._rank = {node.key: rank for rank, node in enumerate(nodes)}
+        self._holds = {key: self._row(key, "holds") for key in self._rank}
+        #: For each form, the first form of its family.
+        self.family: dict[str, str] = {}
+        for key in self._rank:
+            heads = (other for other in self._holds[key] if self.family.get(other) == other)
+            self.family[key] = next((head for head in heads if key in self._holds[head]), key)
+        self._above = {head: self._families(self._holds[head]) - {head} for head in set(self.family.values())}
+        #: In the order of their sources, then of their targets. Equivalences go both ways.
+        self.arrows = [arrow for key in self._rank for arrow in self._arrows(key, repeated.get(key, ()))]
+
+    def _row(self, key: str, wanted: Literal["holds", "conditional"]) -> dict[str, None]:
+        found = self._graph.row(key, wanted, self._rank)
+        return dict.fromkeys(sorted(found, key=self._rank.__getitem__))
+
+    def _families(self, keys: Iterable[str]) -> set[str]:
+        return {self.family[key] for key in keys}
+
+    def _lowest(self, families: set[str], also: Iterable[str] = ()) -> set[str]:
+        """Those that lie above no other of them, nor above any of `also`."""
+        covered: set[str] = set()
+        for lower in (*families, *also):
+            covered.update(upper for upper in self._above[lower] if lower not in self._above[upper])
+        return families - covered
+
+    def _arrows(self, key: str, repeated: Sequence[Vertex]) -> Iterable[Arc]:
+        equivalent = {other for other in self._holds[key] if key in self._holds[other]}
+        general = [other for other in self._holds[key] if other not in equivalent]
+        above = self._families(general)
+        nearest = self._lowest(above)
+        for other in self._holds[key]:
+            if other in equivalent:
+                yield Arc(key, other, "equivalent", True)
+            else:
+                yield Arc(key, other, "special-case", self.family[other] in nearest)
+        if conditional := self._row(key, "conditional"):
+            nearest = self._lowest(self._families(conditional), above)
+            yield from (
+                Arc(key, other, "conditional", self.family[other] in nearest) for other in conditional
+            )
+        listed = set()
+        for shorter in repeated:
+            targets = self._row(shorter.key, "holds")
+            nearest = self._lowest(self._families(targets))
+            for other in targets:
+                if self.family[other] in nearest and other not in listed:
+                    listed.add(other)
+                    yield Arc(key, other, "repetition", True, shorter.key)

@@ -1,1 +1,0 @@
-"""From results to formulas, sentences, diagrams and the export."""

@@ -1,1 +1,0 @@
-"""Diagrams: graphs are split into panels, laid out as a `Drawing`, and written as SVG or TikZ."""

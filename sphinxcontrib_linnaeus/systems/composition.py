@@ -1,0 +1,169 @@
+"""Composition (the paper's section 8): an iteration of one algorithm, then one of another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, product
+
+from ..algebra.coefficient import IDENTITY
+from ..algebra.elimination import SCALAR, WORK, Budget, back_substituted, eliminate, substituted
+from ..algebra.scheme import Equation, Scheme, Signal
+from ..results.source import Refusal
+from .iteration import Iteration, as_written
+from .prepare import prepare
+from .realization import System, minimal, pruned
+from .signals import Combination, collected, owners, signals_of
+
+#: For each cut: how many intermediate states are looked at, and how many are offered.
+_TRIED, _OFFERED = 400, 4
+
+
+def _inner(scheme: Scheme) -> list[list[Equation]] | None:
+    """The equations inside each black box. None if one of them reads an iterate."""
+    inner: list[list[Equation]] = [[] for _ in scheme.calls]
+    for equation, number in zip(scheme.equations, owners(scheme), strict=True):
+        if number is not None:
+            call = scheme.calls[number]
+            names = {signal.name for signal in equation.terms}
+            if names.intersection(signals_of(call)).difference((call.argument, call.value)):
+                if names.difference(signals_of(call), scheme.constants):
+                    return None
+                inner[number].append(equation)
+    return inner
+
+
+def _half(scheme: Scheme, calls: range, inner: Sequence[list[Equation]], system: System) -> Scheme:
+    names = {state: f"_state{number}" for number, state in enumerate(system.updates)}
+
+    def equation(left: Signal, form: Combination, defines: bool) -> Equation:
+        terms = ((Signal(names[s]) if s in names else s, -value) for s, value in form.items())
+        return Equation(collected([*terms, (left, IDENTITY)]), left if defines else None)
+
+    equations = [equation(Signal(names[s], 1), form, True) for s, form in pruned(system).updates.items()]
+    for number, form in zip(calls, system.outputs, strict=True):
+        equations += [equation(Signal(scheme.calls[number].argument), form, False), *inner[number]]
+    values = [value for e in equations for value in e.terms.values()]
+    used = {name for value in values for name in value.commuted().names}
+    used.update(letter.name for value in values for letter in value.letters())
+    used.update(signal.name for e in equations for signal in e.terms)
+    for root in reversed(list(scheme.roots)):
+        used.update(scheme.roots[root].names if root in used else ())
+    return replace(
+        scheme,
+        equations=tuple(equations),
+        calls=scheme.calls[calls.start : calls.stop],
+        parameters=tuple(name for name in scheme.parameters if name in used),
+        operators=tuple(name for name in scheme.operators if name in used),
+        constants=tuple(name for name in scheme.constants if name in used),
+        frozen=tuple(name for name in scheme.frozen if name in used),
+        roots={name: value for name, value in scheme.roots.items() if name in used},
+        divisors=tuple(value for value in scheme.divisors if value.names <= used),
+    )
+
+
+def _candidates(iteration: Iteration, system: System, cut: int) -> Iterator[dict[Signal, Combination]]:
+    """Intermediate states in which each component is natural.
+
+    It is changed by only one half, or remembers the same component in both, or is changed by both and is
+    one of the signals that the first half's calls lead to.
+    """
+    early, late = set(system.inputs[:cut]), set(system.inputs[cut:])
+    fresh: list[Combination] = []
+    for form in (
+        *system.outputs[cut:],
+        *iteration.solved.values(),
+        *({s: IDENTITY} for s in system.inputs[:cut]),
+    ):
+        if late.isdisjoint(form) and not early.isdisjoint(form) and form not in fresh:
+            fresh.append(form)
+    states = list(system.updates)
+    options = []
+    for state, update in system.updates.items():
+        if late.isdisjoint(update):
+            own = [update, *({other: IDENTITY} for other in states)]
+        else:
+            own = [*fresh, {state: IDENTITY}]
+        options.append([form for n, form in enumerate(own) if form not in own[:n]])
+    for choice in islice(product(*options), _TRIED):
+        middle = dict(zip(states, choice, strict=True))
+        if all(
+            form == system.updates[state]
+            or state in form
+            or not early.isdisjoint(form)
+            or middle[next(iter(form))] == system.updates[state]
+            for state, form in middle.items()
+        ):
+            yield middle
+
+
+def _through(
+    needed: Sequence[Combination], middle: Mapping[Signal, Combination], before: set[Signal], budget: Budget
+) -> list[Combination] | None:
+    """The forms in the intermediate state, if it holds all that they need from before the cut."""
+    if not {signal for form in needed for signal in form if signal in before} <= {
+        s for form in middle.values() for s in form
+    }:
+        return None
+    tags = {Signal(f"{state.name}'", state.offset): state for state in middle}
+    pivots, _ = eliminate(
+        [middle[state] | {tag: -IDENTITY} for tag, state in tags.items()], before, budget, SCALAR
+    )
+    values = back_substituted(pivots, pivots, budget)
+    forms = [substituted(form, values, budget) for form in needed]
+    if len(pivots) < len(middle) or not all(before.isdisjoint(form) for form in forms):
+        return None
+    return [{tags.get(signal, signal): value for signal, value in form.items()} for form in forms]
+
+
+def _is_closed(system: System) -> bool:
+    """Whether the half changes every state that it reads, and at most copies the others."""
+    read = pruned(system).updates
+    copies = [{state: IDENTITY} for state in system.updates]
+    used = {signal for form in (*read.values(), *system.outputs) for signal in form}
+    return (
+        bool(read)
+        and used.issuperset(system.inputs)
+        and all(form != {s: IDENTITY} if s in read else form in copies for s, form in system.updates.items())
+    )
+
+
+def _hides_nothing(system: System, budget: Budget) -> bool:
+    """A hidden mode would carry the other half's state past the calls, as in ADMM."""
+    return len(minimal(system, budget).hidden.numerator) == 1
+
+
+def _halves(
+    iteration: Iteration, system: System, cut: int, budget: Budget
+) -> Iterator[tuple[System, System]]:
+    before = {*system.updates, *system.inputs[:cut]}
+    arguments = system.outputs[cut:]
+    needed = [*arguments, *system.updates.values()]
+    for middle in _candidates(iteration, system, cut):
+        first = System(middle, system.inputs[:cut], system.outputs[:cut], {})
+        if _is_closed(first) and (forms := _through(needed, middle, before, budget)):
+            updates = dict(zip(middle, forms[len(arguments) :], strict=True))
+            second = System(updates, system.inputs[cut:], tuple(forms[: len(arguments)]), {})
+            if _is_closed(second) and _hides_nothing(first, budget) and _hides_nothing(second, budget):
+                yield first, second
+
+
+def splits(scheme: Scheme) -> Iterator[tuple[Scheme, Scheme]]:
+    """A few natural pairs of prepared schemes, each with some of the calls, that run in turn as this one."""
+    count = len(scheme.calls)
+    inner = _inner(scheme) if count > 1 else None
+    if inner is None:
+        return
+    iteration = as_written(scheme)
+    system = pruned(System.of(iteration))
+    budget = Budget(WORK // 8)
+    for cut in range(1, count):
+        if any(used >= cut for waits in iteration.waits[:cut] for used in waits):
+            continue
+        with suppress(Refusal):
+            for first, second in islice(_halves(iteration, system, cut, budget), _OFFERED):
+                yield (
+                    prepare(_half(scheme, range(cut), inner, first)),
+                    prepare(_half(scheme, range(cut, count), inner, second)),
+                )

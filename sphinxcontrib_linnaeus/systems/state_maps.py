@@ -1,0 +1,162 @@
+"""How to start one algorithm so that it makes the calls of another (the paper's sections 6 and 7)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from ..algebra.coefficient import IDENTITY, Coefficient
+from ..algebra.elimination import OPERATOR, SCALAR, SHIFTED, Budget, back_substituted, eliminate, substituted
+from ..algebra.operators import simplified
+from ..algebra.scalar import SHIFT, ZERO, Scalar, Z
+from ..algebra.scheme import Scheme, Signal
+from .iteration import in_subgradients
+from .realization import System, only, pruned
+from .rewriting import shortened
+from .signals import Combination, origin, ports
+from .transfer import commuted_rows, responses
+
+#: How many iterations the first algorithm may need to forget what the second cannot remember.
+_HEAD_START = 2
+
+
+class Starts(NamedTuple):
+    #: Each state of the second algorithm that a call reads, in the signals of the first from k = 0 on.
+    forms: Mapping[Signal, Combination]
+    #: The states of the first algorithm that a call reads.
+    sources: tuple[Signal, ...]
+    invertible: bool
+
+
+def _run(
+    scheme: Scheme, signals: Sequence[Signal], free: Sequence[int], steps: int, budget: Budget
+) -> list[list[Combination]]:
+    """The signals in each iteration, if input i is unknown for `free[i]` iterations and then zero."""
+    iteration = in_subgradients(scheme)
+    states = pruned(System.of(iteration)).updates
+    now: dict[Signal, Combination] = {Signal(name): {} for name in scheme.constants}
+    history = []
+    for step in range(steps):
+        for signal, count in zip(iteration.inputs, free, strict=True):
+            now[signal] = {Signal(signal.name, step): IDENTITY} if step < count else {}
+        history.append([substituted(iteration.value(signal), now, budget) for signal in signals])
+        now |= {state: substituted(form, now, budget) for state, form in states.items()}
+    return history
+
+
+def _responses(scheme: Scheme) -> dict[Signal, list[Scalar]]:
+    """The transfer function to each state that a call reads."""
+    equations, inputs, _ = ports(scheme, written=False)
+    states = pruned(System.of(in_subgradients(scheme))).updates
+    names = [state.name for state in states if state.name not in inputs]
+    found = responses(equations, commuted_rows(equations, scheme.constants), inputs, names, ZERO)
+    rows = dict(zip(names, found, strict=True)) | {
+        n: [Scalar.of(int(n == m)) for m in inputs] for n in inputs
+    }
+    return {state: [entry * Z**state.offset for entry in rows[state.name]] for state in states}
+
+
+def _twins(a: Scheme, b: Scheme) -> dict[Signal, Combination]:
+    """The states of `b` that respond to the calls as a multiple of a state of `a` does."""
+    twins: dict[Signal, Combination] = {}
+    for (mine, row), (theirs, model) in product(_responses(b).items(), _responses(a).items()):
+        ratio = next((x / y for x, y in zip(row, model, strict=True) if y), ZERO)
+        plain = ratio and ratio.names.isdisjoint([SHIFT, *a.operators])
+        if plain and row == [ratio * entry for entry in model] and (ratio == 1 or mine not in twins):
+            twins[mine] = {theirs: Coefficient.of(ratio)}
+    return twins
+
+
+def _intertwines(a: Scheme, b: Scheme, forms: Mapping[Signal, Combination], budget: Budget) -> bool:
+    """Whether states that are so related make the same calls, and stay so related."""
+    first, second = (pruned(System.of(in_subgradients(scheme))) for scheme in (a, b))
+    if forms.keys() != second.updates.keys():
+        return False
+    images = {mine: {theirs: IDENTITY} for mine, theirs in zip(second.inputs, first.inputs, strict=True)}
+    images |= {Signal(name): {} for name in b.constants} | dict(forms)
+    expected = [
+        *first.outputs,
+        *(substituted(forms[state], first.updates, budget) for state in second.updates),
+    ]
+    return all(
+        substituted(mine, images, budget) == only(theirs, {*first.updates, *first.inputs})
+        for mine, theirs in zip((*second.outputs, *second.updates.values()), expected, strict=True)
+    )
+
+
+def _solution(
+    a: Scheme, b: Scheme, ahead: Sequence[int], assumes: Mapping[str, Scalar], budget: Budget
+) -> dict[Signal, Combination] | None:
+    """Equal transfer functions make the responses to shared inputs equal, so only the rest is compared."""
+    first, second = in_subgradients(a), in_subgradients(b)
+    sources, targets = (pruned(System.of(each)).updates for each in (first, second))
+    # Where the calls leave a choice, a state is started as its twin.
+    twins = {} if any(ahead) else _twins(a, b)
+    if twins and _intertwines(a, b, twins, budget):
+        return twins
+    unknowns = {state: Signal(f"{state.name}'", state.offset) for state in targets}
+    steps = len(sources) + len(targets)
+    theirs = _run(a, first.outputs, ahead, steps + max(ahead), budget)
+    mine = _run(b, second.outputs, [0] * len(ahead), steps, budget)
+    rows = [
+        {unknowns[state]: -value for state, value in mine[step][n].items()} | theirs[step + lead][n]
+        for step in range(steps)
+        for n, lead in enumerate(ahead)
+    ]
+    # The first iterations give the simplest rows, and an operator is inverted only as a last resort.
+    pivots: dict[Signal, Combination] = {}
+    for worst, row in product((SCALAR, SHIFTED, OPERATOR), rows):
+        row = substituted(row, pivots, budget)
+        row = {s: simplified(value) for s, value in row.items() if value.commuted().substitute(assumes)}
+        if row and row.keys().isdisjoint(unknowns.values()):
+            return None
+        if found := eliminate([row], set(unknowns.values()), budget, worst)[0]:
+            pivots = back_substituted(pivots | found, [*pivots, *found], budget)
+    free = {unknown: twins.get(state, {}) for state, unknown in unknowns.items() if unknown not in pivots}
+    forms = {
+        s: substituted(pivots.get(unknown, {unknown: IDENTITY}), free, budget)
+        for s, unknown in unknowns.items()
+    }
+    return {
+        state: {s: c for s, value in form.items() if (c := simplified(value))}
+        for state, form in forms.items()
+    }
+
+
+def starts(a: Scheme, b: Scheme, delays: Sequence[int], assumes: Mapping[str, Coefficient]) -> Starts | None:
+    """For H_a = diag(z^d) H_b diag(z^-d), without the constants. None if `a` has runs that `b` has not."""
+    budget = Budget()
+    scalars = {name: value.commuted() for name, value in assumes.items()}
+    iteration = in_subgradients(a)
+    sources = tuple(pruned(System.of(iteration)).updates)
+    for late in range(_HEAD_START + 1):
+        ahead = [max(delays) - delay + late for delay in delays]
+        if (forms := _solution(a, b, ahead, scalars, budget)) is not None:
+            break
+    else:
+        return None
+    if all(form.keys() <= set(sources) for form in forms.values()):
+        rows = [
+            {s: value.commuted().substitute(scalars) for s, value in form.items()} for form in forms.values()
+        ]
+        return Starts(forms, sources, len(eliminate(rows, sources, budget)[0]) == len(sources) == len(forms))
+    # The first subgradients are better known as the iterates that they lead to.
+    values = {call.value for call in a.calls}
+    signals = [s for s in iteration.solved if not origin(s).name.startswith("_")]
+    signals += [s for s in iteration.solved if s.name in values]
+    history = _run(a, signals, [max(ahead)] * len(ahead), max(ahead), budget)
+    known = {
+        *sources,
+        *(Signal(s.name, n) for s, count in zip(iteration.inputs, ahead, strict=True) for n in range(count)),
+    }
+    named = {
+        Signal(signal.name, signal.offset + step): form
+        for step, found in enumerate(history)
+        for signal, form in zip(signals, found, strict=True)
+        if only(form, known) == form
+    }
+    inner = {signal for signal in known if signal.name not in values and signal not in sources}
+    return Starts(
+        {state: shortened(form, named, budget, inner) for state, form in forms.items()}, sources, False
+    )

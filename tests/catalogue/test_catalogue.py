@@ -1,0 +1,155 @@
+"""Families, the lists on cards, the cache, and the filters that make the search fast."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from benchmarks.sites import mixed
+from support.methods import METHODS, catalogue, source, texts
+
+from sphinxcontrib_linnaeus.catalogue import classify, work
+from sphinxcontrib_linnaeus.catalogue.reading import Reading
+from sphinxcontrib_linnaeus.relations import graph, search
+from sphinxcontrib_linnaeus.relations.matching import filters as modular
+from sphinxcontrib_linnaeus.relations.matching import shifts as alignment
+from sphinxcontrib_linnaeus.relations.matching.equations import Equations
+from sphinxcontrib_linnaeus.relations.matching.parameters import simplest
+from sphinxcontrib_linnaeus.relations.overlap import seatings
+from sphinxcontrib_linnaeus.relations.solving.budget import Allowance
+from sphinxcontrib_linnaeus.results.catalogue import Request
+
+REQUEST = Request({name: source(name) for name in METHODS}, max_links=6)
+
+
+def test_a_family_has_its_members_by_oracle_class():
+    [family] = catalogue("dr", "admm", "y <- prox_f(s, v); v <- v - y + prox_g(s, 2*y - v)").families
+    assert [len(members) for members in family.classes] == [2, 1]
+    assert family.classes[1][0].link.kinds == ("shift",)
+
+
+def test_only_the_nearest_families_are_joined():
+    edges = catalogue("gd-fifth", "gd", "ball", "average", "triple").edges
+    assert [edge[:2] for edge in edges] == [("gd-fifth", "gd"), ("gd", "ball"), ("ball", "triple")]
+
+
+def test_an_edge_leads_to_the_member_that_contains_the_special_case():
+    [edge] = catalogue("optimistic", "qhm", "triple").edges
+    assert (edge.general, edge.link.target) == ("qhm", "triple")
+
+
+def test_a_card_lists_equivalents_then_the_nearest_then_the_rest():
+    listings = catalogue("gd-fifth", "gd", "ball", "average", "triple").placements["ball"].listings
+    assert [(k.source, k.target, near) for k, near in listings] == [
+        ("ball", "average", True),
+        ("ball", "triple", True),
+        ("gd", "ball", True),
+        ("gd-fifth", "ball", False),
+    ]
+
+
+def test_many_equivalents_do_not_crowd_out_the_nearest_generalisation():
+    copies = [f"x[k+1] = x[k] - s{n}*grad_f(x[k])" for n in range(9)]
+    placement = catalogue("gd", *copies, "ball", max_links=3).placements["gd"]
+    assert ([k.target for k, _ in placement.listings], placement.unlisted) == ([*copies[:2], "ball"], 7)
+
+
+def test_the_links_are_those_that_cards_list():
+    answer = classify(REQUEST)
+    listed = {(k.source, k.target) for placement in answer.placements.values() for k, _ in placement.listings}
+    listed |= {(k.target, k.source) for k in answer.links if k.scope == "equivalent" and k.repeats == 1}
+    assert listed == {(k.source, k.target) for k in answer.links}
+    assert max(len(placement.listings) for placement in answer.placements.values()) == 6
+
+
+def test_a_composition_names_both_steps():
+    answer = catalogue("two-steps", "gd", "ball", "ista", "point", "gd-twice")
+    [(first, second)] = answer.placements["two-steps"].compositions
+    assert [(k.target, texts(k.settings)) for k in (first, second)] == [
+        ("gd", {"t": "a"}),
+        ("gd", {"t": "b"}),
+    ]
+    assert [(a.target, b.target) for a, b in answer.placements["ista"].compositions] == [("gd", "point")]
+    assert answer.placements["gd-twice"].compositions == ()
+
+
+def test_the_library_names_an_equivalent_or_else_the_nearest_generalisation():
+    known = {name: source(name) for name in ("triple", "ball", "admm", "cp")}
+    placements = catalogue("average", "gd", "dr", known=known).placements
+    named = {label: [k.target for k in placement.known_as] for label, placement in placements.items()}
+    assert named == {"average": ["ball"], "gd": ["ball"], "dr": ["admm"]}
+
+
+def test_a_cache_never_changes_the_answer(tmp_path):
+    smaller = replace(REQUEST, algorithms=dict(list(REQUEST.algorithms.items())[3:]))
+    edited = replace(
+        REQUEST, algorithms={**REQUEST.algorithms, "ball": source("nesterov"), "cp": source("x <-")}
+    )
+    for request in (smaller, REQUEST, edited, edited, replace(smaller, known=REQUEST.algorithms), REQUEST):
+        assert classify(request, cache=tmp_path) == classify(request)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: b"", lambda data: data[:-40], lambda data: data[:-9] + b"damaged!."]
+)
+def test_a_damaged_cache_is_rebuilt(tmp_path, damage):
+    request = Request({name: source(name) for name in ("gd", "ball")})
+    answer = classify(request, cache=tmp_path)
+    assert len(files := list(tmp_path.iterdir())) == 2
+    for path in files:
+        path.write_bytes(damage(path.read_bytes()))
+    assert classify(request, cache=tmp_path) == answer
+
+
+def test_an_unchanged_request_imports_no_algebra(tmp_path):
+    script = """if True:
+        import pathlib, sys
+        from sphinxcontrib_linnaeus.catalogue import classify
+        from sphinxcontrib_linnaeus.results.catalogue import Request
+        from sphinxcontrib_linnaeus.results.source import Source
+        classify(Request({"a": Source("x <- x - grad_f(x)")}), cache=pathlib.Path(sys.argv[1]))
+        print("flint" in sys.modules)
+    """
+    runs = [subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True) for _ in range(2)]
+    assert runs == ["True\n", "False\n"]
+
+
+def test_workers_give_the_serial_answer_and_show_progress(monkeypatch):
+    monkeypatch.setattr(work, "_WORTH_FORKING", 1)
+    summaries = []
+
+    def progress(items, summary, length):
+        summaries.append(summary)
+        return items
+
+    assert classify(REQUEST, workers=2, progress=progress) == classify(REQUEST)
+    assert "reading algorithms... " in summaries
+
+
+def test_the_cheap_filters_lose_no_link(monkeypatch):
+    request = Request(mixed(40, seed=5) | REQUEST.algorithms)
+    filtered = classify(request)
+    for module in (graph, search):
+        monkeypatch.setattr(module, "plausible", lambda probe, view: True)
+    monkeypatch.setattr(modular.Pencil, "admits", lambda *arguments: True)
+    monkeypatch.setattr(alignment._Placing, "_exponents", lambda *arguments: range(-3, 4))
+    assert len(filtered.links) > 200
+    assert classify(request).links == filtered.links
+
+
+def test_rejection_modulo_a_prime_agrees_with_exact_solving_of_every_alignment():
+    subjects = [Reading(one).whole for one in (*mixed(40, seed=6).values(), *map(source, METHODS))]
+    subjects = [s for s in subjects if not s.form.operators and len(s.form.ports) <= 2]
+    related = 0
+    for a in subjects:
+        for b in subjects:
+            every = (
+                alignment.Alignment(view, (seats[0], *(seat._replace(delay=delay) for seat in seats[1:])), ())
+                for view in b.target.views(a.form.signature)[0]
+                for seats in seatings(a.form, view, {})
+                for delay in ((0,) if len(seats) == 1 else range(-2, 3))
+            )
+            exact = any(simplest(Equations(a.form, one, Allowance())) for one in every)
+            assert exact == (search.Pair(a, b).verdict() == "holds")
+            related += exact
+    assert related > 2 * len(subjects)

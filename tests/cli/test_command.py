@@ -1,0 +1,210 @@
+"""The command linnaeus."""
+
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from sphinxcontrib_linnaeus.catalogue import known
+from sphinxcontrib_linnaeus.cli import main
+
+BUFFER = "m <- mu*m + grad_f(x)\nx <- x - lr*m\n"
+LATEX = "y_k = x_k + γ (x_k - x_{k-1}) \\\\\nx_{k+1} = y_k - s \\nabla f(y_k)\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs the command in an empty folder, and gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def run(*arguments, stdin=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        return main(arguments), *capsys.readouterr()
+
+    return run
+
+
+def flat(text):
+    return " ".join(text.split())
+
+
+def test_show_names_the_algorithm_and_gives_its_transfer_function(run):
+    Path("sgd.txt").write_text(BUFFER)
+    status, out, err = run("show", "sgd.txt")
+    assert (status, err) == (0, "")
+    assert re.search(r"Known as .*(momentum|ball)", out, re.I) and re.search(r"\(19\d\d\)", out)
+    assert "-lr*z/((z - 1)*(z - mu))" in out
+    assert "\\" not in out and max(map(len, out.splitlines())) < 80
+
+
+def test_show_json_is_an_export(run):
+    export = json.loads(run("show", "--json", "admm")[1])
+    [record] = export["algorithms"]
+    assert (export["format"], export["relations"]) == (1, [])
+    assert (record["label"], record["status"], record["parameters"]) == ("admm", "classified", ["rho"])
+    assert "Glowinski" in record["references"][0]
+
+
+def test_compare_explains_the_relation(run):
+    status, out, _ = run("compare", "douglas-rachford", "ADMM")
+    assert status == 0
+    assert "Shift-equivalent to ADMM, with rho = 1/t" in flat(out)
+
+
+def test_compare_json_lists_an_equivalence_each_way(run):
+    export = json.loads(run("compare", "-", "heavy-ball", "--json", stdin=BUFFER)[1])
+    assert [(r["from"], r["to"], r["parameters"]) for r in export["relations"]] == [
+        ("stdin", "heavy-ball", {"alpha": "lr", "beta": "mu"}),
+        ("heavy-ball", "stdin", {"mu": "beta", "lr": "alpha"}),
+    ]
+
+
+def test_unrelated_algorithms_are_an_answer_and_no_error(run):
+    status, out, _ = run("compare", "heavy-ball", "admm")
+    assert status == 0 and "number of calls" in flat(out)
+
+
+def test_two_files_of_one_name_stay_two_algorithms(run):
+    for folder, text in (("old", BUFFER), ("new", "x <- x - t*grad_f(x)")):
+        Path(folder).mkdir()
+        Path(folder, "step.tex").write_text(text)
+    export = json.loads(run("compare", "old/step.tex", "new/step.tex", "--json")[1])
+    assert [(r["from"], r["to"], r["scope"]) for r in export["relations"]] == [
+        ("step-2", "step-1", "special-case")
+    ]
+
+
+def test_search_prints_name_settings_and_reference(run):
+    out = flat(run("search", "-", stdin=LATEX)[1])
+    assert out.startswith("Known as Nesterov's method, with ")
+    assert "alpha = s" in out and "beta = gamma" in out and "Nesterov (1983)" in out
+
+
+def test_search_json_lists_the_query_and_the_entries_that_match(run):
+    export = json.loads(run("search", "-", "--json", stdin=LATEX)[1])
+    query, *matches = export["algorithms"]
+    assert query["label"] == "query" and {r["from"] for r in export["relations"]} == {"query"}
+    assert [match["label"] for match in matches] == [r["to"] for r in export["relations"]]
+    assert all(match["references"] and match["subgradient_transfer"] for match in matches)
+
+
+def test_a_search_without_a_match_says_so(run):
+    status, out, _ = run("search", "-", stdin="x[k+1] = x[k-6] - grad_f(x[k-3]) - grad_g(x[k])")
+    assert status == 0 and out.startswith("No match")
+
+
+def test_a_search_that_runs_out_of_budget_does_not_say_no_match(run, monkeypatch):
+    monkeypatch.setattr("sphinxcontrib_linnaeus.relations.solving.budget.STEPS", 0)
+    monkeypatch.setattr(known, "_opened", known._opened.__wrapped__)
+    body = "x[k+1] = x[k] + 0.37*(x[k] - x[k-1]) - a*grad_f(x[k])"
+    out = flat(run("search", "-", stdin=body)[1])
+    assert out.startswith("Undecided") and "Heavy ball" in out
+    export = json.loads(run("search", "-", "--json", stdin=body)[1])
+    assert {"from": "query", "entry": "heavy-ball"} in export["undecided"]
+
+
+def test_a_file_wins_over_a_library_name_and_a_folder_does_not(run):
+    Path("admm").write_text(BUFFER)
+    Path("nids").mkdir()
+    file, entry = json.loads(run("compare", "admm", "nids", "--json")[1])["algorithms"]
+    assert (file["parameters"], entry["operators"]) == (["mu", "lr"], ["W"])
+
+
+def test_a_file_may_give_roles(run):
+    [record] = json.loads(run("show", "-", "--json", stdin=":parameters: M\n\nx <- x - M*grad_f(x)")[1])[
+        "algorithms"
+    ]
+    assert (record["parameters"], record["operators"]) == (["M"], [])
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        LATEX.replace("\n", "\r\n").encode("utf-8-sig"),
+        LATEX.replace("\n", "\r").encode(),
+        LATEX.encode("utf-16"),
+        f"\n\n{LATEX}\n\n".encode(),
+    ],
+    ids=["windows", "old-mac", "powershell", "blank-lines"],
+)
+def test_files_as_people_save_them_give_one_result(run, saved):
+    Path("a.tex").write_bytes(LATEX.encode())
+    expected = run("compare", "a.tex", "nesterov")
+    Path("a.tex").write_bytes(saved)
+    assert expected[0] == 0 and run("compare", "a.tex", "nesterov") == expected
+
+
+@pytest.mark.parametrize("command", [["show"], ["search", "--json"], ["compare", "admm"]])
+def test_bad_equations_get_file_line_and_caret(run, command):
+    Path("bad.txt").write_text(":parameters: t\n\ny[k] = x[k]\nx[k+1] = x[k] - t*grad_f(y[k]\n")
+    status, out, err = run(*command, "bad.txt")
+    assert (status, out) == (1, "")
+    place, row, caret, *hint = err.splitlines()
+    assert place.startswith("bad.txt:4: ") and row[caret.index("^")] == "(" and hint
+
+
+@pytest.mark.parametrize(
+    ("argument", "content", "message"),
+    [
+        ("nestrov", None, "did you mean nesterov"),
+        ("missing.tex", None, "cannot read missing.tex"),
+        ("x <- x - t*grad_f(x)", None, "standard input"),
+        ("a.tex", b"", "a.tex:1: "),
+        ("a.tex", b"x <- x\n\xe9", "a.tex:2: this is not UTF-8"),
+        ("a.tex", b"x" * 1_000_001, "over a megabyte"),
+        ("a.tex", b":label: a\nx <- x - F(x)", "a.tex:1: the option :label:"),
+        ("a.tex", b":oracles: F\n:oracles: G\nx <- F(x)", "a.tex:2: the option :oracles: is given twice"),
+    ],
+    ids=["name", "file", "inline", "empty", "encoding", "size", "option", "twice"],
+)
+def test_an_argument_that_cannot_be_used_is_an_error(run, argument, content, message):
+    if content is not None:
+        Path(argument).write_bytes(content)
+    status, out, err = run("search", argument)
+    assert (status, out) == (1, "") and message in err
+
+
+def test_standard_input_is_read_once(run):
+    with pytest.raises(SystemExit) as caught:
+        run("compare", "-", "-")
+    assert caught.value.code == 2
+
+
+def test_the_command_needs_neither_sphinx_nor_sympy_nor_a_unicode_terminal():
+    script = (
+        "import sys; from sphinxcontrib_linnaeus.cli import main; main(['show', 'condat-vu']);"
+        "print(sorted({'sphinx', 'sympy'} & set(sys.modules)))"
+    )
+    out = subprocess.check_output(
+        [sys.executable, "-c", script], env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert out.startswith(b"Condat") and out.endswith(b"[]\n")
+
+
+def test_init_writes_a_book_that_builds(run):
+    status, out, _ = run("init", "my book")
+    assert status == 0 and "sphinx-build 'my book'" in out
+    subprocess.run([sys.executable, "-m", "sphinx", "-qW", "my book", "html"], check=True)
+    export = json.loads(Path("html/linnaeus.json").read_text("utf-8"))
+    links = {(r["from"], r["to"]) for r in export["relations"]}
+    assert {("douglas-rachford", "admm"), ("momentum-in-code", "heavy-ball")} <= links
+
+
+def test_init_overwrites_nothing(run):
+    Path("index.md").write_text("mine")
+    status, _, err = run("init", ".")
+    assert status == 1 and "index.md" in err
+    assert os.listdir() == ["index.md"] and Path("index.md").read_text() == "mine"
+    assert run("init", "index.md")[0] == 1
+
+
+def test_closed_standard_input_is_an_error(monkeypatch, capsys):
+    monkeypatch.setattr("sys.stdin", None)
+    assert main(["show", "-"]) == 1
+    assert "standard input" in capsys.readouterr().err
