@@ -9,7 +9,7 @@ from ..algebra.elimination import Budget, TooLarge
 from ..algebra.operators import lifted
 from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z
 from ..algebra.scheme import Scheme
-from ..formulas.conditions import NOTHING, related, statement, summed
+from ..formulas.conditions import NOTHING, is_operator, related, statement, summed
 from ..formulas.labels import Labels
 from ..formulas.matrices import matrix, realization
 from ..formulas.printing import Printer, glyph_width
@@ -116,7 +116,14 @@ def analyse(scheme: Scheme) -> Analysis:
         operators=_names(scheme, scheme.operators),
         frozen=frozen,
         calls=tuple(
-            OracleCall(function, call.conjugate, call.oracle, call.tex, tuple(m for m in waits if m != n))
+            OracleCall(
+                function,
+                call.conjugate,
+                call.oracle,
+                call.tex,
+                tuple(m for m in waits if m != n),
+                is_operator(scheme, call.function),
+            )
             for n, (function, call, waits) in enumerate(
                 zip(functions, scheme.calls, iteration.waits, strict=True)
             )

@@ -34,15 +34,15 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
     wanted += [
         choice._replace(source=choice.target, target=choice.source, part=choice.target.whole)
         for choice in wanted
-        if choice.part is choice.source.whole and _same_family(order, choice.source, choice.target)
+        if choice.mutual
     ]
     workspace.prepare((choice.part, choice.target.whole) for choice in wanted)
     links: dict[tuple[str, str, tuple[int, ...]], Link | None] = {}
-    for source, target, part, _ in wanted:
+    for source, target, part, *_ in wanted:
         if (source.label, target.label, part.where) not in links:
             links[source.label, target.label, part.where] = workspace.link(source, target, part)
 
-    library, composer = Library(workspace, entries), Composer(workspace, groups)
+    library, composer = Library(workspace, entries), Composer(workspace, groups, order)
     undecided = _undecided(workspace, groups)
     placements = {}
     for label, algorithm in algorithms.items():
@@ -50,15 +50,19 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
         listed = ((links[c.source.label, c.target.label, c.part.where], c.near) for c in choices)
         assert algorithm.facts.analysis is not None
         key = algorithm.whole.node.key
+        names, rejected = library.known_as(
+            algorithm, request.titled.get(label, ()), request.chosen.get(label)
+        )
         placements[label] = Placement(
             algorithm.facts.analysis,
             members[order.family[key]][0].label,
             tuple(Listing(link, near) for link, near in listed if link),
             unlisted,
-            library.known_as(algorithm),
+            names,
             composer.compositions(algorithm),
             tuple(undecided.get(key, ()))[: request.max_links],
-            library.undecided(algorithm),
+            () if names or label in request.chosen else library.undecided(algorithm),
+            rejected,
         )
     rank = {label: rank for rank, label in enumerate(algorithms)}
     return Catalogue(
@@ -91,10 +95,6 @@ def _variants(
             from .variants import documented_variants
 
             yield label, documented_variants(workspace, algorithms[label], list(algorithms.values()))
-
-
-def _same_family(order: Order, a: Specimen, b: Specimen) -> bool:
-    return order.family[a.whole.node.key] == order.family[b.whole.node.key]
 
 
 def _undecided(workspace: Workspace, groups: Mapping[str, Sequence[Specimen]]) -> dict[str, dict[str, None]]:
@@ -131,7 +131,7 @@ def _edges(workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Spe
         general = order.family[arrow.target]
         if (
             order.family[arrow.source] == arrow.source != general
-            and arrow.near
+            and arrow.drawn
             and arrow.kind != "equivalent"
         ):
             source = groups[arrow.source][0]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from ..relations.families import Order
 from ..relations.graph import Vertex
 from ..results.links import Composition, Link
 from .reading import Portion
@@ -11,7 +12,7 @@ from .workspace import Specimen, Workspace
 
 
 class Composer:
-    def __init__(self, workspace: Workspace, groups: Mapping[str, Sequence[Specimen]]) -> None:
+    def __init__(self, workspace: Workspace, groups: Mapping[str, Sequence[Specimen]], order: Order) -> None:
         self._workspace, self._groups = workspace, groups
         self._by_signature: dict[tuple[int, ...], list[Vertex]] = {}
         self._narrowest: dict[str, list[Vertex]] = {}

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from ..relations.graph import Vertex
 from ..results.catalogue import Matches
+from ..results.comparison import Account
 from ..results.links import Link
 from ..results.source import Refusal, Source
 from .work import Workers
@@ -71,14 +72,16 @@ class Library:
     def _repetitions(self, algorithm: Specimen) -> list[Link]:
         return self._links(algorithm, "equivalent", True) or self._links(algorithm, "holds", True)
 
-    def known_as(self, algorithm: Specimen) -> tuple[Link, ...]:
+    def known_as(
+        self, algorithm: Specimen, titled: Sequence[str], chosen: str | None
+    ) -> tuple[tuple[Link, ...], Account | None]:
         """The equivalents, or failing those what it repeats, or the nearest generalisations."""
         links = (
             self._links(algorithm, "equivalent")
             or self._repetitions(algorithm)
             or self._links(algorithm, "holds")
         )
-        return tuple(links[:_ON_A_CARD])
+        return tuple(links[:_ON_A_CARD]), None
 
     def undecided(self, algorithm: Specimen) -> tuple[str, ...]:
         """The entries whose comparison ran out of its budget, if that leaves the algorithm nameless."""

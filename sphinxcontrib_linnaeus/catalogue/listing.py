@@ -18,6 +18,8 @@ class Candidate(NamedTuple):
     target: Specimen
     part: Portion
     near: bool
+    #: Whether the link goes both ways.
+    mutual: bool
 
 
 def part_of(algorithm: Specimen, arrow: Arc) -> Portion:
@@ -132,5 +134,5 @@ class Lister:
                 member + (other_key == key and member >= self._rank[algorithm.label])
             ]
             source, target = (algorithm, other) if outgoing else (other, algorithm)
-            found.append(Candidate(source, target, part_of(source, arrow), near))
+            found.append(Candidate(source, target, part_of(source, arrow), near, arrow.kind == "equivalent"))
         return found, unlisted

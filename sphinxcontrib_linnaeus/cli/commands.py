@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import catalogue, library
-from ..pages import card, export, sentences, terminal
+from ..pages import export, sentences, terminal
+from ..pages.attribution import entry_blocks
+from ..pages.derivation import analysis_parts
 from ..pages.options import Options
-from ..pages.pieces import Block, Display, Items, Mention, Paragraph
+from ..pages.pieces import Block, Display, Items, Mention, Paragraph, heading
 from ..pages.records import Origin, Wanted, Written, normal
 from ..pages.roster import Placed, Roster
 from ..pages.site import Site
@@ -68,14 +70,10 @@ def show(given: Input) -> Report:
     site = _site([given], named=True)
     placement = site.catalogue.placements[given.label]
     blocks = [
-        card.heading(given.title),
+        heading(given.title),
         Display(Formula("", given.source.body)),
-        *(
-            card.entry_blocks(given.entry)
-            if given.entry
-            else _matches(placement.known_as[:1], placement.analysis)
-        ),
-        *card.analysis_blocks(placement.analysis),
+        *(entry_blocks(given.entry) if given.entry else _matches(placement.known_as[:1], placement.analysis)),
+        *analysis_parts(placement.analysis),
     ]
     return Report(site.export(), blocks, _entry_titles())
 
@@ -108,7 +106,7 @@ def search(given: Input) -> Report:
     same = [link for link in links if link.scope == "equivalent"]
     blocks = _matches(same or links, placement.analysis)
     if same and (others := [link for link in links if link not in same]):
-        blocks.append(card.heading("Nearest relatives"))
+        blocks.append(heading("Nearest relatives"))
         blocks.append(
             Items(tuple(Paragraph(sentences.known_as(link, placement.analysis)) for link in others))
         )

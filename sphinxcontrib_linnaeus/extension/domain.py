@@ -42,7 +42,7 @@ class LinnaeusDomain(Domain):
     dangling_warnings = {"algo": "no algorithm has the label or alias %(target)r"}
     initial_data: ClassVar[dict[str, Any]] = {"pages": {}, "lent": []}
     #: Raise this when a record or a stored node changes.
-    data_version = 2
+    data_version = 3
 
     # These two last for one build. A domain itself is never pickled, only its data.
     settings: Settings

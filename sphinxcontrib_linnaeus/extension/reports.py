@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable
 
-from ..pages.assertions import same_as_fault
+from ..pages.assertions import known_as_fault, same_as_fault
 from ..pages.options import parts
 from ..pages.roster import Card
 from ..pages.titles import visible
@@ -30,6 +30,8 @@ def report(project: Project, clashes: Iterable[tuple[Card, str]]) -> None:
             _unclassified(project, algorithm, problem)
         elif fault := same_as_fault(project, algorithm):
             warn("same_as", fault, _location(project, algorithm))
+        if fault := known_as_fault(project, algorithm):
+            warn("known_as", fault, _location(project, algorithm))
     for _docname, wanted, origin in roster.wanted:
         if wanted.kind == "compare" and isinstance(pair := roster.pair(wanted.text), str):
             warn("reference", f"algorithm-compare: {pair}", locate(origin, ""))

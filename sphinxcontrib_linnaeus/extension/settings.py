@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..library import Entry, LibraryError, load
-from ..pages.card import PARTS
-from ..pages.options import Options, parts
+from ..pages.options import PARTS, Options, parts
 from ..results.source import Macro
 from .logs import warn
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.roots import Radical
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Scheme
 from ..results.analysis import Matrix
 from ..results.source import Formula
 from ..systems.transfer import operator_transfer
-from .expressions import Bracket, Term, arranged, arranged_operator
+from .expressions import arranged, arranged_operator, lone_sum
 from .matrices import matrix
 from .printing import Printer, terms_of, text
 
@@ -35,13 +34,9 @@ def transfer_matrix(scheme: Scheme, written: bool = False) -> Matrix:
 def sides(value: Scalar, tex: Mapping[str, str]) -> tuple[Formula, Formula]:
     """Two formulas that differ by the value: β and 1 for β - 1, and otherwise itself and 0."""
     terms = terms_of(arranged(value))
-    if len(terms) != 2 or terms[0].negative or not all(map(_is_atom, terms)):
+    if len(terms) != 2 or any(term.below or lone_sum(term) for term in terms):
         return scalar_formula(value, tex), Formula("0", "0")
-    left, right = (Formula(Printer(tex).tex(term), text(term)) for term in (terms[0], terms[1].negated()))
+    first, second = sorted(terms, key=lambda term: all(isinstance(base, int) for base, _ in term.above))
+    pair = (first.negated(), second) if first.negative else (first, second.negated())
+    left, right = (Formula(Printer(tex).tex(term), text(term)) for term in pair)
     return left, right
-
-
-def _is_atom(term: Term) -> bool:
-    """Whether a term is one name or one whole number, but for its sign."""
-    simple = all(power == 1 and not isinstance(base, Bracket | Radical) for base, power in term.above)
-    return simple and len(term.above) <= 1 and not term.below

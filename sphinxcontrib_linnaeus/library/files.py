@@ -6,16 +6,19 @@ import os
 import re
 import tomllib
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ..results.source import Source
+from ..results.source import Interval, Source
 
 _TEXTS = ("title", "body", "summary", "parameters", "operators", "oracles")
 _LISTS = ("aliases", "references")
 _BODY = re.compile(r"^[ \t]*body[ \t]*=[ \t]*('''\n?|\"\"\"\n?|['\"])", re.M)
 #: Between double quotes, TOML takes the start of \tau or \nabla for a tab or a line break.
 _SWALLOWED = re.compile(r"(?<!\\)(?:\\\\)*\\[bfnrt][a-z]{2}")
+_NUMBER = r"-?\d{1,20}(?:\.\d{1,20}|/[1-9]\d{0,20})?"
+_INTERVAL = re.compile(rf"\s*([\[(])\s*(-inf|{_NUMBER})\s*,\s*(inf|{_NUMBER})\s*([\])])\s*")
 _QUOTES = "put LaTeX between ''' and ''', where a backslash is plain text"
 
 
@@ -78,19 +81,36 @@ def load(path: str | os.PathLike[str]) -> dict[str, Entry]:
             typed = text[body.end() :].partition(body[1].strip())[0]
             if _SWALLOWED.search(typed):
                 raise LibraryError(where, line, f"a backslash in the body of {name!r} is lost; {_QUOTES}")
-        roles = (table.get(key, "") for key in ("parameters", "operators", "oracles"))
+        parameters, operators, oracles = (
+            table.get(key, "") for key in ("parameters", "operators", "oracles")
+        )
         entries[name] = Entry(
             name=name,
             title=table["title"].strip(),
             aliases=tuple(table.get("aliases", ())),
             summary=" ".join(table.get("summary", "").split()),
             references=tuple(table.get("references", ())),
-            source=Source(table["body"].rstrip(), *roles),
+            source=Source(table["body"].rstrip(), parameters, operators, oracles, ranges=_ranges(table)),
             chapter=chapter,
             path=where,
             line=line,
         )
     return entries
+
+
+def _interval(name: str, text: object) -> Interval | None:
+    """None unless the text is an interval that holds more than one number."""
+    match = _INTERVAL.fullmatch(text) if isinstance(text, str) else None
+    if match is None:
+        return None
+    low, high = (None if end.endswith("inf") else Fraction(end) for end in (match[2], match[3]))
+    if low is not None and high is not None and low >= high:
+        return None
+    return Interval(name, low, high, (match[1] == "[", match[4] == "]"))
+
+
+def _ranges(table: dict[str, Any]) -> tuple[Interval, ...]:
+    return tuple(filter(None, (_interval(*item) for item in table.get("ranges", {}).items())))
 
 
 def _header(text: str, name: str, start: int) -> int:
@@ -114,8 +134,11 @@ def _fault(name: str, table: Any) -> str | None:
         elif key in _LISTS:
             if not (isinstance(value, list) and all(isinstance(item, str) for item in value)):
                 return f'the {key} of {name!r} must be a list of strings, such as ["one", "two"]'
+        elif key == "ranges":
+            if not (isinstance(value, dict) and all(_interval(*item) for item in value.items())):
+                return f'the ranges of {name!r} must be intervals, as in ranges = {{ beta = "[0, 1)" }}'
         else:
-            return f"{name!r} has the unknown key {key!r}; the keys are {', '.join(_TEXTS + _LISTS)}"
+            return f"{name!r} has the unknown key {key!r}; the keys are {', '.join(_TEXTS + _LISTS)}, ranges"
     for key in ("title", "body"):
         if not table.get(key, "").strip():
             return f"{name!r} needs a {key}"

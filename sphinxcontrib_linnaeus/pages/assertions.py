@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from ..results.comparison import Account
+from .attribution import chosen_entry, declined
 from .comparison import verdict
 from .pieces import Mention, plain
-from .roster import Card
+from .roster import Card, suggestion
 from .schedules import schedules_differ
 from .site import Site
 
@@ -43,3 +45,25 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
     verb = "could not be shown to be" if comparison.undecided else "is not"
     reason = plain(verdict(comparison, analyses), name)
     return f"{algorithm.label!r} {verb} equivalent to {other.label!r}. {reason}"
+
+
+def known_as_fault(site: Site, algorithm: Card) -> str | None:
+    """Why the name that the author chose is not given."""
+    typed = algorithm.written.known_as
+    if typed is None or declined(algorithm):
+        return None
+    name = chosen_entry(algorithm, site.options.known)
+    if name is None:
+        hint = suggestion(typed, site.options.known) or "give an entry's name, or none"
+        return f":known-as: the library has no entry {typed!r}; {hint}"
+    placement = site.catalogue.placements.get(algorithm.label)
+    if placement is None:
+        return None if site.problem(algorithm) else ":known-as: cannot be checked with :no-classify:"
+    if placement.rejected is None:
+        return None
+    return f":known-as: {algorithm.label!r} cannot be called {name!r}. {_why(placement.rejected, site)}"
+
+
+def _why(account: Account, site: Site) -> str:
+    analyses = {label: placement.analysis for label, placement in site.catalogue.placements.items()}
+    return plain(verdict(account, analyses), lambda mention: repr(mention.label))

@@ -9,7 +9,7 @@ from ..results.comparison import Account, Difference, Explanation, Overlap, Solu
 from ..results.links import Exclusion, Link, Setting, Vanishing, indicator
 from ..results.source import Formula
 from . import sentences
-from .card import IN_SUBGRADIENTS, heading, matrix_display, oracle
+from .derivation import IN_SUBGRADIENTS, matrix_display, oracle
 from .messages import _, ngettext
 from .pieces import (
     Aside,
@@ -21,6 +21,7 @@ from .pieces import (
     Paragraph,
     Piece,
     Sentence,
+    heading,
     joined,
     listed,
     say,

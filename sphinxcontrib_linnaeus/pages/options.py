@@ -9,7 +9,9 @@ from functools import cached_property
 
 from ..library import Entry, entries
 from ..results.source import Macro
-from .card import PARTS
+
+#: What `:show:` chooses from, in the order of the card.
+PARTS = ("known", "relations", "family", "symbols", "fixed-point", "calls", "transfer", "realization")
 
 
 def parts(value: object) -> tuple[str, ...]:

@@ -83,7 +83,7 @@ def _words(site: Site, labels: Sequence[str]) -> str:
         if placement := site.catalogue.placements.get(label):
             words += [
                 signature(placement.analysis).short(),
-                *(call.oracle for call in placement.analysis.calls),
+                *(call.kind for call in placement.analysis.calls),
             ]
             for link in placement.known_as:
                 if link.scope == "equivalent" and link.repeats == 1:

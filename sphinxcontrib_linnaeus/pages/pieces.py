@@ -116,3 +116,7 @@ def plain(sentence: Sentence, name: Callable[[Mention], str] = lambda mention: m
         else:
             words.append(piece.text)
     return "".join(words)
+
+
+def heading(text: str) -> Paragraph:
+    return Paragraph((text,), "heading")

@@ -37,6 +37,7 @@ class Written(NamedTuple):
     problem: Problem | None = None
     show: str | None = None
     same_as: str | None = None
+    known_as: str | None = None
     library: str = ""
     #: The title, aliases and source that the library entry had; None if there was no such entry.
     entry: tuple[str, tuple[str, ...], Source] | None = None

@@ -15,6 +15,7 @@ from ..results.catalogue import Catalogue, Request
 from ..results.comparison import Variants
 from ..results.source import Formula, Problem, Source
 from . import card
+from .attribution import chosen_entry, declined, entry_blocks, names_in_title
 from .comparison import comparison_blocks, variant_blocks
 from .export import Heading, export
 from .messages import _
@@ -78,12 +79,16 @@ class Site:
             name: roster.with_macros(entry.source) if name in own else entry.source
             for name, entry in self.options.known.items()
         }
+        cards = [roster.algorithms[label] for label in sources]
+        chosen = {a.label: name for a in cards if (name := chosen_entry(a, self.options.known))}
         return Request(
             sources,
             known,
             self.options.max_links,
             tuple(sorted(comparisons)),
             tuple(sorted(sources.keys() & variants)),
+            {a.label: names for a in cards if (names := names_in_title(a, self.options.known))},
+            chosen | {a.label: "" for a in cards if declined(a)},
         )
 
     @cached_property
@@ -130,7 +135,7 @@ class Site:
         if written.show is not None:
             with suppress(ValueError):  # which is warned of
                 show = parts(written.show)
-        blocks = card.entry_blocks(self.library[written.library]) if written.entry and "known" in show else ()
+        blocks = entry_blocks(self.library[written.library]) if written.entry and "known" in show else ()
         if problem := self.problem(algorithm):
             return blocks + card.problem_blocks(self.printable(problem.message))
         placement = self.catalogue.placements.get(algorithm.label)

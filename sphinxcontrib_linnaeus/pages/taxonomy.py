@@ -13,12 +13,27 @@ from ..results.catalogue import Catalogue, Edge, Family, Member
 from ..results.links import Link
 from ..results.oracles import Oracle
 from . import sentences
-from .card import IN_SUBGRADIENTS, heading, matrix_display
+from .derivation import IN_SUBGRADIENTS, held_note, matrix_display
 from .diagram.drawing import Style
 from .messages import _, ngettext
-from .pieces import Aside, Block, Fold, Items, Mention, Paragraph, Part, Sentence, joined, listed, plain, say
+from .pieces import (
+    Aside,
+    Block,
+    Fold,
+    Items,
+    Mention,
+    Paragraph,
+    Part,
+    Sentence,
+    heading,
+    joined,
+    listed,
+    plain,
+    say,
+)
 
-_ORACLES: tuple[Oracle, ...] = get_args(Oracle)
+#: The kinds of oracle, and last the general map.
+_ORACLES = (*get_args(Oracle), "map")
 #: A family with more special cases than this only names them: their own sections have the settings.
 _TOLD_IN_FULL = 8
 #: More members of a class, or more neighbours, are folded away.
@@ -30,11 +45,11 @@ class Signature(NamedTuple):
 
     operators: bool
     functions: int
-    #: For each function, its kind of oracle, by position in `Oracle`.
+    #: For each function, its kind of oracle, by position in `_ORACLES`.
     oracles: tuple[int, ...]
 
     def short(self) -> str:
-        names = _("gradient"), _("prox"), _("projection"), _("argmin")
+        names = _("gradient"), _("prox"), _("projection"), _("argmin"), _("map")
         return " + ".join(name if count == 1 else f"{name} × {count}" for name, count in self._counted(names))
 
     def in_words(self) -> str:
@@ -44,6 +59,7 @@ class Signature(NamedTuple):
             ngettext("one prox", "{count} proxes", counts[1]),
             ngettext("one projection", "{count} projections", counts[2]),
             ngettext("one argmin", "{count} argmins", counts[3]),
+            ngettext("one map", "{count} maps", counts[4]),
         )
         return plain(listed([say(text, count=_word(count)) for text, count in self._counted(templates)]))
 
@@ -68,9 +84,7 @@ def _word(count: int) -> str:
 
 
 def signature(analysis: Analysis) -> Signature:
-    kinds = sorted(
-        _ORACLES.index(kind) for _f, kind in {(call.function, call.oracle) for call in analysis.calls}
-    )
+    kinds = sorted(_ORACLES.index(kind) for _f, kind in {(c.function, c.kind) for c in analysis.calls})
     return Signature(bool(analysis.operators), len(kinds), tuple(kinds))
 
 
@@ -122,7 +136,9 @@ def family_blocks(
 ) -> Iterator[Block]:
     """`above` and `below` are the family's edges, and `other_names` gives those of a member."""
     analysis = catalogue.placements[family.label].analysis
-    yield Part("transfer", (matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS),))
+    yield Part(
+        "transfer", (matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS), *held_note(analysis))
+    )
     for position, oracle_class in enumerate(family.classes):
         if len(family.classes) == 1:
             yield heading(ngettext("Member", "Members", len(oracle_class)))
@@ -155,8 +171,6 @@ def _member(member: Member, catalogue: Catalogue, names: Sequence[str]) -> Parag
         sentence += (" ", Aside(say(_("(also {names})"), names=joined(names, _(", ")))))
     if member.link:
         sentence = _of(sentence, sentences.relation(member.link, _source(member.link, catalogue)))
-    elif frozen := catalogue.placements[member.label].analysis.frozen:
-        sentence = say(_("{member}, with {names} held constant"), member=sentence, names=listed(frozen))
     return Paragraph(sentence, "member")
 
 
@@ -184,9 +198,9 @@ def _neighbour(edge: Edge, catalogue: Catalogue, *, reverse: bool) -> Paragraph:
 def _named(edges: Sequence[Edge]) -> Iterator[Paragraph]:
     by_kind = defaultdict(list)
     for edge in edges:
-        by_kind[style(edge.link), "frozen" in edge.link.caveats].append(Mention(edge.particular, "family"))
-    for (kind, frozen), families in by_kind.items():
+        by_kind[style(edge.link), "varied" in edge.link.caveats].append(Mention(edge.particular, "family"))
+    for (kind, varied), families in by_kind.items():
         head: Sentence = (_capitalised(meaning(kind)),)
-        if frozen:
-            head = say(_("{relation} once varying coefficients are held constant"), relation=head)
+        if varied:
+            head = say(_("{relation}, with constants made to vary"), relation=head)
         yield Paragraph(say(_("{relation}: {families}."), relation=head, families=joined(families, _(", "))))

@@ -16,6 +16,12 @@ class Arc(NamedTuple):
     kind: Literal["equivalent", "repetition", "special-case", "conditional"]
     near: bool
     via: str | None = None
+    #: Whether an arc the other way stands for it in a diagram.
+    shadowed: bool = False
+
+    @property
+    def drawn(self) -> bool:
+        return self.near and not self.shadowed
 
 
 class Order:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .oracles import Oracle
+from .oracles import ORACLES, Oracle
 from .source import Formula, Symbol
 
 Grid = tuple[tuple[Formula, ...], ...]
@@ -41,6 +41,13 @@ class OracleCall:
     tex: str
     #: The calls of the same iteration that this one waits for, by position.
     after: tuple[int, ...] = ()
+    #: Whether its function is a general map, such as F, and not one that is minimised.
+    general: bool = False
+
+    @property
+    def kind(self) -> str:
+        """Its oracle as a reader would call it: the value of a general map is no gradient."""
+        return "map" if self.general and ORACLES[self.oracle].direct else self.oracle
 
 
 @dataclass(frozen=True)

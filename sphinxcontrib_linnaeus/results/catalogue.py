@@ -21,6 +21,9 @@ class Request:
     max_links: int | None = None
     comparisons: tuple[tuple[str, str], ...] = ()
     variants: tuple[str, ...] = ()
+    #: By label: the entries that a title names, and the entry that an author chose, or "" for none.
+    titled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    chosen: Mapping[str, str] = field(default_factory=dict)
 
 
 class Listing(NamedTuple):
@@ -47,6 +50,8 @@ class Placement:
     undecided: tuple[str, ...] = ()
     #: Likewise the library entries, where none is known to be equivalent.
     undecided_entries: tuple[str, ...] = ()
+    #: With the entry that the author chose, where that does not give a name.
+    rejected: Account | None = None
 
 
 class Matches(NamedTuple):

@@ -9,7 +9,9 @@ from .source import Formula
 
 Scope = Literal["equivalent", "special-case", "conditional"]
 Kind = Literal["oracle", "shift", "conjugate", "repetition"]
-Caveat = Literal["frozen", "constants", "invertible"]
+Caveat = Literal["frozen", "constants", "invertible", "varied", "start", "formal"]
+#: Why a link is formal: a setting is out of its range, a state is stopped, or an operator is misused.
+Formality = Literal["range", "stopped", "operator"]
 
 
 class Setting(NamedTuple):
@@ -63,6 +65,23 @@ class Exclusion(NamedTuple):
     alias: str | None = None
 
 
+class Start(NamedTuple):
+    """A hidden mode that only one of two algorithms has, so that the link needs it to start at rest."""
+
+    on_target: bool
+    #: Whether it never dies out, as a conserved quantity does not. It then changes the problem solved.
+    lasting: bool
+    #: What must start at zero, where one formula says it.
+    quantity: Formula | None = None
+
+
+class Offset(NamedTuple):
+    """A function of the target that takes up a constant vector: as a translation, or as a linear term."""
+
+    function: Formula
+    tilted: bool
+
+
 class Pairing(NamedTuple):
     """A call of the source is the target's `call` in its iteration `copy`, `delay` iterations later."""
 
@@ -93,6 +112,24 @@ class Link(NamedTuple):
     pairings: tuple[Pairing, ...] = ()
     #: What must not be zero for the settings to make sense.
     excluded: tuple[Exclusion, ...] = ()
+    formality: Formality | None = None
+    starts: tuple[Start, ...] = ()
+    #: The target's constant vectors in those of the source, and the functions that take up the rest.
+    constants: tuple[Setting, ...] = ()
+    offsets: tuple[Offset, ...] = ()
+    #: Where a coefficient varies, `settings` are functions of k. These are the ones with all held constant.
+    held: tuple[Setting, ...] | None = None
+    #: The constants of the target that are made to vary.
+    varied: tuple[Formula, ...] = ()
+    #: Iteration k of the source is iteration k + origin of the target.
+    origin: int = 0
+    #: Each sequence that a row of the target defines, in those of the source.
+    sequences: tuple[Setting, ...] = ()
+
+    @property
+    def attributes(self) -> bool:
+        """Whether it can give a name, or bear out an author's assertion."""
+        return not self.formality and not any(start.lasting for start in self.starts)
 
 
 class Composition(NamedTuple):

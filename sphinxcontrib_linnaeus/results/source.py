@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 Role = Literal[
@@ -26,6 +27,16 @@ class Macro(NamedTuple):
     default: str | None = None
 
 
+class Interval(NamedTuple):
+    """The range of a parameter. An end that is None is infinite."""
+
+    name: str
+    low: Fraction | None
+    high: Fraction | None
+    #: Whether each end belongs to it.
+    closed: tuple[bool, bool]
+
+
 @dataclass(frozen=True)
 class Source:
     """All that the reading of an algorithm depends on. The three roles hold an option's text as typed."""
@@ -35,6 +46,8 @@ class Source:
     operators: str = ""
     oracles: str = ""
     macros: tuple[Macro, ...] = ()
+    #: The values that a library entry's parameters may take. Any other parameter is positive.
+    ranges: tuple[Interval, ...] = ()
 
 
 class Place(NamedTuple):

@@ -45,7 +45,9 @@ class AlgorithmDirective(_Located):
     optional_arguments = 1
     final_argument_whitespace = True
     option_spec: ClassVar[OptionSpec] = {
-        **dict.fromkeys(("label", "name", "aliases", "same-as", "library", *_ROLES), directives.unchanged),
+        **dict.fromkeys(
+            ("label", "name", "aliases", "same-as", "known-as", "library", *_ROLES), directives.unchanged
+        ),
         "class": directives.class_option,
         "show": directives.unchanged,
         "no-classify": directives.flag,
@@ -67,6 +69,7 @@ class AlgorithmDirective(_Located):
             problem=typed.problem or self._mangled_option(),
             show=self.options.get("show"),
             same_as=" ".join(self._option("same-as").split()) if "same-as" in self.options else None,
+            known_as=" ".join(self._option("known-as").split()) if "known-as" in self.options else None,
             library=self._option("library").strip(),
         )
         text = titles.visible(typed.title)

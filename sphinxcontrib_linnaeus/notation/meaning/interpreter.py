@@ -11,15 +11,7 @@ from ...algebra.scheme import Signal
 from ...results.source import Place, Refusal
 from ..limits import refuse
 from ..syntax.objectives import is_real
-from ..syntax.tree import (
-    Function,
-    Gradient,
-    Name,
-    Node,
-    Power,
-    Quotient,
-    factors_of,
-)
+from ..syntax.tree import Function, Gradient, Name, Node, Power, Quotient, factors_of
 from .calls import Calls
 from .coefficients import Coefficients
 from .roles import Roles

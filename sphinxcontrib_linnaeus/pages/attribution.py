@@ -1,0 +1,95 @@
+"""The part of a card that gives its name, from the library."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from ..results.catalogue import Placement
+from ..results.links import Link
+from . import sentences
+from .messages import _
+from .pieces import Block, Fold, Mention, Paragraph, Part, joined, plain, say
+from .roster import Card
+
+if TYPE_CHECKING:
+    from ..library import Entry
+
+
+def entry_blocks(entry: Entry) -> tuple[Block, ...]:
+    """What stands on the card of an inserted library entry."""
+    summary = [Paragraph((entry.summary,))] if entry.summary else []
+    blocks = (*summary, *_references(entry))
+    return (Part("part known", blocks),) if blocks else ()
+
+
+def _references(entry: Entry) -> list[Block]:
+    return [Paragraph((reference,), "reference") for reference in entry.references]
+
+
+def _without_letters(link: Link) -> Link:
+    """Which letters an entry uses is of no interest to a reader who cannot see its equations."""
+    changed = any(renaming.starred or renaming.indicator for renaming in link.renamed)
+    if link.scope == "equivalent" and all(setting.alias for setting in link.settings) and not changed:
+        return link._replace(settings=(), renamed=())
+    return link
+
+
+def known_blocks(
+    placement: Placement, library: Mapping[str, Entry], own: str, inserted: Collection[str]
+) -> Iterator[Block]:
+    # Of several names the best known comes first, and an inserted entry has its name already.
+    in_view = 0 if own else 1
+    # The others are among the relations if they have cards.
+    links = [*placement.known_as[:in_view]]
+    links += [link for link in placement.known_as[in_view:] if link.target not in inserted]
+    links = [link if link.target in inserted else _without_letters(link) for link in links]
+    matches = [
+        (
+            Paragraph(sentences.known_as(link, placement.analysis, also=bool(own or position))),
+            *_references(library[link.target]),
+        )
+        for position, link in enumerate(links)
+    ]
+    yield from sum(matches[:in_view], ())
+    if titles := [library[link.target].title for link in links[in_view:]]:
+        summary = say(_("Also in the library: {titles}"), titles=joined(titles, _("; ")))
+        yield Fold(plain(summary), sum(matches[in_view:], ()))
+    if undecided := [Mention(name, "entry") for name in placement.undecided_entries]:
+        yield Paragraph(sentences.undecided(undecided), "note")
+
+
+def names_in_title(card: Card, known: Mapping[str, Entry]) -> tuple[str, ...]:
+    """The entries that a card's title or one of its aliases names."""
+    texts = [f" {_words(text)} " for text in (card.written.title, *card.aliases) if text]
+    found = {
+        name: len(words)
+        for name, entry in known.items()
+        for words in sorted(map(_words, (entry.title, *entry.aliases)), key=len)
+        if any(f" {words} " in text for text in texts)
+    }
+    return tuple(sorted(found, key=lambda name: -found[name]))
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> str:
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+\+?", letters.casefold()))
+
+
+def declined(card: Card) -> bool:
+    """Whether the author wants no name."""
+    return (card.written.known_as or "").lower() == "none"
+
+
+def chosen_entry(card: Card, library: Mapping[str, Entry]) -> str | None:
+    """The entry that `:known-as:` gives by its name, its title or an alias."""
+    if not card.written.known_as or declined(card):
+        return None
+    if card.written.known_as in library:
+        return card.written.known_as
+    typed = _words(card.written.known_as)
+    return next((n for n, e in library.items() if typed in map(_words, (n, e.title, *e.aliases))), None)

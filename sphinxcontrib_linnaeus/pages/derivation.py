@@ -1,0 +1,200 @@
+"""The parts of a card that follow from its own equations."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING, get_args
+
+from ..results.analysis import Analysis, Grid, Matrix, OracleCall, StateSpace
+from ..results.oracles import ORACLES
+from ..results.source import Formula, Role
+from . import sentences
+from .messages import _, ngettext
+from .pieces import (
+    Aside,
+    Block,
+    Display,
+    Fold,
+    Items,
+    Paragraph,
+    Part,
+    heading,
+    joined,
+    listed,
+    plain,
+    say,
+)
+
+if TYPE_CHECKING:
+    pass
+
+_AS_WRITTEN = Formula(r"\hat H(z)", "H(z)")
+IN_SUBGRADIENTS = Formula(r"\hat H_\partial(z)", "H(z)")
+
+
+def _grid_text(grid: Grid) -> str:
+    return "[" + ",\n ".join("[" + ", ".join(entry.text for entry in row) + "]" for row in grid) + "]"
+
+
+def matrix_display(matrix: Matrix, name: Formula | None = None) -> Display:
+    single = len(matrix.entries) == 1 and len(matrix.entries[0]) == 1
+    value = Formula(matrix.tex, matrix.entries[0][0].text if single else _grid_text(matrix.entries))
+    if name is None:
+        return Display(value)
+    indented = value.text.replace("\n", "\n" + " " * (len(name.text) + 3))
+    return Display(Formula(matrix.equation(name.tex), f"{name.text} = {indented}"))
+
+
+def oracle(call: OracleCall) -> Formula:
+    function = call.function.text + ("*" if call.conjugate else "")
+    template = {
+        "gradient": _("gradient of {function}"),
+        "prox": _("prox of {function}"),
+        "projection": _("projection onto {function}"),
+        "argmin": _("argmin of {function}"),
+    }[call.oracle]
+    if call.general:
+        function = call.function.text + ("**-1" if call.conjugate else "")
+        template = _("the map {function}") if ORACLES[call.oracle].direct else _("resolvent of {function}")
+    return Formula(call.tex, plain(say(template, function=function)))
+
+
+def analysis_parts(analysis: Analysis, show: Collection[str] | None = None) -> list[Block]:
+    parts = {
+        "symbols": _symbols,
+        "fixed-point": _fixed_point,
+        "calls": _calls,
+        "transfer": _transfer,
+        "realization": _realizations,
+    }
+    return [
+        Part(f"part {name}", content)
+        for name, make in parts.items()
+        if (show is None or name in show) and (content := tuple(make(analysis)))
+    ]
+
+
+def _role(role: Role, count: int) -> str:
+    match role:
+        case "iterate":
+            return ngettext("iterate {names}", "iterates {names}", count)
+        case "parameter":
+            return ngettext("parameter {names}", "parameters {names}", count)
+        case "varying":
+            return ngettext("varying coefficient {names}", "varying coefficients {names}", count)
+        case "operator":
+            return ngettext("linear operator {names}", "linear operators {names}", count)
+        case "constant":
+            return ngettext("constant vector {names}", "constant vectors {names}", count)
+        case "function":
+            return ngettext("function {names}", "functions {names}", count)
+        case "oracle":
+            return ngettext("oracle {names}", "oracles {names}", count)
+        case "set":
+            return ngettext("set {names}", "sets {names}", count)
+        case "defined":
+            return ngettext("shorthand {names}", "shorthands {names}", count)
+
+
+def _symbols(analysis: Analysis) -> Iterator[Block]:
+    by_role: dict[Role, list[Formula]] = {role: [] for role in get_args(Role)}
+    for name, role, definition in analysis.symbols:
+        by_role[role].append(sentences.equation(name, definition) if definition else name)
+    groups = [
+        say(_role(role, len(names)), names=joined(names, _(", "))) for role, names in by_role.items() if names
+    ]
+    if groups:
+        yield Paragraph(say(_("How it was read: {symbols}."), symbols=joined(groups, _("; "))))
+
+
+def _fixed_point(analysis: Analysis) -> Iterator[Block]:
+    if analysis.fixed_point:
+        conditions = listed(analysis.fixed_point)
+        if analysis.coincide:
+            template = _("A fixed point at which all calls of a function agree solves {conditions}")
+        else:
+            template = _("A fixed point solves {conditions}")
+        sentence = say(template, conditions=conditions)
+        if analysis.start:
+            start = listed(analysis.start)
+            sentence = say(_("{claim}, provided that the start meets {start}"), claim=sentence, start=start)
+        yield Paragraph(say(_("{relation}."), relation=sentence))
+    if analysis.hidden_modes:
+        template = ngettext(
+            "The starting point matters: a mode at {poles} is hidden from the transfer function.",
+            "The starting point matters: modes at {poles} are hidden from the transfer function.",
+            len(analysis.hidden_modes),
+        )
+        yield Paragraph(say(template, poles=listed(analysis.hidden_modes)), "note")
+
+
+def _calls(analysis: Analysis) -> Iterator[Block]:
+    calls = analysis.calls
+    oracles = [oracle(call) for call in calls]
+    if all(position - 1 in call.after for position, call in enumerate(calls) if position):
+        if len(calls) > 1 and len(set(oracles)) == 1:
+            template = _("Each iteration makes {count} calls of {oracles}, one after the other.")
+            yield Paragraph(say(template, count=len(calls), oracles=oracles[0]))
+        else:
+            yield Paragraph(say(_("Each iteration calls {oracles}."), oracles=joined(oracles, _(", then "))))
+    elif not any(call.after for call in calls):
+        yield Paragraph(say(_("Each iteration calls {oracles}, in any order."), oracles=listed(oracles)))
+    else:
+        yield Paragraph(say(_("Each iteration makes these calls:")))
+        yield Items(tuple(_call(call, calls) for call in calls), numbered=True)
+
+
+def _call(call: OracleCall, calls: Sequence[OracleCall]) -> Paragraph:
+    implied = {earlier for position in call.after for earlier in calls[position].after}
+    after = [str(position + 1) for position in call.after if position not in implied]
+    if not after:
+        return Paragraph((oracle(call),))
+    template = ngettext("{oracle}, after call {calls}", "{oracle}, after calls {calls}", len(after))
+    return Paragraph(say(template, oracle=oracle(call), calls=listed(after)))
+
+
+def held_note(analysis: Analysis) -> tuple[Block, ...]:
+    """What stands below a transfer function or a realization where coefficients vary."""
+    if not analysis.frozen:
+        return ()
+    note = say(_("This is with {names} held constant."), names=listed(analysis.frozen))
+    return (Paragraph(note, "note"),)
+
+
+def _transfer(analysis: Analysis) -> Iterator[Block]:
+    written, subgradient = analysis.transfer, analysis.subgradient_transfer
+    in_subgradients = _("Transfer function in subgradients")
+    yield heading(_("Transfer function") if written else in_subgradients)
+    yield matrix_display(written, _AS_WRITTEN) if written else matrix_display(subgradient, IN_SUBGRADIENTS)
+    yield from held_note(analysis)
+    if analysis.inverted:
+        note = say(_("This takes {operators} to be invertible."), operators=listed(analysis.inverted))
+        yield Paragraph((Aside(note),))
+    if written and written.entries != subgradient.entries:
+        note = say(_("From subgradients to the points where they are taken. Relations are decided on this."))
+        yield Fold(in_subgradients, (Paragraph(note), matrix_display(subgradient, IN_SUBGRADIENTS)))
+
+
+def _realization(realization: StateSpace) -> Iterator[Block]:
+    if realization.states:
+        template = ngettext("The state is {states}.", "The states are {states}.", len(realization.states))
+        sentence = say(template, states=listed(realization.states))
+    else:
+        sentence = say(_("There is no state."))
+    if realization.in_subgradients:
+        sentence += (" ", _("Inputs are subgradients, and outputs are points."))
+    yield Paragraph(sentence)
+    grids = {"A": realization.a, "B": realization.b, "C": realization.c, "D": realization.d}
+    text = "\n".join(f"{name} = " + _grid_text(grid).replace("\n", "\n    ") for name, grid in grids.items())
+    yield Display(Formula(realization.tex, text))
+
+
+def _realizations(analysis: Analysis) -> Iterator[Block]:
+    blocks = list(_realization(analysis.realization))
+    if not analysis.minimal_known:
+        blocks.append(Paragraph(say(_("It is too large for a minimal one to be computed."))))
+    elif analysis.minimal is None:
+        blocks.append(Paragraph(say(_("This realization is minimal."))))
+    else:
+        blocks += [heading(_("A minimal realization")), *_realization(analysis.minimal)]
+    yield Fold(_("State-space realization (A, B, C, D)"), tuple(blocks))
