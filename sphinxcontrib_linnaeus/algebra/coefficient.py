@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -20,9 +20,14 @@ class Letter:
 
 @dataclass(frozen=True, slots=True)
 class Inverse:
-    """The inverse of a sum, such as I + t·AᵀA, which is kept whole."""
+    """The inverse of a sum such as I + t·AᵀA, or of a product such as AᵀA, which is kept whole."""
 
     of: Coefficient
+
+    @property
+    def word(self) -> Word:
+        """The product, where it is one."""
+        return next(iter(self.of.terms)) if len(self.of.terms) == 1 else ()
 
 
 #: A product, read as it is written: the rightmost factor acts first. The empty word is the identity.
@@ -35,7 +40,18 @@ def _product(left: Word, right: Word) -> Word:
         if not (isinstance(a, Letter) and b == Letter(a.name, a.transposed, not a.inverted)):
             break
         left, right = left[:-1], right[1:]
-    return left + right
+    return _cancelled(left + right) if left and right else left + right
+
+
+def _cancelled(word: Word) -> Word:
+    """Without a product that stands beside its own inverse."""
+    for at, factor in enumerate(word):
+        if isinstance(factor, Inverse) and (count := len(factor.word)):
+            if word[at + 1 : at + 1 + count] == factor.word:
+                return _product(word[:at], word[at + 1 + count :])
+            if word[max(at - count, 0) : at] == factor.word:
+                return _product(word[: at - count], word[at + 1 :])
+    return word
 
 
 class Coefficient:
@@ -75,6 +91,13 @@ class Coefficient:
         for word in self.terms:
             for factor in word:
                 yield from (factor,) if isinstance(factor, Letter) else factor.of.letters()
+
+    def weights(self) -> Iterator[Scalar]:
+        """Every scalar, also inside inverses."""
+        for word, weight in self.terms.items():
+            yield weight
+            for factor in word:
+                yield from factor.of.weights() if isinstance(factor, Inverse) else ()
 
     def __add__(self, other: Coefficient | Scalar | Fraction | int) -> Coefficient:
         return Coefficient([*self.terms.items(), *Coefficient.of(other).terms.items()])
@@ -127,19 +150,41 @@ class Coefficient:
                 result *= Coefficient([((Letter(factor.name, factor.transposed, not factor.inverted),), ONE)])
         return result
 
+    def whole_inverse(self) -> Coefficient:
+        """The inverse as an author means it: that of AᵀA does not take A to be square."""
+        if len(self.terms) == 1:
+            [(word, weight)] = self.terms.items()
+            first = word[0] if word else None
+            if isinstance(first, Letter) and word[-1] == Letter(first.name, not first.transposed):
+                return Coefficient([((Inverse(Coefficient([(word, ONE)])),), 1 / weight)])
+        return self.inverse()
+
+    def oblong(self) -> Iterator[Letter]:
+        """The last letter of each product that is inverted whole: A for AᵀA, which says that A is tall."""
+        for factor in (factor for word in self.terms for factor in word if isinstance(factor, Inverse)):
+            yield from (last for last in factor.word[-1:] if isinstance(last, Letter))
+            yield from factor.of.oblong()
+
     def substitute(self, scalars: Mapping[str, Scalar], operators: Mapping[str, Coefficient]) -> Coefficient:
         """Replace scalars and operators, all at once."""
+        return self.changed(lambda weight: weight.substitute(scalars), operators)
+
+    def changed(
+        self, scalar: Callable[[Scalar], Scalar], operators: Mapping[str, Coefficient]
+    ) -> Coefficient:
+        """Likewise, with a function that gives each new weight."""
 
         def image(factor: Letter | Inverse) -> Coefficient:
             if isinstance(factor, Inverse):
-                return factor.of.substitute(scalars, operators).inverse()
+                inner = factor.of.changed(scalar, operators)
+                return inner.whole_inverse() if factor.word else inner.inverse()
             value = operators.get(factor.name, Coefficient.operator(factor.name))
             value = value.transpose() if factor.transposed else value
             return value.inverse() if factor.inverted else value
 
         total = Coefficient()
         for word, weight in self.terms.items():
-            term = Coefficient.of(weight.substitute(scalars))
+            term = Coefficient.of(scalar(weight))
             for factor in word:
                 term *= image(factor)
             total += term

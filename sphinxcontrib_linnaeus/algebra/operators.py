@@ -141,7 +141,7 @@ def simplified(value: Coefficient) -> Coefficient:
     if not any(isinstance(factor, Inverse) for word in value.terms for factor in word):
         return value
     name, *others = {letter.name for letter in value.letters()}
-    if not others:
+    if not others and not any(value.oblong()):
         if not any(letter.transposed for letter in value.letters()):
             return lifted(value.commuted(), name, None)
         if sides := spaces([Equation({Signal(name): value})]):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from math import isqrt
 from typing import Any
 
-from .scalar import Scalar
+from .scalar import ONE, ZERO, Scalar, names_of, powers_of
 
 
 class Radical(str):
@@ -25,3 +28,47 @@ class Radical(str):
         """The parameter that it is the root of, where the radicand is no more than that."""
         name = self.radicand.name
         return None if isinstance(name, Radical) else name
+
+
+def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scalar:
+    """Symbols count as positive, so a monomial splits. `generator` gives each root that is left."""
+    if not radicand:
+        return radicand
+    result, rest = ONE, ONE
+    for part, direction in ((radicand.numerator, 1), (radicand.denominator, -1)):
+        content = part.term_content()
+        number = int(content.leading_coefficient())
+        for name, power in zip(names_of(part.context()), content.degrees(), strict=True):
+            if power > 0:
+                symbol = Scalar.symbol(name)
+                half = generator(symbol) if power % 2 else ONE
+                result *= (symbol ** (int(power) // 2) * half) ** direction
+        square = next(n for n in (isqrt(number), *range(100, 0, -1)) if number % (n * n) == 0)
+        result *= Fraction(square) ** direction
+        if number > square * square:
+            result *= generator(Scalar.of(number // square**2)) ** direction
+        rest *= Scalar(part / content) ** direction
+    return result if rest == 1 else result * generator(rest)
+
+
+def folded(value: Scalar, root: str, radicand: Scalar) -> Scalar:
+    """With each square of a root written as its radicand."""
+    above, below = (
+        sum(
+            (
+                c * radicand ** (n // 2) * Scalar.symbol(root) ** (n % 2)
+                for n, c in powers_of(part, root).items()
+            ),
+            ZERO,
+        )
+        for part in (value.numerator, value.denominator)
+    )
+    return above / below
+
+
+def without_squares(value: Scalar, roots: Mapping[Radical, Scalar]) -> Scalar:
+    """With the roots folded away that have only even powers. Inner ones come first in `roots`."""
+    for root in reversed(list(roots)):
+        if root in value.names and root not in (plain := folded(value, root, roots[root])).names:
+            value = plain
+    return value

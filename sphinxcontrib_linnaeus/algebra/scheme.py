@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..results.oracles import ORACLES, Oracle, Permits
-from ..results.source import Place, Symbol
+from ..results.source import Interval, Place, Symbol
 from .coefficient import Coefficient
 from .roots import Radical
 from .scalar import Scalar
@@ -31,6 +31,8 @@ class Equation:
     place: Place = Place()
     #: Where the author's signals stand in the row that this equation comes from.
     places: Mapping[Signal, Place] = field(default_factory=dict, compare=False, repr=False)
+    #: How many iterations later than it was typed the row is now taken.
+    advance: int = 0
 
 
 @dataclass(frozen=True)
@@ -57,10 +59,27 @@ class Call:
     place: Place = Place()
     #: Whether the author wrote it as a set, as in ∂f, and not as a map with one value.
     multivalued: bool = False
+    #: The names in the label of its function, as S_{μt} has μ and t.
+    labels: tuple[str, ...] = ()
+    #: Where the function changes with the iteration: whose it is, as an offset.
+    sample: int | None = None
 
     @property
     def permits(self) -> Permits:
         return ORACLES[self.oracle]
+
+
+class Schedule(NamedTuple):
+    """A coefficient that varies. Equations hold its elements."""
+
+    #: What stands for every element where it is held constant.
+    held: Scalar
+    #: The element at k, where the author gives a formula or a recurrence. Otherwise it is free.
+    value: Scalar | None = None
+    #: The elements that are given one by one, by index.
+    starts: tuple[tuple[int, Scalar], ...] = ()
+    #: Whether a row defines it in a way that is not understood.
+    obscure: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,5 +106,16 @@ class Scheme:
     #: LaTeX, free of the project's macros, for each of the author's names and each root. An iterate's
     #: has no iteration index, and takes a superscript.
     tex: Mapping[str, str] = field(default_factory=dict)
+    #: The varying coefficients, unless they have been held constant.
+    schedules: Mapping[str, Schedule] = field(default_factory=dict)
+    #: Where they have been: the prepared scheme with its schedules.
+    exact: Scheme | None = None
+    #: Whether a difference such as A_{k+1} - A_k would vanish if one symbol stood for both.
+    apart: bool = False
+    #: The parameters that cannot be made to vary, since two occurrences would then be two calls.
+    rigid: frozenset[str] = frozenset()
+    ranges: tuple[Interval, ...] = ()
+    #: The operators that are written as a network's are: in a sum over nodes, or as W or L.
+    networks: tuple[str, ...] = ()
     #: How each symbol was read.
     symbols: tuple[Symbol, ...] = ()

@@ -7,10 +7,18 @@ from collections.abc import Collection, Iterable
 
 import sympy
 
+from ..notation.vocabulary import NONLINEAR
 from ..results.analysis import Grid
 from ..results.links import Setting
 
 _TOKEN = re.compile(r"\*\*|\.T\b|\w+|\S")
+_FUNCTIONS = {
+    **{name: getattr(sympy, name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "tanh")},
+    "ln": sympy.log,
+    "min": sympy.Min,
+    "max": sympy.Max,
+    "abs": sympy.Abs,
+}
 
 
 class _Reader:
@@ -50,8 +58,18 @@ class _Reader:
                 return inner
         elif token.isdecimal():
             return sympy.Integer(int(token))
-        elif token == "sqrt" and self.tokens[-1] == "(":
-            return sympy.sqrt(self.atom())
+        elif (token in _FUNCTIONS or token.partition("_")[0] in NONLINEAR) and self.take("("):
+            arguments = [self.sum()]
+            while self.take(","):
+                arguments.append(self.sum())
+            if self.take(")"):
+                return (_FUNCTIONS.get(token) or sympy.Function(token))(*arguments)
+        elif token.isidentifier() and self.take("["):
+            index = self.sum()
+            if self.take("]"):
+                if token in self.operators:
+                    return sympy.Function(token, commutative=False)(index)
+                return sympy.IndexedBase(token)[index]
         elif token == "I":
             return sympy.S.One
         elif token.isidentifier():

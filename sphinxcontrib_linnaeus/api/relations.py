@@ -39,6 +39,8 @@ class Relation:
     excluded: tuple[sympy.Expr, ...]
     caveats: tuple[Caveat, ...]
     _sentence: Sentence = field(compare=False)
+    #: Where a coefficient varies, the settings as functions of k. `parameters` then holds all constant.
+    schedules: Values | None = field(default=None, hash=False)
 
     def __repr__(self) -> str:
         return terminal.line(self._sentence, {})
@@ -130,7 +132,8 @@ def _relation(link: Link, source: Algorithm, target: Algorithm) -> Relation:
         scope=link.scope,
         kinds=link.kinds,
         repeats=link.repeats,
-        parameters=_settings(link.settings, target, source),
+        parameters=_settings(link.settings if link.held is None else link.held, target, source),
+        schedules=None if link.held is None else _settings(link.settings, target, source),
         vanishing=tuple(function.name.text for function in link.vanishing),
         assumes=assignment(link.assumes, (), operators),
         excluded=tuple(expression(each.value.text, operators) for each in link.excluded),

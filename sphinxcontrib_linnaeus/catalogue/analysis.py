@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.elimination import Budget, TooLarge
-from ..algebra.operators import lifted
-from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z
+from ..algebra.scalar import ONE, SHIFT, Scalar, Z
 from ..algebra.scheme import Scheme
 from ..formulas.conditions import NOTHING, is_operator, related, statement, summed
 from ..formulas.labels import Labels
 from ..formulas.matrices import matrix, realization
 from ..formulas.printing import Printer, glyph_width
-from ..formulas.values import coefficient_formula, scalar_formula
+from ..formulas.values import roots_formula
 from ..results.analysis import Analysis, OracleCall, StateSpace
 from ..results.source import Formula
 from ..systems.fixed_points import fixed_point
 from ..systems.iteration import as_written, in_subgradients
 from ..systems.realization import System, minimal, only
-from ..systems.signals import transposed
 from ..systems.steady import start_of
 from ..systems.transfer import operator_transfer
 from ..systems.transform import substitute
@@ -46,22 +45,9 @@ def _realization(scheme: Scheme, system: System, subgradients: bool) -> StateSpa
 
 def _modes(scheme: Scheme, polynomial: Scalar) -> list[Formula]:
     """The roots but 0, which is forgotten after a few iterations."""
-    modes = []
-    for factor, exponent in polynomial.factors()[1]:
-        if exponent < 0 or factor == Z or SHIFT not in factor.names:
-            continue
-        constant = factor.substitute({SHIFT: ZERO})
-        slope = (factor - constant) / Z
-        if SHIFT in slope.names:
-            tex, text = scalar_formula(factor, scheme.tex)
-            modes.append(Formula(rf"\{{z : {tex} = 0\}}", f"roots({text})"))
-        elif len(operators := factor.names.intersection(scheme.operators)) == 1 and not transposed(scheme):
-            modes.append(coefficient_formula(lifted(-constant / slope, min(operators), None), scheme.tex))
-        else:
-            # An operator stands for its singular values, as in the scalar transfer function.
-            spelling = {name: rf"\sigma({Printer(scheme.tex).name(name)})" for name in operators}
-            modes.append(scalar_formula(-constant / slope, {**scheme.tex, **spelling}))
-    return sorted(modes, key=lambda mode: mode.text)
+    factors = [f for f, exponent in polynomial.factors()[1] if exponent > 0 and f != Z and SHIFT in f.names]
+    modes = [roots_formula(factor, scheme) for factor in factors]
+    return sorted(filter(None, modes), key=lambda mode: mode.text)
 
 
 def _inverted(scheme: Scheme, entries: Iterable[Coefficient]) -> tuple[Formula, ...]:
@@ -69,22 +55,31 @@ def _inverted(scheme: Scheme, entries: Iterable[Coefficient]) -> tuple[Formula, 
     return _names(scheme, (n for n in scheme.operators if any(x.inverted and x.name == n for x in letters)))
 
 
-def _fixed_point(scheme: Scheme, hidden: Scalar) -> tuple[tuple[Formula, ...], bool, tuple[Formula, ...]]:
-    """The conditions, whether they take calls to coincide, and what they ask of the start."""
+class _Stated(NamedTuple):
+    """The fields of an Analysis that say what a fixed point solves."""
+
+    lines: tuple[Formula, ...] = ()
+    coincide: bool = False
+    start: tuple[Formula, ...] = ()
+    network: tuple[tuple[Formula, bool], ...] = ()
+
+
+def _fixed_point(scheme: Scheme, hidden: Scalar) -> _Stated:
     states = as_written(scheme).states
     labels = Labels(scheme, start=-max((state.offset for state in states), default=0))
     try:
         found = fixed_point(scheme, hidden, Budget())
     except TooLarge:
-        return (), False, ()
+        return _Stated()
     used = {name for each in found.statements for row in (*each.rows, *each.values.values()) for name in row}
     starts = {start_of(state): labels.signal(state) for state in states if start_of(state) in used}
     own, *dual = ((statement(scheme, each, starts), each.coincide) for each in found.statements)
     lines, coincide = own if own[0] or not dual else dual[0]
     if any(glyph_width(line.tex) > _WIDEST_CONDITION for line in lines):
-        return (), False, ()
+        return _Stated()
     sums = (summed(labels.form(form), len(form)) for form in found.network)
-    return lines, coincide, tuple(related(total, NOTHING) for total in sums)
+    network = zip(_names(scheme, found.assumed), map(bool, found.assumed.values()), strict=True)
+    return _Stated(lines, coincide, tuple(related(total, NOTHING) for total in sums), tuple(network))
 
 
 def analyse(scheme: Scheme) -> Analysis:
@@ -107,7 +102,7 @@ def analyse(scheme: Scheme) -> Analysis:
     if written and any(call.value != call.subgradient for call in scheme.calls):
         transfer = matrix(operator_transfer(scheme, written=True), scheme.tex)
     hidden = least.hidden if least else ONE
-    lines, coincide, start = _fixed_point(scheme, hidden)
+    lines, coincide, start, network = _fixed_point(scheme, hidden)
     functions = _names(scheme, (call.function for call in scheme.calls))
     smaller = least and len(least.updates) < len(system.updates)
     return Analysis(
@@ -136,6 +131,7 @@ def analyse(scheme: Scheme) -> Analysis:
         fixed_point=lines,
         coincide=coincide,
         start=start,
+        network=network,
         hidden_modes=tuple(_modes(scheme, hidden * (Z - 1) if start else hidden)),
         inverted=_inverted(scheme, (entry for row in entries for entry in row)) if scheme.operators else (),
     )

@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.scalar import Scalar
-from ..algebra.scheme import Equation, Scheme
+from ..algebra.scheme import Scheme
+from ..algebra.sequences import varies
 from ..formulas.values import transfer_matrix
 from ..relations.form import Form, function_names
 from ..relations.matching.equations import Equations
 from ..relations.matching.parameters import complete
 from ..relations.overlap import meetings
+from ..relations.search import Subject
 from ..relations.solving.budget import Allowance, Exhausted
 from ..relations.verify import Trial
-from ..relations.witness import Witness
-from ..results.comparison import Account, Explanation, Overlap, Solution, Step, StepKind
+from ..relations.witness import Timing, Witness
+from ..results.comparison import Account, Difference, Explanation, Overlap, Solution, Step
 from ..results.links import Link
 from ..results.source import Refusal
-from ..systems import transform
+from ..systems.likeness import same_states
+from ..systems.schedules import written_out
 from .difference import difference
+from .divergence import divergence
 from .links import Finding, assumed
 from .naming import Naming, vanished
 from .reading import Portion
+from .schedules import Scheduled
+from .stages import matched, stages
 from .state_maps import state_map
 from .workspace import Specimen, Workspace
 
@@ -37,93 +42,84 @@ def comparison(workspace: Workspace, first: Specimen, second: Specimen) -> Accou
         if side not in found and (link := workspace.link(source, target, part)):
             found[side] = _explanation(workspace, part, target.whole, link)
     if found:
-        explanations = sorted(found.values(), key=lambda explanation: explanation.link.scope == "conditional")
-        return Account(first.label, second.label, tuple(explanations))
-    if any(workspace.graph.verdict(part.node.key, b.whole.node.key) == "undecided" for _, b, part in ways):
-        return Account(first.label, second.label, undecided=True)
+        explanations = sorted(
+            found.values(), key=lambda e: (bool(e.link.formality), e.link.scope == "conditional")
+        )
+        apart = None
+        subjects = first.whole.subject(), second.whole.subject()
+        if all(s.form.varies for s in subjects) and all("varied" in e.link.caveats for e in explanations):
+            # Each is the other only with some constant made to vary, so as they stand they differ.
+            apart = divergence(*subjects) or _swapped(divergence(*subjects[::-1]))
+        return Account(first.label, second.label, tuple(explanations), difference=apart)
+    a, b = first.whole.subject(), second.whole.subject()
+    varies = a.form.varies or b.form.varies
+    if any(workspace.graph.verdict(part.node.key, to.whole.node.key) != "unrelated" for _, to, part in ways):
+        return Account(first.label, second.label, undecided=True, scheduled=varies)
+    if varies and a.form.signature == b.form.signature:
+        return Account(first.label, second.label, difference=divergence(a, b))
+    if varies:
+        return Account(first.label, second.label, difference=difference(workspace, first, second))
     return Account(
         first.label, second.label, (), tuple(_overlaps(first, second)), difference(workspace, first, second)
     )
+
+
+def _swapped(found: Difference | None) -> Difference | None:
+    return found and replace(found, first=found.second, second=found.first)
 
 
 def _explanation(workspace: Workspace, source: Portion, target: Portion, link: Link) -> Explanation:
     finding = workspace.linker.finding(source, target)
     assert finding is not None
     mine, theirs, witness = source.subject().form, target.subject().form, finding.witness
+    if witness.timing:
+        return _with_schedules(mine, target.subject(), witness, link)
     naming = Naming(mine, theirs, witness.settings.scalars)
-    stages = list(_stages(mine, theirs, witness, naming, link))
+    schemes_after = list(stages(mine, theirs, witness, naming, link))
     steps, states = [], None
     # A step whose formula is too large to write is left out; the witness was verified without it.
-    for kind, scheme in stages:
+    for kind, scheme in schemes_after:
         with suppress(Refusal):
-            final = kind == stages[-1][0]
+            final = kind == schemes_after[-1][0]
             steps.append(Step(kind, transfer_matrix(mine.scheme if final else scheme)))
     with suppress(Refusal):
-        unshifted = list(_stages(mine, theirs, witness, naming, link, shifting=False))
         assumes = {} if witness.squared is None else {naming.delta: assumed(mine, witness)}
         delays = [coupling.delay for coupling in witness.couplings]
-        # With L written as sqrt(L)² on both sides, equal coefficients are equal as they stand.
-        schemes = mine.scheme, unshifted[-1][1] if unshifted else theirs.scheme
-        a, b = (
-            transform.substitute(s, mine.roots.eliminated, {}) if mine.roots.eliminated else s
-            for s in schemes
-        )
-        states = state_map(a, b, delays, assumes)
+        states = state_map(*matched(mine, theirs, witness, naming, link), delays, assumes)
     return Explanation(link, tuple(steps), tuple(dict.fromkeys(_solutions(mine, theirs, finding))), states)
 
 
-def _stages(
-    source: Form, target: Form, witness: Witness, naming: Naming, link: Link, shifting: bool = True
-) -> Iterator[tuple[StepKind, Scheme]]:
-    """The target after each step that does something."""
-    scheme, names = target.scheme, function_names(target.scheme)
-    if source.repeats > 1:
-        scheme = transform.repeat(scheme, source.repeats)
-        yield "repeat", scheme
-    gone = [names[f] for f in witness.vanishing]
-    staying = [i for i, call in enumerate(scheme.calls) if call.function not in gone]
-    order = [
-        staying.index(c.target_copy * len(target.scheme.calls) + c.target_call) for c in witness.couplings
-    ]
-    if gone:
-        scheme = transform.vanish(scheme, gone)
-        yield "vanish", scheme
-    if link.assumes or not all(setting.idle for setting in link.settings):
-        operators = dict(zip(scheme.operators, witness.operator_values(source), strict=True))
-        scheme = transform.substitute(scheme, naming.values(target, witness.settings.scalars), operators)
-        symbols = {name: source.scheme.tex[name] for name in source.symbols if name in source.scheme.tex}
-        scheme = replace(
-            scheme, tex={**source.scheme.tex, **scheme.tex, **symbols}, roots=source.scheme.roots
-        )
-        yield "set", scheme
-    if witness.conjugated:
-        scheme = transform.conjugate(scheme, [names[f] for f in witness.conjugated])
-        yield "conjugate", scheme
-    if witness.shifted and shifting:
-        delays = dict(zip(order, (coupling.delay for coupling in witness.couplings), strict=True))
-        scheme = transform.shift(scheme, [delays[i] for i in range(len(order))])
-        yield "shift", scheme
-    if link.renamed or witness.reflected or order != sorted(order) or witness.settings.factors:
-        scheme = transform.reorder(transform.reflect(scheme, [names[f] for f in witness.reflected]), order)
-        yield (
-            "rename",
-            _rescaled(scheme, source, [naming.scalar(factor) for factor in witness.settings.factors]),
-        )
+def _with_schedules(source: Form, target: Subject, witness: Witness, link: Link) -> Explanation:
+    assert witness.timing is not None
+    states, schemes = None, Scheduled(source, target, witness).schemes()
+    if witness.timing.whole and not any(start.lasting and not start.on_target for start in link.starts):
+        laws = written_out(source.scheme.exact or source.scheme).laws
+        delays = [coupling.delay for coupling in witness.couplings]
+        states = state_map(*schemes, delays, {}, laws, link.origin)
+    return Explanation(
+        link,
+        (),
+        (Solution((*link.settings, *link.sequences), link.excluded),),
+        states,
+        _spells_out(source, target, witness.timing, schemes),
+    )
 
 
-def _rescaled(scheme: Scheme, source: Form, factors: list[Scalar]) -> Scheme:
-    """A normal cone absorbs a positive factor: write the scheme in the source's own normal vectors."""
-    cones = [orbit for orbit, port in zip(source.orbits, source.ports, strict=True) if port.cone]
-    scales = {
-        scheme.calls[call].subgradient: Coefficient.of(1 / factor)
-        for orbit, factor in zip(cones, factors, strict=True)
-        for call, _ in orbit
-    }
-
-    def scaled(equation: Equation) -> Equation:
-        return replace(equation, terms={s: c * scales.get(s.name, 1) for s, c in equation.terms.items()})
-
-    return replace(scheme, equations=tuple(map(scaled, scheme.equations)))
+def _spells_out(source: Form, target: Subject, timing: Timing, schemes: Sequence[Scheme]) -> bool:
+    """Whether the source has the target's very rows, with a formula for each of its free sequences."""
+    mine, theirs = source.motion, target.motion(False)
+    if (
+        timing.loose
+        or len(mine.sequences) > len(mine.laws.recurrences)
+        or len(source.ports) != len(target.form.ports)
+    ):
+        return False
+    values = timing.values
+    alike = all(
+        any(map(varies, value.names)) == (name in theirs.sequences) and value.names
+        for name, value in values.items()
+    )
+    return alike and len(set(values.values())) == len(values) and same_states(*schemes) is not None
 
 
 def _solutions(source: Form, target: Form, finding: Finding) -> Iterator[Solution]:

@@ -1,50 +1,89 @@
-"""Iterations that are one of a documented algorithm followed by one of another (the end of section 8)."""
+"""Iterations that are one of a documented algorithm followed by one of another (the end of section 8).
+
+The two are meant as their cards write them, so each half must have the very states of its card.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
 
+from ..algebra.scheme import Signal
 from ..relations.families import Order
 from ..relations.graph import Vertex
 from ..results.links import Composition, Link
 from .reading import Portion
 from .workspace import Specimen, Workspace
 
+#: The most members of one family whose states are compared with those of a half.
+_MEMBERS = 8
+
+
+class _Half(NamedTuple):
+    link: Link
+    #: By the name of each state at the cut: the card's name for it, and how many iterations old it is.
+    states: Mapping[str, tuple[str, int]]
+
 
 class Composer:
     def __init__(self, workspace: Workspace, groups: Mapping[str, Sequence[Specimen]], order: Order) -> None:
-        self._workspace, self._groups = workspace, groups
+        self._workspace, self._order = workspace, order
         self._by_signature: dict[tuple[int, ...], list[Vertex]] = {}
+        self._families: dict[str, list[Specimen]] = {}
         self._narrowest: dict[str, list[Vertex]] = {}
-        for group in groups.values():
+        for key, group in groups.items():
             node = group[0].whole.node
-            self._by_signature.setdefault(node.signature, []).append(node)
+            if not node.varies:
+                self._by_signature.setdefault(node.signature, []).append(node)
+                self._families.setdefault(order.family[key], []).extend(group)
 
     def compositions(self, algorithm: Specimen) -> tuple[Composition, ...]:
         """One for each pair of algorithms. The same step twice is a repetition, and is listed as that."""
         found: dict[tuple[str, str], Composition] = {}
         for halves in algorithm.halves:
-            first = self._link(algorithm, halves[0])
-            second = first and self._link(algorithm, halves[1])
-            if first and second and (first != second or not algorithm.repeated):
-                found.setdefault((first.target, second.target), Composition(first, second))
+            first = next(self._cards(algorithm, halves[0]), None)
+            second = first and next(self._cards(algorithm, halves[1]), None)
+            if (
+                first
+                and second
+                and _share(first, second)
+                and (first.link != second.link or not algorithm.repeated)
+            ):
+                found.setdefault(
+                    (first.link.target, second.link.target), Composition(first.link, second.link)
+                )
         return tuple(found.values())
 
-    def _link(self, algorithm: Specimen, half: Portion) -> Link | None:
-        """To the narrowest algorithm of which the half is an iteration."""
-        node = half.node
+    def _cards(self, algorithm: Specimen, half: Portion) -> Iterator[_Half]:
+        """The narrowest algorithms of which the half is an iteration."""
+        node, workspace = half.node, self._workspace
         if node.key not in self._narrowest:
             targets = [
                 other for other in self._by_signature.get(node.signature, ()) if other.size >= node.size
             ]
-            self._narrowest[node.key] = self._workspace.graph.narrowest(node, targets)
-        links = (
-            self._workspace.link(algorithm, self._groups[t.key][0], half) for t in self._narrowest[node.key]
-        )
-        return next((link for link in links if link and _is_natural(link)), None)
+            self._narrowest[node.key] = workspace.graph.narrowest(node, targets)
+        for target in self._narrowest[node.key]:
+            for card in islice(self._families[self._order.family[target.key]], _MEMBERS):
+                link = workspace.link(algorithm, card, half)
+                if link and not link.caveats and (states := workspace.same_states(half, card, link)):
+                    yield _Half(link, {own.name: _aged(state, states) for own, state in states.items()})
 
 
-def _is_natural(link: Link) -> bool:
-    """A shifted iteration is no whole one, and a negative number for a step or a momentum is an accident."""
-    negative = any((setting.number or 0) < 0 for setting in link.settings)
-    return "shift" not in link.kinds and not negative
+def _aged(state: Signal, states: Mapping[Signal, Signal]) -> tuple[str, int]:
+    return state.name, max(
+        other.offset for other in states.values() if other.name == state.name
+    ) - state.offset
+
+
+def _share(first: _Half, second: _Half) -> bool:
+    """Whether a reader would hand the same states from one card to the other: those of the same name.
+
+    Two cards that have one iterate each may call it differently.
+    """
+    alone = all(len({name for name, _ in half.states.values()}) == 1 for half in (first, second))
+    mine, theirs = (
+        {own: ("" if alone else name, age) for own, (name, age) in half.states.items()}
+        for half in (first, second)
+    )
+    return all((a == b) == (mine[a] == theirs[b]) for a in mine for b in theirs)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
+from typing import Literal
 
-from ..algebra.scalar import SHIFT, ZERO, Scalar, powers_of
+from ..algebra.scalar import SHIFT, Scalar, Z
 from ..algebra.scheme import Scheme
-from ..formulas.values import scalar_formula
+from ..formulas.values import roots_formula
 from ..results.analysis import Grid
 from ..results.comparison import Difference
 from ..results.source import Formula
@@ -27,16 +29,15 @@ def difference(workspace: Workspace, first: Specimen, second: Specimen) -> Diffe
         if pair.verdict() == "unrelated" and pair.misordered:
             return Difference("order", *entries)
     schemes = first.whole.reading.scheme, second.whole.reading.scheme
-    poles = [_roots(scheme, poles=True) for scheme in schemes]
-    if _outline(poles[0]) != _outline(poles[1]):
-        return Difference(
-            "poles", *(_written(roots, scheme) for roots, scheme in zip(poles, schemes, strict=True))
-        )
-    zeros = [_roots(scheme, poles=False) for scheme in schemes]
-    if _outline(zeros[0]) != _outline(zeros[1]):
-        return Difference(
-            "zeros", *(_written(roots, scheme) for roots, scheme in zip(zeros, schemes, strict=True))
-        )
+    kinds: tuple[Literal["poles", "zeros"], ...] = ("poles", "zeros")
+    for kind in kinds:
+        factors = [_factors(scheme, poles=kind == "poles") for scheme in schemes]
+        if _outline(factors[0]) != _outline(factors[1]):
+            mine, theirs = (
+                [roots_formula(f, s) for f in own] for own, s in zip(factors, schemes, strict=True)
+            )
+            if all(mine) and all(theirs):
+                return Difference(kind, tuple(filter(None, mine)), tuple(filter(None, theirs)))
     return Difference("entries", *entries)
 
 
@@ -56,8 +57,8 @@ def _unshared(first: Grid, second: Grid) -> tuple[tuple[Formula, ...], tuple[For
     return tuple(a for a, _ in pairs), tuple(b for _, b in pairs)
 
 
-def _roots(scheme: Scheme, poles: bool) -> list[Scalar]:
-    """Each as often as it counts. A factor of higher degree in z stands for its roots.
+def _factors(scheme: Scheme, poles: bool) -> list[Scalar]:
+    """The polynomials in z whose roots they are, each as often as it counts.
 
     With several calls, a shift moves poles and zeros at the origin, so those are left out.
     """
@@ -65,26 +66,11 @@ def _roots(scheme: Scheme, poles: bool) -> list[Scalar]:
     transfer = scalar_transfer(scheme)
     for entry in filter(None, (entry for row in transfer for entry in row)):
         for factor, power in entry.factors()[1]:
-            if SHIFT in factor.names and (power < 0) == poles:
-                parts = powers_of(factor.numerator, SHIFT)
-                root = -parts.get(0, ZERO) / parts[1] if max(parts) == 1 else factor
-                if root or len(transfer) == 1:
-                    counts[root] = max(counts.get(root, 0), abs(power))
-    return [root for root, count in counts.items() for _ in range(count)]
+            if SHIFT in factor.names and (power < 0) == poles and (factor != Z or len(transfer) == 1):
+                counts[factor] = max(counts.get(factor, 0), abs(power))
+    return [factor for factor, count in counts.items() for _ in range(count)]
 
 
-def _outline(roots: Iterable[Scalar]) -> list[str]:
+def _outline(factors: Iterable[Scalar]) -> Counter[Scalar | None]:
     """Roots that depend on symbols may be set to anything, and count as alike."""
-    return sorted("" if root.names - {SHIFT} else repr(root) for root in roots)
-
-
-def _written(roots: Iterable[Scalar], scheme: Scheme) -> tuple[Formula, ...]:
-    def written(root: Scalar) -> Formula:
-        tex, text = scalar_formula(root, scheme.tex)
-        return (
-            Formula(rf"\{{z : {tex} = 0\}}", f"{{z : {text} = 0}}")
-            if SHIFT in root.names
-            else Formula(tex, text)
-        )
-
-    return tuple(map(written, roots))
+    return Counter(None if factor.names - {SHIFT} else factor for factor in factors)

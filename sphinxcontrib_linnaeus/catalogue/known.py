@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from ..relations.graph import Vertex
+from ..relations.search import Verdict
 from ..results.catalogue import Matches
-from ..results.comparison import Account
+from ..results.comparison import Account, Explanation
 from ..results.links import Link
 from ..results.source import Refusal, Source
+from .reading import Portion
 from .work import Workers
 from .workspace import Memory, Specimen, Workspace, by_form
 
@@ -18,89 +20,135 @@ _ON_A_CARD = 3
 _GENERALISATIONS = 5
 
 
-def _distance(link: Link, algorithm: Specimen, entry: Specimen) -> tuple[int, ...]:
-    """Least for the entry that was typed, then for the links that change least, then for like rows."""
-    return (
-        entry.whole.reading.source.body != algorithm.whole.reading.source.body,
-        len(link.vanishing),
-        "frozen" in link.caveats,
-        len(link.conjugated) + sum(renaming.starred for renaming in link.renamed),
-        "shift" in link.kinds,
-        len(link.reflected),
-        entry.facts.outline != algorithm.facts.outline,
-        sum(not (setting.alias or setting.identity) for setting in link.settings),
-    )
-
-
 class Library:
+    """A name is an attribution. The order of the entries puts each family's principal name first."""
+
     def __init__(self, workspace: Workspace, entries: Mapping[str, Specimen]) -> None:
-        self._workspace = workspace
+        self._workspace, self._entries = workspace, entries
         self._groups = by_form(entries.values())
         self._nodes = [group[0].whole.node for group in self._groups.values()]
         self._rank = {name: rank for rank, name in enumerate(entries)}
-        self._found: dict[tuple[str, str], list[Vertex]] = {}
+        self._same: dict[str, list[Vertex]] = {}
+
+    def _name(self, algorithm: Specimen, entry: Specimen, part: Portion) -> Link | None:
+        """The link, if it says that the entry's authors published this method, or a wider one."""
+        link = self._workspace.link(algorithm, entry, part)
+        if link is None or not link.attributes:
+            return None
+        subject = entry.whole.subject()
+        scheme = subject.form.scheme
+        # A method on the dual is none without a conjugate, nor is a method for networks on one machine.
+        if all(call.conjugate for call in scheme.calls) and len(
+            [r for r in link.renamed if r.starred]
+        ) == len(subject.form.functions):
+            return None
+        return None if scheme.operators and not part.node.size[1] and subject.usage.mixes else link
 
     def _equivalent(self, node: Vertex) -> list[Vertex]:
-        holds = self._workspace.graph.holds
-        alike = (
-            other for other in self._nodes if (other.signature, other.size) == (node.signature, node.size)
-        )
-        return [other for other in alike if holds(node.key, other.key) and holds(other.key, node.key)]
+        if node.key not in self._same:
+            holds = self._workspace.graph.holds
+            alike = (other for other in self._nodes if other.resembles(node))
+            self._same[node.key] = [o for o in alike if holds(node.key, o.key) and holds(o.key, node.key)]
+        return self._same[node.key]
 
-    def _targets(self, node: Vertex, wanted: str) -> list[Vertex]:
-        if (node.key, wanted) not in self._found:
-            if wanted == "equivalent":
-                found = self._equivalent(node)
-            else:
-                same = self._targets(node, "equivalent")
-                others = [other for other in self._nodes if other not in same and other.size >= node.size]
-                found = self._workspace.graph.narrowest(
-                    node, others, "holds" if wanted == "holds" else "conditional"
-                )
-            self._found[node.key, wanted] = found
-        return self._found[node.key, wanted]
+    def _equivalents(self, algorithm: Specimen, part: Portion, titled: Sequence[str] = ()) -> list[Link]:
+        entries = (entry for node in self._equivalent(part.node) for entry in self._groups[node.key])
+        links = [link for entry in entries if (link := self._name(algorithm, entry, part))]
+        if len(links) < 2:
+            return links
 
-    def _links(self, algorithm: Specimen, wanted: str, repeated: bool = False) -> list[Link]:
-        found = []
-        for part in algorithm.repeated if repeated else [algorithm.whole]:
-            for node in self._targets(part.node, wanted):
-                for entry in self._groups[node.key][: None if wanted == "equivalent" else 1]:
-                    if link := self._workspace.link(algorithm, entry, part):
-                        found.append(((_distance(link, algorithm, entry), self._rank[entry.label]), link))
-        return [link for _, link in sorted(found, key=lambda pair: pair[0])]
+        def distance(link: Link) -> tuple[int, ...]:
+            entry = self._entries[link.target]
+            return (
+                entry.whole.reading.source.body != algorithm.whole.reading.source.body,
+                titled.index(link.target) if link.target in titled else len(titled),
+                *_changes(link),
+                self._workspace.same_states(part, entry, link) is None,
+                self._rank[link.target],
+            )
+
+        return sorted(links, key=distance)
+
+    def _wider(self, algorithm: Specimen, part: Portion, wanted: Verdict = "holds") -> list[Link]:
+        """To the principal entries of the nearest families that contain it."""
+        node, graph = part.node, self._workspace.graph
+        same = self._equivalent(node)
+        others = [other for other in self._nodes if other not in same and other.may_contain(node)]
+
+        def link(target: Vertex) -> Link | None:
+            return self._name(algorithm, self._groups[target.key][0], part)
+
+        links = filter(None, map(link, graph.narrowest(node, others, wanted, link)))
+        return sorted(links, key=lambda link: (*_changes(link), self._rank[link.target]))
 
     def _repetitions(self, algorithm: Specimen) -> list[Link]:
-        return self._links(algorithm, "equivalent", True) or self._links(algorithm, "holds", True)
+        exact = [link for part in algorithm.repeated for link in self._equivalents(algorithm, part)]
+        return exact or [link for part in algorithm.repeated for link in self._wider(algorithm, part)]
+
+    def _nearest(self, algorithm: Specimen) -> list[Link]:
+        links = self._wider(algorithm, algorithm.whole)
+        if algorithm.whole.node.varies:
+            links += self._wider(algorithm, algorithm.whole, "varied")
+        return sorted(links, key=lambda link: len(link.vanishing))
 
     def known_as(
         self, algorithm: Specimen, titled: Sequence[str], chosen: str | None
     ) -> tuple[tuple[Link, ...], Account | None]:
-        """The equivalents, or failing those what it repeats, or the nearest generalisations."""
+        """The equivalents, or failing those what it repeats, or the nearest generalisations.
+
+        `titled` are the entries that its title names. Where the entry that its author has `chosen` gives
+        no name, the comparison with that comes too.
+        """
+        if chosen == "":
+            return (), None
         links = (
-            self._links(algorithm, "equivalent")
+            self._equivalents(algorithm, algorithm.whole, titled)
             or self._repetitions(algorithm)
-            or self._links(algorithm, "holds")
+            or self._nearest(algorithm)
         )
-        return tuple(links[:_ON_A_CARD]), None
+        rejected = None
+        if entry := self._entries.get(chosen or ""):
+            own = (
+                self._workspace.link(algorithm, entry, part)
+                for part in (algorithm.whole, *algorithm.repeated)
+            )
+            if link := next((link for link in own if link and link.attributes), None):
+                links = [link, *(other for other in links if other.target != chosen)]
+            else:
+                rejected = self._rejection(algorithm, entry)
+        return tuple(links[:_ON_A_CARD]), rejected
+
+    def _rejection(self, algorithm: Specimen, entry: Specimen) -> Account:
+        link = self._workspace.link(algorithm, entry) or self._workspace.link(entry, algorithm)
+        unrelated = (
+            self._workspace.graph.verdict(algorithm.whole.node.key, entry.whole.node.key) == "unrelated"
+        )
+        explanations = (Explanation(link, (), ()),) if link else ()
+        return Account(algorithm.label, entry.label, explanations, undecided=not (link or unrelated))
 
     def undecided(self, algorithm: Specimen) -> tuple[str, ...]:
-        """The entries whose comparison ran out of its budget, if that leaves the algorithm nameless."""
-        node = algorithm.whole.node
-        if self._targets(node, "equivalent") or self._targets(node, "holds"):
-            return ()
-        return self.unsettled(node)
-
-    def unsettled(self, node: Vertex) -> tuple[str, ...]:
-        """The entries whose comparison has run out of its budget so far."""
-        keys = self._workspace.graph.row(node.key, "undecided", self._groups)
+        """The entries whose comparison with it has reached no verdict."""
+        keys = self._workspace.graph.row(algorithm.whole.node.key, "undecided", self._groups)
         return tuple(sorted((self._groups[key][0].label for key in keys), key=self._rank.__getitem__))
 
     def matches(self, algorithm: Specimen) -> Iterable[Link]:
-        yield from self._links(algorithm, "equivalent")
+        yield from self._equivalents(algorithm, algorithm.whole)
         yield from self._repetitions(algorithm)
-        yield from self._links(algorithm, "holds")[:_GENERALISATIONS]
+        yield from self._nearest(algorithm)[:_GENERALISATIONS]
         if algorithm.whole.node.size[1]:
-            yield from self._links(algorithm, "conditional")[:_GENERALISATIONS]
+            yield from self._wider(algorithm, algorithm.whole, "conditional")[:_GENERALISATIONS]
+
+
+def _changes(link: Link) -> tuple[int, ...]:
+    """Least for the link that changes least."""
+    return (
+        len(link.vanishing),
+        "constants" in link.caveats,
+        len(link.starts),
+        len(link.conjugated) + sum(renaming.starred for renaming in link.renamed),
+        "shift" in link.kinds,
+        len(link.reflected),
+    )
 
 
 @lru_cache(maxsize=1)
@@ -116,4 +164,4 @@ def matches(source: Source, known: tuple[tuple[str, Source], ...]) -> Matches:
     if problems:
         raise Refusal(problems["query"])
     query = algorithms["query"]
-    return Matches(tuple(library.matches(query)), library.unsettled(query.whole.node))
+    return Matches(tuple(library.matches(query)), library.undecided(query))

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from ..algebra.coefficient import Coefficient
 from ..algebra.scheme import Scheme
 from ..notation.reader import read
 from ..relations.form import form_of
@@ -26,22 +25,10 @@ _SPLITS = 4
 
 class Facts(NamedTuple):
     node: Vertex
-    #: The rows without their names, which tells apart two ways to write one form.
-    outline: str
     repeated: tuple[Vertex, ...]
     #: Only for an algorithm with a card: its analysis, and the two halves of each way to cut it.
     analysis: Analysis | None = None
     halves: tuple[tuple[Vertex, Vertex], ...] = ()
-
-
-def _outline(scheme: Scheme) -> str:
-    """For each row, which of its coefficients are numbers, and how many terms the others have."""
-
-    def shape(value: Coefficient) -> str:
-        weights = value.terms.values()
-        return "+".join(sorted(str(w.size) if w.number is None else f"={abs(w.number)}" for w in weights))
-
-    return digest(sorted(sorted(map(shape, equation.terms.values())) for equation in scheme.equations))
 
 
 class Reading:
@@ -65,17 +52,23 @@ class Reading:
 
     @cached_property
     def repeated(self) -> list[Subject]:
-        return [Subject(form) for form in repeated_forms(self.whole.form)]
+        return (
+            [Subject(form) for form in repeated_forms(self.whole.form)] if not self.whole.form.varies else []
+        )
 
     @cached_property
     def halves(self) -> list[tuple[Subject, Subject]]:
-        cuts = islice(splits(self._prepared), _SPLITS) if len(self.scheme.calls) > 1 else ()
+        cuts = (
+            islice(splits(self._prepared), _SPLITS)
+            if len(self.scheme.calls) > 1 and not self.scheme.exact
+            else ()
+        )
         return [(Subject(form_of(first)), Subject(form_of(second))) for first, second in cuts]
 
     def facts(self, documented: bool) -> Facts | Problem:
         try:
             repeated = tuple(map(node_of, self.repeated))
-            facts = Facts(node_of(self.whole), _outline(self.scheme), repeated)
+            facts = Facts(node_of(self.whole), repeated)
             if not documented:
                 return facts
             halves = tuple((node_of(first), node_of(second)) for first, second in self.halves)

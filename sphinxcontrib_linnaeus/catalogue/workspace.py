@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ..algebra.scheme import Signal
 from ..relations.graph import Graph, Verdicts, Vertex
 from ..results.links import Link
 from ..results.source import Problem, Source
@@ -23,6 +24,7 @@ class Memory:
     facts: dict[tuple[str, bool], Facts | Problem] = field(default_factory=dict)
     verdicts: Verdicts = field(default_factory=Verdicts)
     links: dict[LinkKey, Link | None] = field(default_factory=dict)
+    states: dict[LinkKey, dict[Signal, Signal] | None] = field(default_factory=dict)
 
 
 class Specimen(NamedTuple):
@@ -114,6 +116,14 @@ class Workspace:
             )
         link = links[key]
         return link and Link(source.label, target.label, *link[2:])
+
+    def same_states(self, source: Portion, target: Specimen, link: Link) -> dict[Signal, Signal] | None:
+        key, earlier, states = _key(source, target.whole), self._earlier.states, self._memory.states
+        if key not in states:
+            states[key] = (
+                earlier[key] if key in earlier else self.linker.same_states(source, target.whole, link)
+            )
+        return states[key]
 
 
 def _key(source: Portion, target: Portion) -> LinkKey:

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.operators import content, sign
+from ..algebra.reduction import Balance
 from ..algebra.scheme import Scheme
 from ..results.source import Formula
-from ..systems.steady import Balance, Conditions, GraphPoint
+from ..systems.steady import Conditions, GraphPoint
 from .expressions import arranged_operator
 from .labels import applied, combination, fresh_letters, negative
 from .printing import Printer, raised
@@ -97,6 +98,11 @@ class _Statement:
         self.memberships.append(related(self.variable(pair.subgradient), value, member=True))
         return self.variable(pair.subgradient), False
 
+    def inside(self, pair: GraphPoint) -> Formula:
+        point = self.linear(self.found.values.get(pair.point, {pair.point: IDENTITY}))
+        name = pair.call.function
+        return related(point, Formula(Printer(self.scheme.tex).name(name), name), member=True)
+
     def scaled(self, row: Balance) -> Balance:
         """So that a subgradient has the weight 1, as has a normal cone, which absorbs positive factors."""
         cones = [n for n in row if n in self.pairs and self.pairs[n].call.permits.cone and self.uses[n] == 1]
@@ -142,6 +148,9 @@ class _Statement:
     def lines(self) -> tuple[Formula, ...]:
         rows = sorted(self.found.rows, key=lambda row: [name not in row for name in self.pairs])
         lines = [*map(self.line, rows), *(self.line(row, network=True) for row in self.found.sums)]
+        # A normal vector that no condition uses still says that its point is in the set.
+        unused = (pair for name, pair in self.pairs.items() if not self.uses[name])
+        lines += [self.inside(pair) for pair in unused if pair.call.permits.of_set and not pair.conjugate]
         return tuple(dict.fromkeys([*lines, *self.memberships]))
 
 

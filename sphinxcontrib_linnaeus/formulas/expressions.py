@@ -14,6 +14,7 @@ from ..algebra.coefficient import Coefficient, Inverse, Letter, Word
 from ..algebra.operators import content
 from ..algebra.roots import Radical
 from ..algebra.scalar import SHIFT, Scalar, factored, names_of
+from ..algebra.sequences import COUNTER
 
 #: A polynomial without z is collected by a symbol unless it is short, or too long to read anyway.
 _FEW_TERMS, _MANY_TERMS = 6, 60
@@ -166,8 +167,8 @@ def lone_sum(product: Term) -> Bracket | None:
 def _sum(polynomial: fmpz_mpoly) -> tuple[bool, Bracket]:
     """An irreducible polynomial, and whether it was negated to begin with a positive term."""
     names, degrees = names_of(polynomial.context()), polynomial.degrees()
-    if SHIFT in names and degrees[names.index(SHIFT)] > 0:
-        terms = _collected(polynomial, names.index(SHIFT))
+    if falling := [names.index(n) for n in (SHIFT, COUNTER) if n in names and degrees[names.index(n)] > 0]:
+        terms = _collected(polynomial, falling[0])
     elif not _FEW_TERMS < len(polynomial) <= _MANY_TERMS:
         terms = _monomials(polynomial)
     else:

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from ..algebra.roots import Radical
+from ..algebra.sequences import COUNTER, Applied, Element, Geometric, K, inside, varies
 from ..notation.names import tex_of
+from ..systems.schedules import element_tex
 from .expressions import NOUGHT, Bracket, Factor, Term, Transpose, arranged, lone_sum
 
 _COMMAND = re.compile(r"\\(?:math[a-z]+|text[a-z]*|operatorname|bold[a-z]+|tilde|bar|hat|left|right)|[{}\s]")
@@ -36,12 +38,26 @@ def _text_sum(terms: tuple[Term, ...]) -> str:
     return signed([(term.negative, _text_product(term)) for term in terms])
 
 
+def _text_name(name: int | str) -> str:
+    if isinstance(name, int) or not varies(name) or isinstance(name, Element):
+        return str(name)
+    parts = [text(arranged(part)) for part in inside(name)]
+    if isinstance(name, Radical):
+        return f"sqrt({parts[0]})"
+    if isinstance(name, Applied) and name.head != "**":
+        return f"{name.head}({', '.join(parts)})"
+    if not parts:
+        return "k"
+    base, exponent = (part if part.isalnum() else f"({part})" for part in (*parts, "k")[:2])
+    return f"({base}**{exponent})"
+
+
 def _text_power(power: Factor) -> str:
     base = power.base
     if isinstance(base, Bracket):
         inner = f"({_text_sum(base.terms)})"
     else:
-        inner = f"{base.name}.T" if isinstance(base, Transpose) else str(base)
+        inner = f"{base.name}.T" if isinstance(base, Transpose) else _text_name(base)
     return inner if power.exponent == 1 else f"{inner}**{power.exponent}"
 
 
@@ -79,11 +95,21 @@ class Printer:
         self.named: dict[Bracket, str] = {}
 
     def name(self, name: str) -> str:
+        if isinstance(name, Element):
+            return element_tex(name, self.spelling)
         if name in self.spelling:
             return self.spelling[name]
+        if isinstance(name, Geometric | Applied):
+            parts = [self.tex(arranged(part)) for part in (*inside(name), K)]
+            if isinstance(name, Applied) and name.head != "**":
+                return rf"\operatorname{{{name.head}}}({', '.join(parts[:-1])})"
+            bare = inside(name)[0].name or (inside(name)[0].number or 0).denominator == 1 < (
+                inside(name)[0].number or 0
+            )
+            return raised(parts[0], parts[1]) if bare else rf"\left({parts[0]}\right)^{{{parts[1]}}}"
         if isinstance(name, Radical):
             return rf"\sqrt{{{self.tex(arranged(name.radicand))}}}"
-        return tex_of(name)
+        return "k" if name == COUNTER else tex_of(name)
 
     def tex(self, node: Term) -> str:
         if node is NOUGHT:

@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.scalar import Scalar
+from ..algebra.operators import lifted, spaces
+from ..algebra.scalar import SHIFT, ZERO, Scalar, powers_of
 from ..algebra.scheme import Scheme
+from ..algebra.sequences import COUNTER, Element, elements_in, rewritten
 from ..results.analysis import Matrix
 from ..results.source import Formula
+from ..systems.schedules import element_tex
+from ..systems.signals import oblong, transposed
 from ..systems.transfer import operator_transfer
 from .expressions import arranged, arranged_operator, lone_sum
 from .matrices import matrix
@@ -40,3 +44,36 @@ def sides(value: Scalar, tex: Mapping[str, str]) -> tuple[Formula, Formula]:
     pair = (first.negated(), second) if first.negative else (first, second.negated())
     left, right = (Formula(Printer(tex).tex(term), text(term)) for term in pair)
     return left, right
+
+
+def _lifted_formula(value: Scalar, scheme: Scheme) -> Formula | None:
+    """A pole or a zero that was found with scalars for operators. None if no one operator is it."""
+    operators = value.names.intersection(scheme.operators)
+    if not operators:
+        return scalar_formula(value, scheme.tex)
+    name = min(operators)
+    adjoint = name in transposed(scheme)
+    even = value == value.substitute({name: -Scalar.symbol(name)})
+    if len(operators) > 1 or oblong(scheme) or (adjoint and not (even and spaces(scheme.equations))):
+        return None
+    return coefficient_formula(lifted(value, name, False if adjoint else None), scheme.tex)
+
+
+def roots_formula(factor: Scalar, scheme: Scheme) -> Formula | None:
+    """The root of a polynomial in z, or the set of its roots."""
+    parts = powers_of(factor.numerator, SHIFT)
+    if max(parts) == 1:
+        return _lifted_formula(-parts.get(0, ZERO) / parts[1], scheme)
+    if (found := _lifted_formula(factor, scheme)) is None:
+        return None
+    if factor.names.isdisjoint(scheme.operators):
+        return Formula(rf"\{{z : {found.tex} = 0\}}", f"roots({found.text})")
+    return Formula(rf"\{{z : \det({found.tex}) = 0\}}", f"roots(det({found.text}))")
+
+
+def absolute_formula(value: Scalar, tex: Mapping[str, str]) -> Formula:
+    """Of a value in one iteration, where the offset of an element is its index."""
+    names = {name: f"{name.sequence}[{name.offset}]" for name in elements_in([value])}
+    spelling = {new: element_tex(name, {**tex, COUNTER: ""}) for name, new in names.items()}
+    plain = rewritten(value, lambda name: Scalar.symbol(names[name]) if isinstance(name, Element) else None)
+    return scalar_formula(plain, {**tex, **spelling})

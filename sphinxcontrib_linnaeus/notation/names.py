@@ -76,3 +76,11 @@ def stem(name: str) -> str:
     while suffix := next((s for s in (*ACCENTS, *MARKS) if word.endswith(s) and word != s), None):
         word = word.removesuffix(suffix)
     return word
+
+
+def below(tex: str, label: str) -> str:
+    """Add to the subscript of a name."""
+    found = re.fullmatch(r"((?:[^_]|\\_)*)(?<!\\)_(?:\{(.*)\}|(.))", tex)
+    if found and found[1].count("{") == found[1].count("}"):
+        return f"{found[1]}_{{{found[2] or found[3]},{label}}}"
+    return f"{tex}_{{{label}}}"

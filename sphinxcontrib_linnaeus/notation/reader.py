@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..algebra.scheme import Scheme
 from ..results.source import Place, Source
 from .body.options import declared
-from .limits import too_deep
+from .limits import refuse, too_deep
 from .meaning.lowering import lower
 from .meaning.roles import Roles
 from .syntax.parser import parse
@@ -15,6 +17,11 @@ def read(source: Source) -> Scheme:
     """Each occurrence of an oracle is a call of its own, in the order of evaluation. Raises Refusal."""
     try:
         roles = declared(source)
-        return lower(Roles(parse(source, roles), roles))
+        scheme = lower(Roles(parse(source, roles), roles))
     except RecursionError:
         raise too_deep(Place()) from None
+    for name, *_ in source.ranges:
+        if name not in scheme.tex:
+            hint = f"Its parameters are {', '.join(scheme.parameters) or 'none'}."
+            raise refuse(f"a range is given for {name}, which is no parameter", hint, Place())
+    return replace(scheme, ranges=source.ranges) if source.ranges else scheme

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..results.comparison import Account
+from ..results.links import Link
 from .attribution import chosen_entry, declined
 from .comparison import verdict
-from .pieces import Mention, plain
+from .pieces import plain
 from .roster import Card, suggestion
-from .schedules import schedules_differ
 from .site import Site
 
 
@@ -25,26 +27,27 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
     for label in (algorithm.label, other.label):
         if reason := site.reason(label):
             return f":same-as: cannot be checked, because {label!r} is not classified: {reason}"
-    comparison = site.catalogue.comparisons[algorithm.label, other.label]
-    analyses = {label: site.catalogue.placements[label].analysis for label in (algorithm.label, other.label)}
-    if links := [e.link for e in comparison.explanations if e.link.scope == "equivalent"]:
-        if not schedules_differ(links, analyses):
-            return None
-        varying = "; ".join(
-            f"in {label!r}, {', '.join(name.text for name in analysis.frozen) or 'nothing'}"
-            for label, analysis in analyses.items()
-        )
-        return (
-            f"{algorithm.label!r} is equivalent to {other.label!r} only once varying coefficients are held "
-            f"constant; their schedules do not match. What varies: {varying}."
-        )
+    account = site.catalogue.comparisons[algorithm.label, other.label]
+    links = [explanation.link for explanation in account.explanations]
+    equivalent = len(links) == 2 and all(link.scope == "equivalent" for link in links)
+    if equivalent and all(map(_is_unreserved, links)):
+        return None
+    if any(each.spelled_out and _is_unreserved(each.link) for each in account.explanations):
+        return None
+    if equivalent:
+        reserved = next(e for e in account.explanations if not _is_unreserved(e.link))
+        account = replace(account, explanations=(reserved,))
+    verb = "could not be shown to be" if account.undecided else "is not"
+    relation = "the same as" if equivalent else "equivalent to"
+    return f"{algorithm.label!r} {verb} {relation} {other.label!r}. {_why(account, site)}"
 
-    def name(mention: Mention) -> str:
-        return repr(mention.label)
 
-    verb = "could not be shown to be" if comparison.undecided else "is not"
-    reason = plain(verdict(comparison, analyses), name)
-    return f"{algorithm.label!r} {verb} equivalent to {other.label!r}. {reason}"
+def _is_unreserved(link: Link) -> bool:
+    """Whether it is natural, needs no special start, and leaves each constant that both name as it is."""
+    named = {name for setting in link.constants for name in setting.uses}
+    moved = any(setting.name.text in named and not setting.idle for setting in link.constants)
+    relabelled = any(r.function == r.name.text and not (r.starred or r.indicator) for r in link.renamed)
+    return link.attributes and "constants" not in link.caveats and not moved and not relabelled
 
 
 def known_as_fault(site: Site, algorithm: Card) -> str | None:

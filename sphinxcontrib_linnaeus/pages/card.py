@@ -11,17 +11,7 @@ from .attribution import known_blocks
 from .derivation import analysis_parts
 from .messages import _, ngettext
 from .options import PARTS
-from .pieces import (
-    Aside,
-    Block,
-    Fold,
-    Items,
-    Mention,
-    Paragraph,
-    Part,
-    heading,
-    say,
-)
+from .pieces import Aside, Block, Fold, Items, Mention, Paragraph, Part, heading, say
 
 if TYPE_CHECKING:
     from ..library import Entry

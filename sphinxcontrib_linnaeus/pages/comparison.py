@@ -9,7 +9,7 @@ from ..results.comparison import Account, Difference, Explanation, Overlap, Solu
 from ..results.links import Exclusion, Link, Setting, Vanishing, indicator
 from ..results.source import Formula
 from . import sentences
-from .derivation import IN_SUBGRADIENTS, matrix_display, oracle
+from .derivation import IN_SUBGRADIENTS, held_note, matrix_display, oracle
 from .messages import _, ngettext
 from .pieces import (
     Aside,
@@ -31,7 +31,14 @@ from .pieces import (
 def verdict(comparison: Account, analyses: Mapping[str, Analysis]) -> Sentence:
     """How the two are related, or what tells them apart."""
     if comparison.explanations:
-        return _statement(comparison.explanations[0].link, analyses)
+        sentence = _statement(comparison.explanations[0].link, analyses)
+        return (
+            sentence + (" ", *_difference(comparison.difference, comparison))
+            if comparison.difference
+            else sentence
+        )
+    if comparison.undecided and comparison.scheduled:
+        return say(_("Undecided: a schedule is beyond the method, so the two may still be related."))
     if comparison.undecided:
         return say(
             _("Undecided: the comparison ran out of its work budget, so the two may still be related.")
@@ -45,11 +52,6 @@ def verdict(comparison: Account, analyses: Mapping[str, Analysis]) -> Sentence:
 def comparison_blocks(comparison: Account, first: Analysis, second: Analysis) -> tuple[Block, ...]:
     analyses = {comparison.first: first, comparison.second: second}
     blocks: list[Block] = [Paragraph(verdict(comparison, analyses))]
-    if frozen := tuple(dict.fromkeys(first.frozen + second.frozen)):
-        note = _(
-            "Varying coefficients are held constant here, and their schedules are not compared: {names}."
-        )
-        blocks.append(Paragraph(say(note, names=listed(frozen)), "note"))
     blocks.append(heading(_("Transfer functions in subgradients")))
     for label, analysis in analyses.items():
         oracles = listed([oracle(call) for call in analysis.calls])
@@ -57,6 +59,7 @@ def comparison_blocks(comparison: Account, first: Analysis, second: Analysis) ->
             Paragraph(say(_("{name}, which calls {oracles}:"), name=Mention(label), oracles=oracles))
         )
         blocks.append(matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS))
+        blocks += held_note(analysis)
     for position, explanation in enumerate(comparison.explanations):
         account = tuple(_explanation(explanation, analyses[explanation.link.source]))
         if position:
@@ -72,7 +75,7 @@ def comparison_blocks(comparison: Account, first: Analysis, second: Analysis) ->
 
 
 def _statement(link: Link, analyses: Mapping[str, Analysis]) -> Sentence:
-    relation = sentences.relation(link, analyses[link.source])
+    relation = sentences.relation(link, analyses.get(link.source))
     return say(_("{name}: {relation}"), name=Mention(link.source), relation=relation)
 
 
@@ -80,7 +83,14 @@ def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
     link = explanation.link
     names = {"source": Mention(link.source), "target": Mention(link.target)}
     yield heading(_("Why"))
-    if explanation.steps:
+    timed = link.held is not None and not explanation.steps
+    if timed:
+        reason = _(
+            "The schedules are compared as they are. With the settings below, each subgradient has"
+            " the same weight in each later point of both, in every iteration."
+        )
+        yield Paragraph(say(reason))
+    elif explanation.steps:
         yield Paragraph(say(_("Start from the transfer function of {target}."), **names))
         for number, step in enumerate(explanation.steps, 1):
             yield Paragraph(say(_("Step {number}. {step}"), number=number, step=_step(step, link, source)))
@@ -89,7 +99,7 @@ def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
     else:
         yield Paragraph(say(_("The two transfer functions are equal as they stand.")))
     if solutions := [solution for solution in explanation.solutions if solution.settings]:
-        yield heading(_("All the settings that work"))
+        yield heading(_("The settings") if timed else _("All the settings that work"))
         yield Paragraph(
             say(_("On the left are the names of {target}, on the right those of {source}."), **names)
         )
@@ -101,7 +111,7 @@ def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
 def _equations(settings: Sequence[Setting], vanishing: Sequence[Vanishing] = ()) -> Sentence:
     phrases: list[Piece | Sentence] = []
     for setting in settings:
-        name, value = setting.name, setting.value
+        name, value = sentences.shown(setting), setting.value
         if not setting.free:
             phrases.append(sentences.equation(name, value))
         elif setting.idle:
@@ -224,6 +234,7 @@ def _overlap(overlap: Overlap, comparison: Account) -> Paragraph:
 
 
 def _difference(difference: Difference, comparison: Account) -> Sentence:
+    (point, function), (subgradient, other) = difference.at or [(0, sentences.ZERO)] * 2
     template = {
         "calls": _("The number of calls in an iteration differs: {a} in {first}, and {b} in {second}."),
         "functions": _(
@@ -233,9 +244,18 @@ def _difference(difference: Difference, comparison: Account) -> Sentence:
         "zeros": _("The zeros of the transfer functions differ: {a} in {first}, and {b} in {second}."),
         "order": _("The operators are applied in another order: {a} in {first}, and {b} in {second}."),
         "entries": _("No settings make these entries equal: {a} in {first}, and {b} in {second}."),
+        "weights": _(
+            "As they stand, they first differ at iteration {point}: the point at which {function} is called"
+            " there holds the subgradient of {other} from iteration {subgradient} with the weight {a}"
+            " in {first}, and {b} in {second}."
+        ),
     }[difference.kind]
     return say(
         template,
+        point=point,
+        function=function,
+        subgradient=subgradient,
+        other=other,
         a=joined(difference.first, _(", ")) or _("none"),
         b=joined(difference.second, _(", ")) or _("none"),
         first=Mention(comparison.first),

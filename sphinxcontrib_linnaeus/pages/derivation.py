@@ -18,6 +18,7 @@ from .pieces import (
     Items,
     Paragraph,
     Part,
+    Sentence,
     heading,
     joined,
     listed,
@@ -107,6 +108,22 @@ def _symbols(analysis: Analysis) -> Iterator[Block]:
         yield Paragraph(say(_("How it was read: {symbols}."), symbols=joined(groups, _("; "))))
 
 
+def _network(operators: Sequence[tuple[Formula, bool]]) -> Sentence:
+    if operators[0][1]:
+        template = ngettext(
+            "This takes {names} to be a mixing matrix: symmetric, with rows that sum to 1.",
+            "This takes {names} to be mixing matrices: symmetric, with rows that sum to 1.",
+            len(operators),
+        )
+    else:
+        template = ngettext(
+            "This takes {names} to be a Laplacian: symmetric, with rows that sum to 0.",
+            "This takes {names} to be Laplacians: symmetric, with rows that sum to 0.",
+            len(operators),
+        )
+    return say(template, names=listed([name for name, _mixing in operators]))
+
+
 def _fixed_point(analysis: Analysis) -> Iterator[Block]:
     if analysis.fixed_point:
         conditions = listed(analysis.fixed_point)
@@ -118,8 +135,15 @@ def _fixed_point(analysis: Analysis) -> Iterator[Block]:
         if analysis.start:
             start = listed(analysis.start)
             sentence = say(_("{claim}, provided that the start meets {start}"), claim=sentence, start=start)
-        yield Paragraph(say(_("{relation}."), relation=sentence))
-    if analysis.hidden_modes:
+        if analysis.frozen:
+            sentence = say(
+                _("{claim}, with {names} held constant"), claim=sentence, names=listed(analysis.frozen)
+            )
+        sentence = say(_("{relation}."), relation=sentence)
+        if analysis.network:
+            sentence += (" ", *_network(analysis.network))
+        yield Paragraph(sentence)
+    if analysis.hidden_modes and not analysis.frozen:
         template = ngettext(
             "The starting point matters: a mode at {poles} is hidden from the transfer function.",
             "The starting point matters: modes at {poles} are hidden from the transfer function.",
@@ -197,4 +221,4 @@ def _realizations(analysis: Analysis) -> Iterator[Block]:
         blocks.append(Paragraph(say(_("This realization is minimal."))))
     else:
         blocks += [heading(_("A minimal realization")), *_realization(analysis.minimal)]
-    yield Fold(_("State-space realization (A, B, C, D)"), tuple(blocks))
+    yield Fold(_("State-space realization (A, B, C, D)"), (*blocks, *held_note(analysis)))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..results.analysis import Analysis, Matrix
 from ..results.catalogue import Catalogue
-from ..results.links import Link
+from ..results.links import Link, Setting
 
 FORMAT = 1
 
@@ -56,19 +56,27 @@ def algorithm_record(
     return record
 
 
+def _settings(settings: Iterable[Setting]) -> dict[str, str]:
+    return {setting.name.text: setting.value.text for setting in settings}
+
+
 def relation_record(link: Link) -> dict[str, Any]:
-    return {
+    record: dict[str, Any] = {
         "from": link.source,
         "to": link.target,
         "scope": link.scope,
         "kinds": list(link.kinds),
         "repeats": link.repeats,
-        "parameters": {setting.name.text: setting.value.text for setting in link.settings},
+        "parameters": _settings(link.settings if link.held is None else link.held),
         "vanishing": [function.name.text for function in link.vanishing],
-        "assumes": {setting.name.text: setting.value.text for setting in link.assumes},
+        "assumes": _settings(link.assumes),
         "caveats": list(link.caveats),
         "excluded": [exclusion.value.text for exclusion in link.excluded],
+        "constants": _settings(link.constants),
     }
+    if link.held is not None:
+        record |= {"schedules": _settings(link.settings), "origin": link.origin}
+    return record
 
 
 def document(algorithms: Iterable[dict[str, Any]], links: Iterable[Link]) -> dict[str, Any]:

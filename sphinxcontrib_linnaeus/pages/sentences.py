@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..results.analysis import Analysis
-from ..results.links import Composition, Exclusion, Link, Setting, Vanishing
+from ..results.links import Composition, Exclusion, Formality, Link, Setting, Vanishing
 from ..results.source import Formula
 from .messages import _, ngettext
 from .pieces import Aside, Mention, Piece, Sentence, joined, listed, say
@@ -46,6 +46,11 @@ def assumptions(link: Link) -> Sentence:
     )
 
 
+def shown(setting: Setting) -> Formula:
+    """The name that is set, with its index if it has one."""
+    return Formula(setting.name.tex, setting.name.text + "[k]" * setting.indexed)
+
+
 def _unnamed(link: Link) -> list[Setting]:
     """The free settings whose new name need not be shown, because nothing else depends on it."""
     used = [name for setting in link.settings for name in setting.uses]
@@ -58,12 +63,12 @@ def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sen
 
     A mere change of a function's name is left to the small print, unless `renames` is set.
     """
-    used = {name for setting in link.settings for name in setting.uses}
+    used = {name for setting in (*link.settings, *link.sequences, *link.constants) for name in setting.uses}
     used.update(renaming.function for renaming in link.renamed)
     unnamed, nonzero_names = _unnamed(link), {value.alias for value in link.excluded}
 
-    def phrase(name: Formula, value: Formula) -> Piece | Sentence:
-        if name.text not in used:
+    def phrase(name: Formula, value: Formula, bare: str = "") -> Piece | Sentence:
+        if (bare or name.text) not in used:
             return equation(name, value)
         if reverse:
             return say(_("this algorithm’s {name} set to {value}"), name=name, value=value)
@@ -71,16 +76,21 @@ def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sen
 
     phrases: list[Piece | Sentence] = []
     free = []
-    for setting in link.settings:
-        name, value = setting.name, setting.value
+    for setting in (*link.settings, *link.sequences):
+        name, value = shown(setting), setting.value
         if setting in unnamed:
             free.append(say(_("any {name}"), name=_unequal(name) if setting.alias in nonzero_names else name))
             continue
         if setting.free:
             free.append(say(_("any {name}"), name=value))
         if not setting.idle:
-            phrases.append(phrase(name, value))
-    phrases += [phrase(r.name, r.value) for r in link.renamed if renames or r.indicator]
+            phrases.append(phrase(name, value, setting.name.text))
+    phrases += [phrase(s.name, s.value) for s in link.constants if not s.idle]
+    phrases += [
+        phrase(r.name, r.value)
+        for r in link.renamed
+        if renames or (r.indicator and not (r.starred and r.name in link.conjugated))
+    ]
     for function in link.vanishing:
         theirs = function.name.text in used and not reverse
         phrases.append(say(_("its {setting}"), setting=vanished(function)) if theirs else vanished(function))
@@ -99,12 +109,35 @@ def _reflected(count: int, here: bool) -> str:
     return ngettext("Its {names} is reflected.", "Its {names} are reflected.", count)
 
 
+def _varied(count: int, here: bool) -> str:
+    if here:
+        return ngettext("Here {names} is made to vary.", "Here {names} are made to vary.", count)
+    return ngettext("Its {names} is made to vary.", "Its {names} are made to vary.", count)
+
+
 def _bookkeeping(link: Link, reverse: bool) -> Iterator[Sentence]:
     """What happens to the target's functions. "Its" is the linked algorithm's, and "here" this one's."""
-    for names, wording in ((link.conjugated, _conjugated), (link.reflected, _reflected)):
+    # "Its f is conjugated. Its f is f* here" would read as f**, so the two are said as one.
+    dual = [r for r in link.renamed if r.starred and r.name in link.conjugated]
+    conjugated = [name for name in link.conjugated if all(r.name != name for r in dual)]
+    if link.origin:
+        count = f"k {'+' if link.origin > 0 else '-'} {abs(link.origin)}"
+        template = (
+            _("Its iteration {k} is iteration {other} here.")
+            if reverse
+            else _("Iteration {k} here is its iteration {other}.")
+        )
+        yield say(template, k=Formula("k", "k"), other=Formula(count, count))
+    for names, wording in ((conjugated, _conjugated), (link.reflected, _reflected)):
         if names:
             yield say(wording(len(names), reverse), names=listed(names))
-    renamed = [renaming for renaming in link.renamed if not renaming.indicator]
+    for renaming in dual:
+        star = Formula(f"{{{renaming.name.tex}}}^*", f"{renaming.name.text}^*")
+        sides = (
+            (renaming.plain or renaming.value, star) if reverse else (star, renaming.plain or renaming.value)
+        )
+        yield say(_("Its {theirs} is {ours} here."), theirs=sides[0], ours=sides[1])
+    renamed = [renaming for renaming in link.renamed if not renaming.indicator and renaming not in dual]
     old, new = [r.name for r in renamed], [r.value for r in renamed]
     if len(old) == 2 and [name.text for name in old] == [r.function for r in renamed[::-1] if not r.starred]:
         yield say(_("The names {names} change places."), names=listed(sorted(old)))
@@ -134,8 +167,52 @@ def _conditions(link: Link, source: Analysis | None) -> Iterator[Sentence]:
         needs.append(_invertible(link, source))
     if needs:
         yield say(_("Needs {conditions}."), conditions=listed(needs))
-    if "constants" in link.caveats:
-        yield say(_("Constant terms are left out."))
+
+
+def _offsets(link: Link, reverse: bool) -> Iterator[Sentence]:
+    """How the target takes up the constant vectors that no setting accounts for."""
+    for function, tilted in link.offsets:
+        if tilted:
+            template = (
+                _("Here {function} has a linear term added.")
+                if reverse
+                else _("Its {function} has a linear term added.")
+            )
+        else:
+            template = _("Here {function} is translated.") if reverse else _("Its {function} is translated.")
+        yield say(template, function=function)
+    if "constants" in link.caveats and not link.offsets:
+        yield say(_("The constant terms of the two do not match."))
+
+
+def _started(link: Link, head: Sentence, reverse: bool) -> Sentence:
+    conditions: list[Sentence] = []
+    for start in dict.fromkeys(link.starts):
+        own = start.on_target == reverse
+        if start.quantity:
+            template = (
+                _("this one starts with {condition}") if own else _("the other starts with {condition}")
+            )
+            conditions.append(say(template, condition=equation(start.quantity, start.value)))
+        else:
+            conditions.append(
+                say(_("this one has a suitable start") if own else _("the other has a suitable start"))
+            )
+    if not conditions:
+        return head
+    return say(
+        _("{relation}, provided that {start}"), relation=head, start=listed(list(dict.fromkeys(conditions)))
+    )
+
+
+def _formal(reason: Formality) -> Sentence:
+    return say(
+        {
+            "range": _("This is only formal: a setting is outside its range."),
+            "stopped": _("This is only formal: it keeps a state from ever moving."),
+            "operator": _("This is only formal: no method uses an operator in that way."),
+        }[reason]
+    )
 
 
 def _aside(notes: Sequence[Sentence]) -> Sentence:
@@ -176,12 +253,16 @@ def _head(link: Link, other: Piece | Sentence, reverse: bool) -> Sentence:
 def _qualified(link: Link, head: Sentence, source: Analysis | None, reverse: bool = False) -> Sentence:
     if link.assumes:
         head = say(_("{relation} if {assumptions}"), relation=head, assumptions=assumptions(link))
-    if "frozen" in link.caveats:
-        head = say(_("{relation} once varying coefficients are held constant"), relation=head)
     if chosen := settings(link, reverse=reverse):
         head = say(_("{relation}, with {settings}"), relation=head, settings=chosen)
-    small_print = _aside([*_bookkeeping(link, reverse), *_conditions(link, source)])
-    return say(_("{relation}."), relation=head) + small_print
+    sentence = say(_("{relation}."), relation=_started(link, head, reverse))
+    if varied := [setting.varied for setting in link.settings if setting.varied]:
+        sentence += (" ", *say(_varied(len(varied), reverse), names=listed(varied)))
+    if link.formality:
+        sentence += (" ", *_formal(link.formality))
+    return sentence + _aside(
+        [*_bookkeeping(link, reverse), *_offsets(link, reverse), *_conditions(link, source)]
+    )
 
 
 def relation(
@@ -213,8 +294,6 @@ def known_as(link: Link, source: Analysis | None = None, *, also: bool = False) 
 def composition(steps: Composition, source: Analysis) -> Sentence:
     first, second = (_composed(link) for link in steps)
     head = say(_("One iteration is one of {first}, then one of {second}"), first=first, second=second)
-    if any("frozen" in link.caveats for link in steps):
-        head = say(_("{relation} once varying coefficients are held constant"), relation=head)
     notes = dict.fromkeys(note for link in steps for note in _conditions(link, source))
     return say(_("{relation}."), relation=head) + _aside(list(notes))
 
@@ -229,6 +308,6 @@ def _composed(link: Link) -> Sentence:
 
 def undecided(others: Sequence[Mention]) -> Sentence:
     return say(
-        _("Undecided: the comparison with {others} ran out of its work budget."),
+        _("Undecided: the comparison with {others} is beyond the method or its work budget."),
         others=listed(others),
     )

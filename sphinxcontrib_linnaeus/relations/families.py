@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from .graph import Graph, Vertex
+from .search import Verdict
 
 
 class Arc(NamedTuple):
@@ -32,7 +33,11 @@ class Order:
     ) -> None:
         self._graph = graph
         self._rank = {node.key: rank for rank, node in enumerate(nodes)}
-        self._holds = {key: self._row(key, "holds") for key in self._rank}
+        formal = {key: self._row(key, "formal") for key in self._rank}
+        natural = {key: self._row(key, "holds") for key in self._rank}
+        # An equivalence that is formal one way is formal.
+        self._holds = {a: {b: None for b in row if a not in formal[b]} for a, row in natural.items()}
+        self._formal = {a: formal[a] | {b: None for b in row if a in formal[b]} for a, row in natural.items()}
         #: For each form, the first form of its family.
         self.family: dict[str, str] = {}
         for key in self._rank:
@@ -42,7 +47,7 @@ class Order:
         #: In the order of their sources, then of their targets. Equivalences go both ways.
         self.arrows = [arrow for key in self._rank for arrow in self._arrows(key, repeated.get(key, ()))]
 
-    def _row(self, key: str, wanted: Literal["holds", "conditional"]) -> dict[str, None]:
+    def _row(self, key: str, wanted: Verdict) -> dict[str, None]:
         found = self._graph.row(key, wanted, self._rank)
         return dict.fromkeys(sorted(found, key=self._rank.__getitem__))
 
@@ -71,11 +76,27 @@ class Order:
             yield from (
                 Arc(key, other, "conditional", self.family[other] in nearest) for other in conditional
             )
+        if varied := self._row(key, "varied"):
+            nearest = self._lowest(self._families(varied), above)
+            for other in varied:
+                back = self._graph.verdicts.found.get(other, {}).get(key)
+                yield Arc(
+                    key,
+                    other,
+                    "special-case",
+                    self.family[other] in nearest,
+                    None,
+                    back in ("holds", "varied"),
+                )
+        for other in self._formal[key]:
+            yield Arc(key, other, "equivalent" if key in self._formal[other] else "special-case", False)
+        yield from (Arc(key, other, "conditional", False) for other in self._row(key, "formal-conditional"))
         listed = set()
         for shorter in repeated:
-            targets = self._row(shorter.key, "holds")
+            natural = self._row(shorter.key, "holds")
+            targets = natural or self._row(shorter.key, "formal")
             nearest = self._lowest(self._families(targets))
             for other in targets:
                 if self.family[other] in nearest and other not in listed:
                     listed.add(other)
-                    yield Arc(key, other, "repetition", True, shorter.key)
+                    yield Arc(key, other, "repetition", bool(natural), shorter.key)

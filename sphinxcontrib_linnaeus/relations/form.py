@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import blake2b
+from itertools import combinations
+from math import prod
 from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient, Inverse
-from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, ring
+from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z, ring
 from ..algebra.scheme import Call, Equation, Scheme
+from ..notation.names import stem
+from ..systems.iteration import as_written
+from ..systems.signals import oblong
 from ..systems.transfer import scalar_transfer
+from .motion import Motion
 from .roots import Roots, uniformised
+from .solving.signs import Bound
+from .symbols import bounds, numbered
 
 Transfer = tuple[tuple[Scalar, ...], ...]
-
-
-def numbered(letter: str, count: int) -> tuple[str, ...]:
-    """Names that sort in the order of their numbers.
-
-    In every ring of the search, a source's symbols are a000, …, a target's are b000, …, and the
-    factors of a source's projections are c000, …. Operators come before scalars.
-    """
-    return tuple(f"{letter}{i:03}" for i in range(count))
 
 
 class Port(NamedTuple):
@@ -56,6 +55,10 @@ class Form:
     positive: tuple[Scalar, ...]
     #: Polynomials in z, each of which is zero where a row has become x[k+1] = x[k].
     moving: tuple[Scalar, ...]
+    #: Likewise for a state, of which several rows may do that together. Such a link is formal.
+    stopping: tuple[Scalar, ...]
+    #: What is not negative where the parameters are in their ranges.
+    bounds: tuple[Bound, ...]
     #: Where `scheme` repeats this form: for each port, the scheme's calls with their times.
     orbits: tuple[tuple[tuple[int, int], ...], ...]
 
@@ -79,8 +82,32 @@ class Form:
         return tuple(sorted(map(len, self.functions)))
 
     @cached_property
+    def motion(self) -> Motion:
+        return Motion(self.scheme, "a")
+
+    @property
+    def varies(self) -> bool:
+        return self.scheme.exact is not None
+
+    @cached_property
+    def clocked(self) -> bool:
+        """Whether it has a sequence that is not free."""
+        schedules = self.scheme.exact.schedules.values() if self.scheme.exact else ()
+        return any(schedule.value is not None or schedule.obscure for schedule in schedules)
+
+    @cached_property
+    def oblong(self) -> dict[int, bool]:
+        """By position, the operators that are tall or wide. They count even where they cancel as scalars."""
+        return {self.symbols.index(name): tall for name, tall in oblong(self.scheme).items()}
+
+    @cached_property
     def key(self) -> str:
         """Equal for forms that differ only in names."""
+        return blake2b(repr((self.shape, self.bounds, self.stopping)).encode(), digest_size=12).hexdigest()
+
+    @cached_property
+    def shape(self) -> str:
+        """Equal for forms that are one algorithm as they stand, whatever the ranges of their parameters."""
         parts: list[object] = [
             self.transfer,
             self.ports,
@@ -90,6 +117,8 @@ class Form:
             self.orbits,
         ]
         parts += [self.operators, self.symbols if self.roots.bound else len(self.symbols)]
+        if self.scheme.exact:
+            parts.append(self.motion.outline)
         if self.operators:
             parts.append(_skeleton(self.scheme, self.symbols))
         return blake2b(repr(parts).encode(), digest_size=12).hexdigest()
@@ -115,6 +144,7 @@ def form_of(scheme: Scheme) -> Form:
     weights = (w for e in scheme.equations for c in e.terms.values() for w in c.terms.values())
     divisors = [
         *scheme.divisors,
+        *_in_labels(scheme),
         *(Scalar(w.denominator) for w in weights if not w.denominator.is_constant()),
     ]
     guarded = _distinct([*positive, *map(plain, _distinct(divisors))])
@@ -129,6 +159,8 @@ def form_of(scheme: Scheme) -> Form:
         _distinct(factor for value in guarded for factor, _ in value.factors()[1]),
         positive,
         _distinct(plain(value) for value in map(_movement, scheme.equations) if value),
+        _distinct(map(plain, _stopping(scheme))),
+        tuple(Bound(plain(value), strict) for value, strict in bounds(scheme, scheme.parameters)),
         tuple(((i, 0),) for i in range(len(scheme.calls))),
     )
 
@@ -142,6 +174,28 @@ def _movement(equation: Equation) -> Scalar | None:
         return None
     parts = [value.commuted() for value in (own[0] + own[1], *others)]
     return Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
+
+
+def _in_labels(scheme: Scheme) -> Iterator[Scalar]:
+    """S_{μt} is no general map where t is zero, and S_a and S_b are two maps only while a and b differ."""
+    labels = {c.function: c.labels for c in scheme.calls if set(c.labels) & set(scheme.parameters)}
+    values = {
+        function: prod((Scalar.symbol(name) for name in names if name in scheme.parameters), start=ONE)
+        for function, names in labels.items()
+    }
+    yield from values.values()
+    for (f, a), (g, b) in combinations(values.items(), 2):
+        if stem(f) == stem(g) and a != b:
+            yield a - b
+
+
+def _stopping(scheme: Scheme) -> Iterator[Scalar]:
+    """For each state that settings could stop, a polynomial in z that is then zero."""
+    for state, update in as_written(scheme).updates.items():
+        change = [value - int(signal == state) for signal, value in {state: Coefficient(), **update}.items()]
+        parts = [value.commuted() for value in change if value]
+        if parts and not any(part.number for part in parts):
+            yield Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
 
 
 def _distinct(values: Iterable[Scalar]) -> tuple[Scalar, ...]:

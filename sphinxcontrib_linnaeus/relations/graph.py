@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .matching.conjugation import View
 from .matching.shifts import plausible
 from .search import Pair, Subject, Verdict
+from .varying.search import VaryingPair, needs_schedules
 
 
 class Vertex(NamedTuple):
@@ -18,12 +19,24 @@ class Vertex(NamedTuple):
     signature: tuple[int, ...]
     #: A special case has no more calls, operators or dimensions than what contains it.
     size: tuple[int, int, int]
+    #: Whether a coefficient varies with the iteration.
+    varies: bool = False
+
+    def resembles(self, other: Vertex) -> bool:
+        """Whether the two may be equivalent. The size says little where a coefficient varies."""
+        return self.signature == other.signature and (self.varies or other.varies or self.size == other.size)
+
+    def may_contain(self, other: Vertex) -> bool:
+        return self.size[0] >= other.size[0] if self.varies or other.varies else self.size >= other.size
 
 
 def node_of(subject: Subject) -> Vertex:
     probe = subject.probe
     return Vertex(
-        subject.form.key, subject.form.signature, (len(probe.samples), len(probe.operators), probe.dimension)
+        subject.form.key,
+        subject.form.signature,
+        (len(probe.samples), len(probe.operators), probe.dimension),
+        subject.form.varies,
     )
 
 
@@ -67,7 +80,8 @@ class Graph:
 
     def pair(self, source: str, target: str) -> Pair:
         if (source, target) not in self._pairs:
-            self._pairs[source, target] = Pair(self.subject(source), self.subject(target))
+            subjects = self.subject(source), self.subject(target)
+            self._pairs[source, target] = (VaryingPair if needs_schedules(*subjects) else Pair)(*subjects)
         return self._pairs[source, target]
 
     def _decide(self, source: str, target: str) -> Verdict:
@@ -89,6 +103,10 @@ class Graph:
     def holds(self, source: str, target: str) -> bool:
         return self.verdict(source, target) == "holds"
 
+    def true(self, source: str, target: str) -> bool:
+        """Whether it holds with no condition, if only formally."""
+        return self.verdict(source, target) in ("holds", "formal")
+
     def candidates(self, source: Vertex, targets: frozenset[str]) -> list[str]:
         """The targets that the cheap tests leave, sorted."""
         if (targets, source.signature) not in self._views:
@@ -98,7 +116,13 @@ class Graph:
                 listed += [(key, view) for view in views] if exhaustive else [(key, None)]
         probe = self.subject(source.key).probe
         views_of = self._views[targets, source.signature]
-        return list(dict.fromkeys(key for key, view in views_of if view is None or plausible(probe, view)))
+        return list(
+            dict.fromkeys(
+                key
+                for key, view in views_of
+                if view is None or source.varies or plausible(probe, view) or self.subject(key).form.varies
+            )
+        )
 
     def search(self, source: Vertex, targets: frozenset[str]) -> dict[str, Verdict]:
         """The verdicts other than `unrelated` among the targets, none of which was compared before."""
@@ -132,8 +156,14 @@ class Graph:
         found = self.verdicts.found.get(source, {})
         return [key for key, verdict in found.items() if verdict == wanted and key in targets]
 
-    def narrowest(self, source: Vertex, targets: Sequence[Vertex], wanted: Verdict = "holds") -> list[Vertex]:
-        """The targets with that verdict which contain no other such target, with none equivalent to another.
+    def narrowest(
+        self,
+        source: Vertex,
+        targets: Sequence[Vertex],
+        wanted: Verdict = "holds",
+        accept: Callable[[Vertex], object] = bool,
+    ) -> list[Vertex]:
+        """The accepted targets with that verdict which contain no other one, and equal no earlier one.
 
         A target that is known to contain one already kept is never compared with the source.
         """
@@ -141,7 +171,7 @@ class Graph:
         for target in sorted(targets, key=lambda node: node.size):
             if any(self.verdicts.found.get(node.key, {}).get(target.key) == "holds" for node in kept):
                 continue
-            if self.verdict(source.key, target.key) != wanted:
+            if self.verdict(source.key, target.key) != wanted or not accept(target):
                 continue
             if not any(self.holds(node.key, target.key) for node in kept):
                 kept = [

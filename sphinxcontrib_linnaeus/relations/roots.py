@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..algebra.roots import Radical
+from ..algebra.roots import Radical, folded
 from ..algebra.scalar import ZERO, Scalar, powers_of
-from .solving.solver import Polynomial
 
 
 @dataclass(frozen=True)
@@ -27,13 +26,8 @@ class Roots:
         """Write even powers of roots as their radicands."""
         for root, radicand in reversed(list(self.radicands.items())):
             if root in value.names:
-                value = _folded(value.numerator, root, radicand) / _folded(value.denominator, root, radicand)
+                value = folded(value, root, radicand)
         return value
-
-
-def _folded(polynomial: Polynomial, root: str, radicand: Scalar) -> Scalar:
-    terms = powers_of(polynomial, root).items()
-    return sum((c * radicand ** (n // 2) * Scalar.symbol(root) ** (n % 2) for n, c in terms), ZERO)
 
 
 def uniformised(parameters: Sequence[str], radicands: Mapping[Radical, Scalar]) -> Roots:

@@ -8,20 +8,33 @@ from itertools import islice, product
 from typing import Literal, NamedTuple
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.scalar import Scalar, variables
-from .form import Form, function_names, numbered
+from ..algebra.scalar import ONE, Scalar, variables
+from ..systems.modes import Mode, inert_modes
+from ..systems.steady import at_rest
+from .form import Form, function_names
+from .formality import Usage, formality, misuses
 from .matching.conjugation import Target, View
 from .matching.equations import Equations
 from .matching.filters import Probe
 from .matching.parameters import Assignment, simplest
-from .matching.shifts import Alignment, alignments, plausible
-from .matching.substitutions import Choice
+from .matching.shifts import Alignment, Seat, alignments, plausible
+from .matching.substitutions import TO_IDENTITY, Choice
+from .motion import Motion
 from .solving.budget import Allowance, Exhausted
 from .solving.solver import coefficients
-from .verify import Trial
+from .symbols import numbered
+from .verify import Shape, Trial
 from .witness import Coupling, Witness, couplings
 
-Verdict = Literal["unrelated", "holds", "conditional", "undecided"]
+#: A link holds, or holds under a condition, or with constants that are made to vary; or it is formal.
+Verdict = Literal["unrelated", "holds", "conditional", "varied", "formal", "formal-conditional", "undecided"]
+#: Best first. For each, whether its witness has a condition, and whether it is natural.
+_GRADES: dict[Verdict, tuple[bool, bool]] = {
+    "holds": (False, True),
+    "conditional": (True, True),
+    "formal": (False, False),
+    "formal-conditional": (True, False),
+}
 
 #: The most alignments to weigh for one view. Only calls that can be exchanged freely give more.
 _ALIGNMENTS = 96
@@ -32,6 +45,7 @@ class Subject:
 
     def __init__(self, form: Form) -> None:
         self.form = form
+        self._motions: dict[bool, Motion] = {}
 
     @cached_property
     def probe(self) -> Probe:
@@ -40,6 +54,29 @@ class Subject:
     @cached_property
     def target(self) -> Target:
         return Target(self.form)
+
+    def motion(self, loose: bool) -> Motion:
+        """As the general side of a comparison."""
+        if loose not in self._motions:
+            self._motions[loose] = Motion(self.form.scheme, "b", loose)
+        return self._motions[loose]
+
+    @cached_property
+    def usage(self) -> Usage:
+        return Usage(self.form.scheme)
+
+    @cached_property
+    def modes(self) -> list[Mode]:
+        return inert_modes(self.form.scheme)
+
+    @cached_property
+    def at_rest(self) -> list[dict[str, Scalar]]:
+        """The equations where nothing moves, without constants and with each operator as a scalar."""
+        scheme = self.form.scheme
+        rows = (at_rest(equation.terms) for equation in scheme.equations)
+        return [
+            {n: value.commuted() for n, value in row.items() if n not in scheme.constants} for row in rows
+        ]
 
     @cached_property
     def coefficients(self) -> list[Coefficient]:
@@ -72,25 +109,55 @@ class Pair:
     def __init__(self, source: Subject, target: Subject) -> None:
         self.source, self.target = source, target
         views, self._exhaustive = target.target.views(source.form.signature)
-        self.views = [view for view in views if plausible(source.probe, view)]
+        self.views = [view for view in views if self._plausible(view)]
         self._budget = Allowance()
         self._aligned: dict[View, list[Alignment]] = {}
         self._confirmed: dict[tuple[Alignment, int | None], Witness | None] = {}
         #: Whether some settings would do if operators commuted, and do not as they are.
         self.misordered = False
 
-    def verdict(self) -> Verdict:
-        for conditional in (False, True) if self.views and self.source.transposed else (False,):
-            for view in self.views:
-                for alignment in sorted(self._alignments(view), key=lambda a: self._rank(a, Kinship())):
-                    if self._witness(alignment, conditional) is not None:
-                        return "conditional" if conditional else "holds"
-        return "unrelated" if self._exhaustive else "undecided"
+    def _plausible(self, view: View) -> bool:
+        return plausible(self.source.probe, view)
 
-    def best(self, kinship: Kinship, conditional: bool = False) -> tuple[Alignment, Witness] | None:
-        """The first by `_rank`. Views that cannot beat the best so far are not searched."""
+    def verdict(self) -> Verdict:
+        if self._identity and not self._identity[1].formality:
+            return "holds"
+        for verdict, (conditional, natural) in _GRADES.items():
+            for view in self.views if self.source.transposed or not conditional else ():
+                for alignment in sorted(self._alignments(view), key=lambda a: self._rank(a, Kinship())):
+                    if self._witness(alignment, conditional, natural) is not None:
+                        return verdict
+        return "formal" if self._identity else "unrelated" if self._exhaustive else "undecided"
+
+    @cached_property
+    def _identity(self) -> tuple[Alignment, Witness] | None:
+        """Equal forms need no search."""
+        source = self.source.form
+        if source.shape != self.target.form.shape:
+            return None
+        view = self.target.target.views(source.signature)[0][0]
+        seats = tuple(Seat(row, 1, 0) for row in range(len(source.ports)))
+        alignment = Alignment(view, seats, tuple(Choice("kept", i) for i in view.operators))
+        scalars = tuple(map(Scalar.symbol, numbered("a", len(source.symbols))[source.operators :]))
+        settings = Assignment(scalars, tuple(ONE for port in source.ports if port.cone), ())
+        operators = tuple((Choice("kept", i), 0) for i in range(source.operators))
+        witness = self._unchanged(Witness((), (), (), self._couplings(alignment), operators, settings))
+        return witness and (alignment, witness)
+
+    def _unchanged(self, witness: Witness) -> Witness | None:
+        return self._judged(witness)
+
+    def _judged(self, witness: Witness) -> Witness:
+        usages = self.source.usage, self.target.usage
+        return witness._replace(formality=formality(self.source.form, self.target.form, usages, witness))
+
+    def best(self, kinship: Kinship, verdict: Verdict) -> tuple[Alignment, Witness] | None:
+        """The first by `_rank` that bears the verdict out. Views that cannot beat it are not searched."""
+        conditional, natural = _GRADES.get(verdict, _GRADES["holds"])
         self._budget = Allowance()
         found: tuple[tuple[int, ...], Alignment, Witness] | None = None
+        if self._identity and not conditional and not (natural and self._identity[1].formality):
+            found = self._rank(self._identity[0], kinship), *self._identity
         for bound, view in sorted(
             ((self._bound(view, kinship), view) for view in self.views), key=lambda p: p[0]
         ):
@@ -100,7 +167,7 @@ class Pair:
             for rank, alignment in sorted(ranked, key=lambda pair: pair[0]):
                 if found is not None and found[0] <= rank:
                     break
-                if (witness := self._witness(alignment, conditional)) is not None:
+                if (witness := self._witness(alignment, conditional, natural)) is not None:
                     found = rank, alignment, witness
         return found and found[1:]
 
@@ -112,17 +179,23 @@ class Pair:
         values = [*self.source.coefficients, *witness.operator_values(source)]
         if any(letter.inverted for value in values for letter in value.letters()):
             return True
-        flipped = {c.source_call for c in witness.couplings if self._function(c) in witness.conjugated}
-        for port, orbit in enumerate(source.orbits):
-            # Proposition 9.1 inverts the feedthrough of a conjugated call.
-            if orbit[0][0] in flipped and _feeds_through_operator(source, port):
-                return True
+        if source.oblong:
+            return False  # The witness was confirmed in that shape.
+        if self._conjugates_operator(witness):
+            return True
         if source.operators == 1 and not self.source.transposed and not self.target.transposed:
             return False
         trial = Trial(source, target, witness)
         if witness.squared is not None:
             return not trial.holds("tall" if witness.tall else "wide")
         return not (trial.holds("wide") and trial.holds("tall"))
+
+    def _conjugates_operator(self, witness: Witness) -> bool:
+        """Proposition 9.1 inverts the feedthrough of a conjugated call."""
+        source = self.source.form
+        flipped = {c.source_call for c in witness.couplings if self._function(c) in witness.conjugated}
+        ports = (port for port, orbit in enumerate(source.orbits) if orbit[0][0] in flipped)
+        return any(_feeds_through_operator(source, port) for port in ports)
 
     def _function(self, coupling: Coupling) -> int:
         scheme = self.target.form.scheme
@@ -197,9 +270,20 @@ class Pair:
         minority = -1 if sum(signs.values()) >= 0 else 1
         return tuple(sorted(function for function, sign in signs.items() if sign == minority))
 
-    def _witness(self, alignment: Alignment, conditional: bool) -> Witness | None:
-        if not conditional:
-            return self._confirm(alignment, None) if alignment.steady else None
+    def _witness(self, alignment: Alignment, conditional: bool, natural: bool) -> Witness | None:
+        if natural and misuses(self.source.usage, self.target.usage, self._operators(alignment)):
+            return None
+        found = self._conditional(alignment) if conditional else self._plain(alignment)
+        return None if natural and found and found.formality else found
+
+    def _operators(self, alignment: Alignment) -> list[Choice]:
+        chosen = dict(zip(alignment.view.operators, alignment.operators, strict=True))
+        return [chosen.get(i, TO_IDENTITY) for i in range(self.target.form.operators)]
+
+    def _plain(self, alignment: Alignment) -> Witness | None:
+        return self._confirm(alignment, None) if alignment.steady else None
+
+    def _conditional(self, alignment: Alignment) -> Witness | None:
         mine, theirs = self.source.form.symbols, self.target.form.symbols
         for at, choice in zip(alignment.view.operators, alignment.operators, strict=True):
             # Only an operator that alternates with its adjoint on both sides, not a mixing matrix.
@@ -213,12 +297,14 @@ class Pair:
         if (alignment, squared) not in self._confirmed:
             try:
                 equations = Equations(self.source.form, alignment, self._budget, squared)
-                witnesses = (
-                    witness
-                    for settings in simplest(equations)
-                    for witness in self._lifted(alignment, equations.operators, settings, squared)
-                )
-                self._confirmed[alignment, squared] = next(witnesses, None)
+                found = None
+                for settings in simplest(equations):
+                    if witness := next(self._lifted(alignment, equations.operators, settings, squared), None):
+                        witness = self._judged(witness)
+                        found = found if found and witness.formality else witness
+                        if not witness.formality:
+                            break
+                self._confirmed[alignment, squared] = found
             except Exhausted:
                 self._exhaustive = False
                 return None
@@ -245,12 +331,14 @@ class Pair:
         if self._exchanges_names(operators) and self._only_order_differs:
             return
         counts = [len(choice.lifts(source.symbols)) if adjoints else 1 for choice in operators]
+        shapes: set[Shape] = {"tall" if tall else "wide" for tall in source.oblong.values()}
+        shapes = shapes if len(shapes) == 1 else {"square"}
         only_square = []
         for lifts in sorted(product(*map(range, counts)), key=sum):
             self._budget.spend(50)
             lifted = witness._replace(operators=tuple(zip(operators, lifts, strict=True)))
             trial = Trial(source, target, lifted)
-            if not trial.holds("square"):
+            if not all(map(trial.holds, shapes)):
                 continue
             # A square K with KKᵀ = δI cannot be told from its transpose, but one of another shape can.
             if squared is None or trial.holds("wide"):

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import Scalar
-from .form import Form, numbered
+from ..algebra.sequences import assigned, later
+from ..results.links import Formality
+from .form import Form
 from .matching.parameters import Assignment
 from .matching.substitutions import Choice
+from .symbols import numbered
 
 
 class Coupling(NamedTuple):
@@ -20,6 +23,29 @@ class Coupling(NamedTuple):
     target_call: int
     target_copy: int
     delay: int
+
+
+class Timing(NamedTuple):
+    """The settings where a coefficient varies, in the symbols of the two motions."""
+
+    #: The target's constants and sequences, in the source's iteration k.
+    values: Mapping[str, Scalar]
+    operators: Mapping[str, Coefficient]
+    #: The positive factor of each projection of the source.
+    factors: tuple[Scalar, ...]
+    #: Whether the target's constants were free to vary.
+    loose: bool = False
+    origin: int = 0
+    #: The values that the source's recurrences must start with, where its author gives none.
+    asked: Mapping[Scalar, Scalar] = {}
+    #: Whether every recurrence of the target is among `values`. One that the calls do not show is not.
+    whole: bool = True
+
+    def in_source(self, value: Scalar) -> Scalar:
+        """What a scalar of the target is in the source's iteration k."""
+        return assigned(
+            later(value, self.origin), {n: later(v, -self.origin) for n, v in self.values.items()}
+        )
 
 
 class Witness(NamedTuple):
@@ -35,6 +61,9 @@ class Witness(NamedTuple):
     #: The source operator K for which KKᵀ is taken to be d·I, or KᵀK if `tall`.
     squared: int | None = None
     tall: bool = False
+    formality: Formality | None = None
+    #: Where a coefficient varies, this stands in place of `settings`.
+    timing: Timing | None = None
 
     @property
     def shifted(self) -> bool:

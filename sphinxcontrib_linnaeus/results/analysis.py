@@ -87,6 +87,8 @@ class Analysis:
     start: tuple[Formula, ...] = ()
     #: Whether `fixed_point` is of those fixed points where all calls of a function are at the same point.
     coincide: bool = False
+    #: The operators that `fixed_point` takes to be a network's: mixing matrices (true) or Laplacians.
+    network: tuple[tuple[Formula, bool], ...] = ()
     #: False where the minimal realization and the hidden modes were too large to compute.
     minimal_known: bool = True
     #: The operators that the transfer functions and realizations take to be invertible.

@@ -45,6 +45,8 @@ class Explanation:
     steps: tuple[Step, ...]
     solutions: tuple[Solution, ...]
     state_map: StateMap | None = None
+    #: Whether the source is the target, row by row, with a schedule for each of its free sequences.
+    spelled_out: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,12 +68,14 @@ class Difference:
 
     calls: the count of calls. functions: how the calls share out among functions. poles, zeros: those
     of the transfer functions. order: the order of the operators. entries: two entries that no
-    settings make equal.
+    settings make equal. weights: the first weight of a subgradient in a point that differs.
     """
 
-    kind: Literal["calls", "functions", "poles", "zeros", "order", "entries"]
+    kind: Literal["calls", "functions", "poles", "zeros", "order", "entries", "weights"]
     first: tuple[Formula, ...]
     second: tuple[Formula, ...]
+    #: For weights: the iteration and the function of the point, and those of the subgradient.
+    at: tuple[tuple[int, Formula], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,8 @@ class Account:
     difference: Difference | None = None
     #: Whether the search ran out of its budget.
     undecided: bool = False
+    #: Whether a coefficient varies in an undecided pair, so that a schedule may be the cause.
+    scheduled: bool = False
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from .source import Formula
 
 Scope = Literal["equivalent", "special-case", "conditional"]
 Kind = Literal["oracle", "shift", "conjugate", "repetition"]
-Caveat = Literal["frozen", "constants", "invertible", "varied", "start", "formal"]
+Caveat = Literal["constants", "invertible", "varied", "start", "formal"]
 #: Why a link is formal: a setting is out of its range, a state is stopped, or an operator is misused.
 Formality = Literal["range", "stopped", "operator"]
 
@@ -29,6 +29,9 @@ class Setting(NamedTuple):
     number: Fraction | None = None
     #: Whether an operator is set to I.
     identity: bool = False
+    #: Whether the name is that of a sequence; and where that is a constant made to vary, the constant.
+    indexed: bool = False
+    varied: Formula | None = None
 
     @property
     def idle(self) -> bool:
@@ -45,6 +48,8 @@ class Renaming(NamedTuple):
     function: str
     starred: bool = False
     indicator: bool = False
+    #: The value without its star.
+    plain: Formula | None = None
 
 
 class Vanishing(NamedTuple):
@@ -71,8 +76,9 @@ class Start(NamedTuple):
     on_target: bool
     #: Whether it never dies out, as a conserved quantity does not. It then changes the problem solved.
     lasting: bool
-    #: What must start at zero, where one formula says it.
+    #: What must start at `value`, where one formula says it.
     quantity: Formula | None = None
+    value: Formula = Formula("0", "0")
 
 
 class Offset(NamedTuple):
@@ -119,8 +125,6 @@ class Link(NamedTuple):
     offsets: tuple[Offset, ...] = ()
     #: Where a coefficient varies, `settings` are functions of k. These are the ones with all held constant.
     held: tuple[Setting, ...] | None = None
-    #: The constants of the target that are made to vary.
-    varied: tuple[Formula, ...] = ()
     #: Iteration k of the source is iteration k + origin of the target.
     origin: int = 0
     #: Each sequence that a row of the target defines, in those of the source.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import Budget, substituted
@@ -22,6 +23,8 @@ class FixedPoint:
     statements: tuple[Conditions, ...]
     #: The quantities whose sums over the network are conserved, and are taken to start at zero.
     network: tuple[Combination, ...] = ()
+    #: What each operator is taken to be on constant vectors, where the statements rest on that.
+    assumed: Mapping[str, Coefficient] = field(default_factory=dict)
 
 
 def _integrates(entries: list[Scalar]) -> bool:
@@ -72,12 +75,16 @@ def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
     extra = [
         at_rest(form) | {start_of(state): -value for state, value in form.items()} for form in quantities
     ]
-    mixing = consensus(scheme)
+    mixing = consensus(scheme) if set(scheme.operators) == set(scheme.networks) else {}
     scheme = _without_records(scheme)
     sides = (True, False) if any(call.conjugate for call in scheme.calls) else (True,)
     statements = [conditions(scheme, extra, primal, bool(mixing), budget) for primal in sides]
-    if not mixing or quantities:
+    if not mixing:
         return FixedPoint(tuple(statements))
+    general = conditions(scheme, extra, True, False, budget)
+    plain = FixedPoint(tuple(statements), assumed={} if general == statements[0] else mixing)
+    if quantities:
+        return plain
 
     def averaged(form: Combination) -> Combination:
         return {signal: image for signal, value in form.items() if (image := value.substitute({}, mixing))}
@@ -87,12 +94,12 @@ def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
     except ZeroDivisionError:
         network = []
     if not network:
-        return FixedPoint(tuple(statements))
+        return plain
     whole = statements[0]
     summed = conditions(substitute(scheme, {}, mixing), list(map(at_rest, network)), True, False, budget)
     subgradients = {pair.subgradient for pair in whole.pairs}
     renamed = {name: row for name, row in whole.values.items() if list(row.values()) == [IDENTITY]}
     sums = [substituted(row, renamed, budget) for row in summed.rows if not subgradients.isdisjoint(row)]
     if summed.pairs != whole.pairs:
-        return FixedPoint(tuple(statements))
-    return FixedPoint((replace(whole, sums=tuple(sums)),), tuple(network))
+        return plain
+    return FixedPoint((replace(whole, sums=tuple(sums)),), tuple(network), mixing)

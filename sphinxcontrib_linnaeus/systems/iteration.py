@@ -10,6 +10,7 @@ from ..algebra.coefficient import IDENTITY
 from ..algebra.elimination import WORK, Budget, back_substituted, eliminate, substituted
 from ..algebra.scalar import ZERO
 from ..algebra.scheme import Equation, Scheme, Signal
+from ..algebra.sequences import postponed
 from ..results.source import Problem, Refusal
 from .signals import Combination, Singular, advanced, leads_of, origin, ports, remembered, singular
 from .transfer import commuted_rows, degree, responses
@@ -42,7 +43,7 @@ class Iteration:
 
     def following(self, form: Combination, budget: Budget) -> Combination:
         """What a form in the states is in the next iteration."""
-        return substituted(form, self.updates, budget)
+        return substituted({s: postponed(c, 1) for s, c in form.items()}, self.updates, budget)
 
     @cached_property
     def waits(self) -> tuple[tuple[int, ...], ...]:

@@ -2,36 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from ..algebra.coefficient import IDENTITY
 from ..algebra.elimination import Budget, add
-from ..algebra.scheme import Scheme, Signal
+from ..algebra.scheme import Equation, Scheme, Signal
+from ..algebra.sequences import postponed
 from .iteration import Iteration
 from .signals import Combination, mapped, owners, signals_of
 
 
-def black_boxes(scheme: Scheme) -> list[Hashable]:
-    """For each call, a key that is equal where the same argument gives the same value."""
-    inner: list[list[Hashable]] = [[] for _ in scheme.calls]
-    for equation, number in zip(scheme.equations, owners(scheme), strict=True):
-        if number is None:
-            continue
-        call = scheme.calls[number]
-        own = signals_of(call)
-        if any(s.name in own and s.name not in (call.argument, call.value) for s in equation.terms):
-            # An iterate besides the argument, as in an argmin of g(x - w), makes the box one of its kind.
-            inner[number].append(
-                frozenset(
-                    (own.index(name) if name in own else name if name in scheme.constants else (number,), c)
-                    for (name, _), c in equation.terms.items()
-                )
+def _black_box(scheme: Scheme, number: int, equations: Sequence[Equation], age: int) -> Hashable:
+    """A key that is equal where, `age` iterations later, the same argument gives the same value."""
+    call = scheme.calls[number]
+    own = signals_of(call)
+    # An iterate besides the argument, as in an argmin of g(x - w), makes the box one of its kind.
+    inner = frozenset(
+        frozenset(
+            (
+                own.index(name) if name in own else name if name in scheme.constants else (number,),
+                postponed(c, age),
             )
-    return [
-        (call.function, call.conjugate, call.oracle, frozenset(keys))
-        for call, keys in zip(scheme.calls, inner, strict=True)
-    ]
+            for (name, _), c in equation.terms.items()
+        )
+        for equation in equations
+        if any(s.name in own and s.name not in (call.argument, call.value) for s in equation.terms)
+    )
+    return (
+        call.function,
+        call.conjugate,
+        call.oracle,
+        None if call.sample is None else call.sample + age,
+        inner,
+    )
 
 
 def _traced(iteration: Iteration, output: Signal, budget: Budget) -> tuple[int, Combination]:
@@ -60,18 +64,19 @@ def merged(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
     names = [call.function for call in scheme.calls]
     if len(set(names)) == len(names):
         return scheme
-    boxes = black_boxes(scheme)
+    owned = list(zip(scheme.equations, owners(scheme), strict=True))
     traces = {
         n: _traced(iteration, iteration.outputs[n], budget)
         for n in iteration.order
-        if boxes.count(boxes[n]) > 1
+        if names.count(names[n]) > 1
     }
     kept: dict[Hashable, list[int]] = {}
     dropped: set[int] = set()
     images: dict[str, Signal] = {}
     for number in sorted(traces, key=lambda n: traces[n][0]):
         age, form = traces[number]
-        rivals = kept.setdefault((boxes[number], frozenset(form.keys() & iteration.inputs)), [])
+        box = _black_box(scheme, number, [e for e, owner in owned if owner == number], age)
+        rivals = kept.setdefault((box, frozenset(form.keys() & iteration.inputs)), [])
         twin = next((n for n in rivals if _same(iteration, traces[n][1], form, budget)), None)
         if twin is None:
             rivals.append(number)
@@ -85,9 +90,10 @@ def merged(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
         name, delay = images.get(signal.name, (signal.name, 0))
         return Signal(name, signal.offset + delay)
 
-    equations = zip(scheme.equations, owners(scheme), strict=True)
+    values = (value for equation, owner in owned if owner in dropped for value in equation.terms.values())
     return replace(
         scheme,
-        equations=tuple(mapped(equation, image) for equation, owner in equations if owner not in dropped),
+        equations=tuple(mapped(equation, image) for equation, owner in owned if owner not in dropped),
+        rigid=scheme.rigid.union(*(weight.names for value in values for weight in value.weights())),
         calls=tuple(call for number, call in enumerate(scheme.calls) if number not in dropped),
     )

@@ -7,6 +7,7 @@ from ..algebra.scheme import Scheme
 from ..results.source import Place, Problem, Refusal
 from .iteration import as_written, in_subgradients
 from .merging import merged
+from .schedules import held
 from .timing import retimed
 from .transfer import scalar_transfer
 from .transform import reorder
@@ -23,6 +24,7 @@ def _too_many(scheme: Scheme) -> Refusal:
 def prepare(scheme: Scheme) -> Scheme:
     """Merge occurrences into calls, in the order of evaluation, with each row at the time it is computed.
 
+    Varying coefficients are held constant in the result, and kept in its `exact` scheme.
     Raises Refusal unless the result is causal and has a transfer function of a workable size.
     """
     place = scheme.equations[0].place if scheme.equations else Place()
@@ -50,6 +52,9 @@ def prepare(scheme: Scheme) -> Scheme:
         raise _too_many(scheme)
     if iteration.order != sorted(iteration.order):
         scheme = reorder(scheme, iteration.order)
+    if scheme.schedules:
+        scheme = held(scheme)
+        iteration = as_written(scheme)
     scalar_transfer(scheme)
     # A loop through a prox may have no solution.
     if not iteration.explicit and (irregular := in_subgradients(scheme).irregular):

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.scheme import Call, Equation, Scheme, Signal
+from ..algebra.sequences import postponed
 from ..results.source import Place, Problem, Refusal
 
 #: A linear combination of signals.
@@ -69,6 +70,15 @@ def transposed(scheme: Scheme) -> set[str]:
     return {letter.name for letter in letters(scheme) if letter.transposed}
 
 
+def oblong(scheme: Scheme) -> dict[str, bool]:
+    """The operators that are taken not to be square, each with whether it is tall.
+
+    With a scalar for such an operator, the projector A(AᵀA)⁻¹Aᵀ would be mistaken for the identity.
+    """
+    values = (value for equation in scheme.equations for value in equation.terms.values())
+    return {x.name: not x.transposed for value in values for x in value.oblong()} if scheme.operators else {}
+
+
 def ports(scheme: Scheme, written: bool) -> tuple[list[Equation], list[str], list[str]]:
     """Equations, inputs and outputs: of the oracles as black boxes, or from subgradients to points."""
     calls = scheme.calls
@@ -88,7 +98,10 @@ def collected(terms: Iterable[tuple[Signal, Coefficient]]) -> Combination:
 
 def advanced(form: Mapping[Signal, Coefficient], steps: int, constants: Collection[str]) -> Combination:
     """The same form, so many iterations later."""
-    return {s if s.name in constants else Signal(s.name, s.offset + steps): c for s, c in form.items()}
+    return {
+        s if s.name in constants else Signal(s.name, s.offset + steps): postponed(c, steps)
+        for s, c in form.items()
+    }
 
 
 def mapped(equation: Equation, image: Callable[[Signal], Signal]) -> Equation:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import OPERATOR, SCALAR, SHIFTED, Budget, back_substituted, eliminate, substituted
+from ..algebra.laws import Laws
 from ..algebra.operators import simplified
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z
 from ..algebra.scheme import Scheme, Signal
+from ..algebra.sequences import postponed
 from .iteration import in_subgradients
 from .realization import System, only, pruned
 from .rewriting import shortened
@@ -27,21 +29,30 @@ class Starts(NamedTuple):
     #: The states of the first algorithm that a call reads.
     sources: tuple[Signal, ...]
     invertible: bool
+    #: How many iterations after k the second algorithm is started.
+    late: int = 0
 
 
-def _run(
-    scheme: Scheme, signals: Sequence[Signal], free: Sequence[int], steps: int, budget: Budget
+def run(
+    scheme: Scheme, signals: Sequence[Signal], free: Sequence[int], steps: int, budget: Budget, first: int = 0
 ) -> list[list[Combination]]:
-    """The signals in each iteration, if input i is unknown for `free[i]` iterations and then zero."""
+    """The signals in each iteration, if input i is unknown for `free[i]` iterations and then zero.
+
+    Coefficients that vary are those of the iterations from k + `first` on.
+    """
     iteration = in_subgradients(scheme)
     states = pruned(System.of(iteration)).updates
     now: dict[Signal, Combination] = {Signal(name): {} for name in scheme.constants}
     history = []
+
+    def at(form: Combination, step: int) -> Combination:
+        return substituted({s: postponed(c, first + step) for s, c in form.items()}, now, budget)
+
     for step in range(steps):
         for signal, count in zip(iteration.inputs, free, strict=True):
             now[signal] = {Signal(signal.name, step): IDENTITY} if step < count else {}
-        history.append([substituted(iteration.value(signal), now, budget) for signal in signals])
-        now |= {state: substituted(form, now, budget) for state, form in states.items()}
+        history.append([at(iteration.value(signal), step) for signal in signals])
+        now |= {state: at(form, step) for state, form in states.items()}
     return history
 
 
@@ -86,29 +97,44 @@ def _intertwines(a: Scheme, b: Scheme, forms: Mapping[Signal, Combination], budg
 
 
 def _solution(
-    a: Scheme, b: Scheme, ahead: Sequence[int], assumes: Mapping[str, Scalar], budget: Budget
+    a: Scheme,
+    b: Scheme,
+    ahead: Sequence[int],
+    assumes: Mapping[str, Scalar],
+    budget: Budget,
+    laws: Laws | None,
+    first: int,
 ) -> dict[Signal, Combination] | None:
     """Equal transfer functions make the responses to shared inputs equal, so only the rest is compared."""
-    first, second = in_subgradients(a), in_subgradients(b)
-    sources, targets = (pruned(System.of(each)).updates for each in (first, second))
+    own, other = in_subgradients(a), in_subgradients(b)
+    sources, targets = (pruned(System.of(each)).updates for each in (own, other))
     # Where the calls leave a choice, a state is started as its twin.
-    twins = {} if any(ahead) else _twins(a, b)
+    twins = {} if any(ahead) or laws else _twins(a, b)
     if twins and _intertwines(a, b, twins, budget):
         return twins
     unknowns = {state: Signal(f"{state.name}'", state.offset) for state in targets}
     steps = len(sources) + len(targets)
-    theirs = _run(a, first.outputs, ahead, steps + max(ahead), budget)
-    mine = _run(b, second.outputs, [0] * len(ahead), steps, budget)
+    theirs = run(a, own.outputs, ahead, steps + max(ahead), budget)
+    mine = run(b, other.outputs, [0] * len(ahead), steps, budget, first)
     rows = [
         {unknowns[state]: -value for state, value in mine[step][n].items()} | theirs[step + lead][n]
         for step in range(steps)
         for n, lead in enumerate(ahead)
     ]
+
+    def tidy(form: Combination) -> Combination:
+        if laws is not None:
+            form = {
+                s: c.changed(lambda w: ZERO if laws.zero(w) else laws.plainest(w), {})
+                for s, c in form.items()
+            }
+        return {s: c for s, value in form.items() if (c := simplified(value))}
+
     # The first iterations give the simplest rows, and an operator is inverted only as a last resort.
     pivots: dict[Signal, Combination] = {}
     for worst, row in product((SCALAR, SHIFTED, OPERATOR), rows):
         row = substituted(row, pivots, budget)
-        row = {s: simplified(value) for s, value in row.items() if value.commuted().substitute(assumes)}
+        row = tidy({s: value for s, value in row.items() if value.commuted().substitute(assumes)})
         if row and row.keys().isdisjoint(unknowns.values()):
             return None
         if found := eliminate([row], set(unknowns.values()), budget, worst)[0]:
@@ -118,13 +144,12 @@ def _solution(
         s: substituted(pivots.get(unknown, {unknown: IDENTITY}), free, budget)
         for s, unknown in unknowns.items()
     }
-    return {
-        state: {s: c for s, value in form.items() if (c := simplified(value))}
-        for state, form in forms.items()
-    }
+    return {state: tidy(form) for state, form in forms.items()}
 
 
-def starts(a: Scheme, b: Scheme, delays: Sequence[int], assumes: Mapping[str, Coefficient]) -> Starts | None:
+def starts(
+    a: Scheme, b: Scheme, delays: Sequence[int], assumes: Mapping[str, Coefficient], laws: Laws | None = None
+) -> Starts | None:
     """For H_a = diag(z^d) H_b diag(z^-d), without the constants. None if `a` has runs that `b` has not."""
     budget = Budget()
     scalars = {name: value.commuted() for name, value in assumes.items()}
@@ -132,7 +157,7 @@ def starts(a: Scheme, b: Scheme, delays: Sequence[int], assumes: Mapping[str, Co
     sources = tuple(pruned(System.of(iteration)).updates)
     for late in range(_HEAD_START + 1):
         ahead = [max(delays) - delay + late for delay in delays]
-        if (forms := _solution(a, b, ahead, scalars, budget)) is not None:
+        if (forms := _solution(a, b, ahead, scalars, budget, laws, max(delays) + late)) is not None:
             break
     else:
         return None
@@ -140,12 +165,17 @@ def starts(a: Scheme, b: Scheme, delays: Sequence[int], assumes: Mapping[str, Co
         rows = [
             {s: value.commuted().substitute(scalars) for s, value in form.items()} for form in forms.values()
         ]
-        return Starts(forms, sources, len(eliminate(rows, sources, budget)[0]) == len(sources) == len(forms))
+        return Starts(
+            forms,
+            sources,
+            len(eliminate(rows, sources, budget)[0]) == len(sources) == len(forms),
+            max(delays) + late,
+        )
     # The first subgradients are better known as the iterates that they lead to.
     values = {call.value for call in a.calls}
     signals = [s for s in iteration.solved if not origin(s).name.startswith("_")]
     signals += [s for s in iteration.solved if s.name in values]
-    history = _run(a, signals, [max(ahead)] * len(ahead), max(ahead), budget)
+    history = run(a, signals, [max(ahead)] * len(ahead), max(ahead), budget)
     known = {
         *sources,
         *(Signal(s.name, n) for s, count in zip(iteration.inputs, ahead, strict=True) for n in range(count)),
@@ -158,5 +188,8 @@ def starts(a: Scheme, b: Scheme, delays: Sequence[int], assumes: Mapping[str, Co
     }
     inner = {signal for signal in known if signal.name not in values and signal not in sources}
     return Starts(
-        {state: shortened(form, named, budget, inner) for state, form in forms.items()}, sources, False
+        {state: shortened(form, named, budget, inner) for state, form in forms.items()},
+        sources,
+        False,
+        max(delays) + late,
     )

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..algebra.coefficient import IDENTITY, Coefficient, Inverse, Letter, Word
+from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import SCALAR, Budget, add, back_substituted, eliminate, substituted
 from ..algebra.operators import lifted
-from ..algebra.scalar import ONE
+from ..algebra.reduction import Balance, echelon, without_inverses
+from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
 from .realization import System
 from .signals import Combination, letters
-
-#: A linear combination of the values at a fixed point, which is zero.
-Balance = dict[str, Coefficient]
 
 
 class GraphPoint(NamedTuple):
@@ -48,13 +46,13 @@ def start_of(state: Signal) -> str:
     return _Start(f"_{state.name}[{state.offset}]")
 
 
-def conserved(system: System, budget: Budget) -> list[Combination]:
-    """The combinations of states that no iteration changes."""
+def conserved(system: System, budget: Budget, pole: Scalar = ONE) -> list[Combination]:
+    """The combinations of states that no iteration changes, but to multiply them by `pole`."""
     rows = []
     tags = {Signal(start_of(state)): state for state in system.updates}
     for tag, state in tags.items():
         row = system.updates[state] | {tag: IDENTITY}
-        add(row, -IDENTITY, {state: IDENTITY}, budget)
+        add(row, -Coefficient.of(pole), {state: IDENTITY}, budget)
         rows.append(row)
     _, left = eliminate(rows, {*system.updates, *system.inputs}, budget, worst=SCALAR)
     return [{tags[tag]: c for tag, c in row.items()} for row in left.values() if row.keys() <= tags.keys()]
@@ -65,97 +63,6 @@ def at_rest(form: Mapping[Signal, Coefficient]) -> Balance:
     for (name, _), value in form.items():
         row[name] = row[name] + value if name in row else value
     return {name: value for name, value in row.items() if value}
-
-
-def _without_inverses(rows: list[Balance], budget: Budget) -> list[Balance]:
-    """Each S⁻¹v in a row becomes a new unknown w, with the row Sw = v."""
-    pending, done = list(rows), []
-    count = 0
-    while pending:
-        row = pending.pop(0)
-        if not any(_inverts(f) for value in row.values() for word in value.terms for f in word):
-            done.append(row)
-            continue
-        # What stands to the right of the first inverse, by what stands up to it.
-        parts: dict[Word, Balance] = {}
-        for name, value in row.items():
-            for word, weight in value.terms.items():
-                end = next((n for n, factor in enumerate(word, 1) if _inverts(factor)), 0)
-                add(
-                    parts.setdefault(word[:end], {}),
-                    Coefficient([(word[end:], weight)]),
-                    {name: IDENTITY},
-                    budget,
-                )
-        result = parts.pop((), {})
-        for start, inner in parts.items():
-            count += 1
-            result[f"_inverse{count}"] = Coefficient([(start[:-1], ONE)])
-            pending.append(inner | {f"_inverse{count}": -Coefficient([(start[-1:], ONE)]).inverse()})
-        done.append(result)
-    return done
-
-
-def _inverts(factor: Letter | Inverse) -> bool:
-    return isinstance(factor, Inverse) or factor.inverted
-
-
-def _lead(row: Balance, rank: Mapping[str, int]) -> tuple[str, Word]:
-    name = min(row, key=rank.__getitem__)
-    return name, max(row[name].terms, key=lambda word: (len(word), str(word)))
-
-
-def _remainder(row: Balance, basis: Mapping[str, Mapping[Word, Balance]], budget: Budget) -> Balance:
-    row = dict(row)
-    while step := next(
-        (
-            (Coefficient([(word[: len(word) - len(end)], -weight)]), other)
-            for name, value in row.items()
-            for end, other in basis.get(name, {}).items()
-            for word, weight in value.terms.items()
-            if not end or word[-len(end) :] == end
-        ),
-        None,
-    ):
-        add(row, *step, budget)
-    return row
-
-
-def _cancelled(row: Balance, invertible: Collection[str]) -> Balance:
-    """Without the invertible operators that all its terms begin with."""
-    while len(starts := {word[:1] for value in row.values() for word in value.terms}) == 1:
-        start = starts.pop()
-        if not (start and isinstance(start[0], Letter) and start[0].name in invertible):
-            break
-        row = {name: Coefficient([(start, ONE)]).inverse() * value for name, value in row.items()}
-    return row
-
-
-def _basis(
-    rows: Iterable[Balance], rank: Mapping[str, int], invertible: Collection[str], budget: Budget
-) -> dict[str, dict[Word, Balance]]:
-    """The rows reduced by each other, by leading signal and word.
-
-    Rows are only multiplied from the left, and never divided by an operator. Over a free algebra that
-    already gives a Gröbner basis, so the signals of low rank are eliminated wherever they can be.
-    """
-    basis: dict[str, dict[Word, Balance]] = {}
-    pending = list(rows)
-    while pending:
-        row = _remainder(pending.pop(), basis, budget)
-        if invertible and (shorter := _cancelled(row, invertible)) is not row:
-            pending.append(shorter)
-        elif row:
-            name, word = _lead(row, rank)
-            rivals = basis.setdefault(name, {})
-            pending += [rivals.pop(end) for end in list(rivals) if not word or end[-len(word) :] == word]
-            scale = 1 / row[name].terms[word]
-            rivals[word] = row if scale == 1 else {signal: value * scale for signal, value in row.items()}
-    for name in sorted(basis, key=rank.__getitem__, reverse=True):
-        for word in list(basis[name]):
-            row = basis[name].pop(word)
-            basis[name][word] = _remainder(row, basis, budget)
-    return basis
 
 
 def _primal(scheme: Scheme, pairs: Sequence[GraphPoint]) -> list[str]:
@@ -207,11 +114,11 @@ def _reduced(
     inner = sorted((name for name in names if name not in kept), key=lambda name: not name.startswith("_"))
     rank = {name: number for number, name in enumerate([*inner, *kept])}
     invertible = {letter.name for letter in letters(scheme) if letter.inverted}
-    basis = _basis(rows, rank, invertible, budget)
+    basis = echelon(rows, rank, invertible, budget)
     if mixing:
         found = [row for rivals in basis.values() for row in rivals.values()]
         simpler = [_squarefree(row) for row in found if len(row) == 1 and row.keys().isdisjoint(subgradients)]
-        basis = _basis([*found, *simpler], rank, invertible, budget)
+        basis = echelon([*found, *simpler], rank, invertible, budget)
     values: dict[str, Balance] = {}
     others: list[Balance] = []
     for name in sorted(basis, key=rank.__getitem__):
@@ -250,7 +157,7 @@ def conditions(
     If `primal`, a call of g* is stated with g. Where the equations allow the calls of a function to be
     at one point, as in the extragradient method, they are taken to be.
     """
-    rows = _without_inverses([*(at_rest(equation.terms) for equation in scheme.equations), *extra], budget)
+    rows = without_inverses([*(at_rest(equation.terms) for equation in scheme.equations), *extra], budget)
     pairs = [
         GraphPoint(c, False, c.subgradient, c.point)
         if primal and c.conjugate

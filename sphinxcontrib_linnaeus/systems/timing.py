@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..algebra.scheme import Equation, Scheme, Signal
+from ..algebra.sequences import later, postponed
 from ..results.source import Problem, Refusal
 from .signals import mapped, owners, signals_of
 
@@ -96,8 +97,22 @@ def retimed(scheme: Scheme) -> Scheme:
         own = advance[call_of[signal.name]] if signal.name in call_of else 0
         return Signal(signal.name, signal.offset + steps - own)
 
-    equations = tuple(
-        equation if node is None else mapped(equation, partial(image, advance[node]))
-        for node, equation in zip(nodes, scheme.equations, strict=True)
+    def moved(equation: Equation, steps: int) -> Equation:
+        terms = {signal: postponed(value, steps) for signal, value in equation.terms.items()}
+        return mapped(replace(equation, terms=terms, advance=equation.advance + steps), partial(image, steps))
+
+    return replace(
+        scheme,
+        equations=tuple(
+            e if node is None else moved(e, advance[node])
+            for node, e in zip(nodes, scheme.equations, strict=True)
+        ),
+        calls=tuple(
+            replace(
+                call,
+                step=call.step and later(call.step, advance[n]),
+                sample=None if call.sample is None else call.sample + advance[n],
+            )
+            for n, call in enumerate(scheme.calls)
+        ),
     )
-    return replace(scheme, equations=equations)

@@ -9,7 +9,7 @@ from ..algebra.elimination import Budget, T, back_substituted, eliminate
 from ..algebra.operators import lifted, spaces, tidied
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, common_ring
 from ..algebra.scheme import Equation, Scheme
-from .signals import ports, remembered, singular
+from .signals import oblong, ports, remembered, singular
 
 
 def degree(value: Scalar) -> int:
@@ -89,7 +89,7 @@ def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coeffi
         for letter in value.letters()
     }
     names = {letter.name for letter in letters}
-    if len(names) <= 1:
+    if len(names) <= 1 and not oblong(scheme):
         name = min(names, default="")
         commutes = not any(letter.transposed for letter in letters)
         sides = {} if commutes else spaces(equations)

@@ -10,6 +10,7 @@ from ..algebra.coefficient import Coefficient
 from ..algebra.roots import Radical
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
+from ..algebra.sequences import later
 from .signals import Phase, mapped, signals_of
 
 
@@ -93,6 +94,21 @@ def reflect(scheme: Scheme, functions: Collection[str]) -> Scheme:
             for e in scheme.equations
         ),
     )
+
+
+def rescale(scheme: Scheme, factors: Mapping[str, Scalar]) -> Scheme:
+    """A normal cone absorbs a positive factor: write the scheme in these multiples of its normal vectors."""
+
+    def scaled(equation: Equation) -> Equation:
+        terms = equation.terms.items()
+        return replace(
+            equation,
+            terms={
+                s: c * (1 / later(factors[s.name], s.offset)) if s.name in factors else c for s, c in terms
+            },
+        )
+
+    return replace(scheme, equations=tuple(map(scaled, scheme.equations)))
 
 
 def reorder(scheme: Scheme, order: Sequence[int]) -> Scheme:

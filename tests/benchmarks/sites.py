@@ -39,7 +39,7 @@ def _rewritten(source, replacements):
     def rewrite(text):
         return "".join(replacements[t] + " " if t in replacements else t for t in TOKEN.findall(text))
 
-    return replace(source, body=rewrite(source.body), parameters=rewrite(source.parameters))
+    return replace(source, body=rewrite(source.body), parameters=rewrite(source.parameters), ranges=())
 
 
 def _greek_parameters(source):

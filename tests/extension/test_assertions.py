@@ -39,7 +39,9 @@ def test_same_as_minds_schedules(site):
     claims = {f"{a} {b}": rst("", FORMS[a], label=f"{a} {b}", same_as=b) for a, b in pairs}
     site.page("b.rst", *claims.values())
     warnings = site.build("dummy", linnaeus_library=False).warnings
-    assert all("their schedules do not match" in warning for warning in warnings)
+    assert [warning for warning in warnings if "first differ at iteration" not in warning] == [
+        warning for warning in warnings if "'constant'" in warning
+    ]
     warned = {frozenset(re.search(r"WARNING: '(.*?)'", warning)[1].split()) for warning in warnings}
     assert warned == {frozenset(pair.split()) for pair in UNLIKE}
     assert len(warnings) == 2 * len(UNLIKE)
@@ -86,7 +88,7 @@ def test_the_operator_to_invert_is_named(site):
 
 
 def test_a_card_refers_to_no_taxonomy_that_is_not_there(site):
-    site.page("a.rst", rst("A", FORMS["constant"]), rst("B", FORMS["free"]))
+    site.page("a.rst", rst("A", FORMS["constant"]), rst("B", momentum("0.9")))
     text = words(site.build("text", linnaeus_max_links=0))
     assert "1 relation is not listed." in text and "taxonomy" not in text
     assert "See the taxonomy" in site.build(linnaeus_max_links=0).card("a").get_text()

@@ -1,8 +1,6 @@
 """For each entry of the library: a problem of its class, values for its parameters, and a start."""
 
-import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import problems as p
@@ -22,13 +20,10 @@ class Trial:
     answer: str | None = "x"
     #: From the problem's start x⁰ and gradient, the iterates that do not start at zero.
     start: object = None
-    schedule: object = None
 
 
-def on(problem, *, answer="x", start=None, schedule=None, **values):
-    return Trial(
-        problem, {name.rstrip("_"): value for name, value in values.items()}, answer, start, schedule
-    )
+def on(problem, *, answer="x", start=None, **values):
+    return Trial(problem, {name.rstrip("_"): value for name, value in values.items()}, answer, start)
 
 
 def run_of(source, trial):
@@ -36,7 +31,7 @@ def run_of(source, trial):
     start = {"x": [problem.start]}
     if trial.start:
         start |= trial.start(problem.start, getattr(problem.functions.get("f"), "gradient", None))
-    return Run(read(source), problem.functions, trial.values | problem.data, start, trial.schedule)
+    return Run(read(source), problem.functions, trial.values | problem.data, start)
 
 
 def solves(source, trial):
@@ -54,15 +49,6 @@ def solves(source, trial):
         if streak == 10 or not error < 1e6:
             break
     return streak == 10
-
-
-@cache
-def _t(k):
-    return (1 + math.sqrt(1 + 4 * _t(k - 1) ** 2)) / 2 if k else 1.0
-
-
-def nesterov_schedule(k):
-    return {"t": _t(k)}
 
 
 def also(*names):
@@ -101,8 +87,8 @@ TRIALS = {
     "nesterov-lookahead": on(p.SMOOTH, alpha=0.25, beta=0.4),
     "nesterov-simplified": on(p.SMOOTH, alpha=0.25, beta=0.4),
     "tuned-nesterov": on(p.SMOOTH, **CURVATURE),
-    "fast-gradient": on(p.SMOOTH, alpha=0.25, schedule=nesterov_schedule, start=also("y")),
-    "optimized-gradient": on(p.SMOOTH, alpha=0.25, schedule=nesterov_schedule, start=also("y")),
+    "fast-gradient": on(p.SMOOTH, alpha=0.25, start=also("y")),
+    "optimized-gradient": on(p.SMOOTH, alpha=0.25, start=also("y")),
     "triple-momentum": on(p.SMOOTH, alpha=0.3, beta=0.3, gamma=0.2),
     "tuned-triple-momentum": on(p.SMOOTH, L=4, rho=0.5),
     "robust-momentum": on(p.SMOOTH, L=4, kappa=4, rho=0.6),
@@ -137,7 +123,7 @@ TRIALS = {
     "thresholded-landweber": on(p.LASSO, t=0.5),
     "relaxed-proximal-gradient": on(p.COMPOSITE, t=0.25, lambda_=1.3),
     "inertial-proximal-gradient": on(p.COMPOSITE, t=0.25, beta=0.3),
-    "fista": on(p.COMPOSITE, alpha=0.25, schedule=nesterov_schedule, start=also("y")),
+    "fista": on(p.COMPOSITE, alpha=0.25, start=also("y")),
     "v-fista": on(p.COMPOSITE, **CURVATURE),
     "ipiano": on(p.COMPOSITE, t=0.25, beta=0.3),
     "general-inertial-proximal-gradient": on(p.COMPOSITE, t=0.25, beta=0.3, gamma=0.2),

@@ -166,7 +166,7 @@ def test_schedules_that_depend_on_each_other_stay_so():
 
 def test_a_difference_of_a_schedule_does_not_vanish():
     scheme = read(Source(r"x_{k+1} = x_k - (A_{k+1} - A_k) F(x_k) / A_{k+1}"))
-    assert scheme.frozen == ("A_kplus1", "A_k")
+    assert prepare(scheme).frozen == ("A_kplus1", "A_k")
     assert scalar_transfer(prepare(scheme)) != [[0]]
 
 

@@ -74,9 +74,8 @@ def link(scope="equivalent", *kinds, **fields):
             "Conjugate to B if L*L.T = d*I. Its g is conjugated.",
         ),
         (
-            link(caveats=("frozen", "constants"), excluded=(unequal("b", "1"),)),
-            "Oracle-equivalent to B once varying coefficients are held constant."
-            " Needs b != 1. Constant terms are left out.",
+            link(caveats=("constants",), excluded=(unequal("b", "1"),)),
+            "Oracle-equivalent to B. The constant terms of the two do not match. Needs b != 1.",
         ),
     ],
 )

@@ -149,7 +149,7 @@ def test_a_reflection_is_said():
 def test_caveats():
     assert link("x <- prox_g(t, x - t*(grad_f(x) + b))", "ista").caveats == ("constants",)
     varying = Source(r"x_{k+1} = x_k - \alpha_k \nabla f(x_k)")
-    assert link(varying, "gd").caveats == link("gd", varying).caveats == ("frozen",)
+    assert (link(varying, "gd").caveats, link("gd", varying).caveats) == (("varied",), ())
 
 
 @pytest.mark.parametrize("count", [2, 3, 5, 12])
@@ -191,7 +191,8 @@ def general_admm(first, second):
 @pytest.mark.parametrize("names", ["MN", "BA"])
 def test_two_operators_are_renamed(names):
     found = link(general_admm("A", "B"), general_admm(*names))
-    assert (found.scope, found.kinds, found.caveats) == ("equivalent", ("oracle",), ("constants",))
+    assert (found.scope, found.kinds, found.caveats) == ("equivalent", ("oracle",), ())
+    assert texts(found.constants) == {"c": "c"}
     assert texts(found.settings) == {"rho": "rho", names[0]: "A", names[1]: "B"}
     assert same_calls(general_admm("A", "B"), general_admm(*names), found, (3, 2))
 

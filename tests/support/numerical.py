@@ -5,10 +5,13 @@ for, from its row, and each occurrence of an oracle from its own equations.
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from sphinxcontrib_linnaeus.algebra.coefficient import Inverse
+from sphinxcontrib_linnaeus.algebra.sequences import Element
+from support.schedules import Clock
 
 
 def number(scalar, values):
@@ -44,15 +47,15 @@ def _factor(factor, values):
 
 
 class Run:
-    """`values` gives parameters, operators and constant vectors; `schedule(k)` the varying coefficients.
+    """`values` gives parameters, operators and constant vectors. Schedules are run as they were read.
 
     `start` gives an iterate's values before its row first runs, oldest first. Earlier ones repeat the
     oldest, and an iterate that is not named starts at zero.
     """
 
-    def __init__(self, scheme, functions, values, start, schedule=None):
+    def __init__(self, scheme, functions, values, start):
         self.scheme, self.functions, self.values, self.start = scheme, functions, values, start
-        self.schedule = schedule
+        self.clock = Clock(scheme, lambda name, k: Fraction(values[name]))
         self.rows = {e.defines.name: e for e in scheme.equations if e.defines}
         self.owner = {}
         for position, call in enumerate(scheme.calls):
@@ -92,9 +95,16 @@ class Run:
         return None if rest is None else -rest / terms[row.defines]
 
     def _terms(self, equation, k):
-        key = id(equation), k if self.schedule else 0
+        key = id(equation), k if self.scheme.schedules else 0
         if key not in self.maps:
-            values = self.values | (self.schedule(k) if self.schedule else {})
+            varying = {
+                n
+                for c in equation.terms.values()
+                for w in c.weights()
+                for n in w.names
+                if isinstance(n, Element)
+            }
+            values = self.values | {name: float(self.clock.name(name, k)) for name in varying}
             for name, radicand in self.scheme.roots.items():
                 values[name] = math.sqrt(number(radicand, values))
             self.maps[key] = {s: linear_map(c, values) for s, c in equation.terms.items()}
@@ -118,7 +128,7 @@ class Run:
         rests = (self._sum({s: c for s, c in e.items() if s.name not in own}, k) for e in equations)
         right = -np.concatenate([np.zeros(size) if rest is None else rest for rest in rests])
 
-        key = position, k if self.schedule else 0
+        key = position, k if self.scheme.schedules else 0
         if key not in self.eliminations:
             self.eliminations[key] = _eliminate(equations, own, size)
         pair, combine, back = self.eliminations[key]

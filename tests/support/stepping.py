@@ -1,7 +1,8 @@
 """Run two linked algorithms step by step, exactly and with nonlinear oracles, and compare their calls.
 
 No transfer function is formed here. The equations are solved one iteration at a time from a zero state,
-and all that is used of a link is what a reader of the page is told.
+and all that is used of a link is what a reader of the page is told. Schedules are run as they are. Only
+where one is irrational are the two runs compared to 40 digits, and not exactly.
 """
 
 import ast
@@ -9,20 +10,23 @@ import operator
 import random
 from fractions import Fraction
 from itertools import product
-from math import isqrt
 
 from flint import fmpq, fmpq_mat
 
-from sphinxcontrib_linnaeus.algebra.coefficient import Inverse
+from sphinxcontrib_linnaeus.algebra.coefficient import Coefficient, Inverse
+from sphinxcontrib_linnaeus.algebra.sequences import sequence_of
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.relations.verify import Spaces
 from sphinxcontrib_linnaeus.systems.prepare import prepare
+from support.schedules import Clock, square_root
 
 ITERATIONS = 5
+#: The iteration at which both start, by when every schedule is defined.
+FIRST = 4
 
 
 class Unsuitable(Exception):
-    """The random numbers make a step negative, a root irrational or a matrix singular."""
+    """The random numbers make a step negative or a matrix singular."""
 
 
 def eye(size):
@@ -81,11 +85,12 @@ class Operator:
         return result
 
 
-def root(value):
-    top, bottom = int(value.scalar.p), int(value.scalar.q)
-    if top <= 0 or isqrt(top) ** 2 != top or isqrt(bottom) ** 2 != bottom:
-        raise Unsuitable
-    return Operator(fmpq(isqrt(top), isqrt(bottom)))
+def exact(number):
+    return Operator(fmpq(number.numerator, number.denominator))
+
+
+def fraction(value):
+    return Fraction(int(value.scalar.p), int(value.scalar.q))
 
 
 ARITHMETIC = {
@@ -97,19 +102,26 @@ ARITHMETIC = {
 }
 
 
-def exported(text, values):
-    """An expression of linnaeus.json."""
+def exported(text, clock, k):
+    """An expression of linnaeus.json, in iteration k."""
+
+    def known(value):
+        return value if isinstance(value, Operator) else exact(value)
 
     def walk(node):
         match node:
             case ast.Constant(number):
                 return Operator(number)
+            case ast.Name("I"):
+                return Operator(1)
             case ast.Name(name):
-                return Operator(1) if name == "I" else values[name.replace("λ", "lambda")]
+                return Operator(k) if name == "k" else known(clock.given(name.replace("λ", "lambda"), k))
+            case ast.Subscript(ast.Name(name), index):
+                return known(clock.element(name.replace("λ", "lambda"), int(walk(index).scalar)))
             case ast.Attribute(inner):
                 return walk(inner).transpose()
-            case ast.Call(args=[inner]):
-                return root(walk(inner))
+            case ast.Call(ast.Name("sqrt"), [inner]):
+                return exact(square_root(fraction(walk(inner))))
             case ast.UnaryOp(ast.USub(), inner):
                 return -walk(inner)
         return ARITHMETIC[type(node.op)](walk(node.left), walk(node.right))
@@ -117,28 +129,16 @@ def exported(text, values):
     return walk(ast.parse(text.replace("lambda", "λ"), mode="eval").body)
 
 
-def scalar(value, values):
-    def polynomial(part):
-        total = fmpq(0)
-        for powers, weight in part.terms():
-            term = fmpq(weight)
-            for name, power in zip(part.context().names(), powers, strict=True):
-                term *= values[name].scalar ** int(power) if power else 1
-            total += term
-        return total
-
-    return Operator(polynomial(value.numerator) / polynomial(value.denominator))
-
-
-def coefficient(value, values):
+def coefficient(value, clock, k, typed=None):
     total = Operator()
     for word, weight in value.terms.items():
-        term = scalar(weight, values)
+        term = exact(clock.number(weight, k, typed))
         for factor in word:
             if isinstance(factor, Inverse):
-                term *= coefficient(factor.of, values).inverse()
+                term *= coefficient(factor.of, clock, k, typed).inverse()
             else:
-                letter = values[factor.name].transpose() if factor.transposed else values[factor.name]
+                letter = clock.name(factor.name, k, typed)
+                letter = letter.transpose() if factor.transposed else letter
                 term *= letter.inverse() if factor.inverted else letter
         total += term
     return total
@@ -208,11 +208,11 @@ def block(matrix, rows, columns):
     return fmpq_mat(len(rows), len(columns), [matrix[i, j] for i in rows for j in columns])
 
 
-def run(scheme, values, size, graph_at, iterations):
-    """The (y, u) of each call in each iteration. `graph_at(k, call)` is None before a call's first turn."""
+def solved(scheme, clock, k, size):
+    """The equations of iteration k, solved for its newest values."""
     equations = [
         {
-            s: coefficient(c, values).on(size(s.name))
+            s: coefficient(c, clock, k, k + e.advance).on(size(s.name))
             for s, c in e.terms.items()
             if s.name not in scheme.constants
         }
@@ -238,8 +238,17 @@ def run(scheme, values, size, graph_at, iterations):
     response = -solver * block(system, range(top), range(top, width))
     shares = [[j - top for j in places[name]] for name in inputs]
     feedthrough = [[block(response, places[c.point], share) for share in shares] for c in scheme.calls]
+    return equations, heights, newest, places, solver, response, feedthrough
+
+
+def run(scheme, clock, first, size, graph_at, iterations):
+    """The (y, u) of each call from iteration `first` on. `graph_at(n, call)` is None before a call's turn."""
+    inputs = [call.subgradient for call in scheme.calls]
     history, calls = {}, []
     for k in range(iterations):
+        equations, heights, newest, places, solver, response, feedthrough = solved(
+            scheme, clock, first + k, size
+        )
         past = []
         for terms, height in zip(equations, heights, strict=True):
             known = (
@@ -275,7 +284,8 @@ def dimensions(source, shape):
     for row, equation in enumerate(source.equations):
         for signal, value in equation.terms.items():
             if signal.name not in source.constants:
-                spaces.apply(value, signal.name, row)
+                bare = {x.name: Coefficient.operator(sequence_of(x.name)) for x in value.letters()}
+                spaces.apply(value.substitute({}, bare), signal.name, row)
     for call in source.calls:
         spaces.join(call.point, call.subgradient)
     sizes = {}
@@ -285,7 +295,7 @@ def dimensions(source, shape):
     return lambda space: sizes.get(spaces.find(space), shape[1])
 
 
-def target_dimensions(target, values, known):
+def target_dimensions(target, clock, known):
     """Spread the sizes of the paired calls through the target's equations."""
     sizes = dict(known)
     for _ in target.equations:
@@ -293,7 +303,7 @@ def target_dimensions(target, values, known):
             for signal, value in equation.terms.items():
                 if signal.name in target.constants:
                     continue
-                matrix = coefficient(value, values).matrix
+                matrix = coefficient(value, clock, FIRST).matrix
                 if matrix is not None:
                     sizes[row], sizes[signal.name] = matrix.nrows(), matrix.ncols()
                 elif row in sizes or signal.name in sizes:
@@ -301,41 +311,62 @@ def target_dimensions(target, values, known):
     return sizes.__getitem__
 
 
-def with_roots(scheme, values):
-    for name, radicand in scheme.roots.items():
-        values[name] = root(scalar(radicand, values))
-    if any(call.step is not None and scalar(call.step, values).scalar <= 0 for call in scheme.calls):
+def check_steps(scheme, clock):
+    if any(call.step is not None and clock.number(call.step, FIRST + 1) <= 0 for call in scheme.calls):
         raise Unsuitable
-    return values
 
 
-class Numbers(dict):
-    """A name met for the first time gets a square, so that its root is exact."""
+def source_clock(source, link, size, shape, draw):
+    """A name met for the first time gets a square, so that its root is exact, or a matrix."""
+    known = {}
 
-    def __init__(self, draw):
-        self.draw = draw
+    def given(name, k):
+        key = name, k * (name in source.schedules)
+        if key not in known and name in source.operators:
+            rows, columns = size((name, "to")), size((name, "from"))
+            entries = [fmpq(draw.randint(-9, 9), 7) for _ in range(rows * columns)]
+            known[key] = Operator(0, fmpq_mat(rows, columns, entries))
+        return known.setdefault(key, Fraction(draw.randint(2, 12), 13) ** 2)
 
-    def __missing__(self, name):
-        value = Fraction(self.draw.randint(2, 12), 13) ** 2
-        return self.setdefault(name, Operator(fmpq(value.numerator, value.denominator)))
+    asked = {start.quantity.text: start.value.text for start in link.starts if start.quantity}
 
+    def start(name, index):
+        if any(text.startswith(f"{name}[") for text in asked):
+            value = asked.get(f"{name}[{index}]")
+            return value and fraction(exported(value, clock, index))
+        return given(name, index) if index <= 0 else None
 
-def attempt(source, target, link, shape, draw):
-    size, mine = dimensions(source, shape), Numbers(draw)
-    for name in source.operators:
-        rows, columns = size((name, "to")), size((name, "from"))
-        mine[name] = Operator(
-            0, fmpq_mat(rows, columns, [fmpq(draw.randint(-9, 9), 7) for _ in range(rows * columns)])
-        )
+    clock = Clock(source, given, start)
     for delta, square, *_ in link.assumes:
         name = next(name for name in source.operators if name in square.text)
         rotation = fmpq_mat([[2, -1, 2], [2, 2, -1], [-1, 2, 2]] if 3 in shape else [[3, -4], [4, 3]])
-        mine[name] = Operator(0, block(rotation, range(size((name, "to"))), range(size((name, "from")))))
-        product_ = exported(square.text, mine).matrix
-        mine[delta.text] = Operator(product_[0, 0])
+        known[name, 0] = Operator(0, block(rotation, range(size((name, "to"))), range(size((name, "from")))))
+        product_ = exported(square.text, clock, 0).matrix
+        known[delta.text, 0] = fraction(Operator(product_[0, 0]))
         assert product_ == eye(product_.nrows()) * product_[0, 0]
-    with_roots(source, mine)
-    theirs = with_roots(target, {name.text: exported(value.text, mine) for name, value, *_ in link.settings})
+    return clock
+
+
+def target_clock(target, link, mine):
+    texts = {setting.name.text: setting.value.text for setting in (*link.settings, *link.sequences)}
+
+    def given(name, k):
+        value = exported(texts[name], mine, k)
+        return value if name in target.operators else fraction(value)
+
+    return Clock(target, given, lambda name, index: given(name, index) if index <= 2 else None)
+
+
+def close(a, b):
+    return all(abs(entry) < fmpq(1, 10**40) for entry in (a - b).entries())
+
+
+def attempt(source, target, link, shape, draw):
+    size = dimensions(source, shape)
+    mine = source_clock(source, link, size, shape, draw)
+    theirs = target_clock(target, link, mine)
+    check_steps(source, mine)
+    check_steps(target, theirs)
 
     graphs = {
         c.function: (Graph.interval if c.oracle == "projection" else Graph.kinked)(draw) for c in source.calls
@@ -354,10 +385,17 @@ def attempt(source, target, link, shape, draw):
         graph = own[i].inverse() if function in conjugated else own[i]
         return None if k < delay else graph.reflected() if function in reflected else graph
 
-    expected = run(source, mine, size, lambda k, call: own[call], ITERATIONS)
+    expected = run(source, mine, FIRST, size, lambda k, call: own[call], ITERATIONS)
     paired = {target.calls[call].point: size(source.calls[i].point) for (call, _), (i, _) in seats.items()}
     steps = (ITERATIONS + max(delay for _, delay in seats.values())) * link.repeats
-    found = run(target, theirs, target_dimensions(target, theirs, paired), graph_at, steps)
+    found = run(
+        target,
+        theirs,
+        FIRST + first + link.origin,
+        target_dimensions(target, theirs, paired),
+        graph_at,
+        steps,
+    )
     for (call, copy), (i, delay) in seats.items():
         function = target.calls[call].function
         for k in range(ITERATIONS):
@@ -365,7 +403,9 @@ def attempt(source, target, link, shape, draw):
                 -v if function in reflected else v for v in found[(k + delay) * link.repeats + copy][call]
             ]
             y, u = pair[::-1] if function in conjugated else pair
-            if y != expected[k][i][0] or (u != expected[k][i][1] and source.calls[i].oracle != "projection"):
+            if not close(y, expected[k][i][0]) or not (
+                source.calls[i].permits.cone or close(u, expected[k][i][1])
+            ):
                 return False
     assert any(any(u.entries()) for _, u in expected[-1] + expected[0]), "the run never left its start"
     return True
@@ -373,10 +413,10 @@ def attempt(source, target, link, shape, draw):
 
 def same_calls(source, target, link, shape=(2, 2)):
     """Whether two sources make the same calls under a link. Operators have `shape` where they may."""
-    schemes = prepare(read(source)), prepare(read(target))
+    schemes = [scheme.exact or scheme for scheme in (prepare(read(source)), prepare(read(target)))]
     for seed in range(40):
         try:
             return attempt(*schemes, link, shape, random.Random(seed))
-        except (Unsuitable, ZeroDivisionError):
+        except (Unsuitable, ZeroDivisionError, ValueError):
             continue
     raise Unsuitable

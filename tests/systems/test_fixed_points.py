@@ -32,8 +32,8 @@ CONSENSUS = ["(I - W)*x = 0", "0 = sum(grad_f(x))"]
         (algorithms.TRACKING, CONSENSUS),
         (algorithms.TWO_MIXINGS.replace("V*", "(I + W)/2*"), CONSENSUS),
         (
-            "x[k+1] = x[k] - a*grad_f(x[k]) - y[k]\ny[k+1] = y[k] + b*Q*x[k+1]",
-            ["Q*x = 0", "0 = sum(grad_f(x))"],
+            "x[k+1] = x[k] - a*grad_f(x[k]) - y[k]\ny[k+1] = y[k] + b*L*x[k+1]",
+            ["L*x = 0", "0 = sum(grad_f(x))"],
         ),
         # Slips show as another problem.
         (algorithms.PRIMAL_DUAL.replace("- tau*K.T", "+ tau*K.T"), [COMPOSITE.replace("+", "-")]),

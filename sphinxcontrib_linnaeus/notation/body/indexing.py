@@ -63,7 +63,11 @@ class Indexing:
 
 def number_of(token: Token) -> Fraction:
     digits, _, exponent = token.text.lower().partition("e")
-    if len(token.text) > limits.DIGITS or abs(int(exponent or 0)) > limits.DIGITS:
+    if (
+        len(digits.removeprefix("0.").replace(".", "")) > limits.DIGITS
+        or len(exponent) > 6
+        or abs(int(exponent or 0)) > limits.DIGITS
+    ):
         raise refuse(f"a number has more than {limits.DIGITS} digits", "Give it a name.", token.place)
     if digits.count(".") > 1:
         raise refuse(f"{token.text} is not a number", "Write it with one decimal point.", token.place)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ...algebra.coefficient import IDENTITY, Coefficient
+from ...algebra.operators import sign
+from ...algebra.scalar import ONE
 from ...algebra.scheme import Signal
 from ...results.source import Formula, Refusal
 from ..limits import refuse
@@ -61,8 +63,8 @@ def _collect(reader: Interpreter, node: Node, weight: Coefficient, out: _Objecti
             hint = "Put the objective in brackets, if this term is added to the minimiser."
             raise refuse("a vector is added to the objective of an argmin", hint, node.place)
     elif isinstance(node, Sum):
-        for sign, term in node.terms:
-            _collect(reader, term, weight if sign > 0 else -weight, out)
+        for direction, term in node.terms:
+            _collect(reader, term, weight if direction > 0 else -weight, out)
     elif isinstance(node, Group):
         _collect(reader, node.inner, weight, out)
     elif isinstance(node, Quotient) and not has_variable(node.right):
@@ -159,6 +161,9 @@ def minimiser(reader: Interpreter, node: Argmin) -> Vector:
     terms = dict(arithmetic.total(objective.smooth).terms)
     quadratic = terms.pop(VARIABLE, Coefficient())
     argument = -Vector(terms)
+    if quadratic and all(sign(weight) < 0 for weight in quadratic.terms.values()):
+        hint = "Check its signs: the quadratic counts positively in a minimum, and negatively in a maximum."
+        raise refuse("this objective is not convex", hint, node.place)
     if objective.functions:
         return _with_function(reader, node, *objective.functions[0], quadratic, argument)
     if not quadratic:
@@ -166,13 +171,11 @@ def minimiser(reader: Interpreter, node: Argmin) -> Vector:
         found = "a linear minimisation over a set" if node.over else "an objective that is at most linear"
         raise refuse(f"{found} cannot be classified", hint, node.place)
     if not node.over:
-        return arithmetic.scaled(quadratic.inverse(), argument)
+        return arithmetic.scaled(quadratic.whole_inverse(), argument)
     name, tex = reader.function(node.over)
-    if (scale := quadratic.scalar) is None:
+    if quadratic.scalar is None:
         box = BlackBox(name, False, "argmin", rf"\operatorname{{argmin}}_{{{tex}}}", node.place)
         return reader.calls.implicit(box, argument, IDENTITY, quadratic)
-    if scale.number is not None and scale.number < 0:
-        raise refuse("this objective is not convex", "Check its signs.", node.place)
     box = BlackBox(name, False, "projection", rf"\Pi_{{{tex}}}", node.place)
     return reader.calls.implicit(box, arithmetic.scaled(quadratic.inverse(), argument), IDENTITY)
 
@@ -202,12 +205,24 @@ def _with_function(
             inner, name=f"{inner.name}_on_{region.name}", tex=rf"{{{inner.tex}|_{{{region.tex}}}}}"
         )
         function = replace(function, name=restricted)
+    if node.maximum and not function.conjugate and sign(weight.scalar or ONE) < 0:
+        # A concave function is maximised, so its negative is the convex one.
+        own = function.name
+        function = replace(function, name=replace(own, name=f"minus_{own.name}", tex=f"{{(-{own.tex})}}"))
+        weight = -weight
     name, tex = reader.function(function)
     if quadratic:
-        box = BlackBox(name, function.conjugate, "argmin", rf"\operatorname{{argmin}}_{{{tex}}}", node.place)
+        box = BlackBox(
+            name,
+            function.conjugate,
+            "argmin",
+            rf"\operatorname{{argmin}}_{{{tex}}}",
+            node.place,
+            typed=function,
+        )
         return reader.calls.implicit(box, argument, weight, quadratic, operator, shift)
     scale = weight.scalar
-    if operator != IDENTITY or not argument.terms or not scale or (scale.number or 1) < 0:
+    if operator != IDENTITY or not argument.terms or not scale or sign(scale) < 0:
         hint = r"Add a quadratic term, such as \frac{1}{2t}\|x - x_k\|^2, or add :no-classify:."
         raise refuse("this argmin is not a step of an iteration", hint, node.place)
     box = BlackBox(name, not function.conjugate, "argmin", rf"\operatorname{{argmin}}_{{{tex}}}", node.place)

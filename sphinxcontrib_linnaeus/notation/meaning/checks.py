@@ -6,7 +6,7 @@ from ...results.source import Refusal
 from ..limits import refuse
 from ..names import stem
 from ..syntax.scripts import mixed_letters
-from ..syntax.tree import Gradient, Name, Product, Prox, names_in
+from ..syntax.tree import Argmin, Gradient, Group, Name, Product, Prox, factors_of, names_in
 from ..vocabulary import INDICES
 from .roles import Roles
 from .uses import key
@@ -67,6 +67,45 @@ def _check_bare(roles: Roles) -> None:
                 raise refuse(message, hint, place)
 
 
+def _two_readings(name: Name) -> Refusal:
+    hint = f"List {name.name} in :oracles: if it is a map, or in :operators: if it is a matrix."
+    return refuse(f"{name.name} may be a map or a matrix", hint, name.place)
+
+
+def _check_beside_resolvent(roles: Roles) -> None:
+    """Those who write J_{tA} also write Bx for the value of a monotone operator."""
+    if not any(isinstance(node, Prox) and node.function.role == "oracle" for node in roles.nodes):
+        return
+    applied = {
+        id(first)
+        for node in roles.nodes
+        if isinstance(node, Product)
+        for first, second in zip(node.factors, node.factors[1:], strict=False)
+        if roles.moves(second) or isinstance(second, Group) and roles.is_vector(second)
+    }
+    for found, uses in roles.uses.items():
+        name = uses[0]
+        known = name.name in roles.declared or found in roles.transposed or found in roles.matrices
+        if known or name.node or stem(name.name) == "W" or roles.is_identity(name):
+            continue
+        if roles.of(name) == "operator" and applied.issuperset(map(id, uses)):
+            raise _two_readings(name)
+
+
+def _check_residual(roles: Roles) -> None:
+    """In H(x - b), with no other oracle, H is as likely a Hessian or a preconditioner."""
+    if len(roles.oracles) != 1 or roles.functions or any(isinstance(node, Argmin) for node in roles.nodes):
+        return
+    name, *others = roles.uses[min(roles.oracles)]
+    if others or stem(name.name) not in ("A", "H", "M", "Q") or name.name in roles.declared:
+        return
+    for node in roles.nodes:
+        factors = factors_of(node)
+        for first, second in zip(factors, factors[1:], strict=False):
+            if first is name and any(roles.of(inner) == "constant" for inner in names_in(second)):
+                raise _two_readings(name)
+
+
 def undefined(name: Name, shown: str, roles: Roles) -> Refusal:
     """The hint depends on what the name seems to be: noise, a point, or the value of a gradient."""
     arguments = (
@@ -87,6 +126,8 @@ def undefined(name: Name, shown: str, roles: Roles) -> Refusal:
 def check_names(roles: Roles) -> None:
     _check_unnamed(roles)
     _check_bare(roles)
+    _check_beside_resolvent(roles)
+    _check_residual(roles)
     proxed = {node.function.name.name for node in roles.nodes if isinstance(node, Prox)}
     for found, (name, *_) in roles.uses.items():
         known = found in roles.rows or found in roles.oracles or found in roles.declared

@@ -1,14 +1,19 @@
-"""The coefficients that names stand for: parameters, operators, shorthands, and frozen schedules."""
+"""The coefficients that names stand for: parameters, operators, shorthands, and the elements of schedules."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from math import floor
+from typing import NamedTuple
 
 from ...algebra.coefficient import Coefficient
+from ...algebra.roots import Radical
 from ...algebra.scalar import Scalar
-from ...results.source import Formula, Role
+from ...algebra.scheme import Schedule
+from ...algebra.sequences import COUNTER, Element, K, element, root
+from ...results.source import Formula, Place, Role
 from ..limits import refuse
-from ..names import tex_of
+from ..names import below, tex_of
 from ..syntax.printer import TreePrinter
 from ..syntax.tree import Argmin, Name, Node, Row, names_in, walk
 from .roles import Roles
@@ -16,10 +21,15 @@ from .symbols import Symbols
 from .uses import key
 
 
+class Moment(NamedTuple):
+    """The row that is being evaluated, and how many iterations later than it is typed."""
+
+    row: Row
+    ahead: int = 0
+
+
 class Coefficients:
-    def __init__(self, roles: Roles, symbols: Symbols, apart: bool) -> None:
-        #: Whether β_k and β_{k+1} are two parameters, and not one.
-        self.apart = apart
+    def __init__(self, roles: Roles, symbols: Symbols) -> None:
         self.roles = roles
         self.symbols = symbols
         self.printer = TreePrinter(roles.tree.indexing)
@@ -34,6 +44,10 @@ class Coefficients:
         self.shorthands: dict[str, Row] = {}
         self.varying: set[str] = set()
         self.listed: set[str] = set()
+        self.schedules: dict[str, Schedule] = {}
+        #: The schedules that are yet to be worked out: from their rows, or from a formula at a moment.
+        self.undefined: list[tuple[str, Name | tuple[Node, Moment]]] = []
+        self.moment = Moment(roles.tree.rows[0])
         if self.rows:
             self._check()
             self._sort()
@@ -45,7 +59,9 @@ class Coefficients:
                     raise refuse("this row does not give one value", "Write name = value.", row.place)
                 moving = (node for node in walk(row) if isinstance(node, Argmin) or self.roles.moves(node))
                 if node := next(moving, None):
-                    hint = "Leave this row out, and the coefficient is held constant. Or add :no-classify:."
+                    hint = (
+                        "Leave this row out, and the coefficient may be any sequence. Or add :no-classify:."
+                    )
                     name = self.roles.uses[found][0].name
                     raise refuse(
                         f"the number {name} depends on the iterates, which is not linear", hint, node.place
@@ -108,12 +124,9 @@ class Coefficients:
         """Its ASCII name. A varying coefficient is one symbol, whatever its offset."""
         found, text, tex = key(name), name.name, name.tex
         if name.offset is not None:
-            several = self.apart and len({use.offset for use in self.roles.uses[found]}) > 1
-            offset = name.offset if several else name.offset % 1
-            if several or offset or name.name in self.roles.uses:
-                text += f"_{self.letter}" + (
-                    f"{'plus' if offset > 0 else 'minus'}{abs(offset)}" if offset else ""
-                )
+            offset = name.offset % 1
+            if offset or name.name in self.roles.uses:
+                text += f"_{self.letter}" + (f"plus{offset}" if offset else "")
                 text = text.replace("1/2", "half").replace("/", "over")
                 tex = f"{{{self.printer.name(replace(name, offset=offset, node=''))}}}"
             found += str(offset)
@@ -129,9 +142,49 @@ class Coefficients:
         elif role == "parameter" and name.name == self.letter:
             role = "varying"
         text = self.register(name, role)
-        if self.varies(name) and text not in self.symbols.frozen:
-            self.symbols.frozen.append(text)
+        if self.varies(name):
+            self._schedule(text, below(name.tex, "1/2") if name.offset and name.offset % 1 else name.tex)
+            if key(name) in self.rows:
+                self.undefined.append((text, name))
+            elif key(name) == self.letter:
+                self.schedules[text] = self.schedules[text]._replace(value=K)
+            text = Element(text, self.offset(name))
         return Coefficient.operator(text) if role == "operator" else Coefficient.of(Scalar.symbol(text))
+
+    def _schedule(self, name: str, tex: str) -> None:
+        if name not in self.schedules:
+            self.schedules[name] = Schedule(Scalar.symbol(name))
+            self.symbols.tex[COUNTER] = self.roles.tree.indexing.tex
+            self.symbols.tex[Element(name)] = tex
+        if name not in self.symbols.frozen:
+            self.symbols.frozen.append(name)
+
+    def writes(self, name: Name) -> list[Row]:
+        """The rows that update a number in each iteration, which the t = 1 before t = t + 1 does not."""
+        first, *others = rows = self.rows.get(key(name)) or [self.moment.row]
+        return others if others and not self.varies(first.right) else rows
+
+    def offset(self, name: Name) -> int:
+        """Which element a name is. One that is assigned is the next one after its row."""
+        row, ahead = self.moment
+        if name.offset is not None:
+            return floor(name.offset) + ahead
+        if key(name) in self.rows:
+            position = [id(each) for each in self.roles.tree.rows].index
+            return ahead + (position(id(self.writes(name)[-1])) < position(id(row)))
+        increment = self.roles.tree.increment
+        return ahead + bool(self.roles.tree.indexing.sequential and increment and increment < row.place)
+
+    def held(self, value: Scalar) -> Scalar:
+        """With one symbol for all the elements of a sequence."""
+        elements = (name for name in value.names if isinstance(name, Element))
+        return value.substitute({name: self.schedules[name.sequence].held for name in elements})
+
+    def root(self, radicand: Scalar, place: Place) -> Scalar:
+        """Of a varying number. Held constant, it is the root of that number held constant."""
+        name = f"_{Radical(radicand)}"
+        self.schedules[name] = Schedule(self.symbols.root(self.held(radicand), place), root(radicand))
+        return element(name)
 
     def opaque(self, node: Node) -> Coefficient:
         """A new parameter for a number that is not a rational function, such as β^k or ‖A‖."""
@@ -141,12 +194,14 @@ class Coefficients:
         name = self.symbols.add(
             formula.tex + " ", role, name, name, node.place, (Formula(name, name), formula)
         )
-        if varies and name not in self.symbols.frozen:
-            self.symbols.frozen.append(name)
-        return Coefficient.of(Scalar.symbol(name))
+        if not varies:
+            return Coefficient.of(Scalar.symbol(name))
+        self._schedule(name, name)
+        self.undefined.append((name, (node, self.moment._replace(ahead=0))))
+        return Coefficient.of(element(name, self.moment.ahead))
 
     def drift(self, name: Name) -> None:
-        """An oracle such as D_{σ_k} is held constant, like a coefficient."""
+        """The σ of an oracle such as D_{σ_k}, which is listed as varying."""
         label = name.name.partition("_")[2].removesuffix("_" + self.letter)
         text = self.symbols.add(label + "@0", "varying", label, tex_of(label), name.place)
         if text not in self.symbols.frozen:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import reduce
+from math import floor
 
 from ...algebra.coefficient import IDENTITY, Coefficient
+from ...algebra.scalar import Scalar
+from ...algebra.sequences import Applied, K, power, root
 from .. import limits
 from ..limits import refuse
 from ..syntax.tree import (
@@ -18,6 +21,7 @@ from ..syntax.tree import (
     Name,
     Node,
     Nonlinear,
+    Norm,
     Number,
     Power,
     Product,
@@ -31,13 +35,10 @@ from ..syntax.tree import (
 )
 from . import oracles
 from .argmin import VARIABLE, minimiser
+from .coefficients import Moment
 from .interpreter import Interpreter, nonlinear
 from .uses import key
 from .values import Evaluated, Map, Vector, added, composed
-
-
-class Cancelled(Exception):
-    """A difference such as A_{k+1} - A_k, which is not zero, vanished when A was held constant."""
 
 
 class Evaluator(Interpreter):
@@ -94,7 +95,25 @@ class Evaluator(Interpreter):
                 raise refuse(
                     "diag(…) is a matrix without a name", "Write a capital, such as D, for it.", inner.place
                 )
+        if self.defining and self.coefficients.varies(node):
+            return Coefficient.of(self.formula(node))
         return self.coefficients.opaque(node)
+
+    def number(self, node: Node) -> Scalar:
+        value = self.scalar(node).scalar
+        assert value is not None
+        return value
+
+    def formula(self, node: Node) -> Scalar:
+        """A root, a power or another function of what varies."""
+        parts = [] if isinstance(node, Norm) else [self.number(child) for child in node.children()]
+        if isinstance(node, Root):
+            return root(*parts)
+        if isinstance(node, Power):
+            return power(*parts)
+        if isinstance(node, Nonlinear):
+            return Scalar.symbol(Applied(node.name, *parts))
+        raise refuse("this schedule is not a formula in numbers", "", node.place)
 
     def name(self, name: Name) -> Evaluated:
         if name.bound:
@@ -110,22 +129,33 @@ class Evaluator(Interpreter):
             return oracles.named(self, name)
         if key(name) in self.coefficients.shorthands:
             return self.shorthand(name)
+        if self.defining and role == "parameter" and key(name) == self.indexing.letter:
+            return Coefficient.of(K + self.coefficients.offset(name))
         return self.coefficients.named(name, role)
 
     def shorthand(self, name: Name) -> Evaluated:
         """Its value. What it uses is evaluated first, in order, so that long chains do not nest."""
-        found, rows = key(name), self.coefficients.shorthands
-        if found not in self.shorthands:
+        coefficients = self.coefficients
+        found, rows, moment = key(name), coefficients.shorthands, coefficients.moment
+        left = rows[found].left
+        assert isinstance(left, Name)
+        ahead = (moment.ahead + floor((name.offset or 0) - (left.offset or 0))) * (
+            found in coefficients.varying
+        )
+        if (found, ahead) not in self.shorthands:
             needed = {found}
             for other in reversed(rows):
                 if other in needed:
-                    needed |= self.coefficients.needs[other]
+                    needed |= coefficients.needs[other]
             for other, row in rows.items():
-                if other in needed and other not in self.shorthands:
+                steps = ahead if other == found else 0
+                if other in needed and (other, steps) not in self.shorthands:
                     assert isinstance(row.left, Name)
-                    self.coefficients.register(row.left, "defined")
-                    self.shorthands[other] = self.value(row.right)
-        return self.shorthands[found]
+                    coefficients.register(row.left, "defined")
+                    coefficients.moment = Moment(row, steps)
+                    self.shorthands[other, steps] = self.value(row.right)
+            coefficients.moment = moment
+        return self.shorthands[found, ahead]
 
     def sum(self, node: Sum) -> Evaluated:
         values = [self.value(term) for _, term in node.terms]
@@ -138,8 +168,8 @@ class Evaluator(Interpreter):
         if len(linear) < len(parts):
             return added(part for part in parts if not isinstance(part, Vector))
         total = reduce(self.arithmetic.plus, linear)
-        if not total and not self.coefficients.apart and len({n.offset for n in names_in(node)} - {None}) > 1:
-            raise Cancelled
+        if self.coefficients.schedules and not self.defining:
+            self.apart |= any(not self.coefficients.held(weight) for weight in total.terms.values())
         return total
 
     def product(self, factors: tuple[Node, ...]) -> Evaluated:
@@ -186,8 +216,9 @@ class Evaluator(Interpreter):
             and not isinstance(ungrouped(radicand), Name)
         ):
             return self.opaque(node, "a root of an iterate")
-        value = self.scalar(radicand).scalar
-        assert value is not None
+        value = self.number(radicand)
+        if self.coefficients.varies(radicand):
+            return Coefficient.of(root(value) if self.defining else self.coefficients.root(value, node.place))
         return Coefficient.of(self.symbols.root(value, node.place))
 
     def power(self, node: Power) -> Evaluated:

@@ -26,7 +26,7 @@ def nonlinear(found: str, place: Place) -> Refusal:
 
 
 class Interpreter(ABC):
-    def __init__(self, roles: Roles, symbols: Symbols, signal: Callable[[Name], Signal], apart: bool) -> None:
+    def __init__(self, roles: Roles, symbols: Symbols, signal: Callable[[Name], Signal]) -> None:
         self.roles = roles
         self.indexing = roles.tree.indexing
         self.symbols = symbols
@@ -34,8 +34,13 @@ class Interpreter(ABC):
         self.signal = signal
         self.arithmetic = Arithmetic()
         self.calls = Calls(self.arithmetic)
-        self.coefficients = Coefficients(roles, symbols, apart)
-        self.shorthands: dict[str, Evaluated] = {}
+        self.coefficients = Coefficients(roles, symbols)
+        #: By name, and by how many iterations later than in its row it is used.
+        self.shorthands: dict[tuple[str, int], Evaluated] = {}
+        #: Whether a difference such as A_{k+1} - A_k would vanish with A held constant.
+        self.apart = False
+        #: Whether the updates have been read, so that a formula in k need no longer be one symbol.
+        self.defining = False
         self.divisors: list[Scalar] = []
         #: The node whose vectors may be named here.
         self.node = self.indexing.node
@@ -109,7 +114,7 @@ class Interpreter(ABC):
         scalar = value.scalar
         if scalar is not None and scalar.number is None and scalar not in self.divisors:
             self.divisors.append(scalar)
-        return value.inverse()
+        return value.whole_inverse()
 
     def reciprocal(self, node: Node) -> Coefficient:
         if self.roles.is_vector(node):

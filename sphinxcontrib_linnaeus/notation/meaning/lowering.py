@@ -7,34 +7,34 @@ from dataclasses import replace
 from math import floor
 
 from ...algebra.coefficient import IDENTITY, Coefficient
+from ...algebra.roots import without_squares
 from ...algebra.scheme import Equation, Scheme, Signal
 from ...results.source import Formula, Place
 from ..limits import refuse
-from ..syntax.printer import TreePrinter, below
+from ..names import below, stem
+from ..syntax.printer import TreePrinter
 from ..syntax.tree import Name, Row, names_in
 from .checks import check_names, undefined
-from .evaluation import Cancelled, Evaluator
+from .coefficients import Moment
+from .evaluation import Evaluator
 from .roles import Roles
+from .schedules import define_schedules
 from .symbols import Symbols
 from .uses import key
 from .values import Vector
 
 
 def lower(roles: Roles) -> Scheme:
-    """A varying coefficient is one parameter whatever its offset, unless that makes a term vanish."""
     check_names(roles)
-    try:
-        return _Lowering(roles, apart=False).scheme()
-    except Cancelled:
-        return _Lowering(roles, apart=True).scheme()
+    return _Lowering(roles).scheme()
 
 
 class _Lowering:
-    def __init__(self, roles: Roles, apart: bool) -> None:
+    def __init__(self, roles: Roles) -> None:
         self.roles = roles
         self.indexing = roles.tree.indexing
         self.symbols = Symbols({uses[0].name for uses in roles.uses.values()} | roles.functions.keys())
-        self.reader = Evaluator(roles, self.symbols, self.signal, apart)
+        self.reader = Evaluator(roles, self.symbols, self.signal)
         #: For assignments: the signal that holds each name's latest value, and the writes still to come.
         self.current: dict[str, Signal] = {}
         self.writes: Counter[str] = Counter()
@@ -94,17 +94,17 @@ class _Lowering:
         """The right side. Its further forms must come to the same, from the same calls."""
         calls = self.reader.calls
         right = self.reader.vector(row.right)
-        count, calls.repeating = len(calls.calls), True
+        count = len(calls.calls)
         for other in row.others:
             if self.reader.vector(other).terms != right.terms or len(calls.calls) > count:
                 hint = r"Keep one form of the step. Put \\ or a new line between two equations."
                 raise refuse("the forms of this row do not agree term by term", hint, other.place)
-        calls.repeating = False
         return right
 
     def _equation(self, row: Row, target: Name) -> Equation:
         reader, found = self.reader, key(target)
         self.places = reader.calls.places = {}
+        reader.coefficients.moment = Moment(row)
         self._register(target)
         if target.node != self.indexing.node:
             raise reader.wrong_node(target)
@@ -129,7 +129,9 @@ class _Lowering:
 
     def _reduced(self, equation: Equation) -> Equation:
         terms = {
-            signal: Coefficient((word, self.symbols.reduced(weight)) for word, weight in term.terms.items())
+            signal: Coefficient(
+                (word, without_squares(weight, self.symbols.roots)) for word, weight in term.terms.items()
+            )
             for signal, term in equation.terms.items()
         }
         return replace(equation, terms=terms)
@@ -161,15 +163,21 @@ class _Lowering:
             if name.name not in roles.functions:
                 left, right = (Formula(tex, tex) for tex in sides)
                 symbols.add(name.name + "()", "defined", name.name, name.tex, name.place, (left, right))
-        return Scheme(
+        scheme = Scheme(
             equations=tuple(map(self._reduced, equations) if symbols.roots else equations),
             calls=tuple(reader.calls.calls),
             parameters=symbols.having("parameter", "varying"),
             operators=symbols.having("operator"),
             constants=symbols.having("constant"),
             frozen=tuple(symbols.frozen),
-            roots=symbols.roots,
+            roots=dict(symbols.roots),
+            apart=reader.apart,
             divisors=tuple(reader.divisors),
             tex=symbols.tex,
-            symbols=tuple(symbols.listed),
+            networks=tuple(
+                n for n in symbols.having("operator") if self.indexing.node or stem(n) in ("W", "L")
+            ),
         )
+        # The names that only schedules use are listed, but are no parameters of the transfer function.
+        schedules = define_schedules(reader)
+        return replace(scheme, schedules=schedules, symbols=tuple(symbols.listed))

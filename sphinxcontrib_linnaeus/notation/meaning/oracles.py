@@ -31,7 +31,13 @@ def gradient(reader: Interpreter, node: Gradient) -> Map:
     if not node.sign:
         tex = tex.removesuffix("^*") + "^{-1}" * node.function.conjugate
     box = BlackBox(
-        name, node.function.conjugate, "gradient", f"{node.sign} {tex}".strip(), node.place, node.multivalued
+        name,
+        node.function.conjugate,
+        "gradient",
+        f"{node.sign} {tex}".strip(),
+        node.place,
+        node.multivalued,
+        node.function,
     )
 
     def apply(argument: Vector) -> Vector:
@@ -59,7 +65,12 @@ def prox(reader: Interpreter, node: Prox) -> Map:
     shown = replace(node.function, name=replace(function.name, tex=reader.symbols.tex[name], node=""))
     tex = reader.coefficients.printer.prox(replace(node, function=shown, reflected=False))
     box = BlackBox(
-        name, function.conjugate, "projection" if node.function.role == "set" else "prox", tex, node.place
+        name,
+        function.conjugate,
+        "projection" if node.function.role == "set" else "prox",
+        tex,
+        node.place,
+        typed=function,
     )
 
     def apply(argument: Vector) -> Vector:
@@ -122,7 +133,9 @@ def inverse(reader: Interpreter, value: Map, place: Place) -> Map:
     name, tex = reader.function(node.function)
     step = "" if weight == IDENTITY or quadratic != IDENTITY else reader.symbols.coefficient_tex(weight)
     head = r"\operatorname{prox}" if node.sign else "J"
-    box = BlackBox(name, node.function.conjugate, "prox", f"{head}_{{{step}{tex}}}", place)
+    box = BlackBox(
+        name, node.function.conjugate, "prox", f"{head}_{{{step}{tex}}}", place, typed=node.function
+    )
 
     def apply(argument: Vector) -> Vector:
         return reader.calls.implicit(box, _checked(argument, place), weight, quadratic, operator)

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from fractions import Fraction
-from math import isqrt
 
 from ...algebra.coefficient import Coefficient
-from ...algebra.roots import Radical
-from ...algebra.scalar import ONE, SHIFT, Scalar, names_of
+from ...algebra.roots import Radical, square_root
+from ...algebra.scalar import SHIFT, Scalar, names_of
 from ...results.source import Formula, Place, Role, Symbol
 from .. import limits
 from ..limits import refuse
@@ -77,28 +75,11 @@ class Symbols:
             raise refuse(message, "Keep one algorithm in each directive.", place)
 
     def root(self, radicand: Scalar, place: Place) -> Scalar:
-        """The square root. Symbols count as positive, so that the root of a monomial splits."""
-        if not radicand:
-            return radicand
-        result, rest = ONE, ONE
-        for part, direction in ((radicand.numerator, 1), (radicand.denominator, -1)):
-            content = part.term_content()
-            number = int(content.leading_coefficient())
-            for name, power in zip(names_of(part.context()), content.degrees(), strict=True):
-                if power > 0:
-                    symbol = Scalar.symbol(name)
-                    half = self._generator(symbol, place) if power % 2 else ONE
-                    result *= (symbol ** (int(power) // 2) * half) ** direction
-            square = next(n for n in (isqrt(number), *range(100, 0, -1)) if number % (n * n) == 0)
-            result *= Fraction(square) ** direction
-            if number > square * square:
-                result *= self._generator(Scalar.of(number // square**2), place) ** direction
-            rest *= Scalar(part / content) ** direction
-        if rest.number is not None and rest.number < 0:
-            raise refuse("this is the root of a negative number", "Check the signs under it.", place)
-        return result if rest == 1 else result * self._generator(rest, place)
+        return square_root(radicand, lambda rest: self._generator(rest, place))
 
     def _generator(self, radicand: Scalar, place: Place) -> Scalar:
+        if (radicand.number or 0) < 0:
+            raise refuse("this is the root of a negative number", "Check the signs under it.", place)
         name = Radical(radicand)
         if name not in self.roots:
             self.count(place)
@@ -135,15 +116,3 @@ class Symbols:
                 text += (" - " if number < 0 else " + ") + " ".join(size + letters)
             parts.append(re.sub(r"^ \+ |^ ", "", text))
         return parts[0] if parts[1] == "1" else rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
-
-    def reduced(self, value: Scalar) -> Scalar:
-        """With each square of a root replaced by its radicand, where the root has only even powers."""
-        for name in reversed(self.roots):
-            if name in value.names:
-                ring = value.numerator.context()
-                at = ring.names().index(name)
-                if all(powers[at] % 2 == 0 for part in value.parts(ring) for powers in part.monoms()):
-                    halves = [2 if n == at else 1 for n in range(ring.nvars())]
-                    value = Scalar(*(part.deflate(halves) for part in value.parts(ring)))
-                    value = value.substitute({name: self.roots[name]})
-        return value

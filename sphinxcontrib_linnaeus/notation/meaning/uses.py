@@ -216,4 +216,8 @@ class Uses:
             elif found[0] != "W" and found[0].isupper() and every.issuperset(rest):
                 (self.oracles if len(rest) < len(uses) or sure.issuperset(rest) else doubtful).add(found)
         alone = not (self.oracles or self.functions or any(isinstance(n, t.Argmin) for n in self.nodes))
-        self.oracles |= {found for found in doubtful if alone or found[0] in "FT"}
+        inverted = {id(n.left) for n in self.nodes if isinstance(n, t.Power) and t.is_minus_one(n.right)}
+        for found in doubtful:
+            # M⁻¹(c - Nw) is a linear solve, unless the letter is one that maps have.
+            if found[0] in "FT" or alone and inverted.isdisjoint(map(id, candidates[found])):
+                self.oracles.add(found)

@@ -10,7 +10,7 @@ from ..body.indexing import Script, offset_of
 from ..limits import refuse
 from ..names import is_capital
 from ..text.tokens import NAME, NUMBER, OPENING, Token, closing, split
-from ..vocabulary import INDICES
+from ..vocabulary import INDICES, NONLINEAR
 from .scripts import Surroundings, is_adjoint, resolve
 from .subscripts import as_function, likeness, prox_of
 from .tree import Adjoint, Function, Gradient, Group, Name, Node, Product, Sum, product, walk
@@ -56,6 +56,8 @@ def _function(parser: Parser, sign: Token, variable: list[Token]) -> Function:
     if parser.peek() != NAME:
         raise refuse(f"{sign.kind} is not followed by a function", rf"Write {sign.kind} f(x).", sign.place)
     token, scope = parser.take(), parser.scope
+    if token.text in NONLINEAR and token.text not in scope.declared:
+        return _of_formula(parser, sign, token, variable)
     parts = parser.parts() + _data(parser, variable)
     outer, scope.conjugates = scope.conjugates, True
     indexing, scope.indexing = scope.indexing, replace(scope.indexing, sequences=frozenset())
@@ -65,6 +67,20 @@ def _function(parser: Parser, sign: Token, variable: list[Token]) -> Function:
         hint = "Name the function with one letter, and at most a subscript and a star."
         raise refuse(f"the superscript on {name.name} is not read", hint, token.place)
     return as_function(name, scope, conjugate=bool(rest))
+
+
+def _of_formula(parser: Parser, sign: Token, outer: Token, variable: list[Token]) -> Function:
+    """In ∇ log L(x), the function is log L."""
+    if parser.peek() != NAME:
+        hint = rf"Name the whole function, as in {sign.kind} f(x) or {sign.kind} \log p(x)."
+        raise refuse(f"{sign.kind} acts on a formula", hint, outer.place)
+    parser.scope.descend(outer.place)
+    inner = _function(parser, sign, variable)
+    parser.scope.depth -= 1
+    if inner.conjugate:
+        raise refuse("this star may belong to either function", "Name the whole function.", inner.place)
+    tex = rf"{{\operatorname{{{outer.text}}} {inner.name.tex}}}"
+    return replace(inner, name=replace(inner.name, name=f"{outer.text}_{inner.name.name}", tex=tex))
 
 
 def _of_sum(parser: Parser, sign: Token) -> Node:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
-from ...results.source import Place, Source
+from ...results.source import Place, Refusal, Source
 from .. import vocabulary as v
 from ..body.definitions import Definition, written_out
-from ..body.indexing import Indexing, StartRows, infer, is_start, mentions, offset_of
+from ..body.indexing import Indexing, StartRows, infer, integer_of, is_start, mentions, offset_of, parts_after
+from ..body.loops import check_loops
 from ..body.rows import is_name, pieces_of
 from ..body.tuples import untupled
 from ..limits import refuse
@@ -20,7 +22,7 @@ from ..text.tokens import Token, label_of, outside, runs, split, tex_of_tokens
 from ..vocabulary import INDICES
 from .grammar import Parser
 from .scripts import Surroundings, mixed_letters
-from .tree import Name, Row, Tree
+from .tree import Name, Node, Row, Tree
 
 
 def tokens_of(source: Source, words: Mapping[str, str]) -> tuple[list[Token], bool]:
@@ -42,6 +44,7 @@ def parse(source: Source, declared: Mapping[str, str]) -> Tree:
             hint = "Write it as an equation, or start it with + or - if it carries on the row before."
             raise refuse("this is not an equation", hint, stray[0].place)
     equations = [e for e in pieces.equations if not starts(e)]
+    increment = next((e[0].place for e in equations if _counts(e, indexing) and len(e) > 3), None)
     equations = [e for e in equations if not _counts(e, indexing)]
     if not equations:
         found = "the body has no update equation" if source.body.strip() else "the body is empty"
@@ -49,8 +52,29 @@ def parse(source: Source, declared: Mapping[str, str]) -> Tree:
     scope = Surroundings(indexing, declared, plain, _unprimed(equations))
     rows = tuple(row for equation in equations for row in rows_from(equation, scope))
     conditioned = tuple(name for piece in pieces.conditions for name in _conditioned(piece, indexing))
+    check_loops(tokens, pieces, indexing)
     pointwise = tuple(map(_shown, definitions))
-    return Tree(rows, indexing, conditioned, plain, pointwise)
+    given = tuple(
+        start for e in pieces.equations if starts(e) for start in _starts(e, replace(scope, depth=0))
+    )
+    return Tree(rows, indexing, conditioned, plain, pointwise, given, increment)
+
+
+def _starts(equation: list[Token], scope: Surroundings) -> Iterator[tuple[str, int, Node | None]]:
+    """One for each left side of a row such as t_0 = t_1 = 1."""
+    *lefts, right = split(equation, v.RELATIONS)
+    try:
+        value = Parser([], scope, equation[0].place).inside(right, equation[0].place)
+    except Refusal:
+        value = None
+    for left in filter(None, lefts):
+        parts = parts_after(left, 1, "([")[0]
+        indices = [part for part in parts if integer_of(part.tokens) is not None]
+        if index := next(
+            (p for p in indices if p.where in scope.indexing.positions), next(iter(indices), None)
+        ):
+            labels = [label_of(part.tokens) for part in parts if part is not index]
+            yield "_".join([left[0].text, *labels]), integer_of(index.tokens) or 0, value
 
 
 def _shown(definition: Definition) -> tuple[Name, str, str]:
@@ -110,19 +134,12 @@ def _is_number(name: Token) -> bool:
 
 
 def _conditioned(piece: list[Token], indexing: Indexing) -> list[Name]:
-    """The names that a condition is about. A range of another index is an inner loop, and is refused."""
+    """The names that a condition is about."""
     body = piece[1:] if piece[0].kind == r"\forall" else piece
     letter = body[0].text if len(body) > 1 else ""
-    if (
-        letter
-        and body[1].kind == "="
-        and indexing.positions
-        and letter not in (indexing.letter, indexing.node)
-    ):
-        if letter in INDICES:
-            raise mixed_letters(letter, indexing, body[0].place)
-        hint = "Write one row for each value, or add :no-classify:."
-        raise refuse(f"{letter} runs through a loop inside the iteration", hint, body[0].place)
+    counted = letter in INDICES and body[1].kind == "=" and indexing.positions
+    if counted and letter not in (indexing.letter, indexing.node):
+        raise mixed_letters(letter, indexing, body[0].place)
     if letter and letter == indexing.node and any(name.text == indexing.letter for name, _ in mentions(body)):
         hint = "Let every node take each step, or add :no-classify:."
         raise refuse("the nodes that take a step change with the iteration", hint, body[0].place)

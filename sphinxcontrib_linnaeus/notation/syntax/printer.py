@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from fractions import Fraction
 
 from ..body.indexing import Indexing
-from ..names import tex_of
+from ..names import below, tex_of
 from . import tree as t
 
 _RELATIONS = {"=": "=", "<-": r"\gets", r"\in": r"\in"}
@@ -15,14 +14,6 @@ _OPENING = ("(", r"\left(")
 
 def _bracketed(tex: str) -> str:
     return rf"\left({tex}\right)" if r"\frac" in tex or r"\sum" in tex else f"({tex})"
-
-
-def below(tex: str, label: str) -> str:
-    """Add to the subscript of a name."""
-    found = re.fullmatch(r"((?:[^_]|\\_)*)(?<!\\)_(?:\{(.*)\}|(.))", tex)
-    if found and found[1].count("{") == found[1].count("}"):
-        return f"{found[1]}_{{{found[2] or found[3]},{label}}}"
-    return f"{tex}_{{{label}}}"
 
 
 def _signed(terms: list[tuple[int, str]]) -> str:

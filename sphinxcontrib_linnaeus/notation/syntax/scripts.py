@@ -10,7 +10,7 @@ from ...results.source import Place, Refusal
 from .. import limits
 from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of
 from ..limits import refuse, too_deep
-from ..names import is_capital, stem
+from ..names import is_capital, is_greek, stem
 from ..text.tokens import NAME, Token, label_of, runs, tex_of_tokens, unwrapped
 from ..vocabulary import IDENTITIES, INDICES
 from .tree import Name
@@ -93,6 +93,22 @@ def _is_label(token: Token, part: Script, scope: Surroundings, beside: bool) -> 
     return word or bracketed or known or noisy or beside and first.kind != "-"
 
 
+def _is_power(token: Token, part: Script, scope: Surroundings) -> bool:
+    """Where iterations are counted below the line or in brackets, β^k is a power of a number."""
+    positions, letter = scope.indexing.positions, stem(token.text)
+    number = (
+        scope.declared.get(token.text) == "parameter"
+        or letter in "abcqrst"
+        or (is_greek(letter) and letter.islower() and letter not in ("phi", "psi", "ell", "xi"))
+    )
+    return (
+        number
+        and bool(positions)
+        and "^" not in positions
+        and len(unwrapped(part.tokens)) == len(part.tokens)
+    )
+
+
 def resolve(
     token: Token, parts: list[Script], scope: Surroundings, called: bool
 ) -> tuple[Name, list[Script]]:
@@ -116,7 +132,9 @@ def resolve(
         found, label, at = offset_of(part.tokens), label_of(part.tokens), part.tokens[0].place
         letter, step = (found[0].text, found[1]) if found else ("", PRESENT)
         above = part.where == "^"
-        if letter and letter == indexing.letter and offset is None:
+        if letter == indexing.letter and above and not sequence and _is_power(token, part, scope):
+            rest.append(part)
+        elif letter and letter == indexing.letter and offset is None:
             offset, position = step, part.where
         elif letter and letter in nodes and not step and not node:
             node = letter
@@ -144,7 +162,8 @@ def resolve(
     bound = offset is None and name == scope.bound
     if offset is None and sequence and indexing.marks and not bound and not is_start(parts, indexing):
         offset = None if name.endswith("star") else PRESENT
-    return Name(place, name, tex, offset, node, called, bound, drifts, position), rest
+    names = tuple(t.text for part in labels for run in runs(part.tokens) for t in run if t.kind == NAME)
+    return Name(place, name, tex, offset, node, called, bound, drifts, position, names), rest
 
 
 def _labelled(token: Token, labels: list[Script], scope: Surroundings) -> tuple[str, str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from math import floor
 from typing import Literal
 
 from ...results.source import Place
@@ -67,13 +68,16 @@ def as_function(
     role: Literal["function", "oracle", "set"] = "function",
     conjugate: bool = False,
 ) -> Function:
-    """A function's iteration index is dropped, as F^k is the oracle F. One that is sampled is refused."""
+    """F^k is the oracle F in iteration k. A function that is drawn at random is refused."""
     labels = name.name.split("_")[1:]
     sampled = name.drifts and (labels[0] in ("i", "j", "xi", "B", "S", "I") or role == "set")
     if sampled or labels in (["i"], ["j"], ["xi"]) and name.name not in scope.declared:
         hint = "Write the deterministic method, with the whole function, or add :no-classify:."
         raise refuse(f"{name.name} changes with an index that no row sets", hint, name.place)
-    return Function(name.place, replace(name, offset=None, called=False, bound=False), role, conjugate)
+    sample = None if name.offset is None else floor(name.offset)
+    return Function(
+        name.place, replace(name, offset=None, called=False, bound=False), role, conjugate, sample
+    )
 
 
 def _candidates(node: Node, scope: Surroundings) -> Iterator[tuple[int, Node]]:

@@ -42,6 +42,8 @@ class Name(Node):
     drifts: bool = False
     #: Where its index was typed: _, ^, ( or [.
     position: str = field(default="", compare=False)
+    #: The names in its labels, such as μ and t for S_{μt}.
+    labels: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +53,8 @@ class Function(Node):
     name: Name
     role: Literal["function", "oracle", "set"] = "function"
     conjugate: bool = False
+    #: Where it carries the iteration index, as f_k does: the offset of that.
+    sample: int | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -216,6 +220,10 @@ class Tree:
     plain: bool = field(default=False, compare=False)
     #: The maps that were defined at a point, and have been written out: each with its two sides in LaTeX.
     pointwise: tuple[tuple[Name, str, str], ...] = field(default=(), compare=False)
+    #: The rows that give one element of a sequence: its name, its index, and the value if that is a formula.
+    starts: tuple[tuple[str, int, Node | None], ...] = field(default=(), compare=False)
+    #: Where a row such as k ← k + 1 stands.
+    increment: Place | None = field(default=None, compare=False)
 
 
 def walk(node: Node) -> Iterator[Node]:

@@ -68,11 +68,21 @@ def place_at(body: str, position: int) -> Place:
     return Place(len(before) - 1, len(before[-1]))
 
 
+#: MyST's {{name}}. Doubled braces are also TeX, but only as an argument or before a script.
+_SUBSTITUTION = re.compile(r"(?<!\{)(?P<third>\{)?\{\{ *(?P<name>[A-Za-z][\w.]*) *\}\}(?(third)\}|(?![_^]))")
+_BEFORE_ARGUMENT = re.compile(r"([_^}]|\\(?:math\w+|text\w*|\w*frac|sqrt|bar|hat|tilde|vec|bm|bold\w+) *)$")
+
+
 def check_text(body: str) -> None:
     """Refuse a body that is too long, or that has lost backslashes to Python's escapes."""
     if len(body) > limits.CHARACTERS:
         message = f"the body has more than {limits.CHARACTERS:,} characters"
         raise refuse(message, "Keep only the update equations in it.", place_at(body, limits.CHARACTERS))
+    for match in _SUBSTITUTION.finditer(body):
+        if match["third"] or not _BEFORE_ARGUMENT.search(body[max(match.start() - 20, 0) : match.start()]):
+            message = f"{{{{{match['name']}}}}} looks like a substitution, and none is made in a formula"
+            hint = "Type its value, or define a macro in linnaeus_macros."
+            raise refuse(message, hint, place_at(body, match.start()))
     hint = 'Make the docstring raw (r"""), or double each backslash. In MyST, use single quotes in an option.'
     if control := _CONTROL.search(body):
         message = f"the control character U+{ord(control[0]):04X}"

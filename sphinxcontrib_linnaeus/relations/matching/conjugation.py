@@ -9,9 +9,10 @@ from itertools import combinations, islice
 
 from ...algebra.scalar import SHIFT, Scalar, names_in, ring, variables
 from ...systems.transfer import degree
-from ..form import Form, Transfer, numbered
+from ..form import Form, Transfer
 from ..solving.poles import many_poles
 from ..solving.solver import Polynomial, coefficients
+from ..symbols import numbered
 from .filters import Pencil, pencil_of
 
 #: The most views of one target for one signature. A comparison that needs more is undecided.
@@ -60,7 +61,9 @@ class View:
     def occurring(self) -> tuple[int, ...]:
         """The symbols that the transfer function depends on, by position."""
         names = names_in(entry for row in self.transfer for entry in row)
-        return tuple(i for i, name in enumerate(self.target.names) if name in names)
+        return tuple(
+            i for i, name in enumerate(self.target.names) if name in names or i in self.target.form.oblong
+        )
 
     @cached_property
     def operators(self) -> tuple[int, ...]:

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 
 from ...algebra.scalar import SHIFT, Scalar, moved, ring
-from ..form import Form, numbered
+from ..form import Form
 from ..solving.budget import Allowance
-from ..solving.poles import pole_factors, shared_poles
+from ..solving.poles import pole_factors, same_poles, shared_poles
 from ..solving.solver import Branch, Polynomial, Solver, coefficients
+from ..symbols import numbered
 from .shifts import Alignment
 from .substitutions import TO_IDENTITY, commuted
 
@@ -73,6 +74,8 @@ class Equations:
         calls = range(len(self.source.ports))
         cells = [*zip(calls, calls, strict=True), *(() if diagonal_only else permutations(calls, 2))]
         differences = [self._difference(i, j) for i, j in cells]
+        if not self.both and self._square is None:
+            differences = [*self._same_poles(), *differences]
         return (solved for start in self._starts() for solved in self._zero(start, differences))
 
     def _starts(self) -> Iterator[Branch]:
@@ -88,6 +91,12 @@ class Equations:
         return shared_poles(
             start, mine, theirs, lambda branch, p: self._zero(branch, [self._with_operators(p)])
         )
+
+    def _same_poles(self) -> list[Polynomial]:
+        row = self.alignment.seats[0].row
+        entries = self.source.transfer[0][0], self.alignment.view.transfer[row][row]
+        mine, theirs = (moved(entry.denominator, self.ring) for entry in entries)
+        return [self._with_operators(equation) for equation in same_poles(mine, theirs, self.z)]
 
     def _difference(self, i: int, j: int) -> Polynomial:
         """Cross-multiplied, since poles may cancel."""

@@ -14,9 +14,10 @@ from typing import NamedTuple
 from flint import nmod_mat, nmod_mpoly_ctx
 
 from ...algebra.scalar import SHIFT, Scalar, names_in, variables
-from ..form import Form, numbered
+from ..form import Form
 from ..solving.residues import random_number
 from ..solving.solver import Polynomial, Ring, coefficients
+from ..symbols import numbered
 
 #: Below 2³¹, since python-flint cannot sort the factors of a polynomial with larger coefficients.
 PRIME = 2_147_483_629
@@ -124,7 +125,9 @@ class Probe:
         self.diagonal = [(self.samples[i][i], port.cone) for i, port in enumerate(form.ports)]
         names = names_in(entry for row in form.transfer for entry in row)
         #: The operators that the transfer function depends on, by position.
-        self.operators = [i for i, name in enumerate(numbered("a", form.operators)) if name in names]
+        self.operators = [
+            i for i, name in enumerate(numbered("a", form.operators)) if name in names or i in form.oblong
+        ]
 
     def _sampled(self, point: Sequence[int]) -> list[list[Sample]]:
         values: dict[str | int, int] = dict(enumerate(point))

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...algebra.scalar import Scalar
-from ..form import Form, numbered
+from ..form import Form
 from ..solving.budget import Exhausted
-from ..solving.signs import can_be_positive
+from ..solving.signs import Bound, can_be_positive, can_hold
 from ..solving.solver import Branch, Polynomial
+from ..symbols import numbered
 from .equations import DELTA, Equations
 
 #: Branches to choose the plainest from. There are more only where parameters can be exchanged.
@@ -44,6 +45,20 @@ def admissible(equations: Equations, branch: Branch) -> bool:
         wanted += [equations.value(branch, step) for step in given]
         given = ()
     return can_be_positive(wanted, given, _radicands(source, "a"))
+
+
+def in_range(source: Form, target: Form, scalars: Sequence[Scalar]) -> bool:
+    """Whether some values in the source's ranges put these settings in the target's."""
+    values = dict(zip(numbered("a", len(target.symbols))[target.operators :], scalars, strict=True))
+    try:
+        wanted = [Bound(value.substitute(values), strict) for value, strict in target.bounds]
+    except ZeroDivisionError:
+        return False
+    return can_hold(wanted, [*source.bounds, *map(Bound, source.positive)], _radicands(source, "a"))
+
+
+def _natural(equations: Equations, branch: Branch) -> bool:
+    return in_range(equations.source, equations.target.form, equations.values(branch, equations.scalars))
 
 
 def _roots_agree(equations: Equations, branch: Branch) -> bool:
@@ -84,8 +99,12 @@ def _pins(equations: Equations, tied: Sequence[int]) -> Iterator[list[tuple[int,
 
 
 def _simplified(equations: Equations, branch: Branch) -> Branch:
-    """Fix entangled unknowns one by one, as plainly as can be: β = 0 before a curve of solutions."""
+    """Fix entangled unknowns one by one, as plainly as can be: β = 0 before a curve of solutions.
+
+    A branch that has settings in range keeps some.
+    """
     tied = _entangled(equations, branch)
+    natural = bool(tied) and not branch.residue and _natural(equations, branch)
     for pins in _pins(equations, tied) if tied else ():
         parts = [
             part
@@ -94,6 +113,8 @@ def _simplified(equations: Equations, branch: Branch) -> Branch:
             if len(part.rules) > len(branch.rules)
         ]
         for part in sorted(parts, key=lambda part: _size(equations.values(part, equations.scalars))):
+            if natural and not _natural(equations, part):
+                continue
             if admissible(equations, part) and (_roots_agree(equations, part) or _entangled(equations, part)):
                 return _simplified(equations, part)
     return branch

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ...algebra.scalar import Scalar, variables
 from ..form import Form
 from ..solving.budget import Allowance
-from ..solving.poles import shared_poles
+from ..solving.poles import same_poles, shared_poles
 from ..solving.residues import residue
 from ..solving.solver import Branch, Polynomial, Ring, Solver, coefficients
 from .conjugation import View
@@ -201,8 +201,10 @@ class _Placing:
             theirs *= self.z**lag
         elif lag:
             mine *= self.z**-lag
-        difference = branch.reduce(mine - theirs if left.sign == right.sign else mine + theirs)
-        for part in self.solver.solve(branch, coefficients(difference, self.z)):
+        differences = [*(same_poles(below, bottom, self.z) if i == j else ())]
+        differences.append(mine - theirs if left.sign == right.sign else mine + theirs)
+        equations = [c for difference in differences for c in coefficients(branch.reduce(difference), self.z)]
+        for part in self.solver.solve(branch, equations):
             yield from self._equate(part, cells[1:], elsewhere)
 
     def is_steady(self, seats: Sequence[Seat], operators: Sequence[Choice], branch: Branch) -> bool:

@@ -16,17 +16,19 @@ class Recipe(NamedTuple):
 
     cost: int
     make: Callable[[Coefficient], Coefficient]
+    negates: bool = False
+    inverts: bool = False
 
 
 # With scalars for operators, K and Kᵀ cannot be told apart; `Choice.lifts` tries both.
 _RECIPES = {
     "kept": Recipe(0, lambda k: k),
-    "negated": Recipe(2, lambda k: -k),
-    "inverted": Recipe(2, lambda k: k.inverse()),
+    "negated": Recipe(2, lambda k: -k, negates=True),
+    "inverted": Recipe(2, lambda k: k.inverse(), inverts=True),
     "averaged": Recipe(2, lambda k: (IDENTITY + k) * Fraction(1, 2)),
     "unaveraged": Recipe(2, lambda k: k * 2 - IDENTITY),
     "complemented": Recipe(3, lambda k: IDENTITY - k),
-    "negated inverse": Recipe(4, lambda k: -k.inverse()),
+    "negated inverse": Recipe(4, lambda k: -k.inverse(), negates=True, inverts=True),
     "squared": Recipe(4, lambda k: k * k),
 }
 
@@ -40,6 +42,14 @@ class Choice(NamedTuple):
     @property
     def cost(self) -> int:
         return 0 if self.of is None else _RECIPES[self.recipe].cost
+
+    @property
+    def negates(self) -> bool:
+        return _RECIPES[self.recipe].negates
+
+    @property
+    def inverts(self) -> bool:
+        return _RECIPES[self.recipe].inverts
 
     @property
     def plain(self) -> bool:

@@ -11,8 +11,8 @@ class Exhausted(Exception):
 
 
 class Allowance:
-    def __init__(self) -> None:
-        self.left = STEPS
+    def __init__(self, steps: int | None = None) -> None:
+        self.left = STEPS if steps is None else min(steps, STEPS)
 
     def spend(self, steps: int = 1) -> None:
         self.left -= steps

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from ...algebra.scalar import SHIFT, Scalar
-from .solver import Branch, Polynomial
+from .solver import Branch, Polynomial, coefficients
 
 #: With fewer adjustable poles than these, the coefficient equations are easy as they are.
 _MANY = 3
@@ -42,3 +42,12 @@ def shared_poles(
     for meeting in meetings:
         for part in solve(branch, meeting):
             yield from shared_poles(part, mine[1:], theirs, solve)
+
+
+def same_poles(mine: Polynomial, theirs: Polynomial, z: Polynomial) -> list[Polynomial]:
+    """For two denominators of one high degree, an equation that is linear where the full one is not.
+
+    The source's is in lowest terms, so it divides the target's, and the two must then be proportional.
+    """
+    own, other = coefficients(mine, z), coefficients(theirs, z)
+    return [mine * other[-1] - theirs * own[-1]] if len(own) == len(other) > _MANY else []

@@ -1,16 +1,24 @@
-"""Whether steps can be positive together."""
+"""Whether steps can be positive together, and parameters in their ranges."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import isqrt, prod
+from typing import NamedTuple
 
 from ...algebra.scalar import Scalar, names_in
 from .residues import random_number
 from .solver import Polynomial
 
-_TRIES = 64
+TRIES = 96
+
+
+class Bound(NamedTuple):
+    """A value that must be positive; unless `strict`, it may also be zero."""
+
+    value: Scalar
+    strict: bool = True
 
 
 def _plainly_positive(value: Scalar) -> bool:
@@ -31,10 +39,15 @@ def _all_positive(values: Sequence[Scalar], point: Mapping[str, Fraction]) -> bo
     return all(_at(value.numerator, point) * _at(value.denominator, point) > 0 for value in values)
 
 
+def trial_value(name: str, turn: int) -> Fraction:
+    """Below 1 in the first tries, as steps and momenta mostly are; then up to 4; then of any size."""
+    drawn = random_number(f"{name}/{turn}")
+    reach = (Fraction(1), Fraction(4), Fraction(4) ** (drawn % 7 - 3))[3 * turn // TRIES]
+    return reach * Fraction(1 + drawn % 1008, 1009)
+
+
 def _point(names: Sequence[str], radicands: Mapping[str, Scalar], turn: int) -> dict[str, Fraction] | None:
-    """Below 1 in the first half of the tries, as steps and momenta mostly are; then up to 4."""
-    reach = 1 if 2 * turn < _TRIES else 4
-    point = {name: Fraction(reach * (1 + random_number(f"{name}/{turn}") % 1008), 1009) for name in names}
+    point = {name: trial_value(name, turn) for name in names}
     for root, radicand in radicands.items():
         if not _all_positive([radicand], point):
             return None
@@ -57,5 +70,11 @@ def can_be_positive(
         return False
     every = [*doubtful, *given]
     names = sorted(names_in([*every, *radicands.values()]))
-    points = (_point(names, radicands, turn) for turn in range(_TRIES))
+    points = (_point(names, radicands, turn) for turn in range(TRIES))
     return any(point is not None and _all_positive(every, point) for point in points)
+
+
+def can_hold(wanted: Sequence[Bound], given: Sequence[Bound], radicands: Mapping[str, Scalar]) -> bool:
+    """Likewise for bounds. One that is not strict may hold by being zero for all values."""
+    mine, theirs = ([value for value, strict in bounds if value or strict] for bounds in (wanted, given))
+    return can_be_positive(mine, theirs, radicands)

@@ -1,0 +1,207 @@
+"""Identities among sequences, decided with the recurrences that they obey; and their values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from .roots import Radical, folded
+from .scalar import Scalar, names_of, powers_of
+from .sequences import (
+    COUNTER,
+    Applied,
+    Element,
+    Geometric,
+    element,
+    elements_in,
+    later,
+    rewritten,
+    symbols_in,
+    varies,
+)
+
+#: How many steps a recurrence is followed from its start.
+_STEPS = 40
+_FUNCTIONS: Mapping[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh")},
+    "ln": math.log,
+    "**": math.pow,
+    "min": min,
+    "max": max,
+    "abs": abs,
+}
+
+
+class Recurrence(NamedTuple):
+    #: The element at k, in earlier ones.
+    step: Scalar
+    #: The elements that the author gives, by index.
+    starts: Mapping[int, Scalar]
+
+
+def _length(value: Scalar) -> int:
+    return sum(len(part) + int(part.total_degree()) for part in (value.numerator, value.denominator))
+
+
+def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
+    """Of polynomials in one symbol."""
+    degree, lead = max(powers_of(divisor.numerator, name).items())
+    while value and (top := max(powers_of(value.numerator, name).items()))[0] >= degree:
+        value -= (
+            top[1] / Scalar(value.denominator) / lead * Scalar.symbol(name) ** (top[0] - degree) * divisor
+        )
+    return value
+
+
+class Laws:
+    def __init__(self, recurrences: Mapping[str, Recurrence]) -> None:
+        self.recurrences = recurrences
+
+    def _offsets(self, value: Scalar) -> list[int]:
+        return [name.offset for name in elements_in([value]) if name.sequence in self.recurrences]
+
+    def _newest(self, value: Scalar, oldest: int) -> str | None:
+        """The symbol to reduce by next: each is a function of older ones, or has its square in them."""
+        ranked: list[tuple[int, int, str]] = []
+        for name in filter(varies, value.names):
+            if isinstance(name, Radical) or (isinstance(name, Geometric) and name.base == -1):
+                time = max(self._offsets(Scalar.symbol(name)), default=oldest - 1)
+                ranked.append((time, len(symbols_in(Scalar.symbol(name))), name))
+            elif isinstance(name, Element) and (recurrence := self.recurrences.get(name.sequence)):
+                reach = min(self._offsets(recurrence.step), default=0) + name.offset
+                ranked += [(name.offset, 0, name)] if reach >= oldest else []
+        return max(ranked)[2] if ranked else None
+
+    def parts(self, value: Scalar, oldest: int | None = None) -> Iterator[Scalar]:
+        """Polynomials in independent symbols, none of them zero. The value is zero if they all are."""
+        value = Scalar(value.numerator)
+        oldest = min(self._offsets(value), default=0) if oldest is None else oldest
+        if (name := self._newest(value, oldest)) is None:
+            # A constant root is folded, but not split off: a setting may hold it.
+            for root in sorted(
+                (n for n in symbols_in(value) if isinstance(n, Radical)), key=len, reverse=True
+            ):
+                value = folded(value, root, root.radicand)
+            yield from [Scalar(value.numerator)] if value else ()
+        elif isinstance(name, Element):
+            step = later(self.recurrences[name.sequence].step, name.offset)
+            yield from self.parts(value.substitute({name: step}), oldest)
+        else:
+            square = name.radicand if isinstance(name, Radical) else Scalar.of(1)
+            for part in powers_of(folded(value, name, square).numerator, name).values():
+                yield from self.parts(part, oldest)
+
+    def zero(self, value: Scalar) -> bool:
+        return not value or (any(map(self._bound, value.names)) and next(self.parts(value), None) is None)
+
+    def _bound(self, name: str) -> bool:
+        return (
+            isinstance(name, Radical | Geometric)
+            or isinstance(name, Element)
+            and name.sequence in self.recurrences
+        )
+
+    def plainest(self, value: Scalar) -> Scalar:
+        """The shortest form that is found by taking away multiples of what the recurrences say is zero."""
+        elements = [name for name in elements_in([value]) if name.sequence in self._polynomials]
+        best = value
+        for newer in elements if len(elements) > 1 else ():
+            law = later(self._polynomials[newer.sequence], newer.offset)
+            for name in elements_in([law]) if law.names <= value.names else ():
+                above, below = (
+                    _remainder(Scalar(part), law, name) for part in (value.numerator, value.denominator)
+                )
+                best = min(best, above / below, key=_length)
+        for root in sorted(filter(varies, value.names)):
+            if isinstance(root, Radical):
+                best = min(best, folded(value, root, root.radicand), key=_length)
+        return value if best is value else self.plainest(best)
+
+    @cached_property
+    def _polynomials(self) -> dict[str, Scalar]:
+        """The recurrences that have at most one root, without it."""
+        found = {}
+        for sequence, (step, _) in self.recurrences.items():
+            law = Scalar((element(sequence) - step).numerator)
+            roots = [name for name in law.names if isinstance(name, Radical) and varies(name)]
+            if len(roots) == 1:
+                law = folded(
+                    law * law.substitute({roots[0]: -Scalar.symbol(roots[0])}), roots[0], roots[0].radicand
+                )
+            if len(roots) <= 1:
+                found[sequence] = Scalar(law.numerator)
+        return found
+
+    def at(self, value: Scalar, k: int) -> Scalar:
+        """The exact value in one iteration. An element that nothing fixes has its index as its offset."""
+
+        def image(name: str) -> Scalar | None:
+            if isinstance(name, Geometric):
+                return name.base**k
+            if isinstance(name, Element):
+                return self._element(name.sequence, k + name.offset)
+            return Scalar.of(k) if name == COUNTER else None
+
+        return rewritten(value, image)
+
+    def _element(self, sequence: str, index: int) -> Scalar:
+        if (recurrence := self.recurrences.get(sequence)) is not None:
+            if index in recurrence.starts:
+                return recurrence.starts[index]
+            if index > max(recurrence.starts, default=0):
+                return self.at(recurrence.step, index)
+        return Scalar.symbol(Element(sequence, index))
+
+
+class Numbers:
+    """Close rational values along one run, from which signs are read."""
+
+    def __init__(self, laws: Laws, draw: Callable[[str], Fraction]) -> None:
+        self._laws, self._draw = laws, draw
+        self._known: dict[tuple[str, int], Fraction] = {}
+
+    def of(self, value: Scalar, k: int) -> Fraction:
+        """Raises ArithmeticError or ValueError where there is no such value."""
+        above, below = (
+            sum(
+                (
+                    int(c)
+                    * math.prod(
+                        self._symbol(name, k) ** int(n)
+                        for name, n in zip(names_of(part.context()), powers, strict=True)
+                        if n
+                    )
+                    for powers, c in part.terms()
+                ),
+                Fraction(0),
+            )
+            for part in (value.numerator, value.denominator)
+        )
+        return Fraction(above) / Fraction(below)
+
+    def _symbol(self, name: str, k: int) -> Fraction:
+        key = (name.sequence, k + name.offset) if isinstance(name, Element) else (name, k * varies(name))
+        if key not in self._known:
+            self._known[key] = self._element(*key) if isinstance(name, Element) else self._other(name, k)
+        return self._known[key]
+
+    def _element(self, sequence: str, index: int) -> Fraction:
+        recurrence = self._laws.recurrences.get(sequence)
+        if recurrence and index in recurrence.starts:
+            return self.of(recurrence.starts[index], index)
+        if recurrence and 0 < index - max(recurrence.starts, default=0) < _STEPS:
+            return self.of(recurrence.step, index).limit_denominator(10**30)
+        # A free sequence changes slowly, as steps and momenta do.
+        return self._draw(sequence) * Fraction(200 - index, 200)
+
+    def _other(self, name: str, k: int) -> Fraction:
+        if isinstance(name, Radical):
+            return Fraction(math.isqrt(int(self.of(name.radicand, k) * 10**60)), 10**30)
+        if isinstance(name, Geometric):
+            return self.of(name.base, k) ** k
+        if isinstance(name, Applied) and name.head in _FUNCTIONS:
+            return Fraction(_FUNCTIONS[name.head](*(float(self.of(part, k)) for part in name.arguments)))
+        return Fraction(k) if name == COUNTER else self._draw(name)

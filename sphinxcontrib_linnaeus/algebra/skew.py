@@ -1,0 +1,127 @@
+"""Polynomials in the shift z whose coefficients vary, so that z·a(k) = a(k + 1)·z.
+
+They are to an algorithm with schedules what polynomials in z are to one without: its equations are rows of
+them, and its transfer function is a quotient D⁻¹N. They have Euclid's algorithm, on either side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from .elimination import Budget
+from .laws import Laws
+from .operators import content
+from .scalar import ONE, Scalar
+from .sequences import later
+
+#: The coefficient of each power, which may be negative. It stands on the left, and is not zero.
+Skew = Mapping[int, Scalar]
+#: An equation: the sum of these polynomials, each applied to its signal, is zero.
+Relationship = Mapping[str, Skew]
+
+
+class SkewFraction(NamedTuple):
+    """below·y = above·u. The highest power in `below` is 0."""
+
+    below: Skew
+    above: Skew
+
+
+def span(value: Skew) -> int:
+    return max(value) - min(value)
+
+
+class SkewRing:
+    """Arithmetic with counted work, in which a coefficient is zero if the laws say so."""
+
+    def __init__(self, laws: Laws, budget: Budget) -> None:
+        self._laws, self._budget = laws, budget
+
+    def minus(self, left: Skew, weight: Scalar, steps: int, right: Skew) -> Skew:
+        """left - weight·z^steps·right."""
+        result = dict(left)
+        for power, value in right.items():
+            term = -self._budget.times(weight, later(value, steps))
+            old = result.pop(power + steps, None)
+            if old is None or not self._laws.zero(term := self._budget.plus(old, term)):
+                result[power + steps] = term
+        return result
+
+    def divided(self, value: Skew, divisor: Skew) -> tuple[Skew, Skew]:
+        """Q and R with value = Q·divisor + R, where R spans fewer powers than the divisor."""
+        quotient: dict[int, Scalar] = {}
+        top = max(divisor)
+        rest = {power: weight for power, weight in divisor.items() if power != top}
+        floor = min(value, default=0) + span(divisor)
+        while value and (highest := max(value)) >= floor:
+            weight = quotient[highest - top] = value[highest] / later(divisor[top], highest - top)
+            value = self.minus({p: w for p, w in value.items() if p != highest}, weight, highest - top, rest)
+        return quotient, value
+
+    def _reduced(self, row: Relationship, pivot: Relationship, name: str) -> Relationship:
+        quotient, remainder = self.divided(row[name], pivot[name])
+        result = {**row, name: remainder}
+        for other, value in pivot.items():
+            for steps, weight in quotient.items() if other != name else ():
+                result[other] = self.minus(result.get(other, {}), weight, steps, value)
+        return {other: value for other, value in result.items() if value}
+
+    def eliminated(
+        self, rows: Iterable[Relationship], names: Iterable[str]
+    ) -> tuple[list[tuple[str, Relationship]], list[Relationship]]:
+        """For each of these signals one row that holds it and no earlier one; and the rows that hold none."""
+        left, pending, pivots = list(rows), list(names), []
+
+        def cost(name: str, row: Relationship) -> tuple[int, ...]:
+            return span(row[name]), sum(weight.size for weight in row[name].values()), len(row)
+
+        while offers := [
+            (cost(name, row), n, name) for n, row in enumerate(left) for name in row if name in pending
+        ]:
+            name = min(offers)[2]
+            holding, left = [row for row in left if name in row], [row for row in left if name not in row]
+            while len(holding) > 1:
+                pivot, *others = sorted(holding, key=lambda row: cost(name, row))
+                others = [self._reduced(row, pivot, name) for row in others]
+                holding = [pivot, *(row for row in others if name in row)]
+                left += [row for row in others if row and name not in row]
+            pivots.append((name, holding[0]))
+            pending.remove(name)
+        return pivots, left
+
+    def implies(self, rows: Sequence[Relationship], others: Iterable[Relationship]) -> bool:
+        """Whether all signals that meet `rows` meet `others` too."""
+        pivots, _ = self.eliminated(rows, {name: None for row in rows for name in row})
+        for row in others:
+            for name, pivot in pivots:
+                row = self._reduced(row, pivot, name) if name in row else row
+            if row:
+                return False
+        return True
+
+    def fraction(self, below: Skew, above: Skew) -> SkewFraction:
+        """In lowest terms, with 1 as the leading coefficient below."""
+        if not above:
+            return SkewFraction({0: ONE}, {})
+        first, second = mirrors = _mirrored(below), _mirrored(above)
+        while second and span(second):
+            first, second = second, self.divided(first, second)[1]
+        if not second and span(first):
+            below, above = (_mirrored(self.divided(value, first)[0]) for value in mirrors)
+        top = max(below)
+        lead = later(below[top], -top)
+        return SkewFraction(
+            *({p - top: later(w, -top) / lead for p, w in part.items()} for part in (below, above))
+        )
+
+
+def _mirrored(value: Skew) -> Skew:
+    """The adjoint, which turns a common factor on the left into one on the right."""
+    return {-power: later(weight, -power) for power, weight in value.items()}
+
+
+def cleared(fraction: SkewFraction) -> SkewFraction:
+    """With polynomials for coefficients, which still hold where a setting would make a denominator zero."""
+    common = content([*fraction.below.values(), *fraction.above.values()])
+    return SkewFraction(*({power: weight / common for power, weight in part.items()} for part in fraction))

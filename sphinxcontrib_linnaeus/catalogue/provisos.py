@@ -1,0 +1,104 @@
+"""What equal transfer functions leave open: the starting points, and the constant vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+from flint import nmod_mat
+
+from ..algebra.coefficient import IDENTITY
+from ..algebra.elimination import TooLarge
+from ..algebra.operators import content
+from ..algebra.reduction import Balance
+from ..algebra.scheme import Scheme
+from ..formulas.labels import Labels, combination, negative
+from ..relations.form import function_names
+from ..relations.matching.substitutions import commuted
+from ..relations.search import Subject
+from ..relations.solving.residues import residue
+from ..relations.verify import PRIME
+from ..relations.witness import Witness, parameter_values
+from ..results.links import Link, Offset, Setting, Start
+from ..results.source import Refusal
+from ..systems.constants import Absorbed, absorbed
+from ..systems.iteration import in_subgradients
+from ..systems.modes import Mode, inert_modes
+from ..systems.signals import origin
+from .naming import Naming, symbol
+from .stages import matched
+
+
+def with_provisos(link: Link, source: Subject, target: Subject, witness: Witness, naming: Naming) -> Link:
+    schemes = cache(lambda: matched(source.form, target.form, witness, naming, link))
+    try:
+        starts = tuple(_starts(link, source, target, witness, schemes))
+    except (Refusal, ZeroDivisionError):
+        starts = (Start(on_target=False, lasting=False),)
+    link = link._replace(starts=starts)
+    if source.form.scheme.constants:
+        try:
+            found = absorbed(*schemes())
+        except (TooLarge, ZeroDivisionError):
+            found = None
+    else:
+        found = Absorbed({name: {} for name in target.form.scheme.constants})
+    if found:
+        theirs = target.form.scheme
+        values = (_constant(source.form.scheme, theirs, name, value) for name, value in found.values.items())
+        link = link._replace(constants=tuple(values))
+        if found.call is not None:
+            function = schemes()[1].calls[found.call].function
+            link = link._replace(offsets=(Offset(symbol(theirs, function), found.tilted),))
+    caveats = {"constants": found is None or link.offsets, "start": starts}
+    return link._replace(caveats=(*link.caveats, *(c for c in ("constants", "start") if caveats[c])))
+
+
+def _constant(mine: Scheme, theirs: Scheme, name: str, value: Balance) -> Setting:
+    terms = [(symbol(mine, own), weight) for own, weight in value.items()]
+    alias = next((own for own in value if value == {own: IDENTITY}), None)
+    return Setting(symbol(theirs, name), combination(terms, mine.tex), uses=tuple(value), alias=alias)
+
+
+def _may_conserve(target: Subject, witness: Witness) -> bool:
+    """A quick test: a quantity is conserved only if the equations are dependent where nothing moves."""
+    form, scheme = target.form, target.form.scheme
+    values = parameter_values(form, witness.settings.scalars)
+    values |= {
+        n: commuted(choice) for n, (choice, _) in zip(scheme.operators, witness.operators, strict=True)
+    }
+    point = {name: residue(value, PRIME) for name, value in values.items()}
+    gone = [function_names(scheme)[f] for f in witness.vanishing]
+    zero = {c.point if c.conjugate else c.subgradient for c in scheme.calls if c.function in gone}
+    columns = [name for name in dict.fromkeys(n for row in target.at_rest for n in row) if name not in zero]
+    rows = [[residue(row[n], PRIME, point) if n in row else 0 for n in columns] for row in target.at_rest]
+    return bool(nmod_mat(rows, PRIME).rank() < len(rows))
+
+
+def _starts(
+    link: Link, source: Subject, target: Subject, witness: Witness, schemes: Callable[[], Sequence[Scheme]]
+) -> Iterator[Start]:
+    """Any mode that the target lacks; and one that the source lacks, if it lasts or the two are equal."""
+    mutual = link.scope == "equivalent"
+    if not (source.modes or (mutual and target.modes) or _may_conserve(target, witness)):
+        return
+    modes = [inert_modes(scheme) for scheme in schemes()]
+    for on_target in (False, True):
+        others = {mode.factor: mode.times for mode in modes[not on_target]}
+        for mode in modes[on_target]:
+            extra = mode.times - others.get(mode.factor, 0)
+            if extra > 0 and (mode.lasting or mutual or not on_target):
+                yield from _said(schemes()[on_target], mode, extra, on_target)
+
+
+def _said(scheme: Scheme, mode: Mode, extra: int, on_target: bool) -> Iterator[Start]:
+    if len(mode.quantities) != extra or extra != mode.times:
+        yield Start(on_target, mode.lasting)
+        return
+    states = in_subgradients(scheme).states
+    labels = Labels(scheme, start=-max(origin(state).offset for state in states))
+    for form in mode.quantities:
+        common = content(weight for value in form.values() for weight in value.terms.values())
+        common = -common if negative(form[min(form, key=states.index)] * (1 / common)) else common
+        ordered = {state: form[state] * (1 / common) for state in states if state in form}
+        yield Start(on_target, mode.lasting, labels.form(ordered))

@@ -1,0 +1,60 @@
+"""The loops of a body. There may be one over the iterations, around all rows, and one over the nodes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...results.source import Place, Refusal
+from ..limits import refuse
+from ..names import is_greek
+from ..text.tokens import NAME, NUMBER, PROSE, Token
+from .indexing import Indexing, left_of, mentions
+from .rows import Pieces
+
+_IN_WORDS = re.compile(r"\(? *for (?:each |all |every )?([a-z]) *(?:=|in\b)", re.IGNORECASE)
+
+
+class _Loop(NamedTuple):
+    letter: str
+    place: Place
+
+
+def _loops(tokens: list[Token], pieces: Pieces) -> Iterator[_Loop]:
+    for token in tokens:
+        if token.kind == PROSE and (match := _IN_WORDS.match(token.text)):
+            yield _Loop(match[1], token.place)
+    for piece in pieces.conditions:
+        head, *rest = piece[1:] if piece[0].kind == r"\forall" and piece[1:] else piece
+        if head.kind == NAME and not is_greek(head.text) and rest and rest[0].kind in ("=", r"\in"):
+            listed = [token.kind for token in rest[1:3]] == [r"\{", NUMBER]
+            if rest[0].kind == "=" or listed or any(token.text == "range" for token in rest):
+                yield _Loop(head.text, head.place)
+
+
+def _inner(loop: _Loop) -> Refusal:
+    hint = "Write one row for each value, or add :no-classify:."
+    return refuse(f"{loop.letter} runs through a loop inside the iteration", hint, loop.place)
+
+
+def check_loops(tokens: list[Token], pieces: Pieces, indexing: Indexing) -> None:
+    loops = sorted(
+        (loop for loop in _loops(tokens, pieces) if loop.letter != indexing.node), key=lambda x: x.place
+    )
+    for loop in loops:
+        if loop.letter != (indexing.letter if indexing.positions else loops[0].letter):
+            raise _inner(loop)
+    if not loops or indexing.positions:
+        return
+    # Only the layout tells whether a loop holds every assignment.
+    header = next(token.place for token in tokens if token.place.line == loops[0].place.line)
+    below = [row for row in pieces.equations if row[0].place.line > header.line]
+    if below and below[0][0].place.column > header.column:
+        updated = {left[0].text for row in pieces.equations if (left := left_of(row))}
+        for row in pieces.equations:
+            outside = row[0].place.line != header.line and row[0].place.column <= header.column
+            uses = any(name.text in updated and not scripts for name, scripts in mentions(row[2:]))
+            # Before the loop, a row that calls nothing only sets a start.
+            if outside and uses and (row[0].place.line > header.line or any(t.kind == "(" for t in row)):
+                raise _inner(loops[0])

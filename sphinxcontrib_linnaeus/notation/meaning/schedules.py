@@ -1,0 +1,72 @@
+"""What each varying coefficient is: free, a formula in k, or a recurrence with its starting values.
+
+The updates are read first, with a symbol for each. A schedule that cannot be worked out refuses nothing:
+it is marked as obscure, and comparisons that depend on it are undecided.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from ...algebra.laws import Laws, Numbers
+from ...algebra.scalar import ZERO, Scalar, powers_of
+from ...algebra.scheme import Schedule
+from ...algebra.sequences import element, elements_in, inside, later, root, symbols_in, varies
+from ..syntax.tree import Name
+from .coefficients import Moment
+from .evaluation import Evaluator
+from .uses import key
+
+
+def define_schedules(reader: Evaluator) -> dict[str, Schedule]:
+    coefficients, done = reader.coefficients, set()
+    reader.defining = True
+    # Each definition may add others to the list.
+    for sequence, source in coefficients.undefined:
+        if sequence not in done:
+            done.add(sequence)
+            schedule = coefficients.schedules[sequence]
+            try:
+                if isinstance(source, Name):
+                    value = _from_rows(reader, sequence, source)
+                    schedule = schedule._replace(value=value, starts=tuple(_starts(reader, source)))
+                else:
+                    node, coefficients.moment = source
+                    schedule = schedule._replace(value=reader.formula(node))
+            except (ArithmeticError, ValueError):
+                schedule = schedule._replace(obscure=True)
+            coefficients.schedules[sequence] = schedule
+    return coefficients.schedules
+
+
+def _from_rows(reader: Evaluator, sequence: str, name: Name) -> Scalar:
+    """The element at k. Raises ValueError unless one row gives it."""
+    [row] = reader.coefficients.writes(name)
+    reader.coefficients.moment = Moment(row)
+    left = element(sequence, 1) if name.offset is None else reader.number(row.left)
+    residual = left - reader.number(row.right)
+    unknown = max((e for e in elements_in([residual]) if e.sequence == sequence), key=lambda e: e.offset)
+    if any(unknown in symbols_in(part) for symbol in residual.names for part in inside(symbol)):
+        raise ValueError("the new element stands under a root")
+    parts = powers_of(residual.numerator, unknown)
+    c, b, a = (parts.pop(power, ZERO) for power in range(3))
+    if parts:
+        raise ValueError("the row is not linear or quadratic")
+    if not a:
+        return later(-c / b, -unknown.offset)
+    numbers = Numbers(Laws({}), lambda _name: Fraction(1, 2))
+    roots = [(sign * root(b * b - 4 * a * c) - b) / (2 * a) for sign in (1, -1)]
+    [positive] = [value for value in roots if numbers.of(value, 3) > 0]
+    return later(positive, -unknown.offset)
+
+
+def _starts(reader: Evaluator, name: Name) -> Iterator[tuple[int, Scalar]]:
+    coefficients = reader.coefficients
+    given = [(index, node) for own, index, node in reader.roles.tree.starts if own == name.name]
+    if (first := coefficients.rows[key(name)][0]) is not coefficients.writes(name)[0]:
+        given.append((0, first.right))
+    for index, node in given:
+        if node is None or any(map(varies, (value := reader.number(node)).names)):
+            raise ValueError("the start is not a constant")
+        yield index, value

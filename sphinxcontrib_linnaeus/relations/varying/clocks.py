@@ -1,0 +1,230 @@
+"""The sequences of a target that no setting may choose: its counter, its powers and its recurrences.
+
+Each is taken to be one of the source's, from another origin, or a simple function of one. Two recurrences
+agree if the map between them is kept by a step, and holds at the start.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import chain, product
+
+from ...algebra.roots import Radical, folded
+from ...algebra.scalar import ONE, ZERO, Scalar
+from ...algebra.sequences import (
+    COUNTER,
+    Geometric,
+    K,
+    element,
+    elements_in,
+    inside,
+    later,
+    rewritten,
+    sequence_of,
+    symbols_in,
+    varies,
+)
+from ...systems.schedules import weights
+from ..motion import Motion
+from .solver import Demands, SequenceSolver, unknowns_in
+
+#: How far apart two ways of counting may be, nearest first.
+ORIGINS = (0, 1, -1, 2, -2)
+#: The target's counter, as an unknown sequence.
+_COUNTER = "c400"
+
+
+class Clocks:
+    """A target with an unknown in place of its counter, and of each power, root and other function."""
+
+    def __init__(self, target: Motion) -> None:
+        self.target = target
+        self.lifted: dict[str, Scalar] = {}
+        self.powers: dict[str, Scalar] = {}
+        self._names: dict[Scalar, Scalar] = {}
+        for weight in weights(target.scheme):
+            self.lift(weight)
+        self.steps = {
+            name: self.lift(element(name) - law.step) for name, law in target.laws.recurrences.items()
+        }
+
+    def lift(self, value: Scalar) -> Scalar:
+        return value.substitute(
+            {name: self._unknown(name) for name in value.names if name == COUNTER or inside(name)}
+        )
+
+    def _unknown(self, name: str) -> Scalar:
+        if name == COUNTER:
+            return element(_COUNTER)
+        symbol = Scalar.symbol(name)
+        for steps in (*ORIGINS, 3, -3) if varies(name) and not isinstance(name, Geometric) else (0,):
+            if known := self._names.get(later(symbol, -steps)):
+                return later(known, steps)
+        meaning = rewritten(symbol, lambda inner: None if inner == name else self.lift(Scalar.symbol(inner)))
+        new = f"c3{len(self._names):02}"
+        if isinstance(name, Geometric):
+            self.powers[new] = self.lift(name.base)
+        else:
+            self.lifted[new] = meaning
+        self._names[symbol] = element(new) if varies(name) else Scalar.symbol(new)
+        return self._names[symbol]
+
+    @property
+    def squares(self) -> dict[str, Scalar]:
+        """What each unknown that stands for a root must meet."""
+        roots = {
+            new: value
+            for new, value in self.lifted.items()
+            if any(isinstance(n, Radical) for n in value.names)
+        }
+        return {
+            new: (element(new) if any(map(varies, value.names)) else Scalar.symbol(new)) ** 2
+            - _squared(value)
+            for new, value in roots.items()
+        }
+
+    def needed(self, equations: Sequence[Scalar]) -> set[str]:
+        """The unknowns that the equations hold, and those that these are defined by."""
+        found = {sequence_of(name) for value in equations for name in unknowns_in(value)}
+        for _ in range(len(self.steps) + len(self.lifted)):
+            definitions = (
+                value for name, value in (*self.steps.items(), *self.lifted.items()) if name in found
+            )
+            found |= {sequence_of(name) for value in list(definitions) for name in unknowns_in(value)}
+        return found
+
+
+def _squared(value: Scalar) -> Scalar:
+    square = value * value
+    for name in value.names:
+        if isinstance(name, Radical):
+            square = folded(square, name, name.radicand)
+    return square
+
+
+class Readings:
+    """The ways to read a target's clocks in one source."""
+
+    def __init__(self, source: Motion, clocks: Clocks, solver: SequenceSolver) -> None:
+        self._source, self._clocks, self._solver = source, clocks, solver
+        self._maps: dict[tuple[str, ...], list[Demands]] = {}
+        #: Whether the target has a recurrence that the source may obey in a form that was not tried.
+        self.unmatched = False
+
+    @cached_property
+    def _symbols(self) -> list[str]:
+        return sorted({name for value in weights(self._source.scheme) for name in symbols_in(value)})
+
+    @cached_property
+    def _shapes(self) -> list[Scalar]:
+        """What a recurrence of the target may be an affine function of."""
+        own = [element(name) for name in self._source.laws.recurrences]
+        shapes = [shape for x in own for shape in (x, 1 / x, x * x, 1 / (x * x), later(x, 1) - x)]
+        shapes += [Scalar.symbol(name) for name in self._symbols if isinstance(name, Geometric)]
+        return [*shapes, *([K, *(1 / (K + n) for n in (1, 2))] if COUNTER in self._symbols else []), ZERO]
+
+    def _recurrences(self, names: tuple[str, ...]) -> list[Demands]:
+        """The maps that every step keeps."""
+        if names not in self._maps:
+            clocks = self._clocks
+            found: list[Demands] = []
+            needed = clocks.needed([element(name) for name in names])
+            laws = [
+                value for name, value in (*clocks.steps.items(), *clocks.squares.items()) if name in needed
+            ]
+            for shapes in product(self._shapes, repeat=len(names)):
+                slopes = [Scalar.symbol(f"c1{n:02}") for n in range(len(names))]
+                values = {
+                    name: slope * shape + Scalar.symbol(f"c2{n:02}")
+                    for n, (name, slope, shape) in enumerate(zip(names, slopes, shapes, strict=True))
+                }
+                start = self._solver.given(Demands(nonzero=tuple(slopes)), values, *laws)
+                if _COUNTER in needed:
+                    found += filter(None, [start])
+                else:
+                    found += self._solver.solve(start)
+                if found and any(shapes) and _COUNTER not in needed:
+                    break
+            moves = any(any(map(varies, d.values[name].names)) for d in found for name in names)
+            rational = not needed.intersection(clocks.lifted)
+            self.unmatched |= (
+                bool(names)
+                and not moves
+                and bool(self._source.laws.recurrences or (rational and COUNTER in self._symbols))
+            )
+            self._maps[names] = found
+        return self._maps[names]
+
+    def readings(self, demands: Demands) -> Iterator[tuple[Demands, Sequence[int]]]:
+        """The demands with every clock read in one way, and the origins that this way allows."""
+        clocks = self._clocks
+        needed = clocks.needed(demands.zero)
+        names = tuple(name for name in clocks.steps if name in needed)
+        powers = [name for name in clocks.powers if name in needed]
+        own = [
+            (Scalar.symbol(n) ** p, n.base**p)
+            for n in self._symbols
+            if isinstance(n, Geometric)
+            for p in (1, -1, 2)
+        ]
+        demands = demands._replace(
+            lifted={name: value for name, value in clocks.lifted.items() if name in needed}
+        )
+        squares = [value for name, value in clocks.squares.items() if name in needed]
+        counts = bool(powers) or _COUNTER in needed
+        for kept, origin, steps, chosen in product(
+            self._recurrences(names),
+            ORIGINS if counts else (0,),
+            ORIGINS if names else (0,),
+            product([*own, (ONE, ONE)], repeat=len(powers)),
+        ):
+            values = {name: later(value, steps) for name, value in kept.values.items()} | {
+                _COUNTER: K + origin
+            }
+            values |= {name: power * base**origin for name, (power, base) in zip(powers, chosen, strict=True)}
+            bases = [clocks.powers[name] - base for name, (_, base) in zip(powers, chosen, strict=True)]
+            laws = [clocks.steps[name] for name in names] if kept.zero else []
+            with_guards = demands._replace(
+                nonzero=(*demands.nonzero, *(later(v, steps) for v in kept.nonzero))
+            )
+            if read := self._solver.given(with_guards, values, *bases, *laws, *squares):
+                yield read, (origin,) if counts else ORIGINS
+
+    def started(
+        self, demands: Demands, origins: Sequence[int]
+    ) -> Iterator[tuple[Demands, int, Mapping[Scalar, Scalar]]]:
+        """With the target's starting values met: the origin, and what the source must start with for that."""
+        laws = self._clocks.target.laws
+        given = [
+            (name, index)
+            for name, law in laws.recurrences.items()
+            if name in demands.values
+            for index in law.starts
+        ]
+        options = []
+        for origin in origins if given else origins[:1]:
+            with suppress(ZeroDivisionError):
+                pairs = [self._at_start(demands.values, name, index, origin) for name, index in given]
+                asked = {mine: theirs for mine, theirs in pairs if elements_in([mine])}
+                if not any(self._source.laws.recurrences[e.sequence].starts for e in elements_in(asked)):
+                    options.append(
+                        (origin, asked, [mine - theirs for mine, theirs in pairs if mine not in asked])
+                    )
+        # An author who gives no start most likely means the one at index 0.
+        options.sort(key=lambda option: sum(abs(e.offset) for e in elements_in(option[1])))
+        for origin, asked, equations in options:
+            for solved in self._solver.solve(self._solver.given(demands, {}, *equations)):
+                yield solved, origin, asked
+
+    def _at_start(
+        self, values: Mapping[str, Scalar], name: str, index: int, origin: int
+    ) -> tuple[Scalar, Scalar]:
+        """The two values of an element, at the first index from the target's start that the source fixes."""
+        pairs = (
+            (self._source.laws.at(values[name], n - origin), self._clocks.target.laws.at(element(name), n))
+            for n in range(index, index + 3)
+        )
+        first = next(pairs)
+        return next((pair for pair in chain([first], pairs) if not elements_in(pair[:1])), first)

@@ -1,0 +1,222 @@
+"""Equations that hold for every k, solved for unknown constants and unknown sequences.
+
+An equation with constants alone is split by what varies, and goes to the polynomial solver. One that is
+linear in a single element of a sequence gives that sequence. What is left is a recurrence for it, and then
+only a few closed forms are tried.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...algebra.laws import Laws
+from ...algebra.scalar import ZERO, Scalar, common_ring, moved, names_of, powers_of
+from ...algebra.sequences import COUNTER, Element, K, assigned, later, sequence_of, symbols_in, varies
+from ..solving.budget import Allowance
+from ..solving.solver import Branch, Solver
+
+
+def is_unknown(name: str) -> bool:
+    """The target's symbols start with b, and those that the search adds with c."""
+    return sequence_of(name)[0] in "bc" and sequence_of(name)[1:2].isdigit()
+
+
+def unknowns_in(value: Scalar) -> list[str]:
+    return sorted(filter(is_unknown, symbols_in(value)))
+
+
+def _elements(value: Scalar) -> list[Element]:
+    return [name for name in unknowns_in(value) if isinstance(name, Element)]
+
+
+class Demands(NamedTuple):
+    zero: tuple[Scalar, ...] = ()
+    nonzero: tuple[Scalar, ...] = ()
+    #: What is known so far. A sequence's value is that of its element at k.
+    values: Mapping[str, Scalar] = {}
+    #: Unknowns that stand for a root or another function of unknowns, each with what it is.
+    lifted: Mapping[str, Scalar] = {}
+
+
+class SequenceSolver:
+    def __init__(
+        self, laws: Laws, operators: Collection[str], guesses: Sequence[Scalar], budget: Allowance
+    ) -> None:
+        """No unknown may depend on the source's `operators`. `guesses` are sequences worth trying."""
+        self.laws, self._operators, self._guesses, self._budget = laws, operators, guesses, budget
+        #: Whether a solution may have been missed, because it has no form that was tried.
+        self.stuck = False
+
+    def given(self, demands: Demands, values: Mapping[str, Scalar], *zero: Scalar) -> Demands | None:
+        """With these values, and these further equations. None if something that must not be zero is."""
+        self._budget.spend(10 + sum(value.size for value in (*demands.zero, *values.values())) // 4)
+        try:
+            nonzero = [assigned(value, values) for value in demands.nonzero]
+            nonzero += [Scalar(value.denominator) for value in values.values()]
+            if any(map(self.laws.zero, nonzero)):
+                return None
+            known = {name: assigned(value, values) for name, value in demands.values.items()} | dict(values)
+            equations = [
+                *(assigned(value, values) for value in demands.zero),
+                *(assigned(e, known) for e in zero),
+            ]
+            lifted = {name: assigned(value, values) for name, value in demands.lifted.items()}
+        except ZeroDivisionError:
+            return None
+        return Demands(
+            tuple(Scalar(value.numerator) for value in equations if value),
+            tuple(value for value in nonzero if unknowns_in(value)),
+            known,
+            lifted,
+        )
+
+    def solve(self, demands: Demands | None) -> Iterator[Demands]:
+        """The parts on which no equation is left."""
+        if demands is None:
+            return
+        ready = {n: v for n, v in demands.lifted.items() if n not in demands.values and not unknowns_in(v)}
+        if ready:
+            yield from self.solve(self.given(demands, ready))
+            return
+        equations = [part for value in demands.zero for part in self._by_operators(value)]
+        moving = [value for value in equations if _elements(value)]
+        if len(moving) < len(equations):
+            fixed = [value for value in equations if not _elements(value)]
+            yield from self._constants(demands._replace(zero=tuple(moving)), fixed)
+        elif moving := [value for value in moving if not self.laws.zero(value)]:
+            yield from self._sequences(demands, moving)
+        else:
+            yield demands._replace(zero=())
+
+    def _by_operators(self, value: Scalar) -> list[Scalar]:
+        return _split(value, [name for name in value.names if sequence_of(name) in self._operators])
+
+    def _constants(self, demands: Demands, equations: Iterable[Scalar]) -> Iterator[Demands]:
+        parts = []
+        for part in (part for equation in equations for part in self.laws.parts(equation)):
+            parts += _split(part, list(filter(varies, part.names)))
+            if not all(map(unknowns_in, parts)):
+                return
+        ring = common_ring(parts)
+        names = names_of(ring)
+        solver = Solver(ring, [n for n, name in enumerate(names) if is_unknown(name)], self._budget)
+        for branch in solver.solve(Branch(), [moved(part.numerator, ring) for part in parts]):
+            narrower: Demands | None = demands._replace(
+                nonzero=(*demands.nonzero, *map(Scalar, branch.nonzero))
+            )
+            for position, equation, _ in branch.rules:
+                powers = powers_of(equation, names[position])
+                narrower = narrower and self.given(
+                    narrower, {names[position]: -powers.get(0, ZERO) / powers[1]}
+                )
+            if narrower and branch.residue:
+                self.stuck = True
+            else:
+                yield from self.solve(narrower)
+
+    def _factors(self, equation: Scalar, demands: Demands) -> list[Scalar]:
+        """Those that may be zero. A sequence that is zero for every k is so at every offset."""
+        self._budget.spend(2 + equation.size // 4)
+        guarded = {each for value in demands.nonzero for each in _anchored_factors(value)}
+        return [f for f, _ in equation.factors()[1] if unknowns_in(f) and _anchored(f) not in guarded]
+
+    def _sequences(self, demands: Demands, equations: Sequence[Scalar]) -> Iterator[Demands]:
+        factored = [self._factors(equation, demands) for equation in equations]
+        if not all(factored):
+            return
+        plain = [
+            factors[0] if len(factors) == 1 else e for e, factors in zip(equations, factored, strict=True)
+        ]
+        offers = [
+            ((len(_elements(equation)), bool(unknowns_in(slope)), equation.size), at, name, slope, rest)
+            for at, equation in enumerate(plain)
+            if len(factored[at]) == 1
+            for name, slope, rest in _linear(equation)
+            if sum(other.sequence == name.sequence for other in _elements(equation)) == 1
+        ]
+        if any(not _elements(equation) for equation in plain):
+            yield from self.solve(demands._replace(zero=tuple(plain)))
+        elif offers:
+            _, at, name, slope, rest = min(offers, key=lambda offer: offer[0])
+            others = demands._replace(zero=(*plain[:at], *plain[at + 1 :]))
+            if not self.laws.zero(slope):
+                value = self.laws.plainest(later(-rest / slope, -name.offset))
+                narrower = others._replace(nonzero=(*others.nonzero, slope))
+                yield from self.solve(self.given(narrower, {name.sequence: value}))
+            if unknowns_in(slope) or self.laws.zero(slope):
+                yield from self.solve(self.given(others, {}, slope, rest))
+        elif several := [at for at, factors in enumerate(factored) if len(factors) > 1]:
+            at = several[0]
+            for factor in factored[at]:
+                yield from self.solve(demands._replace(zero=(*plain[:at], factor, *plain[at + 1 :])))
+        else:
+            yield from self._recurrences(demands, plain)
+
+    def _recurrences(self, demands: Demands, equations: Sequence[Scalar]) -> Iterator[Demands]:
+        """Each equation holds several elements of every sequence in it. One of them shortens the others."""
+        first, *others = sorted(equations, key=lambda equation: (len(_elements(equation)), equation.size))
+        name = max(_elements(first), key=lambda each: each.offset)
+        order = name.offset - min(each.offset for each in _elements(first) if each.sequence == name.sequence)
+        steps = [
+            -rest / slope
+            for each, slope, rest in _linear(first)
+            if each == name and not self.laws.zero(slope)
+        ]
+        for at, other in enumerate(others if steps else ()):
+            offsets = [each.offset for each in _elements(other) if each.sequence == name.sequence]
+            if offsets and max(offsets) - min(offsets) >= order:
+                self._budget.spend(20 + other.size * steps[0].size // 4)
+                newest = Element(name.sequence, max(offsets))
+                shorter = Scalar(
+                    other.substitute({newest: later(steps[0], newest.offset - name.offset)}).numerator
+                )
+                yield from self.solve(
+                    demands._replace(zero=(first, *others[:at], shorter, *others[at + 1 :]))
+                )
+                return
+        found = False
+        for guess in self._closed_forms(len(demands.values)):
+            for solution in self.solve(
+                self.given(demands._replace(zero=tuple(equations)), {name.sequence: guess})
+            ):
+                found = True
+                yield solution
+            if found:
+                return
+        self.stuck = True
+
+    def _closed_forms(self, number: int) -> Iterator[Scalar]:
+        a, b, c = (Scalar.symbol(f"c{n}{number:02}") for n in (5, 6, 7))
+        yield a
+        for guess in self._guesses:
+            yield from (a * later(guess, steps) for steps in (0, 1, -1))
+        if any(COUNTER in guess.names for guess in self._guesses):
+            yield from (a * K + b, (a * K + b) / (K + c))
+
+
+def _split(value: Scalar, names: Iterable[str]) -> list[Scalar]:
+    """The coefficients of a polynomial in these symbols."""
+    parts = [value]
+    for name in sorted(names):
+        parts = [part for whole in parts for part in powers_of(whole.numerator, name).values()]
+    return parts
+
+
+def _linear(equation: Scalar) -> Iterator[tuple[Element, Scalar, Scalar]]:
+    """Each unknown element of degree one, with its coefficient and the rest."""
+    for name in _elements(equation):
+        if max(powers := powers_of(equation.numerator, name)) == 1:
+            yield name, powers[1], powers.get(0, ZERO)
+
+
+def _anchored(factor: Scalar) -> Scalar:
+    """The same for all offsets of an irreducible polynomial."""
+    factor = later(factor, -min((name.offset for name in _elements(factor)), default=0))
+    return -factor if factor.numerator.leading_coefficient() < 0 else factor
+
+
+@lru_cache(maxsize=4096)
+def _anchored_factors(value: Scalar) -> list[Scalar]:
+    return [_anchored(factor) for factor, _ in value.factors()[1]]

@@ -1,0 +1,80 @@
+"""Constant vectors, in two schemes with one transfer function.
+
+The runs of a scheme are those without its constants, plus any one run with them. So two schemes have the
+same runs exactly if they share one in which nothing moves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ..algebra.coefficient import IDENTITY
+from ..algebra.elimination import SCALAR, Budget, back_substituted, eliminate
+from ..algebra.reduction import Balance, cancelled, echelon, without_inverses
+from ..algebra.scheme import Scheme
+from .signals import letters
+from .steady import at_rest
+
+#: The vector by which a function is translated or tilted.
+_OFFSET = "'_offset"
+
+
+class Absorbed(NamedTuple):
+    #: The target's constants in those of the source. One that is missing may be anything.
+    values: Mapping[str, Balance]
+    #: The position of a call whose function takes up the rest, and whether as a linear term.
+    call: int | None = None
+    tilted: bool = False
+
+
+def _theirs(name: str) -> str:
+    return f"'{name}"
+
+
+def _rows(source: Scheme, target: Scheme, function: str | None, tilted: bool) -> Iterator[Balance]:
+    yield from (at_rest(equation.terms) for equation in source.equations)
+    yield from ({_theirs(n): c for n, c in at_rest(equation.terms).items()} for equation in target.equations)
+    for mine, theirs in zip(source.calls, target.calls, strict=True):
+        pairs = (mine.point, theirs.point), (mine.subgradient, theirs.subgradient)
+        for (own, other), gradient in zip(pairs, (False, True), strict=True):
+            # A linear term in g translates its conjugate.
+            moved = theirs.function == function and gradient == (tilted != theirs.conjugate)
+            yield {own: IDENTITY, _theirs(other): -IDENTITY} | ({_OFFSET: IDENTITY} if moved else {})
+
+
+def _solved(source: Scheme, target: Scheme, function: str | None, tilted: bool) -> dict[str, Balance] | None:
+    budget = Budget()
+    rows = without_inverses(list(_rows(source, target, function, tilted)), budget)
+    unknowns = [_OFFSET, *map(_theirs, target.constants)]
+    constants = [*unknowns, *source.constants]
+    signals = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in constants]
+    rank = {name: number for number, name in enumerate([*signals[::-1], *constants])}
+    invertible = {x.name for scheme in (source, target) for x in letters(scheme) if x.inverted}
+    basis = echelon(rows, rank, invertible, budget)
+    left = [cancelled(row, source.operators) for name in constants for row in basis.get(name, {}).values()]
+    alike = [{_theirs(n): IDENTITY, n: -IDENTITY} for n in target.constants if n in source.constants]
+    for wishes in (alike, []):
+        pivots, rest = eliminate([*wishes, *left], unknowns, budget, worst=SCALAR)
+        if not any(rest.values()):
+            values = back_substituted(pivots, pivots, budget)
+            return {
+                name: {own: c for own, c in values[_theirs(name)].items() if own in source.constants}
+                for name in target.constants
+                if _theirs(name) in values
+            }
+    return None
+
+
+def absorbed(source: Scheme, target: Scheme) -> Absorbed | None:
+    """The calls of the two correspond by position. None if no one function can take up what is left."""
+    if (values := _solved(source, target, None, False)) is not None:
+        return Absorbed(values)
+    first = {call.function: number for number, call in reversed(list(enumerate(target.calls)))}
+    for tilted in (False, True):
+        for function, number in reversed(first.items()):
+            if tilted and source.calls[number].permits.of_set:
+                continue
+            if (values := _solved(source, target, function, tilted)) is not None:
+                return Absorbed(values, number, tilted)
+    return None

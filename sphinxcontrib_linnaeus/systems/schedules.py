@@ -1,0 +1,114 @@
+"""A scheme with schedules: held constant for its card, or written out for comparing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..algebra.coefficient import Coefficient
+from ..algebra.laws import Laws, Recurrence
+from ..algebra.roots import without_squares
+from ..algebra.scalar import Scalar
+from ..algebra.scheme import Scheme
+from ..algebra.sequences import COUNTER, Element, assigned, elements_in, rewritten
+from ..notation.names import below, tex_of
+from ..results.source import Problem, Refusal
+from .signals import letters
+
+#: The most characters of a schedule, once the others are written out in it.
+_LENGTH = 2000
+
+
+def changed(
+    scheme: Scheme, scalar: Callable[[Scalar], Scalar], operators: Mapping[str, Coefficient]
+) -> Scheme:
+    """With every scalar and some operators replaced. The lists of names stay as they are."""
+    equations = (
+        replace(e, terms={s: new for s, c in e.terms.items() if (new := c.changed(scalar, operators))})
+        for e in scheme.equations
+    )
+    return replace(
+        scheme,
+        equations=tuple(equations),
+        calls=tuple(replace(call, step=call.step and scalar(call.step)) for call in scheme.calls),
+        divisors=tuple(map(scalar, scheme.divisors)),
+    )
+
+
+def weights(scheme: Scheme) -> list[Scalar]:
+    return [w for equation in scheme.equations for value in equation.terms.values() for w in value.weights()]
+
+
+def element_tex(name: Element, spelling: Mapping[str, str]) -> str:
+    """`spelling` has the bare letter under the element at k, and the author's letter for the counter."""
+    letter = spelling.get(COUNTER, "k")
+    index = (letter + f"{name.offset:+}" * bool(name.offset)) if letter else str(name.offset)
+    return below(spelling.get(Element(name.sequence)) or tex_of(name.sequence), index)
+
+
+def held(scheme: Scheme) -> Scheme:
+    """Each sequence as one parameter. Its elements are kept apart where a term would otherwise vanish."""
+    used = [*elements_in([*weights(scheme), *scheme.divisors])]
+    used += sorted(x.name for x in letters(scheme) if isinstance(x.name, Element))
+    values = {str(name): scheme.schedules[name.sequence].held for name in used}
+    tex, split = dict(scheme.tex), dict[str, dict[str, None]]()
+    for name in sorted(used, key=lambda name: -name.offset) if scheme.apart else ():
+        if name.sequence in scheme.frozen and len({n for n in used if n.sequence == name.sequence}) > 1:
+            suffix = f"{'plus' if name.offset > 0 else 'minus'}{abs(name.offset)}" if name.offset else ""
+            own = f"{name.sequence}_k{suffix}"
+            values[name], tex[own] = Scalar.symbol(own), f"{{{element_tex(name, scheme.tex)}}}"
+            split.setdefault(name.sequence, {})[own] = None
+
+    def names(old: Iterable[str]) -> tuple[str, ...]:
+        return tuple(new for name in old for new in split.get(name, [name]))
+
+    operators = {name: Coefficient.operator(value.name or name) for name, value in values.items()}
+    try:
+        frozen = changed(scheme, lambda w: without_squares(w.substitute(values), scheme.roots), operators)
+    except ZeroDivisionError:
+        message = "a coefficient divides by zero once its sequences are held constant"
+        raise Refusal(Problem(message, "Give that coefficient a name.", scheme.equations[0].place)) from None
+    lists = {key: names(getattr(scheme, key)) for key in ("parameters", "operators", "frozen")}
+    return replace(frozen, schedules={}, exact=scheme, tex=tex, **lists)  # type: ignore[arg-type]
+
+
+class WrittenOut(NamedTuple):
+    #: With formulas in place of the sequences that have one.
+    scheme: Scheme
+    formulas: Mapping[str, Scalar]
+    laws: Laws
+    #: The sequences that rows define in a way that is beyond the laws.
+    obscure: frozenset[str]
+
+
+def written_out(scheme: Scheme) -> WrittenOut:
+    pending = {name: s.value for name, s in scheme.schedules.items() if s.value is not None}
+    formulas: dict[str, Scalar] = {}
+
+    def uses(value: Scalar) -> set[str]:
+        return {name.sequence for name in elements_in([value])}
+
+    # Of sequences that define each other, the one with a start is left to recur.
+    while ready := [name for name, value in pending.items() if name not in uses(value)]:
+        name = min(ready, key=lambda name: bool(scheme.schedules[name].starts))
+        value = {name: pending.pop(name)}
+        pending = {other: assigned(old, value) for other, old in pending.items()}
+        formulas = {other: assigned(old, value) for other, old in formulas.items()} | value
+        for each in (pending, formulas):
+            for large in [other for other, old in each.items() if len(repr(old)) > _LENGTH]:
+                del each[large]
+    for name in list(pending):
+        # Another recurrence may be used at this very iteration, if it rests on earlier ones itself.
+        now = {str(Element(other)): step for other, step in pending.items() if other != name}
+        pending[name] = rewritten(pending[name], now.get)
+    recurrences = {
+        name: Recurrence(step, dict(scheme.schedules[name].starts))
+        for name, step in pending.items()
+        if all(used.offset < 0 for used in elements_in([step]) if used.sequence in pending)
+    }
+    defined = {
+        name for name, schedule in scheme.schedules.items() if schedule.obscure or schedule.value is not None
+    }
+    plain = changed(scheme, lambda weight: assigned(weight, formulas), {})
+    return WrittenOut(plain, formulas, Laws(recurrences), frozenset(defined - {*formulas, *recurrences}))
