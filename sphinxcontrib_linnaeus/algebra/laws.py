@@ -6,8 +6,13 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+from zlib import crc32
 
+from flint import arb, fmpz_mpoly
+
+from ..results.source import Problem
+from .elimination import TooLarge
 from .roots import Radical, folded
 from .scalar import Scalar, names_of, powers_of
 from .sequences import (
@@ -25,6 +30,9 @@ from .sequences import (
 
 #: How many steps a recurrence is followed from its start.
 _STEPS = 40
+#: How long before k the run starts that tells a value from zero, and the most terms that are reduced.
+_BEFORE, _TERMS = 6, 300
+N = TypeVar("N", Fraction, arb)
 _FUNCTIONS: Mapping[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh")},
     "ln": math.log,
@@ -40,6 +48,20 @@ class Recurrence(NamedTuple):
     step: Scalar
     #: The elements that the author gives, by index.
     starts: Mapping[int, Scalar]
+
+
+def _evaluated(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N:
+    names, total = names_of(polynomial.context()), zero
+    values = [
+        number(name) if degree > 0 else zero for name, degree in zip(names, polynomial.degrees(), strict=True)
+    ]
+    for powers, coefficient in polynomial.terms():
+        term = zero + int(coefficient)
+        for value, exponent in zip(values, powers, strict=True):
+            if exponent:
+                term *= value ** int(exponent)
+        total += term
+    return total
 
 
 def _length(value: Scalar) -> int:
@@ -59,6 +81,7 @@ def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
 class Laws:
     def __init__(self, recurrences: Mapping[str, Recurrence]) -> None:
         self.recurrences = recurrences
+        self._enclosures: dict[tuple[str, int], arb] = {}
 
     def _offsets(self, value: Scalar) -> list[int]:
         return [name.offset for name in elements_in([value]) if name.sequence in self.recurrences]
@@ -79,6 +102,8 @@ class Laws:
         """Polynomials in independent symbols, none of them zero. The value is zero if they all are."""
         value = Scalar(value.numerator)
         oldest = min(self._offsets(value), default=0) if oldest is None else oldest
+        if value.size > _TERMS and any(map(self._bound, value.names)):
+            raise TooLarge(Problem("a schedule grows too large when it is reduced", ""))
         if (name := self._newest(value, oldest)) is None:
             # A constant root is folded, but not split off: a setting may hold it.
             for root in sorted(
@@ -95,7 +120,38 @@ class Laws:
                 yield from self.parts(part, oldest)
 
     def zero(self, value: Scalar) -> bool:
-        return not value or (any(map(self._bound, value.names)) and next(self.parts(value), None) is None)
+        """Raises TooLarge where that cannot be told."""
+        if not value or not any(map(self._bound, value.names)):
+            return not value
+        return not self._surely_nonzero(value) and next(self.parts(value), None) is None
+
+    def _surely_nonzero(self, value: Scalar) -> bool:
+        """On one run, in interval arithmetic. That proves it, and is quick where reducing is not."""
+        return bool(abs(self._interval(Scalar(value.numerator), 0)) > 0)
+
+    def _interval(self, value: Scalar, k: int) -> arb:
+        above, below = (
+            _evaluated(part, lambda name: self._enclosure(name, k), arb(0))
+            for part in (value.numerator, value.denominator)
+        )
+        return above / below
+
+    def _enclosure(self, name: str, k: int) -> arb:
+        key = (name.sequence, k + name.offset) if isinstance(name, Element) else (name, k * varies(name))
+        if key not in self._enclosures:
+            recurrence = self.recurrences.get(key[0])
+            if recurrence and key[1] > -_BEFORE:
+                found = self._interval(recurrence.step, key[1])
+            elif isinstance(name, Radical):
+                found = self._interval(name.radicand, k).sqrt()
+            elif isinstance(name, Geometric):
+                found = self._interval(name.base, k) ** k
+            elif isinstance(name, Applied):
+                found = arb("nan") if k else arb(crc32(name.encode())) / 2**32
+            else:
+                found = arb(k + 2 * _BEFORE) if name == COUNTER else arb(crc32(repr(key).encode())) / 2**32
+            self._enclosures[key] = found
+        return self._enclosures[key]
 
     def _bound(self, name: str) -> bool:
         return (
@@ -108,7 +164,7 @@ class Laws:
         """The shortest form that is found by taking away multiples of what the recurrences say is zero."""
         elements = [name for name in elements_in([value]) if name.sequence in self._polynomials]
         best = value
-        for newer in elements if len(elements) > 1 else ():
+        for newer in elements if len(elements) > 1 and value.size < _TERMS // 5 else ():
             law = later(self._polynomials[newer.sequence], newer.offset)
             for name in elements_in([law]) if law.names <= value.names else ():
                 above, below = (
@@ -151,7 +207,7 @@ class Laws:
         if (recurrence := self.recurrences.get(sequence)) is not None:
             if index in recurrence.starts:
                 return recurrence.starts[index]
-            if index > max(recurrence.starts, default=0):
+            if index > max(recurrence.starts, default=index):
                 return self.at(recurrence.step, index)
         return Scalar.symbol(Element(sequence, index))
 
@@ -166,21 +222,10 @@ class Numbers:
     def of(self, value: Scalar, k: int) -> Fraction:
         """Raises ArithmeticError or ValueError where there is no such value."""
         above, below = (
-            sum(
-                (
-                    int(c)
-                    * math.prod(
-                        self._symbol(name, k) ** int(n)
-                        for name, n in zip(names_of(part.context()), powers, strict=True)
-                        if n
-                    )
-                    for powers, c in part.terms()
-                ),
-                Fraction(0),
-            )
+            _evaluated(part, lambda name: self._symbol(name, k), Fraction(0))
             for part in (value.numerator, value.denominator)
         )
-        return Fraction(above) / Fraction(below)
+        return above / below
 
     def _symbol(self, name: str, k: int) -> Fraction:
         key = (name.sequence, k + name.offset) if isinstance(name, Element) else (name, k * varies(name))

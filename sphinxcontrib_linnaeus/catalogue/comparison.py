@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.scheme import Scheme
@@ -18,7 +17,7 @@ from ..relations.search import Subject
 from ..relations.solving.budget import Allowance, Exhausted
 from ..relations.verify import Trial
 from ..relations.witness import Timing, Witness
-from ..results.comparison import Account, Difference, Explanation, Overlap, Solution, Step
+from ..results.comparison import Account, Explanation, Overlap, Solution, Step
 from ..results.links import Link
 from ..results.source import Refusal
 from ..systems.likeness import same_states
@@ -49,12 +48,13 @@ def comparison(workspace: Workspace, first: Specimen, second: Specimen) -> Accou
         subjects = first.whole.subject(), second.whole.subject()
         if all(s.form.varies for s in subjects) and all("varied" in e.link.caveats for e in explanations):
             # Each is the other only with some constant made to vary, so as they stand they differ.
-            apart = divergence(*subjects) or _swapped(divergence(*subjects[::-1]))
+            apart = divergence(*subjects)
         return Account(first.label, second.label, tuple(explanations), difference=apart)
     a, b = first.whole.subject(), second.whole.subject()
     varies = a.form.varies or b.form.varies
     if any(workspace.graph.verdict(part.node.key, to.whole.node.key) != "unrelated" for _, to, part in ways):
-        return Account(first.label, second.label, undecided=True, scheduled=varies)
+        apart = divergence(a, b) if varies else None
+        return Account(first.label, second.label, difference=apart, undecided=True, scheduled=varies)
     if varies and a.form.signature == b.form.signature:
         return Account(first.label, second.label, difference=divergence(a, b))
     if varies:
@@ -62,10 +62,6 @@ def comparison(workspace: Workspace, first: Specimen, second: Specimen) -> Accou
     return Account(
         first.label, second.label, (), tuple(_overlaps(first, second)), difference(workspace, first, second)
     )
-
-
-def _swapped(found: Difference | None) -> Difference | None:
-    return found and replace(found, first=found.second, second=found.first)
 
 
 def _explanation(workspace: Workspace, source: Portion, target: Portion, link: Link) -> Explanation:

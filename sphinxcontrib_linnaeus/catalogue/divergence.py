@@ -1,14 +1,24 @@
-"""The first iteration in which two algorithms with schedules differ, whatever the second one's settings."""
+"""The first iteration in which two algorithms with schedules differ, as they stand."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice, product
 
 from ..algebra.laws import Laws
 from ..algebra.scalar import ZERO, Scalar, powers_of
-from ..algebra.sequences import Element, element, inside, rewritten, sequence_of, symbols_in
+from ..algebra.sequences import (
+    Element,
+    assigned,
+    element,
+    elements_in,
+    inside,
+    rewritten,
+    sequence_of,
+    symbols_in,
+)
 from ..formulas.values import absolute_formula
 from ..relations.matching.shifts import Seat
 from ..relations.motion import Motion
@@ -28,7 +38,7 @@ class _Run:
     """The weights of one algorithm, from its first iteration on."""
 
     def __init__(self, motion: Motion) -> None:
-        self.motion = motion
+        self.motion, self.laws = motion, motion.laws
         self._weights = [
             [[w.commuted() for w in row] for row in lag] for lag in responses(motion.scheme, _ITERATIONS)
         ]
@@ -37,25 +47,50 @@ class _Run:
 
     def _defined(self, k: int) -> bool:
         with suppress(ZeroDivisionError):
-            values = (self.motion.laws.at(w, k) for lag in self._weights for row in lag for w in row)
-            recurring = self.motion.laws.recurrences
-            return not any(
-                isinstance(n, Element)
-                and n.sequence in recurring
-                and n.offset < min(recurring[n.sequence].starts, default=0)
-                for value in values
-                for n in symbols_in(value)
-            )
+            values = [self.laws.at(w, k) for lag in self._weights[:3] for row in lag for w in row]
+            started = [name for name, law in self.laws.recurrences.items() if law.starts]
+            return not any(name.sequence in started for name in elements_in(values))
         return False
 
     def weight(self, point: int, subgradient: int, i: int, j: int) -> Scalar:
-        return self.motion.laws.at(self._weights[point - subgradient][i][j], self.first + subgradient)
+        return self.laws.at(self._weights[point - subgradient][i][j], self.first + subgradient)
+
+
+def _alike(a: Motion, b: Motion) -> dict[str, str]:
+    """The symbols of `b` that are those of `a`: by name, or for recurrences and operators by position."""
+    own = {(name, short in a.sequences): short for short, name in a.names.items()}
+    alike = {
+        short: own[key] for short, name in b.names.items() if (key := (name, short in b.sequences)) in own
+    }
+    for theirs, mine in ((b.laws.recurrences, a.laws.recurrences), (b.operators, a.operators)):
+        alike |= dict(zip(theirs, mine, strict=False))
+    return alike
+
+
+def _follow(theirs: _Run, mine: _Run, alike: Mapping[str, str]) -> None:
+    """A recurrence without a start begins where its counterpart does, and then takes its own steps."""
+    values = {short: mine.motion.symbol(own) for short, own in alike.items()}
+    recurrences = dict(theirs.laws.recurrences)
+    for name, law in recurrences.items():
+        other = mine.laws.recurrences.get(alike.get(name, ""))
+        if other and not law.starts and assigned(law.step, values) != other.step:
+            recurrences[name] = law._replace(starts={theirs.first: element(name, theirs.first)})
+    theirs.laws = Laws(recurrences)
 
 
 def divergence(first: Subject, second: Subject) -> Difference | None:
+    """In the names of the first, or where its schedules fit the second's, in those of the second."""
+    if found := _against(first, second):
+        return found
+    found = _against(second, first)
+    return found and replace(found, first=found.second, second=found.first)
+
+
+def _against(first: Subject, second: Subject) -> Difference | None:
     """With the calls paired as they agree longest. None if no difference shows in a few iterations."""
     try:
         mine, theirs = _Run(first.form.motion), _Run(second.motion(False))
+        _follow(theirs, mine, _alike(mine.motion, theirs.motion))
         views = second.target.views(first.form.signature)[0]
         if not views or first.form.signature != second.form.signature:
             return None
@@ -77,10 +112,9 @@ def _cells(calls: int) -> Iterator[tuple[int, int, int, int]]:
 def _first(
     first: Subject, second: Subject, mine: _Run, theirs: _Run, seats: Sequence[Seat]
 ) -> Difference | None:
-    """Each setting is fixed by the first weight that holds it. Recurrences and operators go by position."""
+    """A setting that no name decides is fixed by the first weight that holds it."""
     a, b = mine.motion, theirs.motion
-    alike = dict(zip(b.laws.recurrences, a.laws.recurrences, strict=False))
-    alike |= dict(zip(b.operators, a.operators, strict=False))
+    alike = _alike(a, b)
     known: dict[str, Scalar] = {}
 
     def image(name: str) -> Scalar | None:
@@ -103,7 +137,7 @@ def _first(
         if first.form.ports[j].cone and own and other:
             other *= known.setdefault(f"{j}/{subgradient}", own / other)
         gap = Scalar((own - other).numerator)
-        if Laws({}).zero(gap):
+        if a.laws.zero(gap):
             continue
         if not (unknowns := unknowns_in(gap)):
             naming, scheme = TimedNaming(first.form, second.form, [other]), first.form.scheme

@@ -86,10 +86,28 @@ class Library:
         return exact or [link for part in algorithm.repeated for link in self._wider(algorithm, part)]
 
     def _nearest(self, algorithm: Specimen) -> list[Link]:
-        links = self._wider(algorithm, algorithm.whole)
-        if algorithm.whole.node.varies:
-            links += self._wider(algorithm, algorithm.whole, "varied")
-        return sorted(links, key=lambda link: len(link.vanishing))
+        node = algorithm.whole.node
+        if not node.varies:
+            return self._wider(algorithm, algorithm.whole)
+        # Equivalent entries differ once their constants vary, so each is asked, from the narrowest on.
+        ranked: list[tuple[tuple[int, ...], Link]] = []
+        best = node.size
+        for other in sorted((o for o in self._nodes if o.may_contain(node)), key=lambda o: o.size):
+            if ranked and (
+                other.size[0] > node.size[0] or (min(ranked)[0][:2] <= (0, 1) and other.size > best)
+            ):
+                break
+            related = self._workspace.graph.verdict(node.key, other.key) in ("holds", "varied")
+            if related and (link := self._name(algorithm, self._groups[other.key][0], algorithm.whole)):
+                varied = sum(bool(setting.varied) for setting in link.settings)
+                ranked.append(
+                    (
+                        (len(link.vanishing), varied, *_changes(link), *other.size, self._rank[link.target]),
+                        link,
+                    )
+                )
+                best = other.size
+        return [min(ranked)[1]] if ranked else []
 
     def known_as(
         self, algorithm: Specimen, titled: Sequence[str], chosen: str | None

@@ -7,9 +7,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..algebra.elimination import Budget
+from ..algebra.operators import sign
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import COUNTER, Element, later, moving, postponed, sequence_of, varies
+from ..algebra.sequences import COUNTER, Element, later, moving, postponed, varies
 from ..algebra.skew import Relationship, SkewRing
 from ..formulas.values import absolute_formula
 from ..relations.form import Form
@@ -71,10 +72,7 @@ class Scheduled:
         recurrent = [theirs.names[short] for short in theirs.laws.recurrences] if timing.whole else []
         own = [factor for value in self._source.motion.scheme.divisors for factor, _ in value.factors()[1]]
         below = (f for value in timing.values.values() for f, power in value.factors()[1] if power < 0)
-        recurring = self._source.motion.laws.recurrences
-        excluded = [
-            f for f in below if f not in own and not all(sequence_of(n) in recurring for n in f.names)
-        ]
+        excluded = [factor for factor in below if factor not in own and not sign(factor)]
         link = link._replace(
             settings=settings,
             sequences=tuple(self._scalars(recurrent)),

@@ -32,18 +32,14 @@ def verdict(comparison: Account, analyses: Mapping[str, Analysis]) -> Sentence:
     """How the two are related, or what tells them apart."""
     if comparison.explanations:
         sentence = _statement(comparison.explanations[0].link, analyses)
-        return (
-            sentence + (" ", *_difference(comparison.difference, comparison))
-            if comparison.difference
-            else sentence
-        )
-    if comparison.undecided and comparison.scheduled:
-        return say(_("Undecided: a schedule is beyond the method, so the two may still be related."))
-    if comparison.undecided:
-        return say(
+    elif comparison.undecided and comparison.scheduled:
+        sentence = say(_("Undecided: a schedule is beyond the method, so the two may still be related."))
+    elif comparison.undecided:
+        sentence = say(
             _("Undecided: the comparison ran out of its work budget, so the two may still be related.")
         )
-    sentence = say(_("Neither is a form or a special case of the other."))
+    else:
+        sentence = say(_("Neither is a form or a special case of the other."))
     if comparison.difference:
         sentence += (" ", *_difference(comparison.difference, comparison))
     return sentence

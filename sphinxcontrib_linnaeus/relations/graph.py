@@ -21,10 +21,14 @@ class Vertex(NamedTuple):
     size: tuple[int, int, int]
     #: Whether a coefficient varies with the iteration.
     varies: bool = False
+    #: Whether its transfer function then does too.
+    drifts: bool = False
 
     def resembles(self, other: Vertex) -> bool:
         """Whether the two may be equivalent. The size says little where a coefficient varies."""
-        return self.signature == other.signature and (self.varies or other.varies or self.size == other.size)
+        return (self.signature, self.drifts) == (other.signature, other.drifts) and (
+            self.varies or other.varies or self.size == other.size
+        )
 
     def may_contain(self, other: Vertex) -> bool:
         return self.size[0] >= other.size[0] if self.varies or other.varies else self.size >= other.size
@@ -37,6 +41,7 @@ def node_of(subject: Subject) -> Vertex:
         subject.form.signature,
         (len(probe.samples), len(probe.operators), probe.dimension),
         subject.form.varies,
+        subject.form.varies and subject.form.motion.drifts,
     )
 
 

@@ -12,8 +12,9 @@ from ..algebra.laws import Laws, Recurrence
 from ..algebra.roots import Radical
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import Element, element, inside, rewritten, symbols_in, varies
+from ..algebra.sequences import Element, element, inside, later, rewritten, symbols_in, varies
 from ..algebra.skew import Relationship, SkewFraction, SkewRing
+from ..results.source import Refusal
 from ..systems.schedules import changed, weights, written_out
 from ..systems.signals import letters, singular
 from ..systems.transform import conjugate, vanish
@@ -164,6 +165,21 @@ class Motion:
         ports = [(numbers.get(call.point), numbers.get(call.subgradient)) for call in self.scheme.calls]
         # What a row that is not understood says cannot be compared, but for its text.
         return rows, ports, self.laws.recurrences, self.scheme.symbols if self.obscure else ()
+
+    @cached_property
+    def drifts(self) -> bool:
+        """Whether its transfer function surely changes with k, so that no constant algorithm has it."""
+        try:
+            entries = (
+                e
+                for row in self.view()
+                for e, call in zip(row, self.scheme.calls, strict=True)
+                if not call.permits.cone
+            )
+            values = (weight for entry in entries for part in entry for weight in part.values())
+            return not all(self.laws.zero(later(value, 1) - value) for value in values)
+        except Refusal:
+            return False
 
     def view(self, gone: Sequence[str] = (), conjugated: Sequence[str] = ()) -> Fractions:
         """The transfer function with some functions set to zero and others conjugated. Raises Refusal."""

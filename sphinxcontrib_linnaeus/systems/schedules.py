@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.laws import Laws, Recurrence
 from ..algebra.roots import without_squares
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import ZERO, Scalar, powers_of
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import COUNTER, Element, assigned, elements_in, rewritten
+from ..algebra.sequences import COUNTER, Element, K, assigned, elements_in, power, rewritten, varies
 from ..notation.names import below, tex_of
 from ..results.source import Problem, Refusal
 from .signals import letters
@@ -73,6 +73,22 @@ def held(scheme: Scheme) -> Scheme:
     return replace(frozen, schedules={}, exact=scheme, tex=tex, **lists)  # type: ignore[arg-type]
 
 
+def _solved(name: str, step: Scalar, starts: Sequence[tuple[int, Scalar]]) -> Scalar:
+    """A recurrence as a formula, if it has one start and only adds or multiplies by constants."""
+    last = Element(name, -1)
+    if len(starts) != 1 or last not in step.names or any(varies(n) for n in step.names if n != last):
+        return step
+    [(index, start)] = starts
+    if last in Scalar(step.denominator).names or max(powers_of(step.numerator, last)) > 1:
+        return step
+    added = step.substitute({last: ZERO})
+    factor = (step - added) / Scalar.symbol(last)
+    if factor == 1:
+        return start + added * (K - index)
+    limit = added / (1 - factor)
+    return limit + (start - limit) * power(factor, K - index)
+
+
 class WrittenOut(NamedTuple):
     #: With formulas in place of the sequences that have one.
     scheme: Scheme
@@ -89,6 +105,7 @@ def written_out(scheme: Scheme) -> WrittenOut:
     def uses(value: Scalar) -> set[str]:
         return {name.sequence for name in elements_in([value])}
 
+    pending = {name: _solved(name, step, scheme.schedules[name].starts) for name, step in pending.items()}
     # Of sequences that define each other, the one with a start is left to recur.
     while ready := [name for name, value in pending.items() if name not in uses(value)]:
         name = min(ready, key=lambda name: bool(scheme.schedules[name].starts))

@@ -40,7 +40,7 @@ def test_same_as_minds_schedules(site):
     site.page("b.rst", *claims.values())
     warnings = site.build("dummy", linnaeus_library=False).warnings
     assert [warning for warning in warnings if "first differ at iteration" not in warning] == [
-        warning for warning in warnings if "'constant'" in warning
+        warning for warning in warnings if "constant" in warning
     ]
     warned = {frozenset(re.search(r"WARNING: '(.*?)'", warning)[1].split()) for warning in warnings}
     assert warned == {frozenset(pair.split()) for pair in UNLIKE}

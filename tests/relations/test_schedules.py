@@ -128,11 +128,10 @@ def test_an_anchor_is_kept():
 
 
 def test_the_first_difference_has_both_values():
-    """The weight of u₁ in y₂ is -s(1 + β₂), with β₂ = 1/4 in the first and 1/2 in the second."""
+    """The weight of u₀ in y₁ is -s(1 + β₁), with β₁ = 0 in the first and 1/3 in the second."""
     found = compare("two", "two-slip").difference
-    assert [iteration for iteration, _ in found.at] == [2, 1]
-    # The step of the second is set by the weight before: 1 + β₁ is 1 in the first and 4/3 in the second.
-    assert (found.first[0].text, found.second[0].text) == ("-5*s/4", "-9*s/8")
+    assert [iteration for iteration, _ in found.at] == [1, 0]
+    assert (found.first[0].text, found.second[0].text) == ("-s", "-4*s/3")
 
 
 def test_states_are_mapped_as_functions_of_k():

@@ -24,7 +24,7 @@ SCHEDULED = {
     "root": "x[k+1] = x[k] - c/sqrt(k + 1)*grad_f(x[k])",
     "root-named": "h[k] = 2*d/sqrt(4*k); x[k+1] = x[k] - h[k]*grad_f(x[k])",
     "decay": "x[k+1] = x[k] - c*q**k*grad_f(x[k])",
-    "decay-stepwise": "x <- x - h*grad_f(x); h <- r*h",
+    "decay-stepwise": "h = a; x = x - h*grad_f(x); h = r*h",
     "ball": "x[k+1] = x[k] - a[k]*grad_f(x[k]) + b[k]*(x[k] - x[k-1])",
     "buffer": "p[k+1] = m*p[k] + grad_f(x[k]); x[k+1] = x[k] - h[k]*p[k+1]",
     "velocity": "p[k+1] = m*p[k] - h[k]*grad_f(x[k]); x[k+1] = x[k] + p[k+1]",
@@ -50,7 +50,8 @@ SCHEDULED = {
     "fgm-sums": "A[0] = 0; A[k+1] = A[k] + (1 + sqrt(1 + 4*A[k]))/2; " + in_three("((A[k+1] - A[k])/A[k+1])"),
     "ogm": f"{ROOTS}x[k+1] = {SLOPE}; y[k+1] = x[k+1] + {FASTER} + t[k]/t[k+1]*(x[k+1] - y[k])",
     "ogm-three": (
-        f"{ROOTS}x[k+1] = {SLOPE}; v[k+1] = v[k] - 2*s*t[k]*grad_f(y[k]); y[k+1] = x[k+1] + (v[k+1] - x[k+1])/t[k+1]"
+        f"{ROOTS}x[k+1] = {SLOPE}; v[k+1] = v[k] - 2*s*t[k]*grad_f(y[k]);"
+        "y[k+1] = x[k+1] + (v[k+1] - x[k+1])/t[k+1]"
     ),
     "fista": f"{ROOTS}x[k+1] = {PROXIMAL}; y[k+1] = x[k+1] + {FASTER}",
     "fista-implicit": "q[0] = 1; q[k+1]**2 = (1 - q[k+1])*q[k]**2; " + in_three("q[k]", PROXIMAL),

@@ -128,6 +128,15 @@ def check_names(roles: Roles) -> None:
     _check_bare(roles)
     _check_beside_resolvent(roles)
     _check_residual(roles)
+    for name, *_ in roles.tree.pointwise:
+        for found in roles.oracles:
+            if (
+                use := roles.uses[found][0]
+            ).offset and f"{use.name}_{roles.tree.indexing.letter}" == name.name:
+                hint = "Write that step out, with the coefficients of its own iteration."
+                raise refuse(
+                    f"the map {use.name} is used at another index than it is defined at", hint, use.place
+                )
     proxed = {node.function.name.name for node in roles.nodes if isinstance(node, Prox)}
     for found, (name, *_) in roles.uses.items():
         known = found in roles.rows or found in roles.oracles or found in roles.declared

@@ -174,6 +174,9 @@ class Readings:
         )
         squares = [value for name, value in clocks.squares.items() if name in needed]
         counts = bool(powers) or _COUNTER in needed
+        # A rational recurrence of the source may have a formula that is not known.
+        steps_of = (law.step for law in self._source.laws.recurrences.values())
+        self.unmatched |= counts and any(not any(map(inside, step.names)) for step in steps_of)
         for kept, origin, steps, chosen in product(
             self._recurrences(names),
             ORIGINS if counts else (0,),

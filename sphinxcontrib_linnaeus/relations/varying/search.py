@@ -67,7 +67,7 @@ class VaryingPair(Pair):
         grades: list[Verdict] = ["holds", "varied", "formal"]
         for verdict in grades if self.views else ():
             self._loose = verdict == "varied"
-            if self._loose and not self._may_vary():
+            if not (self._may_vary() if self._loose else self.target.form.varies or not self._mine.drifts):
                 continue
             for alignment in (each for view in self.views for each in self._alignments(view)):
                 if self._witness(alignment, False, verdict != "formal"):

@@ -51,7 +51,8 @@ class SequenceSolver:
 
     def given(self, demands: Demands, values: Mapping[str, Scalar], *zero: Scalar) -> Demands | None:
         """With these values, and these further equations. None if something that must not be zero is."""
-        self._budget.spend(10 + sum(value.size for value in (*demands.zero, *values.values())) // 4)
+        largest = max((value.size for value in values.values()), default=1)
+        self._budget.spend(10 + largest * sum(value.size for value in (*demands.zero, *zero)) // 8)
         try:
             nonzero = [assigned(value, values) for value in demands.nonzero]
             nonzero += [Scalar(value.denominator) for value in values.values()]
