@@ -83,7 +83,11 @@ class Motion:
         operators = (prepared.exact or prepared).operators
         constants = [name for name in self.roots.generators if name not in self.roots.bound]
 
-        inner = {name for value in (*steps, *(p for n in found for p in inside(n))) for name in value.names}
+        inner = {
+            name
+            for value in (*steps, *formulas.values(), *(p for n in found for p in inside(n)))
+            for name in value.names
+        }
         fixed = {*inner, *scheme.rigid, *self.roots.eliminated, *roots, *scheme.schedules}
         loosened = [name for name in (*operators, *constants) if loose and name not in fixed]
         scheme = _loosened(scheme, loosened)

@@ -6,10 +6,10 @@ same runs exactly if they share one in which nothing moves.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from ..algebra.coefficient import IDENTITY
+from ..algebra.coefficient import IDENTITY, Word
 from ..algebra.elimination import SCALAR, Budget, back_substituted, eliminate
 from ..algebra.reduction import Balance, cancelled, echelon, without_inverses
 from ..algebra.scheme import Scheme
@@ -18,6 +18,8 @@ from .steady import at_rest
 
 #: The vector by which a function is translated or tilted.
 _OFFSET = "'_offset"
+
+_Basis = dict[str, dict[Word, Balance]]
 
 
 class Absorbed(NamedTuple):
@@ -32,9 +34,12 @@ def _theirs(name: str) -> str:
     return f"'{name}"
 
 
-def _rows(source: Scheme, target: Scheme, function: str | None, tilted: bool) -> Iterator[Balance]:
-    yield from (at_rest(equation.terms) for equation in source.equations)
-    yield from ({_theirs(n): c for n, c in at_rest(equation.terms).items()} for equation in target.equations)
+def _rows(
+    source: Scheme, target: Scheme, function: str | None, tilted: bool, budget: Budget
+) -> Iterator[Balance]:
+    ours, others = ([at_rest(equation.terms) for equation in s.equations] for s in (source, target))
+    yield from without_inverses(ours, budget)
+    yield from ({_theirs(n): c for n, c in row.items()} for row in without_inverses(others, budget))
     for mine, theirs in zip(source.calls, target.calls, strict=True):
         pairs = (mine.point, theirs.point), (mine.subgradient, theirs.subgradient)
         for (own, other), gradient in zip(pairs, (False, True), strict=True):
@@ -43,15 +48,49 @@ def _rows(source: Scheme, target: Scheme, function: str | None, tilted: bool) ->
             yield {own: IDENTITY, _theirs(other): -IDENTITY} | ({_OFFSET: IDENTITY} if moved else {})
 
 
+def _in_a_range(basis: _Basis, signals: Iterable[str], constants: Collection[str]) -> list[str]:
+    """The signals that a row with a constant gives only behind an operator, as in Ax = c."""
+    return [
+        name
+        for name in signals
+        if any(word and row.keys() & constants for word, row in basis.get(name, {}).items())
+    ]
+
+
+def _narrowed(
+    rows: list[Balance], rank: Mapping[str, int], operators: Collection[str], source: Scheme, budget: Budget
+) -> _Basis | None:
+    """The rows with no such signal but those that the source has by itself.
+
+    Any one run will do, so they may ask for more: that Av is zero only if v is, and that x is zero.
+    """
+    names = list(rank)
+    signals, constants = names[: names.index(_OFFSET)][::-1], names[names.index(_OFFSET) :]
+    alone = [row for row in rows if not any(name.startswith(_theirs("")) for name in row)]
+    own = _in_a_range(echelon(alone, rank, operators, budget), signals, constants)
+    basis, untried = echelon(rows, rank, operators, budget), list(signals)
+    while stuck := _in_a_range(basis, untried, constants):
+        untried.remove(stuck[0])
+        narrower = echelon([*rows, {stuck[0]: IDENTITY}], rank, operators, budget)
+        if not any(narrower.get(name) for name in source.constants):
+            rows, basis = [*rows, {stuck[0]: IDENTITY}], narrower
+    return basis if set(_in_a_range(basis, signals, constants)) <= set(own) else None
+
+
 def _solved(source: Scheme, target: Scheme, function: str | None, tilted: bool) -> dict[str, Balance] | None:
     budget = Budget()
-    rows = without_inverses(list(_rows(source, target, function, tilted)), budget)
+    rows = list(_rows(source, target, function, tilted, budget))
     unknowns = [_OFFSET, *map(_theirs, target.constants)]
     constants = [*unknowns, *source.constants]
     signals = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in constants]
     rank = {name: number for number, name in enumerate([*signals[::-1], *constants])}
     invertible = {x.name for scheme in (source, target) for x in letters(scheme) if x.inverted}
     basis = echelon(rows, rank, invertible, budget)
+    if any(name.startswith(_theirs("")) for name in _in_a_range(basis, signals, constants)):
+        operators = {x.name for scheme in (source, target) for x in letters(scheme)}
+        if (narrowed := _narrowed(rows, rank, operators, source, budget)) is None:
+            return None
+        basis = narrowed
     left = [cancelled(row, source.operators) for name in constants for row in basis.get(name, {}).values()]
     alike = [{_theirs(n): IDENTITY, n: -IDENTITY} for n in target.constants if n in source.constants]
     for wishes in (alike, []):

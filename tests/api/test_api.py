@@ -211,3 +211,14 @@ def test_results_render_as_one_formula_in_which_a_title_stays_text():
         assert tex[0] == tex[-1] == "$" and "$" not in tex[1:-1].replace(r"\$", "")
         assert r"\text{50}\%" in tex and r"\input" not in tex
     assert r"t = \frac{1}{r}" in comparison._repr_latex_()
+
+
+def test_a_relation_gives_its_schedules():
+    buffer = "m[k+1] = mu*m[k] + grad_f(x[k]); x[k+1] = x[k] - h[k]*m[k+1]"
+    ball = "x[k+1] = x[k] - a[k]*grad_f(x[k]) + b[k]*(x[k] - x[k-1])"
+    relation = linnaeus.compare(buffer, ball).relations[0]
+    a, b, k, mu = sympy.symbols("a b k mu")
+    h = sympy.IndexedBase("h")
+    assert relation.schedules == {a: h[k], b: mu * h[k] / h[k - 1]}
+    assert relation.parameters == {a: sympy.Symbol("h"), b: mu}
+    assert linnaeus.compare("gradient-descent", "heavy-ball").relations[0].schedules is None

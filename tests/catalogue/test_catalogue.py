@@ -150,6 +150,6 @@ def test_rejection_modulo_a_prime_agrees_with_exact_solving_of_every_alignment()
                 for delay in ((0,) if len(seats) == 1 else range(-2, 3))
             )
             exact = any(simplest(Equations(a.form, one, Allowance())) for one in every)
-            assert exact == (search.Pair(a, b).verdict() == "holds")
+            assert exact == (search.Pair(a, b).verdict() in ("holds", "formal"))
             related += exact
     assert related > 2 * len(subjects)

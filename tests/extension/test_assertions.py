@@ -131,3 +131,33 @@ def test_every_generated_word_is_in_the_catalogue(site, monkeypatch):
     mathematics = {"beta", "nabla", "prox", "grad", "partial", "operatorname", "in", "left", "right", "frac"}
     assert set(re.findall(r"(?<![A-Za-z\\])[a-z]{2,}", text)) <= mathematics
     assert "PROX OF g" in text and "PROJECTION ONTO C" in text
+
+
+ADMM = (
+    r"x^{k+1} = \argmin_x f(x) + \frac{\rho}{2} \|Ax + By^k - c + u^k\|^2 \\"
+    r"y^{k+1} = \argmin_y g(y) + \frac{\rho}{2} \|Ax^{k+1} + By - c + u^k\|^2 \\"
+    r"u^{k+1} = u^k + Ax^{k+1} + By^{k+1} - c"
+)
+DESCENT = r"x_{k+1} = x_k - t \nabla f(x_k)"
+DYKSTRA = "y = prox_f(t, x + p); p = x + p - y; x = prox_g(t, y + q); q = y + q - x"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "reason"),
+    [
+        (DESCENT, DESCENT.replace("-", "+"), "only formal"),
+        (momentum("b"), momentum("b").replace("+ b", "- b"), "only formal"),
+        ("y = prox_f(t, x); x = prox_g(t, y)", DYKSTRA, "starts with p[0] + x[0] + q[0] = 0"),
+        (ADMM, ADMM[:-3] + "+ c", "its c set to -c"),
+        (DESCENT, DESCENT + " + b", "has a linear term added"),
+        (r"x_{k+1} = S_t(x_k - t F(x_k))", r"x_{k+1} = S_t(x_k - 2 t F(x_k))", "its t set to 2*t"),
+        (ADMM, ADMM.replace("- c", "+ d"), None),
+        (DYKSTRA, DYKSTRA.replace("t,", "1/r,"), None),
+        (DESCENT, DESCENT.replace(" t ", r" \frac{t}{2} "), None),
+    ],
+)
+def test_same_as_fails_where_the_link_has_a_reservation(site, first, second, reason):
+    site.page("a.rst", rst("", first, label="a"), rst("", second, label="b", same_as="a"))
+    warnings = site.build("dummy").warnings
+    assert len(warnings) == bool(reason)
+    assert all("'b' is not the same as 'a'" in warning and reason in warning for warning in warnings)

@@ -101,3 +101,44 @@ def test_a_bad_file_of_entries_draws_one_warning_with_its_line(site, text, line)
     (warning,) = build.warnings
     assert f"own.toml:{line}: " in warning
     assert known(build.card("a")).startswith("Known as")
+
+
+BUFFER = "v <- c*v + 2*grad_f(w); w <- w - s*v"
+
+
+def test_a_title_or_the_author_chooses_among_the_names_of_a_family(site):
+    site.page(
+        "a.rst",
+        rst("An update", BUFFER, label="plain"),
+        rst("Primal averaging, restated", BUFFER, label="titled"),
+        rst("Primal averaging", BUFFER, label="chosen", known_as="SGD with momentum"),
+        rst("", BUFFER, label="wider", known_as="qhm"),
+        rst("", BUFFER, label="silent", known_as="none"),
+    )
+    build = site.build(linnaeus_library=True)
+    assert build.warnings == []
+    first = {a["label"]: [link["to"] for link in a["known_as"]][:1] for a in build.export["algorithms"]}
+    assert first == {
+        "plain": ["heavy-ball"],
+        "titled": ["primal-averaging"],
+        "chosen": ["momentum-buffer"],
+        "wider": ["qhm"],
+        "silent": [],
+    }
+    assert build.card("silent").select_one(".linnaeus-known") is None
+
+
+@pytest.mark.parametrize(
+    ("body", "name", "expected"),
+    [
+        (BUFFER, "heavy-bal", "did you mean 'heavy-ball'?"),
+        (BUFFER, "nesterov", "cannot be called 'nesterov'"),
+        ("x <- x + t*grad_f(x)", "gradient descent", "only formal"),
+    ],
+)
+def test_a_chosen_name_is_checked(site, body, name, expected):
+    site.page("a.rst", rst("", body, label="a", known_as=name))
+    build = site.build(linnaeus_library=True)
+    (warning,) = build.warnings
+    assert "a.rst:4: " in warning and expected in warning and "known-as" in warning
+    assert name not in [link["to"] for link in build.algorithm("a")["known_as"]]

@@ -74,7 +74,9 @@ def _two_readings(name: Name) -> Refusal:
 
 def _check_beside_resolvent(roles: Roles) -> None:
     """Those who write J_{tA} also write Bx for the value of a monotone operator."""
-    if not any(isinstance(node, Prox) and node.function.role == "oracle" for node in roles.nodes):
+    named = any(isinstance(node, Prox) and node.function.role == "oracle" for node in roles.nodes)
+    uses_of_maps = (id(use) for found in roles.oracles for use in roles.uses[found])
+    if not named and (not roles.oracles or roles.in_resolvents().isdisjoint(uses_of_maps)):
         return
     applied = {
         id(first)

@@ -150,7 +150,7 @@ class Uses:
                 for power in (inner for inner in t.walk(node.step) if isinstance(inner, t.Power)):
                     self.mark_scalars(power)
 
-    def _resolved(self) -> set[int]:
+    def in_resolvents(self) -> set[int]:
         """The occurrences of A in (I + tA)⁻¹."""
         found = set()
         for terms in map(_inverted_terms, self.nodes):
@@ -207,7 +207,7 @@ class Uses:
                 candidates[found] = uses
         if not candidates:
             return
-        resolved, (sure, every) = self._resolved(), self._distributed()
+        resolved, (sure, every) = self.in_resolvents(), self._distributed()
         doubtful: set[str] = set()
         for found, uses in candidates.items():
             rest = [id(use) for use in uses if not use.called and id(use) not in resolved]

@@ -1,0 +1,49 @@
+"""Scalars that depend on k, and polynomials in the shift that have them as coefficients."""
+
+import pytest
+
+from sphinxcontrib_linnaeus.algebra.elimination import Budget
+from sphinxcontrib_linnaeus.algebra.laws import Laws, Recurrence
+from sphinxcontrib_linnaeus.algebra.scalar import ONE, Scalar
+from sphinxcontrib_linnaeus.algebra.sequences import K, element, later, power, root
+from sphinxcontrib_linnaeus.algebra.skew import SkewRing
+
+b = Scalar.symbol("b")
+t0, t1, t2 = (element("t", n) for n in range(3))
+NESTEROV = Laws({"t": Recurrence((1 + root(1 + 4 * element("t", -1) ** 2)) / 2, {0: ONE})})
+
+
+def test_each_kind_of_symbol_moves_in_its_own_way():
+    assert later(t0 / (K + 2), 1) == t1 / (K + 3)
+    assert later(power(b, 2 * K - 1), 1) == power(b, K) ** 2 * b
+    assert later(root(4 * K), 1) == 2 * root(K + 1)
+    assert root((K + 1) * (K + 2) ** 3) == root(K + 1) * root(K + 2) * (K + 2)
+
+
+@pytest.mark.parametrize(
+    ("value", "zero"),
+    [
+        (t1 * t1 - t1 - t0 * t0, True),
+        (t2 * t2 - t2 - t1 - t0 * t0, True),
+        (2 * t1 - 1 - root(1 + 4 * t0 * t0), True),
+        (2 * t1 - 1 + root(1 + 4 * t0 * t0), False),
+        (t1 * t1 - t1 - t0, False),
+        (power(-ONE, K) ** 2 - 1, True),
+        (power(-ONE, K) - 1, False),
+        (root(K) ** 2 - K, True),
+    ],
+)
+def test_identities_use_the_recurrence(value, zero):
+    assert NESTEROV.zero(value) == zero
+    assert (list(NESTEROV.parts(value)) == []) == zero
+
+
+def test_a_recurrence_is_followed_from_its_start():
+    assert NESTEROV.at(t1, 0) == (1 + root(Scalar.of(5))) / 2
+    assert NESTEROV.plainest((t1 * t1 - t1) / t0) == t0
+
+
+def test_a_common_factor_on_the_left_cancels():
+    """(z - 1)·(k z - 1) is (k + 1)z² - (k + 1)z + 1, and (z - 1)·k is (k + 1)z - k."""
+    found = SkewRing(Laws({}), Budget()).fraction({2: K + 1, 1: -K - 1, 0: ONE}, {1: K + 1, 0: -K})
+    assert found == ({0: ONE, -1: -1 / (K - 1)}, {-1: ONE})

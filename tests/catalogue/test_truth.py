@@ -1,0 +1,323 @@
+"""What equal transfer functions do not say: starts, constants, shapes, ranges, and whose name it is."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from support.methods import catalogue, link, source, texts
+from support.runs import has_every_run
+from support.stepping import same_calls
+
+from sphinxcontrib_linnaeus import library, parse
+from sphinxcontrib_linnaeus.api.expressions import expression
+from sphinxcontrib_linnaeus.catalogue import classify, search
+from sphinxcontrib_linnaeus.pages import derivation, sentences, terminal
+from sphinxcontrib_linnaeus.pages.pieces import plain
+from sphinxcontrib_linnaeus.results.catalogue import Request
+from sphinxcontrib_linnaeus.results.source import Source
+
+KNOWN = {name: entry.source for name, entry in library.entries().items()}
+REGRESSION = Source(
+    r"x^{k+1} = (A^T A)^{-1} A^T (b + z^k - u^k) \\ z^{k+1} = \prox_{g/\rho}(A x^{k+1} - b + u^k) \\"
+    r"u^{k+1} = u^k + A x^{k+1} - b - z^{k+1}"
+)
+
+
+def names(body):
+    return [found.target for found in search(source(body), KNOWN).links]
+
+
+def fixed_point(body):
+    analysis = catalogue(body).placements[body].analysis
+    return " ".join(terminal.page(derivation.analysis_parts(analysis, ["fixed-point"]), {}).split())
+
+
+@cache
+def encyclopedia():
+    return classify(Request(KNOWN))
+
+
+# Starts
+
+
+def test_a_conserved_quantity_is_a_condition_in_the_sentence():
+    found = link("y = prox_f(t, x); x = prox_g(t, y)", KNOWN["proximal-dykstra"])
+    assert (found.caveats, found.attributes) == (("start",), False)
+    assert plain(sentences.relation(found)) == (
+        "Conjugate to b, with its t set to 1/t, provided that the other starts with p[0] + x[0] + q[0] = 0."
+        " Its g is reflected. Its f^* is f here. Its g^* is g here."
+    )
+    assert "provided that this one starts with p[0] + x[0] + q[0] = 0" in plain(
+        sentences.relation(found, reverse=True)
+    )
+
+
+def test_a_conserved_quantity_gives_no_name():
+    assert names("y = prox_f(t, x); x = prox_g(t, y)")[0] == "backward-backward"
+    assert "proximal-dykstra" not in names("y = prox_f(t, x); x = prox_g(t, y)")
+    assert names(KNOWN["proximal-dykstra"]) == ["proximal-dykstra"]
+
+
+@pytest.mark.parametrize(("pole", "lasting"), [("1/2", False), ("b", False), ("1", True), ("3", True)])
+def test_a_mode_that_the_other_lacks_must_start_at_rest(pole, lasting):
+    body = f"x[k+1] = x[k] - t*grad_f(x[k]) + w[k]; w[k+1] = {pole}*w[k]"
+    found = link(body, "gd")
+    assert [(s.on_target, s.lasting, s.quantity.text) for s in found.starts] == [(False, lasting, "w[0]")]
+    assert not has_every_run(source(body), source("gd"), found)
+
+
+def test_a_link_has_every_run_unless_it_asks_for_a_start():
+    """Every link of the library with which the check can deal, constants included."""
+    checked = 0
+    for found in encyclopedia().links:
+        analysis = encyclopedia().placements[found.source].analysis
+        irrational = analysis.frozen or "sqrt" in KNOWN[found.source].body
+        if (
+            found.repeats > 1
+            or found.assumes
+            or irrational
+            or any(c.oracle == "projection" for c in analysis.calls)
+        ):
+            continue
+        asks = any(not start.on_target for start in found.starts) or (
+            "constants" in found.caveats and not found.offsets
+        )
+        assert has_every_run(KNOWN[found.source], KNOWN[found.target], found) != asks, found[:2]
+        checked += 1
+    assert checked > 300
+
+
+# Constants
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "constants", "offsets"),
+    [
+        ("x <- x - t*(grad_f(x) - b)", "x <- x - t*grad_f(x) + c", {"c": "t*b"}, []),
+        ("gd", "x <- x - t*grad_f(x) + c", {"c": "0"}, []),
+        ("x <- x - t*(grad_f(x) - b)", "gd", {}, [("f", True)]),
+        ("x <- x - t*grad_f(x - b)", "gd", {}, []),
+        ("x <- prox_g(t, x - t*grad_f(x - b))", "ista", {}, [("f", False)]),
+        ("x <- prox_g(t, x - t*A.T*(A*x - b))", "x <- prox_g(t, x - t*A.T*A*x + c)", {"c": "t*A.T*b"}, []),
+    ],
+)
+def test_constants_are_set_or_taken_up_by_a_function(first, second, constants, offsets):
+    found = link(first, second)
+    assert texts(found.constants) == constants
+    assert [(offset.function.text, offset.tilted) for offset in found.offsets] == offsets
+    assert ("constants" in found.caveats) == bool(offsets)
+    assert has_every_run(source(first), source(second), found)
+    assert not offsets or not has_every_run(source(first), source(second), found._replace(offsets=()))
+
+
+# Compositions
+
+
+def compositions(*bodies):
+    answer = catalogue(*bodies)
+    return [(first.target, second.target) for first, second in answer.placements[bodies[0]].compositions]
+
+
+def test_a_composition_names_cards_with_the_very_states():
+    inertial = "x[k+1] = prox_f(t, x[k] + b*(x[k] - x[k-1]))"
+    extrapolated = "x[k+1] = prox_g(t, y[k] - t*grad_f(y[k])); y[k+1] = x[k+1] + b*(x[k+1] - x[k])"
+    assert compositions(extrapolated, "gd", inertial) == []
+    reflected = "x[k+1] = prox_g(s, x[k] - s*F(2*x[k] - x[k-1]))"
+    assert compositions(reflected, "optimistic", "point") == []
+    alone = "x[k+1] = x[k] - s*F(2*x[k] - x[k-1])"
+    assert compositions(reflected, "optimistic", alone, "point") == [(alone, "point")]
+
+
+def test_the_named_cards_run_one_after_the_other_give_the_iteration():
+    """On the cards' own realizations, where states of one name and age are one state."""
+    count = 0
+    for label, placement in encyclopedia().placements.items():
+        for steps in placement.compositions:
+            whole, *halves = (parse(name) for name in (label, *(step.target for step in steps)))
+            if not whole.operators and all(call.oracle != "projection" for call in whole.calls):
+                count += 1
+                assert np.allclose(
+                    _points([(whole, {})]), _points(zip(halves, map(_values, steps), strict=True))
+                ), label
+    assert count >= 6
+
+
+def _number(name):
+    return 0.2 + sum(map(ord, name)) % 7 / 20
+
+
+def _values(step):
+    found = {s.name.text: expression(s.value.text) for s in step.settings}
+    return {
+        name: value.subs({s: _number(s.name) for s in value.free_symbols}) for name, value in found.items()
+    }
+
+
+def _points(cards):
+    """The arguments of the oracles over a few iterations, if the n-th call of each returns sin(v + n)."""
+    parts, states, seen = [], {}, []
+    for card, values in cards:
+        numbers = {p: values.get(p.name, _number(p.name)) for p in card.parameters}
+        matrices = [np.array(matrix.subs(numbers), dtype=float) for matrix in card.realization]
+        parts.append(([state.text for state in card._analysis.realization.states], matrices))
+    for _ in range(5):
+        call = 0
+        for names_, (a, b, c, d) in parts:
+            x, u = np.array([states.get(name, 0.0) for name in names_]), np.zeros(len(d))
+            for i in range(len(d)):
+                seen.append(c[i] @ x + d[i] @ u)
+                u[i] = np.sin(seen[-1] + (call := call + 1))
+            states |= zip(names_, a @ x + b @ u, strict=True)
+    return seen
+
+
+# Shapes
+
+
+def test_a_projector_is_not_the_identity():
+    assert link(REGRESSION, "point") is None
+    assert fixed_point(REGRESSION) == "A fixed point solves 0 in A.T*partial_g(A*x - b)."
+    restated = Source(
+        r"x^{k+1} = \argmin_x \|B x - c - z^k + y^k/r\|^2 \\ z^{k+1} = \prox_{g/r}(B x^{k+1} - c + y^k/r) \\"
+        r"y^{k+1} = y^k + r (B x^{k+1} - c - z^{k+1})"
+    )
+    found = link(REGRESSION, restated)
+    assert (found.scope, found.caveats, texts(found.constants)) == ("equivalent", (), {"c": "b"})
+    assert same_calls(REGRESSION, restated, found, (3, 2))
+
+
+def test_a_constant_outside_the_range_of_an_operator_moves_a_function():
+    bare = Source(REGRESSION.body.replace("- b ", "").replace("b + ", ""))
+    assert [(offset.function.text, offset.tilted) for offset in link(REGRESSION, bare).offsets] == [
+        ("g", False)
+    ]
+
+
+def test_a_pole_keeps_its_transpose():
+    pair = KNOWN["dual-ascent"], "x <- x - t*A.T*A*x - t*grad_f(x)"
+    difference = catalogue(*pair, comparisons=(pair,)).comparisons[pair].difference
+    assert (difference.kind, difference.second[0].text) == ("poles", "I - t*A.T*A")
+
+
+# Fixed points
+
+
+def test_an_operator_is_taken_for_a_laplacian_only_aloud():
+    body = "x[k+1] = x[k] - a*grad_f(x[k]) - a*M*y[k]; y[k+1] = y[k] + a*M*x[k+1]"
+    assert fixed_point(body) == "A fixed point solves 0 = grad_f(x) + M*y and M*x = 0."
+    assert "This takes L to be a Laplacian: symmetric" in fixed_point(body.replace("M", "L"))
+    assert "This takes W to be a mixing matrix: symmetric" in fixed_point("nids")
+    assert "takes" not in fixed_point(KNOWN["dgd"])
+
+
+def test_dual_averaging_keeps_its_set():
+    assert fixed_point(KNOWN["dual-averaging"]) == "A fixed point solves 0 = grad_f(x) and x in C."
+
+
+# Equal forms
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_six_step_method_is_its_own_copy(order):
+    def six(x, a, b, order=1):
+        terms = [f"+ {b}{i}*({x}[k-{i - 1}] - {x}[k-{i}])" for i in range(1, 6)]
+        terms += [f"- {a}{i}*grad_f({x}[k-{i}])" for i in range(6)]
+        return f"{x}[k+1] = {x}[k] " + " ".join(terms[::order])
+
+    found = link(six("x", "a", "b"), six("w", "c", "d", order))
+    assert found.scope == "equivalent"
+    assert texts(found.settings) == {f"c{i}": f"a{i}" for i in range(6)} | {
+        f"d{i}": f"b{i}" for i in range(1, 6)
+    }
+
+
+def test_equal_forms_need_no_budget(monkeypatch):
+    monkeypatch.setattr("sphinxcontrib_linnaeus.relations.solving.budget.STEPS", 0)
+    assert link("qhm", source("qhm").body.replace("nu", "r")).scope == "equivalent"
+
+
+def test_a_parameter_in_the_name_of_a_map_is_not_set_to_zero():
+    assert link(Source("x_{k+1} = T(x_k)"), Source(r"x_{k+1} = S_{\mu s}(x_k - s A^T A x_k)")) is None
+    assert link(Source("x_{k+1} = T(x_k)"), Source(r"x_{k+1} = S(x_k - s A^T A x_k)")) is not None
+
+
+# Formal links, and names
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "why"),
+    [
+        ("x <- x + t*grad_f(x)", "gd", "range"),
+        ("gd", "x <- x + t*grad_f(x)", "range"),
+        ("x[k+1] = x[k] - a*grad_f(x[k]) - b*(x[k] - x[k-1])", "ball", "range"),
+        ("x[k+1] = x[k] - t*grad_f(x[k]) + 1.5*(x[k] - x[k-1])", KNOWN["heavy-ball"], "range"),
+        (KNOWN["backward-backward"], KNOWN["symmetric-admm"], "stopped"),
+        (KNOWN["method-of-multipliers"], KNOWN["split-bregman"], "operator"),
+        (KNOWN["method-of-multipliers"], KNOWN["chambolle-pock"], "operator"),
+        ("x <- x - t*P*grad_f(x)", KNOWN["svl"], "operator"),
+        (KNOWN["admm"], KNOWN["general-admm"], None),
+        ("dr", "cp", None),
+        ("gd", "ball", None),
+    ],
+)
+def test_what_no_teacher_would_say_is_formal(first, second, why):
+    found = link(first, second)
+    assert found.formality == why
+    assert ("formal" in found.caveats) == ("only formal" in plain(sentences.relation(found))) == bool(why)
+
+
+def test_a_formal_link_is_folded_and_joins_no_family():
+    answer = catalogue("gd", "x <- x + t*grad_f(x)")
+    assert (len(answer.families), answer.edges, len(answer.links)) == (2, (), 2)
+    assert [listing.near for listing in answer.placements["gd"].listings] == [False]
+
+
+def test_no_natural_link_of_the_library_negates_or_inverts_an_operator():
+    settings = {
+        (found.target, setting.value.text)
+        for found in encyclopedia().links
+        for setting in found.settings
+        if not found.formality and (setting.inverts or setting.value.text == "-I")
+    }
+    assert settings == {("general-admm", "-I"), ("relaxed-general-admm", "-I")}
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "x <- T(x)",
+        "x <- (1 - a)*x + a*T(x)",
+        "x <- x + t*grad_f(x)",
+        "x <- x - t*M**-1*grad_f(x)",
+        "x <- x - t*P*grad_f(x)",
+        "x <- x - t*B*B.T*grad_f(x)",
+        REGRESSION,
+    ],
+)
+def test_no_name_is_better_than_an_absurd_one(body):
+    assert names(body) == []
+
+
+@pytest.mark.parametrize(
+    ("body", "name"),
+    [
+        ("w[k+1] = w[k] + b*(w[k] - w[k-1]) - a*grad_h(w[k])", "heavy-ball"),
+        ("v <- c*v - grad_f(w)/L; w <- w + v", "momentum-velocity"),
+        ("v <- c*v + grad_f(w); w <- w - s*v", "momentum-buffer"),
+        ("v <- c*v + 2*grad_f(w); w <- w - s*v", "heavy-ball"),
+        ("v <- 0.9*v + grad_f(w); w <- w - s*v", "heavy-ball"),
+        ("admm", "admm"),
+        ("x[k+1] = x[k] - h[k]*grad_f(x[k])", "gradient-descent"),
+        ("m[k+1] = b*m[k] + (1 - b)*F(x[k]); x[k+1] = x[k] - a[k]*((1 - n)*F(x[k]) + n*m[k+1])", "qhm"),
+    ],
+)
+def test_the_name_is_that_of_the_same_states_or_else_the_principal_one(body, name):
+    assert names(body)[0] == name
+
+
+def test_every_parameter_of_the_library_has_a_range():
+    for name, placement in encyclopedia().placements.items():
+        constant = {p.text for p in placement.analysis.parameters} - {
+            p.text for p in placement.analysis.frozen
+        }
+        assert {interval.name for interval in KNOWN[name].ranges} == constant, name

@@ -1,0 +1,78 @@
+"""Formulas that look like something that they are not."""
+
+import pytest
+
+from sphinxcontrib_linnaeus import NotationError, parse
+
+
+@pytest.mark.parametrize(
+    ("body", "function"),
+    [
+        (r"x_{k+1} = x_k + t \nabla \log L(x_k)", "log_L"),
+        (r"x_{k+1} = x_k + t \nabla_x \ln p_\theta(x_k)", "ln_p_theta"),
+        (r"w \gets w + t \frac{\partial \log L}{\partial w}", "log_L"),
+        (r"y_{k+1} = \argmax_y g(y) - \frac{1}{2t} \|y - y_k\|^2", "minus_g"),
+    ],
+)
+def test_the_function_is_the_whole_formula(body, function):
+    assert [call.function for call in parse(body).calls] == [function]
+
+
+@pytest.mark.parametrize(
+    ("body", "message", "hint"),
+    [
+        (r"x_{k+1} = x_k + t \nabla \log(p(x_k))", "acts on a formula", "Name the whole function"),
+        (r"w_{n+1} = w_n + M^{-1}(c - N w_n)", "no oracle is called", ":oracles:"),
+        (r"w_{n+1} = J_{sA}(w_n - s B w_n)", "B may be a map or a matrix", ":oracles:"),
+        (r"w_{n+1} = (I + sA)^{-1}(w_n - s C w_n)", "C may be a map or a matrix", ":operators:"),
+        (r"x_{k+1} = x_k - t H(x_k - b)", "H may be a map or a matrix", ":operators:"),
+        (
+            "for k in range(N):\n  for j in range(2):\n    x = x - t*F(x)\n  x = T(x)",
+            "j runs through a loop",
+            "",
+        ),
+        ("for j in range(2):\n  x = x - t*F(x)\nx = T(x)", "j runs through a loop", ""),
+        ("x = T(x)\nfor j in range(2):\n  x = x - t*F(x)", "j runs through a loop", ""),
+        ("for j in range(2):\n  x[k+1] = x[k] - t*F(x[k])", "j runs through a loop", ""),
+        (r"x_{k+1} = x_k - t F(x_k) \quad \text{for j = 1, 2}", "j runs through a loop", ""),
+        (r"x_{k+1} = x_k - t F(x_k) \quad \text{(3 times)}", "3 times", ""),
+        (r"x_{k+1} = \argmin_x f(x) - \frac{1}{2t} \|x - x_k\|^2", "not convex", "signs"),
+        (r"x_{k+1} = \argmax_x f(x) + \frac{\rho}{2} \|x - x_k\|^2", "not convex", "signs"),
+        ("x <- prox_f(-t, x)", "not positive", "signs"),
+        (r"x_{k+1} = x_k - {{s}} \nabla f(x_k)", "{{s}} looks like a substitution", "macro"),
+        (r"x_{k+1} = x_k - \frac{1}{{{ L }}} \nabla f(x_k)", "{{L}} looks like a substitution", "macro"),
+        (r"T_k(x) = x - t_k \nabla f(x) \\ x_{k+1} = T_k(T_{k-1}(x_k))", "at another index", ""),
+    ],
+)
+def test_a_doubtful_formula_is_refused(body, message, hint):
+    with pytest.raises(NotationError) as caught:
+        parse(body)
+    assert message in caught.value.message and hint in caught.value.hint
+
+
+@pytest.mark.parametrize(
+    ("body", "options", "calls"),
+    [
+        (r"w_{n+1} = J_{sA}(w_n - s B w_n)", {"oracles": "B"}, 2),
+        (r"w_{n+1} = J_{sA}(w_n - s B w_n)", {"operators": "B"}, 1),
+        (r"w_{n+1} = J_{sA}(w_n - s B^T B w_n)", {}, 1),
+        ("x = x0\nfor i in range(20):\n    x = x - t*F(x)", {}, 1),
+        (r"{{x}}_{k+1} = x_{{k}} - \frac{{a}}{{b}} F(x_k)", {}, 1),
+        # A function that changes with k is called anew at the old point, unless its index is the old one too.
+        (r"x_{k+1} = x_k - \nabla f_k(x_k) + a \nabla f_k(x_{k-1})", {}, 2),
+        (r"x_{k+1} = x_k - \nabla f_k(x_k) + a \nabla f_{k-1}(x_{k-1})", {}, 1),
+        (r"x_{k+1} = \prox_{t_k f}(x_k) - a \prox_{t_k f}(x_{k-1})", {}, 2),
+        (r"x_{k+1} = \prox_{t_k f}(x_k) - a \prox_{t_{k-1} f}(x_{k-1})", {}, 1),
+        ("x[k+1] = x[k] - " + " - ".join(["t*grad_f(x[k])"] * 100), {}, 1),
+        ("x[k+1] = x[k] - " + " - ".join(f"t*grad_f(x[k-{n % 5}])" for n in range(100)), {}, 1),
+        (f"x <- x - 0.{'1' * 40}*grad_f(x)", {}, 1),
+    ],
+)
+def test_what_is_clear_is_read(body, options, calls):
+    assert len(parse(body, **options).calls) == calls
+
+
+def test_a_raised_index_is_a_power_where_iterations_are_counted_below():
+    power = parse(r"x_{k+1} = x_k - \beta^k \nabla f(x_k)")._analysis.symbols
+    assert [symbol.definition.text for symbol in power if symbol.definition] == ["beta**k"]
+    assert [name.name for name in parse(r"x^{k+1} = x^k - \beta^k \nabla f(x^k)").frozen] == ["beta"]
