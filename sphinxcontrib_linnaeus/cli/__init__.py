@@ -7,6 +7,8 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout, suppress
+from typing import TextIO
 
 from .._version import __version__
 
@@ -34,31 +36,63 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status is 0 for any answer, 1 for input that cannot be used, and 2 for a wrong call."""
+def _answer(argv: Sequence[str] | None) -> int:
     parser = _parser()
     arguments = parser.parse_args(argv)
     if getattr(arguments, "algorithms", []).count("-") > 1:
         parser.error("only one of A and B can be standard input")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
 
     # Imported late, so that --help is instant.
     from . import commands, inputs, starter
 
     try:
         if arguments.command == "init":
-            output = starter.write_book(arguments.directory)
+            print(starter.write_book(arguments.directory))
         else:
             report = getattr(commands, arguments.command)(*map(inputs.load, arguments.algorithms))
-            output = report.json() if arguments.json else report.text()
-        print(output, flush=True)
+            print(report.json() if arguments.json else report.text())
     except inputs.Failure as failure:
-        print(failure, file=sys.stderr)
+        _write(sys.stderr, f"{failure}\n")
         return 1
-    except BrokenPipeError:
-        # The reader, such as head, has had enough. Python would flush once more on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _write(stream: TextIO | None, text: str) -> OSError | None:
+    """Returns what kept the text from being written."""
+    try:
+        if stream is not None:
+            stream.write(text)
+            stream.flush()
+    except OSError as error:
+        # Python would flush once more on its way out.
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())  # type: ignore[union-attr]
+        return error
+    return None
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """The exit status is 0 for any answer, 1 if it cannot be given, and 2 for a wrong call."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    # Collected first, because argparse ignores a failure to write its help.
+    output = io.StringIO()
+    try:
+        with redirect_stdout(output):
+            status = _answer(argv)
     except KeyboardInterrupt:
         return 130
-    return 0
+    except SystemExit:
+        if _deliver(output.getvalue()):
+            raise
+        return 1
+    return status if _deliver(output.getvalue()) else 1
+
+
+def _deliver(text: str) -> bool:
+    error = _write(sys.stdout, text) if text else None
+    # A broken pipe means that the reader, such as head, has had enough.
+    if error is None or isinstance(error, BrokenPipeError):
+        return True
+    _write(sys.stderr, f"linnaeus: cannot write the output: {error.strerror}\n")
+    return False

@@ -47,7 +47,10 @@ def load(argument: str) -> Input:
     if argument == "-":
         if sys.stdin is None:
             raise Failure("linnaeus: cannot read standard input: it is closed")
-        return _input("stdin", "<stdin>", sys.stdin.buffer.read(_MAX_BYTES + 1))
+        try:
+            return _input("stdin", "<stdin>", sys.stdin.buffer.read(_MAX_BYTES + 1))
+        except OSError as error:
+            raise Failure(f"linnaeus: cannot read standard input: {error.strerror}") from None
     if library.is_name(argument) and (os.path.isdir(argument) or not os.path.exists(argument)):
         try:
             entry = library.find(argument)

@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 from .inputs import Failure
 
 _BOOK = Path(__file__).parent / "book"
+
+
+def _argument(path: Path) -> str:
+    """In double quotes if in any, since cmd knows no others, unless a POSIX shell would misread them."""
+    text = os.path.join(os.curdir, path) if str(path).startswith("-") else str(path)
+    if sys.platform != "win32" and re.search(r'[$`"\\!]', text):
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w./\\:-]+", text) else f'"{text}"'
 
 
 def write_book(directory: str) -> str:
@@ -22,10 +33,14 @@ def write_book(directory: str) -> str:
         for file in files:
             (target / file.name).write_bytes(file.read_bytes())
     except OSError as error:
+        # Half a book would stand in the way of the next attempt.
+        for file in files:
+            with suppress(OSError):
+                (target / file.name).unlink()
         raise Failure(f"linnaeus: cannot write to {directory}: {error.strerror}") from None
     html = target / "_build" / "html"
     return (
         f"Wrote a book to {target}. Build it with\n\n"
-        f"    {shlex.join(['sphinx-build', str(target), str(html)])}\n\n"
+        f"    sphinx-build {_argument(target)} {_argument(html)}\n\n"
         f"and open {html / 'index.html'} in a browser."
     )

@@ -1,17 +1,18 @@
 """The command linnaeus."""
 
+import errno
 import io
 import json
 import os
 import re
 import subprocess
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 
 from sphinxcontrib_linnaeus.catalogue import known
-from sphinxcontrib_linnaeus.cli import main
+from sphinxcontrib_linnaeus.cli import main, starter
 
 BUFFER = "m <- mu*m + grad_f(x)\nx <- x - lr*m\n"
 LATEX = "y_k = x_k + γ (x_k - x_{k-1}) \\\\\nx_{k+1} = y_k - s \\nabla f(y_k)\n"
@@ -189,9 +190,10 @@ def test_the_command_needs_neither_sphinx_nor_sympy_nor_a_unicode_terminal():
 
 def test_init_writes_a_book_that_builds(run):
     status, out, _ = run("init", "my book")
-    assert status == 0 and "sphinx-build 'my book'" in out
+    assert status == 0 and 'sphinx-build "my book" "my book/_build/html"' in out
     subprocess.run([sys.executable, "-m", "sphinx", "-qW", "my book", "html"], check=True)
     export = json.loads(Path("html/linnaeus.json").read_text("utf-8"))
+    assert 'href="genindex.html"' in Path("html/index.html").read_text("utf-8")
     links = {(r["from"], r["to"]) for r in export["relations"]}
     assert {("douglas-rachford", "admm"), ("momentum-in-code", "heavy-ball")} <= links
 
@@ -208,3 +210,49 @@ def test_closed_standard_input_is_an_error(monkeypatch, capsys):
     monkeypatch.setattr("sys.stdin", None)
     assert main(["show", "-"]) == 1
     assert "standard input" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no device that is always full")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize("arguments", [["init", "book"], ["--help"]])
+def test_a_full_disk_gives_one_line(tmp_path, arguments, unbuffered):
+    script = "import sys; from sphinxcontrib_linnaeus.cli import main; sys.exit(main())"
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            [sys.executable, "-c", script, *arguments],
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+        )
+    assert done.returncode == 1
+    assert done.stderr == f"linnaeus: cannot write the output: {os.strerror(errno.ENOSPC)}\n"
+
+
+def test_init_leaves_no_half_book_on_a_full_disk(run, monkeypatch):
+    def write(path, data):
+        path.touch()
+        if path.name == "momentum.md":
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", write)
+        assert run("init", "book") == (1, "", "linnaeus: cannot write to book: No space left on device\n")
+    assert run("init", "book")[0] == 0
+
+
+@pytest.mark.parametrize("name", ["book", "my book", "R&D (2)", "Ann's", "$HOME", 'a"b', "a\\b", "-b"])
+def test_a_shell_reads_the_printed_command_as_it_is_meant(run, name):
+    command = run("init", "--", name)[1].split("\n")[2].replace("sphinx-build", "printf '%s\\n'")
+    source, _html = subprocess.check_output(["sh", "-c", command], text=True).splitlines()
+    assert Path(source, "conf.py").exists() and not source.startswith("-")
+
+
+@pytest.mark.parametrize(
+    "path, printed",
+    [(r"C:\notes\book", r"C:\notes\book"), (r"my notes\$1", r'"my notes\$1"'), ("R&D", '"R&D"')],
+)
+def test_on_windows_only_double_quotes_are_printed(monkeypatch, path, printed):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert starter._argument(PureWindowsPath(path)) == printed
