@@ -18,6 +18,10 @@ def test_the_wheel_builds_a_site_with_its_static_files(tmp_path, site):
     venv.create(tmp_path / "venv", with_pip=True)
     programs = tmp_path / "venv" / "bin"
     run(programs / "pip", "install", "--no-compile", *tmp_path.glob("*.whl"), **options)
+    # Each compiled package narrows the systems on which pip needs no compiler.
+    wheels = (tmp_path / "venv").glob("lib/*/site-packages/*.dist-info/WHEEL")
+    compiled = {path.parent.name.split("-")[0].lower() for path in wheels if "-any" not in path.read_text()}
+    assert compiled - {"charset_normalizer", "markupsafe", "pyyaml"} == {"python_flint"}
     where = "import sphinxcontrib_linnaeus as package; print(package.__file__)"
     assert str(tmp_path) in run(programs / "python", "-c", where, **options)
 

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from sphinxcontrib_linnaeus.pages.diagram.crossings import ordered
 from sphinxcontrib_linnaeus.pages.diagram.drawing import PENS
 from sphinxcontrib_linnaeus.pages.diagram.grid import draw_variants
 from sphinxcontrib_linnaeus.pages.diagram.hierarchy import ROOM, draw_panel
@@ -73,6 +74,28 @@ def test_general_stands_above_special_and_nothing_overlaps(seed):
         assert_legible(drawing)
         boxes = {box.key: box for box in drawing.boxes}
         assert all(boxes[arrow.start].y < boxes[arrow.end].y for arrow in drawing.arrows)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_arrows_from_different_boxes_share_no_stretch(seed):
+    for drawing in drawn(*random_graph(seed, 16, 26, hubs=3)):
+        starts = {}
+        for arrow in drawing.arrows:
+            for point in arrow.points[::3]:
+                assert starts.setdefault(point, arrow.start) == arrow.start
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_tree_is_drawn_without_crossings(seed):
+    rng = random.Random(seed)
+    row, steps = {0: 0}, []
+    for vertex in rng.sample(range(1, 20), 19):
+        parent = rng.choice(list(row))
+        row[vertex] = row[parent] + 1
+        steps.append((parent, vertex))
+    x = {vertex: place for vertices in ordered(row, steps) for place, vertex in enumerate(vertices)}
+    for (a, b), (c, d) in itertools.combinations(steps, 2):
+        assert row[a] != row[c] or (x[a] - x[c]) * (x[b] - x[d]) >= 0
 
 
 def test_in_a_cycle_the_conditional_edge_points_up():

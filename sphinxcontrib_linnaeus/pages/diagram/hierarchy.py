@@ -45,8 +45,9 @@ def _draw_part(
     keys: Sequence[str], edges: Sequence[Connector], labels: Mapping[str, Label], guests: Container[str]
 ) -> Drawing:
     index = {key: position for position, key in enumerate(keys)}
+    # Only like arrows from one box share a line, so that each can be traced to its start.
     directed = [
-        (index[top], index[bottom], (edge.style, top == edge.upper))
+        (index[top], index[bottom], (edge.upper, edge.style, top == edge.upper))
         for edge, (top, bottom) in zip(edges, _downwards(edges), strict=True)
     ]
     layout = lay_out(len(keys), directed, BOX_WIDTH, ROOM)

@@ -1,22 +1,20 @@
-"""Rows and columns for a connected graph. The layout library is called from `_sugiyama` alone."""
+"""Rows and columns for a connected graph. They are found as in Sugiyama's method."""
 
 from __future__ import annotations
 
-import logging
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import combinations, pairwise
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from .drawing import Point
+from .crossings import ordered
 
 #: The most boxes in a row.
 COLUMNS = 5
 _BOX_GAP = 14.0
 _LANE_GAP = 9.0
 _SWEEPS = 12
-_ATTEMPTS = 12
 
 
 class Layout(NamedTuple):
@@ -29,45 +27,34 @@ class Layout(NamedTuple):
     width: float
 
 
-def _sugiyama(edges: Iterable[tuple[int, int]]) -> dict[int, Point]:
-    """The column and the row of each vertex of a connected, acyclic graph, by Sugiyama's method."""
-    from fast_sugiyama import from_edges
-
-    # It logs every step, and a package that the themes import turns the root logger on.
-    for name in ("rust-sugiyama", "connected_components"):
-        logging.getLogger(name).setLevel(logging.ERROR)
-    ((positions, *_),) = from_edges(
-        sorted(set(edges)), vertex_spacing=1, dummy_vertices=False, check_layout=False
-    )
-    top = max(y for _, (_, y) in positions)
-    return {int(vertex): (x, top - y) for vertex, (x, y) in positions}
-
-
 def lay_out(count: int, edges: Sequence[tuple[int, int, Hashable]], box_width: float, room: float) -> Layout:
-    """Place `count` boxes so that each edge (upper, lower, kind) runs down, within `room` if possible."""
+    """Place `count` boxes so that each edge (upper, lower, trunk) runs down, within `room` if possible.
+
+    Edges with the same trunk run together for as long as they can.
+    """
     if not edges:
         return Layout({0: 0}, {0: box_width / 2}, (), box_width)
     row = _rows(count, [(upper, lower) for upper, lower, _ in edges])
     routes = _routes(edges, row)
     steps = sorted({step for route in routes for step in pairwise(route)})
     widths = {vertex: box_width if vertex < count else 0.0 for vertex in row}
-    x = _tighten(row, _columns(row, steps), widths, steps, room)
+    x = _tighten(ordered(row, steps), widths, steps, room)
     left = min(x[vertex] - widths[vertex] / 2 for vertex in x)
     right = max(x[vertex] + widths[vertex] / 2 for vertex in x)
     return Layout(row, {vertex: place - left for vertex, place in x.items()}, routes, right - left)
 
 
 def _rows(count: int, edges: Sequence[tuple[int, int]]) -> dict[int, int]:
-    """The library's ranks. Where a row is full, the boxes with least below them wait for a later one."""
-    rank = {box: place[1] for box, place in _sugiyama(edges).items()}
+    """Each box as high as it can stand. Where a row is full, those with least below them wait."""
     depth = dict.fromkeys(range(count), 0)
-    for upper, lower in sorted(edges, key=lambda edge: -rank[edge[0]]):
-        depth[upper] = max(depth[upper], depth[lower] + 1)
-    waiting = sorted(depth, key=lambda box: (-depth[box], rank[box], box))
+    for _ in range(count):
+        for upper, lower in edges:
+            depth[upper] = max(depth[upper], depth[lower] + 1)
+    waiting = sorted(depth, key=lambda box: (-depth[box], box))
     row: dict[int, int] = {}
-    for place in range(2 * count):
+    for place in range(count):
         blocked = {lower for upper, lower in edges if upper not in row}
-        ready = [box for box in waiting if box not in row and box not in blocked and rank[box] <= place]
+        ready = [box for box in waiting if box not in row and box not in blocked]
         row.update(dict.fromkeys(ready[:COLUMNS], place))
     return _shortened(row, edges)
 
@@ -93,32 +80,11 @@ def _shortened(row: dict[int, int], edges: Sequence[tuple[int, int]]) -> dict[in
     return {box: used.index(place) for box, place in row.items()}
 
 
-def _columns(row: Mapping[int, int], steps: Sequence[tuple[int, int]]) -> dict[int, float]:
-    """Each step spans one row, so the library keeps the rows and only orders them.
-
-    Its result depends on how the vertices are numbered. Of several numberings, take the best.
-    """
-    pairs = [(a, b) for a, b in combinations(steps, 2) if row[a[0]] == row[b[0]]]
-    tried = []
-    for attempt in range(_ATTEMPTS):
-        vertices = sorted(row, key=lambda vertex: (vertex + 1) ** (attempt + 1) % 1009)
-        number = {vertex: position for position, vertex in enumerate(vertices)}
-        places = _sugiyama((number[upper], number[lower]) for upper, lower in steps)
-        x = {vertex: places[number[vertex]][0] for vertex in row}
-        crossings = sum((x[a] - x[c]) * (x[b] - x[d]) < 0 for (a, b), (c, d) in pairs)
-        if not crossings:
-            return x
-        tried.append((crossings, x))
-    return min(tried, key=lambda result: result[0])[1]
-
-
 def _routes(edges: Sequence[tuple[int, int, Hashable]], row: dict[int, int]) -> list[list[int]]:
-    """Add a vertex to `row` wherever an edge crosses one. Like edges of one box share a trunk."""
-    fans = Counter(fan for upper, lower, kind in edges for fan in ((upper, kind, True), (lower, kind, False)))
+    """Add a vertex to `row` wherever a trunk crosses one."""
     crossings: dict[Hashable, int] = {}
     routes = []
-    for upper, lower, kind in edges:
-        trunk = max((upper, kind, True), (lower, kind, False), key=fans.__getitem__)
+    for upper, lower, trunk in edges:
         route = [upper]
         for crossed in range(row[upper] + 1, row[lower]):
             route.append(crossings.setdefault((trunk, crossed), len(row)))
@@ -128,23 +94,16 @@ def _routes(edges: Sequence[tuple[int, int, Hashable]], row: dict[int, int]) -> 
 
 
 def _tighten(
-    row: Mapping[int, int],
-    columns: Mapping[int, float],
-    widths: Mapping[int, float],
-    steps: Sequence[tuple[int, int]],
-    room: float,
+    rows: Sequence[Sequence[int]], widths: Mapping[int, float], steps: Sequence[tuple[int, int]], room: float
 ) -> dict[int, float]:
-    """Keep the library's order, which knows neither widths nor the page, and draw neighbours together."""
-    rows: list[list[int]] = [[] for _ in range(max(row.values()) + 1)]
-    for vertex in sorted(row, key=lambda vertex: (columns[vertex], vertex)):
-        rows[row[vertex]].append(vertex)
+    """Keep the order of each row, and draw neighbours together."""
     neighbours: dict[int, list[int]] = defaultdict(list)
     for upper, lower in steps:
         # A long edge counts more, which keeps it straight.
         weight = 1 if widths[upper] or widths[lower] else 4
         neighbours[upper] += [lower] * weight
         neighbours[lower] += [upper] * weight
-    x = dict.fromkeys(row, 0.0)
+    x = dict.fromkeys(widths, 0.0)
     for sweep in range(_SWEEPS):
         for vertices in rows[:: -1 if sweep % 2 else 1]:
             wishes = [fmean([x[other] for other in neighbours[vertex]]) for vertex in vertices]
