@@ -48,3 +48,5 @@ def store(path: Path, value: object, topic: str = "") -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(_seal(content, topic) + content)
         draft.replace(path)
+    with suppress(OSError):
+        draft.unlink()  # A full disk leaves part of it.

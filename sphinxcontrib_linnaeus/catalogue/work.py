@@ -25,6 +25,19 @@ def _run(index: int) -> Any:
     return _inherited[-1](index)
 
 
+def _end_with_parent() -> None:
+    """A parent that is killed cannot dismiss its workers, and they would wait for a job for ever."""
+    from multiprocessing import parent_process
+    from threading import Thread
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    Thread(target=watch, daemon=True).start()
+
+
 @dataclass(frozen=True)
 class Workers:
     count: int = 1
@@ -50,7 +63,7 @@ class Workers:
 
         _inherited.append(lambda index: function(jobs[index]))
         try:
-            with ProcessPoolExecutor(self.count, get_context("fork")) as pool:
+            with ProcessPoolExecutor(self.count, get_context("fork"), _end_with_parent) as pool:
                 yield from pool.map(_run, range(len(jobs)), chunksize=16)
         finally:
             _inherited.pop()
