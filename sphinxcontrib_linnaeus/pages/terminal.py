@@ -10,6 +10,8 @@ from ..results.source import Formula
 from .pieces import Aside, Block, Display, Fold, Items, Mention, Paragraph, Sentence, plain
 
 _GLUE = "\N{NO-BREAK SPACE}"
+#: In characters: about what a narrow notebook shows.
+_NOTEBOOK_WIDTH = 56
 _SPECIALS = {"\\": r"\backslash ", "^": r"\hat{}", "~": r"\sim "} | {c: f"\\{c}" for c in "#$%&_{}"}
 
 
@@ -73,8 +75,34 @@ def _text_tex(text: str) -> str:
 
 
 def sentence_tex(sentence: Sentence, titles: Mapping[str, str]) -> str:
-    pieces = _pieces(sentence, titles)
-    return "".join(_text_tex(piece) if isinstance(piece, str) else f"{{{piece.tex}}}" for piece in pieces)
+    """Lines for `notebook`. No viewer breaks a formula, so they are broken here, between words."""
+    words: list[list[str | Formula]] = [[]]
+    for piece in _pieces(sentence, titles):
+        for part in re.findall(r"\s+|\S+", piece) if isinstance(piece, str) else [piece]:
+            if isinstance(part, str) and part.isspace():
+                words.append([])
+            else:
+                words[-1].append(part)
+    lines: list[list[str | Formula]] = [[]]
+    for word in filter(None, words):
+        if lines[-1] and _length([*lines[-1], " ", *word]) > _NOTEBOOK_WIDTH:
+            lines.append([])
+        lines[-1] += [" ", *word] if lines[-1] else word
+    return r" \\ \quad \displaystyle ".join(map(_line_tex, lines))
+
+
+def _length(pieces: Iterable[str | Formula]) -> int:
+    return sum(len(piece if isinstance(piece, str) else piece.text) for piece in pieces)
+
+
+def _line_tex(pieces: Iterable[str | Formula]) -> str:
+    tex, text = "", ""
+    for piece in pieces:
+        if isinstance(piece, str):
+            text += piece
+        else:
+            tex, text = f"{tex}{_text_tex(text)}{{{piece.tex}}}", ""
+    return tex + _text_tex(text)
 
 
 def notebook(rows: Iterable[str]) -> str:
