@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 import re
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from ..results.source import Interval, Source
+from ..results.text import one_line
 
 _TEXTS = ("title", "body", "summary", "parameters", "operators", "oracles")
 _LISTS = ("aliases", "references")
@@ -24,7 +26,7 @@ _QUOTES = "put LaTeX between ''' and ''', where a backslash is plain text"
 
 @dataclass(frozen=True)
 class Entry:
-    """A known algorithm. Its title, aliases, summary and references are plain text."""
+    """A known algorithm. Its title, aliases, summary and references are plain text, each on one line."""
 
     name: str
     title: str
@@ -86,16 +88,20 @@ def load(path: str | os.PathLike[str]) -> dict[str, Entry]:
         )
         entries[name] = Entry(
             name=name,
-            title=table["title"].strip(),
-            aliases=tuple(table.get("aliases", ())),
-            summary=" ".join(table.get("summary", "").split()),
-            references=tuple(table.get("references", ())),
+            title=one_line(table["title"]),
+            aliases=_lines(table.get("aliases", ())),
+            summary=one_line(table.get("summary", "")),
+            references=_lines(table.get("references", ())),
             source=Source(table["body"].rstrip(), parameters, operators, oracles, ranges=_ranges(table)),
             chapter=chapter,
             path=where,
             line=line,
         )
     return entries
+
+
+def _lines(texts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(filter(None, map(one_line, texts)))
 
 
 def _interval(name: str, text: object) -> Interval | None:
@@ -125,7 +131,7 @@ def _header(text: str, name: str, start: int) -> int:
 def _fault(name: str, table: Any) -> str | None:
     if not isinstance(table, dict):
         return f"{name!r} is not an entry; start each entry with its name in brackets, such as [my-method]"
-    if not name or any(character.isspace() for character in name):
+    if not name or " " in name or not name.isprintable():
         return f"{name!r} cannot be an entry's name; use one without spaces, such as my-method"
     for key, value in table.items():
         if key in _TEXTS:

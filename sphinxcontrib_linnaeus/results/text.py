@@ -1,0 +1,19 @@
+"""An author's text, made fit for any output."""
+
+from __future__ import annotations
+
+import re
+
+_ESCAPES = {"\a": r"\a", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\v": r"\v"}
+#: Control characters but for tab and line feed, and the two more that XML forbids.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+
+
+def visible(text: str) -> str:
+    """Control characters as the escapes that most likely made them."""
+    return _CONTROL.sub(lambda match: _ESCAPES.get(match[0], ascii(match[0])[1:-1]), text)
+
+
+def one_line(text: str) -> str:
+    """A name or a sentence, with no line break and no control character."""
+    return " ".join(visible(text.replace("\r\n", "\n")).split())
