@@ -5,18 +5,52 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..relations.families import Order
+from ..relations.solving.budget import Exhausted
 from ..results.catalogue import Catalogue, Edge, Family, Listing, Member, Placement, Request
-from ..results.comparison import Account, Variants
+from ..results.comparison import Account
 from ..results.links import Link
+from ..results.source import Refusal
 from .composition import Composer
 from .known import Library
-from .listing import Lister, part_of
+from .listing import Lister, nearest, part_of
 from .workspace import Specimen, Workspace, by_form
 
 
 def assemble(workspace: Workspace, request: Request) -> Catalogue:
     algorithms, problems = workspace.read(request.algorithms, documented=True)
     entries, known_problems = workspace.read(request.known if algorithms else {}, documented=False)
+    library = Library(workspace, entries)
+    groups: dict[str, dict[str, Specimen]] = {}
+    for label, algorithm in algorithms.items():
+        groups.setdefault(request.groups.get(label, ""), {})[label] = algorithm
+    parts = [_related(workspace, request, library, group) for group in groups.values()]
+    placements = {label: placement for part in parts for label, placement in part.placements.items()}
+    links = [link for part in parts for link in part.links]
+    rank = {label: rank for rank, label in enumerate(algorithms)}
+    comparisons = dict(_comparisons(workspace, algorithms, request.comparisons))
+    variants, unsearched = {}, {}
+    for label in filter(algorithms.__contains__, request.variants):
+        from .variants import documented_variants
+
+        fellows = list(groups[request.groups.get(label, "")].values())
+        variants[label], unsearched[label] = documented_variants(workspace, algorithms[label], fellows)
+    return Catalogue(
+        {label: placements[label] for label in algorithms},
+        problems,
+        tuple(family for part in parts for family in part.families),
+        tuple(edge for part in parts for edge in part.edges),
+        tuple(sorted(links, key=lambda link: (rank[link.source], rank[link.target]))),
+        comparisons,
+        variants,
+        known_problems,
+        unsearched,
+    )
+
+
+def _related(
+    workspace: Workspace, request: Request, library: Library, algorithms: Mapping[str, Specimen]
+) -> Catalogue:
+    """The placements, families, edges and links of one group, as if the project had no other."""
     groups = by_form(algorithms.values())
     nodes = [group[0].whole.node for group in groups.values()]
     repeated = {key: [part.node for part in group[0].repeated] for key, group in groups.items()}
@@ -42,12 +76,16 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
         if (source.label, target.label, part.where) not in links:
             links[source.label, target.label, part.where] = workspace.link(source, target, part)
 
-    library, composer = Library(workspace, entries), Composer(workspace, groups, order)
+    composer = Composer(workspace, groups, order)
     undecided = _undecided(workspace, groups)
+    standing = {
+        label: (-len(members[order.family[algorithm.whole.node.key]]), rank)
+        for rank, (label, algorithm) in enumerate(algorithms.items())
+    }
     placements = {}
     for label, algorithm in algorithms.items():
         choices, unlisted = chosen[label]
-        listed = ((links[c.source.label, c.target.label, c.part.where], c.near) for c in choices)
+        listed = [(links[c.source.label, c.target.label, c.part.where], c.near) for c in choices]
         assert algorithm.facts.analysis is not None
         key = algorithm.whole.node.key
         names, rejected = library.known_as(
@@ -56,7 +94,7 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
         placements[label] = Placement(
             algorithm.facts.analysis,
             members[order.family[key]][0].label,
-            tuple(Listing(link, near) for link, near in listed if link),
+            nearest(label, [Listing(link, near) for link, near in listed if link], standing),
             unlisted,
             names,
             composer.compositions(algorithm),
@@ -64,16 +102,12 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
             () if names or label in request.chosen else library.undecided(algorithm),
             rejected,
         )
-    rank = {label: rank for rank, label in enumerate(algorithms)}
     return Catalogue(
         placements,
-        problems,
+        {},
         tuple(_family(workspace, group) for group in members.values()),
         tuple(_edges(workspace, order, groups)),
-        tuple(sorted(filter(None, links.values()), key=lambda link: (rank[link.source], rank[link.target]))),
-        dict(_comparisons(workspace, algorithms, request.comparisons)),
-        dict(_variants(workspace, algorithms, request.variants)),
-        known_problems,
+        tuple(filter(None, links.values())),
     )
 
 
@@ -84,17 +118,11 @@ def _comparisons(
         if a in algorithms and b in algorithms:
             from .comparison import comparison
 
-            yield (a, b), comparison(workspace, algorithms[a], algorithms[b])
-
-
-def _variants(
-    workspace: Workspace, algorithms: Mapping[str, Specimen], labels: Sequence[str]
-) -> Iterator[tuple[str, Variants]]:
-    for label in labels:
-        if label in algorithms:
-            from .variants import documented_variants
-
-            yield label, documented_variants(workspace, algorithms[label], list(algorithms.values()))
+            try:
+                account = comparison(workspace, algorithms[a], algorithms[b])
+            except (Exhausted, Refusal):
+                account = Account(a, b, undecided=True)
+            yield (a, b), account
 
 
 def _undecided(workspace: Workspace, groups: Mapping[str, Sequence[Specimen]]) -> dict[str, dict[str, None]]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
 from ..relations.families import Arc, Order
+from ..results.catalogue import Listing
+from ..results.links import Link
 from .reading import Portion
 from .workspace import Specimen
 
@@ -27,8 +30,10 @@ def part_of(algorithm: Specimen, arrow: Arc) -> Portion:
     return next((part for part in algorithm.repeated if part.node.key == arrow.via), algorithm.whole)
 
 
-#: The groups on a card in their order, and how many links of each stand outside the fold at most.
-_GROUPS = {"equivalent": 8, "repetition": 4, "conditional": 2, "general": 4, "special": 4}
+#: The groups on a card in their order, and how many links of each may be chosen to stand outside the fold.
+_GROUPS = {"equivalent": 8, "repetition": 3, "conditional": 2, "general": 8, "special": 6}
+#: How many are chosen, besides the equivalents.
+_HANDFUL = 4
 
 
 class _Neighbour(NamedTuple):
@@ -83,7 +88,7 @@ class Lister:
     def _slots(self, key: str, neighbours: Sequence[_Neighbour], near: bool) -> Iterator[_Slot]:
         """Of one group. Families take turns, the most alike first, as do the forms of a family.
 
-        Outside the fold stand the equivalents, and one member of each nearest family.
+        Near are the equivalents, and one member of each nearest family.
         """
         own = self._groups[key][0].whole.node.size
 
@@ -136,3 +141,43 @@ class Lister:
             source, target = (algorithm, other) if outgoing else (other, algorithm)
             found.append(Candidate(source, target, part_of(source, arrow), near, arrow.kind == "equivalent"))
         return found, unlisted
+
+
+def _awkwardness(link: Link) -> int:
+    """How much there is to explain. Nothing, where a parameter is set to a number."""
+    return (
+        2 * ("conjugate" in link.kinds)
+        + 2 * bool(link.assumes)
+        + len(link.caveats)
+        + any(not renaming.indicator for renaming in link.renamed)
+        + any(setting.identity for setting in link.settings)
+        + any(not s.alias and s.number is None and not s.identity for s in link.settings)
+    )
+
+
+def nearest(
+    label: str, listings: Sequence[Listing], standing: Mapping[str, tuple[int, int]]
+) -> tuple[Listing, ...]:
+    """Leave near the equivalents, and the few relatives that a teacher would mention.
+
+    Those have the plainest links and the best `standing`, the least, and are not all of one kind.
+    """
+    natural = [link for link, near in listings if near and not link.formality]
+    shown = [link for link in natural if link.scope == "equivalent" and link.repeats == 1]
+
+    def merit(link: Link) -> tuple[int, ...]:
+        return (
+            _awkwardness(link),
+            len(link.vanishing),
+            *standing[link.target if link.source == label else link.source],
+        )
+
+    turns: Counter[tuple[object, ...]] = Counter()
+    costs = []
+    for link in sorted((link for link in natural if link not in shown), key=merit):
+        kind = link.repeats > 1 or link.scope, link.source == label
+        costs.append((_awkwardness(link) + turns[kind], link))
+        turns[kind] += 1
+    shown += [link for _, link in sorted(costs, key=lambda item: item[0])[:_HANDFUL]]
+    marked = [Listing(link, link in shown) for link, _ in listings]
+    return tuple(sorted(marked, key=lambda listing: not listing.near))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from ..algebra.elimination import TooLarge
 from ..algebra.scheme import Scheme
 from ..formulas.equations import write_with_oracles
 from ..formulas.printing import Printer
@@ -21,6 +22,11 @@ from .workspace import Specimen, Workspace, by_form
 MAX_VARIANTS = 24
 #: The most algorithms that one variant is said to be an instance of.
 _INSTANCES = 1
+#: The work of writing variants out, each of which costs its calls times the square of its terms.
+_WRITING = 200_000
+#: The work of looking them up. A comparison costs the square of the calls, and four times that for each
+#: function, which may be conjugated and reflected.
+_SEARCHING = 100_000
 
 
 class _Corner(NamedTuple):
@@ -47,6 +53,7 @@ def variants(scheme: Scheme) -> Variants:
     """Nearest first. A shift moves one call past the end of the iteration, and a conjugation one function.
 
     Sets are not conjugated: the conjugate of an indicator is neither a set nor a general function.
+    The list ends where the budget does, and is empty if the algorithm itself is too large to write.
     """
     functions = list(dict.fromkeys(call.function for call in scheme.calls if call.permits.conjugable))
     names = {function: Formula(Printer(scheme.tex).name(function), function) for function in functions}
@@ -56,24 +63,35 @@ def variants(scheme: Scheme) -> Variants:
         matrix = scalar_transfer(conjugate(scheme, conjugated))
         return [(i, j, degree(entry)) for i, row in enumerate(matrix) for j, entry in enumerate(row) if entry]
 
+    cost = len(scheme.calls) * sum(len(equation.terms) for equation in scheme.equations) ** 2
+    left, truncated = _WRITING, False
+
     @cache
     def variant(corner: _Corner) -> Variant | None:
+        nonlocal left, truncated
         conjugated, delays = corner
         try:
-            if any(power + delays[i] - delays[j] > 0 for i, j, power in degrees(conjugated)):
+            if truncated or any(power + delays[i] - delays[j] > 0 for i, j, power in degrees(conjugated)):
                 return None
-            body, oracles = write_with_oracles(shift(conjugate(scheme, conjugated), delays))
-        except Refusal:
+            if left < 0:
+                truncated = True
+                return None
+            left -= cost
+            moved = shift(conjugate(scheme, conjugated), delays) if conjugated or any(delays) else scheme
+            body, oracles = write_with_oracles(moved)
+        except Refusal as refusal:
+            truncated = isinstance(refusal, TooLarge)
             return None
         return Variant(tuple(names[f] for f in functions if f in conjugated), delays, oracles, body)
 
     corners = [_Corner(frozenset(), (0,) * len(scheme.calls))]
+    if variant(corners[0]) is None:
+        return Variants((), (), truncated)
     moves: dict[frozenset[int], Move] = {}
-    truncated = False
     for start, corner in enumerate(corners):
         for other, function, forwards in _neighbours(corner, functions):
             if other not in corners:
-                if (truncated and len(corners) == MAX_VARIANTS) or variant(other) is None:
+                if variant(other) is None:
                     continue
                 if len(corners) == MAX_VARIANTS:
                     truncated = True
@@ -85,20 +103,31 @@ def variants(scheme: Scheme) -> Variants:
                     Move(start, end, "conjugate", names[function]) if function else Move(start, end, "shift")
                 )
                 moves.setdefault(frozenset((start, end)), move)
-    body, oracles = write_with_oracles(scheme)
-    found = [Variant((), corners[0].delays, oracles, body), *filter(None, map(variant, corners[1:]))]
-    return Variants(tuple(found), tuple(moves.values()), truncated)
+    return Variants(tuple(filter(None, map(variant, corners))), tuple(moves.values()), truncated)
 
 
 def documented_variants(
     workspace: Workspace, algorithm: Specimen, algorithms: Sequence[Specimen]
-) -> Variants:
-    every = variants(algorithm.whole.reading.scheme)
-    alike = [other for other in algorithms if other.whole.node.signature == algorithm.whole.node.signature]
+) -> tuple[Variants, int]:
+    """Also returns how many of the last variants the budget left without a search among `algorithms`."""
+    every, signature = variants(algorithm.whole.reading.scheme), algorithm.whole.node.signature
+    alike = [other for other in algorithms if other.whole.node.signature == signature]
     alike.sort(key=lambda other: other is not algorithm)
-    return replace(
-        every, variants=tuple(_named(workspace, variant, algorithm, alike) for variant in every.variants)
-    )
+    forms = frozenset(by_form(alike))
+    comparisons = _SEARCHING // (sum(signature) ** 2 * 4 ** len(signature))
+    named: list[Variant] = []
+    for variant in every.variants:
+        read = _read(workspace, variant, algorithm) if comparisons else None
+        related = workspace.graph.candidates(read.whole.node, forms) if read else []
+        comparisons -= max(len(related), 1)
+        if comparisons < 0:
+            break
+        others = [other for other in alike if other.whole.node.key in related]
+        named.append(_named(workspace, variant, read, others) if read else variant)
+    unsearched = len(every.variants) - len(named)
+    if unsearched and not named:
+        named.append(replace(every.variants[0], documented=(algorithm.label,)))
+    return replace(every, variants=(*named, *every.variants[len(named) :])), unsearched
 
 
 def _as_it_stands(link: Link) -> bool:
@@ -110,20 +139,17 @@ def _as_it_stands(link: Link) -> bool:
     )
 
 
-def _named(
-    workspace: Workspace, variant: Variant, algorithm: Specimen, others: Sequence[Specimen]
-) -> Variant:
+def _read(workspace: Workspace, variant: Variant, algorithm: Specimen) -> Specimen | None:
     """The variant is read from its own equations, as a reader's copy of them would be."""
     source, scheme = algorithm.whole.reading.source, algorithm.whole.reading.scheme
     roles = {"parameters": scheme.parameters, "operators": scheme.operators}
     options = {role: ", ".join(scheme.tex[name] for name in names) for role, names in roles.items()}
     body = Source(variant.body, options["parameters"], options["operators"], source.oracles, source.macros)
-    read = workspace.read({algorithm.label: body}, documented=False)[0].get(algorithm.label)
-    if read is None:
-        return variant
-    groups = by_form(others)
-    related = workspace.graph.candidates(read.whole.node, frozenset(groups))
-    found = (workspace.link(read, other) for other in others if other.whole.node.key in related)
+    return workspace.read({algorithm.label: body}, documented=False)[0].get(algorithm.label)
+
+
+def _named(workspace: Workspace, variant: Variant, read: Specimen, others: Sequence[Specimen]) -> Variant:
+    found = (workspace.link(read, other) for other in others)
     links = [link for link in found if link and _as_it_stands(link)]
     if same := tuple(link.target for link in links if link.scope == "equivalent"):
         return replace(variant, documented=same)

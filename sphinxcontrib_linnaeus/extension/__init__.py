@@ -19,10 +19,16 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     from .build import Build
     from .domain import AlgoRole, LinnaeusDomain
     from .read.collector import CollectAlgorithms, note_references
-    from .read.directives import AlgorithmDirective, CompareDirective, TaxonomyDirective, VariantsDirective
+    from .read.directives import (
+        AlgorithmDirective,
+        CompareDirective,
+        GroupDirective,
+        TaxonomyDirective,
+        VariantsDirective,
+    )
     from .read.rescue import KeepRejected
     from .write import diagram, visitors
-    from .write.references import RepairSinglePage, ResolveNumbers
+    from .write.references import DropHiddenReferences, RepairSinglePage, ResolveNumbers
     from .write.resolving import ResolveDirectives
 
     app.require_sphinx((7, 4))
@@ -37,12 +43,13 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.add_directive("algorithm-taxonomy", TaxonomyDirective)
     app.add_directive("algorithm-compare", CompareDirective)
     app.add_directive("algorithm-variants", VariantsDirective)
+    app.add_directive("algorithm-group", GroupDirective)
     app.add_role("algo", AlgoRole())
 
     app.add_transform(CollectAlgorithms)
     app.add_transform(KeepRejected)
     app.connect("doctree-read", note_references)
-    for transform in (ResolveNumbers, RepairSinglePage, ResolveDirectives):
+    for transform in (DropHiddenReferences, ResolveNumbers, RepairSinglePage, ResolveDirectives):
         app.add_post_transform(transform)
     Build(app)
 

@@ -16,6 +16,7 @@ from sphinx.util.osutil import relative_uri
 
 from .context import Context
 from .domain import LinnaeusDomain
+from .index import index_shown
 from .ledger import Ledger, replace_file
 from .project import Project
 from .reports import report
@@ -64,6 +65,7 @@ class Build:
         domain = LinnaeusDomain.of(env)
         project = domain.project = Project(app, domain.pages, domain.settings)
         clashes = domain.lend_labels(project)
+        index_shown(env, domain.pages, project.roster)
         if app.builder.name == "gettext":
             return []  # It wants the author's words alone.
         report(project, clashes)
@@ -88,9 +90,9 @@ class Build:
         if self._state is None:
             return
         project, ledger = self._state
-        if not (project.site and project.automatic and project.taxonomy_page):
+        if not (project.site and project.automatic):
             return
-        context = Context(project, app.builder, project.taxonomy_page)
+        context = Context(project, app.builder, project.taxonomies[""])
         # The rest of the page is the theme's, and may change with any document.
         if ledger.taxonomy is None:
             ledger.taxonomy = _render(context)
@@ -125,8 +127,8 @@ class Build:
         """The files that this build adds to the output."""
         if not (project.site and project.roster.algorithms):
             return set()
-        if project.automatic and project.taxonomy_page:
-            return {EXPORT, _page_file(project.app, project.taxonomy_page)}
+        if project.automatic:
+            return {EXPORT, _page_file(project.app, project.taxonomies[""])}
         return {EXPORT}
 
 

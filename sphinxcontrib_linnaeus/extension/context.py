@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from sphinx.builders import Builder
 
     from ..pages.roster import Card
-    from ..results.catalogue import Catalogue
     from .project import Project
 
 _FITTED = r"""
@@ -39,11 +38,13 @@ def formula_node(tex: str, docname: str, *, nowrap: bool = False) -> nodes.math_
 class Context:
     """Results, links and nodes for the page `docname`."""
 
-    def __init__(self, project: Project, builder: Builder, docname: str) -> None:
+    def __init__(self, project: Project, builder: Builder, docname: str, group: str = "") -> None:
         self.project = project
         self.builder = builder
         self.config = builder.config
         self.docname = docname
+        #: That of the card at hand, whose names link only to cards of the same group.
+        self.group = group
         #: Every algorithm by label, classified or not, in reading order.
         self.algorithms: Mapping[str, Card] = project.roster.algorithms
         #: Whether the output is for a browser. An e-book is not.
@@ -51,10 +52,6 @@ class Context:
         self._katex = builder.format == "html" and getattr(builder, "math_renderer_name", "") == "katex"
         self._pages: dict[str, str | None] = {}
         self._html = Html(project.name, self.target)
-
-    @property
-    def catalogue(self) -> Catalogue:
-        return self.project.catalogue
 
     # Links
 
@@ -65,7 +62,7 @@ class Context:
 
     def family_uri(self, label: str) -> str | None:
         """The address of a family in the taxonomy, or None if this output holds no taxonomy."""
-        page = self.project.taxonomy_page
+        page = self.project.taxonomies.get(self.algorithms[label].group)
         return None if page is None else self._uri(page, family_id(label))
 
     def _uri(self, docname: str, anchor: str) -> str | None:
@@ -86,7 +83,7 @@ class Context:
 
     def target(self, mention: Mention) -> str | None:
         if mention.kind == "entry":
-            card = self.project.roster.inserted.get(mention.label)
+            card = self.project.roster.inserted[self.group].get(mention.label)
             return self.uri(card.label) if card else None
         return self.family_uri(mention.label) if mention.kind == "family" else self.uri(mention.label)
 
@@ -180,6 +177,13 @@ class Context:
             if self.textual and block.formula.text:
                 return nodes.literal_block("", block.formula.text, language="none")
             return self.display(block.formula.tex)
+        if isinstance(block, Items) and self.builder.format == "latex":
+            # No list of LaTeX's: the author's lists around the card may have used up their depth.
+            paragraphs = [self.paragraph(*item) for item in block.items]
+            for number, paragraph in enumerate(paragraphs, 1):
+                mark = f"{number}." if block.numbered else r"\textbullet"
+                paragraph.insert(0, nodes.raw("", rf"\linnaeusitem{{{mark}}}", format="latex"))
+            return nodes.container("", *paragraphs, classes=["linnaeus-items"])
         if isinstance(block, Items):
             items = [nodes.list_item("", self.paragraph(*item)) for item in block.items]
             if block.numbered:

@@ -12,8 +12,10 @@ from sphinx.domains.std import StandardDomain
 from sphinx.roles import XRefRole
 from sphinx.util.docutils import new_document
 
+from ..pages.messages import _
 from ..pages.records import Page, normal
 from .context import Context
+from .index import inventory_names
 
 if TYPE_CHECKING:
     from sphinx.addnodes import pending_xref
@@ -42,7 +44,7 @@ class LinnaeusDomain(Domain):
     dangling_warnings = {"algo": "no algorithm has the label or alias %(target)r"}
     initial_data: ClassVar[dict[str, Any]] = {"pages": {}, "lent": []}
     #: Raise this when a record or a stored node changes.
-    data_version = 3
+    data_version = 4
 
     # These two last for one build. A domain itself is never pickled, only its data.
     settings: Settings
@@ -88,11 +90,11 @@ class LinnaeusDomain(Domain):
         for name, algorithm in project.roster.targeted.items():
             docname, anchor, _title = std.labels.get(name, ("", "", ""))
             if docname == algorithm.docname:
-                std.note_hyperlink_target(name, docname, anchor, algorithm.title)
+                std.note_hyperlink_target(name, docname, anchor, algorithm.readable)
         for name, algorithm in project.roster.labelled.items():
             if name not in std.anonlabels:
                 place = algorithm.docname, project.anchors.get(algorithm.label, algorithm.anchor)
-                std.note_hyperlink_target(name, *place, algorithm.title)
+                std.note_hyperlink_target(name, *place, algorithm.readable)
                 self.data["lent"].append(name)
             elif name not in algorithm.written.targets:
                 clashes.append((algorithm, std.anonlabels[name][0]))
@@ -161,7 +163,9 @@ class LinnaeusDomain(Domain):
         roster = self.project.roster
         for algorithm in roster.algorithms.values():
             place = algorithm.docname, self.project.anchors.get(algorithm.label, algorithm.anchor)
-            yield algorithm.label, algorithm.title, "algorithm", *place, 0
-            for alias in algorithm.aliases:
-                if alias != algorithm.label and roster.find(alias) is algorithm:
-                    yield alias, alias, "algorithm", *place, 1
+            for name, text, priority in inventory_names(algorithm, roster):
+                yield name, text, "algorithm", *place, priority
+
+    def get_type_name(self, type: ObjType, primary: bool = False) -> str:
+        """What a search hit is called."""
+        return _("algorithm")

@@ -43,12 +43,24 @@ def replace_file(path: Path, text: str) -> None:
     temporary.replace(path)
 
 
+def _read(path: Path) -> str:
+    """A ledger's text; empty if it is missing or damaged."""
+    try:
+        check, _newline, text = path.read_text("utf-8").partition("\n")
+    except (OSError, ValueError):
+        return ""
+    return text if check == _digest(text) else ""
+
+
 class Ledger:
     def __init__(self, project: Project) -> None:
         self._project = project
         builder = project.app.builder
         self._path = project.folder / f"{builder.name}-{_digest(str(builder.outdir))}.json"
-        old = self._load()
+        #: Where that cannot be written, this takes its place, so that its old entries are not believed.
+        self._spare = Path(builder.outdir, f".linnaeus-{builder.name}")
+        self._saved = _read(self._spare if os.path.exists(self._spare) else self._path)
+        old = json.loads(self._saved or "{}")
         #: The files in the output folder that are ours alone.
         self.files: list[str] = old.get("files", [])
         self._pages: dict[str, str] = old.get("pages", {})
@@ -56,7 +68,7 @@ class Ledger:
         roster = project.roster
         active = bool(roster.algorithms or roster.wanted)
         self._common = (
-            _digest(_installation(), project.language, roster.format, project.taxonomy_page) if active else ""
+            _digest(_installation(), project.language, roster.format, project.taxonomies) if active else ""
         )
         #: Changes with anything that any result depends on.
         self._stamp = self._whole() if active else ""
@@ -71,17 +83,17 @@ class Ledger:
         self._pages = {page: self._pages.get(page, "") for page in pages} | dict.fromkeys(self.stale, "")
         self.written: set[str] = set()
 
-    def _load(self) -> dict[str, Any]:
-        try:
-            check, _newline, text = self._path.read_text("utf-8").partition("\n")
-            return dict(json.loads(text)) if check == _digest(text) else {}
-        except (OSError, ValueError):
-            return {}
-
     def _save(self, **entries: Any) -> None:
-        if self._pages or self.files or self._path.exists():
-            text = json.dumps({"pages": self._pages, "files": self.files, **entries}, sort_keys=True)
+        text = json.dumps({"pages": self._pages, "files": self.files, **entries}, sort_keys=True)
+        if text == self._saved or not (self._pages or self.files or self._saved):
+            return
+        try:
             replace_file(self._path, f"{_digest(text)}\n{text}")
+        except OSError:
+            replace_file(self._spare, f"{_digest(text)}\n{text}")
+        else:
+            self._spare.unlink(missing_ok=True)
+        self._saved = text
 
     def open(self, files: Iterable[str]) -> None:
         """Before anything is written. `files` are the files of ours that are about to be."""
@@ -116,7 +128,7 @@ class Ledger:
         shown: dict[str, list[str]] = {}
         for algorithm in project.roster.algorithms.values():
             shown.setdefault(algorithm.docname, []).append(
-                self._with_names(algorithm, project.card(algorithm))
+                self._with_names(algorithm, project.card(algorithm), algorithm.group)
             )
         for docname, wanted, _origin in project.roster.wanted:
             shown.setdefault(docname, []).append(self._wanted(wanted))
@@ -132,15 +144,16 @@ class Ledger:
             for variant in variants.variants if variants else ():
                 labels += [*variant.documented, *(link.target for link in variant.instances)]
             named = tuple(map(Mention, labels))
-            return self._with_names((variants, project.reason(algorithm.label)), named)
+            unsearched = project.catalogue.unsearched.get(algorithm.label)
+            return self._with_names((variants, unsearched, project.reason(algorithm.label)), named)
         return self._stamp
 
-    def _with_names(self, subject: object, blocks: tuple[Any, ...]) -> str:
-        return _digest(subject, blocks, [self._target(mention) for mention in mentions(blocks)])
+    def _with_names(self, subject: object, blocks: tuple[Any, ...], group: str = "") -> str:
+        return _digest(subject, blocks, [self._target(mention, group) for mention in mentions(blocks)])
 
-    def _target(self, mention: Mention) -> object:
+    def _target(self, mention: Mention, group: str) -> object:
         if mention.kind == "entry":
-            card = self._project.roster.inserted.get(mention.label)
+            card = self._project.roster.inserted[group].get(mention.label)
             return self._project.library[mention.label].title, card and (card.docname, card.anchor)
         algorithm = self._project.roster.algorithms[mention.label]
         return algorithm.name, algorithm.docname, algorithm.anchor

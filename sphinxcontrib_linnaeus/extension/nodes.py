@@ -24,6 +24,10 @@ class linnaeus_request(linnaeus_directive):
     """Stands for a taxonomy, a comparison or a diagram of variants until the page is written."""
 
 
+class linnaeus_frame(nodes.container):
+    """A card, a comparison or a list of variants, for any writer but HTML's."""
+
+
 class linnaeus_fold(nodes.General, nodes.Element):
     """Closed under its attribute `summary` until the reader opens it. Only in HTML."""
 

@@ -15,13 +15,13 @@ from ..pages.options import Options
 from ..pages.records import Origin, Page, Wanted
 from ..pages.roster import Placed, Roster
 from ..pages.site import Site
+from .hiding import shown
 from .nodes import FIGTYPE
 from .settings import Settings
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.environment import BuildEnvironment
-    from sphinx.util.tags import Tags
 
 AUTOMATIC_PAGE = "algorithm-taxonomy"
 
@@ -39,30 +39,37 @@ def _reading_order(env: BuildEnvironment) -> Iterator[str]:
     yield from sorted(env.all_docs.keys() - seen)
 
 
-def _included(conditions: tuple[str, ...], tags: Tags) -> bool:
-    try:
-        return all(tags.eval_condition(condition) for condition in conditions)
-    except Exception:  # Sphinx warns of a bad expression, and keeps what it encloses
-        return True
-
-
 def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings) -> Roster:
     """Of the directives that this builder shows."""
-    env, tags = app.env, app.builder.tags
+    env = app.env
     placed: list[Placed] = []
     wanted: list[tuple[str, Wanted, Origin]] = []
+    # The numbers that Sphinx has given to hidden cards, by section.
+    unused: dict[tuple[int, ...], list[int]] = {}
+    numbers: list[tuple[int, ...]] = []
     for docname in _reading_order(env) if pages else ():
         page = pages.get(docname, Page())
-        wanted += [(docname, *item) for item in page.wanted if _included(item[0].conditions, tags)]
+        wanted += [(docname, *item) for item in page.wanted if shown(app, item[0].conditions)]
         for written, origin in page.algorithms:
-            if _included(written.conditions, tags):
-                number = str(len(placed) + 1)
-                if env.config.numfig:
-                    numbers = env.toc_fignumbers.get(docname, {}).get(FIGTYPE, {})
-                    number = ".".join(map(str, numbers.get(written.anchor, ())))
-                placed.append(Placed(docname, written, origin, number))
+            number = env.toc_fignumbers.get(docname, {}).get(FIGTYPE, {}).get(written.anchor, ())
+            if shown(app, written.conditions):
+                placed.append(Placed(docname, written, origin, str(len(placed) + 1)))
+                numbers.append(number)
+            elif number:
+                unused.setdefault(number[:-1], []).append(number[-1])
+    if env.config.numfig:
+        placed = [
+            item._replace(number=_closed_up(n, unused)) for item, n in zip(placed, numbers, strict=True)
+        ]
     options = settings.options if placed or wanted else Options()
     return Roster(placed, wanted, options, env.config.numfig_format.get(FIGTYPE, ""))
+
+
+def _closed_up(number: tuple[int, ...], unused: Mapping[tuple[int, ...], list[int]]) -> str:
+    if not number:
+        return ""
+    section, count = number[:-1], number[-1]
+    return ".".join(map(str, (*section, count - sum(other < count for other in unused.get(section, ())))))
 
 
 class Project(Site):
@@ -73,6 +80,8 @@ class Project(Site):
         folders = [Path(app.srcdir, folder) for folder in app.config.locale_dirs]
         self.language = messages.set_language(app.config.language, folders)
         roster = _roster(app, pages, settings)
+        #: Whether some card is not shown.
+        self.hides = len(roster.algorithms) < sum(len(page.algorithms) for page in pages.values())
         self.folder = Path(app.doctreedir, "linnaeus")
         builder = app.builder
         self.single = isinstance(builder, SingleFileHTMLBuilder)
@@ -82,19 +91,24 @@ class Project(Site):
             and not self.single
             and not builder.name.startswith("epub")
         )
-        self.taxonomy_page = next((page for page, w, _origin in roster.wanted if w.kind == "taxonomy"), None)
-        #: Whether the taxonomy is ours to add: as a page of a site, or at the end of a single page.
-        self.automatic = self.taxonomy_page is None and bool(roster.algorithms) and (self.site or self.single)
+        #: By group, the page of its first taxonomy.
+        self.taxonomies: dict[str, str] = {}
+        for docname, wanted, _origin in roster.wanted:
+            if wanted.kind == "taxonomy":
+                self.taxonomies.setdefault(roster.group(wanted.text), docname)
+        #: Whether the main taxonomy is ours to add: as a page of a site, or at the end of a single page.
+        self.automatic = "" not in self.taxonomies and "" in roster.groups and (self.site or self.single)
         if self.automatic:
-            self.taxonomy_page = app.config.root_doc if self.single else AUTOMATIC_PAGE
-            while self.site and self.taxonomy_page in app.env.all_docs:
-                self.taxonomy_page += "-generated"
+            self.taxonomies[""] = app.config.root_doc if self.single else AUTOMATIC_PAGE
+            while self.site and self.taxonomies[""] in app.env.all_docs:
+                self.taxonomies[""] += "-generated"
         #: On a single page: the documents that it holds, and the anchors that had to change there.
         self.assembled: set[str] | None = None
         self.anchors: dict[str, str] = {}
         super().__init__(
             roster,
-            taxonomy=self.taxonomy_page is not None,
+            taxonomies=self.taxonomies,
+            paged=builder.format == "latex",
             latin_only=builder.format == "latex" and app.config.latex_engine == "pdflatex",
             cache=self.folder / "cache",
             workers=max(app.parallel, 1),

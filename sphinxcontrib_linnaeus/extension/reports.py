@@ -7,9 +7,10 @@ from collections.abc import Iterable
 
 from ..pages.assertions import known_as_fault, same_as_fault
 from ..pages.options import parts
-from ..pages.roster import Card
-from ..pages.titles import visible
+from ..pages.records import normal
+from ..pages.roster import Card, suggestion
 from ..results.source import Problem
+from ..results.text import visible
 from .logs import warn
 from .project import Project
 from .read.origins import locate
@@ -37,6 +38,10 @@ def report(project: Project, clashes: Iterable[tuple[Card, str]]) -> None:
             warn("reference", f"algorithm-compare: {pair}", locate(origin, ""))
         elif wanted.kind == "variants" and not roster.find(wanted.text):
             warn("reference", f"algorithm-variants: {roster.unknown(wanted.text)}", locate(origin, ""))
+        elif wanted.kind == "taxonomy" and wanted.text and normal(wanted.text) not in roster.groups:
+            hint = suggestion(normal(wanted.text), roster.groups) or "give cards the option :group:"
+            message = f"algorithm-taxonomy: no algorithm is in the group {wanted.text!r}; {hint}"
+            warn("reference", message, locate(origin, ""))
     for name, problem in project.catalogue.known_problems.items():
         entry = project.library[name]
         message = _explained(f"the library entry {name!r} cannot be read", entry.source.body, problem)

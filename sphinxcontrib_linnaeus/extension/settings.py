@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..library import Entry, LibraryError, load
-from ..pages.options import PARTS, Options, parts
+from ..pages.options import BRIEF, Options, parts
 from ..results.source import Macro
 from .logs import warn
 
@@ -23,7 +23,7 @@ DEFAULT_MAX_LINKS = 20
 def register(app: Sphinx) -> None:
     # None of them has pages read again: each page's fingerprint notices what they change.
     app.add_config_value("linnaeus_max_links", DEFAULT_MAX_LINKS, "", types=(int, type(None)))
-    app.add_config_value("linnaeus_show", "all", "", types=(str, list, tuple))
+    app.add_config_value("linnaeus_show", BRIEF, "", types=(str, list, tuple))
     app.add_config_value("linnaeus_macros", {}, "", types=dict)
     app.add_config_value("linnaeus_library", True, "", types=bool)
     app.add_config_value("linnaeus_entries", [], "", types=(list, tuple))
@@ -58,7 +58,7 @@ class Settings:
             return parts(self._config.linnaeus_show)
         except ValueError as error:
             warn("config", f"linnaeus_show: {error}")
-            return PARTS
+            return (BRIEF,)
 
     @cached_property
     def macros(self) -> tuple[Macro, ...]:

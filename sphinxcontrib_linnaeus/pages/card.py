@@ -10,7 +10,7 @@ from . import sentences
 from .attribution import known_blocks
 from .derivation import analysis_parts
 from .messages import _, ngettext
-from .options import PARTS
+from .options import BRIEF, PARTS
 from .pieces import Aside, Block, Fold, Items, Mention, Paragraph, Part, heading, say
 
 if TYPE_CHECKING:
@@ -27,23 +27,29 @@ def card_blocks(
     inserted: Collection[str] = (),
     family_size: int = 1,
     taxonomy: bool = True,
+    paged: bool = False,
 ) -> tuple[Block, ...]:
     """`entry` names the library entry that the card itself is, and `inserted` all that have cards.
 
-    `taxonomy` is whether the output has one to refer to.
+    `taxonomy` is whether the output has one to refer to, and `paged` whether it is for print.
     """
-    placement = placements[label]
+    placement, brief = placements[label], BRIEF in show
     parts: dict[str, Callable[[], Iterable[Block]]] = {
         "known": lambda: known_blocks(placement, library, entry, inserted),
-        "relations": lambda: _relations(label, placements, taxonomy),
+        "relations": lambda: _relations(label, placements, taxonomy, folding=not (brief and paged)),
         "family": lambda: _family(placement, family_size) if taxonomy else (),
     }
-    blocks = [
+    blocks: list[Block] = [
         Part(f"part {name}", content)
         for name, make in parts.items()
-        if name in show and (content := tuple(make()))
+        if (brief or name in show) and (content := tuple(make()))
     ]
-    return (*blocks, *analysis_parts(placement.analysis, show))
+    blocks += analysis_parts(placement.analysis, show)
+    # Print has no folds, so there a brief card does without its longest part.
+    rest = set(PARTS).difference(show, ["realization"] if paged else [])
+    if brief and (folded := tuple(analysis_parts(placement.analysis, rest))):
+        blocks.append(Part("machinery", (Fold(_("Reading and analysis"), folded),)))
+    return tuple(blocks)
 
 
 def problem_blocks(message: str) -> tuple[Block, ...]:
@@ -65,37 +71,47 @@ def _listing(label: str, listing: Listing, placements: Mapping[str, Placement]) 
     return Paragraph(sentences.relation(link, placements[link.source].analysis, reverse=reverse), style)
 
 
-def _relations(label: str, placements: Mapping[str, Placement], taxonomy: bool) -> Iterator[Block]:
+def _relations(
+    label: str, placements: Mapping[str, Placement], taxonomy: bool, *, folding: bool
+) -> Iterator[Block]:
+    """Without `folding`, what a fold would hold is only counted."""
     placement = placements[label]
-    near = [_listing(label, listing, placements) for listing in placement.listings if listing.near]
-    near += [
+    compositions = [
         Paragraph(sentences.composition(steps, placement.analysis), "composition")
         for steps in placement.compositions
     ]
+    near = [_listing(label, listing, placements) for listing in placement.listings if listing.near]
     far = [_listing(label, listing, placements) for listing in placement.listings if not listing.near]
-    if not (near or far or placement.unlisted or placement.undecided):
+    count = placement.unlisted + (0 if folding else len(far))
+    near += compositions[:1]
+    far = [*compositions[1:], *far] if folding else []
+    if not (near or far or count or placement.undecided):
         return
     yield heading(_("Related algorithms"))
     if near:
         yield Items(tuple(near), "links")
+    rest = [_unlisted(placement, count, taxonomy, bool(near or far))] if count else []
     if far:
         summary = ngettext("{count} more relation", "{count} more relations", len(far))
-        yield Fold(summary.replace("{count}", str(len(far))), (Items(tuple(far), "links"),))
-    if count := placement.unlisted:
-        if not taxonomy:
-            template = ngettext("{count} relation is not listed.", "{count} relations are not listed.", count)
-        elif near or far:
-            template = ngettext(
-                "{count} more is in the taxonomy, around the family of {family}.",
-                "{count} more are in the taxonomy, around the family of {family}.",
-                count,
-            )
-        else:
-            template = _("See the taxonomy, around the family of {family}.")
-        rest = say(template, count=count, family=Mention(placement.family, "family"))
-        yield Paragraph((Aside(rest),))
+        yield Fold(summary.replace("{count}", str(len(far))), (Items(tuple(far), "links"), *rest))
+    else:
+        yield from rest
     if placement.undecided:
         yield Paragraph(sentences.undecided([Mention(other) for other in placement.undecided]), "note")
+
+
+def _unlisted(placement: Placement, count: int, taxonomy: bool, after_others: bool) -> Paragraph:
+    if not taxonomy:
+        template = ngettext("{count} relation is not listed.", "{count} relations are not listed.", count)
+    elif after_others:
+        template = ngettext(
+            "{count} more is in the taxonomy, around the family of {family}.",
+            "{count} more are in the taxonomy, around the family of {family}.",
+            count,
+        )
+    else:
+        template = _("See the taxonomy, around the family of {family}.")
+    return Paragraph((Aside(say(template, count=count, family=Mention(placement.family, "family"))),))
 
 
 def _family(placement: Placement, size: int) -> Iterator[Block]:

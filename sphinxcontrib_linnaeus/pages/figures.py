@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from docutils.utils.math.tex2unichar import mathalpha
-
-from ..results.catalogue import Family
+from ..results.catalogue import Catalogue, Family
 from ..results.comparison import Variant, Variants
-from ..results.source import Formula
 from .diagram.drawing import PENS, Drawing, sample_arrow, sample_box
 from .diagram.grid import draw_variants
 from .diagram.hierarchy import draw_panel
@@ -22,7 +18,6 @@ from .sentences import relation
 from .site import Site
 from .taxonomy import Signature, grouped, meaning, members, style, title
 
-_COMMAND = re.compile(r"\\([A-Za-z]+)(\{?)")
 #: A tooltip names this many members.
 _IN_TIP = 12
 
@@ -39,28 +34,17 @@ class Figure(NamedTuple):
 
 
 def box_title(site: Site, label: str) -> str:
-    """An algorithm's title for a drawing, where no formula is typeset: Greek as letters, and no markup."""
-
-    def spelled(command: re.Match[str]) -> str:
-        letter = mathalpha.get(command[1], "")
-        return letter if "Α" <= letter <= "ϵ" else "" if command[2] else command[1]
-
-    name = site.roster.algorithms[label].name
-    return plain(
-        tuple(
-            re.sub("[{}]", "", _COMMAND.sub(spelled, piece.tex)) if isinstance(piece, Formula) else piece
-            for piece in name
-        )
-    )
+    return site.roster.algorithms[label].readable
 
 
-def family_figures(site: Site) -> tuple[list[Figure], Legend]:
-    groups = grouped(site.catalogue)
+def family_figures(site: Site, catalogue: Catalogue) -> list[tuple[Signature | None, Figure]]:
+    """Each with the oracles of the chapter that it opens, or None if one figure shows everything."""
+    groups = grouped(catalogue)
     signatures = list(groups)
     families = {family.label: family for group in groups.values() for family in group}
     keys = [[family.label for family in group] for group in groups.values()]
     group_of = {key: index for index, group in enumerate(keys) for key in group}
-    edges = _edges(site)
+    edges = _edges(site, catalogue)
     first_with_operators = sum(not oracles.operators for oracles in signatures)
     panels = split(keys, edges, apart=[first_with_operators])
     figures = []
@@ -72,13 +56,17 @@ def family_figures(site: Site) -> tuple[list[Figure], Legend]:
             labels[key] = _label(site, families[key], oracles, guest=key in panel.guests)
         links = {key: Mention(key, "family") for key in panel.boxes}
         drawing = draw_panel(panel, labels)
-        figures.append(Figure(drawing, links, caption or _("Diagram of the families"), caption))
+        figure = Figure(drawing, links, caption or _("Diagram of the families"), caption)
+        figures.append((signatures[panel.groups[0]] if panels[1:] else None, figure))
+    return figures
 
-    styles = {edge.style for edge in edges}
+
+def family_legend(figures: Sequence[Figure]) -> Legend:
+    styles = {arrow.style for figure in figures for arrow in figure.drawing.arrows}
     entries = [(sample_arrow(kind), meaning(kind)) for kind in PENS if kind in styles]
-    if any(panel.guests for panel in panels):
+    if any(box.tone == "guest" for figure in figures for box in figure.drawing.boxes):
         entries.append((sample_box("guest"), _("family with other oracles")))
-    return figures, entries
+    return entries
 
 
 def _label(site: Site, family: Family, oracles: Signature | None, *, guest: bool) -> Label:
@@ -91,12 +79,12 @@ def _label(site: Site, family: Family, oracles: Signature | None, *, guest: bool
     return Label(box_title(site, family.label), tuple(notes), tip)
 
 
-def _edges(site: Site) -> list[Connector]:
+def _edges(site: Site, catalogue: Catalogue) -> list[Connector]:
     def name(mention: Mention) -> str:
         return box_title(site, mention.label)
 
     edges = []
-    for particular, general, link in site.catalogue.edges:
+    for particular, general, link in catalogue.edges:
         if particular != general:
             tip = f"{name(Mention(link.source))}\n{plain(relation(link), name)}"
             edges.append(Connector(general, particular, style(link), tip))

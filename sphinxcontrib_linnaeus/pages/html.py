@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from html import escape
 
 from ..results.source import Formula
-from .pieces import Block, Display, Fold, Items, Mention, Paragraph, Sentence
+from .pieces import Aside, Block, Display, Fold, Items, Mention, Paragraph, Sentence
 
 #: Finished HTML, an inline formula, or a displayed one.
 Chunk = str | Formula | Display
+
+_OPENING, _CLOSING = "([“‘«（", ".,;:!?)]”’»。，、；：）"
 
 
 def classes(style: str) -> list[str]:
@@ -28,19 +30,40 @@ class Html:
     target: Callable[[Mention], str | None]
 
     def inline(self, sentence: Sentence) -> Iterator[Chunk]:
+        """A browser may break a line on either side of a formula, so its punctuation is tied to it."""
+        # The text before each other piece, and after the last.
+        texts, others = [""], []
         for piece in sentence:
             if isinstance(piece, str):
-                yield escape(piece, quote=False)
-            elif isinstance(piece, Formula):
-                yield piece
-            elif isinstance(piece, Mention):
-                if uri := self.target(piece):
-                    start, end = f'<a class="reference internal" href="{escape(uri)}">', "</a>"
-                else:
-                    start, end = ("<strong>", "</strong>") if piece.kind == "entry" else ("", "")
-                yield from (start, *self.inline(self.name(piece)), end)
+                texts[-1] += piece
             else:
-                yield from ('<span class="linnaeus-aside">', *self.inline(piece.pieces), "</span>")
+                others.append(piece)
+                texts.append("")
+        for position, other in enumerate(others):
+            before, after = texts[position : position + 2]
+            name = self.name(other) if isinstance(other, Mention) else (other,)
+            opening = before[len(before.rstrip(_OPENING)) :] if isinstance(name[0], Formula) else ""
+            closing = after.removesuffix(after.lstrip(_CLOSING)) if isinstance(name[-1], Formula) else ""
+            texts[position + 1] = after.removeprefix(closing)
+            yield escape(before.removesuffix(opening), quote=False)
+            if opening or closing:
+                yield f'<span class="linnaeus-tied">{opening}'
+                yield from (*self._piece(other), f"{closing}</span>")
+            else:
+                yield from self._piece(other)
+        yield escape(texts[-1], quote=False)
+
+    def _piece(self, piece: Formula | Mention | Aside) -> Iterator[Chunk]:
+        if isinstance(piece, Formula):
+            yield piece
+        elif isinstance(piece, Mention):
+            if uri := self.target(piece):
+                start, end = f'<a class="reference internal" href="{escape(uri)}">', "</a>"
+            else:
+                start, end = ("<strong>", "</strong>") if piece.kind == "entry" else ("<span>", "</span>")
+            yield from (start, *self.inline(self.name(piece)), end)
+        else:
+            yield from ('<span class="linnaeus-aside">', *self.inline(piece.pieces), "</span>")
 
     def blocks(self, blocks: Iterable[Block]) -> Iterator[Chunk]:
         for block in blocks:

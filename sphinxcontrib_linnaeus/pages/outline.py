@@ -1,17 +1,21 @@
-"""The text of the taxonomy: a section for each family, and last the unclassified algorithms."""
+"""The text of the taxonomy: an overview, a section for each family, and last the unclassified algorithms."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..results.catalogue import Edge
+from ..results.catalogue import Catalogue, Edge
 from .card import stopped
 from .messages import _, ngettext
-from .pieces import Block, Items, Mention, Paragraph, Sentence, joined, say
+from .pieces import Block, Items, Mention, Paragraph, Sentence, joined, plain, say
 from .site import Site
-from .taxonomy import family_blocks, grouped, members, signature, title
+from .spelling import spelled
+from .taxonomy import Signature, family_blocks, grouped, members, signature, title
+
+#: The overview has this many chapters, each with so many families, whose names have so many characters.
+_AT_A_GLANCE, _EXAMPLES, _EXAMPLES_WIDTH = 6, 3, 48
 
 
 class Taxon(NamedTuple):
@@ -26,11 +30,22 @@ class Taxon(NamedTuple):
 
 class Chapter(NamedTuple):
     title: str
+    #: Those of its families; None for the algorithms that are not classified.
+    oracles: Signature | None
     taxa: tuple[Taxon, ...]
 
 
-def summary(site: Site) -> Sentence:
-    algorithms, families = len(site.catalogue.placements), len(site.catalogue.families)
+class Glance(NamedTuple):
+    """A chapter in the overview."""
+
+    chapter: Chapter
+    #: How many families it has, and the names of the chief ones.
+    size: str
+    examples: Sentence
+
+
+def summary(catalogue: Catalogue) -> Sentence:
+    algorithms, families = len(catalogue.placements), len(catalogue.families)
     return say(
         _(
             "{algorithms} in {families}. The members of a family are equivalent to one another,"
@@ -41,17 +56,41 @@ def summary(site: Site) -> Sentence:
     )
 
 
-def contents(site: Site) -> Block:
-    """The groups and their families, for an output that has no diagrams."""
+def contents(catalogue: Catalogue) -> Block:
+    """The chapters and their families, for an output that has no diagrams."""
     items = []
-    for oracles, families in grouped(site.catalogue).items():
+    for oracles, families in grouped(catalogue).items():
         names = joined([Mention(family.label, "family") for family in families], _("; "))
         items.append(Paragraph(say(_("{oracles} – {families}."), oracles=title([oracles]), families=names)))
     return Items(tuple(items))
 
 
-def chapters(site: Site) -> Iterator[Chapter]:
-    catalogue, cards = site.catalogue, site.roster.algorithms
+def overview(site: Site, catalogue: Catalogue, found: Sequence[Chapter]) -> tuple[list[Glance], list[Glance]]:
+    """The chapters with most algorithms, as many as one screen holds, and the others."""
+    sizes = {family.label: len(members(family)) for family in catalogue.families}
+    arrows = Counter(end for edge in catalogue.edges for end in (edge.particular, edge.general))
+    classified = [chapter for chapter in found if chapter.oracles]
+    largest = sorted(classified, key=lambda chapter: -sum(sizes[taxon.label] for taxon in chapter.taxa))
+    in_view = {chapter.oracles for chapter in largest[:_AT_A_GLANCE]}
+    first: list[Glance] = []
+    rest: list[Glance] = []
+    for chapter in classified:
+        room, examples = _EXAMPLES_WIDTH, []
+        # The chief families are those that were found most often, and that most others are tied to.
+        chief = sorted((taxon.label for taxon in chapter.taxa), key=lambda key: -sizes[key] - arrows[key])
+        for label in chief[:_EXAMPLES]:
+            if (length := len(site.roster.algorithms[label].readable)) <= room:
+                examples.append(Mention(label, "family"))
+                room -= length
+        size = say(ngettext("{count} family", "{count} families", len(chief)), count=len(chief))
+        glance = Glance(chapter, plain(size), joined(examples, _("; ")))
+        (first if chapter.oracles in in_view else rest).append(glance)
+    return first, rest
+
+
+def chapters(site: Site, catalogue: Catalogue, group: str) -> Iterator[Chapter]:
+    """`catalogue` is that of the group."""
+    cards = {label: card for label, card in site.roster.algorithms.items() if card.group == group}
     above: dict[str, list[Edge]] = defaultdict(list)
     below: dict[str, list[Edge]] = defaultdict(list)
     for edge in catalogue.edges:
@@ -62,16 +101,18 @@ def chapters(site: Site) -> Iterator[Chapter]:
         for family in families:
             label = family.label
             blocks = family_blocks(family, catalogue, above[label], below[label], lambda m: cards[m].aliases)
-            taxa.append(Taxon(label, cards[label].name, _words(site, members(family)), tuple(blocks)))
-        yield Chapter(title([oracles]), tuple(taxa))
+            words = f"{_words(site, members(family))}; {title([oracles])}"
+            taxa.append(Taxon(label, cards[label].name, words, tuple(blocks)))
+        yield Chapter(title([oracles]), oracles, tuple(taxa))
     if strays := [label for label in cards if label not in catalogue.placements]:
-        yield Chapter(_("Not classified"), tuple(_stray(site, label) for label in strays))
+        yield Chapter(_("Not classified"), None, tuple(_stray(site, label) for label in strays))
 
 
 def _stray(site: Site, label: str) -> Taxon:
     reason = stopped(site.printable(site.reason(label) or ""))
     sentence = say(_("{algorithm}: {reason}"), algorithm=Mention(label), reason=reason)
-    return Taxon(label, (), _words(site, [label]), (Items((Paragraph(sentence),), "links"),))
+    words = "; ".join((_words(site, [label]), _("Not classified")))
+    return Taxon(label, (), words, (Items((Paragraph(sentence),), "links"),))
 
 
 def _words(site: Site, labels: Sequence[str]) -> str:
@@ -79,7 +120,8 @@ def _words(site: Site, labels: Sequence[str]) -> str:
     words = []
     for label in labels:
         algorithm = site.roster.algorithms[label]
-        words += [label, algorithm.title, *algorithm.aliases]
+        words += [label, algorithm.title, algorithm.readable, spelled(algorithm.written.original)]
+        words += algorithm.aliases
         if placement := site.catalogue.placements.get(label):
             words += [
                 signature(placement.analysis).short(),
@@ -89,4 +131,4 @@ def _words(site: Site, labels: Sequence[str]) -> str:
                 if link.scope == "equivalent" and link.repeats == 1:
                     entry = site.library[link.target]
                     words += [entry.title, *entry.aliases]
-    return "; ".join(dict.fromkeys(words))
+    return "; ".join(dict.fromkeys(filter(None, words)))

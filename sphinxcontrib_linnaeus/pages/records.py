@@ -17,6 +17,13 @@ class Origin(NamedTuple):
     rows: tuple[int, ...] = ()
 
 
+class Enclosure(NamedTuple):
+    """A directive that may hide its content, with its expression."""
+
+    directive: Literal["only", "ifconfig", "todo"]
+    expression: str = ""
+
+
 class Written(NamedTuple):
     """An `algorithm` directive. Its source has no macros yet: they may change without a page changing."""
 
@@ -41,16 +48,22 @@ class Written(NamedTuple):
     library: str = ""
     #: The title, aliases and source that the library entry had; None if there was no such entry.
     entry: tuple[str, tuple[str, ...], Source] | None = None
-    #: The expressions of the `only` directives around it.
-    conditions: tuple[str, ...] = ()
+    #: Of the directives around it.
+    conditions: tuple[Enclosure, ...] = ()
+    #: As typed; empty for the project's main group.
+    group: str = ""
+    #: Where the title is translated: the author's own, and the stem that it would have given.
+    original: Sentence = ()
+    original_stem: str = ""
 
 
 class Wanted(NamedTuple):
     """A directive that shows results: its kind, and the names that it was given."""
 
     kind: Literal["taxonomy", "compare", "variants"]
+    #: For a taxonomy, its group.
     text: str = ""
-    conditions: tuple[str, ...] = ()
+    conditions: tuple[Enclosure, ...] = ()
 
 
 class Page(NamedTuple):

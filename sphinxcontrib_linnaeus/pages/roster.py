@@ -17,6 +17,7 @@ from .messages import _
 from .options import Options
 from .pieces import Sentence, plain
 from .records import Origin, Wanted, Written, normal
+from .spelling import spelled
 
 
 class Card(NamedTuple):
@@ -31,6 +32,13 @@ class Card(NamedTuple):
     source: Source
     problem: Problem | None
     written: Written
+    #: As its first card spells it; empty for the project's main group.
+    group: str = ""
+
+    @property
+    def readable(self) -> str:
+        """The title where no formula is typeset."""
+        return spelled(self.name) or self.title
 
     @property
     def title(self) -> str:
@@ -76,11 +84,14 @@ class Roster:
         self.wanted = wanted
         self.format = number_format or _("Algorithm %s")
         self.options = options
+        #: The name of each group, by its normal form.
+        self.groups: dict[str, str] = {}
         labels = self._labels([item.written for item in placed])
         for label, (docname, written, origin, number) in zip(labels, placed, strict=True):
             name = written.title_pieces or ((numbered(self.format, number) if number else label),)
             source, problem = self._source(written), written.problem or self._missing_entry(written)
-            algorithm = Card(label, docname, written.anchor, number, name, source, problem, written)
+            group = self.groups.setdefault(normal(written.group), written.group)
+            algorithm = Card(label, docname, written.anchor, number, name, source, problem, written, group)
             self.algorithms[label] = self.at[docname, written.anchor] = algorithm
             self.origins[label] = origin
 
@@ -94,12 +105,32 @@ class Roster:
                 self.aliased.setdefault(normal(alias), algorithm)
             if algorithm.written.label not in ("", algorithm.label):
                 self.duplicates.append((algorithm, self.labelled[normal(algorithm.written.label)]))
-        #: The first card that inserts a library entry, by the entry's name.
-        self.inserted = {a.written.library: a for a in reversed(self.algorithms.values()) if a.written.entry}
+        #: For each group, the first card that inserts a library entry, by the entry's name.
+        self.inserted: dict[str, dict[str, Card]] = {group: {} for group in ("", *self.groups.values())}
+        for algorithm in self.algorithms.values():
+            if algorithm.written.entry:
+                self.inserted[algorithm.group].setdefault(algorithm.written.library, algorithm)
         #: By the labels of the targets that stand before them.
         self.targeted = {name: a for a in reversed(self.algorithms.values()) for name in a.written.targets}
-        titled = {normal(a.written.title): a for a in reversed(self.algorithms.values()) if a.written.title}
-        self._names = titled | self.aliased | self.targeted | self._names
+        self._names = self._titled() | self.aliased | self.targeted | self._names | self._untranslated()
+
+    def _titled(self) -> dict[str, Card]:
+        """An author's own title comes before a translation, and either before one that is spelled out."""
+        cards = [a for a in reversed(self.algorithms.values()) if a.written.title]
+        titles = [(a.name, a) for a in cards] + [(a.written.original or a.name, a) for a in cards]
+        return {normal(text(title)): a for text in (spelled, plain) for title, a in titles}
+
+    def _untranslated(self) -> dict[str, Card]:
+        """By the labels that titles give in the author's own language."""
+        cards = self.algorithms.values()
+        if not any(a.written.original for a in cards):
+            return {}
+        originals = [a.written._replace(stem=a.written.original_stem or a.written.stem) for a in cards]
+        return dict(zip(map(normal, self._labels(originals)), cards, strict=True))
+
+    def group(self, name: str) -> str:
+        """A group's name as its cards have it."""
+        return self.groups.get(normal(name), name)
 
     def find(self, name: str) -> Card | None:
         """By label, failing that by alias, failing that by title."""

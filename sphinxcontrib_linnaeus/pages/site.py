@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -14,15 +14,15 @@ from ..library import Entry
 from ..results.catalogue import Catalogue, Request
 from ..results.comparison import Variants
 from ..results.source import Formula, Problem, Source
+from ..results.text import visible
 from . import card
 from .attribution import chosen_entry, declined, entry_blocks, names_in_title
 from .comparison import comparison_blocks, variant_blocks
 from .export import Heading, export
 from .messages import _
-from .options import parts
-from .pieces import Block, Mention, Paragraph, Sentence, listed, mentions, say
+from .options import BRIEF, parts
+from .pieces import Block, Mention, Paragraph, Sentence, listed, mentions, plain, say
 from .roster import Card, Roster
-from .titles import visible
 
 
 class Site:
@@ -32,16 +32,20 @@ class Site:
         self,
         roster: Roster,
         *,
-        taxonomy: bool = False,
+        taxonomies: Container[str] = (),
+        paged: bool = False,
         latin_only: bool = False,
         cache: Path | None = None,
         workers: int = 1,
         progress: Progress | None = None,
     ) -> None:
-        """`taxonomy` is whether the output has one to refer to, and `latin_only` whether pdflatex sets it."""
+        """`taxonomies` are the groups for which the output has one to refer to.
+
+        `paged` is whether the output is for print, and `latin_only` whether pdflatex sets it.
+        """
         self.roster = roster
         self.options = roster.options
-        self._taxonomy, self._latin_only = taxonomy, latin_only
+        self._taxonomies, self._paged, self._latin_only = taxonomies, paged, latin_only
         self._cache, self._workers, self._progress = cache, workers, progress
         self._cards: dict[str, tuple[Block, ...]] = {}
 
@@ -87,15 +91,36 @@ class Site:
             self.options.max_links,
             tuple(sorted(comparisons)),
             tuple(sorted(sources.keys() & variants)),
-            {a.label: names for a in cards if (names := names_in_title(a, self.options.known))},
+            {a.label: names for a in cards if (names := self._titled(a))},
             chosen | {a.label: "" for a in cards if declined(a)},
+            {a.label: a.group for a in cards if a.group},
         )
+
+    def _titled(self, algorithm: Card) -> tuple[str, ...]:
+        """The entries that a title names, in the author's own language, so that every translation agrees."""
+        if original := algorithm.written.original:
+            algorithm = algorithm._replace(written=algorithm.written._replace(title=plain(original)))
+        return names_in_title(algorithm, self.options.known)
 
     @cached_property
     def catalogue(self) -> Catalogue:
         if not self.request.algorithms:
             return Catalogue({}, {})
         return classify(self.request, cache=self._cache, workers=self._workers, progress=self._progress)
+
+    def within(self, group: str) -> Catalogue:
+        """The placements, families and edges of one group."""
+        whole, cards = self.catalogue, self.roster.algorithms
+        return Catalogue(
+            {
+                label: placement
+                for label, placement in whole.placements.items()
+                if cards[label].group == group
+            },
+            whole.problems,
+            tuple(family for family in whole.families if cards[family.label].group == group),
+            tuple(edge for edge in whole.edges if cards[edge.general].group == group),
+        )
 
     def problem(self, algorithm: Card) -> Problem | None:
         """What keeps an algorithm from being classified, unless the author wants it so."""
@@ -135,7 +160,8 @@ class Site:
         if written.show is not None:
             with suppress(ValueError):  # which is warned of
                 show = parts(written.show)
-        blocks = entry_blocks(self.library[written.library]) if written.entry and "known" in show else ()
+        cited = written.entry and ("known" in show or BRIEF in show)
+        blocks = entry_blocks(self.library[written.library]) if cited else ()
         if problem := self.problem(algorithm):
             return blocks + card.problem_blocks(self.printable(problem.message))
         placement = self.catalogue.placements.get(algorithm.label)
@@ -147,9 +173,10 @@ class Site:
             self.library,
             show=show,
             entry=written.library,
-            inserted=self.roster.inserted,
+            inserted=self.roster.inserted[algorithm.group],
             family_size=self._family_sizes.get(placement.family, 1),
-            taxonomy=self._taxonomy,
+            taxonomy=algorithm.group in self._taxonomies,
+            paged=self._paged,
         )
 
     def comparison(self, text: str) -> tuple[Block, ...]:
@@ -180,6 +207,11 @@ class Site:
         variants = self.catalogue.variants.get(label)
         if variants is None:
             return (*blocks, self.unclassified(label)), None
+        if not variants.variants:
+            note = _(
+                "No variant is shown: the equations are beyond what can be rewritten within the work budget."
+            )
+            return (*blocks, Paragraph((note,), "note")), None
         analysis = self.catalogue.placements[label].analysis
         if frozen := analysis.frozen:
             note = _("The variants are those with varying coefficients held constant: {names}.")
@@ -189,6 +221,12 @@ class Site:
             blocks += variant_blocks(number, variant, equations, analysis)
         if variants.truncated:
             blocks.append(Paragraph(say(_("There are more variants than are shown.")), "note"))
+        if unsearched := self.catalogue.unsearched.get(label):
+            note = _(
+                "From variant {number} on, no documented algorithm was looked for:"
+                " the search ran out of its work budget."
+            )
+            blocks.append(Paragraph(say(note, number=len(variants.variants) - unsearched + 1), "note"))
         return tuple(blocks), variants
 
     def search_words(self, algorithm: Card) -> str:
@@ -228,7 +266,10 @@ class Site:
             name: Heading(name, entry.title, entry.aliases, references=entry.references)
             for name, entry in self.options.known.items()
         }
-        return export(self.catalogue, headings, known)
+        document = export(self.catalogue, headings, known)
+        for record in document["algorithms"]:
+            record["group"] = self.roster.algorithms[record["label"]].group or None
+        return document
 
 
 def _unaligned(body: str) -> str:

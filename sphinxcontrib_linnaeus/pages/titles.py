@@ -12,14 +12,6 @@ _WORD = re.compile(r"(?<![\\\w])[^\W\d_]{2,}(?![\w\[(^])")
 _INDEXED = re.compile(r"[_^\[]|<-|←|\\")
 #: No title, and no left side, is longer than this.
 _LOOKED_AT = 300
-_ESCAPES = {"\a": r"\a", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\v": r"\v"}
-
-
-def visible(text: str) -> str:
-    """Control characters as the escapes that most likely made them."""
-    return re.sub(
-        r"[\x00-\x08\x0b-\x1f\x7f]", lambda match: _ESCAPES.get(match[0], f"\\x{ord(match[0]):02x}"), text
-    )
 
 
 def _left_side(line: str) -> str | None:

@@ -24,6 +24,8 @@ class Request:
     #: By label: the entries that a title names, and the entry that an author chose, or "" for none.
     titled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     chosen: Mapping[str, str] = field(default_factory=dict)
+    #: By label, unless it is the main one. Only algorithms of one group are linked.
+    groups: Mapping[str, str] = field(default_factory=dict)
 
 
 class Listing(NamedTuple):
@@ -100,3 +102,5 @@ class Catalogue:
     variants: Mapping[str, Variants] = field(default_factory=dict)
     #: The library entries that cannot be read, by name.
     known_problems: Mapping[str, Problem] = field(default_factory=dict)
+    #: By label: how many of the last variants the budget left uncompared with the documented algorithms.
+    unsearched: Mapping[str, int] = field(default_factory=dict)

@@ -113,6 +113,28 @@ def test_gettext_takes_titles_and_a_translated_one_is_used_in_links(book):
     assert "Abstieg" in links(build.card("тяжёлый"))["b.html#gd"]
 
 
+def test_a_title_resolves_in_its_own_language_and_in_translation(site):
+    site.page(
+        "a.rst",
+        ".. |big| replace:: Heavy\n\n",
+        rst("Plain *descent*", s.GRADIENT),
+        rst("|big| ball", s.HEAVY_BALL, label="hb"),
+        rst("Again", s.GRADIENT_PLAIN, same_as="Plain descent"),
+        ".. algorithm-compare:: Plain descent, Heavy ball\n\n.. algorithm-variants:: Heavy ball\n",
+    )
+    site.page("b.md", "{algo}`Plain descent` {algo}`plain-descent` {algo}`Abstieg` {algo}`Heavy ball`\n")
+    titles = {"Plain *descent*": "Abstieg", "|big| ball": "Again", "Again": "Noch einmal"}
+    site.write(
+        "locales/de/LC_MESSAGES/a.po", "".join(f'msgid "{a}"\nmsgstr "{b}"\n\n' for a, b in titles.items())
+    )
+    site.page("c.md", "{algo}`Again`\n")
+    build = site.build(language="de")
+    assert build.warnings == []
+    found = [link["href"] for name in "bc" for link in build.page(name).select("section > p > a")]
+    assert found == ["a.html#abstieg"] * 3 + ["a.html#hb", "a.html#noch-einmal"]
+    assert build.page("a").select_one(".linnaeus-comparison p").text == "Abstieg compared with Again"
+
+
 def test_the_taxonomy_page_is_automatic_unless_a_page_has_it(site):
     site.page("a.rst", rst("Gradient", s.GRADIENT, label="gd"))
     before = set(site.source.rglob("*"))

@@ -5,6 +5,10 @@ from support import samples as s
 from support.samples import links, words
 from support.sites import myst, rst
 
+from sphinxcontrib_linnaeus.catalogue.listing import nearest
+from sphinxcontrib_linnaeus.results.catalogue import Listing
+from sphinxcontrib_linnaeus.results.links import Link
+
 
 def test_a_card_has_a_number_a_title_equations_and_its_analysis(site):
     site.page("a.rst", rst("Douglas–Rachford", s.DOUGLAS_RACHFORD, label="dr", aliases="DR, Lions–Mercier"))
@@ -135,6 +139,41 @@ def test_show_chooses_the_parts(site):
         ["family", "symbols"],
     ]
     assert build.card("b").select_one(".linnaeus-equations")
+
+
+def in_view(card, selector):
+    return [element for element in card.select(selector) if not element.find_parent("details")]
+
+
+def test_by_default_the_analysis_is_folded_and_a_part_that_is_asked_for_is_not(site):
+    shows = {"a": {}, "b": {"show": "all"}, "c": {"show": "brief, transfer"}}
+    build = site.page("a.rst", *(rst("", s.GRADIENT, label=k, **show) for k, show in shows.items())).build()
+    assert sorted(parts(build.card("a"))) == sorted(parts(build.card("b"))) == sorted(parts(build.card("c")))
+    assert [[part["class"][1] for part in in_view(build.card(k), ".linnaeus-part")][2:] for k in "ac"] == [
+        [],
+        ["linnaeus-transfer"],
+    ]
+    assert in_view(build.card("b"), ".linnaeus-realization")
+
+
+def test_a_card_shows_its_equivalents_and_a_handful_of_plain_relatives(site):
+    steps = [myst(f"Step {n}", s.GRADIENT.replace(" t ", f" {n} "), label=f"s{n}") for n in range(2, 9)]
+    others = {"gd": s.GRADIENT, "same": s.GRADIENT_PLAIN, "hb": s.HEAVY_BALL, "nag": s.NESTEROV}
+    site.page("a.md", *steps, *(myst(label, body, label=label) for label, body in others.items()))
+    card = site.build().card("gd")
+    shown = [item.a["href"] for item in in_view(card, ".linnaeus-links > li")]
+    assert shown == ["#same", "#hb", "#nag", "#s2", "#s3"] and len(links(card)) == 10
+    printed = site.build("latex").text("book.tex")
+    assert "5 relations are not listed." in printed and "more relations" not in printed
+    assert "Transfer function" in printed and "realization" not in printed
+    assert "5 more relations" in site.build("latex", linnaeus_show="all").text("book.tex")
+
+
+def test_a_formal_link_is_never_among_the_nearest():
+    natural = Link("a", "b", "special-case", ("conjugate",))
+    formal = Link("a", "c", "equivalent", ("oracle",), formality="range")
+    listings = nearest("a", [Listing(formal, True), Listing(natural, True)], dict.fromkeys("bc", (0, 0)))
+    assert listings == ((natural, True), (formal, False))
 
 
 def test_a_bad_show_does_not_cost_the_card(site):

@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import pickle
@@ -5,6 +6,7 @@ import random
 import subprocess
 import sys
 import zlib
+from pathlib import Path
 
 import pytest
 from support import samples as s
@@ -203,3 +205,27 @@ def test_the_environment_holds_no_results(book):
     book.build()
     environment = pickle.loads((book.root / "build/doctrees/environment.pickle").read_bytes())
     assert len(pickle.dumps(environment.domaindata["linnaeus"])) < 3 * 700
+
+
+def test_a_cache_folder_that_cannot_be_written_costs_only_time(book, monkeypatch):
+    def refusing(write):
+        def refuse(path, *arguments, **options):
+            if book.root / "build/doctrees" in path.parents:
+                raise PermissionError(errno.EACCES, "Permission denied")
+            return write(path, *arguments, **options)
+
+        return refuse
+
+    book.build()
+    # Permissions would not stop root.
+    with monkeypatch.context() as patch:
+        for name in ("write_text", "write_bytes"):
+            patch.setattr(Path, name, refusing(getattr(Path, name)))
+        unchanged = book.build()
+        assert (unchanged.warnings, unchanged.written) == ([], set())
+        assert not list(unchanged.out.glob(".linnaeus*"))
+        book.page("b.md", myst("Nesterov", s.NESTEROV, label="hb"))
+        assert_same(book, book.build(), book.build(folder="changed"))
+    book.page("b.md", myst("Ball", s.HEAVY_BALL, label="hb"))
+    assert_same(book, book.build(), book.build(folder="restored"))
+    assert not list(unchanged.out.glob(".linnaeus*"))

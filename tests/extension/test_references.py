@@ -1,9 +1,14 @@
 import json
+import re
+import zlib
 
 import pytest
 from sphinx.util.inventory import InventoryFile
 from support import samples as s
 from support.sites import EXTENSIONS, Site, myst, rst
+
+from sphinxcontrib_linnaeus.pages.spelling import spelled
+from sphinxcontrib_linnaeus.results.source import Formula
 
 
 def references(page):
@@ -120,6 +125,39 @@ def test_the_index_and_the_search_know_titles_and_aliases(book):
         item[4] for item in search["objects"][""]
     }
     assert search["terms"]["steepest"] == search["docnames"].index("a")
+
+
+@pytest.mark.parametrize(
+    "tex, text",
+    [
+        (r"\ell_1", "ℓ₁"),
+        (r"O(1/k^{2})", "O(1/k²)"),
+        (r"\frac{\alpha}{1 - \beta}", "α/(1 - β)"),
+        (r"\mathrm{HB}\left(\sqrt{\mu}\right)", "HB(√μ)"),
+        (r"x_{k+1} \le A^\top", "x_(k+1) ≤ Aᵀ"),
+        (r"\unknown{" * 300, "unknown" * 100 + "…"),
+    ],
+)
+def test_a_formula_is_spelled_out(tex, text):
+    assert spelled((Formula(tex, tex),)) == text
+
+
+def test_a_titles_formula_is_readable_in_the_index_and_in_references(site):
+    site.page("a.rst", rst(r":math:`\ell_1` descent with :math:`\alpha`", s.GRADIENT, label="gd"))
+    build = site.page("b.rst", ":ref:`gd` :algo:`ℓ₁ descent with α`\n").build()
+    assert build.warnings == []
+    assert build.page("genindex").find("a", href="a.html#gd").text == "ℓ₁ descent with α"
+    assert references(build.page("b"))[0] == ("ℓ₁ descent with α", "a.html#gd")
+
+
+def test_line_breaks_and_control_characters_in_an_entry_leave_the_inventory_whole(site):
+    site.configure(linnaeus_entries=["own.toml"])
+    build = site.write("own.toml", s.UNTIDY_ENTRY).page("a.rst", rst("", "", library="untidy")).build()
+    assert build.warnings == []
+    lines = zlib.decompress((build.out / "objects.inv").read_bytes().split(b"\n", 4)[4]).decode().splitlines()
+    assert all(line.isprintable() and re.search(r" \w+:\w+ -?\d ", line) for line in lines)
+    record = build.algorithm("untidy")
+    assert (record["title"], record["aliases"]) == (r"Two lines \beta", ["One more", r"Bell\a\x9b"])
 
 
 def test_another_project_can_link_through_intersphinx(book, tmp_path):

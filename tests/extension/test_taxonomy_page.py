@@ -159,11 +159,12 @@ def test_a_taxonomy_of_nothing_says_so(site):
 
 def test_only_pages_that_need_them_load_our_files(html):
     def ours(name):
-        return re.findall(r"_static/(linnaeus\.\w+)", html.text(name))
+        return re.findall(r"_static/(linnaeus[\w.-]+)", html.text(name))
 
     assert ours("index.html") == []
-    assert ours("gradients.html") == ["linnaeus.css"]
-    assert ours("taxonomy.html") == ["linnaeus.css", "linnaeus.js"]
+    assert ours("gradients.html") == ["linnaeus.css", "linnaeus-scrolling.js"]
+    assert ours("taxonomy.html") == ["linnaeus.css", "linnaeus.js", "linnaeus-scrolling.js"]
+    assert ours("search.html") == ["linnaeus-search.js"]
 
 
 @pytest.mark.parametrize("builder", ["html", "latex"])

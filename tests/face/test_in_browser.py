@@ -3,7 +3,8 @@
 import re
 
 import pytest
-from support.browser import BROKEN_FORMULAS, Visit, chromium
+from playwright.sync_api import expect
+from support.browser import BROKEN_FORMULAS, LEAST_CONTRAST, PHONE, Visit
 from support.manual import build_manual
 from support.sites import Site
 from support.specimen import write_crowd, write_specimen
@@ -11,30 +12,6 @@ from support.specimen import write_crowd, write_specimen
 from sphinxcontrib_linnaeus.pages.taxonomy import family_id
 
 THEMES = ["alabaster", "furo", "sphinx_book_theme", "sphinx_rtd_theme"]
-PHONE = {"width": 375, "height": 700}
-
-#: The least contrast, as WCAG defines it, of the elements' colour against what lies behind them.
-LEAST_CONTRAST = """(elements, property) => {
-    const canvas = document.createElement('canvas').getContext('2d', {willReadFrequently: true});
-    const luminance = colours => {
-        for (const c of ["white", ...colours]) { canvas.fillStyle = c; canvas.fillRect(0, 0, 1, 1); }
-        const [r, g, b] = [...canvas.getImageData(0, 0, 1, 1).data]
-            .map(v => v / 255).map(v => v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4);
-        return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
-    };
-    return Math.min(...elements.map(element => {
-        const behind = [];
-        for (let e = element; e; e = e.parentElement) behind.unshift(getComputedStyle(e).backgroundColor);
-        const ratio = luminance([...behind, getComputedStyle(element)[property]]) / luminance(behind);
-        return Math.max(ratio, 1 / ratio);
-    }));
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")
@@ -95,25 +72,33 @@ def test_a_click_on_a_box_reaches_its_family(taxonomy):
         ("kugel trage", ["hb"]),
         ("douglas-rachford", ["dr"]),
         ("prox", ["dr"]),
+        ("two proxes", ["dr"]),
+        ("oracle-equivalence class", ["dr"]),
         ("no such thing", []),
     ],
 )
 def test_the_filter_narrows_by_name_alias_or_oracle(taxonomy, query, families):
     taxonomy.fill(".linnaeus-filter input", query)
     assert shown(taxonomy) == families
-    assert taxonomy.locator(".linnaeus-figure .linnaeus-box:not(.linnaeus-unmatched)").count() == len(
-        families
-    )
-    assert taxonomy.inner_text("output") == ("Showing 1 of 6" if families else "Nothing matches.")
+    assert taxonomy.locator(".linnaeus-match:visible").count() == len(families)
+    assert taxonomy.inner_text("output") == ("Showing 1 of 5 families" if families else "Nothing matches.")
     taxonomy.fill(".linnaeus-filter input", "")
     assert len(shown(taxonomy)) == 5
+
+
+def test_the_filter_counts_families_as_the_summary_does_and_the_unclassified_apart(taxonomy):
+    assert "in 5 families" in taxonomy.inner_text(".linnaeus-taxonomy > p")
+    taxonomy.fill(".linnaeus-filter input", "not classified")
+    assert taxonomy.inner_text("output") == "Showing 0 of 5 families, and 1 not classified"
 
 
 def test_a_link_to_a_hidden_family_clears_the_filter(taxonomy):
     taxonomy.fill(".linnaeus-filter input", "buffer")
     taxonomy.click(f'.linnaeus-taxon:visible a[href="#{family_id("gd")}"]')
     assert len(shown(taxonomy)) == 5
-    assert taxonomy.input_value(".linnaeus-filter input") == ""
+    assert taxonomy.input_value(".linnaeus-filter input") == "" and "filter" not in taxonomy.url
+    taxonomy.go_back()
+    assert (taxonomy.input_value(".linnaeus-filter input"), shown(taxonomy)) == ("buffer", ["hb"])
 
 
 def test_without_javascript_everything_is_there(browser, themed):
@@ -127,9 +112,9 @@ def test_without_javascript_everything_is_there(browser, themed):
 def test_a_fold_opens_from_the_keyboard(browser, themed):
     with Visit(browser, themed("furo")) as visit:
         page = visit.open("gradients.html")
-        fold = page.locator("#hb .linnaeus-realization details")
+        fold = page.locator("#hb .linnaeus-machinery > details")
         assert not fold.locator(".linnaeus-formula").first.is_visible()
-        fold.locator("summary").focus()
+        fold.locator("summary").first.focus()
         page.keyboard.press("Enter")
         assert fold.locator(".linnaeus-formula").first.is_visible()
 
@@ -142,8 +127,11 @@ def test_on_a_phone_wide_things_scroll_and_the_page_does_not(browser, themed, th
             page.evaluate("document.querySelectorAll('.linnaeus-fold').forEach(fold => fold.open = true)")
             assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], name
         formula = page.locator("#wide .linnaeus-transfer .linnaeus-formula").first
-        scrolled = "e => Math.max(...[e, e.firstElementChild].map(e => (e.scrollLeft = 999, e.scrollLeft)))"
-        assert formula.evaluate(scrolled) > 0
+        expect(formula).to_have_attribute("data-linnaeus-more", "right")
+        expect(formula).to_have_css("background-image", re.compile("gradient"))
+        assert formula.evaluate("e => (e.scrollLeft = 999, e.scrollLeft)") > 0
+        expect(formula).to_have_attribute("data-linnaeus-more", "left")
+        expect(page.locator("#gd .linnaeus-equations")).to_have_css("background-image", "none")
         assert (visit.errors, visit.refused) == ([], [])
 
 
@@ -181,8 +169,8 @@ def test_text_and_arrows_stand_out(browser, themed, theme, scheme):
 
 
 def test_our_files_name_no_other_host(themed):
-    for name in ("linnaeus.css", "linnaeus.js"):
-        assert not re.search(r"https?:|url\(|@import", (themed("alabaster") / "_static" / name).read_text())
+    texts = [path.read_text("utf-8") for path in themed("alabaster").glob("_static/linnaeus*")]
+    assert len(texts) == 4 and not re.search(r"https?:|url\(|@import", "".join(texts))
 
 
 def test_a_long_taxonomy_is_typeset_in_turns_and_on_the_screen_first(browser, site):

@@ -1,12 +1,16 @@
 """The PDF compiles, with no undefined reference and no formula or diagram wider than the page."""
 
 import re
+import textwrap
 
 import pytest
 from support.manual import build_manual, run
 from support.programs import require
+from support.samples import UNTIDY_ENTRY
 from support.sites import rst
-from support.specimen import HEAVY_BALL, write_specimen
+from support.specimen import GRADIENT_DESCENT, HEAVY_BALL, write_specimen
+
+from sphinxcontrib_linnaeus.pages.spelling import SYMBOLS
 
 OVERFULL = re.compile(r"Overfull \\hbox .*\n((?:.+\n)+)")
 FAULTS = re.compile(
@@ -49,6 +53,43 @@ def test_greek_in_a_title_or_in_the_index_does_not_stop_pdflatex(site):
     pdf, faults = compiled(site.build("latex").out)
     assert faults == []
     assert "α–β" in run("pdftotext", pdf, "-").replace("𝛼", "α").replace("𝛽", "β")
+
+
+def test_every_symbol_of_a_spelled_title_and_an_untidy_entry_compile(site):
+    site.configure(linnaeus_entries=["own.toml"])
+    tex = [f"\\{name}{{x}}^2_3" for name in SYMBOLS if name != "\\"]
+    cards = [rst(f":math:`{' '.join(tex[n : n + 4])}`", "x", no_classify=True) for n in range(0, len(tex), 4)]
+    site.write("own.toml", UNTIDY_ENTRY).page("a.rst", *cards, rst("", "", library="untidy"))
+    pdf, faults = compiled(site.build("latex").out)
+    assert faults == []
+    assert r"Two lines \beta" in run("pdftotext", pdf, "-")
+
+
+def test_a_card_compiles_wherever_it_stands(site):
+    def nested(text, *openings):
+        for opening in reversed(openings):
+            first, _, _ = opening.rpartition("\n")
+            text = opening + textwrap.indent(text, "   ")[0 if first else 3 :] + "\n"
+        return text
+
+    branching = "x[k+1] = prox_h(t, prox_f(t, x[k]) + prox_g(t, x[k]))"
+    inner = rst("Ball", HEAVY_BALL) + rst("Branching", branching)
+    everything = inner + ".. algorithm-compare:: ball branching\n\n.. algorithm-taxonomy::\n\n"
+    site.configure(linnaeus_library=False)
+    site.page(
+        "a.rst",
+        rst("Descent", GRADIENT_DESCENT),
+        nested(everything, *["-  "] * 4),
+        nested(inner, *["#. "] * 4, "-  ", "-  "),
+        nested(inner, ".. note::\n\n"),
+        nested(inner, ".. topic:: Aside\n\n"),
+        nested(inner, ".. list-table::\n\n", "*  ", "-  "),
+        "Text [#]_\n\n" + nested(rst("Ball", HEAVY_BALL), ".. [#] Note\n\n"),
+    )
+    build = site.build("latex")
+    assert build.warnings == []
+    pdf, _faults = compiled(build.out)
+    assert run("pdftotext", pdf, "-").count("Related algorithms") == 12
 
 
 def test_faults_would_be_noticed(site):

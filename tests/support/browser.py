@@ -24,6 +24,25 @@ BROKEN_FORMULAS = """() => [...document.querySelectorAll('.math')]
         || e.querySelector('mjx-merror, [data-mjx-error], [style*="color: red"], [mathcolor="red"]'))
     .map(e => e.textContent || e.innerHTML.slice(0, 300))"""
 
+#: The least contrast, as WCAG defines it, of the elements' colour against what lies behind them.
+LEAST_CONTRAST = """(elements, property) => {
+    const canvas = document.createElement('canvas').getContext('2d', {willReadFrequently: true});
+    const luminance = colours => {
+        for (const c of ["white", ...colours]) { canvas.fillStyle = c; canvas.fillRect(0, 0, 1, 1); }
+        const [r, g, b] = [...canvas.getImageData(0, 0, 1, 1).data]
+            .map(v => v / 255).map(v => v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4);
+        return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
+    };
+    return Math.min(...elements.map(element => {
+        const behind = [];
+        for (let e = element; e; e = e.parentElement) behind.unshift(getComputedStyle(e).backgroundColor);
+        const ratio = luminance([...behind, getComputedStyle(element)[property]]) / luminance(behind);
+        return Math.max(ratio, 1 / ratio);
+    }));
+}"""
+
+PHONE = {"width": 375, "height": 700}
+
 
 @contextlib.contextmanager
 def chromium():
@@ -68,6 +87,11 @@ class Visit:
 
     def open(self, path, typeset=True):
         self.page.goto(self._root + path)
+        return self.settled(typeset)
+
+    def settled(self, typeset=True):
+        """The page, once it is loaded and typeset."""
+        self.page.wait_for_load_state()
         if typeset and self.page.query_selector(".math"):
             self.page.wait_for_function("window.MathJax?.startup?.document", timeout=120_000)
             self.page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => null)")

@@ -48,6 +48,15 @@ NONLINEAR = r"""
 y_k = \nabla f(x_k)
 x_{k+1} = x_k - t x_k y_k
 """
+#: A library file with line breaks and control characters in every text.
+UNTIDY_ENTRY = r"""
+[untidy]
+title = "Two\n\nlines \beta"
+aliases = ["One\r\nmore", "Bell\u0007\u009b", "\u2028"]
+summary = "Null\u0000 and\u001b escape"
+references = ["Form\ffeed,\n\nand delete\u007f"]
+body = 'x[k+1] = x[k] - t*grad_f(x[k])'
+"""
 
 
 def words(element):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import unicodedata
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, cast
 
 from docutils import nodes
 from sphinx import addnodes
@@ -12,8 +13,11 @@ from sphinx.transforms import SphinxTransform
 
 from ...pages.pieces import Piece, plain
 from ...pages.records import Page, Written, normal
+from ...pages.spelling import spelled
 from ...results.source import Formula
 from ..domain import LinnaeusDomain
+from ..hiding import conditions
+from ..index import index_entries
 from ..nodes import linnaeus_card, linnaeus_directive
 
 if TYPE_CHECKING:
@@ -33,23 +37,16 @@ def slug(name: str) -> str:
     return f"algorithm-{plain}" if plain.startswith(("index-", "equation-")) else plain
 
 
-def _conditions(node: nodes.Element) -> tuple[str, ...]:
-    found = []
-    while node.parent is not None:
-        node = node.parent
-        if isinstance(node, addnodes.only):
-            found.append(node["expr"])
-    return tuple(found)
-
-
-def _pieces(node: nodes.Node) -> list[Piece]:
-    if isinstance(node, nodes.math):
-        return [Formula(node.astext(), node.astext())]
-    if isinstance(node, nodes.Text):
-        return [node.astext()]
-    if isinstance(node, (nodes.raw, nodes.footnote_reference, nodes.system_message)):
-        return []
-    return [piece for child in node.children for piece in _pieces(child)]
+def _pieces(children: Iterable[nodes.Node], substitutions: Mapping[str, nodes.Element]) -> Iterator[Piece]:
+    for node in children:
+        if isinstance(node, nodes.math):
+            yield Formula(node.astext(), node.astext())
+        elif isinstance(node, nodes.Text):
+            yield node.astext()
+        elif isinstance(node, nodes.substitution_reference) and node["refname"] in substitutions:
+            yield from _pieces(substitutions[node["refname"]].children, {})
+        elif not isinstance(node, (nodes.raw, nodes.footnote_reference, nodes.system_message)):
+            yield from _pieces(node.children, substitutions)
 
 
 class CollectAlgorithms(SphinxTransform):
@@ -64,35 +61,36 @@ class CollectAlgorithms(SphinxTransform):
             if isinstance(node, linnaeus_card):
                 algorithms.append((self._card(node), origin))
             else:
-                wanted.append((node["wanted"]._replace(conditions=_conditions(node)), origin))
+                wanted.append((node["wanted"]._replace(conditions=conditions(node)), origin))
         if algorithms or wanted:
             LinnaeusDomain.of(self.env).pages[self.env.docname] = Page(tuple(algorithms), tuple(wanted))
 
     def _card(self, card: linnaeus_card) -> Written:
         written: Written = card.attributes.pop("written")
-        pieces = tuple(_pieces(card[0]))
+        pieces = tuple(_pieces(card[0].children, {}))
+        original = tuple(_pieces(card.attributes.pop("typed_title"), self.document.substitution_defs))
         title = " ".join(plain(pieces).split())
         targets = tuple(card["names"])
-        name = written.label or next(iter(targets), "") or written.library or title
+        given = written.label or next(iter(targets), "") or written.library
+        name = given or title
         stem = slug(name) if name else "algorithm"
         anchor = self._anchor(card, stem)
         card["anchor"] = anchor
         # Sphinx numbers the card, and names its targets, by this.
-        card["name"] = title or name or anchor
-        entries = [
-            ("single", text.replace(";", ","), anchor, "main" if text == title else "", None)
-            for text in dict.fromkeys(filter(None, (title, *written.aliases)))
-        ]
-        if entries:
-            card.insert(1, addnodes.index(entries=entries))
-        return written._replace(
+        card["name"] = spelled(pieces) or name or anchor
+        written = written._replace(
             title=title,
             title_pieces=pieces,
             stem=stem,
             anchor=anchor,
             targets=targets,
-            conditions=_conditions(card),
+            conditions=conditions(card),
         )
+        if cast(nodes.Element, card[0]).get("translated") and original != pieces:
+            written = written._replace(original=original, original_stem=slug(given or plain(original)))
+        if entries := index_entries(written):
+            card.insert(1, addnodes.index(entries=entries))
+        return written
 
     def _anchor(self, card: linnaeus_card, wish: str) -> str:
         """Make this the card's first id, or something like it if a section or another card has it."""
@@ -110,17 +108,18 @@ class CollectAlgorithms(SphinxTransform):
         return anchor
 
 
+def referred(node: addnodes.pending_xref) -> str:
+    """The name that a cross-reference gives, if it could be an algorithm's."""
+    return normal(node.get("reftargetid") or node["reftarget"]) if node["reftype"] in _REFERENCE_TYPES else ""
+
+
 def note_references(app: Sphinx, doctree: nodes.document) -> None:
     """Keep the targets of cross-references, so that a page is written again when one of them changes.
 
     This waits for `doctree-read`, because MyST makes its references only just before.
     """
     domain, docname = LinnaeusDomain.of(app.env), app.env.docname
-    targets = {
-        normal(node.get("reftargetid") or node["reftarget"])
-        for node in doctree.findall(addnodes.pending_xref)
-        if node["reftype"] in _REFERENCE_TYPES
-    }
+    targets = {name for node in doctree.findall(addnodes.pending_xref) if (name := referred(node))}
     page = domain.pages.get(docname, Page())
     if page.wanted:
         domain.note_formulas(docname)

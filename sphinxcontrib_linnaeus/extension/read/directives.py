@@ -15,11 +15,13 @@ from sphinx.util.typing import OptionSpec
 from ...pages import titles
 from ...pages.records import Origin, Wanted, Written
 from ...results.source import Place, Problem, Source
+from ...results.text import one_line, visible
 from ..context import formula_node
 from ..domain import LinnaeusDomain
 from ..nodes import linnaeus_card, linnaeus_request, linnaeus_title
 from .origins import in_docstring
 
+_GROUP = "linnaeus:group"
 _ROLES = ("parameters", "operators", "oracles")
 #: What YAML makes of a TeX command in double quotes.
 _MANGLED = re.compile(r"[\a\b\v\f\r\x1b\x85\u2028\u2029]|\t(?:au|heta|ilde|ext)|\n(?:u|abla)\b")
@@ -39,6 +41,21 @@ class _Located(SphinxDirective):
         # autodoc names a docstring without a file where it knows of none.
         return Origin(source if source.startswith("docstring of") else os.path.abspath(source), line or 1)
 
+    def group(self) -> str:
+        """The directive's own, or else the page's."""
+        return one_line(self.options.get("group", self.env.ref_context.get(_GROUP)) or "")
+
+
+class GroupDirective(SphinxDirective):
+    """Sets the group for the rest of the page."""
+
+    optional_arguments = 1
+    final_argument_whitespace = True
+
+    def run(self) -> list[nodes.Node]:
+        self.env.ref_context[_GROUP] = " ".join(self.arguments)
+        return []
+
 
 class AlgorithmDirective(_Located):
     has_content = True
@@ -46,7 +63,8 @@ class AlgorithmDirective(_Located):
     final_argument_whitespace = True
     option_spec: ClassVar[OptionSpec] = {
         **dict.fromkeys(
-            ("label", "name", "aliases", "same-as", "known-as", "library", *_ROLES), directives.unchanged
+            ("label", "name", "aliases", "same-as", "known-as", "library", "group", *_ROLES),
+            directives.unchanged,
         ),
         "class": directives.class_option,
         "show": directives.unchanged,
@@ -58,21 +76,22 @@ class AlgorithmDirective(_Located):
 
     def run(self) -> list[nodes.Node]:
         typed = self._from_python(self._typed())
-        aliases = [" ".join(titles.visible(alias).split()) for alias in self._option("aliases").split(",")]
+        aliases = map(one_line, self._option("aliases").split(","))
         written = Written(
             Source(
                 typed.body, self._option("parameters"), self._option("operators"), self._option("oracles")
             ),
-            label=" ".join(titles.visible(self._label().partition("\n")[0]).split()),
+            label=one_line(self._label().partition("\n")[0]),
             aliases=tuple(dict.fromkeys(filter(None, aliases))),
             classify="no-classify" not in self.options,
             problem=typed.problem or self._mangled_option(),
             show=self.options.get("show"),
             same_as=" ".join(self._option("same-as").split()) if "same-as" in self.options else None,
             known_as=" ".join(self._option("known-as").split()) if "known-as" in self.options else None,
-            library=self._option("library").strip(),
+            library=one_line(self._option("library")),
+            group=self.group(),
         )
-        text = titles.visible(typed.title)
+        text = visible(typed.title)
         children, messages = self.state.inline_text(text, self.lineno) if text else ([], [])
         if written.library:
             written, default = self._from_library(written)
@@ -84,6 +103,8 @@ class AlgorithmDirective(_Located):
         card = linnaeus_card("", title, formula_node("", self.env.docname), docname=self.env.docname)
         card["classes"] += self.options.get("class", [])
         card["written"], card["origin"] = written, typed.origin
+        # A translation replaces the title's children.
+        card["typed_title"] = tuple(children)
         self.set_source_info(card)
         self.set_source_info(title)
         return [card, *messages]
@@ -194,14 +215,21 @@ class _Request(_Located):
 
     def run(self) -> list[nodes.Node]:
         node = linnaeus_request(docname=self.env.docname)
-        node["wanted"] = Wanted(self.kind, " ".join(" ".join(self.arguments).split()))
+        node["wanted"] = Wanted(self.kind, self.text())
         node["origin"] = self.origin()
         self.set_source_info(node)
         return [node]
 
+    def text(self) -> str:
+        return " ".join(" ".join(self.arguments).split())
+
 
 class TaxonomyDirective(_Request):
     kind = "taxonomy"
+    option_spec: ClassVar[OptionSpec] = {"group": directives.unchanged}
+
+    def text(self) -> str:
+        return self.group()
 
 
 class CompareDirective(_Request):

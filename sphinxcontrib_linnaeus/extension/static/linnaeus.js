@@ -6,6 +6,9 @@
   const FORMULAS_AT_ONCE = 200;
   const FORMULAS_IN_A_TURN = 25;
   const PAUSE_MS = 20;
+  // Of a filtered diagram. At a lesser scale its words could not be read, so it scrolls instead.
+  const MARGIN = 4;
+  const LEAST_SCALE = 0.9;
 
   const all = (root, selector) => [...root.querySelectorAll(selector)];
 
@@ -13,55 +16,130 @@
   const folded = (text) =>
     text.normalize("NFKD").replace(/[\p{M}'’]/gu, "").toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ");
 
-  function addFilter(taxonomy) {
-    const entries = all(taxonomy, "[data-words]").map((element) => [element, folded(element.dataset.words)]);
+  // Show the matches of a diagram with their neighbours, and no more of it. Returns whether it has any.
+  function focusOn(figure, matches) {
+    const near = new Set();
+    for (const arrow of all(figure, ".linnaeus-arrow")) {
+      const { from, to } = arrow.dataset;
+      const touches = !matches || matches.has(from) || matches.has(to);
+      if (touches) near.add(from).add(to);
+      arrow.classList.toggle("linnaeus-unmatched", !touches);
+    }
+    for (const box of all(figure, ".linnaeus-box")) {
+      const matched = Boolean(matches?.has(box.dataset.key));
+      const shown = !matches || near.has(box.dataset.key) || (matched && box.matches(".linnaeus-box-own"));
+      box.classList.toggle("linnaeus-match", matched && shown);
+      box.classList.toggle("linnaeus-unmatched", !shown);
+    }
+    return Boolean(figure.querySelector(".linnaeus-box:not(.linnaeus-unmatched)"));
+  }
+
+  // Fit a drawing to what it shows, at the scale that it has as a whole.
+  const wholes = new Map();
+  function crop(drawing, filtered) {
+    const names = ["viewBox", "width", "height", "style"];
+    if (!wholes.has(drawing)) wholes.set(drawing, names.map((name) => drawing.getAttribute(name)));
+    names.forEach((name, position) => drawing.setAttribute(name, wholes.get(drawing)[position]));
+    if (filtered) {
+      const { x, y, width, height } = drawing.getBBox();
+      const scale = drawing.getAttribute("width") / drawing.viewBox.baseVal.width;
+      drawing.setAttribute("viewBox", [x - MARGIN, y - MARGIN, width + 2 * MARGIN, height + 2 * MARGIN].join(" "));
+      drawing.setAttribute("width", (width + 2 * MARGIN) * scale);
+      drawing.setAttribute("height", (height + 2 * MARGIN) * scale);
+      drawing.style.minWidth = `${width * LEAST_SCALE}px`;
+    }
+    centre(drawing);
+  }
+
+  // On the match with most arrows, if there is a match.
+  function centre(drawing) {
+    const frame = drawing.parentElement;
+    const ends = all(drawing, ".linnaeus-arrow").flatMap(({ dataset }) => [dataset.from, dataset.to]);
+    const arrows = (box) => ends.filter((end) => end === box.dataset.key).length;
+    const [middle = drawing] = all(drawing, ".linnaeus-match").sort((a, b) => arrows(b) - arrows(a));
+    const [inner, outer] = [middle.getBoundingClientRect(), frame.getBoundingClientRect()];
+    frame.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+  }
+
+  // `parameter` is the filter's name in the address.
+  function addFilter(taxonomy, parameter) {
+    const prose = (element) => {
+      const copy = element.cloneNode(true);
+      for (const formula of all(copy, ".math")) formula.remove();
+      return copy.textContent;
+    };
+    const entries = all(taxonomy, "[data-words]");
+    const families = all(taxonomy, ".linnaeus-taxon");
+    const names = entries.map((element) => folded(element.dataset.words));
+    let texts;
     const bar = Object.assign(document.createElement("div"), { className: "linnaeus-filter" });
     const input = Object.assign(document.createElement("input"), { type: "search", autocomplete: "off" });
     const status = document.createElement("output");
     input.placeholder = taxonomy.dataset.label;
     input.setAttribute("aria-label", taxonomy.dataset.label);
     bar.append(input, status);
-    taxonomy.insertBefore(bar, taxonomy.querySelector(".linnaeus-diagrams, .linnaeus-group"));
+    taxonomy.querySelector(".linnaeus-overview, .linnaeus-diagrams, .linnaeus-group").before(bar);
+
+    // By name; failing that by anything that a section says, which includes the names of its neighbours.
+    function matching(words) {
+      const among = (searched) => entries.filter((_, at) => words.every((word) => searched[at].includes(word)));
+      const named = among(names);
+      if (named.length) return new Set(named);
+      texts ??= entries.map((element, at) => `${names[at]} ${folded(prose(element))}`);
+      return new Set(among(texts));
+    }
 
     function narrow() {
       const words = folded(input.value).split(" ").filter(Boolean);
-      const shown = new Set();
-      let count = 0;
-      for (const [element, text] of entries) {
-        element.hidden = !words.every((word) => text.includes(word));
-        if (!element.hidden) {
-          shown.add(element.dataset.key);
-          count += 1;
-        }
+      const filtered = words.length > 0;
+      const found = matching(words);
+      const keys = new Set(families.filter((family) => found.has(family)).map((family) => family.dataset.key));
+      for (const element of entries) element.hidden = !found.has(element);
+      for (const figure of all(taxonomy, ".linnaeus-figure")) figure.hidden = !focusOn(figure, filtered ? keys : null);
+      for (const holder of all(taxonomy, ".linnaeus-group, .linnaeus-diagrams, .linnaeus-diagrams > details")) {
+        holder.hidden = !holder.querySelector(":is([data-words], .linnaeus-figure):not([hidden])");
+        if (filtered && holder.matches("details")) holder.open = !holder.hidden;
       }
-      const hideEmpty = (holders, items) => {
-        for (const holder of all(taxonomy, holders)) holder.hidden = !holder.querySelector(items);
-      };
-      for (const box of all(taxonomy, ".linnaeus-figure .linnaeus-box")) {
-        box.classList.toggle("linnaeus-unmatched", !shown.has(box.dataset.key));
+      for (const element of all(taxonomy, ".linnaeus-overview, .linnaeus-guide")) element.hidden = filtered;
+      for (const drawing of all(taxonomy, ".linnaeus-figure:not([hidden]) svg")) crop(drawing, filtered);
+
+      let count = taxonomy.dataset.found.replace("{count}", keys.size).replace("{total}", families.length);
+      if (found.size > keys.size) {
+        count = taxonomy.dataset.strays.replace("{count}", found.size - keys.size).replace("{families}", count);
       }
-      for (const arrow of all(taxonomy, ".linnaeus-figure .linnaeus-arrow")) {
-        arrow.classList.toggle("linnaeus-unmatched", !shown.has(arrow.dataset.from) && !shown.has(arrow.dataset.to));
-      }
-      hideEmpty(".linnaeus-group", "[data-words]:not([hidden])");
-      hideEmpty(".linnaeus-figure", ".linnaeus-box-own:not(.linnaeus-unmatched)");
-      hideEmpty(".linnaeus-diagrams, .linnaeus-diagrams > details", ".linnaeus-figure:not([hidden])");
-      const found = taxonomy.dataset.found.replace("{count}", count).replace("{total}", entries.length);
-      status.value = !words.length ? "" : count ? found : taxonomy.dataset.none;
+      status.value = !filtered ? "" : found.size ? count : taxonomy.dataset.none;
     }
 
-    // A link to a family that the filter hides would lead nowhere.
-    function reveal(hash) {
-      const target = document.getElementById(hash.slice(1));
-      if (!target?.closest(".linnaeus-taxonomy [hidden]")) return;
+    function remember() {
+      const address = new URL(location);
+      if (input.value) address.searchParams.set(parameter, input.value);
+      else address.searchParams.delete(parameter);
+      if (target()?.closest("[hidden]")) address.hash = "";
+      history.replaceState(history.state, "", address);
+    }
+
+    const target = () => taxonomy.querySelector(`[id="${CSS.escape(location.hash.slice(1))}"]`);
+
+    // Follow the address. A link to a family that the filter hides would lead nowhere, so it clears that.
+    function recall() {
+      const value = new URLSearchParams(location.search).get(parameter) ?? "";
+      if (value !== input.value) {
+        input.value = value;
+        narrow();
+      }
+      if (!target()?.closest("[hidden]")) return;
       input.value = "";
       narrow();
-      target.scrollIntoView();
+      remember();
+      target().scrollIntoView({ behavior: "instant" });
     }
 
-    input.addEventListener("input", narrow);
-    taxonomy.addEventListener("click", (event) => reveal(event.target.closest("a")?.getAttribute("href") ?? ""));
-    addEventListener("hashchange", () => reveal(location.hash));
+    input.addEventListener("input", () => {
+      narrow();
+      remember();
+    });
+    addEventListener("popstate", recall);
+    recall();
   }
 
   function addHighlighting(drawing) {
@@ -84,7 +162,7 @@
       frame.addEventListener(type, (event) => highlight(event.target.closest(".linnaeus-box")));
     }
     for (const type of ["pointerleave", "focusout"]) frame.addEventListener(type, () => highlight(null));
-    frame.scrollLeft = (frame.scrollWidth - frame.clientWidth) / 2;
+    centre(drawing);
   }
 
   // Hide the formulas' delimiters from MathJax, then hand it a few families at a time, nearest first.
@@ -138,9 +216,9 @@
     });
   }
 
-  for (const taxonomy of all(document, ".linnaeus-taxonomy")) {
-    addFilter(taxonomy);
+  all(document, ".linnaeus-taxonomy").forEach((taxonomy, position) => {
+    addFilter(taxonomy, position ? `filter${position + 1}` : "filter");
     typesetInTurns(taxonomy);
-  }
+  });
   all(document, ".linnaeus-scroll > .linnaeus-drawing").forEach(addHighlighting);
 })();

@@ -1,4 +1,4 @@
-"""The style sheet, the script and the LaTeX package. A project that shows nothing of ours gets none."""
+"""The style sheet, the scripts and the LaTeX package. A project that shows nothing of ours gets none."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from sphinx.environment import BuildEnvironment
 
 _STATIC = Path(__file__).parents[1] / "static"
-_STYLE, _SCRIPT, _PACKAGE = "linnaeus.css", "linnaeus.js", "sphinxlinnaeus"
+_STYLE, _PACKAGE = "linnaeus.css", "sphinxlinnaeus"
+_SCRIPT, _SCROLLING, _SEARCH = "linnaeus.js", "linnaeus-scrolling.js", "linnaeus-search.js"
 _SCRIPTED = re.compile('class="linnaeus-(taxonomy|drawing)"')
 
 
@@ -27,14 +28,19 @@ def _files(app: Sphinx) -> list[Path]:
         return [out / f"{_PACKAGE}.sty"]
     if app.builder.format != "html":
         return []
-    names = [_STYLE] if app.builder.name.startswith("epub") else [_STYLE, _SCRIPT]
+    names = [_STYLE] if app.builder.name.startswith("epub") else [_STYLE, _SCRIPT, _SCROLLING, _SEARCH]
     return [out / "_static" / name for name in names]
+
+
+def _used(env: BuildEnvironment) -> bool:
+    project = LinnaeusDomain.of(env).project
+    return bool(project and (project.roster.algorithms or project.roster.wanted))
 
 
 def _install(app: Sphinx, env: BuildEnvironment) -> Iterable[str]:
     # After reading, so that we know whether there is an algorithm. Before writing, because a page holds
     # the checksums of its files. Up to Sphinx 8.0, several builders do not emit write-started.
-    used = any(page.algorithms or page.wanted for page in LinnaeusDomain.of(env).pages.values())
+    used = _used(env)
     for target in _files(app):
         if used:
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -50,11 +56,13 @@ def _link(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None
 ) -> None:
     body = context.get("body") or ""
+    scripts = [_SEARCH] if page == "search" and _used(app.env) else []
     if 'class="linnaeus-' in body:
         app.add_css_file(_STYLE)
-        if not app.builder.name.startswith("epub") and _SCRIPTED.search(body):
-            # Deferred, it runs before the math renderer does.
-            app.add_js_file(_SCRIPT, loading_method="defer")
+        scripts += [_SCRIPT, _SCROLLING] if _SCRIPTED.search(body) else [_SCROLLING]
+    for script in () if app.builder.name.startswith("epub") else scripts:
+        # Deferred, it runs before the math renderer and the search do.
+        app.add_js_file(script, loading_method="defer")
 
 
 def setup(app: Sphinx) -> None:

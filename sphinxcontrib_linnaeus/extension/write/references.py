@@ -14,10 +14,26 @@ from ...pages.records import normal
 from ...pages.roster import numbered
 from ..context import Context
 from ..domain import LinnaeusDomain
+from ..hiding import conditions, shown
 from ..nodes import linnaeus_card
+from ..read.collector import referred
 
 if TYPE_CHECKING:
     from ..project import Project
+
+
+class DropHiddenReferences(SphinxPostTransform):
+    """Hidden text may refer to hidden cards. Sphinx would resolve that too, and warn of them."""
+
+    default_priority = 6
+
+    def run(self, **kwargs: Any) -> None:
+        domain = LinnaeusDomain.of(self.env)
+        if domain.project is None or not domain.project.hides:
+            return
+        for node in list(self.document.findall(addnodes.pending_xref)):
+            if referred(node) and not shown(domain.project.app, conditions(node)):
+                node.replace_self(node.children)
 
 
 class ResolveNumbers(SphinxPostTransform):
@@ -49,9 +65,9 @@ class ResolveNumbers(SphinxPostTransform):
             if algorithm:
                 context = Context(project, project.app.builder, node.get("refdoc", self.env.docname))
                 text = (
-                    numbered(template, algorithm.number, algorithm.title)
+                    numbered(template, algorithm.number, algorithm.readable)
                     if algorithm.number
-                    else algorithm.title
+                    else algorithm.readable
                 )
                 inline = nodes.inline(text, text, classes=["std", "std-numref"])
                 node.replace_self(context.link(context.uri(algorithm.label), [inline]))

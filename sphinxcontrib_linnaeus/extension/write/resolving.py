@@ -12,10 +12,12 @@ from ...pages.messages import _
 from ...pages.pieces import listed, say
 from ...pages.records import Wanted
 from ...pages.roster import Card, numbered
+from ...pages.spelling import spelled
 from ...results.source import Source
 from ..context import Context
 from ..domain import LinnaeusDomain
-from ..nodes import linnaeus_card, linnaeus_directive, linnaeus_title
+from ..hiding import conditions, shown
+from ..nodes import linnaeus_card, linnaeus_directive, linnaeus_frame, linnaeus_title
 from .diagram import variants_diagram
 from .taxonomy import taxonomy_nodes
 
@@ -31,11 +33,13 @@ class ResolveDirectives(SphinxPostTransform):
         builder = project.app.builder
         anchors: set[str] = set()
         for node in list(self.document.findall(linnaeus_directive)):
-            context = Context(project, builder, node["docname"])
-            if not isinstance(node, linnaeus_card):
-                _request(node, context, anchors)
-            elif algorithm := project.roster.at.get((node["docname"], node.get("anchor", ""))):
-                _card(node, algorithm, context)
+            # A `todolist` repeats directives on another page.
+            docname = self.env.docname if project.site else node["docname"]
+            algorithm = project.roster.at.get((node["docname"], node.get("anchor", "")))
+            if algorithm and isinstance(node, linnaeus_card):
+                _card(node, algorithm, Context(project, builder, docname, algorithm.group))
+            elif "wanted" in node and shown(project.app, conditions(node)):
+                _request(node, Context(project, builder, docname), anchors)
             else:
                 node.parent.remove(node)
         if project.single and project.automatic and project.assembled is not None:
@@ -76,7 +80,9 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
         body.append(nodes.paragraph("", "", *context.inline_nodes(sentence), classes=["linnaeus-aliases"]))
     if blocks := project.card(algorithm):
         body += context.blocks(blocks)
-    number = numbered(project.roster.format, algorithm.number, algorithm.written.title).strip()
+    number = numbered(
+        project.roster.format, algorithm.number, spelled(algorithm.written.title_pieces)
+    ).strip()
     card["classes"].insert(0, "linnaeus-card")
     if project.problem(algorithm):
         card["classes"].append("linnaeus-unclassified")
@@ -92,14 +98,14 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
     start: list[nodes.Node] = [context.heading([prefix, *title.children])]
     if card.get("own_anchor"):
         start.insert(0, nodes.target(ids=card["ids"][:1]))
-    card.parent.replace(card, nodes.container("", *start, *body, classes=card["classes"]))
+    card.parent.replace(card, linnaeus_frame("", *start, *body, classes=card["classes"]))
 
 
 def _request(node: nodes.Element, context: Context, anchors: set[str]) -> None:
     """`anchors` collects the ids of families, which only the first taxonomy of a page may have."""
     wanted: Wanted = node["wanted"]
     if wanted.kind == "taxonomy":
-        taxonomy = taxonomy_nodes(context)
+        taxonomy = taxonomy_nodes(context, context.project.roster.group(wanted.text))
         for element in (found for top in taxonomy for found in top.findall(nodes.Element) if found["ids"]):
             element["ids"] = [anchor for anchor in element["ids"] if anchor not in anchors]
             anchors.update(element["ids"])
@@ -115,7 +121,7 @@ def _request(node: nodes.Element, context: Context, anchors: set[str]) -> None:
         node["classes"].insert(0, name)
         node.extend(children)
     else:
-        node.replace_self(nodes.container("", *children, classes=[name]))
+        node.replace_self(linnaeus_frame("", *children, classes=[name]))
 
 
 def _variants(name: str, context: Context) -> list[nodes.Node]:

@@ -1,69 +1,119 @@
-"""The taxonomy as nodes: the diagrams of the families, and then its chapters."""
+"""The taxonomy as nodes: an overview, and then its chapters, each with its diagrams and its families."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from docutils import nodes
 
-from ...pages.figures import family_figures
+from ...pages.figures import Figure, family_figures, family_legend
 from ...pages.messages import _, ngettext
-from ...pages.outline import Chapter, chapters, contents, summary
+from ...pages.outline import Chapter, Glance, chapters, contents, overview, summary
 from ...pages.pieces import Sentence
 from ...pages.taxonomy import family_id
+from ...results.catalogue import Catalogue
 from ..context import Context
 from .diagram import can_draw, figure, legend
 from .taxonomy_parts import linnaeus_heading, part
 
-#: A page shows this many diagrams before a fold.
-_IN_VIEW = 16
+#: A chapter shows this many diagrams before a fold.
+_IN_VIEW = 6
 
 
-def taxonomy_nodes(context: Context) -> list[nodes.Node]:
-    if not context.algorithms:
-        return [context.paragraph((_("This project documents no algorithm yet."),))]
+def taxonomy_nodes(context: Context, group: str = "") -> list[nodes.Node]:
+    project = context.project
+    catalogue = project.within(group)
+    found = list(chapters(project, catalogue, group))
+    if not found:
+        nothing = (
+            _("This group has no algorithm.")
+            if context.algorithms
+            else _("This project documents no algorithm yet.")
+        )
+        return [context.paragraph((nothing,))]
     words = {
         "label": _("Filter by name, alias or oracle"),
-        "found": _("Showing {count} of {total}"),
+        "found": _("Showing {count} of {total} families"),
+        "strays": _("{families}, and {count} not classified"),
         "none": _("Nothing matches."),
     }
     root = part("taxonomy", **words)
-    if context.catalogue.families:
-        root += context.paragraph(summary(context.project))
-        root += _diagrams(context) if can_draw(context) else context.blocks([contents(context.project)])
+    figures = family_figures(project, catalogue) if catalogue.families and can_draw(context) else []
+    if catalogue.families:
+        root += context.paragraph(summary(catalogue))
+        if not figures:
+            root += context.blocks([contents(catalogue)])
+        elif figures[1:]:
+            root += _overview(context, catalogue, found)
+        else:
+            root += _diagrams(context, [figures[0][1]])
         note = _(
             "Each family below opens with its first member’s transfer function in subgradients."
             " The settings in a sentence are those of the more general algorithm, or of the first member."
         )
         root += context.paragraph((note,), "guide")
-    root += [_chapter(context, chapter) for chapter in chapters(context.project)]
+    for chapter in found:
+        own = [drawn for oracles, drawn in figures if oracles and oracles == chapter.oracles]
+        root += _chapter(context, chapter, own, anchored=context.docname == project.taxonomies.get(group))
     return [root]
 
 
-def _diagrams(context: Context) -> list[nodes.Node]:
-    drawn, entries = family_figures(context.project)
+def _chapter_id(chapter: Chapter) -> str:
+    return family_id(chapter.taxa[0].label).replace("family", "chapter", 1)
+
+
+def _overview(context: Context, catalogue: Catalogue, found: Sequence[Chapter]) -> nodes.Node:
+    def row(glance: Glance) -> nodes.Node:
+        uri = context.family_uri(glance.chapter.taxa[0].label)
+        if uri is not None:
+            uri = f"{uri.rpartition('#')[0]}#{_chapter_id(glance.chapter)}"
+        title = context.link(uri, [nodes.strong("", glance.chapter.title)])
+        size = nodes.inline("", f"({glance.size})", classes=["linnaeus-aside"])
+        examples = nodes.inline("", "", *context.inline(glance.examples), classes=["linnaeus-examples"])
+        return nodes.paragraph(
+            "", "", nodes.inline("", "", title, nodes.Text(" "), size), nodes.Text(" "), examples
+        )
+
+    first, rest = overview(context.project, catalogue, found)
+    result = part("overview")
+    result += map(row, first)
+    if rest:
+        more = ngettext("{count} more choice of oracles", "{count} more choices of oracles", len(rest))
+        result += context.fold(more.replace("{count}", str(len(rest))), list(map(row, rest)))
+    return result
+
+
+def _diagrams(context: Context, drawn: Sequence[Figure]) -> nodes.Node:
     figures = [figure(each, context) for each in drawn]
     if context.web and len(rest := figures[_IN_VIEW:]) > 1:
         more = ngettext("{count} more diagram", "{count} more diagrams", len(rest))
         figures[_IN_VIEW:] = [context.fold(more.replace("{count}", str(len(rest))), rest)]
     result = part("diagrams")
-    result += [*legend(entries), *figures]
-    return [result]
+    result += [*legend(family_legend(drawn)), *figures]
+    return result
 
 
 def _heading(context: Context, text: Sentence, depth: int) -> linnaeus_heading:
     return linnaeus_heading("", "", *context.inline(text), depth=depth, permalink=_("Link to this family"))
 
 
-def _chapter(context: Context, chapter: Chapter) -> nodes.Node:
-    group = part("group")
-    group += _heading(context, (chapter.title,), 1)
+def _chapter(context: Context, chapter: Chapter, figures: Sequence[Figure], *, anchored: bool) -> nodes.Node:
+    result = part("group")
+    if anchored and chapter.oracles:
+        result["ids"].append(_chapter_id(chapter))
+    result += _heading(context, (chapter.title,), 1)
+    if figures:
+        # A caption need not repeat the heading.
+        figures = [each._replace(caption="") if each.caption == chapter.title else each for each in figures]
+        result += _diagrams(context, figures)
     for label, heading, words, blocks in chapter.taxa:
         if heading:
             section = part("taxon", key=label, words=words)
-            if context.docname == context.project.taxonomy_page:
+            if anchored:
                 section["ids"].append(family_id(label))
             section += _heading(context, heading, 2)
         else:
             section = part("stray", words=words)
         section += context.blocks(blocks)
-        group += section
-    return group
+        result += section
+    return result

@@ -22,7 +22,7 @@ class linnaeus_part(nodes.container):
 
 
 class linnaeus_heading(nodes.rubric):
-    """The title of a group (`depth` 1) or of a family (2). `permalink` is the tooltip of its link."""
+    """The title of a chapter (`depth` 1) or of a family (2). Only a family has a link, titled `permalink`."""
 
 
 def part(style: str, **data: str) -> linnaeus_part:
@@ -48,11 +48,14 @@ def _visit_heading_html(self: HTML5Translator, node: linnaeus_heading) -> None:
 
 
 def _depart_heading_html(self: HTML5Translator, node: linnaeus_heading) -> None:
-    self.add_permalink_ref(node.parent, node["permalink"])
+    if node["depth"] > 1:
+        self.add_permalink_ref(node.parent, node["permalink"])
     self.body.append(f"</{_tag(self, node)}>\n")
 
 
 def _visit_part_latex(self: LaTeXTranslator, node: linnaeus_part) -> None:
+    if self.table:
+        self.table.has_problematic = True
     self.body.append("\n\\begin{linnaeusfound}\n")
 
 

@@ -1,4 +1,4 @@
-"""HTML for the extension's nodes. Every other writer is given standard nodes."""
+"""HTML for the extension's nodes. Every other writer is given standard nodes, or kinds of them."""
 
 from __future__ import annotations
 
@@ -8,11 +8,20 @@ from typing import TYPE_CHECKING
 from docutils import nodes
 
 from ...pages.messages import _
-from ..nodes import FIGTYPE, linnaeus_card, linnaeus_fold, linnaeus_html, linnaeus_request, linnaeus_title
+from ..nodes import (
+    FIGTYPE,
+    linnaeus_card,
+    linnaeus_fold,
+    linnaeus_frame,
+    linnaeus_html,
+    linnaeus_request,
+    linnaeus_title,
+)
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.writers.html5 import HTML5Translator
+    from sphinx.writers.latex import LaTeXTranslator
 
 
 def register(app: Sphinx) -> None:
@@ -21,6 +30,17 @@ def register(app: Sphinx) -> None:
     app.add_node(linnaeus_fold, html=(_visit_fold, _depart_fold))
     app.add_node(linnaeus_html, html=(_visit_html, None))
     app.add_node(linnaeus_request, html=(_visit_box, _depart_box))
+    app.add_node(linnaeus_frame, latex=(_visit_frame, _depart_frame))
+
+
+def _visit_frame(self: LaTeXTranslator, node: linnaeus_frame) -> None:
+    if self.table:
+        self.table.has_problematic = True  # for tabulary, which cannot measure it
+    self.visit_container(node)
+
+
+def _depart_frame(self: LaTeXTranslator, node: linnaeus_frame) -> None:
+    self.depart_container(node)
 
 
 def _name(card: nodes.Node) -> str:

@@ -1,0 +1,48 @@
+"""The entries of cards in the general index and in the inventory, from which the search is made too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, cast
+
+from sphinx.domains.index import IndexDomain
+
+from ..pages.records import Page, Written
+from ..pages.roster import Card, Roster
+from ..pages.spelling import spelled
+
+if TYPE_CHECKING:
+    from sphinx.environment import BuildEnvironment
+
+
+def index_entries(written: Written) -> list[tuple[str, str, str, str, str | None]]:
+    """All are main entries, which Sphinx's search puts first."""
+    names = dict.fromkeys(filter(None, (spelled(written.title_pieces), *written.aliases)))
+    return [("single", name.replace(";", ","), written.anchor, "main", None) for name in names]
+
+
+def index_shown(env: BuildEnvironment, pages: Mapping[str, Page], roster: Roster) -> None:
+    """Sphinx indexes a page as it is read, for all builders. Keep the cards that this one shows."""
+    entries = cast(IndexDomain, env.get_domain("index")).entries
+    for docname, page in pages.items():
+        for written, _origin in page.algorithms:
+            if written.conditions:
+                own = index_entries(written)
+                others = [entry for entry in entries.get(docname, ()) if entry not in own]
+                entries[docname] = others + own if (docname, written.anchor) in roster.at else others
+
+
+def inventory_names(algorithm: Card, roster: Roster) -> Iterator[tuple[str, str, int]]:
+    """Each name with its text and its priority in the search: 0 for the title, and -1 for none.
+
+    Where a name is also the anchor, the search takes its text for that. So a label is not searched.
+    """
+    label, written = algorithm.label, algorithm.written
+    others = (*algorithm.aliases, spelled(written.original))
+    searched = dict.fromkeys(filter(None, others), 1) | ({algorithm.readable: 0} if written.title else {})
+    yield label, algorithm.readable, 0 if label == algorithm.readable and written.title else -1
+    for text, priority in searched.items():
+        if text != label or priority:
+            name = text if text != label and roster.find(text) is algorithm else f"{text} ({label})"
+            # Sphinx's search would print a straight apostrophe as &#x27;.
+            yield name, text.replace("'", "’"), priority
