@@ -51,16 +51,15 @@ def test_both_ends_of_a_relation_link_to_each_other(site):
     }
 
 
-def test_a_varying_coefficient_is_said_on_the_card_and_on_every_link(site):
+def test_a_varying_coefficient_is_said_on_the_card_and_among_the_links_of_both(site):
     site.page(
         "a.md", myst("Fixed", s.HEAVY_BALL, label="a"), myst("Varying", s.VARYING_HEAVY_BALL, label="b")
     )
-    build = site.build(linnaeus_library=True)
+    build = site.build()
     assert "held constant" in words(build.card("b").select_one(".linnaeus-note"))
     assert build.card("a").select_one(".linnaeus-note") is None
-    assert "held constant" in links(build.card("a"))["#b"]
-    assert "held constant" in links(build.card("b"))["#a"]
-    assert "held constant" in words(build.card("b").select_one(".linnaeus-known > p"))
+    for label in "ab":
+        assert "made to vary" in words(build.card(label).select_one(".linnaeus-relations"))
 
 
 def test_a_conditional_link_states_its_condition_on_both_cards(site):

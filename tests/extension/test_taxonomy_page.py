@@ -89,11 +89,12 @@ def test_a_formula_in_a_title_is_spelled_out_in_its_box(site):
     assert site.build().page("algorithm-taxonomy").select_one(".linnaeus-box text").text == "The HB(α) step"
 
 
-def test_a_frozen_member_is_not_simply_equivalent(site):
+def test_a_method_with_a_schedule_is_no_member_of_the_constant_ones_family(site):
     scheduled = HEAVY_BALL.replace("beta", "beta[k]")
     site.page("a.rst", rst("Constant", HEAVY_BALL, label="hb"), rst("Scheduled", scheduled))
     section = site.build().page("algorithm-taxonomy").find(id=family_id("hb"))
-    assert "held constant" in section.select("li.linnaeus-member")[1].text
+    assert [member.text for member in section.select("li.linnaeus-member")] == ["Constant"]
+    assert "#" + family_id("scheduled") in hrefs(section)
 
 
 def test_the_variants_form_a_cube(html):
