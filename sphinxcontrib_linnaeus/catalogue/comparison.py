@@ -107,7 +107,9 @@ def _spells_out(source: Form, target: Subject, timing: Timing, schemes: Sequence
     if (
         timing.loose
         or len(mine.sequences) > len(mine.laws.recurrences)
+        or len(theirs.sequences) == len(theirs.laws.recurrences)
         or len(source.ports) != len(target.form.ports)
+        or len(mine.scheme.constants) != len(theirs.scheme.constants)
     ):
         return False
     values = timing.values

@@ -109,12 +109,6 @@ def _reflected(count: int, here: bool) -> str:
     return ngettext("Its {names} is reflected.", "Its {names} are reflected.", count)
 
 
-def _varied(count: int, here: bool) -> str:
-    if here:
-        return ngettext("Here {names} is made to vary.", "Here {names} are made to vary.", count)
-    return ngettext("Its {names} is made to vary.", "Its {names} are made to vary.", count)
-
-
 def _bookkeeping(link: Link, reverse: bool) -> Iterator[Sentence]:
     """What happens to the target's functions. "Its" is the linked algorithm's, and "here" this one's."""
     # "Its f is conjugated. Its f is f* here" would read as f**, so the two are said as one.
@@ -253,11 +247,14 @@ def _head(link: Link, other: Piece | Sentence, reverse: bool) -> Sentence:
 def _qualified(link: Link, head: Sentence, source: Analysis | None, reverse: bool = False) -> Sentence:
     if link.assumes:
         head = say(_("{relation} if {assumptions}"), relation=head, assumptions=assumptions(link))
+    if varied := [setting.varied for setting in link.settings if setting.varied]:
+        template = (
+            _("{relation} if {names} may vary here") if reverse else _("{relation} if its {names} may vary")
+        )
+        head = say(template, relation=head, names=listed(varied))
     if chosen := settings(link, reverse=reverse):
         head = say(_("{relation}, with {settings}"), relation=head, settings=chosen)
     sentence = say(_("{relation}."), relation=_started(link, head, reverse))
-    if varied := [setting.varied for setting in link.settings if setting.varied]:
-        sentence += (" ", *say(_varied(len(varied), reverse), names=listed(varied)))
     if link.formality:
         sentence += (" ", *_formal(link.formality))
     return sentence + _aside(

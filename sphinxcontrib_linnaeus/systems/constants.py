@@ -68,7 +68,7 @@ def _narrowed(
     signals, constants = names[: names.index(_OFFSET)][::-1], names[names.index(_OFFSET) :]
     alone = [row for row in rows if not any(name.startswith(_theirs("")) for name in row)]
     own = _in_a_range(echelon(alone, rank, operators, budget), signals, constants)
-    basis, untried = echelon(rows, rank, operators, budget), list(signals)
+    basis, untried = echelon(rows, rank, operators, budget), [name for name in signals if name not in own]
     while stuck := _in_a_range(basis, untried, constants):
         untried.remove(stuck[0])
         narrower = echelon([*rows, {stuck[0]: IDENTITY}], rank, operators, budget)

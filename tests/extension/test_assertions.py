@@ -139,6 +139,7 @@ ADMM = (
     r"u^{k+1} = u^k + Ax^{k+1} + By^{k+1} - c"
 )
 DESCENT = r"x_{k+1} = x_k - t \nabla f(x_k)"
+HALPERN = r"x_{k+1} = \frac{1}{k+2} x_0 + \frac{k+1}{k+2} T(x_k)"
 DYKSTRA = "y = prox_f(t, x + p); p = x + p - y; x = prox_g(t, y + q); q = y + q - x"
 
 
@@ -151,6 +152,8 @@ DYKSTRA = "y = prox_f(t, x + p); p = x + p - y; x = prox_g(t, y + q); q = y + q 
         (ADMM, ADMM[:-3] + "+ c", "its c set to -c"),
         (DESCENT, DESCENT + " + b", "has a linear term added"),
         (r"x_{k+1} = S_t(x_k - t F(x_k))", r"x_{k+1} = S_t(x_k - 2 t F(x_k))", "its t set to 2*t"),
+        (HALPERN, HALPERN.replace(r"\frac{1}{k+2} x_0 + ", ""), "constant terms"),
+        (HALPERN, HALPERN.replace("x_", "y_"), None),
         (ADMM, ADMM.replace("- c", "+ d"), None),
         (DYKSTRA, DYKSTRA.replace("t,", "1/r,"), None),
         (DESCENT, DESCENT.replace(" t ", r" \frac{t}{2} "), None),

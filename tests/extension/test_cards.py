@@ -59,7 +59,7 @@ def test_a_varying_coefficient_is_said_on_the_card_and_among_the_links_of_both(s
     assert "held constant" in words(build.card("b").select_one(".linnaeus-note"))
     assert build.card("a").select_one(".linnaeus-note") is None
     for label in "ab":
-        assert "made to vary" in words(build.card(label).select_one(".linnaeus-relations"))
+        assert "may vary" in words(build.card(label).select_one(".linnaeus-relations"))
 
 
 def test_a_conditional_link_states_its_condition_on_both_cards(site):
