@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .matching.conjugation import View
 from .matching.shifts import plausible
 from .search import Pair, Subject, Verdict
-from .varying.search import VaryingPair, needs_schedules
+from .varying.pair import VaryingPair, needs_schedules
 
 
 class Vertex(NamedTuple):

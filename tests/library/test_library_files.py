@@ -91,6 +91,10 @@ def test_a_project_file_is_read(tmp_path, saved):
         (ENTRY.replace("'''", '"""'), 12, "put LaTeX between '''"),
         ('[a]\ntitle = "A"\nbody = "x <- x - \\beta F(x)"', 3, "put LaTeX between '''"),
         ('[a]\ntitle = "A"\nbody = "x <- x - \\tau \\nabla f(x)"', 3, "put LaTeX between '''"),
+        (ENTRY + 'ranges = { t = "[1, 0]" }', 3, "must be intervals"),
+        (ENTRY + 'ranges = { t = "positive" }', 3, "must be intervals"),
+        (ENTRY + 'ranges = { t = "[0, 1/0)" }', 3, "must be intervals"),
+        (ENTRY + "ranges = [0, 1]", 3, "must be intervals"),
         (ENTRY + ENTRY, 16, "not TOML"),
     ],
 )

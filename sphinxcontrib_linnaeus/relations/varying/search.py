@@ -1,4 +1,4 @@
-"""Whether one algorithm is another, where a coefficient varies in either."""
+"""The alignments of two algorithms with schedules, and the settings that make each a witness."""
 
 from __future__ import annotations
 
@@ -18,13 +18,11 @@ from ...results.source import Refusal
 from ...systems.schedules import weights
 from ...systems.signals import letters
 from ..form import function_names
-from ..formality import misuses
 from ..matching.conjugation import View
-from ..matching.parameters import Assignment
 from ..matching.shifts import Alignment, Seat, signs_for
 from ..matching.substitutions import choices
 from ..motion import Fractions
-from ..search import Kinship, Pair, Subject, Verdict
+from ..search import Subject
 from ..solving.budget import Allowance, Exhausted
 from ..solving.signs import TRIES, Bound, trial_value
 from ..witness import Timing, Witness
@@ -34,99 +32,11 @@ from .verify import carried_out, same_responses
 
 #: Solutions of one alignment to choose from, and the iterations in which signs are looked at.
 _COMPARED, _WATCHED = 4, (4, 5)
-#: Making constants vary is tried only in a target with at most so many, and with a budget of its own.
-_LOOSENED, _LOOSE_STEPS = 5, 4000
+#: Making constants vary has a smaller budget.
+_LOOSE_STEPS = 4000
 
 
-def needs_schedules(source: Subject, target: Subject) -> bool:
-    """Otherwise the target's sequences are free, and constant settings of them are found as any others."""
-    exact = target.form.scheme.exact
-    return source.form.varies or target.form.clocked or bool(exact and exact.apart)
-
-
-class VaryingPair(Pair):
-    def __init__(self, source: Subject, target: Subject) -> None:
-        super().__init__(source, target)
-        self._mine = source.form.motion
-        self._loose = False
-        self._searches: dict[bool, _Search] = {}
-
-    def _plausible(self, view: View) -> bool:
-        probe = self.source.probe
-        return self.source.form.repeats == 1 and len(view.operators) >= len(probe.operators)
-
-    @property
-    def _search(self) -> _Search:
-        if self._loose not in self._searches:
-            self._searches[self._loose] = _Search(self.source, self.target, self._loose)
-        return self._searches[self._loose]
-
-    def verdict(self) -> Verdict:
-        if self._identity:
-            return "holds"
-        grades: list[Verdict] = ["holds", "varied", "formal"]
-        for verdict in grades if self.views else ():
-            self._loose = verdict == "varied"
-            if not (self._may_vary() if self._loose else self.target.form.varies or not self._mine.drifts):
-                continue
-            for alignment in (each for view in self.views for each in self._alignments(view)):
-                if self._witness(alignment, False, verdict != "formal"):
-                    return verdict
-        doubtful = False in self._searches and self._searches[False].doubtful
-        return "undecided" if doubtful or not self._exhaustive else "unrelated"
-
-    def _may_vary(self) -> bool:
-        """A target with a schedule of its own is loosened only for the free sequences of the source."""
-        mine, theirs = self._mine, self.target.motion(True)
-        free = len(mine.sequences) > len(mine.laws.recurrences)
-        return (
-            self.source.form.varies
-            and 0 < len(theirs.loosened) <= _LOOSENED
-            and (free or not self.target.form.clocked)
-        )
-
-    def best(self, kinship: Kinship, verdict: Verdict) -> tuple[Alignment, Witness] | None:
-        self._loose = verdict == "varied"
-        return super().best(kinship, verdict)
-
-    def _unchanged(self, witness: Witness) -> Witness | None:
-        if not self.source.form.varies:
-            return None
-        mine, theirs = self._mine, self.target.motion(False)
-        symbols = {b: mine.symbol(a) for a, b in zip(mine.names, theirs.names, strict=True)}
-        operators = {b: Coefficient.operator(symbols.pop(b).name or "") for b in theirs.operators}
-        return witness._replace(timing=Timing(symbols, operators, witness.settings.factors))
-
-    def _alignments(self, view: View) -> list[Alignment]:
-        return self._search.alignments(view)
-
-    def _witness(self, alignment: Alignment, conditional: bool, natural: bool) -> Witness | None:
-        operators = self._operators(alignment)
-        odd = misuses(self.source.usage, self.target.usage, operators)
-        if odd and natural:
-            return None
-        view, reflected = alignment.view, self._reflected(alignment)
-        chosen = tuple((choice, 0) for choice in operators)
-        bare = Witness(
-            view.vanishing,
-            view.conjugated,
-            reflected,
-            self._couplings(alignment),
-            chosen,
-            Assignment((), (), ()),
-        )
-        found = self._search.witness(alignment, bare)
-        if found and odd:
-            found = found._replace(formality="operator")
-        return None if natural and found and found.formality else found
-
-    def needs_inverse(self, witness: Witness) -> bool:
-        schemes = self._mine.scheme, carried_out(self.source.form, self.target.motion(self._loose), witness)
-        through = bool(witness.conjugated and self._mine.operators) and self._conjugates_operator(witness)
-        return through or any(letter.inverted for scheme in schemes for letter in letters(scheme))
-
-
-class _Search:
+class Search:
     """With the target's constants either fixed or free to vary."""
 
     def __init__(self, source: Subject, target: Subject, loose: bool) -> None:
