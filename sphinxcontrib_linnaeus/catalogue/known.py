@@ -99,7 +99,10 @@ class Library:
                 break
             related = self._workspace.graph.verdict(node.key, other.key) in ("holds", "varied")
             if related and (link := self._name(algorithm, self._groups[other.key][0], algorithm.whole)):
-                varied = sum(bool(setting.varied) for setting in link.settings)
+                entry = self._groups[other.key][0].whole.subject().form.scheme
+                # The entry should need few of its numbers made to vary, or pinned to a value.
+                scalars = [s for s in link.settings if s.name.text not in entry.operators]
+                varied = sum(bool(setting.varied) or setting.number is not None for setting in scalars)
                 ranked.append(
                     (
                         (len(link.vanishing), varied, *_changes(link), *other.size, self._rank[link.target]),
@@ -166,6 +169,7 @@ def _changes(link: Link) -> tuple[int, ...]:
         len(link.conjugated) + sum(renaming.starred for renaming in link.renamed),
         "shift" in link.kinds,
         len(link.reflected),
+        sum(renaming.indicator for renaming in link.renamed),
     )
 
 

@@ -32,13 +32,12 @@ def _references(entry: Entry) -> list[Block]:
 
 def _without_letters(link: Link) -> Link:
     """Which letters an entry uses is of no interest to a reader who cannot see its equations."""
+    if link.scope != "equivalent":
+        return link
+    link = link._replace(sequences=(), origin=0)
     changed = any(renaming.starred or renaming.indicator for renaming in link.renamed)
-    if (
-        link.scope == "equivalent"
-        and all(s.alias for s in (*link.settings, *link.sequences, *link.constants))
-        and not changed
-    ):
-        return link._replace(settings=(), renamed=(), constants=(), sequences=())
+    if all(s.alias for s in (*link.settings, *link.constants)) and not changed:
+        return link._replace(settings=(), renamed=(), constants=())
     return link
 
 

@@ -208,6 +208,8 @@ def _state_map(state_map: StateMap, link: Link) -> Iterator[Block]:
         yield Paragraph(say(_("As a matrix that acts on the states of {source}:"), **names))
         yield matrix_display(state_map.matrix, Formula("Q", "Q"))
         invertible = _("The map is invertible.") if state_map.invertible else _("The map is not invertible.")
+        if state_map.invertible and link.held is not None:
+            invertible = _("The map is invertible, except perhaps in single iterations.")
         yield Paragraph((invertible,))
 
 

@@ -65,6 +65,13 @@ def held(scheme: Scheme) -> Scheme:
 
     operators = {name: Coefficient.operator(value.name or name) for name, value in values.items()}
     try:
+        written_out(scheme)
+    except ZeroDivisionError:
+        message = "a coefficient divides by zero in every iteration, once its schedule is put in"
+        raise Refusal(
+            Problem(message, "Check the indices in the schedule.", scheme.equations[0].place)
+        ) from None
+    try:
         frozen = changed(scheme, lambda w: without_squares(w.substitute(values), scheme.roots), operators)
     except ZeroDivisionError:
         message = "a coefficient divides by zero once its sequences are held constant"

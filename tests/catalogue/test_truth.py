@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support.methods import catalogue, link, source, texts
 from support.runs import has_every_run
+from support.scheduled import SCHEDULED
 from support.stepping import same_calls
 
 from sphinxcontrib_linnaeus import library, parse
@@ -279,7 +280,7 @@ def test_no_natural_link_of_the_library_negates_or_inverts_an_operator():
         for setting in found.settings
         if not found.formality and (setting.inverts or setting.value.text == "-I")
     }
-    assert settings == {("general-admm", "-I"), ("relaxed-general-admm", "-I")}
+    assert settings == {("general-admm", "-I"), ("relaxed-general-admm", "-I"), ("varying-admm", "-I")}
 
 
 @pytest.mark.parametrize(
@@ -308,6 +309,10 @@ def test_no_name_is_better_than_an_absurd_one(body):
         ("v <- 0.9*v + grad_f(w); w <- w - s*v", "heavy-ball"),
         ("admm", "admm"),
         ("x[k+1] = x[k] - h[k]*grad_f(x[k])", "gradient-descent"),
+        (SCHEDULED["projected"], "projected-gradient"),
+        ("x[k+1] = x[k] - 2*t[k]*F(x[k]) + t[k-1]*F(x[k-1])", "generalized-optimistic-gradient"),
+        (SCHEDULED["admm"], "varying-admm"),
+        (SCHEDULED["admm-rescaled"], "varying-admm"),
         ("m[k+1] = b*m[k] + (1 - b)*F(x[k]); x[k+1] = x[k] - a[k]*((1 - n)*F(x[k]) + n*m[k+1])", "qhm"),
     ],
 )

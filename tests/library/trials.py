@@ -148,6 +148,7 @@ TRIALS = {
     "symmetric-admm": on(p.COMPOSITE, rho=2, alpha=0.8, start=also("y")),
     "general-admm": on(p.TWO_BLOCKS, rho=2),
     "relaxed-general-admm": on(p.TWO_BLOCKS, rho=2, alpha=1.5),
+    "varying-admm": on(p.TWO_BLOCKS, rho=2),
     "split-bregman": on(p.MAPPED, rho=2),
     "alternating-minimization": on(p.MAPPED, rho=0.8),
     "davis-yin": on(p.THREE_TERMS, t=0.25, start=also("w")),

@@ -38,6 +38,7 @@ def test_the_function_is_the_whole_formula(body, function):
         (r"x_{k+1} = x_k - t F(x_k) \quad \text{(3 times)}", "3 times", ""),
         (r"x_{k+1} = \argmin_x f(x) - \frac{1}{2t} \|x - x_k\|^2", "not convex", "signs"),
         (r"x_{k+1} = \argmax_x f(x) + \frac{\rho}{2} \|x - x_k\|^2", "not convex", "signs"),
+        ("q[k]**2 = (1 - q[k+1])*q[k]**2; x[k+1] = x[k] - F(x[k])/q[k]", "divides by zero", "indices"),
         ("x <- prox_f(-t, x)", "not positive", "signs"),
         (r"x_{k+1} = x_k - {{s}} \nabla f(x_k)", "{{s}} looks like a substitution", "macro"),
         (r"x_{k+1} = x_k - \frac{1}{{{ L }}} \nabla f(x_k)", "{{L}} looks like a substitution", "macro"),

@@ -24,6 +24,7 @@ SCHEDULED = {
     "root": "x[k+1] = x[k] - c/sqrt(k + 1)*grad_f(x[k])",
     "root-named": "h[k] = 2*d/sqrt(4*k); x[k+1] = x[k] - h[k]*grad_f(x[k])",
     "decay": "x[k+1] = x[k] - c*q**k*grad_f(x[k])",
+    "logarithmic": "x[k+1] = x[k] - c/log(k + 2)*grad_f(x[k])",
     "decay-stepwise": "h = a; x = x - h*grad_f(x); h = r*h",
     "ball": "x[k+1] = x[k] - a[k]*grad_f(x[k]) + b[k]*(x[k] - x[k-1])",
     "buffer": "p[k+1] = m*p[k] + grad_f(x[k]); x[k+1] = x[k] - h[k]*p[k+1]",

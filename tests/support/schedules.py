@@ -47,7 +47,7 @@ class Clock:
         if isinstance(name, Geometric):
             return self.number(name.base, k) ** k
         if isinstance(name, Applied):
-            function = math.pow if name.head == "**" else getattr(math, name.head)
+            function = pow if name.head == "**" else getattr(math, name.head)
             return Fraction(function(*(self.number(argument, k) for argument in name.arguments)))
         return Fraction(k) if name == COUNTER else self.given(name, k if typed is None else typed)
 

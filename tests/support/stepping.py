@@ -6,6 +6,7 @@ where one is irrational are the two runs compared to 40 digits, and not exactly.
 """
 
 import ast
+import math
 import operator
 import random
 from fractions import Fraction
@@ -122,6 +123,8 @@ def exported(text, clock, k):
                 return walk(inner).transpose()
             case ast.Call(ast.Name("sqrt"), [inner]):
                 return exact(square_root(fraction(walk(inner))))
+            case ast.Call(ast.Name(function), [inner]):
+                return exact(Fraction(getattr(math, function)(fraction(walk(inner)))))
             case ast.UnaryOp(ast.USub(), inner):
                 return -walk(inner)
         return ARITHMETIC[type(node.op)](walk(node.left), walk(node.right))
