@@ -79,7 +79,10 @@ class Library:
             return self._name(algorithm, self._groups[target.key][0], part)
 
         links = filter(None, map(link, graph.narrowest(node, others, wanted, link)))
-        return sorted(links, key=lambda link: (*_changes(link), self._rank[link.target]))
+        ranked = sorted(links, key=lambda link: (*_changes(link), self._rank[link.target]))
+        # A larger method that holds it only at a degenerate setting adds no name to that of a smaller one.
+        sizes = [self._entries[link.target].whole.node.size for link in ranked]
+        return [link for link, size in zip(ranked, sizes, strict=True) if size <= sizes[0]]
 
     def _repetitions(self, algorithm: Specimen) -> list[Link]:
         exact = [link for part in algorithm.repeated for link in self._equivalents(algorithm, part)]

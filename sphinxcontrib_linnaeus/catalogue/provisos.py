@@ -9,12 +9,14 @@ from flint import nmod_mat
 
 from ..algebra.coefficient import IDENTITY
 from ..algebra.elimination import TooLarge
+from ..algebra.laws import Laws
 from ..algebra.operators import content
 from ..algebra.reduction import Balance
 from ..algebra.scheme import Scheme
 from ..formulas.labels import Labels, combination, negative
 from ..relations.form import function_names
 from ..relations.matching.substitutions import commuted
+from ..relations.runs import extra_runs
 from ..relations.search import Subject
 from ..relations.solving.residues import residue
 from ..relations.verify import PRIME
@@ -89,6 +91,15 @@ def _starts(
             extra = mode.times - others.get(mode.factor, 0)
             if extra > 0 and (mode.lasting or mutual or not on_target):
                 yield from _said(schemes()[on_target], mode, extra, on_target)
+    counts = [{mode.factor: mode.times for mode in each} for each in modes]
+    shared = [mode for mode in modes[0] if counts[1].get(mode.factor, 0) >= mode.times]
+    if shared and len(shared) == len(modes[0]) and not link.assumes:
+        # A mode that both have may still enter the calls in different ways.
+        delays = [coupling.delay for coupling in witness.couplings]
+        mine, theirs = schemes()
+        if extra_runs(mine, theirs, delays, Laws({}), constants=False)[0]:
+            lasting = any(mode.lasting for mode in shared)
+            yield from (Start(on_target, lasting) for on_target in (False, True)[: 1 + mutual])
 
 
 def _said(scheme: Scheme, mode: Mode, extra: int, on_target: bool) -> Iterator[Start]:

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from ..algebra.elimination import Budget
 from ..algebra.operators import sign
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Scheme
 from ..algebra.sequences import COUNTER, Element, later, moving, postponed, varies
-from ..algebra.skew import Relationship, SkewRing
 from ..formulas.values import absolute_formula
 from ..relations.form import Form
-from ..relations.motion import Motion, relationships
+from ..relations.motion import Motion
+from ..relations.runs import extra_runs
 from ..relations.search import Subject
 from ..relations.varying.verify import carried_out
 from ..relations.witness import Timing, Witness
@@ -105,16 +105,8 @@ class Scheduled:
     def _with_provisos(self, link: Link) -> Link:
         """Equal weights leave open what else the two can do: from other starts, and with their constants."""
         mine, theirs = self._source.motion.scheme, carried_out(self._source, self._theirs, self._witness)
-        ring = SkewRing(self._source.motion.laws, Budget())
         delays = [coupling.delay for coupling in self._witness.couplings]
-        shared = set(mine.constants) & set(theirs.constants)
-
-        def lacking(constants: bool) -> list[bool]:
-            """Whether the source, and whether the target, has runs that the other lacks."""
-            a = _runs(ring, mine, [0] * len(delays), constants, shared)
-            b = _runs(ring, theirs, delays, constants, shared)
-            return [not ring.implies(a, b), not ring.implies(b, a)]
-
+        lacking = partial(extra_runs, mine, theirs, delays, self._source.motion.laws)
         extra = [True, False]
         with suppress(Refusal):
             if not any(extra := lacking(constants=True)):
@@ -132,21 +124,3 @@ class Scheduled:
 
 def _signals(scheme: Scheme) -> set[str]:
     return {signal.name for equation in scheme.equations for signal in equation.terms}
-
-
-def _runs(
-    ring: SkewRing, scheme: Scheme, delays: Sequence[int], constants: bool, shared: Collection[str]
-) -> list[Relationship]:
-    """The equations that its points and subgradients meet, together with the constants that are `shared`."""
-    ports = {name: (f"{n}", 0) for n, name in enumerate(sorted(shared))}
-    for n, (call, delay) in enumerate(zip(scheme.calls, delays, strict=True)):
-        ports |= {call.point: (f"{n}y", delay), call.subgradient: (f"{n}u", delay)}
-    rows = relationships(scheme, constants)
-    _, left = ring.eliminated(rows, {name: None for row in rows for name in row if name not in ports})
-    return [
-        {
-            ports[name][0]: {power - ports[name][1]: w for power, w in value.items()}
-            for name, value in row.items()
-        }
-        for row in left
-    ]

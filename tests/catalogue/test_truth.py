@@ -67,6 +67,18 @@ def test_a_mode_that_the_other_lacks_must_start_at_rest(pole, lasting):
     assert not has_every_run(source(body), source("gd"), found)
 
 
+@pytest.mark.parametrize("pole", ["1", "1/2"])
+def test_a_mode_that_both_have_may_enter_differently(pole):
+    first, second = (
+        f"x[k+1] = prox_g(t, x[k] - t*grad_f({point}){outside}); w[k+1] = {pole}*w[k]"
+        for point, outside in (("x[k] + w[k]", ""), ("x[k]", " + w[k]"))
+    )
+    found = link(first, second)
+    assert (found.caveats, found.attributes) == (("start",), pole != "1")
+    assert not has_every_run(source(first), source(second), found)
+    assert link(first, first.replace("+ w[k]", "- 2*w[k]")).caveats == ()
+
+
 def test_a_link_has_every_run_unless_it_asks_for_a_start():
     """Every link of the library with which the check can deal, constants included."""
     checked = 0
@@ -318,6 +330,11 @@ def test_no_name_is_better_than_an_absurd_one(body):
 )
 def test_the_name_is_that_of_the_same_states_or_else_the_principal_one(body, name):
     assert names(body)[0] == name
+
+
+def test_a_degenerate_setting_of_a_larger_method_is_no_second_name():
+    answer = classify(Request({"a": source("x <- x - grad_f(x)/4")}, KNOWN))
+    assert [found.target for found in answer.placements["a"].known_as] == ["gradient-descent"]
 
 
 def test_every_parameter_of_the_library_has_a_range():
