@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from docutils import nodes
+from docutils.utils import Reporter
 from sphinx import addnodes
-from sphinx.ext.ifconfig import ifconfig
+from sphinx.ext.ifconfig import ifconfig, process_ifconfig_nodes
 from sphinx.ext.todo import todo_node
+from sphinx.util.docutils import new_document
 
 from ..pages.records import Enclosure
 
@@ -38,12 +40,14 @@ def shown(app: Sphinx, around: Iterable[Enclosure]) -> bool:
 def _holds(app: Sphinx, directive: str, expression: str) -> bool:
     if directive == "todo":
         return bool(app.config.todo_include_todos)
+    if directive == "ifconfig":
+        # The expression is for that extension to judge, so it is given a document with nothing else.
+        document = new_document("")
+        document.reporter = Reporter("", Reporter.SEVERE_LEVEL + 1, Reporter.SEVERE_LEVEL + 1)
+        document += ifconfig("", nodes.paragraph(), expr=expression)
+        process_ifconfig_nodes(app, document, "")
+        return any(isinstance(child, nodes.paragraph) for child in document.children)
     try:
-        if directive == "only":
-            return app.builder.tags.eval_condition(expression)
-        # The author's Python, which sphinx.ext.ifconfig runs with these same names.
-        names = {value.name: value.value for value in app.config} | vars(app.config)
-        return bool(eval(expression, names | {"builder": app.builder.name}))
-    except Exception:
-        # Sphinx reports a bad expression. Then `only` keeps its content, and `ifconfig` drops it.
-        return directive == "only"
+        return app.builder.tags.eval_condition(expression)
+    except Exception:  # Sphinx warns of a bad expression, and keeps what it encloses.
+        return True
