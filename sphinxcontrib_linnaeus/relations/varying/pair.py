@@ -55,13 +55,16 @@ class VaryingPair(Pair):
         return "undecided" if doubtful or not self._exhaustive else "unrelated"
 
     def _may_vary(self) -> bool:
-        """A target with a schedule of its own is loosened only for the free sequences of the source."""
-        mine, theirs = self._mine, self.target.motion(True)
-        free = len(mine.sequences) > len(mine.laws.recurrences)
+        """Only a target that holds the source when both are held constant is the same method, varied.
+
+        One with a schedule of its own is loosened only for the free sequences of the source.
+        """
+        free = len(self._mine.sequences) > len(self._mine.laws.recurrences)
         return (
             self.source.form.varies
-            and 0 < len(theirs.loosened) <= _LOOSENED
             and (free or not self.target.form.clocked)
+            and Pair(self.source, self.target).verdict() in ("holds", "formal")
+            and 0 < len(self.target.motion(True).loosened) <= _LOOSENED
         )
 
     def best(self, kinship: Kinship, verdict: Verdict) -> tuple[Alignment, Witness] | None:
