@@ -79,10 +79,7 @@ class Library:
             return self._name(algorithm, self._groups[target.key][0], part)
 
         links = filter(None, map(link, graph.narrowest(node, others, wanted, link)))
-        ranked = sorted(links, key=lambda link: (*_changes(link), self._rank[link.target]))
-        # A larger method that holds it only at a degenerate setting adds no name to that of a smaller one.
-        sizes = [self._entries[link.target].whole.node.size for link in ranked]
-        return [link for link, size in zip(ranked, sizes, strict=True) if size <= sizes[0]]
+        return sorted(links, key=lambda link: (*_changes(link), self._rank[link.target]))
 
     def _repetitions(self, algorithm: Specimen) -> list[Link]:
         exact = [link for part in algorithm.repeated for link in self._equivalents(algorithm, part)]
@@ -115,6 +112,11 @@ class Library:
                 best = other.size
         return [min(ranked)[1]] if ranked else []
 
+    def _smallest(self, links: Sequence[Link]) -> list[Link]:
+        """A larger method that holds it too adds no name to that of the first."""
+        sizes = [self._entries[link.target].whole.node.size for link in links]
+        return [link for link, size in zip(links, sizes, strict=True) if size <= sizes[0]]
+
     def known_as(
         self, algorithm: Specimen, titled: Sequence[str], chosen: str | None
     ) -> tuple[tuple[Link, ...], Account | None]:
@@ -128,7 +130,7 @@ class Library:
         links = (
             self._equivalents(algorithm, algorithm.whole, titled)
             or self._repetitions(algorithm)
-            or self._nearest(algorithm)
+            or self._smallest(self._nearest(algorithm))
         )
         rejected = None
         if entry := self._entries.get(chosen or ""):

@@ -12,9 +12,10 @@ from sphinxcontrib_linnaeus.notation import vocabulary
 from sphinxcontrib_linnaeus.notation.display import safe_tex
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.notation.syntax.parser import parse
+from sphinxcontrib_linnaeus.notation.syntax.parser import parse, tokens_of
 from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
 from sphinxcontrib_linnaeus.notation.text.lexer import lines_of
+from sphinxcontrib_linnaeus.notation.text.tokens import PROSE
 from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
 from support.printing import printed
 
@@ -103,7 +104,9 @@ def check(body):
         # In the plain notation g(x) is a call; in LaTeX it takes the option.
         small = [s.name.text for s in scheme.symbols if s.role == "oracle" and s.name.text[0].islower()]
         again = Source(printed(tree), oracles=" ".join(small) * tree.plain)
-        assert shape(read(again)) == shape(scheme), again
+        # A plain name such as "set" is a remark in LaTeX, and has no spelling there.
+        if not (tree.plain and any(token.kind == PROSE for token in tokens_of(again, {})[0])):
+            assert shape(read(again)) == shape(scheme), again
     return True
 
 
