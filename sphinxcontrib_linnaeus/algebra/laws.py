@@ -64,6 +64,15 @@ def _evaluated(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N
     return total
 
 
+def _quotient(value: Scalar, number: Callable[[str], N], zero: N) -> N:
+    return _evaluated(value.numerator, number, zero) / _evaluated(value.denominator, number, zero)
+
+
+def _key(name: str, k: int) -> tuple[str, int]:
+    """The same for all names of one number: t[k-1] in iteration 3 is t[k] in iteration 2."""
+    return (name.sequence, k + name.offset) if isinstance(name, Element) else (name, k * varies(name))
+
+
 def _length(value: Scalar) -> int:
     return sum(len(part) + int(part.total_degree()) for part in (value.numerator, value.denominator))
 
@@ -130,14 +139,10 @@ class Laws:
         return bool(abs(self._interval(Scalar(value.numerator), 0)) > 0)
 
     def _interval(self, value: Scalar, k: int) -> arb:
-        above, below = (
-            _evaluated(part, lambda name: self._enclosure(name, k), arb(0))
-            for part in (value.numerator, value.denominator)
-        )
-        return above / below
+        return _quotient(value, lambda name: self._enclosure(name, k), arb(0))
 
     def _enclosure(self, name: str, k: int) -> arb:
-        key = (name.sequence, k + name.offset) if isinstance(name, Element) else (name, k * varies(name))
+        key = _key(name, k)
         if key not in self._enclosures:
             recurrence = self.recurrences.get(key[0])
             if recurrence and key[1] > -_BEFORE:
@@ -221,14 +226,10 @@ class Numbers:
 
     def of(self, value: Scalar, k: int) -> Fraction:
         """Raises ArithmeticError or ValueError where there is no such value."""
-        above, below = (
-            _evaluated(part, lambda name: self._symbol(name, k), Fraction(0))
-            for part in (value.numerator, value.denominator)
-        )
-        return above / below
+        return _quotient(value, lambda name: self._symbol(name, k), Fraction(0))
 
     def _symbol(self, name: str, k: int) -> Fraction:
-        key = (name.sequence, k + name.offset) if isinstance(name, Element) else (name, k * varies(name))
+        key = _key(name, k)
         if key not in self._known:
             self._known[key] = self._element(*key) if isinstance(name, Element) else self._other(name, k)
         return self._known[key]

@@ -80,7 +80,7 @@ def _explanation(workspace: Workspace, source: Portion, target: Portion, link: L
             steps.append(Step(kind, transfer_matrix(mine.scheme if final else scheme)))
     with suppress(Refusal):
         assumes = {} if witness.squared is None else {naming.delta: assumed(mine, witness)}
-        delays = [coupling.delay for coupling in witness.couplings]
+        delays = witness.delays
         states = state_map(*matched(mine, theirs, witness, naming, link), delays, assumes)
     return Explanation(link, tuple(steps), tuple(dict.fromkeys(_solutions(mine, theirs, finding))), states)
 
@@ -90,7 +90,7 @@ def _with_schedules(source: Form, target: Subject, witness: Witness, link: Link)
     states, schemes = None, Scheduled(source, target, witness).schemes()
     if witness.timing.whole and not any(start.lasting and not start.on_target for start in link.starts):
         laws = written_out(source.scheme.exact or source.scheme).laws
-        delays = [coupling.delay for coupling in witness.couplings]
+        delays = witness.delays
         states = state_map(*schemes, delays, {}, laws, link.origin)
     return Explanation(
         link,

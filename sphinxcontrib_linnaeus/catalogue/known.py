@@ -98,10 +98,11 @@ class Library:
             ):
                 break
             related = self._workspace.graph.verdict(node.key, other.key) in ("holds", "varied")
-            if related and (link := self._name(algorithm, self._groups[other.key][0], algorithm.whole)):
-                entry = self._groups[other.key][0].whole.subject().form.scheme
+            entry = self._groups[other.key][0]
+            if related and (link := self._name(algorithm, entry, algorithm.whole)):
+                operators = entry.whole.subject().form.scheme.operators
                 # The entry should need few of its numbers made to vary, or pinned to a value.
-                scalars = [s for s in link.settings if s.name.text not in entry.operators]
+                scalars = [s for s in link.settings if s.name.text not in operators]
                 varied = sum(bool(setting.varied) or setting.number is not None for setting in scalars)
                 ranked.append(
                     (

@@ -85,20 +85,18 @@ def _starts(
     if not (source.modes or (mutual and target.modes) or _may_conserve(target, witness)):
         return
     modes = [inert_modes(scheme) for scheme in schemes()]
+    counts = [{mode.factor: mode.times for mode in each} for each in modes]
     for on_target in (False, True):
-        others = {mode.factor: mode.times for mode in modes[not on_target]}
         for mode in modes[on_target]:
-            extra = mode.times - others.get(mode.factor, 0)
+            extra = mode.times - counts[not on_target].get(mode.factor, 0)
             if extra > 0 and (mode.lasting or mutual or not on_target):
                 yield from _said(schemes()[on_target], mode, extra, on_target)
-    counts = [{mode.factor: mode.times for mode in each} for each in modes]
-    shared = [mode for mode in modes[0] if counts[1].get(mode.factor, 0) >= mode.times]
-    if shared and len(shared) == len(modes[0]) and not link.assumes:
+    if modes[0] and not link.assumes and all(counts[1].get(m.factor, 0) >= m.times for m in modes[0]):
         # A mode that both have may still enter the calls in different ways.
-        delays = [coupling.delay for coupling in witness.couplings]
+        delays = witness.delays
         mine, theirs = schemes()
         if extra_runs(mine, theirs, delays, Laws({}), constants=False)[0]:
-            lasting = any(mode.lasting for mode in shared)
+            lasting = any(mode.lasting for mode in modes[0])
             yield from (Start(on_target, lasting) for on_target in (False, True)[: 1 + mutual])
 
 

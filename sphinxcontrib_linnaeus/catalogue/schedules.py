@@ -105,7 +105,7 @@ class Scheduled:
     def _with_provisos(self, link: Link) -> Link:
         """Equal weights leave open what else the two can do: from other starts, and with their constants."""
         mine, theirs = self._source.motion.scheme, carried_out(self._source, self._theirs, self._witness)
-        delays = [coupling.delay for coupling in self._witness.couplings]
+        delays = self._witness.delays
         lacking = partial(extra_runs, mine, theirs, delays, self._source.motion.laws)
         extra = [True, False]
         with suppress(Refusal):

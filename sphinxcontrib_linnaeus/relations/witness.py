@@ -66,8 +66,12 @@ class Witness(NamedTuple):
     timing: Timing | None = None
 
     @property
+    def delays(self) -> list[int]:
+        return [coupling.delay for coupling in self.couplings]
+
+    @property
     def shifted(self) -> bool:
-        return any(coupling.delay for coupling in self.couplings)
+        return any(self.delays)
 
     def operator_values(self, source: Form) -> list[Coefficient]:
         return [choice.lifts(source.symbols)[lift] for choice, lift in self.operators]

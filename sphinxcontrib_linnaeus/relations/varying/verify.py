@@ -59,7 +59,7 @@ def responses(scheme: Scheme, lags: int) -> list[list[list[Coefficient]]]:
 
 def same_responses(mine: Scheme, theirs: Scheme, witness: Witness, laws: Laws) -> bool:
     """With N states in all, the lags up to N decide. Raises Refusal if they are too large."""
-    delays = [coupling.delay for coupling in witness.couplings]
+    delays = witness.delays
     reach = max(delays) - min(delays)
     lags = 1 + reach + sum(len(in_subgradients(scheme).states) for scheme in (mine, theirs))
     own, other = responses(mine, lags), responses(theirs, lags + reach)
