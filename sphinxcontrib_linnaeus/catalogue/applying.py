@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ..relations.families import Arc
+from ..relations.families import Arc, Order
 from .workspace import Specimen, Workspace
 
 
@@ -55,3 +55,13 @@ class Instances:
         rivals = (arc for arc in arcs if arc not in loose and any(arc.via == each.via for each in loose))
         exact = {arc.via for arc in rivals if arc.via and graph.holds(arc.target, arc.via)}
         return [arc for arc in arcs if arc not in loose or arc.via not in exact]
+
+
+def order_among(workspace: Workspace, groups: Mapping[str, Sequence[Specimen]]) -> Order:
+    """Relate algorithms, which are grouped by form. A site, a comparison and a search all ask this."""
+    nodes = [group[0].whole.node for group in groups.values()]
+    repeated = {key: [part.node for part in group[0].repeated] for key, group in groups.items()}
+    instances = Instances(workspace, groups)
+    shorter = (node for each in repeated.values() for node in each)
+    workspace.compare([*nodes, *shorter, *instances.sources], frozenset(groups))
+    return Order(workspace.graph, nodes, repeated, instances.arcs())

@@ -12,7 +12,7 @@ from ..results.catalogue import Catalogue, Edge, Family, Listing, Member, Placem
 from ..results.comparison import Account
 from ..results.links import Link
 from ..results.source import Refusal
-from .applying import Instances
+from .applying import order_among
 from .composition import Composer
 from .known import Library
 from .listing import Lister, candidate, nearest
@@ -78,12 +78,7 @@ def _related(
 ) -> Catalogue:
     """The placements, families, edges and links of one group, as if the project had no other."""
     groups = by_form(algorithms.values())
-    nodes = [group[0].whole.node for group in groups.values()]
-    repeated = {key: [part.node for part in group[0].repeated] for key, group in groups.items()}
-    instances = Instances(workspace, groups)
-    shorter = (node for each in repeated.values() for node in each)
-    workspace.compare([*nodes, *shorter, *instances.sources], frozenset(groups))
-    order = Order(workspace.graph, nodes, repeated, instances.arcs())
+    order = order_among(workspace, groups)
     members: dict[str, list[Specimen]] = {}
     for algorithm in algorithms.values():
         members.setdefault(order.family[algorithm.whole.node.key], []).append(algorithm)

@@ -22,7 +22,7 @@ from ..results.links import Link
 from ..results.source import Refusal
 from ..systems.likeness import same_states
 from ..systems.schedules import written_out
-from .applying import Instances
+from .applying import order_among
 from .difference import difference
 from .divergence import divergence
 from .links import Finding, assumed
@@ -35,27 +35,38 @@ from .state_maps import state_map
 from .workspace import Specimen, Workspace, by_form
 
 
+def _explanations(workspace: Workspace, first: Specimen, second: Specimen) -> list[Explanation]:
+    """Explain each link that a site with these two cards has, the most telling first."""
+    arrows = order_among(workspace, by_form([first, second])).arrows
+    found = []
+    for source, target in ((first, second), (second, first)):
+        for arrow in arrows:
+            if (arrow.source, arrow.target) != (source.whole.node.key, target.whole.node.key):
+                continue
+            chosen = candidate(workspace, source, target, arrow, True)
+            link = chosen and workspace.link(source, target, chosen.part, chosen.of)
+            if chosen and link and arrow.kind == "instance":
+                found.append(Explanation(link, (), (Solution(link.settings, link.excluded),)))
+            elif chosen and link:
+                found.append(_explanation(workspace, chosen.part, chosen.of, link))
+    return sorted(
+        found, key=lambda e: (bool(e.link.formality), not e.link.attributes, e.link.scope == "conditional")
+    )
+
+
 def comparison(workspace: Workspace, first: Specimen, second: Specimen) -> Account:
     ways = [(a, b, part) for a, b in ((first, second), (second, first)) for part in (a.whole, *a.repeated)]
-    found: dict[int, Explanation] = {}
-    for source, target, part in ways:
-        side = 0 if source is first else 1
-        if side not in found and (link := workspace.link(source, target, part)):
-            found[side] = _explanation(workspace, part, target.whole, link)
-    if not any(explanation.link.attributes for explanation in found.values()):
-        for source, target in ((first, second), (second, first)):
-            if instance := _instance(workspace, source, target):
-                return Account(first.label, second.label, (instance,))
-    if found:
-        explanations = sorted(
-            found.values(), key=lambda e: (bool(e.link.formality), e.link.scope == "conditional")
-        )
+    if explanations := _explanations(workspace, first, second):
+        link = explanations[0].link
+        source, target = (first, second) if link.source == first.label else (second, first)
+        converse = workspace.graph.verdict(target.whole.node.key, source.whole.node.key)
         apart = None
         subjects = first.whole.subject(), second.whole.subject()
-        if all(s.form.varies for s in subjects) and all("varied" in e.link.caveats for e in explanations):
+        linear = all(s.form.varies and not s.form.maps for s in subjects)
+        if linear and all("varied" in e.link.caveats for e in explanations):
             # Each is the other only with some constant made to vary, so as they stand they differ.
             apart = divergence(*subjects)
-        return Account(first.label, second.label, tuple(explanations), difference=apart)
+        return Account(first.label, second.label, tuple(explanations), (), apart, converse == "undecided")
     a, b = first.whole.subject(), second.whole.subject()
     varies = a.form.varies or b.form.varies
     if (
@@ -81,15 +92,6 @@ def comparison(workspace: Workspace, first: Specimen, second: Specimen) -> Accou
 
 def _sampled(subject: Subject) -> bool:
     return any(port.sample is not None for port in subject.form.ports)
-
-
-def _instance(workspace: Workspace, source: Specimen, target: Specimen) -> Explanation | None:
-    arc = Instances(workspace, by_form([source, target])).between(
-        source.whole.node.key, target.whole.node.key
-    )
-    found = arc and candidate(workspace, source, target, arc, True)
-    link = found and workspace.link(source, target, found.part, found.of)
-    return link and Explanation(link, (), (Solution(link.settings, link.excluded),))
 
 
 def _explanation(workspace: Workspace, source: Portion, target: Portion, link: Link) -> Explanation:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ..algebra.scheme import Scheme
 from ..relations.graph import Vertex
@@ -13,7 +14,9 @@ from ..results.comparison import Account, Explanation
 from ..results.links import Link
 from ..results.source import Refusal, Source
 from ..systems.iteration import as_written
+from .applying import order_among
 from .cache import digest
+from .listing import candidate
 from .reading import Portion, Way
 from .work import Workers
 from .workspace import Memory, Names, Specimen, Workspace, by_form
@@ -246,10 +249,52 @@ class Library:
         names = [
             link for link in self._names(algorithm, ()) if link.scope != "equivalent" and link.repeats == 1
         ]
-        wider = (link for link in self._nearest(algorithm, algorithm.whole) if link not in (*same, *names))
-        yield from [*names, *wider][:_GENERALISATIONS]
-        if algorithm.whole.node.size[1]:
-            yield from self._wider(algorithm, algorithm.whole, "conditional")[:_GENERALISATIONS]
+        yield from names
+        room = Counter({"special-case": _GENERALISATIONS - len(names), "conditional": _GENERALISATIONS})
+        for link in self._neighbours(algorithm, [link.target for link in (*same, *names)]):
+            room[link.scope] -= 1
+            if link.scope == "instance" or room[link.scope] >= 0:
+                yield link
+
+    def _neighbours(self, algorithm: Specimen, said: Sequence[str]) -> list[Link]:
+        """Return a link to each nearest wider family, as a site that had these cards would draw them."""
+        workspace, own = self._workspace, algorithm.whole.node
+        parts = [part.node for part in workspace.rewritten(algorithm) if part.way != "narrowed"]
+        keys = {
+            key for node in (own, *parts) for key in workspace.graph.nearby(node, frozenset(self._groups))
+        }
+        keys.update(
+            whole
+            for key in workspace.graph.nearby(own, frozenset(self._narrowed))
+            for whole in self._narrowed[key]
+        )
+        entries = [entry for key, group in self._groups.items() if key in keys for entry in group]
+        order = order_among(workspace, by_form([algorithm, *entries]))
+        done = {order.family.get(self._entries[name].whole.node.key) for name in said}
+        families: dict[str, list[tuple[tuple[int, ...], Link]]] = {}
+        for arrow in order.arrows:
+            wider = arrow.near and arrow.kind not in ("equivalent", "repetition")
+            if arrow.source != own.key or not wider or order.family[arrow.target] in done:
+                continue
+            for entry in self._groups[arrow.target]:
+                chosen = candidate(workspace, algorithm, entry, arrow, True)
+                link = chosen and workspace.link(algorithm, entry, chosen.part, chosen.of)
+                if chosen and link and not link.formality:
+                    nameless = arrow.onto is None and not self._name(algorithm, entry, chosen.part)
+                    distance = *_changes(link), *self._unlikeness(chosen.part, link), self._rank[link.target]
+                    rank = link.scope == "conditional", nameless, *distance
+                    families.setdefault(order.family[arrow.target], []).append((rank, link))
+        return [link for _, link in sorted(map(min, families.values()))]
+
+    @cached_property
+    def _narrowed(self) -> dict[str, list[str]]:
+        """Map each form that entries have with a function set, to the forms of those entries."""
+        found: dict[str, list[str]] = {}
+        for key, group in self._groups.items():
+            for part in self._workspace.rewritten(group[0]):
+                if part.way == "narrowed":
+                    found.setdefault(part.node.key, []).append(key)
+        return found
 
 
 def _takes_subgradients(scheme: Scheme) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.scheme import Scheme, Signal
-from ..algebra.sequences import Element
+from ..algebra.sequences import COUNTER, Element, K
 from ..notation.names import tex_of
 from ..relations.form import Form, function_names
 from ..relations.graph import Graph
@@ -144,9 +144,27 @@ class Linker:
         ):
             return ()
         scalars = witness.settings.scalars
-        return Naming(first.form, second.form, scalars).settings(
-            second.form, scalars, witness.operator_values(first.form)
-        )
+        naming = Naming(first.form, second.form, scalars)
+        settings = naming.settings(second.form, scalars, witness.operator_values(first.form))
+        return _without_counter(settings, first.form.scheme, second.form.scheme)
+
+
+def _counters(scheme: Scheme) -> set[str]:
+    """Return the parameters that stand for the iteration's number where coefficients are held constant."""
+    schedules = scheme.exact.schedules if scheme.exact else {}
+    return {
+        name for name, schedule in schedules.items() if schedule.value == K and name == scheme.tex[COUNTER]
+    }
+
+
+def _without_counter(settings: Sequence[Setting], source: Scheme, target: Scheme) -> tuple[Setting, ...]:
+    """Leave the target's counter out. Nobody can choose it, so settings that need a value for it are none."""
+    others = tuple(setting for setting in settings if setting.name.text not in _counters(target))
+    for counter in (setting for setting in settings if setting not in others):
+        unused = counter.free and not any(counter.alias in setting.uses for setting in others)
+        if not (unused or counter.alias in _counters(source)):
+            return ()
+    return others
 
 
 def assumed(source: Form, witness: Witness) -> Coefficient:

@@ -47,7 +47,8 @@ def shipped() -> Ready:
                 for row in rows
                 if "views" in row
             },
-            {digest: tuple(map(_vertex, nodes)) for digest, *nodes in data["entries"]},
+            {digest: tuple(map(_vertex, nodes)) for digest, nodes, _ in data["entries"]},
+            {digest: tuple((way, _vertex(v)) for way, v in parts) for digest, _, parts in data["entries"]},
         )
     return Ready()
 
@@ -69,7 +70,8 @@ def worked_out(sources: Mapping[str, Source]) -> str:
     entries, forms, silhouettes, pencils = [], [], dict[Silhouette, int](), dict[Pencil, int]()
     for name, source in sources.items():
         reading = Reading(source)
-        entries.append([reading.digest, *map(node_of, (reading.whole, *reading.repeated))])
+        rewritten = [(way, node_of(subject)) for way, subject in reading.rewritten]
+        entries.append([reading.digest, list(map(node_of, (reading.whole, *reading.repeated))), rewritten])
         parts: list[tuple[Where, Subject]] = [
             ((way, n), each) for n, (way, each) in enumerate(reading.rewritten)
         ]

@@ -109,7 +109,9 @@ class Workspace:
         """What its instances are found by."""
         reading, known = algorithm.whole.reading, self._memory.rewritten
         if reading.digest not in known:
-            earlier = self._earlier.rewritten.get(reading.digest)
+            earlier = self._earlier.rewritten.get(
+                reading.digest, self.graph.ready.rewritten.get(reading.digest)
+            )
             fresh = (
                 ((way, node_of(subject)) for way, subject in reading.rewritten)
                 if earlier is None

@@ -9,8 +9,10 @@ from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.operators import content
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
+from ..notation.display.boxes import box_tex
 from ..results.source import Formula
-from ..systems.signals import advanced, origin
+from ..systems.editing import is_fixed
+from ..systems.signals import advanced, is_operator, origin
 from .expressions import NOUGHT, Bracket, Factor, Term, arranged, arranged_operator, bulk, led
 from .printing import Printer, raised, text
 
@@ -147,15 +149,46 @@ class Labels:
                 return shown
             letters = {call.argument: "v", call.value: "p", call.point: "y", call.subgradient: "u"}
             if letter := letters.get(signal.name):
-                tex = rf"{letter}_{{{self.printer.name(call.function)}}}"
-                if sum(other.function == call.function for other in self.scheme.calls) > 1:
-                    tex = rf"{tex[:-1]},{number}}}"
-                return Formula(f"{tex}^{{{time}}}", f"{letter}{number}[{time}]")
+                return Formula(
+                    f"{letter}_{{{self._subscript(number)}}}^{{{time}}}", f"{letter}{number}[{time}]"
+                )
         name = name.lstrip("_")
         return Formula(raised(rf"\check{{{self.printer.name(name)}}}", time), f"{name}[{time}]")
 
+    def _subscript(self, number: int) -> str:
+        """Return what tells the signals of one call from those of the others. Calls count from 1."""
+        call = self.scheme.calls[number - 1]
+        if is_fixed(call):
+            return str(number)
+        several = sum(other.function == call.function for other in self.scheme.calls) > 1
+        return self.printer.name(call.function) + f",{number}" * several
+
     def _call(self, call: Call, offset: int) -> Formula | None:
-        """The call with its argument, if that is short and in the author's signals."""
+        """Return the call with its arguments, if those are short and in the author's signals."""
+        box = [
+            c for c in self.scheme.calls if c is call or c.slot and c.slot.box == call.value and is_fixed(c)
+        ]
+        arguments = [argument for each in box if (argument := self._argument(each, offset))]
+        if len(arguments) < len(box):
+            return None
+        if call.slot and is_fixed(call):
+            slots = [c.slot._replace(tex=a.tex) for c, a in zip(box, arguments, strict=True) if c.slot]
+            tex = box_tex(
+                slots, self.scheme.tex.get(call.function, ""), is_operator(self.scheme, call.function)
+            )
+            texts = (
+                a.text if s.exponent == 1 else f"({a.text})**({s.exponent})"
+                for a, s in zip(arguments, slots, strict=True)
+            )
+            listed = ", ".join(texts)
+            head = call.function if call.slot.head == "value" else call.slot.head
+            return Formula(tex, listed if head == "root" else f"{head}({listed})")
+        name = f"{call.permits.prefix}_{call.function}{'star' * call.conjugate}"
+        if call.tex == self.printer.name(call.function):
+            name = call.function
+        return Formula(applied(call.tex, arguments[0].tex), f"{name}({arguments[0].text})")
+
+    def _argument(self, call: Call, offset: int) -> Formula | None:
         own = Signal(call.argument)
         for equation in self.scheme.equations:
             others = {s: c for s, c in equation.terms.items() if s != own}
@@ -165,12 +198,9 @@ class Labels:
                 and not any(origin(s).name[0] == "_" for s in others)
             ):
                 factor = -equation.terms[own].inverse()
-                form = advanced({s: factor * c for s, c in others.items()}, offset, self.scheme.constants)
-                argument = self.form(form)
-                name = f"{call.permits.prefix}_{call.function}{'star' * call.conjugate}"
-                if call.tex == self.printer.name(call.function):
-                    name = call.function
-                return Formula(applied(call.tex, argument.tex), f"{name}({argument.text})")
+                return self.form(
+                    advanced({s: factor * c for s, c in others.items()}, offset, self.scheme.constants)
+                )
         return None
 
     def form(self, form: Mapping[Signal, Coefficient]) -> Formula:

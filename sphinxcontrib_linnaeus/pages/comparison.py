@@ -42,6 +42,8 @@ def verdict(comparison: Account, analyses: Mapping[str, Analysis]) -> Sentence:
         sentence = say(_("No relation was found."))
     else:
         sentence = say(_("Neither is a form or a special case of the other."))
+    if comparison.explanations and comparison.undecided:
+        sentence += (" ", *say(_("Whether the converse holds is undecided.")))
     if comparison.difference:
         sentence += (" ", *_difference(comparison.difference, comparison))
     return sentence
@@ -61,9 +63,9 @@ def comparison_blocks(comparison: Account, first: Analysis, second: Analysis) ->
     for position, explanation in enumerate(comparison.explanations):
         account = tuple(_explanation(explanation, analyses[explanation.link.source]))
         if position:
-            blocks.append(
-                Fold(_("The other way round"), (Paragraph(_statement(explanation.link, analyses)), *account))
-            )
+            turned = explanation.link.source != comparison.explanations[0].link.source
+            summary = _("The other way round") if turned else _("Another relation")
+            blocks.append(Fold(summary, (Paragraph(_statement(explanation.link, analyses)), *account)))
         else:
             blocks += account
     if comparison.overlaps:
@@ -115,7 +117,7 @@ def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
         )
         yield Items(tuple(_solution(solution) for solution in solutions))
     if explanation.state_map:
-        yield from _state_map(explanation.state_map, link)
+        yield from _state_map(explanation.state_map, link, explanation.solutions)
 
 
 def _equations(settings: Sequence[Setting], vanishing: Sequence[Vanishing] = ()) -> Sentence:
@@ -203,12 +205,16 @@ def _rename(link: Link) -> Sentence:
     return joined(actions, " ")
 
 
-def _state_map(state_map: StateMap, link: Link) -> Iterator[Block]:
+def _state_map(state_map: StateMap, link: Link, solutions: Sequence[Solution]) -> Iterator[Block]:
+    """Say how to start the target. The map is that of the link's own settings, and of no other solution."""
     names = {"source": Mention(link.source), "target": Mention(link.target)}
     yield heading(_("Matching the starting points"))
     if not state_map.starts:
         yield Paragraph(say(_("{target} has no state to set."), **names))
         return
+    if any(solution.settings[: len(link.settings)] != link.settings for solution in solutions):
+        template = _("This is for {settings}. Other settings may need another start.")
+        yield Paragraph(say(template, settings=_equations(link.settings)))
     yield Paragraph(
         say(
             _("To make the calls of {source}, start {target} as follows, with its states on the left:"),

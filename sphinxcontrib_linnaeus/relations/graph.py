@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .matching.filters import Silhouette, Sketch, plausible
 from .search import Pair, Subject, Verdict
@@ -102,6 +102,8 @@ class Ready:
     )
     #: By the digest of a source: its form, and those that it repeats.
     vertices: Mapping[str, tuple[Vertex, ...]] = field(default_factory=dict)
+    #: Likewise its rewritings, each with its kind.
+    rewritten: Mapping[str, tuple[tuple[Any, Vertex], ...]] = field(default_factory=dict)
 
     @cached_property
     def _by_shape(self) -> dict[str, dict[str, Verdict]]:
@@ -227,10 +229,9 @@ class Graph:
 
     def search(self, source: Vertex, targets: frozenset[str]) -> dict[str, Verdict]:
         """The verdicts other than `unrelated` among the targets, none of which was compared before."""
-        known = self.verdicts.found.get(source.key, {})
-        decided = (
-            (key, known.get(key) or self._decide(source.key, key)) for key in self.candidates(source, targets)
-        )
+        known = {key: self._known(source, self._nodes[key]) for key in targets}
+        keys = sorted(known) if all(known.values()) else self.candidates(source, targets)
+        decided = ((key, known.get(key) or self._decide(source.key, key)) for key in keys)
         return {key: verdict for key, verdict in decided if verdict != "unrelated"}
 
     def missing(
@@ -250,12 +251,29 @@ class Graph:
     def record(self, source: Vertex, targets: frozenset[str], found: Mapping[str, Verdict]) -> None:
         """Note that all of `targets` have now been compared with `source`."""
         self.verdicts.found.setdefault(source.key, {}).update(found)
-        self.verdicts.compared[source.key] = targets
+        earlier = self.verdicts.compared.get(source.key, frozenset())
+        self.verdicts.compared[source.key] = targets if earlier <= targets else earlier | targets
 
     def row(self, source: str, wanted: Verdict, targets: Mapping[str, object]) -> list[str]:
         """Those of `targets` that have this verdict, once they have been compared."""
         found = self.verdicts.found.get(source, {})
         return [key for key, verdict in found.items() if verdict == wanted and key in targets]
+
+    def nearby(self, source: Vertex, targets: frozenset[str]) -> list[str]:
+        """Return the targets that are related to the source, but for those known to lie beyond another."""
+        found, wider = [], list[Vertex]()
+        for target in sorted(
+            map(self._nodes.__getitem__, self.candidates(source, targets)), key=lambda n: n.size
+        ):
+            if any(
+                self._known(n, target) == "holds" and self._known(target, n) == "unrelated" for n in wider
+            ):
+                continue
+            if (verdict := self.verdict(source.key, target.key)) != "unrelated":
+                found.append(target.key)
+            if verdict == "holds" and not (target.resembles(source) and self.true(target.key, source.key)):
+                wider.append(target)
+        return found
 
     def narrowest(
         self,

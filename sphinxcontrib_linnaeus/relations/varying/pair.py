@@ -72,7 +72,8 @@ class VaryingPair(Pair):
                 if self._witness(alignment, False, verdict != "formal"):
                     return verdict
         doubtful = False in self._searches and self._searches[False].doubtful
-        return "undecided" if doubtful or not self._exhaustive else "unrelated"
+        gave_up = any(search.gave_up for search in self._searches.values())
+        return "undecided" if doubtful or gave_up or not self._exhaustive else "unrelated"
 
     def _may_vary(self) -> bool:
         """A target with a schedule of its own is loosened only for the free sequences of the source."""
@@ -101,7 +102,9 @@ class VaryingPair(Pair):
             return self._search.alignments(view)
         frozen = self._frozen
         found = frozen._alignments(view) if view in frozen.views else []
-        return [alignment for alignment in found if frozen._plain(alignment)]
+        found = [alignment for alignment in found if frozen._plain(alignment)]
+        self._exhaustive &= frozen._exhaustive
+        return found
 
     def _witness(self, alignment: Alignment, conditional: bool, natural: bool) -> Witness | None:
         operators = self._operators(alignment)

@@ -44,7 +44,7 @@ class Search:
         self._aligned: dict[View, list[Alignment]] = {}
         self._cells = Cells(source.form, target.form, self.target, self._budget)
         self._found: dict[Alignment, Witness | None] = {}
-        self._gave_up = self._tried = False
+        self.gave_up = self._tried = False
         #: Whether some equations had a solution, whatever its signs.
         self.solved = False
 
@@ -74,8 +74,8 @@ class Search:
     @property
     def doubtful(self) -> bool:
         """Whether a link may have been missed."""
-        if self._gave_up or not self._tried:
-            return self._gave_up
+        if self.gave_up or not self._tried:
+            return self.gave_up
         names = [
             name
             for motion in (self._source, self.target)
@@ -101,7 +101,7 @@ class Search:
                         if {choice.of for choice in operators} >= set(self._operators):
                             found.append(Alignment(view, seats, operators))
             except (Exhausted, Refusal):
-                self._gave_up = True
+                self.gave_up = True
         return self._aligned[view]
 
     def witness(self, alignment: Alignment, bare: Witness) -> Witness | None:
@@ -114,7 +114,7 @@ class Search:
                     if found[-1][0] <= (False, 1):
                         break
             except (Exhausted, Refusal):
-                self._gave_up = True
+                self.gave_up = True
             self._found[alignment] = min(found, key=lambda pair: pair[0])[1] if found else None
         return self._found[alignment]
 
