@@ -24,19 +24,23 @@ def _argument(path: Path) -> str:
 
 def write_book(directory: str) -> str:
     """Copy the book, unless that would replace a file. Returns what to do next."""
-    target = Path(directory)
-    files = sorted([*_BOOK.glob("*.md"), _BOOK / "conf.py"])
-    if taken := [str(target / file.name) for file in files if os.path.lexists(target / file.name)]:
+    # A path such as new/../docs leads nowhere while `new` is absent, so its files would seem absent too.
+    target = Path(directory if os.pardir not in Path(directory).parts else os.path.realpath(directory))
+    files = {target / file.name: file for file in sorted([*_BOOK.glob("*.md"), _BOOK / "conf.py"])}
+    if taken := [str(path) for path in files if os.path.lexists(path)]:
         raise Failure(f"linnaeus: nothing was written, to keep {', '.join(taken)}; name a new directory")
+    created = []
     try:
         target.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            (target / file.name).write_bytes(file.read_bytes())
+        for path, file in files.items():
+            path.touch(exist_ok=False)
+            created.append(path)
+            path.write_bytes(file.read_bytes())
     except OSError as error:
         # Half a book would stand in the way of the next attempt.
-        for file in files:
+        for path in created:
             with suppress(OSError):
-                (target / file.name).unlink()
+                path.unlink()
         raise Failure(f"linnaeus: cannot write to {directory}: {error.strerror}") from None
     html = target / "_build" / "html"
     return (

@@ -206,6 +206,16 @@ def test_init_overwrites_nothing(run):
     assert run("init", "index.md")[0] == 1
 
 
+@pytest.mark.parametrize("path", ["new/../docs", "a/b/../../docs/", "docs/new/..", "link", "new/../link"])
+def test_init_overwrites_nothing_by_any_path(run, path):
+    Path("docs").mkdir()
+    Path("link").symlink_to("docs")
+    Path("docs/conf.py").write_text("mine")
+    status, _, err = run("init", path)
+    assert status == 1 and "conf.py" in err and Path("docs/conf.py").read_text() == "mine"
+    assert sorted(os.listdir()) == ["docs", "link"] and os.listdir("docs") == ["conf.py"]
+
+
 def test_closed_standard_input_is_an_error(monkeypatch, capsys):
     monkeypatch.setattr("sys.stdin", None)
     assert main(["show", "-"]) == 1
