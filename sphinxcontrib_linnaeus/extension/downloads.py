@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import posixpath
 import time
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import TYPE_CHECKING
-from urllib.parse import urlsplit
+from urllib.parse import urlsplit, urlunsplit
 
 from ..catalogue import cache
 from ..pages.remote import MAX_BYTES, Unusable
 
 if TYPE_CHECKING:
+    from requests import Response
     from sphinx.config import Config
+
+EXPORT = "linnaeus.json"
 
 #: In seconds, where `intersphinx_timeout` sets no limit.
 _TIMEOUT = 10
@@ -31,11 +35,20 @@ def from_disk(path: Path) -> bytes:
         raise Unusable(f"it cannot be read: {error.strerror}") from None
 
 
-def download(url: str, config: Config) -> bytes:
-    """Likewise. The time limit is for the whole, since a server may send a byte now and then for ever."""
+def beside(inventory: str) -> str:
+    """Return the address of the export that stands beside an inventory, with the same query."""
+    parts = urlsplit(inventory)
+    return urlunsplit(parts._replace(path=posixpath.join(posixpath.dirname(parts.path), EXPORT)))
+
+
+def download(inventory: str, config: Config) -> bytes:
+    """Get the export beside an inventory, or raise Unusable.
+
+    The time limit is for the whole, since a server may send a byte now and then for ever.
+    """
     timeout = config.intersphinx_timeout or _TIMEOUT
     outcome: SimpleQueue[bytes | Unusable] = SimpleQueue()
-    Thread(target=lambda: outcome.put(_get(url, config, timeout)), daemon=True).start()
+    Thread(target=lambda: outcome.put(_get(inventory, config, timeout)), daemon=True).start()
     try:
         result = outcome.get(timeout=timeout)
     except Empty:
@@ -49,7 +62,7 @@ def _late(timeout: float) -> Unusable:
     return Unusable(f"it did not arrive within {timeout:g} s")
 
 
-def _get(url: str, config: Config, timeout: float) -> bytes | Unusable:
+def _request(url: str, config: Config, timeout: float, authorization: str | bytes = "") -> Response:
     # Sphinx's own wrapper passes `tls_cacerts` on only through private arguments.
     import requests
 
@@ -57,10 +70,31 @@ def _get(url: str, config: Config, timeout: float) -> bytes | Unusable:
     if isinstance(certificates, dict):
         certificates = certificates.get(urlsplit(url).netloc.rpartition("@")[2])
     verify = (str(certificates) if certificates else True) if config.tls_verify else False
-    headers = {"User-Agent": config.user_agent or "sphinxcontrib-linnaeus"}
+    headers: dict[str, str | bytes] = {"User-Agent": config.user_agent or "sphinxcontrib-linnaeus"}
+    if authorization:
+        headers["Authorization"] = authorization
+    return requests.get(url, headers=headers, verify=verify, timeout=timeout, stream=True)
+
+
+def _request_export(inventory: str, config: Config, timeout: float) -> Response:
+    """Ask for the export where the inventory is now, and failing that where it was asked for."""
+    with _request(inventory, config, timeout) as found:
+        if found.history:
+            # The last request has a password only if it went to the server that the password is for.
+            response = _request(
+                beside(found.url), config, timeout, found.request.headers.get("Authorization", "")
+            )
+            if response.ok:
+                return response
+            # A server may send each file to a store, under an address that serves for no other.
+            response.close()
+    return _request(beside(inventory), config, timeout)
+
+
+def _get(inventory: str, config: Config, timeout: float) -> bytes | Unusable:
     content, deadline = bytearray(), time.monotonic() + timeout
     try:
-        with requests.get(url, headers=headers, verify=verify, timeout=timeout, stream=True) as response:
+        with _request_export(inventory, config, timeout) as response:
             if not response.ok:
                 return Unusable(f"the server answered {response.status_code}")
             for chunk in response.iter_content(1 << 16):

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
+import os
 import posixpath
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from urllib.parse import urljoin
 
 from sphinx.util import logging
 
 from ..pages.external import LinkedRoster, named_cards
 from ..pages.html import ExternalUri
-from ..pages.remote import Remote, RemoteCard, Unusable, remote_cards, tidied
-from .downloads import Copy, download, from_disk
+from ..pages.remote import Inventory, Remote, RemoteCard, Unusable, remote_cards, tidied
+from .downloads import EXPORT, Copy, beside, download, from_disk
 from .logs import warn
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.builders import Builder
 
-_FILE, _TYPE = "linnaeus.json", "linnaeus:algorithm"
+_INVENTORY, _TYPE = "objects.inv", "linnaeus:algorithm"
 
 
 def linked(app: Sphinx, roster: LinkedRoster) -> LinkedRoster:
@@ -36,9 +37,25 @@ def linked(app: Sphinx, roster: LinkedRoster) -> LinkedRoster:
 def _remotes(app: Sphinx) -> Iterator[Remote]:
     """In the order of `intersphinx_mapping`. A site whose inventory did not load has had its warning."""
     inventories = getattr(app.env, "intersphinx_named_inventory", {})
-    for key, (root, locations) in getattr(app.config, "intersphinx_mapping", {}).values():
+    sites = [
+        (key, root, [location or posixpath.join(root, _INVENTORY) for location in locations])
+        for key, (root, locations) in getattr(app.config, "intersphinx_mapping", {}).values()
+    ]
+    users = Counter(
+        export for *_, locations in sites for export in {_export(app, each) for each in locations}
+    )
+    shared = {export for export, count in users.items() if count > 1}
+    for key, root, locations in sites:
         if items := inventories.get(key, {}).get(_TYPE):
-            yield _remote(app, key, root, locations, {name: _fields(item) for name, item in items.items()})
+            fields = {name: _fields(item) for name, item in items.items()}
+            yield _remote(app, key, root, locations, fields, shared)
+
+
+def _export(app: Sphinx, inventory: str) -> str:
+    """Return the address or the path of the export that stands beside an inventory."""
+    if "://" in inventory:
+        return beside(inventory)
+    return os.path.realpath(Path(app.srcdir, inventory).parent / EXPORT)
 
 
 def _fields(item: Any) -> tuple[str, str, str]:
@@ -48,51 +65,53 @@ def _fields(item: Any) -> tuple[str, str, str]:
     return item.project_name, item.uri, item.display_name
 
 
-def _without_password(address: str) -> str:
-    return re.sub(r"(?<=://)[^/]*@", "", address, count=1)
+def _without_secrets(address: str) -> str:
+    """Leave out the password, and the query, which may hold a token."""
+    return re.sub(r"(?<=://)(?:[^/]*@)?([^?]*).*", r"\1", address, count=1)
 
 
 def _remote(
     app: Sphinx,
     key: str,
     root: str,
-    locations: Sequence[str | None],
+    locations: Sequence[str],
     items: Mapping[str, tuple[str, str, str]],
+    shared: set[str],
 ) -> Remote:
     title = tidied(next(iter(items.values()))[0]) or key
     titles = {name: name if text == "-" else text for name, (_project, _uri, text) in items.items()}
+    addresses = {name: uri for name, (_project, uri, _text) in items.items()}
     faults = []
     for location in locations:
-        # The file stands beside the inventory.
-        inventory = location or posixpath.join(root, "objects.inv")
+        export = _export(app, location)
+        alone = export not in shared and Path(_without_secrets(location)).name == _INVENTORY
+        inventory = Inventory(titles, addresses, _without_secrets(root).rstrip("/") if alone else None)
         try:
-            if "://" in inventory:
-                where = urljoin(inventory, _FILE)
-                cards = _downloaded(app, where, _without_password(root), titles)
+            if "://" in location:
+                cards = _downloaded(app, location, inventory)
             else:
-                where = str(Path(app.srcdir, inventory).parent / _FILE)
-                cards = remote_cards(from_disk(Path(where)), _without_password(root), titles)
+                cards = remote_cards(from_disk(Path(export)), inventory)
         except Unusable as error:
-            faults.append(f"{_without_password(where)} cannot be used: {error}")
+            faults.append(f"{_without_secrets(export)} cannot be used: {error}")
         else:
             return Remote(key, title, cards)
-    names = (RemoteCard(tidied(name), tidied(titles[name]), item[1]) for name, item in items.items())
+    names = (RemoteCard(tidied(name), tidied(titles[name]), addresses[name]) for name in items)
     return Remote(key, title, tuple(names), faults[0])
 
 
-def _downloaded(app: Sphinx, url: str, root: str, titles: Mapping[str, str]) -> tuple[RemoteCard, ...]:
+def _downloaded(app: Sphinx, url: str, inventory: Inventory) -> tuple[RemoteCard, ...]:
     """A copy that is out of date still serves while the site does not."""
-    copy = Copy(Path(app.doctreedir, "linnaeus", "cache"), url, sorted(titles.items()))
+    copy = Copy(Path(app.doctreedir, "linnaeus", "cache"), url, inventory)
     if copy.content and copy.is_current(app.config.intersphinx_cache_limit) and not app.fresh_env_used:
-        return remote_cards(copy.content, root, titles)
+        return remote_cards(copy.content, inventory)
     try:
         content = download(url, app.config)
-        cards = remote_cards(content, root, titles)
+        cards = remote_cards(content, inventory)
     except Unusable as error:
         if not copy.content:
             raise
-        _note(f"{_without_password(url)} cannot be used: {error}; an earlier copy takes its place")
-        return remote_cards(copy.content, root, titles)
+        _note(f"{_without_secrets(beside(url))} cannot be used: {error}; an earlier copy takes its place")
+        return remote_cards(copy.content, inventory)
     copy.replace(content)
     return cards
 

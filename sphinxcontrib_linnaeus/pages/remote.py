@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 from urllib.parse import quote
@@ -31,6 +32,8 @@ class RemoteCard(NamedTuple):
     group: str = ""
     #: None unless its own site classifies it, and gives its equations in a form that is understood.
     source: Source | None = None
+    #: Whether the file and the inventory disagree on its title.
+    retitled: bool = False
 
 
 class Remote(NamedTuple):
@@ -46,8 +49,19 @@ def tidied(name: str) -> str:
     return one_line(name[:_MAX_NAME].encode(errors="replace").decode())
 
 
-def remote_cards(content: bytes, root: str, titles: Mapping[str, str]) -> tuple[RemoteCard, ...]:
-    """Raises Unusable. `root` is the site's address, and `titles` have their formulas spelled out."""
+class Inventory(NamedTuple):
+    """The algorithms that a site's objects.inv lists, by name."""
+
+    #: With their formulas spelled out.
+    titles: Mapping[str, str]
+    addresses: Mapping[str, str]
+    #: The site's address, if the inventory is the only one in its folder and has its usual name. The file
+    #: beside it is then the site's own, and need not be of the very same build.
+    home: str | None = None
+
+
+def remote_cards(content: bytes, inventory: Inventory) -> tuple[RemoteCard, ...]:
+    """Read the cards of the site that has this inventory, or raise Unusable."""
     if len(content) > MAX_BYTES:
         raise Unusable(f"it has more than {MAX_BYTES // 10**6} MB")
     try:
@@ -60,14 +74,41 @@ def remote_cards(content: bytes, root: str, titles: Mapping[str, str]) -> tuple[
         case {"format": int(), "algorithms": list(records)}:
             if len(records) > MAX_ALGORITHMS:
                 raise Unusable(f"it has more than {MAX_ALGORITHMS:,} algorithms")
-            cards = tuple(_card(record, root, titles) for record in records)
+            cards = tuple(_card(record, inventory.titles) for record in records)
             if not any("source" in record for record in records):
                 raise Unusable("it has no equations, so that site needs a build with a newer version")
-            return cards
+            return _located(cards, inventory)
     raise Unusable("it is damaged")
 
 
-def _card(record: object, root: str, titles: Mapping[str, str]) -> RemoteCard:
+def _located(cards: tuple[RemoteCard, ...], inventory: Inventory) -> tuple[RemoteCard, ...]:
+    """Put the cards below the address that the inventory has them under, which follows a redirection."""
+    listed = [(card, inventory.addresses.get(card.label, "")) for card in cards]
+    roots = (
+        address.removesuffix(card.uri) for card, address in listed if f"/{address}".endswith(f"/{card.uri}")
+    )
+    root = next(roots, None)
+    own = root is not None and root.rstrip("/") == inventory.home
+    same = {f"{root}{card.uri}" for card in cards} == set(inventory.addresses.values()) and all(
+        address == f"{root}{card.uri}" and not card.retitled for card, address in listed
+    )
+    if not (own or same):
+        raise Unusable("its algorithms are not the inventory's, so it is of another site or another build")
+    # Whatever an address holds, it stays below the root, and is no script.
+    return tuple(
+        card._replace(uri=(root or "./") + quote(card.uri, safe="/#%", errors="replace").lstrip("/"))
+        for card in cards
+    )
+
+
+def _differs(title: str, spelled: str) -> bool:
+    """Tell whether two titles differ in more than the way in which they give formulas."""
+    if re.search(r"[\\^_]", title):
+        return False
+    return re.findall("[A-Za-z0-9]", title) != re.findall("[A-Za-z0-9]", spelled)
+
+
+def _card(record: object, titles: Mapping[str, str]) -> RemoteCard:
     match record:
         case {"label": str(label), "title": str(title), "uri": str(uri), "aliases": list(aliases), **rest}:
             if tidied(label) and all(isinstance(alias, str) for alias in aliases):
@@ -75,10 +116,10 @@ def _card(record: object, root: str, titles: Mapping[str, str]) -> RemoteCard:
                 return RemoteCard(
                     tidied(label),
                     tidied(spelled) or tidied(label),
-                    # Whatever it holds, it stays below the root, and is no script.
-                    f"{root.rstrip('/') or '.'}/{quote(uri, safe='/#%', errors='replace').lstrip('/')}",
+                    uri,
                     tuple(map(tidied, aliases[:_MAX_ALIASES] + [title] * (title != spelled))),
                     tidied(group) if isinstance(group := rest.get("group"), str) else "",
                     source_from(rest.get("source")) if rest.get("status") == "classified" else None,
+                    _differs(title, spelled),
                 )
     raise Unusable("it is damaged")

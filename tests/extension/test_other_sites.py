@@ -58,6 +58,11 @@ def solver(site, book):
 
 class Handler(SimpleHTTPRequestHandler):
     def do_GET(self):
+        self.server.requests.append((self.path, self.headers["Authorization"] is not None))
+        if self.path in self.server.moved:
+            self.send_response(302)
+            self.send_header("Location", self.server.moved[self.path])
+            return self.end_headers()
         if self.path.endswith(".json"):
             self.server.asked += 1
             if self.server.drips:
@@ -79,6 +84,7 @@ def server(book, solver, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=book)) as server:
         server.asked, server.drips, server.done = 0, False, threading.Event()
+        server.requests, server.moved = [], {}
         server.root = f"http://127.0.0.1:{server.server_port}/"
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         solver.configure(intersphinx_mapping={"book": (server.root.replace("//", "//me:secret@"), None)})
@@ -290,3 +296,53 @@ def test_a_site_without_algorithms_is_not_asked(solver, server, book, tmp_path):
     shutil.copy(Site(tmp_path / "prose").build().out / "objects.inv", book)
     build = solver.build()
     assert (notes(build), server.asked) == ([], 0)
+
+
+@pytest.mark.parametrize("inventory", ["objects.inv", "book.inv"])
+@pytest.mark.parametrize("page", ["others.rst", "methods.rst"])
+def test_a_file_serves_only_the_saved_inventory_that_it_belongs_to(solver, book, tmp_path, inventory, page):
+    other = Site(tmp_path / "other", linnaeus_library=False).page(page, rst("Ball", MOMENTUM, label="hb"))
+    shutil.copy(other.build().out / "objects.inv", book / "other.inv")
+    (book / "objects.inv").rename(book / inventory)
+    mapping = {"other": ("/other", "../book/other.inv"), "book": ("/book", f"../book/{inventory}")}
+    solver.configure(intersphinx_mapping=mapping)
+    build = solver.build()
+    [note] = notes(build)
+    assert "'other'" in note and "another site" in note
+    assert {uri.partition("#")[0] for _text, uri in external(build.card("ours"))} == {"/book/methods.html"}
+
+
+def test_a_file_with_the_same_addresses_and_other_titles_is_of_another_site(solver, book):
+    (book / "objects.inv").rename(book / "book.inv")
+    edit(book, lambda records: records["hb"].update(title="Nesterov"))
+    solver.configure(intersphinx_mapping={"book": ("/book", "../book/book.inv")})
+    build = solver.build()
+    assert "another site" in notes(build)[0] and external(build.card("ours")) == []
+
+
+def test_the_file_and_the_links_follow_an_inventory_that_has_moved(solver, server, book):
+    shutil.copytree(book, book / "new")
+    server.moved["/old/objects.inv"] = "/new/objects.inv"
+    solver.configure(intersphinx_mapping={"book": (f"{server.root}old/", None)})
+    build = solver.build()
+    assert notes(build) == [] and ("/old/linnaeus.json", False) not in server.requests
+    assert external(build.card("ours"))[0][1] == f"{server.root}new/methods.html#hb"
+
+
+def test_the_query_and_the_password_go_along_and_are_not_printed(solver, server, book):
+    server.moved["/old/objects.inv?token=secret"] = "/objects.inv?token=secret"
+    location = server.root.replace("//", "//me:secret@") + "old/objects.inv?token=secret"
+    solver.configure(intersphinx_mapping={"book": ("/book", location)})
+    assert external(solver.build().card("ours"))
+    assert server.requests[-1] == ("/linnaeus.json?token=secret", True)
+    (book / "linnaeus.json").unlink()
+    [note] = notes(solver.build(intersphinx_cache_limit=0))
+    assert "404" in note and "secret" not in note
+
+
+def test_the_file_is_found_where_only_the_inventory_is_served_from_a_store(solver, server, book):
+    (book / "store").mkdir()
+    (book / "objects.inv").rename(book / "store/1234")
+    server.moved["/objects.inv"] = "/store/1234"
+    solver.configure(intersphinx_mapping={"book": ("/book", f"{server.root}objects.inv")})
+    assert external(solver.build().card("ours"))[0][1] == "/book/methods.html#hb"
