@@ -18,7 +18,13 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     from . import settings
     from .build import Build
     from .domain import AlgoRole, LinnaeusDomain
-    from .read.collector import CollectAlgorithms, note_mathematics, note_references
+    from .read.collector import (
+        AssignGroups,
+        CollectAlgorithms,
+        note_decisions,
+        note_mathematics,
+        note_references,
+    )
     from .read.directives import (
         AlgorithmDirective,
         CompareDirective,
@@ -47,9 +53,10 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.add_directive("algorithm-group", GroupDirective)
     app.add_role("algo", AlgoRole())
 
-    app.add_transform(CollectAlgorithms)
-    app.add_transform(KeepRejected)
+    for reading in (AssignGroups, CollectAlgorithms, KeepRejected):
+        app.add_transform(reading)
     app.connect("doctree-read", note_mathematics, priority=600)
+    app.connect("doctree-read", note_decisions)
     app.connect("doctree-read", note_references)
     for transform in (DropHiddenReferences, ResolveNumbers, RepairSinglePage, ResolveDirectives):
         app.add_post_transform(transform)

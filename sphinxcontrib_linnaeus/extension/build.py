@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import sphinx
+from sphinx.application import ENV_PICKLE_FILENAME
 from sphinx.builders.html import StandaloneHTMLBuilder
 from sphinx.util.docutils import new_document
 from sphinx.util.osutil import relative_uri
@@ -17,19 +17,21 @@ from sphinx.util.osutil import relative_uri
 from ..catalogue import hoarding
 from .context import Context
 from .domain import LinnaeusDomain
+from .downloads import EXPORT
+from .hiding import shown
 from .index import index_shown
-from .ledger import Ledger, replace_file
-from .project import Project
+from .ledger import Ledger, page_file, replace_file
+from .project import AUTOMATIC_PAGE, Project, is_one_book
 from .reports import report
 from .settings import Settings
-from .write.resolving import taxonomy_section, taxonomy_title
+from .write.resolving import TAXONOMY_ID, taxonomy_section, taxonomy_title
 
 if TYPE_CHECKING:
     from docutils import nodes
     from sphinx.application import Sphinx
     from sphinx.environment import BuildEnvironment
 
-EXPORT = "linnaeus.json"
+    from ..pages.records import Page
 
 
 class Build:
@@ -37,6 +39,7 @@ class Build:
 
     def __init__(self, app: Sphinx) -> None:
         self._state: tuple[Project, Ledger] | None = None
+        app.connect("builder-inited", self.introduce)
         app.connect("env-get-outdated", self.start)
         # Late, because algorithms are numbered on this event.
         app.connect("env-get-updated", self.classify, priority=900)
@@ -44,15 +47,19 @@ class Build:
         app.connect("html-collect-pages", self.automatic_page)
         app.connect("build-finished", self.finish)
 
+    def introduce(self, app: Sphinx) -> None:
+        """Give the domain the application, which transforms need to tell what is hidden."""
+        LinnaeusDomain.of(app.env).app = app
+
     def start(self, app: Sphinx, env: BuildEnvironment, *_docnames: set[str]) -> list[str]:
-        """Returns the pages to read again: those that insert a library entry which has changed."""
+        """Return the pages to read again: this build shows other parts, or a library entry has changed."""
         domain = LinnaeusDomain.of(app.env)
         domain.settings, domain.project, self._state = Settings(app), None, None
         domain.withdraw_labels()
         if app.config.linnaeus_entries:
             # Loaded now, so that parallel readers do not each warn of a bad file.
             domain.settings.own_entries  # noqa: B018
-        outdated = []
+        outdated = [docname for docname, page in domain.pages.items() if _shows_otherwise(app, docname, page)]
         for docname, page in domain.pages.items():
             for written, _origin in page.algorithms:
                 if written.library:
@@ -72,21 +79,21 @@ class Build:
             return []  # It wants the author's words alone.
         report(project, clashes)
         ledger = Ledger(project)
-        files = self._files(project)
-        ledger.open(files)
         self._state = project, ledger
-        if files and not ledger.stale and sphinx.version_info < (9,):
+        leftovers = list(_leftovers(app, ledger.files)) if project.site else []
+        # Now, so that Sphinx can still copy an author's own file to the same place.
+        for path in leftovers:
+            path.unlink()
+        incomplete = leftovers or (ledger.files and not ledger.files_are_current)
+        if incomplete and not ledger.stale and sphinx.version_info < (9,):
             # An older Sphinx writes no additional page or inventory unless it writes a document.
-            missing = not all(Path(app.outdir, name).exists() for name in files)
-            if missing or not ledger.unchanged:
-                return [app.config.root_doc]
+            return [app.config.root_doc]
         return ledger.stale
 
     def note_written(self, app: Sphinx, doctree: nodes.document, docname: str) -> None:
         if self._state:
-            project, ledger = self._state
-            whole_book = project.single or app.builder.format in ("latex", "man", "texinfo")
-            ledger.written.update(ledger.stale if whole_book else (docname,))
+            _project, ledger = self._state
+            ledger.written.update(ledger.stale if is_one_book(app.builder) else (docname,))
 
     def automatic_page(self, app: Sphinx) -> Iterator[tuple[str, dict[str, Any], str]]:
         if self._state is None:
@@ -113,31 +120,38 @@ class Build:
 
     @hoarding()
     def _complete(self, app: Sphinx, project: Project, ledger: Ledger) -> None:
-        files = self._files(project)
-        path = Path(app.outdir, EXPORT)
-        if EXPORT in files and not (ledger.unchanged and path.exists()):
+        if ledger.files and not ledger.files_are_current:
             export = project.export(lambda card: f"{app.builder.get_target_uri(card.docname)}#{card.anchor}")
-            replace_file(path, json.dumps(export, ensure_ascii=False) + "\n")
-        pages = (
-            {_page_file(app, docname) for docname in app.env.all_docs} if set(ledger.files) - files else set()
-        )
-        for name in set(ledger.files) - files - pages:
-            Path(app.outdir, name).unlink(missing_ok=True)
-        ledger.close(files)
-
-    @staticmethod
-    def _files(project: Project) -> set[str]:
-        """The files that this build adds to the output."""
-        if not (project.site and project.roster.algorithms):
-            return set()
-        if project.automatic:
-            return {EXPORT, _page_file(project.app, project.taxonomies[""])}
-        return {EXPORT}
+            replace_file(Path(app.outdir, EXPORT), json.dumps(export, ensure_ascii=False) + "\n")
+        ledger.close()
 
 
-def _page_file(app: Sphinx, pagename: str) -> str:
-    assert isinstance(app.builder, StandaloneHTMLBuilder)
-    return os.path.relpath(app.builder.get_outfilename(pagename), app.outdir)
+def _shows_otherwise(app: Sphinx, docname: str, page: Page) -> bool:
+    """Tell whether a page's stored doctree may hide other content than this build does."""
+    if not page.decisions:
+        return False
+    if any(shown(app, [enclosure]) != held for enclosure, held in page.decisions.items()):
+        return True
+    # A build that was killed may have stored the doctree, but not the record that goes with it.
+    doctree, environment = (
+        Path(app.doctreedir, name) for name in (f"{docname}.doctree", ENV_PICKLE_FILENAME)
+    )
+    try:
+        return doctree.stat().st_mtime_ns > environment.stat().st_mtime_ns
+    except OSError:
+        return True
+
+
+def _leftovers(app: Sphinx, wanted: list[Path]) -> Iterator[Path]:
+    """Yield the export and the automatic pages that any earlier build has left, unless they are wanted."""
+    out = Path(app.outdir)
+    documents = (page_file(app.builder, name) for name in app.env.all_docs if name.startswith(AUTOMATIC_PAGE))
+    pages = (*out.glob(f"{AUTOMATIC_PAGE}*"), *out.glob(f"{AUTOMATIC_PAGE}*/index.*"))
+    # Each is known by a text that it always has.
+    marks = {out / EXPORT: '"algorithms": [{"label": '} | dict.fromkeys(pages, TAXONOMY_ID)
+    for path in marks.keys() - {*wanted, *documents}:
+        if path.is_file() and marks[path].encode() in path.read_bytes():
+            yield path
 
 
 @hoarding()

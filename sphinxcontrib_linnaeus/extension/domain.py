@@ -19,12 +19,20 @@ from .index import inventory_names
 
 if TYPE_CHECKING:
     from sphinx.addnodes import pending_xref
+    from sphinx.application import Sphinx
     from sphinx.builders import Builder
     from sphinx.environment import BuildEnvironment
 
     from ..pages.roster import Card
     from .project import Project
     from .settings import Settings
+
+
+def _is_elsewhere(env: BuildEnvironment, name: str) -> bool:
+    """Tell whether intersphinx resolves a name to an algorithm of another site."""
+    disabled = getattr(env.config, "intersphinx_disabled_reftypes", ())
+    listed = getattr(env, "intersphinx_inventory", {}).get("linnaeus:algorithm", ())
+    return name in listed and {"*", "linnaeus:*", "linnaeus:algorithm"}.isdisjoint(disabled)
 
 
 class AlgoRole(XRefRole):
@@ -44,9 +52,10 @@ class LinnaeusDomain(Domain):
     dangling_warnings = {"algo": "no algorithm has the label or alias %(target)r"}
     initial_data: ClassVar[dict[str, Any]] = {"pages": {}, "lent": []}
     #: Raise this when a record or a stored node changes.
-    data_version = 5
+    data_version = 6
 
-    # These two last for one build. A domain itself is never pickled, only its data.
+    # A domain itself is never pickled, only its data. The settings and the project last for one build.
+    app: Sphinx
     settings: Settings
     project: Project | None = None
 
@@ -128,6 +137,8 @@ class LinnaeusDomain(Domain):
         contnode: nodes.Element,
     ) -> nodes.reference | None:
         if self.project is None or (algorithm := self.project.roster.find(target)) is None:
+            return None
+        if algorithm.written.found and _is_elsewhere(env, target):
             return None
         context = Context(self.project, builder, fromdocname)
         # An alias is shown as typed, and a label as the title.

@@ -1,8 +1,12 @@
-"""The directives that hide their content. Sphinx decides that as it writes, which is too late to link."""
+"""The directives that hide their content. Sphinx decides that as it writes, which is too late to link.
+
+So a page is read as the build at hand shows it, and is read again by a build that shows other parts of it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from docutils import nodes
@@ -18,23 +22,47 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
 
 
+def _enclosure(node: nodes.Node) -> Enclosure | None:
+    if isinstance(node, addnodes.only):
+        return Enclosure("only", node["expr"])
+    if isinstance(node, ifconfig):
+        return Enclosure("ifconfig", node["expr"])
+    return Enclosure("todo") if isinstance(node, todo_node) else None
+
+
 def conditions(node: nodes.Element) -> tuple[Enclosure, ...]:
-    """Of the directives around a node."""
+    """Return those of the directives around a node."""
     found = []
     while node.parent is not None:
         node = node.parent
-        if isinstance(node, addnodes.only):
-            found.append(Enclosure("only", node["expr"]))
-        elif isinstance(node, ifconfig):
-            found.append(Enclosure("ifconfig", node["expr"]))
-        elif isinstance(node, todo_node):
-            found.append(Enclosure("todo"))
-    return tuple(found)
+        found.append(_enclosure(node))
+    return tuple(filter(None, found))
 
 
 def shown(app: Sphinx, around: Iterable[Enclosure]) -> bool:
-    """Whether this build shows what stands inside all of these."""
+    """Tell whether this build shows what stands inside all of these."""
     return all(_holds(app, *enclosure) for enclosure in around)
+
+
+def decisions(app: Sphinx, document: nodes.document) -> dict[Enclosure, bool]:
+    """Tell for each directive on a page that may hide its content whether this build shows it."""
+    enclosures = filter(None, map(_enclosure, document.findall(nodes.Element)))
+    return {enclosure: _holds(app, *enclosure) for enclosure in dict.fromkeys(enclosures)}
+
+
+@contextmanager
+def without_hidden(app: Sphinx, document: nodes.document) -> Iterator[None]:
+    """Take all hidden content out of a page for a while. Sphinx and other extensions need it back."""
+    hiding = {enclosure for enclosure, holds in decisions(app, document).items() if not holds}
+    hidden = document.findall(lambda node: _enclosure(node) in hiding) if hiding else ()
+    complete = {node.parent: node.parent.children for node in hidden}
+    for parent, children in complete.items():
+        parent.children = [child for child in children if _enclosure(child) not in hiding]
+    try:
+        yield
+    finally:
+        for parent, children in complete.items():
+            parent.children = children
 
 
 def _holds(app: Sphinx, directive: str, expression: str) -> bool:

@@ -22,11 +22,11 @@ def index_entries(written: Written) -> list[tuple[str, str, str, str, str | None
 
 
 def index_shown(env: BuildEnvironment, pages: Mapping[str, Page], roster: Roster) -> None:
-    """Sphinx indexes a page as it is read, for all builders. Keep this one's cards, by their full titles."""
+    """Index cards by their full titles. Sphinx indexes a page as it is read, when roles have no text."""
     entries = cast(IndexDomain, env.get_domain("index")).entries
     for docname, page in pages.items():
         for written, _origin in page.algorithms:
-            if written.conditions or written.title_roles:
+            if written.title_roles:
                 card = roster.at.get((docname, written.anchor))
                 others = [e for e in entries.get(docname, ()) if e[2:4] != (written.anchor, "main")]
                 entries[docname] = others + (index_entries(card.written) if card else [])

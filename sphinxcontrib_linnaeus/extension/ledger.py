@@ -2,8 +2,8 @@
 
 A card depends on every other algorithm, and Sphinx tells only the first builder to run that
 something has changed. So each builder and output folder has a ledger, with a fingerprint of what
-each page showed when it was last written. A page is struck from it before it is written and entered
-again when the build ends, so a build that is killed leaves the next one with all its work to do.
+each page showed when it was last written, and of the file that this made. So a page is also out of date
+once anything else has written it, such as a build that was killed or one with another doctree folder.
 """
 
 from __future__ import annotations
@@ -11,14 +11,18 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from sphinx.builders import Builder
+from sphinx.builders.html import StandaloneHTMLBuilder
 
 from ..pages.pieces import Mention, mentions
 from ..pages.records import Wanted
 from .domain import LinnaeusDomain
-from .project import Project
+from .downloads import EXPORT
+from .project import Project, is_one_book
 
 
 def _digest(*values: object) -> str:
@@ -52,17 +56,33 @@ def _read(path: Path) -> str:
     return text if check == _digest(text) else ""
 
 
+def page_file(builder: Builder, pagename: str) -> Path:
+    """Return the file of a page, for the builders that write one for each."""
+    if isinstance(builder, StandaloneHTMLBuilder):
+        return Path(builder.get_outfilename(pagename))
+    return Path(builder.outdir, pagename + getattr(builder, "out_suffix", ""))
+
+
+def _version(path: Path) -> tuple[int, int] | None:
+    """Return what changes whenever a file is written."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
 class Ledger:
     def __init__(self, project: Project) -> None:
         self._project = project
         builder = project.app.builder
         self._path = project.folder / f"{builder.name}-{_digest(str(builder.outdir))}.json"
-        #: Where that cannot be written, this takes its place, so that its old entries are not believed.
-        self._spare = Path(builder.outdir, f".linnaeus-{builder.name}")
-        self._saved = _read(self._spare if os.path.exists(self._spare) else self._path)
+        self._saved = _read(self._path)
         old = json.loads(self._saved or "{}")
-        #: The files in the output folder that are ours alone.
-        self.files: list[str] = old.get("files", [])
+        #: The files that this build adds to the output.
+        self.files = [Path(builder.outdir, EXPORT)] if project.site and project.roster.algorithms else []
+        if self.files and project.automatic:
+            self.files.append(page_file(builder, project.taxonomies[""]))
         self._pages: dict[str, str] = old.get("pages", {})
 
         roster = project.roster
@@ -72,43 +92,44 @@ class Ledger:
         )
         #: Changes with anything that any result depends on.
         self._stamp = self._whole() if active else ""
-        self.unchanged = old.get("stamp") == self._stamp
-        self._results: dict[str, str] = old["results"] if self.unchanged else self._results_by_page()
+        unchanged = old.get("stamp") == self._stamp
+        #: Whether the added files are as this build would write them.
+        self.files_are_current = unchanged and old.get("versions") == self._versions()
+        self._results: dict[str, str] = old["results"] if unchanged else self._results_by_page()
         #: The automatic page's HTML.
-        self.taxonomy: str | None = old.get("taxonomy") if self.unchanged else None
+        self.taxonomy: str | None = old.get("taxonomy") if unchanged else None
 
         self._current = self._fingerprints()
-        pages = (self._pages.keys() | self._current.keys()) & project.app.env.all_docs.keys()
-        self.stale = sorted(page for page in pages if self._pages.get(page) != self._current.get(page))
-        self._pages = {page: self._pages.get(page, "") for page in pages} | dict.fromkeys(self.stale, "")
+        self._needed = bool(
+            active or project.hides or old or any(p.decisions for p in project.pages.values())
+        )
+        pages = project.app.env.all_docs if self._needed else ()
+        self.stale = sorted(page for page in pages if self._pages.get(page) != self._entry(page))
         self.written: set[str] = set()
 
-    def _save(self, **entries: Any) -> None:
-        text = json.dumps({"pages": self._pages, "files": self.files, **entries}, sort_keys=True)
-        if text == self._saved or not (self._pages or self.files or self._saved):
+    def _versions(self) -> str:
+        """Return a digest of the versions of the added files."""
+        return _digest([_version(path) for path in self.files])
+
+    def _entry(self, page: str) -> str:
+        """Return a digest of what a page is to show, and of the version of its file."""
+        builder = self._project.app.builder
+        version = None if is_one_book(builder) else _version(page_file(builder, page))
+        return _digest(self._current.get(page), version)
+
+    def close(self) -> None:
+        """Enter what has been written. If the ledger cannot be saved, the next build only does more."""
+        if not self._needed:
             return
-        try:
-            replace_file(self._path, f"{_digest(text)}\n{text}")
-        except OSError:
-            replace_file(self._spare, f"{_digest(text)}\n{text}")
-        else:
-            self._spare.unlink(missing_ok=True)
-        self._saved = text
-
-    def open(self, files: Iterable[str]) -> None:
-        """Before anything is written. `files` are the files of ours that are about to be."""
-        added = sorted(set(files) - set(self.files))
-        self.files += added
-        if self.stale or added or not self.unchanged:
-            self._save()
-
-    def close(self, files: Iterable[str]) -> None:
-        self.files = sorted(files)
-        for page in self.written:
-            self._pages.pop(page, None)
-            if page in self._current:
-                self._pages[page] = self._current[page]
-        self._save(stamp=self._stamp, results=self._results, taxonomy=self.taxonomy)
+        pages = {
+            page: self._entry(page) if page in self.written else self._pages.get(page, "")
+            for page in self._project.app.env.all_docs
+        }
+        entries = {"stamp": self._stamp, "results": self._results, "taxonomy": self.taxonomy}
+        text = json.dumps({"pages": pages, "versions": self._versions(), **entries}, sort_keys=True)
+        if text != self._saved:
+            with suppress(OSError):
+                replace_file(self._path, f"{_digest(text)}\n{text}")
 
     def _whole(self) -> str:
         project, settings = self._project, self._project.options

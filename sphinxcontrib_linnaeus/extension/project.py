@@ -19,7 +19,6 @@ from ..pages.pieces import plain
 from ..pages.records import Origin, Page, Wanted, Written
 from ..pages.roster import Placed, Roster
 from ..pages.site import Site
-from .hiding import shown
 from .intersphinx import linked
 from .nodes import FIGTYPE
 from .settings import Settings
@@ -27,6 +26,7 @@ from .titles import resolved, texts_of
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
+    from sphinx.builders import Builder
     from sphinx.environment import BuildEnvironment
 
 AUTOMATIC_PAGE = "algorithm-taxonomy"
@@ -34,15 +34,36 @@ AUTOMATIC_PAGE = "algorithm-taxonomy"
 T = TypeVar("T")
 
 
-def _reading_order(env: BuildEnvironment) -> Iterator[str]:
+def _listed(env: BuildEnvironment, pages: Mapping[str, Page]) -> Iterator[str]:
+    """Yield the documents in the order of the toctrees, without what hidden ones list on these pages."""
     seen, stack = set(), [env.config.root_doc]
     while stack:
         docname = stack.pop()
         if docname not in seen:
             seen.add(docname)
             yield docname
-            stack += reversed(env.toctree_includes.get(docname, ()))
-    yield from sorted(env.all_docs.keys() - seen)
+            children = list(env.toctree_includes.get(docname, ()))
+            for hidden in pages.get(docname, Page()).unlisted:
+                if hidden in children:
+                    children.remove(hidden)
+            stack += reversed(children)
+
+
+def _reading_order(env: BuildEnvironment) -> list[str]:
+    return list(dict.fromkeys([*_listed(env, {}), *sorted(env.all_docs)]))
+
+
+def is_one_book(builder: Builder) -> bool:
+    """Tell whether a builder joins the documents that the toctrees list, and writes no others."""
+    return isinstance(builder, SingleFileHTMLBuilder) or builder.format in ("latex", "man", "texinfo")
+
+
+def _shown_pages(app: Sphinx, pages: Mapping[str, Page]) -> Mapping[str, Page]:
+    """Leave out the pages that a book has only through hidden toctrees. A site has those too."""
+    if not is_one_book(app.builder):
+        return pages
+    hidden = set(_listed(app.env, {})) - set(_listed(app.env, pages))
+    return {docname: page for docname, page in pages.items() if docname not in hidden}
 
 
 #: By page: the first and the last passage of each algorithm that was found, with its anchor.
@@ -54,7 +75,7 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
     env = app.env
     placed: list[Placed] = []
     wanted: list[tuple[str, Wanted, Origin]] = []
-    # The numbers that Sphinx has given to cards that are hidden or in a box, by section.
+    # The numbers that Sphinx has given to cards on a hidden page or in a box, by section.
     unused: dict[tuple[int, ...], list[int]] = {}
     numbers: dict[int, tuple[int, ...]] = {}
     judge = Judge(cache if app.config.linnaeus_auto else None)
@@ -62,15 +83,15 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
     finder = Finder(settings.options, judge) if searching else None
     for docname in _reading_order(env) if pages else ():
         page, numbered = pages.get(docname, Page()), env.toc_fignumbers.get(docname, {})
-        wanted += [(docname, *item) for item in page.wanted if shown(app, item[0].conditions)]
+        if docname not in pages:
+            for number in numbered.get(FIGTYPE, {}).values():
+                unused.setdefault(number[:-1], []).append(number[-1])
+        wanted += [(docname, *item) for item in page.wanted]
         cards = []
         for written, origin in page.algorithms:
             number = numbered.get(FIGTYPE, {}).get(written.anchor, ())
-            visible = shown(app, written.conditions)
-            if number and (written.box or not visible):
+            if number and written.box:
                 unused.setdefault(number[:-1], []).append(number[-1])
-            if not visible:
-                continue
             if written.box:
                 text = ".".join(map(str, numbered.get(written.box[0], {}).get(written.box[1], ())))
             else:
@@ -79,12 +100,10 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
             cards.append(written.source)
             placed.append(Placed(docname, _entitled(written, docname, env, pages), origin, text))
         if finder and page.passages:
-            # What is hidden keeps its position, and has nothing to find.
-            passages = [p if shown(app, p.conditions) else p._replace(body="") for p in page.passages]
-            for first, last, written, problem in finder.page(passages, cards):
+            for first, last, written, problem in finder.page(page.passages, cards):
                 if not problem:
                     spans.setdefault(docname, []).append((first, last, written.anchor))
-                    placed.append(Placed(docname, written, passages[first].origin, ""))
+                    placed.append(Placed(docname, written, page.passages[first].origin, ""))
     judge.save()
     for position, number in numbers.items() if env.config.numfig else ():
         placed[position] = placed[position]._replace(number=_closed_up(number, unused))
@@ -115,13 +134,13 @@ class Project(Site):
         self.app = app
         folders = [Path(app.srcdir, folder) for folder in app.config.locale_dirs]
         self.language = messages.set_language(app.config.language, folders)
-        self.pages = pages
+        self.pages = _shown_pages(app, pages)
         self.folder = Path(app.doctreedir, "linnaeus")
         self.spans: Spans = {}
-        roster = _roster(app, pages, settings, self.folder / "cache", self.spans)
-        #: Whether some card is not shown.
+        roster = _roster(app, self.pages, settings, self.folder / "cache", self.spans)
+        #: Whether some directive of ours is not shown.
         self.hides = any(
-            (name, w.anchor) not in roster.at for name, p in pages.items() for w, _ in p.algorithms
+            page.hides or (page.algorithms and docname not in self.pages) for docname, page in pages.items()
         )
         builder = app.builder
         self.single = isinstance(builder, SingleFileHTMLBuilder)

@@ -78,6 +78,12 @@ class Settings:
                 warn("config", f"linnaeus_macros cannot define {key!r} as {value!r}; {message}")
         return configured(lambda name: getattr(self._config, name, None), self._folder)
 
+    @property
+    def web_macros(self) -> tuple[Macro, ...]:
+        from ..pages.macros import for_web
+
+        return for_web(lambda name: getattr(self._config, name, None), self._folder)
+
     @cached_property
     def where(self) -> tuple[str, ...]:
         value = self._config.linnaeus_where

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..library import Entry
-from ..results.source import Source
+from ..results.source import Macro, Source
 from .options import Options
 from .pieces import Sentence
 from .roster import Card
@@ -33,7 +33,7 @@ class Holdings(NamedTuple):
     library: Mapping[str, Entry]
     #: For each group that has a box, as the box spells it: its cards by label.
     groups: Mapping[str, Mapping[str, Holding]]
-    #: Without the project's own entries, which are in `library`.
+    #: Without the project's own entries, which are in `library`, and with only the public macros.
     options: Options
     language: str
 
@@ -49,7 +49,24 @@ class Holdings(NamedTuple):
         }
 
 
-def holdings_of(site: Site, groups: Collection[str], uri: Callable[[Card], str], language: str) -> Holdings:
+def _used_macros(site: Site) -> set[Macro]:
+    """Return the macros that the site's cards, its boxes' examples and its own entries and rows use."""
+    roster, options = site.roster, site.options
+    examples = [text for _docname, wanted, _origin in roster.wanted for text in wanted.examples]
+    sources = [card.source for card in roster.algorithms.values()]
+    sources += [options.with_macros(entry.source) for entry in options.own_entries.values()]
+    sources.append(options.with_macros(Source(""), *examples, *options.where))
+    return {macro for source in sources for macro in source.macros}
+
+
+def holdings_of(
+    site: Site,
+    groups: Collection[str],
+    uri: Callable[[Card], str],
+    language: str,
+    web_macros: Collection[Macro],
+) -> Holdings:
+    """Gather what the boxes of these groups need. `web_macros` are public even if no formula uses them."""
     roster, own = site.roster, site.options.own_entries
     library = {
         name: replace(
@@ -66,4 +83,6 @@ def holdings_of(site: Site, groups: Collection[str], uri: Callable[[Card], str],
         }
         for group in groups
     }
-    return Holdings(library, held, replace(site.options, own_entries={}), language)
+    public = _used_macros(site).union(web_macros)
+    macros = tuple(macro for macro in site.options.macros if macro in public)
+    return Holdings(library, held, replace(site.options, own_entries={}, macros=macros), language)

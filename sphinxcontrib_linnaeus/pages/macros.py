@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
-from ..notation.text.definitions import defined_in, from_script
+from ..notation.text.definitions import after_preamble, defined_in, from_script
 from ..notation.text.macros import from_mathjax, used
 from ..results.source import Macro, Source
 
@@ -24,7 +24,13 @@ def configured(setting: Callable[[str], object], folder: Path) -> tuple[Macro, .
     files = (
         [folder / name for name in extra if isinstance(name, str)] if isinstance(extra, list | tuple) else []
     )
-    found = [*from_preamble(text for each in preambles for text in _with_inputs(each, files, folder))]
+    found = from_preamble(text for each in preambles for text in _with_inputs(each, files, folder))
+    return tuple({macro.name: macro for macro in (*found, *for_web(setting, folder))}.values())
+
+
+def for_web(setting: Callable[[str], object], folder: Path) -> tuple[Macro, ...]:
+    """Return the macros of the settings that are meant for a site, which those of a preamble are not."""
+    found: list[Macro] = []
     path = setting("mathjax_config_path")
     for script in (setting("katex_options"), _text(folder / path) if path and isinstance(path, str) else ""):
         found += from_script(script) if isinstance(script, str) else ()
@@ -63,7 +69,7 @@ def _with_inputs(preamble: object, files: list[Path], folder: Path) -> Iterator[
 def from_preamble(texts: Iterable[str]) -> tuple[Macro, ...]:
     """A preamble may rebuild a known command from parts that only LaTeX has. It then keeps its meaning."""
     macros = tuple(macro for text in texts for macro in defined_in(text))
-    return tuple(macro for macro in macros if not _shows(macro, ()) or _shows(macro, macros))
+    return after_preamble(macro for macro in macros if not _shows(macro, ()) or _shows(macro, macros))
 
 
 def _shows(macro: Macro, macros: tuple[Macro, ...]) -> bool:

@@ -94,8 +94,11 @@ class Passage(NamedTuple):
     joins: bool = False
     #: Whether the text before it speaks of maps, whose values some authors write without brackets.
     of_maps: bool = False
-    #: The formulas of a sentence such as "where …" after it.
-    explained: tuple[str, ...] = ()
+    #: Whether the page has spoken of a method that moves one coordinate at a time.
+    of_coordinates: bool = False
+    #: The paragraphs beside it, each on one line, with their formulas between dollar signs.
+    before: str = ""
+    after: str = ""
     conditions: tuple[Enclosure, ...] = ()
     group: str = ""
 
@@ -106,7 +109,8 @@ class Wanted(NamedTuple):
     kind: Literal["taxonomy", "compare", "variants", "search"]
     #: For a taxonomy or a search box, its group.
     text: str = ""
-    conditions: tuple[Enclosure, ...] = ()
+    #: The equations of a search box's examples.
+    examples: tuple[str, ...] = ()
 
 
 class Page(NamedTuple):
@@ -118,6 +122,11 @@ class Page(NamedTuple):
     #: The formulas that may define a symbol, and by each card's anchor how many stand before it.
     definitions: tuple[str, ...] = ()
     positions: Mapping[str, int] = {}
+    #: Whether each directive that may hide content showed it when the page was read.
+    decisions: Mapping[Enclosure, bool] = {}
+    #: Whether one of our directives was hidden, and the documents that hidden toctrees list.
+    hides: bool = False
+    unlisted: tuple[str, ...] = ()
 
 
 def normal(name: str) -> str:

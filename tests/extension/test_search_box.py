@@ -1,7 +1,10 @@
 """What a build makes of `algorithm-search`, and the answers of the archive that it ships."""
 
 import json
+import os
 import pickle
+import subprocess
+import sys
 from zipfile import ZipFile
 
 import pytest
@@ -166,3 +169,46 @@ def test_a_query_is_read_with_the_projects_rows(site):
     site.configure(linnaeus_where=r"g_k = \nabla f(x_k)")
     site.page("find.rst", BOX)
     assert "H(z) = -t/(z - 1)" in desk(site.build())("x_{k+1} = x_k - t g_k").text
+
+
+def stored(build):
+    with ZipFile(folder(build) / "package.zip") as archive:
+        return {name: archive.read(name) for name in archive.namelist() if name.endswith(".pickle")}
+
+
+def test_the_archive_has_only_the_preambles_macros_that_a_published_formula_uses(site):
+    bodies = {"answer": "Unused prose", "hidden": "0.7313", "shadowed": "0.4242", "example": r"\nabla"}
+    bodies |= {"step": r"\inner", "inner": "t"}
+    preamble = "".join(rf"\newcommand{{\{name}}}{{{body}}}" for name, body in bodies.items())
+    site.configure(
+        latex_elements={"preamble": preamble},
+        mathjax3_config={"tex": {"macros": {"web": "s"}}},
+        linnaeus_library=False,
+    )
+    build = site.page(
+        "a.rst",
+        ".. algorithm-search::\n\n   x_{k+1} = x_k - \\example f(x_k)\n\n",
+        ".. math:: \\renewcommand{\\shadowed}{2}\n\n",
+        rst("Public", r"x_{k+1} = x_k - \shadowed \step \nabla f(x_k)"),
+        ".. only:: teacher\n\n   .. algorithm::\n\n      x_{k+1} = x_k - \\hidden \\nabla f(x_k)\n",
+    ).build()
+    data = b"".join(stored(build).values())
+    assert [text for text in (b"Unused prose", b"0.7313", b"0.4242") if text in data] == []
+    assert "H(z) = -s*t/(z - 1)" in desk(build)(r"x_{k+1} = x_k - \web \step \example f(x_k)").text
+
+
+def test_the_archive_keeps_nothing_of_an_earlier_build_that_showed_more(book):
+    book.configure(linnaeus_library=False)
+    hidden = ".. only:: teacher\n\n   .. algorithm::\n\n      x <- x - 0.7313*grad_f(x)\n"
+    before = stored(book.page("b.rst", hidden).build(prepare=lambda app: app.tags.add("teacher")))
+    assert before != stored(book.build()) == stored(book.build(folder="clean"))
+
+
+@pytest.mark.slow
+def test_the_archive_does_not_depend_on_the_hash_seed(book):
+    archives = set()
+    for seed in "12":
+        command = [sys.executable, "-m", "sphinx", "-q", book.source, book.root / seed]
+        subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
+        archives.add((book.root / seed / "_static/linnaeus-box/package.zip").read_bytes())
+    assert len(archives) == 1

@@ -28,8 +28,10 @@ class SearchDirective(_Located):
 
     def run(self) -> list[nodes.Node]:
         paragraphs = re.split(r"\n\s*\n", visible("\n".join(self.content)).strip())
-        node = linnaeus_box(docname=self.env.docname, examples=[_example(p) for p in paragraphs if p])
-        node["wanted"], node["origin"] = Wanted("search", self.group()), self.origin()
+        examples = [_example(paragraph) for paragraph in paragraphs if paragraph]
+        node = linnaeus_box("", docname=self.env.docname, examples=examples, **self.own_group())
+        node["wanted"] = Wanted("search", examples=tuple(text for _caption, text in examples))
+        node["origin"] = self.origin()
         self.set_source_info(node)
         return [node]
 

@@ -14,7 +14,7 @@ from ...pages.pieces import plain
 from ...pages.records import Page, Reference, Written, normal
 from ...pages.spelling import spelled
 from ..domain import LinnaeusDomain
-from ..hiding import conditions
+from ..hiding import conditions, decisions, shown, without_hidden
 from ..index import index_entries
 from ..nodes import linnaeus_card, linnaeus_directive, linnaeus_group
 from ..titles import as_typed, resolved, title_of
@@ -26,21 +26,53 @@ if TYPE_CHECKING:
 _REFERENCE_TYPES = frozenset({"ref", "numref", "any", "myst", "eq", "algo"})
 
 
+class AssignGroups(SphinxTransform):
+    """Give each directive without a group of its own that of the last `algorithm-group` that is shown."""
+
+    default_priority = 250  # before targets move to the nodes that follow them
+
+    def apply(self, **kwargs: Any) -> None:
+        app, group = LinnaeusDomain.of(self.env).app, ""
+        for node in list(self.document.findall(nodes.Element)):
+            if isinstance(node, linnaeus_directive):
+                node.setdefault("group", group)
+            elif isinstance(node, linnaeus_group):
+                if shown(app, conditions(node)):
+                    group = node["group"]
+                if not self.config.linnaeus_auto:
+                    node.parent.remove(node)
+
+
 class CollectAlgorithms(SphinxTransform):
     # After titles are translated and sections have their ids, but before smart quotes, which
     # depend on the builder.
     default_priority = 720
 
     def apply(self, **kwargs: Any) -> None:
-        algorithms, wanted = [], []
+        domain = LinnaeusDomain.of(self.env)
+        algorithms, wanted, hides = [], [], False
         for node in list(self.document.findall(linnaeus_directive)):
             origin = node.attributes.pop("origin")
-            if isinstance(node, linnaeus_card):
+            if not shown(domain.app, conditions(node)):
+                self._discard(node)
+                hides = True
+            elif isinstance(node, linnaeus_card):
                 algorithms.append((self._card(node), origin))
             else:
-                wanted.append((node["wanted"]._replace(conditions=conditions(node)), origin))
-        if algorithms or wanted:
-            LinnaeusDomain.of(self.env).pages[self.env.docname] = Page(tuple(algorithms), tuple(wanted))
+                if node["wanted"].kind in ("taxonomy", "search"):
+                    node["wanted"] = node["wanted"]._replace(text=node["group"])
+                wanted.append((node["wanted"], origin))
+        if algorithms or wanted or hides:
+            domain.pages[self.env.docname] = Page(tuple(algorithms), tuple(wanted), hides=hides)
+
+    def _discard(self, node: nodes.Element) -> None:
+        """Remove a hidden directive with its labels, before Sphinx numbers it and lists them."""
+        for name in node["names"]:
+            self.document.nametypes.pop(name, None)
+            self.document.nameids.pop(name, None)
+        for anchor in node["ids"]:
+            self.document.ids.pop(anchor, None)
+        node.parent.remove(node)
 
     def _card(self, card: linnaeus_card) -> Written:
         written: Written = card.attributes.pop("written")
@@ -66,7 +98,7 @@ class CollectAlgorithms(SphinxTransform):
             stem=stem,
             anchor=anchor,
             targets=targets,
-            conditions=conditions(card),
+            group=card["group"],
         )
         if cast(nodes.Element, card[0]).get("translated") and original != pieces:
             written = written._replace(
@@ -102,7 +134,8 @@ def note_mathematics(app: Sphinx, doctree: nodes.document) -> None:
     domain, docname = LinnaeusDomain.of(app.env), app.env.docname
     page, auto = domain.pages.get(docname, Page()), bool(app.config.linnaeus_auto)
     if page.algorithms or auto:
-        found = Mathematics(doctree, docname, app.env.metadata.get(docname, {}), auto)
+        with without_hidden(app, doctree):
+            found = Mathematics(doctree, docname, app.env.metadata.get(docname, {}), auto)
         cards = [
             (written, origin, *found.cards.get(written.anchor, (0, ())))
             for written, origin in page.algorithms
@@ -120,6 +153,17 @@ def note_mathematics(app: Sphinx, doctree: nodes.document) -> None:
             domain.pages[docname] = page
     for marker in list(doctree.findall(linnaeus_group)):
         marker.parent.remove(marker)
+
+
+def note_decisions(app: Sphinx, doctree: nodes.document) -> None:
+    """Keep what this build hides of a page, if the page's record depends on that."""
+    domain, docname = LinnaeusDomain.of(app.env), app.env.docname
+    page = domain.pages.get(docname, Page())
+    enclosed = [tree for tree in doctree.findall(addnodes.toctree) if conditions(tree)]
+    matters = page.algorithms or page.wanted or page.hides or enclosed or app.config.linnaeus_auto
+    if matters and (decided := decisions(app, doctree)):
+        unlisted = [name for t in enclosed if not shown(app, conditions(t)) for name in t["includefiles"]]
+        domain.pages[docname] = page._replace(decisions=decided, unlisted=tuple(unlisted))
 
 
 def note_references(app: Sphinx, doctree: nodes.document) -> None:

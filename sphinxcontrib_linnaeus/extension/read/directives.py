@@ -26,7 +26,6 @@ from ..nodes import linnaeus_card, linnaeus_group, linnaeus_markup, linnaeus_req
 from .origins import in_docstring
 from .yaml_options import retyped
 
-_GROUP = "linnaeus:group"
 _ROLES = ("parameters", "operators", "oracles")
 _LISTS = frozenset({"aliases", "see-also", "cite", "where", "show", "class", *_ROLES})
 #: What YAML makes of a TeX command in double quotes.
@@ -52,9 +51,9 @@ class _Located(SphinxDirective):
         # autodoc names a docstring without a file where it knows of none.
         return Origin(source if source.startswith("docstring of") else os.path.abspath(source), line or 1)
 
-    def group(self) -> str:
-        """The directive's own, or else the page's."""
-        return one_line(self.options.get("group", self.env.ref_context.get(_GROUP)) or "")
+    def own_group(self) -> dict[str, str]:
+        """Return the node's attribute for the option `:group:`. Without it, the page's group applies."""
+        return {"group": one_line(self.options["group"] or "")} if "group" in self.options else {}
 
 
 class GroupDirective(SphinxDirective):
@@ -64,8 +63,7 @@ class GroupDirective(SphinxDirective):
     final_argument_whitespace = True
 
     def run(self) -> list[nodes.Node]:
-        self.env.ref_context[_GROUP] = " ".join(self.arguments)
-        return [linnaeus_group(group=one_line(" ".join(self.arguments)))] if self.config.linnaeus_auto else []
+        return [linnaeus_group(group=one_line(" ".join(self.arguments)))]
 
 
 class AlgorithmDirective(_Located):
@@ -111,7 +109,6 @@ class AlgorithmDirective(_Located):
             same_as=" ".join(self._option("same-as").split()) if "same-as" in self.options else None,
             known_as=" ".join(self._option("known-as").split()) if "known-as" in self.options else None,
             library=one_line(self._option("library")),
-            group=self.group(),
             see_also=self._names("see-also"),
         )
         text = visible(typed.title)
@@ -126,7 +123,7 @@ class AlgorithmDirective(_Located):
         card = linnaeus_card("", title, formula_node("", self.env.docname), docname=self.env.docname)
         card.extend([*self._markup(typed.body), *self._citation()])
         card["classes"] += map(nodes.make_id, self.options.get("class", []))
-        card["written"], card["origin"] = written, typed.origin
+        card.attributes.update(self.own_group(), written=written, origin=typed.origin)
         # A translation replaces the title's children.
         card["typed_title"] = tuple(children)
         self.set_source_info(card)
@@ -273,22 +270,16 @@ class _Request(_Located):
     final_argument_whitespace = True
 
     def run(self) -> list[nodes.Node]:
-        node = linnaeus_request(docname=self.env.docname)
-        node["wanted"] = Wanted(self.kind, self.text())
+        node = linnaeus_request("", docname=self.env.docname, **self.own_group())
+        node["wanted"] = Wanted(self.kind, " ".join(" ".join(self.arguments).split()))
         node["origin"] = self.origin()
         self.set_source_info(node)
         return [node]
-
-    def text(self) -> str:
-        return " ".join(" ".join(self.arguments).split())
 
 
 class TaxonomyDirective(_Request):
     kind = "taxonomy"
     option_spec: ClassVar[OptionSpec] = {"group": directives.unchanged}
-
-    def text(self) -> str:
-        return self.group()
 
 
 class CompareDirective(_Request):

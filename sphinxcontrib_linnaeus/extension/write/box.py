@@ -15,7 +15,6 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from ...pages.messages import _
 from ...pages.pieces import plain, say
 from ..domain import LinnaeusDomain
-from ..hiding import conditions, shown
 from ..nodes import linnaeus_html
 from ..read.box import SearchDirective, linnaeus_box
 
@@ -78,15 +77,13 @@ def _form(group: str, examples: Sequence[tuple[str, str]]) -> str:
 
 
 class ResolveBoxes(SphinxPostTransform):
-    default_priority = 499  # before the other directives, among which a hidden box is removed
+    default_priority = 499  # before the other directives
 
     def run(self, **kwargs: Any) -> None:
         project = LinnaeusDomain.of(self.env).project
         if project is None:
             return
         for node in list(self.document.findall(linnaeus_box)):
-            if not shown(project.app, conditions(node)):
-                continue
             content: nodes.Element
             if _interactive(project.app):
                 form = _form(node["wanted"].text, node["examples"] or _default_examples())

@@ -9,12 +9,13 @@ import pickle
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...catalogue import cache
 from ...catalogue.work import Workers
 from ...pages.holdings import HOLDINGS, LOCALES, SHELF, Holdings, holdings_of
 from ...pages.messages import DOMAIN
+from ..domain import LinnaeusDomain
 from .runtime import FOLDER, runtime
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
         groups,
         lambda card: f"{builder.get_target_uri(card.docname)}#{card.anchor}",
         project.app.config.language,
+        LinnaeusDomain.of(project.app.env).settings.web_macros,
     )
     stored, topic = project.folder / "cache" / "bundle.pickle", cache.digest((holdings, project.language))
     archive: bytes | None = cache.load(stored, topic)
@@ -61,6 +63,32 @@ def _archive(project: Project, holdings: Holdings) -> bytes:
     return file.getvalue()
 
 
+class _SteadyPickler(pickle._Pickler):
+    """Its bytes depend only on values: not on the hash seed, nor on which values came from a cache."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file, cache.PROTOCOL)
+        self._first: dict[object, object] = {}
+
+    def reducer_override(self, value: Any) -> Any:
+        return (frozenset, (sorted(value, key=repr),)) if type(value) is frozenset else NotImplemented
+
+    def save(self, value: object, save_persistent_id: bool = True) -> None:
+        if type(value) in (str, frozenset):
+            value = self._first.setdefault(value, value)
+        super().save(value, save_persistent_id)  # type: ignore[misc]
+
+    def memoize(self, value: object) -> None:
+        if type(value) in (str, frozenset):
+            super().memoize(value)  # type: ignore[misc]
+
+
+def _pickled(value: object) -> bytes:
+    file = io.BytesIO()
+    _SteadyPickler(file).dump(value)
+    return file.getvalue()
+
+
 def _members(project: Project, holdings: Holdings) -> Iterator[tuple[str, bytes]]:
     from ...catalogue.shelf import stock
 
@@ -72,8 +100,8 @@ def _members(project: Project, holdings: Holdings) -> Iterator[tuple[str, bytes]
     cards = {label: source for group in holdings.cards.values() for label, source in group.items()}
     workers = Workers(max(app.parallel, 1), project._status)
     shelf = stock(holdings.known, cards, project.folder / "cache", workers)
-    yield HOLDINGS, pickle.dumps(holdings, cache.PROTOCOL)
-    yield SHELF, pickle.dumps(shelf, cache.PROTOCOL)
+    yield HOLDINGS, _pickled(holdings)
+    yield SHELF, _pickled(shelf)
     for number, locales in enumerate(Path(app.srcdir, name) for name in app.config.locale_dirs):
         for path in map(Path, gettext.find(DOMAIN, str(locales), [holdings.language], all=True)):
             yield f"{LOCALES}/{number:03}/{path.relative_to(locales).as_posix()}", path.read_bytes()

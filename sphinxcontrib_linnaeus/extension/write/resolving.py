@@ -23,6 +23,8 @@ from .diagram import variants_diagram
 from .pseudocode import body_nodes
 from .taxonomy import taxonomy_nodes
 
+TAXONOMY_ID = "linnaeus-taxonomy-page"
+
 
 class ResolveDirectives(SphinxPostTransform):
     # Late, so that `only` has removed what it hides, and earlier transforms have less to visit.
@@ -57,7 +59,7 @@ def taxonomy_title() -> str:
 
 def taxonomy_section(context: Context) -> nodes.section:
     title = nodes.title("", taxonomy_title())
-    return nodes.section("", title, *taxonomy_nodes(context), ids=["linnaeus-taxonomy-page"])
+    return nodes.section("", title, *taxonomy_nodes(context), ids=[TAXONOMY_ID])
 
 
 def _found(document: nodes.document, project: Project, docname: str) -> None:
