@@ -9,19 +9,20 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..results.source import Macro, Place, Problem, Refusal, Source
+from . import limits
 from .body import where
 from .body.asides import Draws, without_draws
 from .body.indexing import mentions
 from .body.rows import Pieces, equations_in, pieces_of
 from .limits import refuse
-from .pseudocode.dialects import aligned_steps, steps_of
+from .pseudocode.dialects import aligned_steps, macros_by_span, steps_of
 from .pseudocode.iteration import iteration
 from .pseudocode.steps import Span, flattened
-from .text.definitions import defined_in
 from .text.latex import tidy
 from .text.lexer import check_text, is_plain, lex
 from .text.macros import expand
 from .text.plain import plain_tokens
+from .text.spelling import short_names
 from .text.tokens import Token, split
 from .vocabulary import RELATIONS
 
@@ -62,14 +63,16 @@ def tokens_of(source: Source, words: Collection[str]) -> tuple[list[Token], bool
 def contents(source: Source, words: Collection[str] = ()) -> Contents:
     """`words` are runs of letters that the author declared to be one name."""
     check_text(source.body)
+    texts = (source.body, *source.where, *(macro.body for macro in source.macros))
+    words = {*words, *short_names("\n".join(text[: limits.CHARACTERS] for text in texts))}
     steps = steps_of(source.body) or aligned_steps(source.body)
     if steps is None:
         tokens, plain = tokens_of(source, words)
         tokens, draws = without_draws(tokens)
         pieces = pieces_of(tokens)
     else:
-        macros = (*source.macros, *defined_in(source.body))
-        pieces, draws, spare = iteration(steps, lambda span: _tokens(span, macros, words))
+        macros = macros_by_span(source)
+        pieces, draws, spare = iteration(steps, lambda span: _tokens(span, macros(span), words))
         where.insert(pieces.equations, [spare[n] for n in where.needed(pieces.equations, spare)])
         tokens, plain = [], any(span.kind == "plain" for _, step in flattened(steps) for span in step.spans)
     if source.where:

@@ -76,10 +76,8 @@ COMPARISONS = frozenset({"<", ">", r"\ne", r"\subset", r"\subseteq"})
 ELEMENTWISE = commands("odot oslash otimes")
 OPERATIONS = frozenset({"+", "-", "*", "/", r"\circ"}) | ELEMENTWISE
 
-_DEFINITION = ("a macro is defined inside the body", r"Use \newcommand, or move it to linnaeus_macros.")
 #: Commands that are known, and why they are refused.
 OUT_OF_SCOPE = {
-    **dict.fromkeys(commands("def let"), _DEFINITION),
     **dict.fromkeys(
         commands("approx simeq"),
         ("an approximate equation cannot be classified", "Write the exact step, with =."),

@@ -31,7 +31,7 @@ def _expanded(text: str, macros: tuple[Macro, ...]) -> str:
         return text
     from ..notation.pseudocode.dialects import with_formulas
 
-    return with_formulas(text, lambda tex: _formula(tex, macros)) or _formula(text, macros)
+    return with_formulas(Source(text, macros=macros), _formula) or _formula(text, macros)
 
 
 def _formula(text: str, macros: tuple[Macro, ...]) -> str:

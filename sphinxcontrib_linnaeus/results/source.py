@@ -25,6 +25,9 @@ class Macro(NamedTuple):
     body: str
     arguments: int = 0
     default: str | None = None
+    #: `provided` yields to an earlier meaning. `copy` takes the meaning that its body has at that point, and
+    #: `primitive` the one that TeX gives it. `paired` may have a star or a size. `unread` is refused if used.
+    kind: Literal["defined", "provided", "copy", "primitive", "paired", "unread"] = "defined"
 
 
 class Interval(NamedTuple):

@@ -9,9 +9,9 @@ from support.formulas import behaviours, refusals, styles
 from support.fuzzing import MACROS, text
 from support.programs import absent, require
 
-from sphinxcontrib_linnaeus.notation.display import safe_tex
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
+from sphinxcontrib_linnaeus.notation.text import safe_tex
 from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
 
 HOSTILE = [

@@ -11,12 +11,12 @@ from sphinxcontrib_linnaeus.algebra.scalar import Scalar
 from sphinxcontrib_linnaeus.algebra.scheme import UNIT
 from sphinxcontrib_linnaeus.notation import vocabulary
 from sphinxcontrib_linnaeus.notation.contents import tokens_of
-from sphinxcontrib_linnaeus.notation.display import safe_tex
 from sphinxcontrib_linnaeus.notation.display.emitter import Emitter
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.names import stem
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.syntax.parser import parse
+from sphinxcontrib_linnaeus.notation.text import safe_tex
 from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
 from sphinxcontrib_linnaeus.notation.text.lexer import lex, lines_of
 from sphinxcontrib_linnaeus.notation.text.tokens import PROSE

@@ -204,6 +204,20 @@ def _marks(
     return marked, {**dict.fromkeys(NEXT, 1), **dict.fromkeys(LAST, -1 if bare else 0)}
 
 
+def _only_in_exponents(equations: list[list[Token]]) -> Iterator[Token]:
+    """Yield the letters that stand only as the t of 0.9^t or (1 - a)^t does."""
+    every = [run for equation in equations for run in runs(equation)]
+    raised = [
+        script.arguments[0][0]
+        for run in every
+        for base, script in zip(run, run[1:], strict=False)
+        if base.kind in (NUMBER, ")") and script.kind == "^" and len(script.arguments[0]) == 1
+    ]
+    counts = Counter(token.text for run in every for token in run)
+    counts.subtract(token.text for token in raised)
+    yield from (token for token in raised if not counts[token.text])
+
+
 def _counter(equations: list[list[Token]], conditions: Sequence[list[Token]]) -> Token | None:
     """Where no iterate has an index: the letter that a coefficient varies with, as in η_t or 1/k."""
     ranges = (piece[0] for piece in conditions if len(piece) > 2 and piece[1].kind == "=")
@@ -216,7 +230,8 @@ def _counter(equations: list[list[Token]], conditions: Sequence[list[Token]]) ->
     )
     labels = (tokens[0] for tokens in map(unwrapped, small) if len(tokens) == 1)
     bare = (name for name, _ in named if name.text == "k")
-    return next((token for token in chain(labels, ranges, bare) if token.text in INDICES), None)
+    exponents = _only_in_exponents(equations)
+    return next((token for token in chain(labels, ranges, bare, exponents) if token.text in INDICES), None)
 
 
 def infer(equations: list[list[Token]], conditions: Sequence[list[Token]] = ()) -> Indexing:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from .. import vocabulary as v
 from ..names import GREEK
+from ..text import safe_tex as c
 from ..text.lexer import BLANK, NEWLINE, Cursor, Lexeme
-from . import safe_tex as c
 
 #: TeX has 255 levels of grouping, and one level of ours may take several.
 _DEPTH = 40

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
-from ...results.source import Refusal, Source
-from ..pseudocode.dialects import steps_of
+from ...results.source import Macro, Refusal, Source
+from ..pseudocode.dialects import macros_by_span, steps_of
 from ..pseudocode.steps import Span, flattened
-from ..text.definitions import defined_in
 from ..text.lexer import check_text
 from .formula import formula, literally
 
@@ -38,7 +36,7 @@ def listing(source: Source) -> list[Shown] | None:
         steps = list(flattened(steps_of(source.body) or ()))
     except (Refusal, RecursionError):
         return None
-    source = replace(source, macros=(*source.macros, *defined_in(source.body)))
+    macros = macros_by_span(source)
     plain = [span.text for _, step in steps for span in _joined(step.spans) if span.kind == "plain"]
     rows = "\n".join(plain)
     # All are set in one way.
@@ -46,7 +44,7 @@ def listing(source: Source) -> list[Shown] | None:
         rows = ""
     lines = [
         Shown(
-            depth, step.label, _runs(step.spans, source, rows), _runs(step.comment, source, rows), step.aside
+            depth, step.label, _runs(step.spans, macros, rows), _runs(step.comment, macros, rows), step.aside
         )
         for depth, step in steps
     ]
@@ -65,7 +63,7 @@ def markup_in(body: str) -> list[str]:
     return [span.text for _, step in steps for span in (*step.spans, *step.comment) if span.kind == "markup"]
 
 
-def _runs(spans: list[Span], source: Source, rows: str) -> tuple[Run, ...]:
+def _runs(spans: list[Span], macros: Callable[[Span], tuple[Macro, ...]], rows: str) -> tuple[Run, ...]:
     runs: list[Run] = []
     for span in _joined(spans):
         if span.kind in ("text", "keyword", "markup"):
@@ -76,7 +74,7 @@ def _runs(spans: list[Span], source: Source, rows: str) -> tuple[Run, ...]:
         elif span.kind == "code" and "\\" not in span.text or span.kind == "plain" and not rows:
             tex = None if re.search(r"\b(and|or|not)\b|[%{]", span.text) else literally(span.text)
             runs.append(Run("math", tex) if tex else Run("code", span.text))
-        elif tex := formula(replace(source, body=span.text), rows if span.kind == "plain" else None):
+        elif tex := formula(Source(span.text, macros=macros(span)), rows if span.kind == "plain" else None):
             alone = span.kind == "display" or tex.startswith(r"\begin{aligned}")
             runs.append(Run("display" if alone else "math", tex))
         else:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
-from ...results.source import Refusal
+from ...results.source import Macro, Refusal, Source
+from ..text.definitions import definitions, macros_at, without_definitions
 from ..text.positions import Places, without_comments
 from . import environments, keywords
 from .lines import Lines
@@ -30,8 +31,20 @@ def steps_of(body: str) -> list[PseudoStep] | None:
     return lines.steps() if lines.is_pseudocode() else None
 
 
-def with_formulas(body: str, change: Callable[[str], str]) -> str | None:
-    """Pseudocode with each formula changed in its place. None for a body that is only a formula."""
+def macros_by_span(source: Source) -> Callable[[Span], tuple[Macro, ...]]:
+    """Return a function that gives the macros for each formula of some pseudocode."""
+    own, offset = definitions(source.body), Places(source.body).offset
+
+    def macros(span: Span) -> tuple[Macro, ...]:
+        start = offset(span.place) + len(span.text) - len(span.text.lstrip())
+        return (*source.macros, *macros_at(own, start))
+
+    return macros
+
+
+def with_formulas(source: Source, expand: Callable[[str, tuple[Macro, ...]], str]) -> str | None:
+    """Return pseudocode with each formula expanded in its place. A body that is a formula gives None."""
+    body, macros = source.body, macros_by_span(source)
     try:
         steps = steps_of(body)
     except Refusal:
@@ -43,12 +56,13 @@ def with_formulas(body: str, change: Callable[[str], str]) -> str | None:
     for span in sorted((s for s in spans if s.kind not in WORDY), key=lambda s: s.place, reverse=True):
         start = offset(span.place)
         typed = body[start : start + len(span.text)]
-        if without_comments(typed) == without_comments(span.text) and (new := change(typed)) != typed:
+        same = len({without_definitions(without_comments(text)) for text in (typed, span.text)}) == 1
+        if same and (new := expand(span.text, macros(span))) != span.text:
             # Further lines stay inside whatever is indented.
             margin = " " * (span.place.column + 1 + len(typed) - len(typed.lstrip()))
             new = without_comments(new).strip().replace("\n", f"\n{margin}")
             body = body[:start] + typed.replace(typed.strip(), new) + body[start + len(typed) :]
-    return body
+    return without_definitions(body)
 
 
 def aligned_steps(body: str) -> list[PseudoStep] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 from ..limits import refuse
 from ..text.definitions import without_definitions
@@ -11,7 +12,8 @@ from .steps import PseudoStep, Span, SpanKind, check_depth
 
 USED = re.compile(
     r"\\begin\s*\{(?:algorithm\w*|enumerate|itemize)\*?\}"
-    r"|\\(?:STATE|State|FOR|WHILE|REPEAT|Kw(?:In|Data)|(?:For|While|Repeat)(?=\s*[{(]))(?![A-Za-z])"
+    r"|\\(?:STATE|State|FOR|WHILE|REPEAT|Kw(?:In|Data|Out|Result)|SetKw[A-Za-z]*"
+    r"|(?:Begin|l?(?:For(?:Each|All)?|While|Repeat))(?=\s*[{(]))(?![A-Za-z])"
 )
 _DISPLAYS = "equation|align|alignat|gather|multline|eqnarray|displaymath|flalign"
 _PIECE = re.compile(
@@ -22,12 +24,34 @@ _PIECE = re.compile(
 )
 #: In algorithm2e, a block is an argument. The other packages close it with a command.
 _CLOSED = re.compile(r"\\(?:state|end(?:for|while|if|loop|procedure|function)|until)\b", re.IGNORECASE)
-#: The words before and after the argument of each command that opens a block.
+
+
+class _Block(NamedTuple):
+    """A command that opens a block. Its body is its last argument, where it is one."""
+
+    #: The words before and after its heading. It has no heading if the second is None.
+    before: str
+    after: str | None = None
+    #: The most arguments that it takes, with the body.
+    arguments: int = 2
+    #: The word of its last line. That has the test, if the block has no heading and two arguments.
+    end: str = ""
+
+
 _BLOCKS = {
-    **{"for": ("for", "do"), "forall": ("for all", "do"), "foreach": ("for each", "do")},
-    **{"while": ("while", "do"), "if": ("if", "then"), "elsif": ("else if", "then")},
-    **{"elseif": ("else if", "then"), "else": ("else", None), "loop": ("loop", None)},
-    **{"repeat": ("repeat", None), "procedure": ("procedure", ""), "function": ("function", "")},
+    **{name: _Block(name, "do", end="end") for name in ("for", "while")},
+    **{"forall": _Block("for all", "do", end="end"), "foreach": _Block("for each", "do", end="end")},
+    **{"if": _Block("if", "then"), "eif": _Block("if", "then", 3), "else": _Block("else", arguments=1)},
+    **dict.fromkeys(("elsif", "elseif"), _Block("else if", "then")),
+    **{"switch": _Block("switch", "do", end="end"), "case": _Block("case", "do")},
+    **{"other": _Block("otherwise", arguments=1), "begin": _Block("begin", arguments=1, end="end")},
+    **{"loop": _Block("loop", arguments=1), "repeat": _Block("repeat", end="until")},
+    **{name: _Block(name, "", 3) for name in ("procedure", "function")},
+}
+#: algorithm2e's declarations: the count of arguments, and the blocks that the first of them give new names.
+_DECLARATIONS = {
+    **{"SetKwBlock": (3, ()), "SetKwFor": (4, ()), "SetKwProg": (4, ()), "SetKwRepeat": (3, ())},
+    **{"SetKwIF": (8, ("if", "elseif", "else")), "SetKwSwitch": (9, ("switch", "case", "other"))},
 }
 _HEADINGS = {
     **dict.fromkeys(("input", "kwin", "kwinput"), "Input:"),
@@ -67,6 +91,7 @@ class _Layout:
         self.counts: list[int | None] = []
         self.step: PseudoStep | None = None
         self.depth = 0
+        self.blocks = dict(_BLOCKS)
 
     def block(self, start: int, end: int) -> list[PseudoStep]:
         outer = self.stack, self.position
@@ -109,10 +134,21 @@ class _Layout:
         self.position = end + 1
         return start + 1, end
 
+    def groups(self, most: int) -> list[tuple[int, int]]:
+        """Pass up to `most` arguments, and give where their insides are."""
+        found: list[tuple[int, int]] = []
+        while len(found) < most and (inside := self.group()):
+            found.append(inside)
+        return found
+
     def argument(self, kind: SpanKind = "text") -> None:
-        if found := self.group():
+        self.show(self.group(), kind)
+
+    def show(self, inside: tuple[int, int] | None, kind: SpanKind = "text") -> None:
+        """Add an argument that has been passed to the step at hand."""
+        if inside:
             after = self.position
-            self.run(*found, kind)
+            self.run(*inside, kind)
             self.position = after
 
     def run(self, start: int, end: int, kind: SpanKind) -> None:
@@ -137,31 +173,37 @@ class _Layout:
     def command(self, piece: re.Match[str], end: int, kind: SpanKind) -> None:
         typed = piece["command"].rstrip("*") or "*"
         name, self.position = typed.lower(), piece.end()
-        inline = self.braced and re.fullmatch("[leu](if|else|elseif|for|foreach|forall|while)", name)
-        if name in ("state", "statex", "item"):
+        if typed in ("begin", "end"):
+            self.environment(name)
+        elif name in ("state", "statex", "item"):
             self.statement(name, end)
         elif name in (";", "\\", "par", "newline"):
             self.step = None
-        elif name in _BLOCKS or inline:
-            self.opening(name if name in _BLOCKS else name[1:], piece.start(), both=name == "eif")
-        elif name == "until" or name.startswith("end") and name[3:] in _BLOCKS:
+        elif block := self.block_named(typed):
+            self.opening(block, piece.start())
+        elif name == "until" or name.startswith("end") and name[3:] in ("", *_BLOCKS):
             self.closing(name, piece.start())
-        elif name in ("begin", "end"):
-            self.environment(name)
         elif name in _HEADINGS:
             self.heading(_HEADINGS[name])
         elif name in ("comment", "tcp", "tcc", "caption", "algorithmiccomment"):
             self.comment(alone=name == "caption" or piece[0] in (r"\tcp", r"\tcc"))
-        elif name in _WORDS:
+        elif re.match("Set[A-Z]", typed):
+            self.setting(typed)
+        else:
+            self.inline(typed, piece, kind)
+
+    def inline(self, typed: str, piece: re.Match[str], kind: SpanKind) -> None:
+        """Add a command that stands within a step."""
+        name = typed.lower()
+        if name in _WORDS:
             if _WORDS[name] in ("return", "break") and self.step and self.step.spans:
                 self.step = None
             self.add("keyword", f" {_WORDS[name]} ", piece.start())
         elif name == "textbf":
             self.argument("keyword")
-        elif name in _SILENT or re.match("Set[A-Z]", typed):
+        elif name in _SILENT:
             self.group("[")
-            while self.group() and name not in _SILENT:
-                pass
+            self.group()
         elif name in _SPELLED or not name.isalpha():
             self.add(kind, _SPELLED.get(name, typed), piece.start())
         elif not _LOOKS.fullmatch(name):
@@ -170,6 +212,42 @@ class _Layout:
                 self.heading(f"{typed.removeprefix('Kw')}:")
             else:
                 self.add("math", piece[0], piece.start())
+
+    def assigns(self, inside: tuple[int, int]) -> bool:
+        return bool(_ASSIGNS.search(self.text, *inside))
+
+    def setting(self, typed: str) -> None:
+        """Pass one of algorithm2e's settings, and note the blocks that it declares."""
+        self.group("[")
+        count, renamed = _DECLARATIONS.get(typed, (9, ()))
+        found = self.groups(count)
+        if steps := next(filter(self.assigns, found), None) if typed not in _DECLARATIONS else None:
+            self.position = steps[0] - 1
+        texts = [re.sub(r"\\[A-Za-z]+|[\\{}$]", "", self.text[slice(*inside)]).strip() for inside in found]
+        if typed not in _DECLARATIONS or len(texts) < count:
+            return
+        name, before, after, last = texts[0].lower(), texts[1], texts[2], texts[-1]
+        if renamed:
+            self.blocks |= {new.lower(): _BLOCKS[old] for new, old in zip(texts, renamed, strict=False)}
+            self.blocks |= {f"e{name}": _BLOCKS["eif"]} if typed == "SetKwIF" else {}
+        elif typed == "SetKwRepeat":
+            self.blocks[name] = _Block(before or "repeat", end=last or "until")
+        elif typed == "SetKwBlock":
+            self.blocks[name] = _Block(f"{before.rstrip(':') or texts[0]}:", None, 1, "end" * bool(last))
+        elif name not in _BLOCKS or _BLOCKS[name].after is None:
+            self.blocks[name] = _Block(before or texts[0], after, end="end" * bool(last))
+
+    def block_named(self, typed: str) -> _Block | None:
+        """Return the block that a command opens. An unknown one does if it has a heading and steps."""
+        name, start = typed.lower(), self.position
+        short = name[1:] if self.braced and re.match("[lu]e?[A-Z]", typed) else name
+        block = self.blocks.get(name) or self.blocks.get(short)
+        if block or not (typed[0].isupper() and self.braced) or re.match("Set[A-Z]|Call$", typed):
+            return block
+        found, self.position = self.groups(2), start
+        if len(found) == 2 and self.assigns(found[1]) and name not in _HEADINGS:
+            return _Block(re.sub("(?<=[a-z])(?=[A-Z])", " ", typed), "")
+        return None
 
     def heading(self, keyword: str) -> None:
         self.begin(keyword)
@@ -189,47 +267,52 @@ class _Layout:
             self.add("row", typed, self.position)
             self.position += len(typed)
 
-    def opening(self, name: str, start: int, both: bool) -> None:
-        before, after = _BLOCKS[name]
-        if name.startswith("els") and not self.braced and len(self.stack) > 1:
+    def opening(self, block: _Block, start: int) -> None:
+        """Lay out a block's first line, and also its body if that is an argument."""
+        if block.before.startswith("els") and not self.braced and len(self.stack) > 1:
             self.stack.pop()
-        step = self.begin(before)
+        step = self.begin(block.before)
         step.place = self.place(start)
         self.group("[")
-        self.group("(")
-        test = self.group() if self.braced and name == "repeat" else None
-        if after is not None:
-            self.argument()
-            if after:
-                self.add("keyword", f" {after}", self.position)
-            else:
-                self.add("text", "(", self.position)
-                self.argument()
-                self.add("text", ")", self.position)
-        if not self.braced:
+        if self.braced and (remark := self.group("(")):
+            self.step = PseudoStep(step.place, step.comment)
+            self.show(remark)
+            self.step = step
+        unbraced = 0 if block.after is None else block.arguments - 1
+        found = self.groups(block.arguments if self.braced or block.before == "begin" else unbraced)
+        if block.after is None and block.arguments == 1 and found and found[0][0] == found[0][1]:
+            found = self.groups(1)
+        first = found.pop(0) if found and block.arguments > 1 else None
+        if block.after is not None:
+            self.show(first)
+            self.add("keyword", f" {block.after}" * bool(block.after), self.position)
+        if block.arguments == 3 and not block.after and len(found) > self.braced:
+            self.add("text", "(", self.position)
+            self.show(found.pop(0))
+            self.add("text", ")", self.position)
+        if found or self.braced and block.before != "begin":
+            self.bodies(block, step, found, first if block.after is None else None)
+        else:
             self.stack.append(step.children)
             check_depth(len(self.stack), step.place)
-            self.step = None
-            return
-        if inside := self.group():
-            step.children = self.block(*inside)
-        if both and (inside := self.group()):
-            self.begin("else").children = self.block(*inside)
-        if test:
-            after_body = self.position
-            self.begin("until")
-            self.run(*test, "text")
-            self.position = after_body
-        elif name in ("for", "forall", "foreach", "while"):
-            self.begin("end")
         self.step = None
+
+    def bodies(
+        self, block: _Block, step: PseudoStep, found: list[tuple[int, int]], test: tuple[int, int] | None
+    ) -> None:
+        """Lay out the arguments that hold a block's steps, and then its last line."""
+        for number, inside in enumerate(found):
+            (self.begin("else") if number else step).children = self.block(*inside)
+        if block.end:
+            self.begin(block.end)
+            self.show(test)
 
     def closing(self, name: str, start: int) -> None:
         if len(self.stack) == 1:
             typed = self.text[start : self.position]
             raise refuse(f"this {typed} closes nothing", "Delete it, or open its block.", self.place(start))
         self.stack.pop()
-        self.begin("until" if name == "until" else f"end {name[3:]}")
+        self.begin("until" if name == "until" else f"end {name[3:]}".strip())
         if name == "until":
             self.argument()
         self.step = None

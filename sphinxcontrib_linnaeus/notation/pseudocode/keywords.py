@@ -24,7 +24,7 @@ OUTPUT = _any(
     "输出|輸出|返回|出力|출력|반환",
     leading=True,
 )
-PROCEDURE = _any("procedure|function|def|algorithm", leading=True)
+PROCEDURE = _any("procedure|function|def|algorithm|begin", leading=True)
 END = _any(r"end(?:for|while|if|loop)?|fin|ende|fim|конец", "结束|終了", leading=True)
 #: It makes a loop only with something to count.
 FOR = _any(r"for|foreach|pour|für|para|per|voor|dla|для", "对|對|各")
@@ -42,6 +42,7 @@ UNTIL = _any(
     "直到|直至|まで",
 )
 IF = _any(
+    r"^switch|^case|"
     r"if|else|elif|elsif|otherwise|unless|when|whenever|in case|with probability|w\.p|restart|reset|"
     r"(?:every|each) (?:\d+|\$|other|second) (?:steps?|iterations?|epochs?)|(?:even|odd)(?= \$| steps| iter)|"
     r"si|sinon|lorsque|wenn|falls|sonst|sino|senão|altrimenti|indien|jeśli|jeżeli|если|иначе",

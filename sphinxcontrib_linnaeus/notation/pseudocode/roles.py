@@ -90,18 +90,19 @@ def statement(step: PseudoStep, tokenise: Tokeniser) -> Statement:
     children = [statement(child, tokenise) for child in step.children]
     counter, header = _header(step)
     parts = list(_parts(step, header, tokenise))
-    has_rows = any(part.use == "row" for part in parts)
+    rows = [part for part in parts if part.use == "row"]
+    rows += [part for child in children for part in child.rows]
     opening = words.partition("$")[0]
     purpose: Purpose = "statement"
     if counter is not None:
         purpose = "loop"
     elif k.IF.search(opening if step.aside else words):
         purpose = "branch"
-    elif k.END.match(words) and not has_rows:
+    elif k.END.match(words) and not rows:
         purpose = "end"
     elif k.REPEAT.match(words) and not _goes_back(words) or k.EACH.match(words) and children:
         purpose = "loop"
-    elif any(_moves(row) for part in parts if part.use == "row" for row in equations_in(part.tokens)):
+    elif any(_moves(row) for part in rows for row in equations_in(part.tokens)):
         pass  # "Data step: x ← …" is no input.
     elif k.INPUT.match(words):
         purpose = "input"

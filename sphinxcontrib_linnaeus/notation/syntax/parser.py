@@ -21,6 +21,7 @@ from ..names import is_capital, is_greek
 from ..text.tokens import Token, label_of, outside, runs, split, tex_of_tokens
 from ..vocabulary import INDICES
 from .grammar import Parser
+from .identity import with_identity_apart
 from .scripts import Surroundings, mixed_letters
 from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product
 
@@ -29,6 +30,7 @@ def parse(source: Source, declared: Mapping[str, str], first_forms: bool = False
     """With `first_forms`, a chain a = b = c ends before a form that has symbols of its own."""
     pieces, draws, plain, tokens = contents(source, declared)
     equations = unaliased(untupled(shortened(pieces.equations) if first_forms else pieces.equations))
+    equations = with_identity_apart(equations, declared)
     ranged = {"i", "j"} if draws.place else {piece[0].text for piece in pieces.conditions}
     pieces.equations, definitions = written_out(for_all_coordinates(equations, ranged))
     indexing = infer(pieces.equations, pieces.conditions)
@@ -52,6 +54,8 @@ def parse(source: Source, declared: Mapping[str, str], first_forms: bool = False
         raise refuse(found, r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k).", Place())
     scope = Surroundings(indexing, declared, plain, _unprimed(equations))
     scope.drawn, scope.random = frozenset(name[0].text for name, _ in draws.names), draws.place is not None
+    bare = {name.text for row in equations for name, parts in mentions(row, "(") if not parts}
+    scope.constants = frozenset(filter(str.islower, bare - indexing.defined))
     scope.entrywise = any(token.kind == r"\oslash" for row in equations for token in row)
     drawn = tuple(_drawn(draws, scope, starts))
     rows = tuple(row for equation in equations for row in rows_from(equation, scope))

@@ -46,6 +46,8 @@ class TreePrinter:
             return tex + {1: "^+", 0: "", -1: "^-"}[int(node.offset)]
         index = self.index(node.offset)
         above = node.position == "^" or node.position != "_" and "_" in node.tex
+        if above and not self.indexing.positions:
+            return f"{tex}^{{({index})}}"  # Without the brackets it would be a power.
         return f"{tex}^{{{index}}}" if above else below(tex, index)
 
     def function(self, node: t.Function) -> str:

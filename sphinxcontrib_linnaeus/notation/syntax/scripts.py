@@ -14,7 +14,7 @@ from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, off
 from ..limits import refuse, too_deep
 from ..names import is_capital, is_greek, stem
 from ..text.tokens import NAME, Token, label_of, runs, tex_of_tokens, unwrapped
-from ..vocabulary import DRAWS, FREE_DRAWS, IDENTITIES, INDICES
+from ..vocabulary import DRAWS, FREE_DRAWS, IDENTITIES, INDICES, NUMBER_WORD
 from .tree import Name, Sampling
 
 
@@ -34,6 +34,8 @@ class Surroundings:
     plain: bool = False
     #: The capitals that stand somewhere without a prime, so that a prime on them is a transpose.
     unprimed: frozenset[str] = frozenset()
+    #: The small letters that no row defines and that stand somewhere without a script.
+    constants: frozenset[str] = frozenset()
     #: The variable of the argmin that we are inside, and the letter of the sum.
     bound: str = ""
     summed: str = ""
@@ -145,19 +147,16 @@ def _is_label(token: Token, part: Script, scope: Surroundings, beside: bool) -> 
 
 
 def _is_power(token: Token, part: Script, scope: Surroundings) -> bool:
-    """Where iterations are counted below the line or in brackets, β^k is a power of a number."""
+    """Tell whether β^k is a power of a number, as it is unless iterates have their index above."""
     positions, letter = scope.indexing.positions, stem(token.text)
     number = (
         scope.declared.get(token.text) == "parameter"
         or letter in "abcqrst"
+        or (token.text in scope.constants and not positions)
+        or NUMBER_WORD.search(letter) is not None
         or (is_greek(letter) and letter.islower() and letter not in ("phi", "psi", "ell", "xi"))
     )
-    return (
-        number
-        and bool(positions)
-        and "^" not in positions
-        and len(unwrapped(part.tokens)) == len(part.tokens)
-    )
+    return number and "^" not in positions and len(unwrapped(part.tokens)) == len(part.tokens)
 
 
 def resolve(

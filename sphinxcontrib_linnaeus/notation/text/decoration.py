@@ -17,7 +17,7 @@ _CODES = {
 }
 _CODES |= {r"\_": "_", NEWLINE: " "}
 _DECORATION = re.compile(
-    r"\(#[\w:./-]+\)"  # bookdown's label
+    r"\(#(?!\d)[\w:./-]+\)"  # bookdown's label, and not a macro's (#1)
     r"|(?<=\$\$)(?:\([\w:./-]+\)|\{#[\w:./-]+\})(?= |\\|$)"  # MyST's and Quarto's
     r"|©\[\w+\]\{[^{}]*\}|(?:®|¶\{[^{}]*\})(?:\[\w+\])?\{[^{}]*\}|§(?:\[[^\]]*\])?"
 )

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 
-from ...results.source import Macro
-from .macros import from_mathjax
-from .positions import blanked, group_end, without_comments
+from ...results.source import Macro, Refusal
+from .defining import DEFINING, PREFIXES, STANDARD, definition, is_global, provided
+from .lexer import Lexeme, lex
+from .macros import from_mathjax, in_force
+from .positions import Places, blanked
 
-_COMMAND = re.compile(
-    r"\\(?P<command>(?:new|renew|provide)command|DeclareRobustCommand|DeclareMathOperator|"
-    r"DeclarePairedDelimiter|g?def|let)(?![A-Za-z])(?P<star>\*?)\s*"
-    r"(?:\{\s*\\(?P<braced>[A-Za-z]+)\s*\}|\\(?P<bare>[A-Za-z]+))\s*"
-    r"(?:\[\s*(?P<count>\d)\s*\]\s*(?:\[(?P<default>[^\]]*)\])?|(?P<numbers>(?:#\d)+)|=)?\s*"
-)
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\?\S")
+_DEFINES = re.compile(rf"(?:{'|'.join(map(re.escape, DEFINING))})(?![A-Za-z])")
 _STRING = r"""(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|(?:String\.raw)?`[^`]*`)"""
 _ENTRY = re.compile(
     rf"(?:\s|,|//.*|/\*[\s\S]*?\*/)*(?P<name>{_STRING}|\w+)\s*:\s*(?:(?P<body>{_STRING})"
@@ -25,39 +22,76 @@ _ENTRY = re.compile(
 )
 
 
-def _argument(tex: str, start: int) -> tuple[str, int] | None:
-    """The text of the argument at `start`, and where it ends."""
-    token = _TOKEN.search(tex, start)
-    if token is None or token[0] != "{":
-        return (token[0], token.end()) if token else None
-    end = group_end(tex, token.start())
-    return None if end is None else (tex[token.end() : end], end + 1)
+@dataclass
+class Definition:
+    macro: Macro
+    start: int
+    end: int
+    #: Where the group ends that it is local to.
+    limit: int | None = None
 
 
-def _definitions(tex: str) -> Iterator[tuple[Macro, int, int]]:
-    end = 0
-    while (found := _COMMAND.search(tex, end)) and (argument := _argument(tex, found.end())):
-        body, end = argument
-        count = int(found["count"] or (found["numbers"] or "").count("#"))
-        if found["command"] == "DeclareMathOperator":
-            body = rf"\operatorname{found['star']}{{{body}}}"
-        elif found["command"] == "DeclarePairedDelimiter" and (argument := _argument(tex, end)):
-            body, count, end = rf"\left{body} #1 \right{argument[0]}", 1, argument[1]
-        body = " ".join(body.replace(r"\xspace", "").split())
-        yield Macro(found["braced"] or found["bare"], body, count, found["default"]), found.start(), end
+def definitions(tex: str) -> list[Definition]:
+    """Return the definitions of a text, in order. What cannot be read as one is passed over."""
+    if not _DEFINES.search(tex):
+        return []
+    stack, offset = lex(tex)[::-1], Places(tex).offset
+    found: list[Definition] = []
+    #: For each open group, the definitions that are local to it.
+    groups: list[list[Definition] | None] = []
+    before: Lexeme | None = None
+    while stack:
+        use = stack.pop()
+        if use.text == "{":
+            groups.append(None if before and before.text == r"\AtBeginDocument" else [])
+        elif use.text == "}" and groups:
+            for local in groups.pop() or ():
+                local.limit = offset(use.place)
+        elif use.text in DEFINING:
+            with suppress(Refusal):
+                macro = definition(use, stack)
+                start = before if before and before.text in PREFIXES else use
+                end = offset(stack[-1].place) if stack else len(tex)
+                found.append(Definition(macro, offset(start.place), end))
+                if groups and groups[-1] is not None and not is_global(use, before):
+                    groups[-1].append(found[-1])
+        before = use
+    return found
+
+
+def macros_at(found: Iterable[Definition], position: int) -> tuple[Macro, ...]:
+    """Return the macros for a position. A definition that is not in force there only fills a gap."""
+    current, others = [], []
+    for each in found:
+        if each.start < position and (each.limit is None or position < each.limit):
+            current.append(each.macro)
+        elif each.macro.kind in ("defined", "provided"):
+            others.append(provided(each.macro))
+    return (*current, *others)
 
 
 def defined_in(tex: str) -> tuple[Macro, ...]:
-    """In order. What cannot be read as a definition is passed over."""
-    return tuple(macro for macro, *_ in _definitions(without_comments(tex))) if _COMMAND.search(tex) else ()
+    """Return the macros that a text defines for whatever follows it."""
+    return macros_at(definitions(tex), len(tex))
+
+
+def after_preamble(macros: Iterable[Macro]) -> tuple[Macro, ...]:
+    """Return the macros in force. A copy of a package's command is left for other settings to define."""
+    table = in_force(macros)
+    return tuple(
+        macro._replace(kind="defined")
+        if macro.kind == "primitive" and macro.body not in STANDARD and macro.body not in table
+        else macro
+        for macro in table.values()
+    )
 
 
 def without_definitions(tex: str) -> str:
     """All else stays where it is."""
     pieces, last = [], 0
-    for _, start, end in _definitions(tex):
-        pieces += [tex[last:start], blanked(tex[start:end])]
-        last = end
+    for each in definitions(tex):
+        pieces += [tex[last : each.start], blanked(tex[each.start : each.end])]
+        last = each.end
     return "".join([*pieces, tex[last:]])
 
 

@@ -12,6 +12,7 @@ from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name
 from .cases import without_first_steps
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme
+from .spelling import take_exponent
 from .tokens import BRACES, CLOSING, FRACTION, HARD, NAME, NUMBER, PROSE, ROOT, SCRIPTS, SOFT, Token, outside
 
 _BEFORE_OPERAND = v.OPERATIONS | v.RELATIONS | v.CLOSERS.keys() | {r"\nabla", r"\partial"}
@@ -121,11 +122,11 @@ class _Tidier(Cursor):
         elif text in SCRIPTS:
             out.append(Token(text, place, arguments=(self.argument(lexeme, ""),)))
         elif text in ".0123456789":
-            while not alone and (self.peek().isdecimal() or self.peek() == "." and self.peek(1).isdecimal()):
-                text += self.peek()
-                self.position += 1
-            out.append(Token(NUMBER, place, text))
+            out.append(Token(NUMBER, place, text if alone else self.number(text)))
         elif text[1:] in GREEK:
+            if not alone and self.joined().isdecimal():
+                hint = f"Write {text}_{self.peek()}, or put the number first."
+                raise refuse(f"the digit after {text} may be a label or a factor", hint, place)
             plain = text.replace("\\var", "\\")
             self.name(text[1:] if plain in self.typed else plain[1:], text, place, out)
         elif text == NEWLINE:
@@ -212,33 +213,79 @@ class _Tidier(Cursor):
                 pass
         out.append(Token(kind, place))
 
-    def letters(self, first: Lexeme, out: list[Token], alone: bool) -> None:
+    def joined(self) -> str:
+        """Return the next lexeme, if no blank parts it from the last."""
+        return self.peek() if self.peek() and not self.lexemes[self.position].spaced else ""
+
+    def number(self, digits: str) -> str:
+        """Pass the rest of the number that starts with `digits`, and return all of it."""
+        while self.peek().isdecimal() or self.peek() == "." and self.peek(1).isdecimal():
+            digits += self.peek()
+            self.position += 1
+        exponent, count = take_exponent(digits, self.lexemes[self.position : self.position + 16])
+        self.position += count
+        return digits + exponent
+
+    def run_of_letters(self, alone: bool) -> list[Lexeme]:
+        """Pass the letters that follow the one just taken, and return them with it."""
         start = self.position - 1
         whole = self.font in v.WORD_FONTS
         goes_on = str.isalnum if whole else str.isalpha
         while not alone and (goes_on(self.peek()) or self.peek() == r"\_" and goes_on(self.peek(1))):
-            if self.lexemes[self.position].spaced and not whole:
+            if not (whole or self.joined()):
                 break
             self.position += 1
-        run = self.lexemes[start : self.position]
+        return self.lexemes[start : self.position]
+
+    def is_bare_subscript(self) -> bool:
+        """Tell whether the letter just taken starts a word that lacks its braces, as in weight_decay."""
+        start = self.position - 1
+        if start < 2 or self.texts[start - 1] != "_" or not self.texts[start - 2].isalpha():
+            return False
+        word = "".join(lexeme.text for lexeme in self.run_of_letters(alone=False))
+        self.position = start + 1
+        return len(word) > 2 and word.islower() and word[1:] not in v.WORDS
+
+    def letters(self, first: Lexeme, out: list[Token], alone: bool) -> None:
+        """Append a run of letters as one name, or as one for each letter."""
+        start, alone = self.position - 1, alone and not self.is_bare_subscript()
+        run = self.run_of_letters(alone)
         word = "".join(lexeme.text[-1] for lexeme in run)
         if word.endswith("_"):
             raise refuse("a name ends in an underscore", "Delete the blank after it.", run[-1].place)
+        digits = ""
+        while not alone and self.joined().isdecimal():
+            digits += self.peek()
+            self.position += 1
+        if self.is_word(word, out) or digits and (word.islower() or word + digits in self.words):
+            return self.word(word + digits, first.place, out)
+        starred = self.peek() == "*" or self.follows_star(start)
+        if re.fullmatch("[a-z]{2}|[A-Z]{2}", word) and starred and self.peek() not in SCRIPTS:
+            hint = rf"Write \mathrm{{{word}}} for one name, or {word[0]}*{word[1]}."
+            raise refuse(f"{word} may be one name or a product", hint, first.place)
+        ending = _WORD_ENDING.search(word)
+        split_at = ending.start() if ending else len(run) - bool(digits)
+        for letter, place, _ in run[:split_at]:
+            self.name(ascii_name(letter), letter if letter.isascii() else _text_tex(letter), place, out)
+        if split_at < len(run):
+            self.word(word[split_at:] + digits, run[split_at].place, out)
+
+    def follows_star(self, position: int) -> bool:
+        """Tell whether a * that multiplies stands before a position."""
+        before = self.texts[max(position - 2, 0) : position]
+        return before[-1:] == ["*"] and before[0] not in SCRIPTS
+
+    def is_word(self, word: str, out: list[Token]) -> bool:
+        """Tell whether a run of letters is one name."""
         derived = [token.kind for token in out[-2:] if token.kind not in SCRIPTS][-1:]
         # ∇MSE(w) is the gradient of one function.
-        whole = whole or word.isupper() and derived in ([r"\nabla"], [r"\partial"])
+        whole = self.font in v.WORD_FONTS or word.isupper() and derived in ([r"\nabla"], [r"\partial"])
         if len(word) > 1 and (whole or "_" in word or word in v.WORDS or word in self.words):
-            return self.word(word, first.place, out)
-        ending = _WORD_ENDING.search(word) if len(word) > 4 else None
-        if not ending and (len(word) > 2 and word.islower() or len(word) > 3 and word.istitle()):
-            return self.word(word, first.place, out)
-        for lexeme in run[: ending.start()] if ending else run:
-            letter = lexeme.text
-            self.name(
-                ascii_name(letter), letter if letter.isascii() else _text_tex(letter), lexeme.place, out
-            )
-        if ending:
-            self.word(ending[0], run[ending.start()].place, out)
+            return True
+        if len(word) > 4 and _WORD_ENDING.search(word):
+            return False
+        camel_case = re.fullmatch("[a-z]{2,}(?:[A-Z][a-z]{2,})+", word) is not None
+        return len(word) > 2 and word.islower() or len(word) > 3 and word.istitle() or camel_case
 
     def word(self, word: str, place: Place, out: list[Token]) -> None:
         named = word in v.NONLINEAR or self.peek(self.peek() == "}") in SCRIPTS

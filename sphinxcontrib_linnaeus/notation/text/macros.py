@@ -10,6 +10,7 @@ from ...results.source import Macro, Place
 from .. import limits
 from ..limits import refuse
 from .decoration import without_decoration
+from .defining import DEFINING, PREFIXES, STANDARD, argument, define, definition, is_global, optional, take
 from .lexer import BLANK, NEWLINE, Lexeme, lex
 
 #: A project's own definition of one of these takes precedence.
@@ -17,8 +18,8 @@ BUILT_IN = (
     *(Macro(name, rf"\operatorname{{{name}}}") for name in ("prox", "Prox", "proj", "Proj", "Id", "sign")),
     Macro("argmin", r"\operatorname*{arg\,min}"),
     Macro("argmax", r"\operatorname*{arg\,max}"),
-    Macro("norm", r"\left\lVert #1 \right\rVert", 1),
-    Macro("abs", r"\left\lvert #1 \right\rvert", 1),
+    Macro("norm", r"\left\lVert #1 \right\rVert", 1, kind="paired"),
+    Macro("abs", r"\left\lvert #1 \right\rvert", 1, kind="paired"),
     Macro("bm", r"\boldsymbol{#1}", 1),
     Macro("mathbbm", r"\mathbb{#1}", 1),
     Macro("mathds", r"\mathbb{#1}", 1),
@@ -29,8 +30,8 @@ BUILT_IN = (
     Macro("R", r"\mathbb{R}"),
     Macro("N", r"\mathbb{N}"),
 )
-_DEFINING = (r"\newcommand", r"\renewcommand", r"\DeclareMathOperator")
-_COMMAND = re.compile(r"\\([A-Za-z]+|.)")
+_BUILT_IN = {"\\" + macro.name: macro for macro in BUILT_IN}
+_COMMAND = re.compile(r"\\(?:[A-Za-z]+|.)")
 
 
 def from_mathjax(mapping: Mapping[str, object]) -> tuple[Macro, ...]:
@@ -47,20 +48,27 @@ def from_mathjax(mapping: Mapping[str, object]) -> tuple[Macro, ...]:
     return tuple(sorted(found, key=lambda macro: macro.name))
 
 
+def in_force(macros: Iterable[Macro]) -> dict[str, Macro]:
+    """Return the meaning of each command after these definitions, which are taken in order."""
+    table: dict[str, Macro] = {}
+    for macro in macros:
+        define(table, macro, _BUILT_IN)
+    return table
+
+
 def used(body: str, macros: Iterable[Macro]) -> tuple[Macro, ...]:
-    """The macros that a body needs, also through one another. Of two with one name, the later counts."""
-    table = {macro.name: macro for macro in macros}
-    built_in = {macro.name: macro for macro in BUILT_IN}
+    """Return those of the macros in force that a body needs, also through one another."""
+    table = in_force(macros)
     seen: set[str] = set()
     waiting = [body] if table else []
     while waiting:
         text = waiting.pop()
         names = _COMMAND.findall(text)
         if not text.isascii():
-            names += [lexeme.text[1:] for lexeme in lex(text) if lexeme.text[0] == "\\"]
+            names += [lexeme.text for lexeme in lex(text) if lexeme.text[0] == "\\"]
         for name in set(names) - seen:
             seen.add(name)
-            if macro := table.get(name) or built_in.get(name):
+            if (macro := table.get(name) or _BUILT_IN.get(name)) and macro.kind != "primitive":
                 waiting += [macro.body, macro.default or ""]
     return tuple(table[name] for name in sorted(seen & table.keys()))
 
@@ -78,92 +86,81 @@ def _template(body: str) -> tuple[Lexeme | int, ...]:
     return tuple(out)
 
 
-def _until(stack: list[Lexeme], closer: str, opener: Lexeme) -> list[Lexeme]:
-    out: list[Lexeme] = []
-    depth = 0
-    while stack:
-        lexeme = stack.pop()
-        if lexeme.text == closer and not depth:
-            return out
-        depth += (lexeme.text == "{") - (lexeme.text == "}")
-        out.append(lexeme)
-    raise refuse(f"this {opener.text} is never closed", f"Add the missing {closer}.", opener.place)
-
-
 def _arguments(macro: Macro, stack: list[Lexeme], place: Place) -> list[list[Lexeme]]:
     found = []
+    if macro.kind == "unread":
+        hint = r"Define it with \newcommand, or in linnaeus_macros."
+        raise refuse(f"\\{macro.name} has a kind of definition that is not read", hint, place)
+    if macro.kind == "paired" and not take(stack, "*"):
+        optional(stack)
     if macro.default is not None and macro.arguments:
-        if stack and stack[-1].text == "[":
-            found.append(_until(stack, "]", stack.pop()))
-        else:
-            found.append([lexeme._replace(place=place) for lexeme in lex(macro.default)])
+        given = optional(stack)
+        found.append([x._replace(place=place) for x in lex(macro.default)] if given is None else given)
     while len(found) < macro.arguments:
-        if not stack or stack[-1].text in ("}", BLANK):
+        if (given := argument(stack)) is None:
             example = f"\\{macro.name}" + "{…}" * macro.arguments
             raise refuse(f"\\{macro.name} lacks an argument", f"Write {example}.", place)
-        first = stack.pop()
-        if first.text != NEWLINE:
-            found.append(_until(stack, "}", first) if first.text == "{" else [first])
+        found.append(given)
     return found
 
 
-def _definition(use: Lexeme, stack: list[Lexeme]) -> Macro:
-    r"""What a \newcommand or \DeclareMathOperator in the body defines."""
-    star = "*" if stack and stack[-1].text == "*" and stack.pop() else ""
-    one = Macro(use.text[1:], "", 1)
-    [name] = _arguments(one, stack, use.place)
-    options: list[str] = []
-    while stack and stack[-1].text == "[" and len(options) < 2:
-        options.append(_text(_until(stack, "]", stack.pop())).strip())
-    count = options[0] if options else "0"
-    if len(name) != 1 or not re.fullmatch(r"\\[A-Za-z]+", name[0].text) or not re.fullmatch("[0-9]", count):
-        raise refuse("this definition is not read", r"Write \newcommand{\name}[1]{…}.", use.place)
-    body = _text(_arguments(one, stack, use.place)[0])
-    if use.text == r"\DeclareMathOperator":
-        body = rf"\operatorname{star}{{{body}}}"
-    return Macro(name[0].text[1:], body, int(count), options[1] if options[1:] else None)
-
-
-def _text(lexemes: list[Lexeme]) -> str:
-    return "".join(" " * x.spaced + x.text + " " * (len(x.text) > 1) for x in lexemes)
+def _replacement(macro: Macro, place: Place, stack: list[Lexeme], budget: int) -> tuple[list[Lexeme], int]:
+    """Pop a macro's arguments. Return what it stands for, and what is left of the budget of lexemes."""
+    arguments = _arguments(macro, stack, place)
+    budget -= 1 + sum(map(len, arguments))
+    result: list[Lexeme] = []
+    for part in _template(macro.body):
+        if not isinstance(part, int):
+            result.append(Lexeme(part.text, place, part.spaced))
+        elif part <= len(arguments):
+            result += arguments[part - 1]
+        else:
+            message = f"\\{macro.name} uses #{part}, but takes {macro.arguments} arguments"
+            raise refuse(message, f'Define it as ["…", {part}].', place)
+        if len(result) > budget:
+            break
+    if len(result) > budget:
+        message = f"\\{macro.name} expands to more than {limits.EXPANSION:,} tokens"
+        raise refuse(message, "Check that no macro is defined in terms of itself.", place)
+    return [x._replace(spaced=True) for x in result[:1]] + result[1:], budget - len(result)
 
 
 def expand(lexemes: list[Lexeme], macros: Iterable[Macro]) -> list[Lexeme]:
     """Replace each macro by its definition. An argument keeps its own places; the rest takes the macro's."""
-    table = {"\\" + macro.name: macro for macro in (*BUILT_IN, *macros)}
+    table = in_force(macros)
+    #: For each open group, the meanings that its end brings back.
+    groups: list[dict[str, Macro]] = []
     out: list[Lexeme] = []
     stack = without_decoration(lexemes)[::-1]
-    budget = limits.EXPANSION
+    budget, prefix = limits.EXPANSION, None
     while stack:
         use = stack.pop()
-        macro = table.get(use.text)
-        if macro is None and use.text in _DEFINING:
-            defined = _definition(use, stack)
-            table["\\" + defined.name] = defined
-            continue
-        if macro is None:
-            out.append(use)
-            continue
-        arguments = _arguments(macro, stack, use.place)
-        budget -= 1 + sum(map(len, arguments))
-        result: list[Lexeme] = []
-        for part in _template(macro.body):
-            if not isinstance(part, int):
-                result.append(Lexeme(part.text, use.place, part.spaced))
-            elif part <= len(arguments):
-                result += arguments[part - 1]
+        macro = table.get(use.text) or _BUILT_IN.get(use.text)
+        if macro:
+            result, budget = _replacement(macro, use.place, stack, budget)
+            if out and out[-1].text in ("_", "^") and len(result) > 1:
+                result = [use._replace(text="{"), *result, use._replace(text="}")]
+            if macro.kind == "primitive":
+                out += result
             else:
-                message = f"\\{macro.name} uses #{part}, but takes {macro.arguments} arguments"
-                raise refuse(message, f'Define it as ["…", {part}].', use.place)
-            if len(result) > budget:
-                break
-        budget -= len(result)
-        if budget < 0:
-            message = f"\\{macro.name} expands to more than {limits.EXPANSION:,} tokens"
-            raise refuse(message, "Check that no macro is defined in terms of itself.", use.place)
-        if result:
-            result[0] = result[0]._replace(spaced=True)
-        if out and out[-1].text in ("_", "^") and len(result) > 1:
-            result = [use._replace(text="{"), *result, use._replace(text="}")]
-        stack += reversed(result)
+                stack += reversed(result)
+        elif use.text in DEFINING:
+            macro = definition(use, stack)
+            if groups and not is_global(use, prefix):
+                _remember(groups[-1], table, macro.name)
+            define(table, macro, _BUILT_IN)
+        elif use.text not in PREFIXES:
+            out.append(use)
+            if use.text == "{":
+                groups.append({})
+            elif use.text == "}" and groups:
+                table |= groups.pop()
+        prefix = use
     return out
+
+
+def _remember(group: dict[str, Macro], table: dict[str, Macro], name: str) -> None:
+    """Note the meaning of a name before a group changes it. One that has none keeps the new one."""
+    command = "\\" + name
+    if command in table or command in STANDARD:
+        group.setdefault(command, table.get(command) or Macro(name, command, kind="primitive"))

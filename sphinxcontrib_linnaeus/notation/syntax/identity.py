@@ -1,0 +1,56 @@
+"""An I that is transposed or inverted is an operator of its own, and not the identity."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from ..body.indexing import parts_after
+from ..text.tokens import NAME, Token, label_of, replaced, runs
+from ..vocabulary import IDENTITIES
+from .scripts import is_adjoint
+
+
+def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:
+    """Return the LaTeX and the whole name of a token that may be the identity. Its font counts."""
+    token = run[position]
+    if token.kind != NAME or token.text not in IDENTITIES:
+        return None
+    labels = [label_of(part.tokens) for part in parts_after(run, position + 1)[0] if part.where == "_"]
+    name = "_".join([token.text, *labels])
+    return (token.tex, name) if name in IDENTITIES else None
+
+
+def _is_transformed(run: list[Token], position: int) -> bool:
+    """Tell whether the name at a position stands as in I^*, (I)^*, I^{-1} or I(x)^{-1}."""
+    parts, end = parts_after(run, position + 1)
+    if position and end < len(run) and (run[position - 1].kind, run[end].kind) == ("(", ")"):
+        parts += parts_after(run, end + 1)[0]
+    elif [token.kind for token in run[end : end + 2]] == ["(", NAME]:
+        end = parts_after(run, end + 2)[1]
+        parts += parts_after(run, end + 1)[0] if end < len(run) and run[end].kind == ")" else []
+    return any(
+        is_adjoint(part) or part.where == "^" and part.tokens[0].kind in ("-", r"\dagger")
+        for part in parts
+        if part.tokens
+    )
+
+
+def with_identity_apart(equations: list[list[Token]], declared: Collection[str]) -> list[list[Token]]:
+    """Give such an operator another name than the identity's, which may stand beside it in another font."""
+    operators = {
+        spelling
+        for equation in equations
+        for run in runs(equation)
+        for position in range(len(run))
+        if (spelling := _spelling(run, position)) and _is_transformed(run, position)
+    }
+
+    def renamed(run: list[Token], position: int) -> tuple[list[Token], int] | None:
+        token, spelling = run[position], _spelling(run, position)
+        if spelling is None or (spelling in operators) == (spelling[1] in declared):
+            return None
+        # A name that an option lists stays with the operator.
+        name = token.text + "_" if spelling in operators else "Id"
+        return [token._replace(text=name)], position + 1
+
+    return [replaced(equation, renamed) for equation in equations] if operators else equations
