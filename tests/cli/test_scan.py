@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from support.misleading import PAGES
 from support.unmarked import BOX, DESCENT, EXPLAINED, MOMENTUM, NO_ALGORITHMS, display
 
 from sphinxcontrib_linnaeus.cli import main
@@ -95,3 +96,66 @@ def test_a_long_list_does_not_hide_what_follows_it(folder, capsys):
     Path("a.md").write_text("1. $x_{k+1} = x_k$\n" * 20_000 + "\n" + display(DESCENT), "utf-8")
     assert main(["scan", "a.md"]) == 0
     assert capsys.readouterr().out.startswith("a.md:20002: Gradient descent")
+
+
+def scanned_names(capsys, *paths):
+    """Return the names of what a scan finds, by the stem of the file."""
+    assert main(["scan", "--json", *paths]) == 0
+    names = {}
+    for record in json.loads(capsys.readouterr().out)["algorithms"]:
+        names.setdefault(Path(record["file"]).stem, []).append(record["name"])
+    return names
+
+
+def test_no_part_is_named_as_the_whole_and_no_word_is_taken_on_trust(folder, capsys):
+    for page, (text, _) in PAGES.items():
+        Path(f"{page}.md").write_text(text, "utf-8")
+    assert scanned_names(capsys, ".") == {page: names for page, (_, names) in PAGES.items() if names}
+
+
+def latex(preamble, body):
+    return f"\\documentclass{{book}}\n{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
+
+
+DOWN, UP, TURN = r"\newcommand{\sign}{-}", r"\newcommand{\sign}{+}", r"\renewcommand{\sign}{-}"
+CHAPTER = r"\[ x_{k+1} = x_k \sign \alpha \nabla f(x_k) \]"
+#: Projects in which ch.tex descends.
+DESCENDING = {
+    "input": {"main": latex(DOWN, r"\input{ch}")},
+    "without braces": {"main": latex(DOWN, r"\input ch.tex")},
+    "nested": {"main": latex(DOWN, r"\include{part}"), "part": r"\input{./ch}"},
+    "from above": {"../../main": latex(DOWN, r"\input{a/b/ch}")},
+    "imported": {"../main": latex(DOWN, r"\subimport{b/}{part}"), "part": r"\input{ch}"},
+    "by a macro": {"../main": latex(DOWN + r"\newcommand{\chap}[1]{\input{b/#1}}", r"\chap{ch}")},
+    "loaded last": {"main": latex(UP + r"\input{defs}", r"\input{ch}"), "defs": TURN},
+    "loaded first": {"main": latex(r"\input{defs}" + TURN, r"\input{ch}"), "defs": UP},
+    "in the body": {"main": latex(UP, TURN + r"\input{ch}\renewcommand{\sign}{+}")},
+    "earlier chapter": {"main": latex(UP, r"\input{first}\input{ch}"), "first": TURN},
+    "loaded by the chapter": {
+        "main": latex(UP, r"\input{ch}"),
+        "ch": "\\input{defs}\n" + CHAPTER,
+        "defs": TURN,
+    },
+    "its own preamble": {"ch": latex(UP + r"\input{defs}", CHAPTER), "defs": TURN},
+    "subfile": {
+        "main": latex(DOWN, r"\subfile{ch}"),
+        "ch": latex("", CHAPTER).replace("{book}", "[main]{subfiles}"),
+    },
+    "agreeing": {"main": latex(DOWN, r"\input{ch}"), "notes": latex(DOWN, r"\input{ch}")},
+    "a cycle": {"main": latex(DOWN, r"\input{ch}"), "ch": CHAPTER + r"\input{ch}\input{main}"},
+}
+#: And those in which nothing says what its sign is.
+UNDECIDED = {
+    "included by none": {},
+    "disagreeing": {"main": latex(DOWN, r"\input{ch}"), "notes": latex(UP, r"\input{ch}")},
+}
+
+
+@pytest.mark.parametrize("project", DESCENDING | UNDECIDED)
+def test_a_chapter_has_the_macros_of_its_own_document_alone(folder, capsys, project):
+    others = dict.fromkeys(("another", "slides"), latex(UP, "% \\input{ch}\nText."))
+    Path("a/b").mkdir(parents=True)
+    for name, text in (others | {"ch": CHAPTER} | (DESCENDING | UNDECIDED)[project]).items():
+        Path("a/b", f"{name}.tex").write_text(text)
+    expected = {"ch": ["Gradient descent" if project in DESCENDING else None]}
+    assert scanned_names(capsys, ".") == scanned_names(capsys, "a/b/ch.tex") == expected

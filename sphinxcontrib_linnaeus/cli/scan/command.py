@@ -21,7 +21,8 @@ from ...pages.site import Site
 from ...pages.taxonomy import members
 from ...results.source import Problem
 from ...results.text import one_line
-from .documents import SUFFIXES, Unreadable, document
+from .documents import SUFFIXES, MacroScope, Unreadable, document
+from .inclusion import LatexDocuments
 from .settings import Configurations
 
 T = TypeVar("T")
@@ -125,7 +126,7 @@ def _origin(passages: Sequence[Passage]) -> Origin:
 
 
 def scan(paths: Sequence[str]) -> Scan:
-    status, configurations, judge = _Status(), Configurations(), Judge()
+    status, configurations, latex, judge = _Status(), Configurations(), LatexDocuments(), Judge()
     skipped: list[tuple[str, Unreadable]] = []
     files = list({os.path.realpath(f): f for path in paths for f in _files(path, skipped)}.values())
     placed: list[Placed] = []
@@ -133,7 +134,9 @@ def scan(paths: Sequence[str]) -> Scan:
     for path in status.over(files, "scanning files", len(files)):
         options = configurations.options(path.absolute().parent)
         try:
-            passages, cards = document(path, configurations.preamble(path) if path.suffix == ".tex" else ())
+            passages, cards = document(
+                path, latex.scope(path) if path.suffix.lower() == ".tex" else MacroScope()
+            )
         except Unreadable as error:
             skipped.append((str(path), error))
             continue

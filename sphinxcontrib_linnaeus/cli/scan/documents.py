@@ -7,13 +7,13 @@ import codecs
 import json
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.util import decode_source
 from pathlib import Path
 from typing import NamedTuple
 
 from ...notation.text.definitions import defined_in
-from ...pages import finding
+from ...pages import finding, prose
 from ...pages.anchors import slug
 from ...pages.options import where_rows
 from ...pages.records import Origin, Passage, Written
@@ -40,6 +40,13 @@ class Unreadable(Exception):
 class Document(NamedTuple):
     passages: list[Passage]
     cards: list[tuple[Written, Origin]]
+
+
+class MacroScope(NamedTuple):
+    """The macros with which a file starts, and how to find those that a piece of its text adds."""
+
+    macros: tuple[Macro, ...] = ()
+    defined_in: Callable[[str], tuple[Macro, ...]] = defined_in
 
 
 class _Text(NamedTuple):
@@ -87,7 +94,7 @@ def python_tree(text: str) -> ast.Module:
         raise Unreadable("it is not valid Python", getattr(error, "lineno", None) or 1) from None
 
 
-def document(path: Path, macros: tuple[Macro, ...] = ()) -> Document:
+def document(path: Path, scope: MacroScope) -> Document:
     """Raises Unreadable."""
     text, suffix = text_of(path), path.suffix.lower()
     if suffix == ".py":
@@ -99,7 +106,7 @@ def document(path: Path, macros: tuple[Macro, ...] = ()) -> Document:
     else:
         reader = {".rst": formats.restructured, ".tex": formats.latex}.get(suffix, formats.markdown)
         texts = iter([_Text(reader(text))])
-    page = _Page(str(path), macros)
+    page = _Page(str(path), scope)
     for each in texts:
         page.add(each)
     return Document(page.passages, page.cards)
@@ -168,11 +175,12 @@ def _title(text: str) -> str:
 
 
 class _Page:
-    def __init__(self, path: str, macros: tuple[Macro, ...]) -> None:
-        self.path, self.macros = path, macros
+    def __init__(self, path: str, scope: MacroScope) -> None:
+        self.path, self.macros, self.defined_in = path, scope.macros, scope.defined_in
         self.passages: list[Passage] = []
         self.cards: list[tuple[Written, Origin]] = []
         self.title, self.headings, self.of_maps = "", 0, False
+        self.of_coordinates = False
 
     def _open(self, title: str) -> None:
         self.title, self.headings, self.of_maps = title, self.headings + 1, False
@@ -180,26 +188,27 @@ class _Page:
     def add(self, text: _Text) -> None:
         if text.owner:
             self._open(text.owner.strip("-"))
-        lead, before, follows, proving = "", "", False, False
+            self.of_coordinates = False
+        lead, follows, proving = "", False, False
         for item in text.items:
-            self.macros += defined_in(item.text) if item.kind in ("prose", "math") else ()
+            self.macros += self.defined_in(item.text) if item.kind in ("prose", "math") else ()
+            if item.kind in ("heading", "prose"):
+                self.of_coordinates = self.of_coordinates or prose.speaks_of_coordinates(item.text)
             if item.kind == "heading":
                 if not text.owner:
                     self._open(_title(item.text))
                 lead, follows, proving = "", False, False
             elif item.kind == "prose":
                 if follows and not lead:
-                    last = self.passages[-1]
-                    hessian = finding.hessian(last.body, f"{before} {item.text[:200]}")
-                    self.passages[-1] = last._replace(explained=finding.explanation(item.text) + hessian)
-                self.of_maps = self.of_maps or finding.speaks_of_maps(item.text)
-                follows = follows and finding.connects(item.text)
-                lead, proving = item.text, finding.proving(item.text, proving)
+                    self.passages[-1] = self.passages[-1]._replace(after=prose.in_dollars(item.text))
+                self.of_maps = self.of_maps or prose.speaks_of_maps(item.text)
+                follows = follows and prose.connects(item.text)
+                lead, proving = item.text, prose.proving(item.text, proving)
             elif proving or finding.OPT_OUT in item.text or finding.OPT_OUT in lead[-40:]:
                 lead, follows = "", False
             else:
                 self._block(item, text, lead, follows)
-                lead, before, follows = "", lead, item.kind == "math"
+                lead, follows = "", item.kind == "math"
 
     def _block(self, item: Item, text: _Text, lead: str, follows: bool) -> None:
         def line(number: int) -> int:
@@ -222,10 +231,11 @@ class _Page:
                     -len(self.passages) - 1 if own else self.headings,
                     text.owner,
                     label,
-                    announced=item.kind == "box" or finding.announces(f"{title} {lead}"),
+                    announced=item.kind == "box" or prose.announces(f"{title} {lead}"),
                     joins=follows and item.kind == "math",
                     of_maps=self.of_maps,
-                    explained=finding.hessian(item.text, lead),
+                    of_coordinates=self.of_coordinates,
+                    before=prose.in_dollars(lead),
                 )
             )
         elif "library" not in options and options.get("no-classify", "false") == "false":

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
 from ...notation.text.positions import Places, blanked, group_end, without_comments
-from ...pages.finding import OPT_OUT, lists_steps
+from ...pages.finding import OPT_OUT
+from ...pages.prose import lists_steps
 
 
 class Item(NamedTuple):
@@ -70,9 +71,16 @@ def restructured(text: str, first: int = 0, depth: int = 0) -> Iterator[Item]:
     return _Walk(text, first, depth).items(_REST)
 
 
+def split_preamble(text: str) -> tuple[str, str]:
+    """Return the preamble of a LaTeX file, which is empty for a chapter, and the rest."""
+    found = re.search(r"\\begin\s*\{document\}", text)
+    return (text[: found.end()], text[found.end() :]) if found else ("", text)
+
+
 def latex(text: str) -> Iterator[Item]:
-    """A comment stays only where it opts out."""
-    lines = zip(text.split("\n"), without_comments(text).split("\n"), strict=True)
+    """A comment stays only where it opts out. The preamble is left out."""
+    head, body = split_preamble(without_comments(text))
+    lines = zip(text.split("\n"), (blanked(head) + body).split("\n"), strict=True)
     return _Walk("\n".join(typed if OPT_OUT in typed else bare for typed, bare in lines), 0, 0).items(_LATEX)
 
 

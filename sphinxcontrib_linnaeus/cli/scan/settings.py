@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import ast
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml  # type: ignore[import-untyped,unused-ignore]
 
-from ...pages.macros import configured, from_preamble
+from ...pages.macros import configured
 from ...pages.options import Options, where_rows
-from ...results.source import Macro
 from .documents import Unreadable, python_tree, text_of
 
 _PLACES = (
@@ -24,7 +22,6 @@ _PLACES = (
     "doc/conf.py",
     "doc/source/conf.py",
 )
-_LOADED = re.compile(r"^[^%\n]*?\\(?:input|include|usepackage)\s*\{([^{}]+)\}", re.MULTILINE)
 
 
 class Configurations:
@@ -32,7 +29,6 @@ class Configurations:
 
     def __init__(self) -> None:
         self._options: dict[Path, Options] = {}
-        self._preambles: dict[Path, tuple[Macro, ...]] = {}
 
     def options(self, folder: Path) -> Options:
         if folder not in self._options:
@@ -44,18 +40,6 @@ class Configurations:
                 self._options[folder] = Options() if top else self.options(folder.parent)
         return self._options[folder]
 
-    def preamble(self, path: Path) -> tuple[Macro, ...]:
-        """For a LaTeX file: of its own preamble, or else of those of the documents beside and above it."""
-        if own := _preamble(path):
-            return from_preamble(own)
-        for folder in path.parents[:2]:
-            if folder not in self._preambles:
-                texts = (text for file in sorted(folder.glob("*.tex")) for text in _preamble(file))
-                self._preambles[folder] = from_preamble(texts)
-            if self._preambles[folder]:
-                return self._preambles[folder]
-        return ()
-
 
 def _exists(path: Path) -> bool:
     with suppress(OSError):
@@ -63,29 +47,13 @@ def _exists(path: Path) -> bool:
     return False
 
 
-def _texts(paths: Iterable[Path]) -> list[str]:
-    found = []
-    for path in paths:
-        with suppress(Unreadable, OSError, ValueError):
-            found += [text_of(path)] if path.is_file() else []
-    return found
-
-
-def _preamble(path: Path) -> list[str]:
-    """With the files that it loads from its own folder; empty for a chapter, which has none."""
-    head, mark, _ = "".join(_texts([path])).partition(r"\begin{document}")
-    names = [name.strip() for listed in _LOADED.findall(head) for name in listed.split(",")] if mark else []
-    loaded = _texts(path.parent / f"{name}{end}" for name in names for end in ("", ".tex", ".sty"))
-    return [*loaded, head] if mark else []
-
-
 def _options(file: Path) -> Options:
     settings: dict[str, Any] = {}
     with suppress(Unreadable, yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
         if file.suffix == ".yml":
-            settings = dict(yaml.safe_load("".join(_texts([file])))["sphinx"]["config"])
+            settings = dict(yaml.safe_load(text_of(file))["sphinx"]["config"])
         else:
-            for node in python_tree("".join(_texts([file]))).body:
+            for node in python_tree(text_of(file)).body:
                 if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
                     settings[node.targets[0].id] = _literal(node.value, settings)
     where = settings.get("linnaeus_where")

@@ -11,7 +11,7 @@ from sphinx import addnodes
 
 from ...notation.text.definitions import defined_in
 from ...notation.text.positions import without_comments
-from ...pages import finding
+from ...pages import finding, prose
 from ...pages.pieces import Sentence, plain
 from ...pages.records import Origin, Passage
 from ...results.source import Macro
@@ -62,7 +62,7 @@ class Mathematics:
         self.cards: dict[str, tuple[int, tuple[Macro, ...]]] = {}
         self._macros: tuple[Macro, ...] = ()
         self._docname, self._group = docname, ""
-        self._of_maps = False
+        self._of_maps = self._of_coordinates = False
         self._last: nodes.Element | None = None
         self._headings: dict[int, int] = {}
         opted_out = str(metadata.get(finding.OPT_OUT, "false")).lower() not in ("false", "no")
@@ -76,11 +76,11 @@ class Mathematics:
             if not isinstance(node, nodes.Element):
                 continue
             if isinstance(node, nodes.paragraph | nodes.rubric | nodes.section):
-                proving = finding.proving(
-                    node.astext() if isinstance(node, nodes.TextElement) else "", proving
-                )
+                proving = prose.proving(node.astext() if isinstance(node, nodes.TextElement) else "", proving)
             if looking and isinstance(node, nodes.paragraph):
-                self._of_maps = self._of_maps or finding.speaks_of_maps(node.astext())
+                self._of_maps = self._of_maps or prose.speaks_of_maps(node.astext())
+            if looking and isinstance(node, nodes.paragraph | nodes.title):
+                self._of_coordinates = self._of_coordinates or prose.speaks_of_coordinates(node.astext())
             wanted = (
                 looking and not proving and finding.OPT_OUT not in node["classes"] and not _is_proof(node)
             )
@@ -92,26 +92,24 @@ class Mathematics:
                 text = node.astext()
                 self._macros += defined_in(text)
                 if not isinstance(node, nodes.raw):
-                    self.definitions += finding.definitions(text)
+                    self.definitions += prose.definitions(text)
                 if wanted and _is_display(node):
                     self._add(node, text)
             else:
                 self._walk(node, wanted and not _is_box(node))
                 if wanted and _is_box(node) and node.next_node(linnaeus_card) is None:
                     self._add(node, "\n".join(_steps(node.children[1:])))
-                elif wanted and _is_list(node) and finding.lists_steps(steps := "\n".join(_steps([node]))):
+                elif wanted and _is_list(node) and prose.lists_steps(steps := "\n".join(_steps([node]))):
                     self._add(node, steps)
 
     def _add(self, node: nodes.Element, body: str) -> None:
-        before, after = _beside(node, -1), _beside(node, 1)
+        before = _beside(node, -1)
         if finding.OPT_OUT in body or any(finding.OPT_OUT in n.astext() for n in _comments_before(node)):
             return
         owner, title, scope = _heading(node)
         lead = before.astext() if isinstance(before, nodes.paragraph | nodes.Text) else ""
-        if lead and before is not None and finding.connects(lead):
+        if lead and before is not None and prose.connects(lead):
             before = _beside(before, -1)
-        following = _inline(after) if isinstance(after, nodes.paragraph) else ""
-        explained = finding.explanation(following) + finding.hessian(body, f"{lead} {following[:200]}")
         label = "" if node.get("label") is None or _GENERATED.fullmatch(node["label"]) else node["label"]
         node[PAGE], node[POSITION] = self._docname, len(self.passages)
         self.passages.append(
@@ -123,10 +121,12 @@ class Mathematics:
                 self._headings.setdefault(id(owner), len(self._headings)),
                 scope,
                 "" if re.fullmatch(r"algorithm-\d+", label) else label,
-                announced=_is_box(node) or finding.announces(f"{plain(title)} {lead}"),
+                announced=_is_box(node) or prose.announces(f"{plain(title)} {lead}"),
                 joins=before is not None and before is self._last and _is_display(node),
                 of_maps=self._of_maps,
-                explained=explained,
+                of_coordinates=self._of_coordinates,
+                before=_text_beside(node, -1),
+                after=_text_beside(node, 1),
                 conditions=conditions(node),
                 group=self._group,
             )
@@ -153,9 +153,7 @@ def _is_display(node: nodes.Element) -> bool:
 def _is_proof(node: nodes.Element) -> bool:
     """All the boxes of sphinx-proof have the class `proof`, but only a proof has no type."""
     typed = "realtype" in node or "type" in node
-    titled = isinstance(node, nodes.admonition) and finding.proving(
-        node[0].astext()[:20] if len(node) else ""
-    )
+    titled = isinstance(node, nodes.admonition) and prose.proving(node[0].astext()[:20] if len(node) else "")
     return "proof" in node["classes"] and not typed or titled
 
 
@@ -170,6 +168,17 @@ def _beside(node: nodes.Node, step: int) -> nodes.Node | None:
         quoted = isinstance(other, nodes.block_quote) and other.children
         return other.children[-(step < 0)] if quoted else other
     return _beside(node.parent, step) if isinstance(node.parent, nodes.block_quote) else None
+
+
+def _text_beside(node: nodes.Element, step: int) -> str:
+    """Return the paragraph beside a display, or the text up to the next one if it is in a paragraph."""
+    other = _beside(node, step)
+    if isinstance(other, nodes.Text):
+        position = node.parent.index(node)
+        side = node.parent.children[:position] if step < 0 else node.parent.children[position + 1 :]
+        text = "".join(map(_inline, side))
+        return prose.in_dollars(text[:-1].split("$$")[-1] if step < 0 else text[1:].split("$$")[0])
+    return prose.in_dollars(_inline(other)) if isinstance(other, nodes.paragraph) else ""
 
 
 def _comments_before(node: nodes.Element) -> Iterator[nodes.Node]:
