@@ -67,6 +67,23 @@ def suggestion(name: str, names: Mapping[str, object]) -> str:
     return f"did you mean {close[0]!r}?" if close else ""
 
 
+def _by_label(cards: list[Card]) -> dict[str, Card]:
+    return {normal(card.label): card for card in cards}
+
+
+def _by_title(cards: list[Card]) -> dict[str, Card]:
+    """An author's own title comes before a translation, and either before one that is spelled out."""
+    cards = [a for a in reversed(cards) if a.written.title]
+    titles = [(a.name, a) for a in cards] + [(a.written.original or a.name, a) for a in cards]
+    return {normal(text(title)): a for text in (spelled, plain) for title, a in titles}
+
+
+def _other_names(written: Written) -> list[str]:
+    """Return what a card answers to, apart from its label."""
+    titles = [text(title) for title in (written.title_pieces, written.original) for text in (spelled, plain)]
+    return [*written.aliases, *written.targets, written.original_stem, *titles]
+
+
 class Roster:
     def __init__(
         self,
@@ -98,10 +115,9 @@ class Roster:
 
         #: Those whose label is the author's own, by its normal form.
         self.labelled = {normal(a.label): a for a in self.algorithms.values() if a.label == a.written.label}
-        self._names: dict[str, Card] = {}
+        cards = [a for a in self.algorithms.values() if not a.written.found]
         self.aliased: dict[str, Card] = {}
-        for algorithm in self.algorithms.values():
-            self._names[normal(algorithm.label)] = algorithm
+        for algorithm in cards:
             for alias in algorithm.aliases:
                 self.aliased.setdefault(normal(alias), algorithm)
             if algorithm.written.label not in ("", algorithm.label):
@@ -113,27 +129,24 @@ class Roster:
                 self.inserted[algorithm.group].setdefault(algorithm.written.library, algorithm)
         #: By the labels of the targets that stand before them.
         self.targeted = {name: a for a in reversed(self.algorithms.values()) for name in a.written.targets}
-        self._names = self._titled() | self.aliased | self.targeted | self._names | self._untranslated()
+        self._names = (
+            _by_title(cards) | self.aliased | self.targeted | _by_label(cards) | self._untranslated(cards)
+        )
+        #: What was found without a card has only the names that no card has, here or on another site.
+        found = [a for a in self.algorithms.values() if a.written.found]
+        self._found_names = _by_title(found) | _by_label(found)
 
-    def _titled(self) -> dict[str, Card]:
-        """An author's own title comes before a translation, and either before one that is spelled out."""
-        cards = [a for a in reversed(self.algorithms.values()) if a.written.title]
-        cards.sort(key=lambda a: not a.written.found)
-        titles = [(a.name, a) for a in cards] + [(a.written.original or a.name, a) for a in cards]
-        return {normal(text(title)): a for text in (spelled, plain) for title, a in titles}
-
-    def _untranslated(self) -> dict[str, Card]:
+    def _untranslated(self, cards: list[Card]) -> dict[str, Card]:
         """By the labels that titles give in the author's own language."""
-        cards = self.algorithms.values()
         if not any(a.written.original for a in cards):
             return {}
         originals = [a.written._replace(stem=a.written.original_stem or a.written.stem) for a in cards]
         return dict(zip(map(normal, self._labels(originals)), cards, strict=True))
 
     def entitle(self, label: str, title: str) -> None:
-        """Give a name to an algorithm that has no title."""
+        """Give a name to an algorithm that was found without a title."""
         card = self.algorithms[label]._replace(name=(title,))
-        self.algorithms[label] = self.at[card.docname, card.anchor] = self._names[normal(label)] = card
+        self.algorithms[label] = self.at[card.docname, card.anchor] = self._found_names[normal(label)] = card
 
     def group(self, name: str) -> str:
         """A group's name as its cards have it."""
@@ -141,10 +154,10 @@ class Roster:
 
     def find(self, name: str) -> Card | None:
         """By label, failing that by alias, failing that by title."""
-        return self._names.get(normal(name))
+        return self._names.get(normal(name)) or self._found_names.get(normal(name))
 
     def unknown(self, name: str) -> str:
-        hint = suggestion(normal(name), self._names)
+        hint = suggestion(normal(name), self._found_names | self._names)
         if name in self.options.library:
             hint = f"to use the library's, add an algorithm with ':library: {name}'"
         return f"no algorithm has the label or alias {name!r}" + (f"; {hint}" if hint else "")
@@ -171,12 +184,13 @@ class Roster:
             if written.label:
                 first.setdefault(normal(written.label), position)
         taken, counts, labels = set(first), dict[str, int](), [""] * len(found)
-        # A card's label does not depend on what was found without one.
+        names = {normal(name) for written in found if not written.found for name in _other_names(written)}
+        # A card's label does not depend on what was found without one, and none of its names is given away.
         for position, written in sorted(enumerate(found), key=lambda item: item[1].found):
             label = written.label
             if first.get(normal(label)) != position:
                 label = wish = label or next(iter(written.targets), "") or written.library or written.stem
-                while normal(label) in taken:
+                while normal(label) in taken or written.found and normal(label) in names:
                     counts[wish] = counts.get(wish, 1) + 1
                     label = f"{wish}-{counts[wish]}"
                 taken.add(normal(label))

@@ -3,8 +3,11 @@
 import sys
 
 import pytest
+from support.misleading import PAGES
 from support.sites import EXTENSIONS, Site, myst
 from support.unmarked import BOX, DESCENT, EXPLAINED, MOMENTUM, NO_ALGORITHMS, display
+
+from sphinxcontrib_linnaeus.extension.domain import LinnaeusDomain
 
 
 @pytest.fixture
@@ -146,3 +149,49 @@ def test_indented_displays_are_read_together(book):
     step, rule = r"x_{k+1} = x_k - t_k \nabla f(x_k)", "t_k = 1/k"
     build = book.page("a.rst", f"Take\n\n   .. math:: {step}\n\nwith\n\n   .. math:: {rule}\n").build()
     assert rf"Read with \({rule}\)" in build.page("a").select_one(".linnaeus-found").text
+
+
+def test_no_part_is_named_as_the_whole_and_no_word_is_taken_on_trust(book):
+    book.configure(linnaeus_library=True)
+    for page, (text, _) in PAGES.items():
+        book.page(f"{page}.md", text)
+    names = {}
+
+    def note_names(app, error):
+        project = LinnaeusDomain.of(app.env).project
+        for label, card in project.roster.algorithms.items():
+            names.setdefault(card.docname, []).append(project.library_name(label) or None)
+
+    build = book.build(prepare=lambda app: app.connect("build-finished", note_names, priority=1))
+    assert build.warnings == []
+    assert names == {page: expected for page, (_, expected) in PAGES.items() if expected}
+
+
+def links(build, page):
+    return [link["href"] for link in build.page(page).select("a:has(> .linnaeus-algo), a.external")]
+
+
+@pytest.mark.parametrize("name", ["polyak", "ball", "before", "hb"])
+@pytest.mark.parametrize("taker", ["$$\n{tex}\n$$ ({name})\n", "## {name}\n\n$$\n{tex}\n$$\n"])
+def test_what_is_found_takes_no_name_from_a_card(book, name, taker):
+    book.page("a.md", taker.format(tex=DESCENT, name=name))
+    book.page("b.md", "(before)=\n", myst("Ball", MOMENTUM, label="hb", aliases="Polyak"))
+    book.page("c.md", f"See {{algo}}`{name}`.\n\n", myst("Twin", MOMENTUM, same_as=name))
+    build, before = book.build(), book.build(folder="plain", linnaeus_auto=False)
+    assert build.warnings == before.warnings
+    assert links(build, "c")[0] == links(before, "c")[0] == "b.html#hb"
+    assert [record["label"] for record in build.export["algorithms"]] == [f"{name}-2", "hb", "twin"]
+
+
+@pytest.mark.parametrize("compared", [True, False])
+def test_what_is_found_takes_no_name_from_another_site(book, tmp_path, compared):
+    other = Site(tmp_path / "other", linnaeus_library=False)
+    inventory = other.page("a.md", myst("Ball", MOMENTUM, label="polyak")).build().out / "objects.inv"
+    book.configure(
+        extensions=[*EXTENSIONS, "sphinx.ext.intersphinx"],
+        intersphinx_mapping={"other": ("../other", str(inventory))},
+        linnaeus_intersphinx=compared,
+    )
+    build = book.page("a.md", f"See {{algo}}`polyak`.\n\n$$\n{DESCENT}\n$$ (polyak)\n").build()
+    assert titles(build) == ["Page a"]
+    assert links(build, "a")[0] == "../other/a.html#polyak"
