@@ -9,8 +9,8 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from support.browser import BROKEN_FORMULAS, LEAST_CONTRAST, PHONE, Visit
-from support.manual import build_manual
-from support.sites import rst
+from support.manual import ROOT, build_manual
+from support.sites import Site, rst
 from support.specimen import GRADIENT_DESCENT, HEAVY_BALL, write_crowd, write_specimen
 
 import sphinxcontrib_linnaeus as linnaeus
@@ -235,3 +235,52 @@ def test_in_a_narrow_notebook_the_results_of_the_api_wrap(browser, site):
         assert page.evaluate(BROKEN_FORMULAS) == []
         widths = page.locator("mjx-math").evaluate_all("all => all.map(e => e.getBoundingClientRect().width)")
         assert len(widths) == len(shown) and max(widths) < 600
+
+
+#: MathJax does its work, but does not say that it is done until `finish()` is called.
+UNFINISHED = """addEventListener('load', () => {
+    const held = new Promise(resolve => window.finish = resolve);
+    MathJax.startup.promise = Promise.all([MathJax.startup.promise, held]);
+}, {capture: true})"""
+FRAMES = "async () => { for (let n = 0; n < 15; n++) await new Promise(requestAnimationFrame) }"
+
+
+@pytest.fixture(scope="module")
+def splitting(browser, tmp_path_factory):
+    """The encyclopedia's page on splitting with all its formulas, and a section whose id is not ASCII."""
+    site = Site(tmp_path_factory.mktemp("splitting"), myst_enable_extensions=["dollarmath"])
+    text = (ROOT / "docs/encyclopedia/splitting.md").read_text("utf-8")
+    text += (
+        '\n<a href="#Vũ">Onwards</a><p style="height: 200vh"></p><p id="Vũ" style="height: 200vh">Here</p>\n'
+    )
+    return site.write("splitting.md", text).build().out
+
+
+def click_before_mathjax_is_done(visit, address, selector):
+    """Return the page once it is typeset, with the new target in view both before and after that."""
+    visit.page.add_init_script(UNFINISHED)
+    page = visit.open(address, typeset=False)
+    left = page.url
+    page.locator(selector).first.evaluate("link => link.click()")
+    page.evaluate(FRAMES)
+    target = "document.getElementById(decodeURIComponent(location.hash.slice(1))).getBoundingClientRect().top"
+    assert page.url != left and -2 < page.evaluate(target) < 150
+    page.evaluate("finish()")
+    visit.settled().evaluate(FRAMES)
+    assert -2 < page.evaluate(target) < 150 and visit.errors == []
+    return page
+
+
+@pytest.mark.parametrize("link", ['#admm a[href="#douglas-rachford"]', "text=Onwards"])
+def test_a_link_that_is_clicked_during_typesetting_moves_the_view(browser, splitting, link):
+    with Visit(browser, splitting, **SCREENS["desktop"]) as visit:
+        page = click_before_mathjax_is_done(visit, "splitting.html#admm", link)
+        assert page.locator("mjx-container").count() > 200
+
+
+@pytest.mark.parametrize(("family", "kept"), [("case-2", "case 2"), ("hb", "")])
+def test_a_click_during_typesetting_clears_the_filter_only_for_a_hidden_family(browser, site, family, kept):
+    with Visit(browser, write_crowd(site, 60).build().out, **SCREENS["desktop"]) as visit:
+        address = "algorithm-taxonomy.html?filter=case+2#" + family_id("case-25")
+        page = click_before_mathjax_is_done(visit, address, f'a[href$="#{family_id(family)}"]')
+        assert page.input_value(".linnaeus-filter input") == kept

@@ -54,11 +54,21 @@
     history.replaceState({ ...history.state, linnaeus: { at, top, open } }, "");
   }
 
+  // During popstate, :target is still the element of the address that is being left.
+  function addressed() {
+    const id = location.hash.slice(1);
+    try {
+      return document.getElementById(id) ?? document.getElementById(decodeURIComponent(id));
+    } catch {
+      return null;
+    }
+  }
+
   function arrive(state) {
     held = null;
     const place = state?.linnaeus;
     const landmark = landmarks[place?.at];
-    const target = document.querySelector(":target") ?? document.getElementById(location.hash.slice(1));
+    const target = addressed();
     if (place) folds.forEach((fold, position) => (fold.open = place.open.includes(position)));
     if (landmark?.getClientRects().length) {
       hold(landmark, () => scrollBy({ top: landmark.getBoundingClientRect().top - place.top, behavior: "instant" }));
