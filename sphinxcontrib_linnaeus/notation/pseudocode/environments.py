@@ -92,6 +92,7 @@ class _Layout:
         self.step: PseudoStep | None = None
         self.depth = 0
         self.blocks = dict(_BLOCKS)
+        self.comments = {"comment", "tcp", "tcc", "caption", "algorithmiccomment"}
 
     def block(self, start: int, end: int) -> list[PseudoStep]:
         outer = self.stack, self.position
@@ -185,7 +186,7 @@ class _Layout:
             self.closing(name, piece.start())
         elif name in _HEADINGS:
             self.heading(_HEADINGS[name])
-        elif name in ("comment", "tcp", "tcc", "caption", "algorithmiccomment"):
+        elif name in self.comments:
             self.comment(alone=name == "caption" or piece[0] in (r"\tcp", r"\tcc"))
         elif re.match("Set[A-Z]", typed):
             self.setting(typed)
@@ -224,6 +225,8 @@ class _Layout:
         if steps := next(filter(self.assigns, found), None) if typed not in _DECLARATIONS else None:
             self.position = steps[0] - 1
         texts = [re.sub(r"\\[A-Za-z]+|[\\{}$]", "", self.text[slice(*inside)]).strip() for inside in found]
+        if typed == "SetKwComment":
+            self.comments.update(text.lower() for text in texts[:1])
         if typed not in _DECLARATIONS or len(texts) < count:
             return
         name, before, after, last = texts[0].lower(), texts[1], texts[2], texts[-1]
@@ -282,7 +285,8 @@ class _Layout:
         found = self.groups(block.arguments if self.braced or block.before == "begin" else unbraced)
         if block.after is None and block.arguments == 1 and found and found[0][0] == found[0][1]:
             found = self.groups(1)
-        first = found.pop(0) if found and block.arguments > 1 else None
+        # The only argument of a block with no heading is its body.
+        first = found.pop(0) if len(found) > (block.after is None) else None
         if block.after is not None:
             self.show(first)
             self.add("keyword", f" {block.after}" * bool(block.after), self.position)
