@@ -171,7 +171,6 @@ class Finder:
             title_pieces=pieces,
             stem=stem,
             anchor=f"linnaeus{count if count > 1 else ''}-found-{slug(stem)}",
-            conditions=passage.conditions,
             group=passage.group,
             found=True,
         )

@@ -60,8 +60,6 @@ class Written(NamedTuple):
     library: str = ""
     #: The title, aliases and source that the library entry had; None if there was no such entry.
     entry: tuple[str, tuple[str, ...], Source] | None = None
-    #: Of the directives around it.
-    conditions: tuple[Enclosure, ...] = ()
     #: As typed; empty for the project's main group.
     group: str = ""
     #: Where the title is translated: the author's own, and the stem that it would have given.
@@ -99,7 +97,6 @@ class Passage(NamedTuple):
     #: The paragraphs beside it, each on one line, with their formulas between dollar signs.
     before: str = ""
     after: str = ""
-    conditions: tuple[Enclosure, ...] = ()
     group: str = ""
 
 

@@ -15,7 +15,6 @@ from ...pages import finding, prose
 from ...pages.pieces import Sentence, plain
 from ...pages.records import Origin, Passage
 from ...results.source import Macro
-from ..hiding import conditions
 from ..nodes import linnaeus_card, linnaeus_group
 from ..titles import resolved, title_of
 
@@ -127,7 +126,6 @@ class Mathematics:
                 of_coordinates=self._of_coordinates,
                 before=_text_beside(node, -1),
                 after=_text_beside(node, 1),
-                conditions=conditions(node),
                 group=self._group,
             )
         )
