@@ -31,7 +31,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/lint-imports --no-cache
 
 ready: $(VENV)/.installed-test
-	$(BIN)/python -m sphinxcontrib_linnaeus.catalogue.ready
+	$(BIN)/python -m sphinxcontrib_linnaeus.catalogue.precomputed
 
 bench: $(VENV)/.installed-test
 	PYTHONDONTWRITEBYTECODE= PYTHONPATH=tests $(BIN)/python -m benchmarks $(ARGS)

@@ -182,6 +182,8 @@ class Coefficient:
             value = value.transpose() if factor.transposed else value
             return value.inverse() if factor.inverted else value
 
+        if not any(self.terms):
+            return Coefficient((word, scalar(weight)) for word, weight in self.terms.items())
         total = Coefficient()
         for word, weight in self.terms.items():
             term = Coefficient.of(scalar(weight))

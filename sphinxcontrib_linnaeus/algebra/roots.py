@@ -5,29 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from math import isqrt
-from typing import Any
 
 from .scalar import ONE, ZERO, Scalar, names_of, powers_of
-
-
-class Radical(str):
-    """The name of a root. Its text is only what the export shows, such as sqrt(L)."""
-
-    radicand: Scalar
-
-    def __new__(cls, radicand: Scalar) -> Radical:
-        name = super().__new__(cls, "sqrt(" + str(radicand).replace("^", "**").replace(" ", "") + ")")
-        name.radicand = radicand
-        return name
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Radical, (self.radicand,)
-
-    @property
-    def of_symbol(self) -> str | None:
-        """The parameter that it is the root of, where the radicand is no more than that."""
-        name = self.radicand.name
-        return None if isinstance(name, Radical) else name
 
 
 def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scalar:
@@ -72,7 +51,7 @@ def either_sign(law: Scalar, root: str, radicand: Scalar) -> Scalar:
     return Scalar(folded(both, root, radicand).numerator)
 
 
-def without_squares(value: Scalar, roots: Mapping[Radical, Scalar]) -> Scalar:
+def without_squares(value: Scalar, roots: Mapping[str, Scalar]) -> Scalar:
     """With the roots folded away that have only even powers. Inner ones come first in `roots`."""
     for root in reversed(list(roots)):
         if root in value.names and root not in (plain := folded(value, root, roots[root])).names:

@@ -14,21 +14,15 @@ from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 SHIFT = "z"
 
 
-#: flint keeps only the text of a name, and a name may carry more, as that of a root does.
-_NAMES: dict[fmpz_mpoly_ctx, tuple[str, ...]] = {}
+@cache
+def ring(names: tuple[str, ...]) -> fmpz_mpoly_ctx:
+    """Return the ring of integer polynomials in these symbols."""
+    return fmpz_mpoly_ctx.get(names, "lex")
 
 
 @cache
-def ring(names: tuple[str, ...]) -> fmpz_mpoly_ctx:
-    """The integer polynomials in `names`."""
-    context = fmpz_mpoly_ctx.get(tuple(map(str.__str__, names)), "lex")
-    _NAMES[context] = names
-    return context
-
-
 def names_of(context: fmpz_mpoly_ctx) -> tuple[str, ...]:
-    """The very names that the ring was made with."""
-    return _NAMES[context]
+    return tuple(context.names())
 
 
 @cache
@@ -40,6 +34,11 @@ def _joined(a: fmpz_mpoly_ctx, b: fmpz_mpoly_ctx) -> fmpz_mpoly_ctx:
 def variables(context: Any) -> tuple[Any, ...]:
     """Those of a ring over the integers or modulo a prime."""
     return tuple(context.gens())
+
+
+@cache
+def _one(context: fmpz_mpoly_ctx) -> fmpz_mpoly:
+    return context.constant(1)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -81,7 +80,7 @@ class Scalar:
 
     def __init__(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly | None = None) -> None:
         if denominator is None:
-            denominator = numerator.context().constant(1)
+            denominator = _one(numerator.context())
         elif not denominator.is_one():
             if denominator.is_zero():
                 raise ZeroDivisionError("division by zero")
@@ -111,7 +110,7 @@ class Scalar:
         return Scalar._lowest(numbers.constant(value.numerator), numbers.constant(value.denominator))
 
     @staticmethod
-    @lru_cache(maxsize=1 << 14, typed=True)
+    @lru_cache(maxsize=1 << 14)
     def symbol(name: str) -> Scalar:
         return Scalar(ring((name,)).gen(0))
 
@@ -131,8 +130,14 @@ class Scalar:
     @property
     def name(self) -> str | None:
         """The symbol, if the value is no more than one."""
-        alone = len(self.names) == 1 and self == Scalar.symbol(min(self.names))
-        return min(self.names) if alone else None
+        top = self.numerator
+        if (
+            len(top) == 1
+            and self.denominator.is_one()
+            and top.total_degree() == 1 == top.leading_coefficient()
+        ):
+            return min(self.names)
+        return None
 
     @property
     def number(self) -> Fraction | None:
@@ -150,6 +155,8 @@ class Scalar:
 
     def parts(self, target: fmpz_mpoly_ctx) -> tuple[fmpz_mpoly, fmpz_mpoly]:
         """Numerator and denominator in the ring `target`."""
+        if self.denominator.is_one():
+            return moved(self.numerator, target), _one(target)
         return moved(self.numerator, target), moved(self.denominator, target)
 
     def _beside(
@@ -162,7 +169,10 @@ class Scalar:
         theirs = other.numerator.context()
         if mine is theirs:
             return self.numerator, self.denominator, other.numerator, other.denominator
-        both = _joined(mine, theirs)
+        # A number joins any ring as it is, which spares moving the other value to a larger one.
+        if other.numerator.is_constant() and other.denominator.is_constant():
+            return self.numerator, self.denominator, *other.parts(mine)
+        both = theirs if not self.names else _joined(mine, theirs)
         return *self.parts(both), *other.parts(both)
 
     def __add__(self, other: Scalar | Fraction | int) -> Scalar:
@@ -228,11 +238,6 @@ class Scalar:
             str(self.numerator) if self.denominator.is_one() else f"({self.numerator})/({self.denominator})"
         )
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        parts = (self.numerator, self.denominator)
-        terms = [{tuple(map(int, powers)): int(c) for powers, c in part.terms()} for part in parts]
-        return _restored, (names_of(self.numerator.context()), *terms)
-
     def renamed(self, names: Mapping[str, str], target: fmpz_mpoly_ctx) -> Scalar:
         """In the ring `target`, which has the new names. They are distinct, and a name not mapped stays."""
         images = _images(tuple(names.get(n, n) for n in names_of(self.numerator.context())), target)
@@ -250,6 +255,8 @@ class Scalar:
         """Replace symbols, all at once. Raises ZeroDivisionError where the denominator vanishes."""
         if self.names.isdisjoint(values):
             return self
+        if len(self.names) == 1 and (name := self.name):
+            return values[name]
         names, used = names_of(self.numerator.context()), self.names
         changed = [(at, values[name]) for at, name in enumerate(names) if name in values and name in used]
         target = ring(tuple(sorted({SHIFT, *used.difference(values)})))
@@ -301,12 +308,6 @@ def _product(a: fmpz_mpoly, b: fmpz_mpoly, c: fmpz_mpoly, d: fmpz_mpoly) -> Scal
         return Scalar(a * c, b * d)
     left, right = Scalar(a, d), Scalar(c, b)
     return Scalar._lowest(left.numerator * right.numerator, left.denominator * right.denominator)
-
-
-def _restored(
-    names: tuple[str, ...], top: dict[tuple[int, ...], int], bottom: dict[tuple[int, ...], int]
-) -> Scalar:
-    return Scalar(ring(names).from_dict(top), ring(names).from_dict(bottom))
 
 
 def powers_of(polynomial: fmpz_mpoly, name: str) -> dict[int, Scalar]:

@@ -11,7 +11,7 @@ from ..results.oracles import MAPS, ORACLES, Head, Oracle, Permits, Traits
 from ..results.source import Formula, Interval, Place, Symbol
 from .coefficient import Coefficient
 from .functions import Meaning
-from .roots import Radical
+from .memo import HasMemo
 from .scalar import Scalar
 
 
@@ -118,7 +118,7 @@ class Schedule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scheme:
+class Scheme(HasMemo):
     """There is one equation for each signal that is neither a subgradient nor a constant.
 
     Names are ASCII, and one name has one role, except that a function may share its name with a
@@ -135,7 +135,7 @@ class Scheme:
     #: The parameters, and any operators, that stand for varying coefficients.
     frozen: tuple[str, ...] = ()
     #: Square roots, inner ones first, each with its radicand under the settings made so far.
-    roots: Mapping[Radical, Scalar] = field(default_factory=dict)
+    roots: Mapping[str, Scalar] = field(default_factory=dict)
     #: Every scalar that the author divides by, even where it cancels.
     divisors: tuple[Scalar, ...] = ()
     #: LaTeX, free of the project's macros, for each of the author's names and each root. An iterate's
@@ -143,8 +143,6 @@ class Scheme:
     tex: Mapping[str, str] = field(default_factory=dict)
     #: The varying coefficients, unless they have been held constant.
     schedules: Mapping[str, Schedule] = field(default_factory=dict)
-    #: Where they have been: the prepared scheme with its schedules.
-    exact: Scheme | None = None
     #: Whether a difference such as A_{k+1} - A_k would vanish if one symbol stood for both.
     apart: bool = False
     #: The parameters that cannot be made to vary, since two occurrences would then be two calls.

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from .elimination import Budget
-from .laws import Laws
 from .operators import content
+from .recurrences import Recurrences
 from .scalar import ONE, Scalar
 from .sequences import later
 
@@ -22,10 +22,10 @@ Relationship = Mapping[str, Skew]
 
 
 class SkewFraction(NamedTuple):
-    """below·y = above·u. The highest power in `below` is 0."""
+    """denominator·y = numerator·u. The highest power in `denominator` is 0."""
 
-    below: Skew
-    above: Skew
+    denominator: Skew
+    numerator: Skew
 
 
 def span(value: Skew) -> int:
@@ -35,7 +35,7 @@ def span(value: Skew) -> int:
 class SkewRing:
     """Arithmetic with counted work, in which a coefficient is zero if the laws say so."""
 
-    def __init__(self, laws: Laws, budget: Budget) -> None:
+    def __init__(self, laws: Recurrences, budget: Budget) -> None:
         self._laws, self._budget = laws, budget
 
     def minus(self, left: Skew, weight: Scalar, steps: int, right: Skew) -> Skew:
@@ -100,19 +100,19 @@ class SkewRing:
                 return False
         return True
 
-    def fraction(self, below: Skew, above: Skew) -> SkewFraction:
-        """In lowest terms, with 1 as the leading coefficient below."""
-        if not above:
+    def fraction(self, denominator: Skew, numerator: Skew) -> SkewFraction:
+        """In lowest terms, with 1 as the leading coefficient denominator."""
+        if not numerator:
             return SkewFraction({0: ONE}, {})
-        first, second = mirrors = _mirrored(below), _mirrored(above)
+        first, second = mirrors = _mirrored(denominator), _mirrored(numerator)
         while second and span(second):
             first, second = second, self.divided(first, second)[1]
         if not second and span(first):
-            below, above = (_mirrored(self.divided(value, first)[0]) for value in mirrors)
-        top = max(below)
-        lead = later(below[top], -top)
+            denominator, numerator = (_mirrored(self.divided(value, first)[0]) for value in mirrors)
+        top = max(denominator)
+        lead = later(denominator[top], -top)
         return SkewFraction(
-            *({p - top: later(w, -top) / lead for p, w in part.items()} for part in (below, above))
+            *({p - top: later(w, -top) / lead for p, w in part.items()} for part in (denominator, numerator))
         )
 
 
@@ -123,5 +123,5 @@ def _mirrored(value: Skew) -> Skew:
 
 def cleared(fraction: SkewFraction) -> SkewFraction:
     """With polynomials for coefficients, which still hold where a setting would make a denominator zero."""
-    common = content([*fraction.below.values(), *fraction.above.values()])
+    common = content([*fraction.denominator.values(), *fraction.numerator.values()])
     return SkewFraction(*({power: weight / common for power, weight in part.items()} for part in fraction))

@@ -10,8 +10,8 @@ import sympy
 
 from .. import library
 from ..algebra.scheme import Scheme
+from ..catalogue.algorithm import read_and_prepare
 from ..catalogue.analysis import analyse
-from ..catalogue.reading import prepared
 from ..formulas.equations import check_movable, write
 from ..notation.display.typeset import typeset
 from ..notation.names import tex_of
@@ -23,6 +23,7 @@ from ..results.oracles import Oracle
 from ..results.source import Refusal, Source
 from ..systems import transform
 from ..systems.prepare import MAX_CALLS
+from ..systems.schedules import freeze
 from .errors import NotationError
 from .expressions import expression, matrix
 
@@ -60,7 +61,7 @@ class Algorithm:
         self.citations = tuple(work for work in references if isinstance(work, library.Citation))
         self._cited = references
         try:
-            self._scheme = prepared(source)
+            self._scheme = freeze(read_and_prepare(source))
             self._analysis = analyse(self._scheme)
         except Refusal as refusal:
             raise NotationError(refusal.problem, source.body) from None

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from pathlib import Path
 
-from ..catalogue.shelf import Searcher
+from ..catalogue.lookup import Searcher
+from ..catalogue.precomputed import from_json
 from ..cli.inputs import Failure, from_bytes
 from ..notation.text.excerpt import excerpt
 from ..pages import messages
 from ..pages.answer import answer_blocks, relation_blocks
 from ..pages.card import stopped
-from ..pages.holdings import HOLDINGS, LOCALES, SHELF, Holdings
+from ..pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, Holdings
 from ..pages.html import Chunk, Html
 from ..pages.messages import _
 from ..pages.pieces import Block, Display, Mention, Sentence, plain, say
@@ -27,8 +28,8 @@ class Desk:
     def __init__(self, folder: str) -> None:
         self._holdings: Holdings = pickle.loads(Path(folder, HOLDINGS).read_bytes())
         messages.set_language(self._holdings.language, sorted(Path(folder, LOCALES).glob("*")))
-        shelf = pickle.loads(Path(folder, SHELF).read_bytes())
-        self._searcher = Searcher(shelf, self._holdings.known, self._holdings.cards)
+        known = from_json(Path(folder, KNOWLEDGE).read_text("utf-8"))
+        self._searcher = Searcher(self._holdings.known, self._holdings.cards, known)
 
     def answer(self, text: str, group: str = "", root: str = "") -> Iterator[str]:
         """The name and the analysis, and then the relatives, so that a reader need not wait for those.

@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.elimination import Budget, TooLarge
 from ..algebra.scalar import ONE, SHIFT, Scalar, Z
-from ..algebra.scheme import Scheme
+from ..algebra.scheme import UNIT, Call, Scheme
+from ..algebra.symbols import rooted_parameter
 from ..formulas.conditions import NOTHING, related, statement, summed
+from ..formulas.functions import Functions
 from ..formulas.labels import Labels
 from ..formulas.matrices import matrix, realization
 from ..formulas.printing import Printer, glyph_width
 from ..formulas.values import roots_formula
-from ..results.analysis import Analysis, Matrix, StateSpace
+from ..notation.display.boxes import box_tex
+from ..results.analysis import Analysis, Matrix, OracleCall, StateSpace
 from ..results.source import Formula
+from ..systems.editing import boxes, is_fixed
 from ..systems.fixed_points import fixed_point
 from ..systems.iteration import as_written, in_subgradients
-from ..systems.realization import System, minimal, only
+from ..systems.realization import LinearSystem, minimal, only
+from ..systems.signals import is_operator
 from ..systems.steady import start_of
 from ..systems.transfer import operator_transfer
 from ..systems.transform import substitute
-from .boxes import listed, ports
+from .authors import symbol
 
 #: In ems. A condition that would not fit on a line names no problem that a reader could recognise.
 _WIDEST_CONDITION = 50
@@ -35,11 +40,11 @@ def _names(scheme: Scheme, names: Iterable[str]) -> tuple[Formula, ...]:
 
 def _in_roots(scheme: Scheme) -> Scheme:
     """With L as the square of √L where both occur, so that what should cancel does. It is printed as L."""
-    squares = {name: Scalar.symbol(root) ** 2 for root in scheme.roots if (name := root.of_symbol)}
+    squares = {name: Scalar.symbol(root) ** 2 for root in scheme.roots if (name := rooted_parameter(root))}
     return substitute(scheme, squares, {}) if squares else scheme
 
 
-def _realization(scheme: Scheme, system: System, subgradients: bool) -> StateSpace:
+def _realization(scheme: Scheme, system: LinearSystem, subgradients: bool) -> StateSpace:
     labels = Labels(scheme)
     states = [labels.form(system.meaning(state)) for state in system.updates]
     return realization(states, system.blocks(), scheme.tex, subgradients)
@@ -90,7 +95,7 @@ def analyse(scheme: Scheme) -> Analysis:
     scheme = _in_roots(scheme)
     iteration = as_written(scheme)
     written = iteration.explicit
-    system = System.of(iteration if written else in_subgradients(scheme))
+    system = LinearSystem.of(iteration if written else in_subgradients(scheme))
     arguments, values = ports(scheme)
     boxed = any(call.slot for call in scheme.calls)
     if boxed:
@@ -138,3 +143,54 @@ def analyse(scheme: Scheme) -> Analysis:
         values=tuple(values.values()) if boxed else (),
         logarithms=tuple(Formula(scheme.tex[name], f"log({name})") for name in scheme.logarithms),
     )
+
+
+def _has_argument(call: Call) -> bool:
+    return not (call.slot and call.slot.head in ("noise", "unit"))
+
+
+def _tex(scheme: Scheme, box: tuple[int, ...]) -> str:
+    call = scheme.calls[box[0]]
+    if meaning := scheme.meanings.get(call.function):
+        functions = Functions(scheme)
+        return rf"{functions.point.tex} \mapsto {functions.gradient(meaning).tex}"
+    if not (call.slot and _has_argument(call)):
+        return call.tex
+    slots = [slot for number in box if (slot := scheme.calls[number].slot)]
+    return box_tex(slots, scheme.tex.get(call.function, ""), is_operator(scheme, call.function))
+
+
+def listed(scheme: Scheme) -> Iterator[OracleCall]:
+    shown = [box for box in boxes(scheme) if scheme.calls[box[0]].value != UNIT]
+    position = {number: at for at, box in enumerate(shown) for number in box}
+    for at, box in enumerate(shown):
+        call, slot = scheme.calls[box[0]], scheme.calls[box[0]].slot
+        after = sorted({position.get(number, at) for number in as_written(scheme).waits[box[0]]} - {at})
+        named = (
+            symbol(scheme.tex, call.function)
+            if not slot or slot.traits.derived
+            else Formula(slot.head, slot.head)
+        )
+        # A threshold that varies is no sample.
+        general = is_operator(scheme, call.function)
+        sampled = call.sample is not None and not (call.step and call.oracle == "gradient")
+        head = slot.head if slot else None
+        yield OracleCall(
+            named, call.conjugate, call.oracle, _tex(scheme, box), tuple(after), general, sampled, head
+        )
+
+
+def ports(scheme: Scheme) -> tuple[dict[int, Formula], dict[int, Formula]]:
+    """By call, the arguments that there are and the values that are used."""
+    used = {signal.name for equation in scheme.equations for signal in equation.terms}
+    arguments, values = {}, {}
+    for box in boxes(scheme):
+        for number in box:
+            call = scheme.calls[number]
+            value = call.tex if call.oracle == "partial" else _tex(scheme, box)
+            if _has_argument(call):
+                tex = call.slot.tex if call.slot else rf"\text{{argument of }} {value}"
+                arguments[number] = Formula(tex or "0", tex or "0")
+            if call.value in used or not is_fixed(call) and not call.slot:
+                values[number] = Formula(value, value)
+    return arguments, values

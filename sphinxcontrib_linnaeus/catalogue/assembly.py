@@ -6,26 +6,27 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, zip_longest
 
+from ..algebra.budget import OutOfSteps
 from ..relations.families import Order
-from ..relations.solving.budget import Exhausted
+from ..relations.graph import Graph
 from ..results.catalogue import Catalogue, Edge, Family, Listing, Member, Placement, Request
 from ..results.comparison import Account
 from ..results.links import Link
 from ..results.source import Refusal
-from .applying import order_among
+from .algorithm import Algorithm, Form, by_key
 from .composition import Composer
-from .known import Library
-from .listing import Lister, candidate, nearest
-from .reading import Where
-from .relatives import Relatives
-from .workspace import Specimen, Workspace, by_form
+from .hierarchy import Groups, ends_of, order_among
+from .listing import Candidate, Lister, nearest
+from .lookup import Relatives
+from .names import Library
+from .workspace import Workspace
 
 
 def assemble(workspace: Workspace, request: Request) -> Catalogue:
-    algorithms, problems = workspace.read(request.algorithms, documented=True)
-    entries, known_problems = workspace.read(request.known if algorithms else {}, documented=False)
+    algorithms, problems = workspace.read(request.algorithms, analysed=True)
+    entries, known_problems = workspace.read(request.known if algorithms else {}, analysed=False)
     library = Library(workspace, entries)
-    groups: dict[str, dict[str, Specimen]] = {}
+    groups: dict[str, dict[str, Algorithm]] = {}
     for label, algorithm in algorithms.items():
         groups.setdefault(request.groups.get(label, ""), {})[label] = algorithm
     parts = [_related(workspace, request, library, group) for group in groups.values()]
@@ -36,7 +37,7 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
         placements[label] = replace(placements[label], external=external)
     named = {*chain(*request.comparisons), *request.variants}
     guests, refused = workspace.read(
-        {label: source for label, source in request.external.items() if label in named}, documented=True
+        {label: source for label, source in request.external.items() if label in named}, analysed=True
     )
     everyone = algorithms | guests
     comparisons = dict(_comparisons(workspace, everyone, request.comparisons))
@@ -56,84 +57,76 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
         variants,
         known_problems,
         unsearched,
-        {label: Placement(g.facts.analysis, label) for label, g in guests.items() if g.facts.analysis},
+        {label: Placement(g.analysis, label) for label, g in guests.items() if g.analysis},
     )
 
 
 def _external(
-    workspace: Workspace, request: Request, algorithms: Mapping[str, Specimen]
+    workspace: Workspace, request: Request, algorithms: Mapping[str, Algorithm]
 ) -> Iterator[tuple[str, tuple[Link, ...]]]:
     """The links of each algorithm with other sites. Equivalents come first, and the sites take turns."""
     if not (algorithms and request.sites):
         return
     sources = ({label: request.external[label] for label in labels} for labels in request.sites)
-    sites = [Relatives(workspace, workspace.read(each, documented=False)[0]) for each in sources]
+    sites = [Relatives(workspace, each) for each in sources]
     for label, algorithm in algorithms.items():
-        links = filter(None, chain(*zip_longest(*(site.of(algorithm) for site in sites))))
+        links = filter(None, chain(*zip_longest(*(site.links(algorithm) for site in sites))))
         yield label, tuple(sorted(links, key=lambda link: link.scope != "equivalent"))[: request.max_links]
 
 
 def _related(
-    workspace: Workspace, request: Request, library: Library, algorithms: Mapping[str, Specimen]
+    workspace: Workspace, request: Request, library: Library, algorithms: Mapping[str, Algorithm]
 ) -> Catalogue:
-    """The placements, families, edges and links of one group, as if the project had no other."""
-    groups = by_form(algorithms.values())
+    """Return the placements, families, edges and links of one group, as if the project had no other."""
+    groups = by_key(algorithms.values())
     order = order_among(workspace, groups)
-    members: dict[str, list[Specimen]] = {}
+    members: dict[str, list[Algorithm]] = {}
     for algorithm in algorithms.values():
-        members.setdefault(order.family[algorithm.whole.node.key], []).append(algorithm)
-
-    lister = Lister(workspace, order, groups, request.max_links)
+        members.setdefault(order.family[algorithm.key], []).append(algorithm)
+    lister = Lister(order, groups, request.max_links)
     chosen = {label: lister.choices(algorithm) for label, algorithm in algorithms.items()}
-    wanted = [choice for choices, _ in chosen.values() for choice in choices]
-    wanted += [
-        choice._replace(source=choice.target, target=choice.source, part=choice.of, of=choice.part)
-        for choice in wanted
-        if choice.mutual
-    ]
-    workspace.prepare((choice.part, choice.of) for choice in wanted)
-    links: dict[tuple[str, str, Where], Link | None] = {}
-    for source, target, part, *_, of in wanted:
-        if (source.label, target.label, part.where) not in links:
-            links[source.label, target.label, part.where] = workspace.link(source, target, part, of)
-    composer = Composer(workspace, groups, order)
-    undecided = _undecided(workspace, groups)
+    links = _links(workspace, [choice for choices, _ in chosen.values() for choice in choices])
+
+    composer, undecided = Composer(workspace, groups, order), _undecided(workspace.graph, order, groups)
     standing = {
-        label: (-len(members[order.family[algorithm.whole.node.key]]), rank)
+        label: (-len(members[order.family[algorithm.key]]), rank)
         for rank, (label, algorithm) in enumerate(algorithms.items())
     }
     placements = {}
     for label, algorithm in algorithms.items():
-        choices, unlisted = chosen[label]
-        listed = [(links[c.source.label, c.target.label, c.part.where], c.near) for c in choices]
-        assert algorithm.facts.analysis is not None
-        key = algorithm.whole.node.key
-        names, rejected, unsettled = library.known_as(
-            algorithm, request.titled.get(label, ()), request.chosen.get(label)
-        )
+        assert algorithm.analysis is not None
+        (choices, unlisted), family = chosen[label], members[order.family[algorithm.key]]
+        listings = [Listing(link, c.near) for c in choices if (link := links[c.source, c.target.algorithm])]
+        names = library.known_as(algorithm, request.titled.get(label, ()), request.chosen.get(label))
         placements[label] = Placement(
-            algorithm.facts.analysis,
-            members[order.family[key]][0].label,
-            nearest(label, [Listing(link, near) for link, near in listed if link], standing),
+            algorithm.analysis,
+            family[0].label,
+            nearest(label, listings, standing),
             unlisted,
-            names,
+            names.links,
             composer.compositions(algorithm),
-            tuple(undecided.get(key, ()))[: request.max_links],
-            unsettled,
-            rejected,
-            members=len(members[order.family[key]]),
+            tuple(undecided.get(algorithm.key, ()))[: request.max_links],
+            names.undecided,
+            names.rejected,
+            members=len(family),
         )
+    families = tuple(_family(workspace, group) for group in members.values())
     return Catalogue(
-        placements,
-        {},
-        tuple(_family(workspace, group) for group in members.values()),
-        tuple(_edges(workspace, order, groups)),
-        tuple(filter(None, links.values())),
+        placements, {}, families, tuple(_edges(workspace, order, groups)), tuple(filter(None, links.values()))
     )
 
 
+def _links(workspace: Workspace, wanted: Sequence[Candidate]) -> dict[tuple[Form, Algorithm], Link | None]:
+    """Compute each link that a card lists, and each equivalence also the other way."""
+    pairs: dict[tuple[Form, Algorithm], tuple[Form, Form]] = {}
+    for source, target in [*(c[:2] for c in wanted), *((c.target, c.source) for c in wanted if c.mutual)]:
+        pairs.setdefault((source, target.algorithm), (source, target))
+    workspace.link_all(pairs.values())
+    return {key: workspace.link(*pair) for key, pair in pairs.items()}
+
+
 def _comparisons(
-    workspace: Workspace, algorithms: Mapping[str, Specimen], pairs: Sequence[tuple[str, str]]
+    workspace: Workspace, algorithms: Mapping[str, Algorithm], pairs: Sequence[tuple[str, str]]
 ) -> Iterator[tuple[tuple[str, str], Account]]:
     for a, b in pairs:
         if a in algorithms and b in algorithms:
@@ -141,30 +134,30 @@ def _comparisons(
 
             try:
                 account = comparison(workspace, algorithms[a], algorithms[b])
-            except (Exhausted, Refusal):
+            except (OutOfSteps, Refusal):
                 account = Account(a, b, undecided=True)
             yield (a, b), account
 
 
-def _undecided(workspace: Workspace, groups: Mapping[str, Sequence[Specimen]]) -> dict[str, dict[str, None]]:
-    """By form: the labels with which a comparison, in either direction, reached no verdict."""
+def _undecided(graph: Graph, order: Order, groups: Groups) -> dict[str, dict[str, None]]:
+    """Return by key the labels with which a comparison, in either direction, reached no verdict."""
     found: dict[str, dict[str, None]] = {}
     for key in groups:
-        for other in sorted(workspace.graph.row(key, "undecided", groups)):
-            if not workspace.graph.holds(other, key):
+        for other in order.row(key, "undecided"):
+            if not graph.holds(other, key):
                 found.setdefault(key, {}).update((algorithm.label, None) for algorithm in groups[other])
                 found.setdefault(other, {}).update((algorithm.label, None) for algorithm in groups[key])
     return found
 
 
-def _family(workspace: Workspace, members: Sequence[Specimen]) -> Family:
+def _family(workspace: Workspace, members: Sequence[Algorithm]) -> Family:
     """A member joins the first class to whose first member it is oracle-equivalent."""
     head = members[0]
     classes = [(head, [Member(head.label, None)])]
     for algorithm in members[1:]:
-        member = Member(algorithm.label, workspace.link(algorithm, head))
+        member = Member(algorithm.label, workspace.link(algorithm.whole, head.whole))
         for first, listed in classes:
-            link = workspace.link(algorithm, first)
+            link = workspace.link(algorithm.whole, first.whole)
             if link and link.kinds == ("oracle",):
                 listed.append(member)
                 break
@@ -173,7 +166,7 @@ def _family(workspace: Workspace, members: Sequence[Specimen]) -> Family:
     return Family(head.label, tuple(tuple(listed) for _, listed in classes))
 
 
-def _edges(workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Specimen]]) -> Iterator[Edge]:
+def _edges(workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Algorithm]]) -> Iterator[Edge]:
     """From the head of each family to the first member of a neighbour that contains it."""
     joined = set()
     for arrow in order.arrows:
@@ -186,8 +179,8 @@ def _edges(workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Spe
             source = groups[arrow.source][0]
             if (arrow.source, general) in joined:
                 continue
-            found = candidate(workspace, source, groups[arrow.target][0], arrow, True)
-            link = found and workspace.link(source, found.target, found.part, found.of)
+            ends = ends_of(arrow, source, groups[arrow.target][0])
+            link = ends and workspace.link(*ends)
             if link and not link.formality:
                 joined.add((arrow.source, general))
                 yield Edge(source.label, groups[general][0].label, link)

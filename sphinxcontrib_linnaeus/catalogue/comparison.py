@@ -2,194 +2,232 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
+from ..algebra.budget import OutOfSteps, StepBudget
 from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.scheme import Scheme
+from ..algebra.recurrences import Recurrences
+from ..algebra.scheme import Scheme, Signal
 from ..algebra.sequences import varies
+from ..formulas.labels import Labels
+from ..formulas.matrices import matrix
 from ..formulas.values import transfer_matrix
-from ..relations.form import Form, function_names
-from ..relations.matching.equations import Equations
-from ..relations.matching.parameters import complete
+from ..relations.align.variants import target_of
+from ..relations.conditions import Proof
+from ..relations.model import function_names
 from ..relations.overlap import meetings
-from ..relations.search import Subject
-from ..relations.solving.budget import Allowance, Exhausted
-from ..relations.verify import Trial
-from ..relations.witness import Timing, Witness
-from ..results.comparison import Account, Explanation, Overlap, Solution, Step
-from ..results.links import Link
+from ..relations.solve.equations import Equations
+from ..relations.solve.parameters import complete
+from ..relations.subspaces import SubspaceTest
+from ..relations.system import System
+from ..relations.witness import Settings, apply_steps
+from ..results.comparison import Account, Explanation, Overlap, Solution, StateMap, Step
+from ..results.links import Link, Setting
 from ..results.source import Refusal
 from ..systems.likeness import same_states
 from ..systems.schedules import written_out
-from .applying import order_among
-from .difference import difference
-from .divergence import divergence
-from .links import Finding, assumed
-from .listing import candidate
-from .naming import Naming, vanished
-from .reading import Portion
-from .schedules import Scheduled
-from .stages import matched, stages
-from .state_maps import state_map
-from .workspace import Specimen, Workspace, by_form
+from ..systems.signals import origin
+from ..systems.state_maps import starts
+from .algorithm import Algorithm, by_key
+from .authors import AuthorNames, names_for, symbol, vanished
+from .difference import difference, first_difference
+from .hierarchy import ends_of, order_among
+from .links import assumed_operator, matched_schemes
+from .workspace import Workspace
 
 
-def _explanations(workspace: Workspace, first: Specimen, second: Specimen) -> list[Explanation]:
-    """Explain each link that a site with these two cards has, the most telling first."""
-    arrows = order_among(workspace, by_form([first, second])).arrows
-    found = []
-    for source, target in ((first, second), (second, first)):
-        for arrow in arrows:
-            if (arrow.source, arrow.target) != (source.whole.node.key, target.whole.node.key):
-                continue
-            chosen = candidate(workspace, source, target, arrow, True)
-            link = chosen and workspace.link(source, target, chosen.part, chosen.of)
-            if chosen and link and arrow.kind == "instance":
-                found.append(Explanation(link, (), (Solution(link.settings, link.excluded),)))
-            elif chosen and link:
-                found.append(_explanation(workspace, chosen.part, chosen.of, link))
-    return sorted(
-        found, key=lambda e: (bool(e.link.formality), not e.link.attributes, e.link.scope == "conditional")
-    )
-
-
-def comparison(workspace: Workspace, first: Specimen, second: Specimen) -> Account:
-    ways = [(a, b, part) for a, b in ((first, second), (second, first)) for part in (a.whole, *a.repeated)]
+def comparison(workspace: Workspace, first: Algorithm, second: Algorithm) -> Account:
+    account, graph = Account(first.label, second.label), workspace.graph
+    a, b = first.whole.system, second.whole.system
     if explanations := _explanations(workspace, first, second):
-        link = explanations[0].link
-        source, target = (first, second) if link.source == first.label else (second, first)
-        converse = workspace.graph.verdict(target.whole.node.key, source.whole.node.key)
-        apart = None
-        subjects = first.whole.subject(), second.whole.subject()
-        linear = all(s.form.varies and not s.form.maps for s in subjects)
-        if linear and all("varied" in e.link.caveats for e in explanations):
-            # Each is the other only with some constant made to vary, so as they stand they differ.
-            apart = divergence(*subjects)
-        return Account(first.label, second.label, tuple(explanations), (), apart, converse == "undecided")
-    a, b = first.whole.subject(), second.whole.subject()
-    varies = a.form.varies or b.form.varies
+        converse = (
+            (second.key, first.key) if explanations[0].link.source == first.label else (first.key, second.key)
+        )
+        account = replace(
+            account, explanations=explanations, undecided=graph.verdict(*converse) == "undecided"
+        )
+        # Where each is the other only with some constant made to vary, they differ as they stand.
+        only_varied = all("varied" in each.link.caveats for each in explanations)
+        if only_varied and all(system.varies and not system.maps for system in (a, b)):
+            return replace(account, difference=first_difference(a, b))
+        return account
+    ways = ((first, second), (second, first))
+    verdicts = {graph.verdict(form.key, to.key) for one, to in ways for form in (one.whole, *one.repeated)}
     if (
-        a.form.maps
-        or b.form.maps
-        or {p.kind for p in a.form.ports} != {p.kind for p in b.form.ports}
-        or _sampled(a)
-        or _sampled(b)
+        a.maps
+        or b.maps
+        or a.has_samples
+        or b.has_samples
+        or {p.kind for p in a.ports} != {p.kind for p in b.ports}
     ):
-        verdicts = (workspace.graph.verdict(part.node.key, to.whole.node.key) for _, to, part in ways)
-        return Account(first.label, second.label, undecided="undecided" in verdicts, unproven=True)
-    if any(workspace.graph.verdict(part.node.key, to.whole.node.key) != "unrelated" for _, to, part in ways):
-        apart = divergence(a, b) if varies else None
-        return Account(first.label, second.label, difference=apart, undecided=True, scheduled=varies)
-    if varies and a.form.signature == b.form.signature:
-        return Account(first.label, second.label, difference=divergence(a, b))
-    if varies:
-        return Account(first.label, second.label, difference=difference(workspace, first, second))
-    return Account(
-        first.label, second.label, (), tuple(_overlaps(first, second)), difference(workspace, first, second)
+        return replace(account, undecided="undecided" in verdicts, unproven=True)
+    varies = a.varies or b.varies
+    if verdicts != {"unrelated"}:
+        return replace(
+            account, difference=first_difference(a, b) if varies else None, undecided=True, scheduled=varies
+        )
+    return replace(
+        account,
+        overlaps=() if varies else tuple(_overlaps(a, b)),
+        difference=difference(graph, first, second),
     )
 
 
-def _sampled(subject: Subject) -> bool:
-    return any(port.sample is not None for port in subject.form.ports)
+def _explanations(workspace: Workspace, first: Algorithm, second: Algorithm) -> tuple[Explanation, ...]:
+    """Explain each link that a site with these two cards has, the most telling first."""
+    arrows, found = order_among(workspace, by_key([first, second])).arrows, []
+    for source, target in ((first, second), (second, first)):
+        for arc in arrows:
+            ends = (
+                ends_of(arc, source, target) if (arc.source, arc.target) == (source.key, target.key) else None
+            )
+            if not (ends and (link := workspace.link(*ends))):
+                continue
+            proof = None if arc.kind == "instance" else workspace.linker.proof(*ends)
+            found.append(
+                _explain(proof, link)
+                if proof
+                else Explanation(link, (), (Solution(link.settings, link.excluded),))
+            )
+    return tuple(
+        sorted(
+            found, key=lambda e: (bool(e.link.formality), not e.link.can_name, e.link.scope == "conditional")
+        )
+    )
 
 
-def _explanation(workspace: Workspace, source: Portion, target: Portion, link: Link) -> Explanation:
-    finding = workspace.linker.finding(source, target)
-    assert finding is not None
-    mine, theirs, witness = source.subject().form, target.subject().form, finding.witness
-    if witness.timing:
-        return _with_schedules(mine, target.subject(), witness, link)
-    naming = Naming(mine, theirs, witness.settings.scalars)
-    schemes_after = list(stages(mine, theirs, witness, naming, link))
-    steps, states = [], None
-    # A step whose formula is too large to write is left out; the witness was verified without it.
-    for kind, scheme in schemes_after:
+def _explain(proof: Proof, link: Link) -> Explanation:
+    source, witness = proof.source, proof.witness
+    names = names_for(source, proof.target, witness)
+    schemes = matched_schemes(proof, names)
+    if witness.mode == "frozen":
+        assumes = {} if witness.squared is None else {names.delta: assumed_operator(source, witness)}
+        steps, solutions = tuple(_steps(proof, link, names)), tuple(dict.fromkeys(_solutions(proof)))
+        return Explanation(link, steps, solutions, state_map(*schemes, witness.delays, assumes))
+    states = None
+    if witness.settings.whole and not any(start.lasting and not start.on_target for start in link.starts):
+        states = state_map(*schemes, witness.delays, {}, written_out(source.scheme).laws, link.origin)
+    solution = Solution((*link.settings, *link.sequences), link.excluded)
+    return Explanation(link, (), (solution,), states, _spells_out(proof, schemes))
+
+
+def _steps(proof: Proof, link: Link, names: AuthorNames) -> Iterator[Step]:
+    """Yield the steps that do something.
+
+    One that is too large to write is left out; it was verified all the same.
+    """
+    source, target, witness = proof.source, proof.target, proof.witness
+    order = [(pairing.copy, pairing.call) for pairing in link.pairings]
+    idle = {
+        "set": not link.assumes and all(setting.idle for setting in link.settings),
+        "rename": not (link.renamed or witness.reflected or witness.settings.factors)
+        and order == sorted(order),
+    }
+    stages = [
+        (kind, scheme)
+        for kind, scheme in apply_steps(source, target, witness, shift=True)
+        if not idle.get(kind)
+    ]
+    theirs = AuthorNames(target, target.as_target(), target)
+    for position, (kind, scheme) in enumerate(stages, 1):
         with suppress(Refusal):
-            final = kind == schemes_after[-1][0]
-            steps.append(Step(kind, transfer_matrix(mine.scheme if final else scheme)))
-    with suppress(Refusal):
-        assumes = {} if witness.squared is None else {naming.delta: assumed(mine, witness)}
-        delays = witness.delays
-        states = state_map(*matched(mine, theirs, witness, naming, link), delays, assumes)
-    return Explanation(link, tuple(steps), tuple(dict.fromkeys(_solutions(mine, theirs, finding))), states)
+            authored = (theirs if kind in ("repeat", "vanish") else names).scheme(scheme)
+            yield Step(kind, transfer_matrix(source.frozen if position == len(stages) else authored))
 
 
-def _with_schedules(source: Form, target: Subject, witness: Witness, link: Link) -> Explanation:
-    assert witness.timing is not None
-    states, schemes = None, Scheduled(source, target, witness).schemes()
-    if witness.timing.whole and not any(start.lasting and not start.on_target for start in link.starts):
-        laws = written_out(source.scheme.exact or source.scheme).laws
-        delays = witness.delays
-        states = state_map(*schemes, delays, {}, laws, link.origin)
-    return Explanation(
-        link,
-        (),
-        (Solution((*link.settings, *link.sequences), link.excluded),),
-        states,
-        _spells_out(source, target, witness.timing, schemes),
-    )
-
-
-def _spells_out(source: Form, target: Subject, timing: Timing, schemes: Sequence[Scheme]) -> bool:
-    """Whether the source has the target's very rows, with a formula for each of its free sequences."""
-    mine, theirs = source.motion, target.motion(False)
-    if (
-        timing.loose
-        or len(mine.sequences) > len(mine.laws.recurrences)
-        or len(theirs.sequences) == len(theirs.laws.recurrences)
-        or len(source.ports) != len(target.form.ports)
-        or len(mine.scheme.constants) != len(theirs.scheme.constants)
-    ):
+def _spells_out(proof: Proof, schemes: Sequence[Scheme]) -> bool:
+    """Tell whether the source has the target's very rows, with a formula for each of its free sequences."""
+    mine, theirs = proof.source.as_source("scheduled"), proof.target.as_target("scheduled")
+    if proof.witness.mode == "varied" or mine.has_free_sequence or not theirs.has_free_sequence:
         return False
-    values = timing.values
+    if len({(len(each.scheme.calls), len(each.scheme.constants)) for each in (mine, theirs)}) > 1:
+        return False
+    values = proof.witness.settings.values
     alike = all(
-        any(map(varies, value.names)) == (name in theirs.sequences) and value.names
-        for name, value in values.items()
+        v.names and any(map(varies, v.names)) == (name in theirs.sequences) for name, v in values.items()
     )
     return alike and len(set(values.values())) == len(values) and same_states(*schemes) is not None
 
 
-def _solutions(source: Form, target: Form, finding: Finding) -> Iterator[Solution]:
-    """Every branch of the witness's alignment."""
-    witness = finding.witness
+def _solutions(proof: Proof) -> Iterator[Solution]:
+    """Yield every branch of the witness's alignment."""
+    source, target, witness = proof.source, proof.target, proof.witness
     try:
-        every = complete(Equations(source, finding.alignment, Allowance(), witness.squared))
-    except Exhausted:
+        every = complete(Equations(source, witness.alignment, StepBudget(), witness.squared))
+    except OutOfSteps:
         every = []
-    confirmed = [
-        s
-        for s in every
-        if not source.operators or Trial(source, target, witness._replace(settings=s)).holds("square")
+    others = [
+        witness._replace(settings=each._replace(operators=witness.settings.operators)) for each in every
     ]
-    for settings in confirmed or [witness.settings]:
-        naming = Naming(source, target, settings.scalars)
-        values = naming.settings(target, settings.scalars, witness.operator_values(source))
-        yield Solution(values, naming.conditions(settings.excluded))
+    verified = [
+        each for each in others if not source.operators or SubspaceTest(source, target, each).holds("square")
+    ]
+    for each in verified or [witness]:
+        names = names_for(source, target, each)
+        yield Solution(names.settings(target.as_target(), each.settings), names.exclusions(each.settings))
 
 
-def _overlaps(first: Specimen, second: Specimen) -> Iterator[Overlap]:
-    a, b = first.whole.subject(), second.whole.subject()
-    swapped = a.form.operators > b.form.operators
-    source, target = (b, a) if swapped else (a, b)
-    for form, gone, scalars, witness in meetings(source.form, target.target):
-        naming = Naming(form, target.form, (*scalars, *witness.settings.scalars))
-        operators = [
-            Coefficient.operator(n) if form.operators else IDENTITY for n in source.form.scheme.operators
+def _overlaps(first: System, second: System) -> Iterator[Overlap]:
+    swapped = first.operators > second.operators
+    source, target = (second, first) if swapped else (first, second)
+    for system, gone, values, witness in meetings(source, target_of(target)):
+        model, theirs = system.as_source(), function_names(target.scheme)
+        names = AuthorNames(system, model, target, [*values.values(), *witness.settings.values.values()])
+        own = list(names.scalars(model, Settings(values), model.parameters))
+        for name in source.frozen.operators:
+            own.append(
+                names.setting(
+                    symbol(model.tex, name), Coefficient.operator(name) if system.operators else IDENTITY
+                )
+            )
+        settings = [
+            tuple(s._replace(free=s.free or s.idle) for s in own),
+            names.settings(target.as_target(), witness.settings),
         ]
-        own = naming.settings(source.form, scalars, operators)
-        theirs, names = target.form.scheme, function_names(target.form.scheme)
-        sides = [
-            (
-                tuple(s._replace(free=s.free or s.idle) for s in own),
-                tuple(vanished(form.scheme, name) for name in gone),
-            ),
-            (
-                naming.settings(target.form, witness.settings.scalars, witness.operator_values(form)),
-                tuple(vanished(theirs, names[f]) for f in witness.vanishing),
-            ),
+        vanishing = [
+            tuple(vanished(system.scheme, name) for name in gone),
+            tuple(vanished(target.scheme, theirs[f]) for f in witness.vanishing),
         ]
-        (one, one_gone), (two, two_gone) = sides[::-1] if swapped else sides
-        yield Overlap(
-            one, two, naming.conditions(witness.settings.excluded), one_gone, two_gone, witness.shifted
-        )
+        one, two = (1, 0) if swapped else (0, 1)
+        excluded = names.exclusions(witness.settings)
+        yield Overlap(settings[one], settings[two], excluded, vanishing[one], vanishing[two], witness.shifted)
+
+
+def _labels(scheme: Scheme, states: Iterable[Signal]) -> Labels:
+    return Labels(scheme, start=-max((origin(state).offset for state in states), default=0))
+
+
+def state_map(
+    a: Scheme,
+    b: Scheme,
+    delays: Sequence[int],
+    assumes: Mapping[str, Coefficient] | None = None,
+    laws: Recurrences | None = None,
+    origin_of_b: int = 0,
+) -> StateMap | None:
+    """How to start `b` so that it makes the calls of `a`, where H_a = diag(z^d) H_b diag(z^-d).
+
+    `assumes` gives the scalars that stand for operators in a conditional relation. States that no call
+    reads are left out. None if there is no such map, or if it is too large to compute. With the `laws`
+    of their schedules, the map is that of iteration k.
+    """
+    try:
+        found = starts(a, b, delays, assumes or {}, laws)
+    except Refusal:
+        return None
+    if found is None or not found.forms:
+        return None
+    source, target = _labels(a, found.sources), _labels(b, found.forms)
+    late = 0
+    if laws is not None:
+        source, target, late = Labels(a), Labels(b), found.late + origin_of_b
+    settings = tuple(
+        Setting(target.signal(Signal(name, offset + late)), source.form(form))
+        for (name, offset), form in found.forms.items()
+    )
+    if not all(form.keys() <= set(found.sources) for form in found.forms.values()):
+        return StateMap(settings, None, invertible=False)
+    entries = [[form.get(state, Coefficient()) for state in found.sources] for form in found.forms.values()]
+    return StateMap(settings, matrix(entries, a.tex, brackets=True), found.invertible)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from ..algebra.scheme import Signal
 from ..relations.families import Order
-from ..relations.graph import Vertex
+from ..relations.fingerprint import Fingerprint
 from ..results.links import Composition, Link
-from .reading import Portion
-from .workspace import Specimen, Workspace
+from .algorithm import Algorithm, Form
+from .workspace import Workspace
 
 #: The most members of one family whose states are compared with those of a half.
 _MEMBERS = 8
@@ -27,23 +27,23 @@ class _Half(NamedTuple):
 
 
 class Composer:
-    def __init__(self, workspace: Workspace, groups: Mapping[str, Sequence[Specimen]], order: Order) -> None:
+    def __init__(self, workspace: Workspace, groups: Mapping[str, Sequence[Algorithm]], order: Order) -> None:
         self._workspace, self._order = workspace, order
-        self._by_signature: dict[tuple[int, ...], list[Vertex]] = {}
-        self._families: dict[str, list[Specimen]] = {}
-        self._narrowest: dict[str, list[Vertex]] = {}
+        self._by_signature: dict[tuple[int, ...], list[Fingerprint]] = {}
+        self._families: dict[str, list[Algorithm]] = {}
+        self._narrowest: dict[str, list[str]] = {}
         for key, group in groups.items():
-            node = group[0].whole.node
+            node = group[0].whole.fingerprint
             if not node.varies:
                 self._by_signature.setdefault(node.signature, []).append(node)
                 self._families.setdefault(order.family[key], []).extend(group)
 
-    def compositions(self, algorithm: Specimen) -> tuple[Composition, ...]:
+    def compositions(self, algorithm: Algorithm) -> tuple[Composition, ...]:
         """One for each pair of algorithms. The same step twice is a repetition, and is listed as that."""
         found: dict[tuple[str, str], Composition] = {}
         for halves in algorithm.halves:
-            first = next(self._cards(algorithm, halves[0]), None)
-            second = first and next(self._cards(algorithm, halves[1]), None)
+            first = next(self._cards(halves[0]), None)
+            second = first and next(self._cards(halves[1]), None)
             if (
                 first
                 and second
@@ -55,18 +55,18 @@ class Composer:
                 )
         return tuple(found.values())
 
-    def _cards(self, algorithm: Specimen, half: Portion) -> Iterator[_Half]:
+    def _cards(self, half: Form) -> Iterator[_Half]:
         """The narrowest algorithms of which the half is an iteration."""
-        node, workspace = half.node, self._workspace
+        node, workspace = half.fingerprint, self._workspace
         if node.key not in self._narrowest:
             targets = [
-                other for other in self._by_signature.get(node.signature, ()) if other.size >= node.size
+                other.key for other in self._by_signature.get(node.signature, ()) if other.size >= node.size
             ]
-            self._narrowest[node.key] = workspace.graph.narrowest(node, targets)
+            self._narrowest[node.key] = workspace.graph.narrowest(node.key, targets)
         for target in self._narrowest[node.key]:
-            for card in islice(self._families[self._order.family[target.key]], _MEMBERS):
-                link = workspace.link(algorithm, card, half)
-                if link and not link.caveats and (states := workspace.same_states(half, card, link)):
+            for card in islice(self._families[self._order.family[target]], _MEMBERS):
+                link = workspace.link(half, card.whole)
+                if link and not link.caveats and (states := workspace.same_states(half, card.whole)):
                     yield _Half(link, {own.name: _aged(state, states) for own, state in states.items()})
 
 

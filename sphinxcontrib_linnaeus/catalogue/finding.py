@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..results.source import Problem, Refusal, Source
-from . import cache as files
+from .store import Store, digest
 
 #: The usual names of an error, whose recursion is no algorithm.
 _ERRORS = frozenset({"e", "E", "err", "error", "epsilon", "varepsilon", "delta", "Delta"})
@@ -30,18 +30,13 @@ class Judge:
     """Judges each formula once. `cache` is a folder in which the judgements wait for the next build."""
 
     def __init__(self, cache: Path | None = None) -> None:
-        self._path = cache and cache / "judgements.pickle"
-        self._earlier: dict[Source, Judgement] = self._path and files.load(self._path) or {}
-        self._made: dict[Source, Judgement] = {}
+        self._store = Store(cache, "judgements")
 
     def __call__(self, source: Source) -> Judgement:
-        if source not in self._made:
-            self._made[source] = self._earlier.get(source) or _judgement(source)
-        return self._made[source]
+        return self._store.fetch(source, lambda: _judgement(source))
 
     def save(self) -> None:
-        if self._path and self._made != self._earlier:
-            files.store(self._path, self._made)
+        self._store.save()
 
 
 def _judgement(source: Source) -> Judgement:
@@ -64,14 +59,14 @@ def _judgement(source: Source) -> Judgement:
 
 
 def _read(source: Source, shaped: Judgement, advanced: frozenset[str]) -> Judgement:
-    from ..relations.form import form_of
-    from ..relations.graph import node_of
-    from ..relations.search import Subject
-    from .reading import prepared
+    from ..relations.system import system_of
+    from ..systems.schedules import freeze
+    from .algorithm import read_and_prepare
 
     try:
-        scheme = prepared(source)
-        key = node_of(Subject(form_of(scheme))).key
+        scheme = read_and_prepare(source)
+        key = system_of(scheme).key
+        scheme = freeze(scheme)
     except Refusal as refusal:
         return shaped._replace(problem=refusal.problem)
     roles = {symbol.role for symbol in scheme.symbols}
@@ -90,4 +85,4 @@ def _read(source: Source, shaped: Judgement, advanced: frozenset[str]) -> Judgem
         for row in scheme.equations
         if row.defines
     )
-    return shaped._replace(identity=files.digest((key, names, rows)), constants=frozenset(scheme.constants))
+    return shaped._replace(identity=digest((key, names, rows)), constants=frozenset(scheme.constants))

@@ -1,157 +1,214 @@
-"""From a witness to a link in the names of two authors."""
+"""From two forms to a proof, and from a proof to a link in the names of two authors."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cache
 
-from ..algebra.coefficient import Coefficient
+from ..algebra.coefficient import IDENTITY, Coefficient
+from ..algebra.operators import content
 from ..algebra.scheme import Scheme, Signal
-from ..algebra.sequences import COUNTER, Element, K
+from ..algebra.symbols import COUNTER, K, element_name
+from ..formulas.labels import Labels, combination, negative
 from ..notation.names import tex_of
-from ..relations.form import Form, function_names
+from ..relations.conditions import Proof, prove
 from ..relations.graph import Graph
-from ..relations.matching.shifts import Alignment
-from ..relations.search import Kinship, Pair, Subject
-from ..relations.witness import Witness
-from ..results.links import Caveat, Kind, Link, Pairing, Renaming, Scope, Setting, Vanishing, indicator
+from ..relations.match import Found, SharedNames, shared_names
+from ..relations.model import function_names
+from ..relations.system import System, layout_of
+from ..relations.witness import Witness, transformed_target
+from ..results.links import (
+    Caveat,
+    Kind,
+    Link,
+    Offset,
+    Pairing,
+    Renaming,
+    Setting,
+    Start,
+    Vanishing,
+    indicator,
+)
 from ..results.source import Formula, Refusal
+from ..systems.iteration import in_subgradients
 from ..systems.likeness import same_states
 from ..systems.schedules import element_tex
-from .instances import with_functions
-from .naming import Naming, symbol, vanished
-from .provisos import with_provisos
-from .reading import Portion
-from .schedules import Scheduled
-from .stages import matched
-
-
-class Finding(NamedTuple):
-    alignment: Alignment
-    witness: Witness
-    scope: Scope
-    needs_inverse: bool
-
-
-def _shared(mine: Sequence[str], theirs: Sequence[str]) -> frozenset[tuple[int, int]]:
-    return frozenset((i, theirs.index(name)) for i, name in enumerate(mine) if name in theirs)
-
-
-def _kinship(mine: Scheme, theirs: Scheme) -> Kinship:
-    return Kinship(
-        _shared(function_names(mine), function_names(theirs)), _shared(mine.operators, theirs.operators)
-    )
+from ..systems.signals import origin
+from .algorithm import Form
+from .authors import AuthorNames, names_for, symbol, vanished
+from .instances import describe_instance
 
 
 class Linker:
-    """Algorithms with the same forms and the same names in common share one finding."""
+    """Algorithms with the same systems and the same names in common share one witness."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._findings: dict[tuple[str, str, Kinship, bool], Finding | None] = {}
-        self._frozen: dict[tuple[str, str, Kinship], Witness | None] = {}
+        self._witnesses: dict[tuple[str, str, SharedNames, bool], Witness | None] = {}
+        self._proofs: dict[tuple[str, str, SharedNames, bool], Proof] = {}
 
-    def finding(self, source: Portion, target: Portion) -> Finding | None:
-        mine, theirs = source.subject().form.scheme, target.subject().form.scheme
-        key = source.node.key, target.node.key, _kinship(mine, theirs), bool(source.way or target.way)
-        if key not in self._findings:
-            self._findings[key] = self._find(source, target, key[2])
-        return self._findings[key]
+    def _witness(self, source: Form, target: Form, frozen: bool = False) -> Witness | None:
+        """Return the best witness; with `frozen`, the best that holds all coefficients constant."""
+        verdict = self._graph.verdict(source.key, target.key)
+        if verdict == "unrelated" or verdict == "undecided":
+            return None
+        key = source.key, target.key, shared_names(source.system, target.system), frozen
+        if key not in self._witnesses:
+            matcher = self._graph.matcher(source.key, target.key)
+            if not frozen:
+                self._witnesses[key] = matcher.best(verdict, key[2])
+            elif isinstance(found := matcher.match(frozen=True), Found) and found.witness.squared is None:
+                self._witnesses[key] = matcher.best(found.grade, key[2], frozen=True)
+        return self._witnesses.setdefault(key, None)
 
-    def _find(self, source: Portion, target: Portion, kinship: Kinship) -> Finding | None:
-        graph, a, b = self._graph, source.node.key, target.node.key
-        verdict = graph.verdict(a, b)
-        if verdict in ("unrelated", "undecided"):
+    def proof(self, source: Form, target: Form) -> Proof | None:
+        witness, graph = self._witness(source, target), self._graph
+        if witness is None:
             return None
-        pair = graph.pair(a, b)
-        best = pair.best(kinship, verdict)
-        if best is None:
-            return None
-        scope: Scope = "special-case"
-        alignment, witness = best
-        if witness.squared is not None:
-            scope = "conditional"
-        elif (
-            verdict != "varied"
-            and not (source.way or target.way)
-            and source.node.signature == target.node.signature
-            and graph.true(b, a)
-        ):
-            scope = "equivalent"
-            if not witness.formality and not graph.holds(b, a):
-                witness = witness._replace(formality="range")
-        return Finding(alignment, witness, scope, pair.needs_inverse(witness))
+        mutual = (
+            witness.squared is None
+            and witness.mode != "varied"
+            and not (source.is_rewriting or target.is_rewriting)
+            and source.fingerprint.signature == target.fingerprint.signature
+            and graph.is_true(target.key, source.key)
+        )
+        if mutual and not witness.formality and not graph.holds(target.key, source.key):
+            # An equivalence that is formal one way is formal.
+            witness = witness._replace(formality="range")
+        mine, theirs = source.system, target.system
+        key = layout_of(mine), layout_of(theirs), shared_names(mine, theirs), mutual
+        if key not in self._proofs:
+            self._proofs[key] = prove(mine, theirs, witness, mutual)
+        return self._proofs[key]._replace(source=mine, target=theirs)
 
-    def same_states(self, source: Portion, target: Portion, link: Link) -> dict[Signal, Signal] | None:
-        """Each state of the source as one of the target, where the two differ only in names and settings."""
-        finding = self.finding(source, target)
-        if (
-            finding is None
-            or finding.witness.timing
-            or link.kinds != ("oracle",)
-            or link.vanishing
-            or link.reflected
-            or link.assumes
-        ):
+    def link(self, source: Form, target: Form) -> Link | None:
+        """Return the link without its two labels."""
+        proof = self.proof(source, target)
+        if proof is None:
             return None
-        mine, theirs = source.subject().form, target.subject().form
-        naming = Naming(mine, theirs, finding.witness.settings.scalars)
+        scheduled = proof.witness.mode != "frozen" and (proof.source.varies or proof.target.varies)
+        link = _describe(proof, self._witness(source, target, frozen=True) if scheduled else None)
+        if source.is_rewriting or target.is_rewriting or proof.source.scheme.meanings:
+            return describe_instance(link, proof, source.fingerprint.size < target.fingerprint.size)
+        return link
+
+    def same_states(self, source: Form, target: Form) -> dict[Signal, Signal] | None:
+        """Map each state of the source to one of the target, where the two differ only in names and settings."""
+        witness, mine = self._witness(source, target), source.system
+        if witness is None or witness.mode != "frozen" or _kinds(mine, witness) != ("oracle",):
+            return None
+        if witness.vanishing or witness.reflected or witness.squared is not None:
+            return None
         try:
-            return same_states(*matched(mine, theirs, finding.witness, naming, link))
+            return same_states(mine.as_source().scheme, transformed_target(mine, target.system, witness))
         except Refusal:
             return None
 
-    def link(self, source: Portion, target: Portion) -> Link | None:
-        """Without its two labels."""
-        link = self._between(source, target)
-        if link is None or not (source.way or target.way or source.subject().form.scheme.meanings):
-            return link
-        return with_functions(
-            link,
-            source.subject().form.scheme,
-            target.subject().form.scheme,
-            source.node.size < target.node.size,
-        )
 
-    def _between(self, source: Portion, target: Portion) -> Link | None:
-        finding = self.finding(source, target)
-        if finding is None:
-            return None
-        first, second = source.subject(), target.subject()
-        link = _link(first, second, finding)
-        if finding.witness.timing:
-            if not (first.form.varies or second.form.varies):
-                return link
-            return link._replace(held=self._held(source, target, link))
-        if not second.form.varies:
-            return link
-        settings = (_as_sequence(setting, second.form.scheme) for setting in link.settings)
-        return link._replace(settings=tuple(settings), held=link.settings)
+def assumed_operator(source: System, witness: Witness) -> Coefficient:
+    """Return the operator that a conditional witness takes to be a multiple of the identity."""
+    k = Coefficient.operator(source.symbols[witness.squared or 0])
+    return k.transpose() * k if witness.shape == "tall" else k * k.transpose()
 
-    def _held(self, source: Portion, target: Portion, link: Link) -> tuple[Setting, ...]:
-        """The settings with every coefficient held constant, if the same steps then serve."""
-        first, second = source.subject(), target.subject()
-        key = source.node.key, target.node.key, _kinship(first.form.scheme, second.form.scheme)
-        if key not in self._frozen:
-            pair = Pair(first, second)
-            verdict = pair.verdict()
-            best = pair.best(key[2], verdict) if verdict in ("holds", "formal") else None
-            self._frozen[key] = best and best[1]
-        witness = self._frozen[key]
-        if witness is None or (_kinds(first.form, witness), _vanishing(second.form, witness)) != (
-            link.kinds,
-            link.vanishing,
-        ):
-            return ()
-        scalars = witness.settings.scalars
-        naming = Naming(first.form, second.form, scalars)
-        settings = naming.settings(second.form, scalars, witness.operator_values(first.form))
-        return _without_counter(settings, first.form.scheme, second.form.scheme)
+
+def matched_schemes(proof: Proof, names: AuthorNames) -> tuple[Scheme, Scheme]:
+    """Return the source and the transformed target in the source's names.
+
+    Their calls correspond by position.
+    """
+    source, witness = proof.source, proof.witness
+    # With L left as sqrt(L)² on both sides, equal constant coefficients are equal as they stand.
+    fold = witness.mode != "frozen"
+    theirs = transformed_target(source, proof.target, witness)
+    return names.scheme(source.as_source(witness.mode).scheme, fold), names.scheme(theirs, fold)
+
+
+def _describe(proof: Proof, frozen: Witness | None) -> Link:
+    source, target, witness = proof.source, proof.target, proof.witness
+    names, model, absorbed = (
+        names_for(source, target, witness),
+        target.as_target(witness.mode),
+        proof.constants,
+    )
+    settings = names.settings(model, witness.settings)
+    recurrent = [model.names[name] for name in model.laws.recurrences] if witness.settings.whole else []
+    functions = [symbol(model.tex, name) for name in function_names(target.scheme)]
+    starts = tuple(_starts(proof, names))
+    caveats: dict[Caveat, object] = {
+        "invertible": proof.needs_inverse,
+        "formal": witness.formality,
+        "constants": absorbed is None or absorbed.function,
+        "varied": any(setting.varied for setting in settings),
+        "start": starts,
+    }
+    held = None
+    if witness.mode == "frozen" and target.varies:
+        held, settings = settings, tuple(_as_sequence(setting, target.frozen) for setting in settings)
+    elif source.varies or target.varies:
+        held = _held(proof, frozen) if frozen else ()
+    delta = Formula(tex_of(names.delta), names.delta)
+    return Link(
+        "",
+        "",
+        "equivalent" if proof.mutual else "special-case" if witness.squared is None else "conditional",
+        _kinds(source, witness),
+        source.repeats,
+        settings=settings,
+        vanishing=_vanishing(target, witness),
+        assumes=() if witness.squared is None else (names.setting(delta, assumed_operator(source, witness)),),
+        caveats=tuple(caveat for caveat, applies in caveats.items() if applies),
+        conjugated=tuple(functions[f] for f in witness.conjugated),
+        reflected=() if source.maps else tuple(functions[f] for f in witness.reflected),
+        renamed=_renamed(proof, settings),
+        pairings=tuple(Pairing(c.target_call, c.target_copy, c.delay) for c in witness.couplings),
+        excluded=names.exclusions(witness.settings),
+        formality=witness.formality,
+        starts=starts,
+        constants=tuple(_constants(proof, names)),
+        offsets=(Offset(symbol(model.tex, absorbed.function), absorbed.tilted),)
+        if absorbed and absorbed.function
+        else (),
+        held=held,
+        origin=witness.settings.origin,
+        sequences=tuple(names.scalars(model, witness.settings, recurrent)),
+    )
+
+
+def _held(proof: Proof, frozen: Witness) -> tuple[Setting, ...]:
+    """Return the settings with every coefficient held constant, if the same steps then serve."""
+    source, target, witness = proof.source, proof.target, proof.witness
+    if (_kinds(source, frozen), frozen.vanishing) != (_kinds(source, witness), witness.vanishing):
+        return ()
+    settings = names_for(source, target, frozen).settings(target.as_target(), frozen.settings)
+    return _without_counter(settings, source.scheme, target.scheme)
+
+
+def _kinds(source: System, witness: Witness) -> tuple[Kind, ...]:
+    kinds: dict[Kind, object] = {
+        "shift": witness.shifted,
+        "conjugate": witness.conjugated,
+        "repetition": source.repeats > 1,
+    }
+    return tuple(kind for kind, used in kinds.items() if used) or ("oracle",)
+
+
+def _vanishing(target: System, witness: Witness) -> tuple[Vanishing, ...]:
+    return tuple(vanished(target.scheme, function_names(target.scheme)[f]) for f in witness.vanishing)
+
+
+def _as_sequence(setting: Setting, scheme: Scheme) -> Setting:
+    """A free sequence of the target that is set to a constant."""
+    name = setting.name.text
+    if element_name(name) not in scheme.tex:
+        return setting
+    return setting._replace(
+        name=Formula(element_tex(element_name(name), scheme.tex), name), indexed=True, alias=None
+    )
 
 
 def _counters(scheme: Scheme) -> set[str]:
     """Return the parameters that stand for the iteration's number where coefficients are held constant."""
-    schedules = scheme.exact.schedules if scheme.exact else {}
+    schedules = scheme.schedules
     return {
         name for name, schedule in schedules.items() if schedule.value == K and name == scheme.tex[COUNTER]
     }
@@ -167,87 +224,49 @@ def _without_counter(settings: Sequence[Setting], source: Scheme, target: Scheme
     return others
 
 
-def assumed(source: Form, witness: Witness) -> Coefficient:
-    """The operator that a conditional witness takes to be a multiple of the identity."""
-    k = Coefficient.operator(source.symbols[witness.squared or 0])
-    return k.transpose() * k if witness.tall else k * k.transpose()
-
-
-def _kinds(source: Form, witness: Witness) -> tuple[Kind, ...]:
-    kinds: dict[Kind, object] = {
-        "shift": witness.shifted,
-        "conjugate": witness.conjugated,
-        "repetition": source.repeats > 1,
-    }
-    return tuple(kind for kind, used in kinds.items() if used) or ("oracle",)
-
-
-def _vanishing(target: Form, witness: Witness) -> tuple[Vanishing, ...]:
-    return tuple(vanished(target.scheme, function_names(target.scheme)[f]) for f in witness.vanishing)
-
-
-def _as_sequence(setting: Setting, scheme: Scheme) -> Setting:
-    """A free sequence of the target that is set to a constant."""
-    name = setting.name.text
-    if Element(name) not in scheme.tex:
-        return setting
-    return setting._replace(
-        name=Formula(element_tex(Element(name), scheme.tex), name), indexed=True, alias=None
-    )
-
-
-def _link(first: Subject, second: Subject, finding: Finding) -> Link:
-    source, target, witness = first.form, second.form, finding.witness
-    functions = [symbol(target.scheme, name) for name in function_names(target.scheme)]
-    caveats: dict[Caveat, object] = {"invertible": finding.needs_inverse, "formal": witness.formality}
-    link = Link(
-        "",
-        "",
-        finding.scope,
-        _kinds(source, witness),
-        source.repeats,
-        vanishing=_vanishing(target, witness),
-        caveats=tuple(caveat for caveat, applies in caveats.items() if applies),
-        conjugated=tuple(functions[f] for f in witness.conjugated),
-        reflected=() if source.maps else tuple(functions[f] for f in witness.reflected),
-        pairings=tuple(Pairing(c.target_call, c.target_copy, c.delay) for c in witness.couplings),
-        formality=witness.formality,
-    )
-    if witness.timing:
-        link = Scheduled(source, second, witness).completed(link)
-        return link._replace(renamed=_renamed(source.scheme, target.scheme, witness, link.settings))
-    naming = Naming(source, target, witness.settings.scalars)
-    settings = naming.settings(target, witness.settings.scalars, witness.operator_values(source))
-    delta = Formula(tex_of(naming.delta), naming.delta)
-    link = link._replace(
-        settings=settings,
-        assumes=() if witness.squared is None else (naming.setting(delta, assumed(source, witness)),),
-        renamed=_renamed(source.scheme, target.scheme, witness, settings),
-        excluded=naming.conditions(witness.settings.excluded),
-    )
-    return with_provisos(link, first, second, witness, naming)
-
-
-def _renamed(
-    mine: Scheme, theirs: Scheme, witness: Witness, settings: Sequence[Setting]
-) -> tuple[Renaming, ...]:
-    """The target's functions that change their names, each with what it is in the source."""
-    names = function_names(theirs)
-    renamed = {}
-    for coupling in witness.couplings:
-        own, other = mine.calls[coupling.source_call], theirs.calls[coupling.target_call]
-        if own.slot and not own.slot.traits.derived:
+def _starts(proof: Proof, names: AuthorNames) -> Iterator[Start]:
+    for own, value in proof.witness.settings.initial.items():
+        yield Start(False, False, names.at_start(own), names.at_start(value))
+    schemes = cache(lambda: matched_schemes(proof, names))
+    for on_target, lasting, quantity in proof.starts:
+        if quantity is None:
+            yield Start(on_target, lasting)
             continue
-        name, value = symbol(theirs, other.function), symbol(mine, own.function)
-        starred = own.conjugate != (other.conjugate != (names.index(other.function) in witness.conjugated))
+        scheme, form = (
+            schemes()[on_target],
+            {s: names.coefficient(c, fold=False) for s, c in quantity.items()},
+        )
+        states = in_subgradients(scheme).states
+        common = content(weight for value in form.values() for weight in value.terms.values())
+        common = -common if negative(form[min(form, key=states.index)] * (1 / common)) else common
+        labels = Labels(scheme, start=-max(origin(state).offset for state in states))
+        yield Start(on_target, lasting, labels.form({s: form[s] * (1 / common) for s in states if s in form}))
+
+
+def _constants(proof: Proof, names: AuthorNames) -> Iterator[Setting]:
+    mine, theirs = proof.source.frozen.tex, proof.target.frozen.tex
+    for name, value in proof.constants.values.items() if proof.constants else ():
+        terms = [(symbol(mine, own), names.coefficient(weight, fold=False)) for own, weight in value.items()]
+        alias = next((own for own in value if value == {own: IDENTITY}), None)
+        yield Setting(symbol(theirs, name), combination(terms, mine), uses=tuple(value), alias=alias)
+
+
+def _renamed(proof: Proof, settings: Sequence[Setting]) -> tuple[Renaming, ...]:
+    """Return the target's functions that change their names, each with what it is in the source."""
+    mine, theirs, renamed = proof.source.scheme, proof.target.scheme, {}
+    conjugated = [function_names(theirs)[f] for f in proof.witness.conjugated]
+    for coupling in proof.witness.couplings:
+        own, other = mine.calls[coupling.source_call], theirs.calls[coupling.target_call]
+        if (own.slot and not own.slot.traits.derived) or other.function in proof.thresholds:
+            continue
+        name, plain = symbol(theirs.tex, other.function), symbol(mine.tex, own.function)
+        starred = own.conjugate != (other.conjugate != (other.function in conjugated))
         if of_set := own.permits.of_set and not other.permits.of_set:
-            value = indicator(value)
-        plain = value
-        if starred:
-            value = Formula(f"{{{value.tex}}}^*", f"{value.text}^*")
+            plain = indicator(plain)
+        value = Formula(f"{{{plain.tex}}}^*", f"{plain.text}^*") if starred else plain
         # Where t is set to 2t, the target's S_t is not the source's, unless its label has a name to spare.
-        moved = [setting.idle for setting in settings if setting.name.text in other.labels]
-        relabelled = len(moved) == len(other.labels) and not all(moved)
+        idle = [setting.idle for setting in settings if setting.name.text in other.labels]
+        relabelled = len(idle) == len(other.labels) and not all(idle)
         if other.function != own.function or starred or of_set or relabelled:
             renamed[other.function] = Renaming(name, value, own.function, starred, of_set, plain)
     return tuple(renamed.values())

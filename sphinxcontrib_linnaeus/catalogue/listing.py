@@ -10,36 +10,18 @@ from typing import NamedTuple
 from ..relations.families import Arc, Order
 from ..results.catalogue import Listing
 from ..results.links import Link
-from .reading import Portion
-from .workspace import Specimen, Workspace
+from .algorithm import Algorithm, Form
+from .hierarchy import ends_of
 
 
 class Candidate(NamedTuple):
     """A link that is yet to be computed."""
 
-    source: Specimen
-    target: Specimen
-    part: Portion
+    source: Form
+    target: Form
     near: bool
     #: Whether the link goes both ways.
     mutual: bool
-    #: What the target is compared by.
-    of: Portion
-
-
-def candidate(
-    workspace: Workspace, source: Specimen, target: Specimen, arrow: Arc, near: bool
-) -> Candidate | None:
-    """None where one of the two has the arrow's form, but cannot be rewritten as the arrow needs."""
-
-    def portion(algorithm: Specimen, key: str | None) -> Portion | None:
-        if key is None:
-            return algorithm.whole
-        parts = workspace.rewritten(algorithm) if arrow.kind == "instance" else algorithm.repeated
-        return next((part for part in parts if part.node.key == key), None)
-
-    part, of = portion(source, arrow.via), portion(target, arrow.onto)
-    return Candidate(source, target, part, near, arrow.kind == "equivalent", of) if part and of else None
 
 
 #: The groups on a card in their order, and how many links of each may be chosen to stand outside the fold.
@@ -92,10 +74,7 @@ def _in_turn(streams: Sequence[Iterator[_Slot]]) -> Iterator[_Slot]:
 class Lister:
     """Work is in proportion to the links that are listed, not to those that exist."""
 
-    def __init__(
-        self, workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Specimen]], cap: int | None
-    ) -> None:
-        self._workspace = workspace
+    def __init__(self, order: Order, groups: Mapping[str, Sequence[Algorithm]], cap: int | None) -> None:
         self._order, self._groups, self._cap = order, groups, cap
         self._rank = {member.label: rank for group in groups.values() for rank, member in enumerate(group)}
         self._neighbours: dict[str, list[_Neighbour]] = {key: [] for key in groups}
@@ -113,10 +92,10 @@ class Lister:
 
         Near are the equivalents, and one member of each nearest family.
         """
-        own = self._groups[key][0].whole.node.size
+        own = self._groups[key][0].whole.fingerprint.size
 
         def unlikeness(neighbour: _Neighbour) -> list[int]:
-            calls, operators, dimension = self._groups[neighbour.key][0].whole.node.size
+            calls, operators, dimension = self._groups[neighbour.key][0].whole.fingerprint.size
             return [abs(operators - own[1]), abs(calls - own[0]), abs(dimension - own[2])]
 
         def members(neighbour: _Neighbour) -> Iterator[_Slot]:
@@ -151,9 +130,9 @@ class Lister:
         )
         return slots, sum(self._count(key, neighbour) for neighbour in self._neighbours[key]) - len(slots)
 
-    def choices(self, algorithm: Specimen) -> tuple[list[Candidate], int]:
+    def choices(self, algorithm: Algorithm) -> tuple[list[Candidate], int]:
         """What the card lists, and how many more there are."""
-        key, found = algorithm.whole.node.key, []
+        key, found = algorithm.key, []
         if key not in self._plans:
             self._plans[key] = self._plan(key)
         slots, unlisted = self._plans[key]
@@ -161,9 +140,9 @@ class Lister:
             other = self._groups[other_key][
                 member + (other_key == key and member >= self._rank[algorithm.label])
             ]
-            source, target = (algorithm, other) if outgoing else (other, algorithm)
-            found.append(candidate(self._workspace, source, target, arrow, near))
-        return list(filter(None, found)), unlisted
+            if ends := ends_of(arrow, algorithm, other) if outgoing else ends_of(arrow, other, algorithm):
+                found.append(Candidate(*ends, near, arrow.kind == "equivalent"))
+        return found, unlisted
 
 
 def _awkwardness(link: Link) -> int:

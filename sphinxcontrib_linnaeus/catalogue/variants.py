@@ -16,7 +16,8 @@ from ..results.links import Link
 from ..results.source import Formula, Refusal, Source
 from ..systems.transfer import degree, scalar_transfer
 from ..systems.transform import conjugate, shift
-from .workspace import Specimen, Workspace, by_form
+from .algorithm import Algorithm, by_key
+from .workspace import Workspace
 
 #: Enough for three proximal steps, which have 24.
 MAX_VARIANTS = 24
@@ -111,22 +112,22 @@ def variants(scheme: Scheme) -> Variants:
 
 
 def documented_variants(
-    workspace: Workspace, algorithm: Specimen, algorithms: Sequence[Specimen]
+    workspace: Workspace, algorithm: Algorithm, algorithms: Sequence[Algorithm]
 ) -> tuple[Variants, int]:
     """Also returns how many of the last variants the budget left without a search among `algorithms`."""
-    every, signature = variants(algorithm.whole.reading.scheme), algorithm.whole.node.signature
-    alike = [other for other in algorithms if other.whole.node.signature == signature]
+    every, signature = variants(algorithm.whole.system.frozen), algorithm.whole.fingerprint.signature
+    alike = [other for other in algorithms if other.whole.fingerprint.signature == signature]
     alike.sort(key=lambda other: other is not algorithm)
-    forms = frozenset(by_form(alike))
+    forms = frozenset(by_key(alike))
     comparisons = _SEARCHING // (sum(signature) ** 2 * 4 ** len(signature))
     named: list[Variant] = []
     for variant in every.variants:
         read = _read(workspace, variant, algorithm) if comparisons else None
-        related = workspace.graph.candidates(read.whole.node, forms) if read else []
+        related = workspace.graph.candidates(read.key, forms) if read else set()
         comparisons -= max(len(related), 1)
         if comparisons < 0:
             break
-        others = [other for other in alike if other.whole.node.key in related]
+        others = [other for other in alike if other.key in related]
         named.append(_named(workspace, variant, read, others) if read else variant)
     unsearched = len(every.variants) - len(named)
     if unsearched and not named:
@@ -143,19 +144,19 @@ def _as_it_stands(link: Link) -> bool:
     )
 
 
-def _read(workspace: Workspace, variant: Variant, algorithm: Specimen) -> Specimen | None:
+def _read(workspace: Workspace, variant: Variant, algorithm: Algorithm) -> Algorithm | None:
     """The variant is read from its own equations, as a reader's copy of them would be."""
-    source, scheme = algorithm.whole.reading.source, algorithm.whole.reading.scheme
+    source, scheme = algorithm.source, algorithm.whole.system.frozen
     roles = {"parameters": scheme.parameters, "operators": scheme.operators}
     options = {role: ", ".join(scheme.tex[name] for name in names) for role, names in roles.items()}
     body = Source(variant.body, options["parameters"], options["operators"], source.oracles, source.macros)
-    return workspace.read({algorithm.label: body}, documented=False)[0].get(algorithm.label)
+    return workspace.read({algorithm.label: body}, analysed=False)[0].get(algorithm.label)
 
 
-def _named(workspace: Workspace, variant: Variant, read: Specimen, others: Sequence[Specimen]) -> Variant:
-    found = (workspace.link(read, other) for other in others)
+def _named(workspace: Workspace, variant: Variant, read: Algorithm, others: Sequence[Algorithm]) -> Variant:
+    found = (workspace.link(read.whole, other.whole) for other in others)
     links = [link for link in found if link and _as_it_stands(link)]
     if same := tuple(link.target for link in links if link.scope == "equivalent"):
         return replace(variant, documented=same)
-    sizes = {other.label: other.whole.node.size for other in others}
+    sizes = {other.label: other.whole.fingerprint.size for other in others}
     return replace(variant, instances=tuple(sorted(links, key=lambda link: sizes[link.target])[:_INSTANCES]))

@@ -2,175 +2,113 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from ..algebra.scheme import Signal
-from ..relations.graph import Graph, Verdicts, Vertex, node_of
-from ..results.comparison import Account
+from ..relations.graph import Graph, Knowledge, Verdict
+from ..results.analysis import Analysis
 from ..results.links import Link
-from ..results.source import Problem, Source
+from ..results.source import Problem, Refusal, Source
+from ..systems.schedules import freeze
+from .algorithm import Algorithm, Form, Systems, by_key, read_and_prepare
+from .analysis import analyse
 from .links import Linker
-from .reading import Facts, Portion, Reading, Way, Where
-from .ready import shipped
-from .work import Workers
-
-LinkKey = tuple[str, Where, str, Where]
-
-
-class Names(NamedTuple):
-    """What a library says of an algorithm."""
-
-    links: tuple[Link, ...] = ()
-    #: The comparison with the entry that its author chose, where that gives no name.
-    rejected: Account | None = None
-    #: Where it has no name: the entries whose comparison with it reached no verdict.
-    undecided: tuple[str, ...] = ()
-
-
-@dataclass
-class Memory:
-    """All that one run can hand to the next. It is plain data, keyed by content."""
-
-    facts: dict[tuple[str, bool], Facts | Problem] = field(default_factory=dict)
-    rewritten: dict[str, tuple[tuple[Way, Vertex], ...]] = field(default_factory=dict)
-    verdicts: Verdicts = field(default_factory=Verdicts)
-    links: dict[LinkKey, Link | None] = field(default_factory=dict)
-    states: dict[LinkKey, dict[Signal, Signal] | None] = field(default_factory=dict)
-    names: dict[Hashable, Names] = field(default_factory=dict)
-
-
-class Specimen(NamedTuple):
-    label: str
-    facts: Facts
-    whole: Portion
-    repeated: tuple[Portion, ...]
-    halves: tuple[tuple[Portion, Portion], ...]
+from .precomputed import shipped
+from .store import Store, digest
+from .workers import Workers
 
 
 class Workspace:
-    def __init__(self, memory: Memory, workers: Workers, readings: Iterable[Reading] = ()) -> None:
-        self._earlier = memory
-        self._memory = Memory(verdicts=memory.verdicts)
-        self._workers = workers
-        self._readings = {reading.source: reading for reading in readings}
-        self.graph = Graph(memory.verdicts, shipped())
+    def __init__(
+        self,
+        store: Store | None = None,
+        workers: Workers = Workers(),  # noqa: B008
+        known: Knowledge | None = None,
+        exhaustive: bool = False,
+    ) -> None:
+        self.store, self._workers = Store() if store is None else store, workers
+        known = known or self.store.get("knowledge") or Knowledge()
+        self.graph = Graph(known, Knowledge() if exhaustive else shipped(), exhaustive)
         self.linker = Linker(self.graph)
+        self._systems: dict[Source, dict[str, Systems]] = {}
 
-    def memory(self) -> Memory:
-        """What this run used, and nothing older."""
-        self._memory.verdicts.restrict(self.graph.keys())
-        return self._memory
+    def save(self) -> None:
+        """Store what this run used, and nothing older."""
+        self.store["knowledge"] = self.graph.known.restricted(set(map(digest, self._systems)))
+        self.store.save()
 
     def read(
-        self, sources: Mapping[str, Source], documented: bool
-    ) -> tuple[dict[str, Specimen], dict[str, Problem]]:
-        readings = {
-            label: self._readings.setdefault(source, Reading(source)) for label, source in sources.items()
-        }
-        known = self._memory.facts
-        new: dict[str, Reading] = {}
-        for reading in readings.values():
-            key = reading.digest, documented
-            if key in self._earlier.facts:
-                known[key] = self._earlier.facts[key]
-            elif not documented and (nodes := self.graph.ready.vertices.get(reading.digest)):
-                known[key] = Facts(nodes[0], nodes[1:])
-            elif key not in known:
-                new[reading.digest] = reading
-        # Not in workers: the forms that a reading leaves behind are needed here, and cost as much again.
-        results = replace(self._workers, count=1).map(
-            lambda r: r.facts(documented), list(new.values()), "reading algorithms... "
-        )
-        known.update(((digest, documented), result) for digest, result in zip(new, results, strict=True))
+        self, sources: Mapping[str, Source], analysed: bool
+    ) -> tuple[dict[str, Algorithm], dict[str, Problem]]:
+        every = [
+            Algorithm(label, source, self.graph, self._systems.setdefault(source, {}))
+            for label, source in sources.items()
+        ]
+        new = [each for each in every if ("reading", each.digest, analysed) not in self.store]
+
+        def outcome(algorithm: Algorithm) -> Analysis | Problem | None:
+            return self.store.fetch(
+                ("reading", algorithm.digest, analysed), lambda: _read(algorithm, analysed)
+            )
+
+        if analysed:
+            # Not in workers: the systems that a reading leaves behind are needed here, and cost as much
+            # again.
+            replace(self._workers, count=1).map(outcome, new, "reading algorithms... ")
         algorithms, problems = {}, {}
-        for label, reading in readings.items():
-            facts = known[reading.digest, documented]
-            if isinstance(facts, Problem):
-                problems[label] = facts
+        for algorithm in every:
+            if isinstance(found := outcome(algorithm), Problem):
+                problems[algorithm.label] = found
             else:
-                algorithms[label] = self._algorithm(label, reading, facts)
+                algorithm.analysis, algorithms[algorithm.label] = found, algorithm
+        # The graph must know every system that is asked about by its key.
+        by_key(algorithms.values())
         return algorithms, problems
 
-    def _algorithm(self, label: str, reading: Reading, facts: Facts) -> Specimen:
-        def part(node: Vertex, *where: int) -> Portion:
-            made = Portion(reading, node, where)
-            self.graph.add(node, made.subject)
-            return made
+    def compare(self, sources: Iterable[str], targets: frozenset[str]) -> dict[str, dict[str, Verdict]]:
+        """Return for each source its verdicts other than `unrelated`."""
+        graph = self.graph
+        candidates = {source: sorted(graph.candidates(source, targets)) for source in sources}
 
-        repeated = tuple(part(node, index) for index, node in enumerate(facts.repeated))
-        halves = tuple(
-            (part(first, cut, 0), part(second, cut, 1)) for cut, (first, second) in enumerate(facts.halves)
-        )
-        return Specimen(label, facts, part(facts.node), repeated, halves)
+        def decide(source: str) -> list[tuple[str, str, Verdict]]:
+            return [graph.decide(source, key) for key in candidates[source] if not graph.recall(source, key)]
 
-    def rewritten(self, algorithm: Specimen) -> list[Portion]:
-        """What its instances are found by."""
-        reading, known = algorithm.whole.reading, self._memory.rewritten
-        if reading.digest not in known:
-            earlier = self._earlier.rewritten.get(
-                reading.digest, self.graph.ready.rewritten.get(reading.digest)
-            )
-            fresh = (
-                ((way, node_of(subject)) for way, subject in reading.rewritten)
-                if earlier is None
-                else earlier
-            )
-            known[reading.digest] = tuple(fresh)
-        parts = [Portion(reading, node, (way, n)) for n, (way, node) in enumerate(known[reading.digest])]
-        for part in parts:
-            self.graph.add(part.node, part.subject)
-        return parts
+        jobs = [
+            source
+            for source, keys in candidates.items()
+            if not all(graph.recall(source, key) for key in keys)
+        ]
+        for decided in self._workers.map(decide, jobs, "comparing algorithms... "):
+            for each in decided:
+                graph.record(*each)
+        return {
+            source: {key: verdict for key in keys if (verdict := graph.verdict(source, key)) != "unrelated"}
+            for source, keys in candidates.items()
+        }
 
-    def compare(self, sources: Iterable[Vertex], targets: frozenset[str]) -> None:
-        """Fill the graph's rows."""
-        jobs = self.graph.missing(dict.fromkeys(sources), targets)
-        rows = self._workers.map(lambda job: self.graph.search(*job), jobs, "comparing algorithms... ")
-        for (source, _), row in zip(jobs, rows, strict=True):
-            self.graph.record(source, targets, row)
-
-    def prepare(self, pairs: Iterable[tuple[Portion, Portion]]) -> None:
+    def link_all(self, pairs: Iterable[tuple[Form, Form]]) -> None:
         """Compute these links together, which lets workers share them."""
-        keyed = {_key(source, target): (source, target) for source, target in pairs}
-        new = [key for key in keyed if key not in self._memory.links and key not in self._earlier.links]
-        new.sort(key=lambda key: [part.node.key for part in keyed[key]])
+        keyed = {("link", source.id, target.id): (source, target) for source, target in pairs}
+        new = sorted((key for key in keyed if key not in self.store), key=lambda k: [f.key for f in keyed[k]])
         links = self._workers.map(lambda key: self.linker.link(*keyed[key]), new, "linking algorithms... ")
-        self._memory.links.update(zip(new, links, strict=True))
+        for key, link in zip(new, links, strict=True):
+            self.store[key] = link
 
-    def link(
-        self, source: Specimen, target: Specimen, part: Portion | None = None, of: Portion | None = None
-    ) -> Link | None:
-        """From `source`, or that part of it, to `target`, or `of` it; None where there is no witness."""
-        part, of = part or source.whole, of or target.whole
-        key, links = _key(part, of), self._memory.links
-        if key not in links:
-            links[key] = (
-                self._earlier.links[key] if key in self._earlier.links else self.linker.link(part, of)
-            )
-        link = links[key]
-        return link and Link(source.label, target.label, *link[2:])
+    def link(self, source: Form, target: Form) -> Link | None:
+        link = self.store.fetch(("link", source.id, target.id), lambda: self.linker.link(source, target))
+        return link and Link(source.algorithm.label, target.algorithm.label, *link[2:])
 
-    def names(self, key: Hashable, find: Callable[[], Names]) -> Names:
-        if key not in self._memory.names:
-            self._memory.names[key] = self._earlier.names.get(key) or find()
-        return self._memory.names[key]
-
-    def same_states(self, source: Portion, target: Specimen, link: Link) -> dict[Signal, Signal] | None:
-        key, earlier, states = _key(source, target.whole), self._earlier.states, self._memory.states
-        if key not in states:
-            states[key] = (
-                earlier[key] if key in earlier else self.linker.same_states(source, target.whole, link)
-            )
-        return states[key]
+    def same_states(self, source: Form, target: Form) -> dict[Signal, Signal] | None:
+        return self.store.fetch(
+            ("states", source.id, target.id), lambda: self.linker.same_states(source, target)
+        )
 
 
-def _key(source: Portion, target: Portion) -> LinkKey:
-    return source.reading.digest, source.where, target.reading.digest, target.where
-
-
-def by_form(algorithms: Iterable[Specimen]) -> dict[str, Sequence[Specimen]]:
-    groups: dict[str, list[Specimen]] = {}
-    for algorithm in algorithms:
-        groups.setdefault(algorithm.whole.node.key, []).append(algorithm)
-    return dict(groups)
+def _read(algorithm: Algorithm, analysed: bool) -> Analysis | Problem | None:
+    """Make the forms that any comparison needs, so that a source which cannot be read is known at once."""
+    try:
+        _ = algorithm.whole, algorithm.repeated, analysed and algorithm.halves
+        return analyse(freeze(read_and_prepare(algorithm.source))) if analysed else None
+    except Refusal as refusal:
+        return refusal.problem

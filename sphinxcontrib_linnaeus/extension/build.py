@@ -14,7 +14,6 @@ from sphinx.builders.html import StandaloneHTMLBuilder
 from sphinx.util.docutils import new_document
 from sphinx.util.osutil import relative_uri
 
-from ..catalogue import hoarding
 from .context import Context
 from .domain import LinnaeusDomain
 from .downloads import EXPORT
@@ -68,7 +67,6 @@ class Build:
                         outdated.append(docname)
         return outdated
 
-    @hoarding()
     def classify(self, app: Sphinx, env: BuildEnvironment) -> list[str]:
         """Returns the pages whose cards or references have changed."""
         domain = LinnaeusDomain.of(env)
@@ -118,7 +116,6 @@ class Build:
         if self._state and not error:
             self._complete(app, *self._state)
 
-    @hoarding()
     def _complete(self, app: Sphinx, project: Project, ledger: Ledger) -> None:
         if ledger.files and not ledger.files_are_current:
             export = project.export(lambda card: f"{app.builder.get_target_uri(card.docname)}#{card.anchor}")
@@ -154,7 +151,6 @@ def _leftovers(app: Sphinx, wanted: list[Path]) -> Iterator[Path]:
             yield path
 
 
-@hoarding()
 def _render(context: Context) -> str:
     builder = context.builder
     assert isinstance(builder, StandaloneHTMLBuilder)

@@ -10,7 +10,7 @@ from threading import Thread
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit, urlunsplit
 
-from ..catalogue import cache
+from ..catalogue.store import Store, digest
 from ..pages.remote import MAX_BYTES, Unusable
 
 if TYPE_CHECKING:
@@ -114,9 +114,9 @@ class Copy:
     """The last usable download from an address. It is current while the site's inventory is the same."""
 
     def __init__(self, folder: Path, url: str, inventory: object) -> None:
-        self._path = folder / f"remote-{cache.digest(url)}.pickle"
-        self._inventory = cache.digest(inventory)
-        saved: tuple[float, str, bytes] = cache.load(self._path) or (0.0, "", b"")
+        self._store = Store(folder, f"download {digest(url)}")
+        self._inventory = digest(inventory)
+        saved: tuple[float, str, bytes] = self._store.get("copy") or (0.0, "", b"")
         self._time, self._saved_for, self.content = saved
 
     def is_current(self, days: float) -> bool:
@@ -124,4 +124,5 @@ class Copy:
         return self._saved_for == self._inventory and (days < 0 or time.time() < self._time + days * _DAY)
 
     def replace(self, content: bytes) -> None:
-        cache.store(self._path, (time.time(), self._inventory, content))
+        self._store["copy"] = time.time(), self._inventory, content
+        self._store.save()

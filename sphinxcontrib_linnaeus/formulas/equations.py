@@ -10,7 +10,7 @@ from ..algebra.elimination import Budget, substituted
 from ..algebra.scheme import Call, Scheme, Signal
 from ..notation.names import tex_of
 from ..results.source import Formula, Problem, Refusal
-from ..systems.realization import System
+from ..systems.realization import LinearSystem
 from ..systems.rewriting import shortened
 from ..systems.signals import Combination, is_operator, leads_of, origin, transposed
 from ..systems.steps import Instruction, Program, program, rearranged
@@ -29,7 +29,7 @@ def _next(state: Signal) -> Signal:
 
 
 class _Writer:
-    def __init__(self, scheme: Scheme, program: Program, system: System) -> None:
+    def __init__(self, scheme: Scheme, program: Program, system: LinearSystem) -> None:
         self.scheme, self.program, self.system = scheme, program, system
         self.budget = Budget()
         self.clock = Labels(scheme)

@@ -12,9 +12,17 @@ from flint import fmpz_mpoly
 
 from ..algebra.coefficient import Coefficient, Inverse, Letter, Word
 from ..algebra.operators import content
-from ..algebra.roots import Radical
 from ..algebra.scalar import SHIFT, Scalar, factored, names_of
-from ..algebra.sequences import COUNTER, Applied, Geometric, K
+from ..algebra.symbols import (
+    COUNTER,
+    K,
+    application_name,
+    is_geometric,
+    is_root,
+    operand_of,
+    rooted_parameter,
+)
+from ..results.source import Formula
 
 #: A polynomial without z is collected by a symbol unless it is short, or too long to read anyway.
 _FEW_TERMS, _MANY_TERMS = 6, 60
@@ -25,9 +33,9 @@ R = TypeVar("R")
 
 
 class Factor(NamedTuple):
-    """The base is a whole number, a name, an operator's transpose, or a sum."""
+    """The base is a whole number, a name, an operator's transpose, a sum, or a signal's finished label."""
 
-    base: int | str | Transpose | Bracket
+    base: int | str | Transpose | Bracket | Formula
     exponent: int = 1
 
 
@@ -109,19 +117,21 @@ def _rank(power: Factor) -> tuple[int, int, str]:
     if isinstance(base, int):
         return 0, 0, ""
     name = str(base)
-    return 3 if name == SHIFT else 1, 2 * isinstance(base, Radical) + name[0].isupper(), name
+    return 3 if name == SHIFT else 1, 2 * is_root(name) + name[0].isupper(), name
 
 
 def _monomial(number: int, powers: Iterable[tuple[str, int]]) -> Term:
     above = [Factor(abs(number))] if abs(number) != 1 else []
     exponents = dict(powers)
-    for power in [n for n, exponent in exponents.items() if isinstance(n, Geometric) and exponent == 1]:
+    for power in [n for n, exponent in exponents.items() if is_geometric(n) and exponent == 1]:
         # βᵏ·β is written βᵏ⁺¹.
-        if (base := power.base.name) and exponents.get(base):
-            exponents[Applied("**", power.base, K + exponents.pop(base))] = exponents.pop(power)
+        if (base := operand_of(power).name) and exponents.get(base):
+            exponents[application_name("**", operand_of(power), K + exponents.pop(base))] = exponents.pop(
+                power
+            )
     for name, exponent in exponents.items():
-        if isinstance(name, Radical) and exponent > 1 and name.of_symbol:
-            above.append(Factor(name.of_symbol, exponent // 2))
+        if is_root(name) and exponent > 1 and (parameter := rooted_parameter(name)):
+            above.append(Factor(parameter, exponent // 2))
             exponent %= 2
         if exponent:
             above.append(Factor(name, exponent))

@@ -21,7 +21,7 @@ Summands = Sequence[tuple[Formula, Coefficient]]
 
 def _term(label: Formula, value: Coefficient) -> Term:
     node = arranged_operator(value, identity=False)
-    return node._replace(operators=(*node.operators, Factor(label.text)))
+    return node._replace(operators=(*node.operators, Factor(label)))
 
 
 def negative(value: Coefficient) -> bool:
@@ -103,8 +103,7 @@ def combination(
     if len(terms) == 1 and terms[0][1].scalar == 1:
         return terms[0][0]
     node = _combined(terms, transposed, whole)
-    printer = Printer({**spelling, **{label.text: label.tex for label, _ in terms}})
-    return Formula(printer.tex(node), text(node))
+    return Formula(Printer(spelling).tex(node), text(node))
 
 
 def applied(function: str, argument: str) -> str:

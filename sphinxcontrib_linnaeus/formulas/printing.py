@@ -6,9 +6,20 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from ..algebra.roots import Radical
-from ..algebra.sequences import COUNTER, Applied, Element, Geometric, K, inside, varies
+from ..algebra.sequences import varies
+from ..algebra.symbols import (
+    COUNTER,
+    K,
+    arguments_of,
+    definition,
+    is_application,
+    is_element,
+    is_geometric,
+    is_root,
+    operand_of,
+)
 from ..notation.names import tex_of
+from ..results.source import Formula
 from ..systems.schedules import element_tex
 from .expressions import NOUGHT, Bracket, Factor, Term, Transpose, arranged, lone_sum
 
@@ -39,13 +50,13 @@ def _text_sum(terms: tuple[Term, ...]) -> str:
 
 
 def _text_name(name: int | str) -> str:
-    if isinstance(name, int) or not (varies(name) or inside(name)) or isinstance(name, Element):
+    if isinstance(name, int) or not (varies(name) or arguments_of(name)) or is_element(name):
         return str(name)
-    parts = [text(arranged(part)) for part in inside(name)]
-    if isinstance(name, Radical):
+    parts = [text(arranged(part)) for part in arguments_of(name)]
+    if is_root(name):
         return f"sqrt({parts[0]})"
-    if isinstance(name, Applied) and name.head != "**":
-        return f"{name.head}({', '.join(parts)})"
+    if is_application(name) and definition(name).head != "**":
+        return f"{definition(name).head}({', '.join(parts)})"
     if not parts:
         return "k"
     base, exponent = (part if part.replace("_", "").isalnum() else f"({part})" for part in (*parts, "k")[:2])
@@ -56,6 +67,8 @@ def _text_power(power: Factor) -> str:
     base = power.base
     if isinstance(base, Bracket):
         inner = f"({_text_sum(base.terms)})"
+    elif isinstance(base, Formula):
+        inner = base.text
     else:
         inner = f"{base.name}.T" if isinstance(base, Transpose) else _text_name(base)
     return inner if power.exponent == 1 else f"{inner}**{power.exponent}"
@@ -94,21 +107,23 @@ class Printer:
         self.spelling = spelling
         self.named: dict[Bracket, str] = {}
 
-    def name(self, name: str) -> str:
-        if isinstance(name, Element):
+    def name(self, name: str | Formula) -> str:
+        if isinstance(name, Formula):
+            return name.tex
+        if is_element(name):
             return element_tex(name, self.spelling)
         if name in self.spelling:
             return self.spelling[name]
-        if isinstance(name, Geometric | Applied):
-            parts = [self.tex(arranged(part)) for part in (*inside(name), K)]
-            if isinstance(name, Applied) and name.head != "**":
-                return rf"\operatorname{{{name.head}}}({', '.join(parts[:-1])})"
-            bare = inside(name)[0].name or (inside(name)[0].number or 0).denominator == 1 < (
-                inside(name)[0].number or 0
+        if is_geometric(name) or is_application(name):
+            parts = [self.tex(arranged(part)) for part in (*arguments_of(name), K)]
+            if is_application(name) and definition(name).head != "**":
+                return rf"\operatorname{{{definition(name).head}}}({', '.join(parts[:-1])})"
+            bare = arguments_of(name)[0].name or (arguments_of(name)[0].number or 0).denominator == 1 < (
+                arguments_of(name)[0].number or 0
             )
             return raised(parts[0], parts[1]) if bare else rf"\left({parts[0]}\right)^{{{parts[1]}}}"
-        if isinstance(name, Radical):
-            return rf"\sqrt{{{self.tex(arranged(name.radicand))}}}"
+        if is_root(name):
+            return rf"\sqrt{{{self.tex(arranged(operand_of(name)))}}}"
         return "k" if name == COUNTER else tex_of(name)
 
     def tex(self, node: Term) -> str:

@@ -8,7 +8,8 @@ from ..algebra.coefficient import Coefficient
 from ..algebra.operators import lifted, spaces
 from ..algebra.scalar import SHIFT, ZERO, Scalar, powers_of
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import COUNTER, Element, elements_in, rewritten
+from ..algebra.sequences import elements_in, rewritten
+from ..algebra.symbols import COUNTER, is_element, offset_of, sequence_of
 from ..results.analysis import Matrix
 from ..results.source import Formula
 from ..systems.schedules import element_tex
@@ -73,7 +74,7 @@ def roots_formula(factor: Scalar, scheme: Scheme) -> Formula | None:
 
 def absolute_formula(value: Scalar, tex: Mapping[str, str]) -> Formula:
     """Of a value in one iteration, where the offset of an element is its index."""
-    names = {name: f"{name.sequence}[{name.offset}]" for name in elements_in([value])}
+    names = {name: f"{sequence_of(name)}[{offset_of(name)}]" for name in elements_in([value])}
     spelling = {new: element_tex(name, {**tex, COUNTER: ""}) for name, new in names.items()}
-    plain = rewritten(value, lambda name: Scalar.symbol(names[name]) if isinstance(name, Element) else None)
+    plain = rewritten(value, lambda name: Scalar.symbol(names[name]) if is_element(name) else None)
     return scalar_formula(plain, {**tex, **spelling})

@@ -50,7 +50,7 @@ def _is_unreserved(link: Link) -> bool:
     named = {name for setting in link.constants for name in setting.uses}
     moved = any(setting.name.text in named and not setting.idle for setting in link.constants)
     relabelled = any(r.function == r.name.text and not (r.starred or r.indicator) for r in link.renamed)
-    return link.attributes and "constants" not in link.caveats and not (moved or relabelled or link.functions)
+    return link.can_name and "constants" not in link.caveats and not (moved or relabelled or link.functions)
 
 
 def known_as_fault(site: Site, algorithm: Card) -> str | None:

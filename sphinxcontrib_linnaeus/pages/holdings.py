@@ -14,7 +14,7 @@ from .roster import Card
 from .site import Site
 
 #: The files in the box's archive, beside the package.
-HOLDINGS, SHELF, LOCALES = "holdings.pickle", "shelf.pickle", "locales"
+HOLDINGS, KNOWLEDGE, LOCALES = "holdings.pickle", "knowledge.json", "locales"
 
 
 class Holding(NamedTuple):

@@ -1,4 +1,5 @@
-"""Whether one algorithm is another. In: schemes, as name-free forms. Out: witnesses and families.
+"""Whether one algorithm is another. In: prepared schemes. Out: proofs, and families.
 
-A pair is filtered and aligned in `matching`, solved in `solving`, and confirmed in `verify`.
+A scheme becomes a `System`. The `Index` picks the targets that its fingerprint allows. For each, the
+`Matcher` aligns the calls, solves for the settings and verifies them, and `conditions` completes the witness.
 """

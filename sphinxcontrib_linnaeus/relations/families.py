@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from .graph import Graph, Vertex
-from .search import Verdict
+from .fingerprint import Fingerprint
+from .graph import Verdict
 
 
 class Arc(NamedTuple):
@@ -34,28 +34,32 @@ class Order:
 
     def __init__(
         self,
-        graph: Graph,
-        nodes: Sequence[Vertex],
-        repeated: Mapping[str, Sequence[Vertex]],
+        nodes: Sequence[Fingerprint],
+        rows: Mapping[str, Mapping[str, Verdict]],
+        repeated: Mapping[str, Sequence[str]],
         instances: Mapping[str, Sequence[Arc]],
     ) -> None:
-        self._graph = graph
+        self._rows = rows
         self._nodes = {node.key: node for node in nodes}
         self._rank = {node.key: rank for rank, node in enumerate(nodes)}
-        formal = {key: self._row(key, "formal") for key in self._rank}
-        natural = {key: self._row(key, "holds") for key in self._rank}
+        formal = {key: self.row(key, "formal") for key in self._rank}
+        natural = {key: self.row(key, "holds") for key in self._rank}
         # An equivalence that is formal one way is formal.
         self._holds = {a: {b: None for b in row if a not in formal[b]} for a, row in natural.items()}
         self._formal = {a: formal[a] | {b: None for b in row if a in formal[b]} for a, row in natural.items()}
-        #: For each form, the first form of its family.
+        #: For each system, the first of its family.
         self.family: dict[str, str] = {}
         for key in self._rank:
             heads = (other for other in self._holds[key] if self.family.get(other) == other)
             self.family[key] = next((head for head in heads if key in self._holds[head]), key)
         self._above = {head: self._families(self._holds[head]) - {head} for head in set(self.family.values())}
         #: In the order of their sources, then of their targets. Equivalences go both ways.
-        self.arrows = [arrow for key in self._rank for arrow in self._arrows(key, repeated.get(key, ()))]
-        self.arrows += self._nearest_instances(instances)
+        self.arrows = [arrow for key in self._rank for arrow in self._arrows(key)]
+        self.arrows += (
+            arrow for key, shorter in repeated.items() for arrow in self._repetitions(key, shorter)
+        )
+        self.arrows.sort(key=lambda arrow: self._rank[arrow.source])
+        self.arrows += list(self._nearest_instances(instances))
 
     def _nearest_instances(self, instances: Mapping[str, Sequence[Arc]]) -> Iterator[Arc]:
         """None to a family that is wider than another of which the source is a case or an instance."""
@@ -83,8 +87,9 @@ class Order:
             smallest = {head for head in lowest if via is None or self._nodes[head].size == least}
             yield from (arc for arc in own if self.family[arc.target] in smallest)
 
-    def _row(self, key: str, wanted: Verdict) -> dict[str, None]:
-        found = self._graph.row(key, wanted, self._rank)
+    def row(self, key: str, wanted: Verdict) -> dict[str, None]:
+        """Return the systems with which that one has this verdict, in their order."""
+        found = (other for other, verdict in self._rows[key].items() if verdict == wanted)
         return dict.fromkeys(sorted(found, key=self._rank.__getitem__))
 
     def _families(self, keys: Iterable[str]) -> set[str]:
@@ -97,42 +102,36 @@ class Order:
             covered.update(upper for upper in self._above[lower] if lower not in self._above[upper])
         return families - covered
 
-    def _arrows(self, key: str, repeated: Sequence[Vertex]) -> Iterable[Arc]:
+    def _arrows(self, key: str) -> Iterator[Arc]:
         equivalent = {other for other in self._holds[key] if key in self._holds[other]}
-        general = [other for other in self._holds[key] if other not in equivalent]
-        above = self._families(general)
+        above = self._families(other for other in self._holds[key] if other not in equivalent)
         nearest = self._lowest(above)
         for other in self._holds[key]:
             if other in equivalent:
                 yield Arc(key, other, "equivalent", True)
             else:
                 yield Arc(key, other, "special-case", self.family[other] in nearest)
-        if conditional := self._row(key, "conditional"):
+        if conditional := self.row(key, "conditional"):
             nearest = self._lowest(self._families(conditional), above)
             yield from (
                 Arc(key, other, "conditional", self.family[other] in nearest) for other in conditional
             )
-        if varied := self._row(key, "varied"):
+        if varied := self.row(key, "varied"):
             nearest = self._lowest(self._families(varied), above)
             for other in varied:
-                back = self._graph.verdicts.found.get(other, {}).get(key)
-                yield Arc(
-                    key,
-                    other,
-                    "special-case",
-                    self.family[other] in nearest,
-                    None,
-                    back in ("holds", "varied"),
-                )
+                mutual = self._rows[other].get(key) in ("holds", "varied")
+                yield Arc(key, other, "special-case", self.family[other] in nearest, shadowed=mutual)
         for other in self._formal[key]:
             yield Arc(key, other, "equivalent" if key in self._formal[other] else "special-case", False)
-        yield from (Arc(key, other, "conditional", False) for other in self._row(key, "formal-conditional"))
+        yield from (Arc(key, other, "conditional", False) for other in self.row(key, "formal-conditional"))
+
+    def _repetitions(self, key: str, repeated: Sequence[str]) -> Iterator[Arc]:
         listed = set()
         for shorter in repeated:
-            natural = self._row(shorter.key, "holds")
-            targets = natural or self._row(shorter.key, "formal")
+            natural = self.row(shorter, "holds")
+            targets = natural or self.row(shorter, "formal")
             nearest = self._lowest(self._families(targets))
             for other in targets:
                 if self.family[other] in nearest and other not in listed:
                     listed.add(other)
-                    yield Arc(key, other, "repetition", bool(natural), shorter.key)
+                    yield Arc(key, other, "repetition", bool(natural), shorter)

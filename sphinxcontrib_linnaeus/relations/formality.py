@@ -2,66 +2,83 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Iterable
 
-from ..algebra.coefficient import Letter
-from ..algebra.scheme import Scheme
+from ..algebra.coefficient import Coefficient
+from ..algebra.operators import sign
+from ..algebra.symbols import element_name
 from ..results.links import Formality
-from ..systems.fixed_points import consensus
-from ..systems.signals import letters
-from .form import Form
-from .matching.parameters import in_range
-from .matching.substitutions import Choice, commuted
-from .symbols import numbered
-from .witness import Witness
+from .align.operators import Choice, commuted
+from .model import numbered
+from .system import System
+from .witness import Witness, transformed_target
 
 
-class Usage:
-    """What an algorithm does with its operators."""
-
-    def __init__(self, scheme: Scheme) -> None:
-        self._scheme = scheme
-
-    @cached_property
-    def _letters(self) -> set[Letter]:
-        return letters(self._scheme)
-
-    def inverts(self, position: int) -> bool:
-        return any(x.inverted and x.name == self._scheme.operators[position] for x in self._letters)
-
-    @cached_property
-    def constrains(self) -> bool:
-        """Whether several operators have adjoints, as in Ax + By = c, where B = -I is usual."""
-        return len({x.name for x in self._letters if x.transposed}) > 1
-
-    @cached_property
-    def mixes(self) -> bool:
-        """Whether its operators act as those of a network do."""
-        return bool(consensus(self._scheme))
+def formality(source: System, target: System, witness: Witness) -> Formality | None:
+    """Return why a witness is formal, apart from the ranges, which its solver has looked at."""
+    # With one function, an operator couples nothing, and an assumption about it only hides a rescaling.
+    idle_assumption = witness.squared is not None and len(source.functions) == 1
+    if idle_assumption or misuses_operators(source, target, witness.choices):
+        return "operator"
+    return "stopped" if _stops_a_state(source, target, witness) else None
 
 
-def misuses(source: Usage, target: Usage, choices: Iterable[Choice]) -> bool:
-    """Whether an operator is negated or inverted where no textbook would, or a network is made of none."""
+def misuses_operators(source: System, target: System, choices: Iterable[Choice]) -> bool:
+    """Tell whether an operator is negated or inverted where no textbook would, or a network is made of none."""
     for position, choice in enumerate(choices):
-        if choice.negates and not target.constrains:
+        # Several operators with adjoints make a constraint such as Ax + By = c, where B = -I is usual.
+        if choice.negates and len(target.transposed) < 2:
             return True
         if choice.of is not None:
-            if choice.inverts and not (source.inverts(choice.of) or target.inverts(position)):
+            if choice.inverts and not (_inverts(source, choice.of) or _inverts(target, position)):
                 return True
-            if target.mixes and not source.mixes:
+            if target.is_networked and not source.is_networked:
                 return True
     return False
 
 
-def formality(source: Form, target: Form, usages: Sequence[Usage], witness: Witness) -> Formality | None:
-    choices = [choice for choice, _ in witness.operators]
-    # With one function, an operator couples nothing, and a condition on it only hides a rescaling.
-    if misuses(usages[0], usages[1], choices) or (witness.squared is not None and len(source.functions) == 1):
-        return "operator"
-    if target.stopping:
-        values = [*map(commuted, choices), *witness.settings.scalars]
+def _inverts(system: System, position: int) -> bool:
+    return any(letter.inverted and letter.name == system.symbols[position] for letter in system.letters)
+
+
+def _stops_a_state(source: System, target: System, witness: Witness) -> bool:
+    """Tell whether the settings turn an update into x[k+1] = x[k]."""
+    if witness.mode == "frozen":
+        values = [*map(commuted, witness.choices), *witness.settings.values.values()]
         settings = dict(zip(numbered("a", len(values)), values, strict=True))
-        if not all(value.substitute(settings) for value in target.stopping):
-            return "stopped"
-    return None if in_range(source, target, witness.settings.scalars) else "range"
+        return not all(value.substitute(settings) for value in target.stopping)
+    if not (target.stopping or target.moving):
+        return False
+    before, after = target.as_target(witness.mode).scheme, transformed_target(source, target, witness)
+    return any(
+        len(new.terms) == 2 < len(old.terms)
+        and len({signal.name for signal in new.terms}) == 1
+        and not sum(new.terms.values(), Coefficient())
+        for old, new in zip(before.equations, after.equations, strict=True)
+    )
+
+
+def instance_formality(source: System, target: System, witness: Witness) -> Formality | None:
+    """No teacher negates an envelope, calls a computed step anchored without an anchor, or splits a matrix
+    anew.
+    """
+    mine, theirs = source.scheme, target.scheme
+    summands = (summand for meaning in mine.meanings.values() for summand in meaning)
+    unanchored = mine.computed and theirs.constants and not (theirs.operators or mine.constants)
+    if unanchored or any(each.shape == "envelope" and sign(each.weight) < 0 for each in summands):
+        return "range"
+    return "operator" if splits_anew(source, target, witness) else None
+
+
+def splits_anew(source: System, target: System, witness: Witness) -> bool:
+    """Tell whether a part of the target's matrix is set to an expression, as the D of D + L + U to D + L."""
+    matrices = (summand.operator for meaning in target.scheme.meanings.values() for summand in meaning)
+    parts = {letter.name for matrix in matrices if len(matrix.terms) > 1 for letter in matrix.letters()}
+    if not parts:
+        return False
+    mine, theirs = source.as_source(witness.mode), target.as_target(witness.mode)
+    own = [symbol for symbol in mine.operators if mine.names[symbol] not in source.scheme.lumped]
+    plain = [Coefficient.operator(name) for symbol in own for name in (symbol, element_name(symbol))]
+    return any(
+        theirs.names[b] in parts and value not in plain for b, value in witness.settings.operators.items()
+    )

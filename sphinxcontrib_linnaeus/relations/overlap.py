@@ -2,87 +2,81 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, product
 from typing import NamedTuple
 
+from ..algebra.budget import OutOfSteps, StepBudget
 from ..algebra.coefficient import IDENTITY
 from ..algebra.scalar import Scalar, moved
+from ..algebra.solver import Branch
 from ..results.source import Refusal
 from ..systems.transform import substitute, vanish
-from .form import Form, form_of, function_names
-from .matching.conjugation import Target, View
-from .matching.equations import Equations
-from .matching.parameters import Assignment, admissible, excluded
-from .matching.shifts import Alignment, Seat, signs_for
-from .matching.substitutions import TO_IDENTITY, Choice
-from .solving.budget import Allowance, Exhausted
-from .solving.solver import Branch
-from .verify import Trial
-from .witness import Witness, couplings
+from .align.calls import Alignment, assign_calls
+from .align.operators import TO_IDENTITY, Choice
+from .align.variants import Target, Variant
+from .model import function_names
+from .solve.equations import Equations
+from .solve.parameters import admissible, excluded
+from .subspaces import SubspaceTest
+from .system import System, system_of
+from .witness import Settings, Witness, draft_witness
 
 
 class Meeting(NamedTuple):
     """The source, less its vanishing functions and perhaps its operators, meets the target on one branch."""
 
-    source: Form
+    source: System
     vanishing: tuple[str, ...]
     #: The values of the source's scalar symbols; one that stays free is itself.
-    scalars: tuple[Scalar, ...]
+    values: Mapping[str, Scalar]
     witness: Witness
 
 
-def meetings(source: Form, target: Target) -> list[Meeting]:
+def meetings(source: System, target: Target) -> list[Meeting]:
     """The branches of the plainest alignment that has any, with as few functions set to zero as can be.
 
     The source's operators stay general or all become I, so give the side with fewer of them as the source.
     Shifts of one iteration are tried, but no conjugation. What is found within the budget is returned.
     """
-    budget = Allowance()
-    with suppress(Exhausted):
-        for form, gone in _narrowings(source):
+    budget = StepBudget()
+    with suppress(OutOfSteps):
+        for system, gone in _narrowings(source):
             budget.spend(100)
-            for view in target.views(form.signature)[0]:
-                for alignment in () if view.conjugated else _alignments(form, view, budget):
-                    if found := list(_meet(form, gone, alignment, budget)):
+            for variant in target.variants(system.signature)[0]:
+                for alignment in () if variant.conjugated else _alignments(system, variant, budget):
+                    if found := list(_meet(system, gone, alignment, budget)):
                         return found
     return []
 
 
-def _narrowings(source: Form) -> Iterator[tuple[Form, tuple[str, ...]]]:
-    names, operators = function_names(source.scheme), source.scheme.operators
+def _narrowings(source: System) -> Iterator[tuple[System, tuple[str, ...]]]:
+    names, operators = function_names(source.scheme), source.frozen.operators
     for gone in (gone for count in range(len(names)) for gone in combinations(names, count)):
         for identities in dict.fromkeys([(), operators]):
             with suppress(Refusal, ZeroDivisionError):
                 scheme = substitute(source.scheme, {}, dict.fromkeys(identities, IDENTITY))
                 # A call that is dropped still may not have its step zeroed.
-                whole, form = form_of(scheme), form_of(vanish(scheme, gone))
-                yield replace(form, nonzero=whole.nonzero, positive=whole.positive), gone
+                whole, system = system_of(scheme), system_of(vanish(scheme, gone))
+                yield replace(system, nonzero=whole.nonzero, positive=whole.positive), gone
 
 
-def seatings(form: Form, view: View, seats: dict[int, Seat]) -> Iterator[tuple[Seat, ...]]:
-    call = len(seats)
-    if call == len(view.ports):
-        yield tuple(seats.values())
-        return
-    for row in sorted(range(len(view.ports)), key=lambda row: row != call):
-        for sign in signs_for(form, view, seats, call, row):
-            yield from seatings(form, view, seats | {call: Seat(row, sign, 0)})
-
-
-def _alignments(form: Form, view: View, budget: Allowance) -> Iterator[Alignment]:
-    choices = [*(Choice("kept", i) for i in range(form.operators)), TO_IDENTITY]
-    for operators in product(choices, repeat=len(view.operators)):
-        for seats in seatings(form, view, {}):
+def _alignments(system: System, variant: Variant, budget: StepBudget) -> Iterator[Alignment]:
+    choices = [*(Choice("kept", i) for i in range(system.operators)), TO_IDENTITY]
+    for operators in product(choices, repeat=len(variant.operators)):
+        for assignments in assign_calls(system, variant):
             budget.spend(20)
-            equations = Equations(form, Alignment(view, seats, operators), budget, both=True)
+            equations = Equations(system, Alignment(variant, assignments, operators), budget, both=True)
             if next(equations.branches(diagonal_only=True), None) is not None:
-                for delays in product((0, 1, -1), repeat=len(seats) - 1):
+                for delays in product((0, 1, -1), repeat=len(assignments) - 1):
                     budget.spend(20)
-                    delayed = (seat._replace(delay=d) for seat, d in zip(seats, (0, *delays), strict=True))
-                    yield Alignment(view, tuple(delayed), operators)
+                    delayed = (
+                        assignment._replace(delay=d)
+                        for assignment, d in zip(assignments, (0, *delays), strict=True)
+                    )
+                    yield Alignment(variant, tuple(delayed), operators)
 
 
 def _uses_every_call(equations: Equations, branch: Branch) -> bool:
@@ -90,23 +84,21 @@ def _uses_every_call(equations: Equations, branch: Branch) -> bool:
     return all(any(branch.reduce(moved(e.numerator, equations.ring)) for e in column) for column in columns)
 
 
-def _meet(form: Form, gone: tuple[str, ...], alignment: Alignment, budget: Allowance) -> Iterator[Meeting]:
-    equations, (view, seats, *_) = Equations(form, alignment, budget, both=True), alignment
-    target = view.target.form
+def _meet(
+    system: System, gone: tuple[str, ...], alignment: Alignment, budget: StepBudget
+) -> Iterator[Meeting]:
+    equations, target = Equations(system, alignment, budget, both=True), alignment.variant.target.system
+    draft = draft_witness(system, alignment, "frozen")
+    lifts = (choice.lifts(system.as_source().operators)[0] for choice in draft.choices)
+    operators = dict(zip(target.as_target().operators, lifts, strict=True))
     for branch in equations.branches():
         if branch.residue or not _uses_every_call(equations, branch) or not admissible(equations, branch):
             continue
-        mine, theirs, factors = (
-            equations.values(branch, part)
-            for part in (equations.source_scalars, equations.scalars, equations.factors)
+        mine, theirs = (
+            equations.by_name(branch, part) for part in (equations.source_scalars, equations.scalars)
         )
-        witness = Witness(
-            view.vanishing,
-            (),
-            tuple({target.ports[view.ports[seat.row]].function: None for seat in seats if seat.sign < 0}),
-            couplings(form, target, [view.ports[seat.row] for seat in seats], [seat.delay for seat in seats]),
-            tuple((choice, 0) for choice in equations.operators),
-            Assignment(theirs, factors, excluded(equations, branch, (*mine, *theirs))),
-        )
-        if not form.operators or Trial(form, target, witness, mine).holds("square"):
-            yield Meeting(form, gone, mine, witness)
+        nonzero = excluded(equations, branch, [*mine.values(), *theirs.values()])
+        settings = Settings(theirs, operators, equations.values(branch, equations.factors), nonzero)
+        witness = draft._replace(settings=settings)
+        if not system.operators or SubspaceTest(system, target, witness, mine).holds("square"):
+            yield Meeting(system, gone, mine, witness)

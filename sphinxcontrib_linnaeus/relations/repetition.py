@@ -1,4 +1,4 @@
-"""Repetition (Proposition 8.2): the forms that a form repeats, found from its symmetries.
+"""Repetition (Proposition 8.2): the forms that a system repeats, found from its symmetries.
 
 An algorithm is n iterations of another exactly when handing each call's part to a successor, one step
 of that other algorithm later, leaves its transfer function as it is.
@@ -12,20 +12,20 @@ from itertools import islice
 from math import gcd
 
 from ..algebra.scalar import ZERO, Scalar, variables
-from .form import Form
+from .system import System
 
 #: Symmetries to look at for one count. There is more than one only where calls can be exchanged.
 _SYMMETRIES = 6
 
 
-def repeated_forms(form: Form) -> list[Form]:
+def repeated_systems(system: System) -> list[System]:
     """For every count above one."""
-    most = gcd(*form.signature) if form.plain and not form.scheme.meanings else 1
-    found: dict[str, Form] = {}
+    most = gcd(*system.signature) if system.is_plain and not system.scheme.meanings else 1
+    found: dict[str, System] = {}
     for count in range(2, most + 1):
         if most % count == 0:
-            for orbits in islice(_Symmetries(form, count).orbits({}, {}), _SYMMETRIES):
-                shorter = _shortened(form, orbits)
+            for orbits in islice(_Symmetries(system, count).orbits({}, {}), _SYMMETRIES):
+                shorter = _shortened(system, orbits)
                 found.setdefault(repr((shorter.transfer, shorter.ports)), shorter)
     return list(found.values())
 
@@ -43,9 +43,9 @@ Orbits = tuple[tuple[tuple[int, int], ...], ...]
 
 
 class _Symmetries:
-    def __init__(self, form: Form, count: int) -> None:
-        self.ports, self.count = form.ports, count
-        self.cells = [[_without_delay(entry) for entry in row] for row in form.transfer]
+    def __init__(self, system: System, count: int) -> None:
+        self.ports, self.count = system.ports, count
+        self.entries = [[_without_delay(entry) for entry in row] for row in system.transfer]
         self.tries = 20_000
 
     def orbits(self, successors: dict[int, int], lags: dict[int, int]) -> Iterator[Orbits]:
@@ -56,7 +56,7 @@ class _Symmetries:
             if (found := self._timed(successors, lags)) is not None:
                 yield found
             return
-        joined = (c for c in left if any(self.cells[c][d][0] or self.cells[d][c][0] for d in successors))
+        joined = (c for c in left if any(self.entries[c][d][0] or self.entries[d][c][0] for d in successors))
         call = next(joined, left[0])
         for after in (*calls[call + 1 :], *calls[:call]):
             self.tries -= 1
@@ -65,13 +65,13 @@ class _Symmetries:
                     yield from self.orbits(successors | {call: after}, lags | {call: lag})
 
     def _lags(self, call: int, after: int, successors: dict[int, int], lags: dict[int, int]) -> list[int]:
-        cells, wanted = self.cells, set()
-        if cells[call][call] != cells[after][after]:
+        entries, wanted = self.entries, set()
+        if entries[call][call] != entries[after][after]:
             return []
         for other, next_other in successors.items():
             for way, old, new in (
-                (1, cells[call][other], cells[after][next_other]),
-                (-1, cells[other][call], cells[next_other][after]),
+                (1, entries[call][other], entries[after][next_other]),
+                (-1, entries[other][call], entries[next_other][after]),
             ):
                 if old[0] != new[0]:
                     return []
@@ -102,9 +102,9 @@ class _Symmetries:
         return tuple(found)
 
 
-def _shortened(form: Form, orbits: Orbits) -> Form:
+def _shortened(system: System, orbits: Orbits) -> System:
     """Interleave the responses to one call of each orbit."""
-    context = form.transfer[0][0].numerator.context()
+    context = system.transfer[0][0].numerator.context()
     z = Scalar(variables(context)[-1])
     stretch = [1] * (context.nvars() - 1) + [len(orbits[0])]
 
@@ -113,11 +113,11 @@ def _shortened(form: Form, orbits: Orbits) -> Form:
 
     transfer = tuple(
         tuple(
-            sum((stretched(form.transfer[call][first]) * z**-time for call, time in orbit), ZERO)
+            sum((stretched(system.transfer[call][first]) * z**-time for call, time in orbit), ZERO)
             for (first, _), *_ in orbits
         )
         for orbit in orbits
     )
     return replace(
-        form, transfer=transfer, ports=tuple(form.ports[orbit[0][0]] for orbit in orbits), orbits=orbits
+        system, transfer=transfer, ports=tuple(system.ports[orbit[0][0]] for orbit in orbits), orbits=orbits
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..algebra.roots import Radical, folded
+from ..algebra.roots import folded
 from ..algebra.scalar import ZERO, Scalar, powers_of
 
 
@@ -20,7 +20,7 @@ class Roots:
     #: The roots that replace none, such as sqrt(2), with their radicands in the generators.
     bound: Mapping[str, Scalar]
     #: Every root, inner ones first, with its radicand as typed.
-    radicands: Mapping[Radical, Scalar]
+    radicands: Mapping[str, Scalar]
 
     def fold(self, value: Scalar) -> Scalar:
         """Write even powers of roots as their radicands."""
@@ -30,7 +30,7 @@ class Roots:
         return value
 
 
-def uniformised(parameters: Sequence[str], radicands: Mapping[Radical, Scalar]) -> Roots:
+def uniformise(parameters: Sequence[str], radicands: Mapping[str, Scalar]) -> Roots:
     """Let each root replace a parameter in which its radicand has degree one, where there is one."""
     generators = list(parameters)
     eliminated: dict[str, Scalar] = {}

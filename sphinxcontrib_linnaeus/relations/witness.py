@@ -1,18 +1,28 @@
-"""Why a source is a target: the six steps that turn one transfer function into the other."""
+"""Why a source is a target: the steps that turn the one into the other, and what they need."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import Scalar
-from ..algebra.sequences import assigned, later
+from ..algebra.scheme import Scheme
+from ..algebra.sequences import assigned, later, postponed
+from ..algebra.symbols import offset_of, sequence_of
+from ..results.comparison import StepKind
 from ..results.links import Formality
-from .form import Form
-from .matching.parameters import Assignment
-from .matching.substitutions import Choice
-from .symbols import numbered
+from ..systems import transform
+from ..systems.editing import is_fixed
+from ..systems.schedules import changed
+from ..systems.signals import letters
+from .align.calls import Alignment
+from .align.operators import TO_IDENTITY, Choice
+from .model import Mode, function_names
+from .system import System
+
+Shape = Literal["square", "wide", "tall"]
 
 
 class Coupling(NamedTuple):
@@ -25,64 +35,12 @@ class Coupling(NamedTuple):
     delay: int
 
 
-class Timing(NamedTuple):
-    """The settings where a coefficient varies, in the symbols of the two motions."""
-
-    #: The target's constants and sequences, in the source's iteration k.
-    values: Mapping[str, Scalar]
-    operators: Mapping[str, Coefficient]
-    #: The positive factor of each projection of the source.
-    factors: tuple[Scalar, ...]
-    #: Whether the target's constants were free to vary.
-    loose: bool = False
-    origin: int = 0
-    #: The values that the source's recurrences must start with, where its author gives none.
-    asked: Mapping[Scalar, Scalar] = {}
-    #: Whether every recurrence of the target is among `values`. One that the calls do not show is not.
-    whole: bool = True
-    #: By call of a source that has fixed maps: the target's argument and value, as multiples of its own.
-    gains: Mapping[int, tuple[Scalar, Scalar]] = {}
-
-    def in_source(self, value: Scalar) -> Scalar:
-        """What a scalar of the target is in the source's iteration k."""
-        return assigned(
-            later(value, self.origin), {n: later(v, -self.origin) for n, v in self.values.items()}
-        )
-
-
-class Witness(NamedTuple):
-    """Free of names, so that it serves every pair of algorithms with the same two forms."""
-
-    vanishing: tuple[int, ...]
-    conjugated: tuple[int, ...]
-    reflected: tuple[int, ...]
-    couplings: tuple[Coupling, ...]
-    #: For each operator of the target: its choice, and which of that choice's lifts.
-    operators: tuple[tuple[Choice, int], ...]
-    settings: Assignment
-    #: The source operator K for which KKᵀ is taken to be d·I, or KᵀK if `tall`.
-    squared: int | None = None
-    tall: bool = False
-    formality: Formality | None = None
-    #: Where a coefficient varies, this stands in place of `settings`.
-    timing: Timing | None = None
-
-    @property
-    def delays(self) -> list[int]:
-        return [coupling.delay for coupling in self.couplings]
-
-    @property
-    def shifted(self) -> bool:
-        return any(self.delays)
-
-    def operator_values(self, source: Form) -> list[Coefficient]:
-        return [choice.lifts(source.symbols)[lift] for choice, lift in self.operators]
-
-
 def couplings(
-    source: Form, target: Form, ports: Sequence[int], delays: Sequence[int]
+    source: System, target: System, ports: Sequence[int], delays: Sequence[int]
 ) -> tuple[Coupling, ...]:
-    """Unroll the seats of two forms, one of which may be repeated by its scheme, with the fewest delays."""
+    """Unroll the assignments of two forms, one of which may be repeated by its scheme, with the fewest
+    delays.
+    """
     repeats = max(source.repeats, target.repeats)
     timed = []
     for mine, (theirs, delay) in enumerate(zip(ports, delays, strict=True)):
@@ -104,11 +62,143 @@ def couplings(
     return tuple(sorted(found))
 
 
-def parameter_values(target: Form, scalars: Sequence[Scalar]) -> dict[str, Scalar]:
-    """The values of the target's parameters and roots, by name, from those of its scalar symbols."""
-    values = dict(zip(target.symbols[target.operators :], scalars, strict=True))
-    return values | {name: value.substitute(values) for name, value in target.roots.eliminated.items()}
+class Settings(NamedTuple):
+    """Values for the symbols of the target's model, in those of the source's.
+
+    One that stays free is itself.
+    """
+
+    #: A sequence's value is that of its element in the source's iteration k.
+    values: Mapping[str, Scalar] = {}
+    operators: Mapping[str, Coefficient] = {}
+    #: The positive factor of each projection of the source.
+    factors: tuple[Scalar, ...] = ()
+    #: Irreducible polynomials that must not be zero, beyond those that the source itself needs.
+    excluded: tuple[Scalar, ...] = ()
+    #: Iteration k of the source is iteration k + origin of the target.
+    origin: int = 0
+    #: The values that the source's recurrences must start with, where its author gives none.
+    initial: Mapping[Scalar, Scalar] = {}
+    #: Whether every recurrence of the target is among `values`. One that the calls do not show is not.
+    whole: bool = True
+    #: By call of a source that has fixed maps: the target's argument and value, as multiples of its own.
+    gains: Mapping[int, tuple[Scalar, Scalar]] = {}
+
+    def evaluate(self, value: Scalar) -> Scalar:
+        """Return what a scalar of the target is in the source's iteration k."""
+        if not self.origin:
+            return assigned(value, self.values)
+        return assigned(
+            later(value, self.origin), {n: later(v, -self.origin) for n, v in self.values.items()}
+        )
 
 
-def author_names(source: Form) -> Mapping[str, str]:
-    return dict(zip(numbered("a", len(source.symbols)), source.symbols, strict=True))
+class Witness(NamedTuple):
+    """It has no names, so it serves every pair of algorithms that have the same two systems."""
+
+    mode: Mode
+    alignment: Alignment
+    reflected: tuple[int, ...]
+    couplings: tuple[Coupling, ...]
+    #: One for each operator of the target.
+    choices: tuple[Choice, ...]
+    #: The source operator K for which KKᵀ is taken to be d·I; or KᵀK, if the shape that was verified is tall.
+    squared: int | None = None
+    shape: Shape = "square"
+    settings: Settings = Settings()
+    formality: Formality | None = None
+
+    @property
+    def vanishing(self) -> tuple[int, ...]:
+        return self.alignment.variant.vanishing
+
+    @property
+    def conjugated(self) -> tuple[int, ...]:
+        return self.alignment.variant.conjugated
+
+    @property
+    def delays(self) -> list[int]:
+        return [coupling.delay for coupling in self.couplings]
+
+    @property
+    def shifted(self) -> bool:
+        return any(self.delays)
+
+
+def draft_witness(source: System, alignment: Alignment, mode: Mode) -> Witness:
+    """Return the part of a witness that an alignment fixes, which is all but its settings."""
+    variant, assignments = alignment.variant, alignment.assignments
+    target, ports = variant.target.system, [variant.ports[each.row] for each in assignments]
+    signs = {target.ports[port].function: each.sign for port, each in zip(ports, assignments, strict=True)}
+    # Reflecting every function changes nothing, so the smaller half is the one that is reflected.
+    minority = -1 if source.maps or sum(signs.values()) >= 0 else 1
+    chosen = dict(zip(variant.operators, alignment.operators, strict=True))
+    return Witness(
+        mode,
+        alignment,
+        tuple(sorted(function for function, sign in signs.items() if sign == minority)),
+        couplings(source, target, ports, [each.delay for each in assignments]),
+        tuple(chosen.get(i, TO_IDENTITY) for i in range(target.operators)),
+    )
+
+
+def apply_steps(
+    source: System, target: System, witness: Witness, shift: bool
+) -> Iterator[tuple[StepKind, Scheme]]:
+    """Yield the target's model after each step. From the step `set` on, it is in the source's symbols."""
+    scheme, settings = target.as_target(witness.mode).scheme, witness.settings
+    names, count = function_names(scheme), len(scheme.calls)
+    if source.repeats > 1:
+        yield "repeat", (scheme := transform.repeat(scheme, source.repeats))
+    gone = [names[f] for f in witness.vanishing]
+    staying = [n for n, call in enumerate(scheme.calls) if call.function not in gone]
+    order = [staying.index(c.target_copy * count + c.target_call) for c in witness.couplings]
+    if gone:
+        yield "vanish", (scheme := transform.vanish(scheme, gone))
+    operators = {
+        x.name: postponed(settings.operators[sequence_of(x.name)], offset_of(x.name)) for x in letters(scheme)
+    }
+    scheme = changed(scheme, settings.evaluate, operators)
+    yield "set", (scheme := replace(scheme, operators=source.as_source(witness.mode).operators))
+    if witness.conjugated:
+        yield "conjugate", (scheme := transform.conjugate(scheme, [names[f] for f in witness.conjugated]))
+    if witness.shifted and shift:
+        delays = dict(zip(order, witness.delays, strict=True))
+        yield "shift", (scheme := transform.shift(scheme, [delays[i] for i in range(len(order))]))
+    if witness.reflected:
+        scheme = transform.reflect(scheme, [names[f] for f in witness.reflected])
+    yield "rename", _rescale(source, _values_first(source, transform.reorder(scheme, order)), witness)
+
+
+def transformed_target(source: System, target: System, witness: Witness) -> Scheme:
+    """Return the target after all steps but the shift. Its calls are then the source's, by position."""
+    *_, (_, scheme) = apply_steps(source, target, witness, shift=False)
+    return scheme
+
+
+def _values_first(source: System, scheme: Scheme) -> Scheme:
+    """Keep the value of each fixed map with its first call, where the arguments have changed places."""
+    calls = list(scheme.calls)
+    for n, call in enumerate(scheme.calls):
+        has_value = is_fixed(call) and call.slot and call.value == call.slot.box
+        if has_value and (first := source.ports[n].box or 0) != n:
+            spare = calls[first].value
+            calls[first] = replace(calls[first], subgradient=call.value, value=call.value)
+            calls[n] = replace(call, subgradient=spare, value=spare)
+    return replace(scheme, calls=tuple(calls)) if source.maps else scheme
+
+
+def cone_factors(source: System, settings: Settings) -> dict[int, Scalar]:
+    """Return the factor of each projection, by its call in the source's scheme."""
+    cones = [orbit for orbit, port in zip(source.orbits, source.ports, strict=True) if port.cone]
+    return {call: factor for orbit, factor in zip(cones, settings.factors, strict=True) for call, _ in orbit}
+
+
+def _rescale(source: System, scheme: Scheme, witness: Witness) -> Scheme:
+    delays, factors = witness.delays, {}
+    for n, factor in cone_factors(source, witness.settings).items():
+        factors[scheme.calls[n].subgradient] = later(factor, -delays[n])
+    for n, gains in witness.settings.gains.items():
+        for name, gain in zip((scheme.calls[n].point, scheme.calls[n].subgradient), gains, strict=True):
+            factors[name] = 1 / later(gain, -delays[n])
+    return transform.rescale(scheme, factors) if factors else scheme

@@ -149,7 +149,7 @@ class Link(NamedTuple):
     computed: tuple[tuple[Formula, Formula], ...] = ()
 
     @property
-    def attributes(self) -> bool:
+    def can_name(self) -> bool:
         """Whether it can give a name, or bear out an author's assertion."""
         return not self.formality and not any(start.lasting for start in self.starts)
 

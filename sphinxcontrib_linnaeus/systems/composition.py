@@ -13,7 +13,7 @@ from ..algebra.scheme import Equation, Scheme, Signal
 from ..results.source import Refusal
 from .iteration import Iteration, as_written
 from .prepare import prepare
-from .realization import System, minimal, pruned
+from .realization import LinearSystem, minimal, pruned
 from .signals import Combination, collected, owners, signals_of
 
 #: For each cut: how many intermediate states are looked at, and how many are offered.
@@ -34,7 +34,7 @@ def _inner(scheme: Scheme) -> list[list[Equation]] | None:
     return inner
 
 
-def _half(scheme: Scheme, calls: range, inner: Sequence[list[Equation]], system: System) -> Scheme:
+def _half(scheme: Scheme, calls: range, inner: Sequence[list[Equation]], system: LinearSystem) -> Scheme:
     names = {state: f"_state{number}" for number, state in enumerate(system.updates)}
 
     def equation(left: Signal, form: Combination, defines: bool) -> Equation:
@@ -64,7 +64,7 @@ def _half(scheme: Scheme, calls: range, inner: Sequence[list[Equation]], system:
     )
 
 
-def _candidates(iteration: Iteration, system: System, cut: int) -> Iterator[dict[Signal, Combination]]:
+def _candidates(iteration: Iteration, system: LinearSystem, cut: int) -> Iterator[dict[Signal, Combination]]:
     """Intermediate states in which each component is natural.
 
     It is changed by only one half, or remembers the same component in both, or is changed by both and is
@@ -118,7 +118,7 @@ def _through(
     return [{tags.get(signal, signal): value for signal, value in form.items()} for form in forms]
 
 
-def _is_closed(system: System) -> bool:
+def _is_closed(system: LinearSystem) -> bool:
     """Whether the half changes every state that it reads, and at most copies the others."""
     read = pruned(system).updates
     copies = [{state: IDENTITY} for state in system.updates]
@@ -130,22 +130,22 @@ def _is_closed(system: System) -> bool:
     )
 
 
-def _hides_nothing(system: System, budget: Budget) -> bool:
+def _hides_nothing(system: LinearSystem, budget: Budget) -> bool:
     """A hidden mode would carry the other half's state past the calls, as in ADMM."""
     return len(minimal(system, budget).hidden.numerator) == 1
 
 
 def _halves(
-    iteration: Iteration, system: System, cut: int, budget: Budget
-) -> Iterator[tuple[System, System]]:
+    iteration: Iteration, system: LinearSystem, cut: int, budget: Budget
+) -> Iterator[tuple[LinearSystem, LinearSystem]]:
     before = {*system.updates, *system.inputs[:cut]}
     arguments = system.outputs[cut:]
     needed = [*arguments, *system.updates.values()]
     for middle in _candidates(iteration, system, cut):
-        first = System(middle, system.inputs[:cut], system.outputs[:cut], {})
+        first = LinearSystem(middle, system.inputs[:cut], system.outputs[:cut], {})
         if _is_closed(first) and (forms := _through(needed, middle, before, budget)):
             updates = dict(zip(middle, forms[len(arguments) :], strict=True))
-            second = System(updates, system.inputs[cut:], tuple(forms[: len(arguments)]), {})
+            second = LinearSystem(updates, system.inputs[cut:], tuple(forms[: len(arguments)]), {})
             if _is_closed(second) and _hides_nothing(first, budget) and _hides_nothing(second, budget):
                 yield first, second
 
@@ -157,7 +157,7 @@ def splits(scheme: Scheme) -> Iterator[tuple[Scheme, Scheme]]:
     if inner is None:
         return
     iteration = as_written(scheme)
-    system = pruned(System.of(iteration))
+    system = pruned(LinearSystem.of(iteration))
     budget = Budget(WORK // 8)
     for cut in range(1, count):
         if any(used >= cut for waits in iteration.waits[:cut] for used in waits):

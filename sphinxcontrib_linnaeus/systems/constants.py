@@ -25,8 +25,8 @@ _Basis = dict[str, dict[Word, Balance]]
 class Absorbed(NamedTuple):
     #: The target's constants in those of the source. One that is missing may be anything.
     values: Mapping[str, Balance]
-    #: The position of a call whose function takes up the rest, and whether as a linear term.
-    call: int | None = None
+    #: The target's function that takes up the rest, and whether as a linear term.
+    function: str | None = None
     tilted: bool = False
 
 
@@ -115,5 +115,5 @@ def absorbed(source: Scheme, target: Scheme) -> Absorbed | None:
             if tilted and source.calls[number].permits.of_set:
                 continue
             if (values := _solved(source, target, function, tilted)) is not None:
-                return Absorbed(values, number, tilted)
+                return Absorbed(values, function, tilted)
     return None

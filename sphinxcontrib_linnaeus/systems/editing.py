@@ -11,7 +11,8 @@ from ..algebra.coefficient import IDENTITY, Coefficient, Word
 from ..algebra.functions import Meaning, Summand
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
-from ..algebra.sequences import sequence_of, symbols_in
+from ..algebra.sequences import symbols_in
+from ..algebra.symbols import sequence_of
 from .signals import Combination, advanced, collected, letters, owners, signals_of
 
 K = TypeVar("K")

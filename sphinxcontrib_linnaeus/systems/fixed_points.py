@@ -10,7 +10,7 @@ from ..algebra.elimination import Budget, substituted
 from ..algebra.scalar import ONE, SHIFT, Scalar
 from ..algebra.scheme import Scheme
 from .iteration import as_written
-from .realization import System, pruned
+from .realization import LinearSystem, pruned
 from .signals import Combination, signals_of, transposed
 from .steady import Conditions, at_rest, conditions, conserved, start_of
 from .transfer import scalar_transfer
@@ -70,7 +70,7 @@ def _without_records(scheme: Scheme) -> Scheme:
 
 def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
     """`hidden` is the polynomial of the cancelled modes: a quantity is conserved only if 1 is among them."""
-    system = pruned(System.of(as_written(scheme)))
+    system = pruned(LinearSystem.of(as_written(scheme)))
     quantities = [] if hidden.substitute({SHIFT: ONE}) else conserved(system, budget)
     extra = [
         at_rest(form) | {start_of(state): -value for state, value in form.items()} for form in quantities

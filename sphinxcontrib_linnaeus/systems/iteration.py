@@ -8,12 +8,13 @@ from functools import cached_property
 
 from ..algebra.coefficient import IDENTITY
 from ..algebra.elimination import WORK, Budget, back_substituted, eliminate, substituted
+from ..algebra.memo import memoized
 from ..algebra.scalar import ZERO
 from ..algebra.scheme import Equation, Scheme, Signal
 from ..algebra.sequences import postponed
 from ..results.source import Problem, Refusal
 from .editing import boxes
-from .signals import Combination, Singular, advanced, leads_of, origin, ports, remembered, singular
+from .signals import Combination, Singular, advanced, leads_of, origin, ports, singular
 from .transfer import commuted_rows, degree, responses
 
 MAX_STATES = 256
@@ -178,12 +179,12 @@ def solve(scheme: Scheme, written: bool) -> Iteration:
     )
 
 
-@remembered
+@memoized
 def as_written(scheme: Scheme) -> Iteration:
     return solve(scheme, written=True)
 
 
-@remembered
+@memoized
 def in_subgradients(scheme: Scheme) -> Iteration:
     if all(call.value == call.subgradient for call in scheme.calls):
         return as_written(scheme)

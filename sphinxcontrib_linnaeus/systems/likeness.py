@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from ..algebra.coefficient import Coefficient
 from ..algebra.scheme import Scheme, Signal
 from .iteration import as_written
-from .realization import System, only, pruned
+from .realization import LinearSystem, only, pruned
 from .signals import Combination
 
 
@@ -16,7 +16,7 @@ def same_states(first: Scheme, second: Scheme) -> dict[Signal, Signal] | None:
 
     Calls correspond by position, and constant vectors are left out.
     """
-    mine, theirs = (pruned(System.of(as_written(scheme))) for scheme in (first, second))
+    mine, theirs = (pruned(LinearSystem.of(as_written(scheme))) for scheme in (first, second))
     if len(mine.updates) != len(theirs.updates):
         return None
     own, other = ({*system.updates, *system.inputs} for system in (mine, theirs))

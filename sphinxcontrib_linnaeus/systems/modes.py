@@ -8,7 +8,7 @@ from ..algebra.elimination import Budget, substituted
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, powers_of
 from ..algebra.scheme import Scheme
 from .iteration import in_subgradients
-from .realization import System, observable, only, pruned, reachable
+from .realization import LinearSystem, observable, only, pruned, reachable
 from .signals import Combination
 from .steady import conserved
 
@@ -31,7 +31,7 @@ class Mode(NamedTuple):
 def inert_modes(scheme: Scheme) -> list[Mode]:
     """But for those at 0, which are soon forgotten. Raises Refusal if the scheme is too large."""
     budget = Budget()
-    system = System.of(in_subgradients(scheme))
+    system = LinearSystem.of(in_subgradients(scheme))
     variables = {*system.updates, *system.inputs}
     seen = observable(pruned(system.changed(lambda form: only(form, variables))), budget)
     modes = []

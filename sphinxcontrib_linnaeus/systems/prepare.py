@@ -13,7 +13,7 @@ from .iteration import as_written, in_subgradients
 from .merging import merged, undone
 from .products import fused, with_unit
 from .quadratics import opened, whole_step
-from .schedules import held
+from .schedules import freeze
 from .timing import retimed
 from .transfer import scalar_transfer
 from .transform import reorder
@@ -73,7 +73,6 @@ def _solved_rows(scheme: Scheme) -> Scheme:
 def prepare(scheme: Scheme) -> Scheme:
     """Merge occurrences into calls, in the order of evaluation, with each row at the time it is computed.
 
-    Varying coefficients are held constant in the result, and kept in its `exact` scheme.
     Raises Refusal unless the result is causal and has a transfer function of a workable size.
     """
     scheme = _with_cones(_solved_rows(with_an_oracle(scheme)))
@@ -98,11 +97,11 @@ def prepare(scheme: Scheme) -> Scheme:
         scheme = reorder(scheme, iteration.order)
     if any(call.slot for call in scheme.calls):
         scheme = with_unit(scheme)
+    frozen = freeze(scheme)
     if scheme.schedules:
-        scheme = held(scheme)
-        iteration = as_written(scheme)
-    scalar_transfer(scheme)
+        iteration = as_written(frozen)
+    scalar_transfer(frozen)
     # A loop through a prox may have no solution.
-    if not iteration.explicit and (irregular := in_subgradients(scheme).irregular):
+    if not iteration.explicit and (irregular := in_subgradients(frozen).irregular):
         raise irregular
     return scheme

@@ -14,7 +14,8 @@ from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import Budget
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import UNIT, Call, Equation, Scheme, Signal, Slot
-from ..algebra.sequences import COUNTER, later
+from ..algebra.sequences import later
+from ..algebra.symbols import COUNTER
 from ..results.oracles import Head
 from .editing import argument, boxes, equated, exchanged, fresh_signals, is_fixed, ratio, without_idle_maps
 from .iteration import Iteration

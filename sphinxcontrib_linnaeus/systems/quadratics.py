@@ -11,7 +11,8 @@ from ..algebra.functions import Summand
 from ..algebra.operators import sign
 from ..algebra.scalar import ONE, ZERO, Scalar
 from ..algebra.scheme import UNIT, Call, Equation, Scheme, Signal
-from ..algebra.sequences import Element, moving
+from ..algebra.sequences import moving
+from ..algebra.symbols import is_element
 from ..results.oracles import Oracle
 from .editing import (
     argument,
@@ -56,7 +57,7 @@ def _ends(scheme: Scheme) -> dict[Word, Oracle]:
     words = [word for s, value in terms if s.name not in scheme.constants for word in value.terms]
     found: dict[Word, Oracle] = {}
     for last in dict.fromkeys(word[-1] for word in words if word):
-        if not isinstance(last, Letter) or last.inverted or isinstance(last.name, Element):
+        if not isinstance(last, Letter) or last.inverted or is_element(last.name):
             continue
         holding = [word for word in words if any(x.name == last.name for x in product(word).letters())]
         for end in ((Letter(last.name, not last.transposed), last), (last,)):

@@ -10,8 +10,8 @@ from flint import nmod, nmod_mat
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import Budget, add, bulk, solved_for, substituted
-from ..algebra.modulus import PRIME as _PRIME
 from ..algebra.operators import content
+from ..algebra.residues import PRIME as _PRIME
 from ..algebra.scalar import ONE, ZERO, Scalar, Z
 from ..algebra.scheme import Signal
 from .iteration import Iteration
@@ -23,7 +23,7 @@ _NOTHING = Coefficient()
 
 
 @dataclass(frozen=True)
-class System:
+class LinearSystem:
     """The next states and the outputs, as forms in the states, the inputs and perhaps constants."""
 
     updates: Mapping[Signal, Combination]
@@ -35,8 +35,10 @@ class System:
     hidden: Scalar = ONE
 
     @staticmethod
-    def of(iteration: Iteration) -> System:
-        return System(iteration.updates, iteration.inputs, tuple(map(iteration.value, iteration.outputs)), {})
+    def of(iteration: Iteration) -> LinearSystem:
+        return LinearSystem(
+            iteration.updates, iteration.inputs, tuple(map(iteration.value, iteration.outputs)), {}
+        )
 
     def blocks(self) -> list[list[list[Coefficient]]]:
         """A, B, C and D."""
@@ -49,7 +51,7 @@ class System:
     def meaning(self, state: Signal) -> Combination:
         return self.meanings.get(state, {state: IDENTITY})
 
-    def changed(self, image: Callable[[Combination], Combination]) -> System:
+    def changed(self, image: Callable[[Combination], Combination]) -> LinearSystem:
         updates = {state: image(form) for state, form in self.updates.items()}
         return replace(self, updates=updates, outputs=tuple(map(image, self.outputs)))
 
@@ -58,7 +60,7 @@ def only(form: Combination, signals: Collection[Signal]) -> Combination:
     return {signal: value for signal, value in form.items() if signal in signals}
 
 
-def pruned(system: System) -> System:
+def pruned(system: LinearSystem) -> LinearSystem:
     """Without the states that no call ever reads, such as a running average."""
     read: set[Signal] = set()
     pending = [signal for form in system.outputs for signal in form]
@@ -185,7 +187,7 @@ def _smaller(
     return None if len(basis) == len(step) else {state: basis[state] for state in step if state in basis}
 
 
-def observable(system: System, budget: Budget, coarse: bool = False) -> System:
+def observable(system: LinearSystem, budget: Budget, coarse: bool = False) -> LinearSystem:
     """Only the combinations of states that the calls can see."""
     states = system.updates
     step = {state: only(form, states) for state, form in states.items()}
@@ -202,7 +204,7 @@ def observable(system: System, budget: Budget, coarse: bool = False) -> System:
     return reduced.changed(lambda form: {s: c for s, c in form.items() if s in basis or s not in states})
 
 
-def reachable(system: System, budget: Budget, coarse: bool = False) -> System:
+def reachable(system: LinearSystem, budget: Budget, coarse: bool = False) -> LinearSystem:
     """Only the states that the calls, or the constants, can move independently."""
     states = system.updates
     columns: dict[Signal, Combination] = {signal: {} for signal in (*states, *system.inputs)}
@@ -223,7 +225,7 @@ def reachable(system: System, budget: Budget, coarse: bool = False) -> System:
     return reduced.changed(lambda form: substituted(form, tied, budget))
 
 
-def rebased(system: System, state: Signal, form: Combination, budget: Budget) -> System:
+def rebased(system: LinearSystem, state: Signal, form: Combination, budget: Budget) -> LinearSystem:
     """With one state replaced by a combination of the states, in which it has a scalar weight."""
     new = Signal(f"{state.name}'", state.offset)
     old = solved_for(form | {new: -IDENTITY}, state, budget)
@@ -235,7 +237,7 @@ def rebased(system: System, state: Signal, form: Combination, budget: Budget) ->
     )
 
 
-def _cleared(system: System, budget: Budget) -> System:
+def _cleared(system: LinearSystem, budget: Budget) -> LinearSystem:
     """Each combined state scaled so that it has no fraction."""
     for state in [state for state in system.updates if state in system.meanings]:
         weights = (weight for value in system.meanings[state].values() for weight in value.terms.values())
@@ -244,7 +246,7 @@ def _cleared(system: System, budget: Budget) -> System:
     return system
 
 
-def minimal(system: System, budget: Budget) -> System:
+def minimal(system: LinearSystem, budget: Budget) -> LinearSystem:
     """The paper's minimal realization (section 4.3), in as many of the given states as will serve."""
     system = pruned(system)
     if len(system.updates) > _FEW:

@@ -7,11 +7,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.laws import Laws, Recurrence
+from ..algebra.recurrences import Recurrence, Recurrences
 from ..algebra.roots import without_squares
 from ..algebra.scalar import ZERO, Scalar, powers_of
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import COUNTER, Element, K, assigned, elements_in, power, rewritten, varies
+from ..algebra.sequences import assigned, elements_in, power, rewritten, varies
+from ..algebra.symbols import COUNTER, K, element_name, is_element, offset_of, sequence_of
 from ..notation.names import below, tex_of
 from ..results.source import Problem, Refusal
 from .signals import letters
@@ -40,25 +41,50 @@ def weights(scheme: Scheme) -> list[Scalar]:
     return [w for equation in scheme.equations for value in equation.terms.values() for w in value.weights()]
 
 
-def element_tex(name: Element, spelling: Mapping[str, str]) -> str:
+def element_tex(name: str, spelling: Mapping[str, str]) -> str:
     """`spelling` has the bare letter under the element at k, and the author's letter for the counter."""
     letter = spelling.get(COUNTER, "k")
-    index = (letter + f"{name.offset:+}" * bool(name.offset)) if letter else str(name.offset)
-    return below(spelling.get(Element(name.sequence)) or tex_of(name.sequence), index)
+    index = (letter + f"{offset_of(name):+}" * bool(offset_of(name))) if letter else str(offset_of(name))
+    return below(spelling.get(element_name(sequence_of(name))) or tex_of(sequence_of(name)), index)
 
 
-def held(scheme: Scheme) -> Scheme:
+def freeze(scheme: Scheme) -> Scheme:
+    """Return the scheme with every coefficient held constant, which is itself if none varies."""
+    if not scheme.schedules:
+        return scheme
+    if freeze not in scheme.memo:
+        scheme.memo[freeze] = _frozen(scheme)
+    frozen: Scheme = scheme.memo[freeze]
+    return frozen
+
+
+def copy_without_memo(scheme: Scheme) -> Scheme:
+    """Copy a scheme, and keep nothing of what was derived from it but its frozen form."""
+    copy = replace(scheme)
+    if scheme.schedules:
+        copy.memo[freeze] = replace(freeze(scheme))
+    return copy
+
+
+def _frozen(scheme: Scheme) -> Scheme:
     """Each sequence as one parameter. Its elements are kept apart where a term would otherwise vanish."""
     used = [*elements_in([*weights(scheme), *scheme.divisors])]
-    used += sorted(x.name for x in letters(scheme) if isinstance(x.name, Element))
-    values = {str(name): scheme.schedules[name.sequence].held for name in used}
+    used += sorted(x.name for x in letters(scheme) if is_element(x.name))
+    values = {str(name): scheme.schedules[sequence_of(name)].held for name in used}
     tex, split = dict(scheme.tex), dict[str, dict[str, None]]()
-    for name in sorted(used, key=lambda name: -name.offset) if scheme.apart else ():
-        if name.sequence in scheme.frozen and len({n for n in used if n.sequence == name.sequence}) > 1:
-            suffix = f"{'plus' if name.offset > 0 else 'minus'}{abs(name.offset)}" if name.offset else ""
-            own = f"{name.sequence}_k{suffix}"
+    for name in sorted(used, key=lambda name: -offset_of(name)) if scheme.apart else ():
+        if (
+            sequence_of(name) in scheme.frozen
+            and len({n for n in used if sequence_of(n) == sequence_of(name)}) > 1
+        ):
+            suffix = (
+                f"{'plus' if offset_of(name) > 0 else 'minus'}{abs(offset_of(name))}"
+                if offset_of(name)
+                else ""
+            )
+            own = f"{sequence_of(name)}_k{suffix}"
             values[name], tex[own] = Scalar.symbol(own), f"{{{element_tex(name, scheme.tex)}}}"
-            split.setdefault(name.sequence, {})[own] = None
+            split.setdefault(sequence_of(name), {})[own] = None
 
     def names(old: Iterable[str]) -> tuple[str, ...]:
         return tuple(new for name in old for new in split.get(name, [name]))
@@ -77,12 +103,12 @@ def held(scheme: Scheme) -> Scheme:
         message = "a coefficient divides by zero once its sequences are held constant"
         raise Refusal(Problem(message, "Give that coefficient a name.", scheme.equations[0].place)) from None
     lists = {key: names(getattr(scheme, key)) for key in ("parameters", "operators", "frozen")}
-    return replace(frozen, schedules={}, exact=scheme, tex=tex, **lists)  # type: ignore[arg-type]
+    return replace(frozen, schedules={}, tex=tex, **lists)  # type: ignore[arg-type]
 
 
 def _solved(name: str, step: Scalar, starts: Sequence[tuple[int, Scalar]]) -> Scalar:
     """A recurrence as a formula, if it has one start and only adds or multiplies by constants."""
-    last = Element(name, -1)
+    last = element_name(name, -1)
     if len(starts) != 1 or last not in step.names or any(varies(n) for n in step.names if n != last):
         return step
     [(index, start)] = starts
@@ -100,17 +126,19 @@ class WrittenOut(NamedTuple):
     #: With formulas in place of the sequences that have one.
     scheme: Scheme
     formulas: Mapping[str, Scalar]
-    laws: Laws
+    laws: Recurrences
     #: The sequences that rows define in a way that is beyond the laws.
     obscure: frozenset[str]
 
 
 def written_out(scheme: Scheme) -> WrittenOut:
+    if not scheme.schedules:
+        return WrittenOut(scheme, {}, Recurrences({}), frozenset())
     pending = {name: s.value for name, s in scheme.schedules.items() if s.value is not None}
     formulas: dict[str, Scalar] = {}
 
     def uses(value: Scalar) -> set[str]:
-        return {name.sequence for name in elements_in([value])}
+        return {sequence_of(name) for name in elements_in([value])}
 
     pending = {name: _solved(name, step, scheme.schedules[name].starts) for name, step in pending.items()}
     # Of sequences that define each other, the one with a start is left to recur.
@@ -124,15 +152,17 @@ def written_out(scheme: Scheme) -> WrittenOut:
                 del each[large]
     for name in list(pending):
         # Another recurrence may be used at this very iteration, if it rests on earlier ones itself.
-        now = {str(Element(other)): step for other, step in pending.items() if other != name}
+        now = {str(element_name(other)): step for other, step in pending.items() if other != name}
         pending[name] = rewritten(pending[name], now.get)
     recurrences = {
         name: Recurrence(step, dict(scheme.schedules[name].starts))
         for name, step in pending.items()
-        if all(used.offset < 0 for used in elements_in([step]) if used.sequence in pending)
+        if all(offset_of(used) < 0 for used in elements_in([step]) if sequence_of(used) in pending)
     }
     defined = {
         name for name, schedule in scheme.schedules.items() if schedule.obscure or schedule.value is not None
     }
     plain = changed(scheme, lambda weight: assigned(weight, formulas), {})
-    return WrittenOut(plain, formulas, Laws(recurrences), frozenset(defined - {*formulas, *recurrences}))
+    return WrittenOut(
+        plain, formulas, Recurrences(recurrences), frozenset(defined - {*formulas, *recurrences})
+    )

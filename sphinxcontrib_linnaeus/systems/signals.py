@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import weakref
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
-from functools import wraps
-from typing import TypeVar
 
 from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.scheme import Call, Equation, Scheme, Signal
@@ -15,23 +13,6 @@ from ..results.source import Place, Problem, Refusal
 
 #: A linear combination of signals.
 Combination = dict[Signal, Coefficient]
-
-R = TypeVar("R")
-
-
-def remembered(function: Callable[[Scheme], R]) -> Callable[[Scheme], R]:
-    """Keep the result for as long as the scheme lives. Callers must not change it."""
-    results: dict[int, R] = {}
-
-    @wraps(function)
-    def recall(scheme: Scheme) -> R:
-        key = id(scheme)
-        if key not in results:
-            results[key] = function(scheme)
-            weakref.finalize(scheme, results.pop, key).atexit = False
-        return results[key]
-
-    return recall
 
 
 def signals_of(call: Call) -> tuple[str, ...]:
@@ -114,22 +95,18 @@ def mapped(equation: Equation, image: Callable[[Signal], Signal]) -> Equation:
     return replace(equation, terms=terms, defines=equation.defines and image(equation.defines))
 
 
-class Phase(str):
-    """The name of every `copies`-th term of a sequence, from its term `copy` on."""
+_PHASE = re.compile(r"_(.+)@(\d+)/(\d+)")
 
-    of: tuple[str, int, int]
 
-    def __new__(cls, name: str, copy: int, copies: int) -> Phase:
-        phase = super().__new__(cls, f"_{name}@{copy}/{copies}")
-        phase.of = name, copy, copies
-        return phase
+def phase_name(name: str, copy: int, copies: int) -> str:
+    """Name every `copies`-th term of a signal, from its term `copy` on."""
+    return f"_{name}@{copy}/{copies}"
 
 
 def origin(signal: Signal) -> Signal:
     """What a signal of a repetition is in the algorithm that was repeated, where k = 0."""
-    while isinstance(signal.name, Phase):
-        name, copy, copies = signal.name.of
-        signal = Signal(name, signal.offset * copies + copy)
+    while "@" in signal.name and (phase := _PHASE.fullmatch(signal.name)):
+        signal = Signal(phase[1], signal.offset * int(phase[3]) + int(phase[2]))
     return signal
 
 

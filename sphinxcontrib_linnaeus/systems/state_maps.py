@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import OPERATOR, SCALAR, SHIFTED, Budget, back_substituted, eliminate, substituted
-from ..algebra.laws import Laws
 from ..algebra.operators import simplified
+from ..algebra.recurrences import Recurrences
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z
 from ..algebra.scheme import Scheme, Signal
 from ..algebra.sequences import postponed
 from .iteration import in_subgradients
-from .realization import System, only, pruned
+from .realization import LinearSystem, only, pruned
 from .rewriting import shortened
 from .signals import Combination, origin, ports
 from .transfer import commuted_rows, responses
@@ -41,7 +41,7 @@ def run(
     Coefficients that vary are those of the iterations from k + `first` on.
     """
     iteration = in_subgradients(scheme)
-    states = pruned(System.of(iteration)).updates
+    states = pruned(LinearSystem.of(iteration)).updates
     now: dict[Signal, Combination] = {Signal(name): {} for name in scheme.constants}
     history = []
 
@@ -59,7 +59,7 @@ def run(
 def _responses(scheme: Scheme) -> dict[Signal, list[Scalar]]:
     """The transfer function to each state that a call reads."""
     equations, inputs, _ = ports(scheme, written=False)
-    states = pruned(System.of(in_subgradients(scheme))).updates
+    states = pruned(LinearSystem.of(in_subgradients(scheme))).updates
     names = [state.name for state in states if state.name not in inputs]
     found = responses(equations, commuted_rows(equations, scheme.constants), inputs, names, ZERO)
     rows = dict(zip(names, found, strict=True)) | {
@@ -81,7 +81,7 @@ def _twins(a: Scheme, b: Scheme) -> dict[Signal, Combination]:
 
 def _intertwines(a: Scheme, b: Scheme, forms: Mapping[Signal, Combination], budget: Budget) -> bool:
     """Whether states that are so related make the same calls, and stay so related."""
-    first, second = (pruned(System.of(in_subgradients(scheme))) for scheme in (a, b))
+    first, second = (pruned(LinearSystem.of(in_subgradients(scheme))) for scheme in (a, b))
     if forms.keys() != second.updates.keys():
         return False
     images = {mine: {theirs: IDENTITY} for mine, theirs in zip(second.inputs, first.inputs, strict=True)}
@@ -102,12 +102,12 @@ def _solution(
     ahead: Sequence[int],
     assumes: Mapping[str, Scalar],
     budget: Budget,
-    laws: Laws | None,
+    laws: Recurrences | None,
     first: int,
 ) -> dict[Signal, Combination] | None:
     """Equal transfer functions make the responses to shared inputs equal, so only the rest is compared."""
     own, other = in_subgradients(a), in_subgradients(b)
-    sources, targets = (pruned(System.of(each)).updates for each in (own, other))
+    sources, targets = (pruned(LinearSystem.of(each)).updates for each in (own, other))
     # Where the calls leave a choice, a state is started as its twin.
     twins = {} if any(ahead) or laws else _twins(a, b)
     if twins and _intertwines(a, b, twins, budget):
@@ -148,13 +148,17 @@ def _solution(
 
 
 def starts(
-    a: Scheme, b: Scheme, delays: Sequence[int], assumes: Mapping[str, Coefficient], laws: Laws | None = None
+    a: Scheme,
+    b: Scheme,
+    delays: Sequence[int],
+    assumes: Mapping[str, Coefficient],
+    laws: Recurrences | None = None,
 ) -> Starts | None:
     """For H_a = diag(z^d) H_b diag(z^-d), without the constants. None if `a` has runs that `b` has not."""
     budget = Budget()
     scalars = {name: value.commuted() for name, value in assumes.items()}
     iteration = in_subgradients(a)
-    sources = tuple(pruned(System.of(iteration)).updates)
+    sources = tuple(pruned(LinearSystem.of(iteration)).updates)
     for late in range(_HEAD_START + 1):
         ahead = [max(delays) - delay + late for delay in delays]
         if (forms := _solution(a, b, ahead, scalars, budget, laws, max(delays) + late)) is not None:

@@ -12,7 +12,7 @@ from ..algebra.operators import lifted
 from ..algebra.reduction import Balance, echelon, without_inverses
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
-from .realization import System
+from .realization import LinearSystem
 from .signals import Combination, letters
 
 
@@ -37,16 +37,15 @@ class Conditions:
     sums: tuple[Balance, ...] = ()
 
 
-class _Start(str):
-    """The name of a starting value."""
+_START = "_start of "
 
 
 def start_of(state: Signal) -> str:
     """The name of the constant that is a state's starting value."""
-    return _Start(f"_{state.name}[{state.offset}]")
+    return f"{_START}{state.name}[{state.offset}]"
 
 
-def conserved(system: System, budget: Budget, pole: Scalar = ONE) -> list[Combination]:
+def conserved(system: LinearSystem, budget: Budget, pole: Scalar = ONE) -> list[Combination]:
     """The combinations of states that no iteration changes, but to multiply them by `pole`."""
     rows = []
     tags = {Signal(start_of(state)): state for state in system.updates}
@@ -108,7 +107,7 @@ def _reduced(
     points = [pair.point for pair in pairs]
     subgradients = [pair.subgradient for pair in sorted(pairs, key=lambda p: not p.call.permits.cone)]
     names = list(dict.fromkeys(name for row in rows for name in row))
-    constants = [name for name in names if name in scheme.constants or isinstance(name, _Start)]
+    constants = [name for name in names if name in scheme.constants or name.startswith(_START)]
     primal = _primal(scheme, pairs) if scheme.operators else []
     kept = [*subgradients, *points[::-1], *primal, *constants]
     inner = sorted((name for name in names if name not in kept), key=lambda name: not name.startswith("_"))

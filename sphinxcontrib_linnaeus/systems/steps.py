@@ -13,7 +13,7 @@ from ..algebra.operators import sign
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
 from .iteration import Iteration, in_subgradients
-from .realization import System, minimal, observable, pruned, rebased
+from .realization import LinearSystem, minimal, observable, pruned, rebased
 from .signals import Combination
 
 
@@ -35,7 +35,7 @@ class Instruction(NamedTuple):
 class Program:
     #: In the order of evaluation. The system's inputs are their values, and its outputs their arguments.
     steps: tuple[Instruction, ...]
-    system: System
+    system: LinearSystem
     #: The scheme's own signals in the same inputs and states.
     signals: dict[Signal, Combination]
 
@@ -60,7 +60,7 @@ def _inverts(forms: list[Combination], name: str) -> bool:
 
 
 def _step(
-    call: Call, system: System, number: int, budget: Budget
+    call: Call, system: LinearSystem, number: int, budget: Budget
 ) -> tuple[Instruction, Combination, Combination]:
     """The step, its argument, and the subgradient in terms of its value."""
     subgradient, point = system.inputs[number], system.outputs[number]
@@ -101,7 +101,7 @@ def program(scheme: Scheme) -> Program:
     """Raises Refusal if the scheme is not causal."""
     iteration = in_subgradients(scheme)
     budget = Budget()
-    system = pruned(System.of(iteration))
+    system = pruned(LinearSystem.of(iteration))
     signals = dict(iteration.solved)
     steps = []
     looped = _looped(iteration)
@@ -121,7 +121,7 @@ def program(scheme: Scheme) -> Program:
     return Program(tuple(steps), system, signals)
 
 
-def rearranged(system: System) -> Iterator[System]:
+def rearranged(system: LinearSystem) -> Iterator[LinearSystem]:
     """The system in states that may read better: the fewest, or with an oracle's last value among them."""
     budget = Budget()
     try:

@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.elimination import Budget, T, back_substituted, eliminate
+from ..algebra.memo import memoized
 from ..algebra.operators import lifted, spaces, tidied
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, common_ring
 from ..algebra.scheme import Equation, Scheme
-from .signals import oblong, ports, remembered, singular
+from .signals import oblong, ports, singular
 
 
 def degree(value: Scalar) -> int:
@@ -61,7 +62,7 @@ def _transfer(scheme: Scheme, written: bool) -> list[list[Scalar]]:
     return responses(equations, commuted_rows(equations, scheme.constants), inputs, outputs, ZERO)
 
 
-@remembered
+@memoized
 def _in_subgradients(scheme: Scheme) -> list[list[Scalar]]:
     return _transfer(scheme, written=False)
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.roots import Radical
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
 from ..algebra.sequences import later
-from .signals import Phase, mapped, signals_of
+from ..algebra.symbols import is_root
+from .signals import mapped, phase_name, signals_of
 
 
 def repeat(scheme: Scheme, times: int) -> Scheme:
@@ -25,11 +25,11 @@ def repeat(scheme: Scheme, times: int) -> Scheme:
         if signal.name in scheme.constants:
             return signal
         offset, own = divmod(copy + signal.offset, times)
-        return Signal(Phase(signal.name, own, times), offset)
+        return Signal(phase_name(signal.name, own, times), offset)
 
     def copied(call: Call, copy: int) -> Call:
         y, u, v, p = (
-            Phase(s, copy, times) for s in (call.point, call.subgradient, call.argument, call.value)
+            phase_name(s, copy, times) for s in (call.point, call.subgradient, call.argument, call.value)
         )
         return replace(call, point=y, subgradient=u, argument=v, value=p)
 
@@ -127,7 +127,7 @@ def substitute(scheme: Scheme, scalars: Mapping[str, Scalar], operators: Mapping
 
     def names(old: Sequence[str]) -> tuple[str, ...]:
         new = (n for name in old for n in (sorted(scalars[name].names) if name in scalars else [name]))
-        return tuple(name for name in dict.fromkeys(new) if not isinstance(name, Radical))
+        return tuple(name for name in dict.fromkeys(new) if not is_root(name))
 
     images = [operators.get(name, Coefficient.operator(name)) for name in scheme.operators]
     letters = tuple(dict.fromkeys(letter.name for value in images for letter in value.letters()))

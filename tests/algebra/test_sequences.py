@@ -3,14 +3,15 @@
 import pytest
 
 from sphinxcontrib_linnaeus.algebra.elimination import Budget
-from sphinxcontrib_linnaeus.algebra.laws import Laws, Recurrence
+from sphinxcontrib_linnaeus.algebra.recurrences import Recurrence, Recurrences
 from sphinxcontrib_linnaeus.algebra.scalar import ONE, Scalar
-from sphinxcontrib_linnaeus.algebra.sequences import K, element, later, power, root
+from sphinxcontrib_linnaeus.algebra.sequences import element, later, power, root
 from sphinxcontrib_linnaeus.algebra.skew import SkewRing
+from sphinxcontrib_linnaeus.algebra.symbols import K
 
 b = Scalar.symbol("b")
 t0, t1, t2 = (element("t", n) for n in range(3))
-NESTEROV = Laws({"t": Recurrence((1 + root(1 + 4 * element("t", -1) ** 2)) / 2, {0: ONE})})
+NESTEROV = Recurrences({"t": Recurrence((1 + root(1 + 4 * element("t", -1) ** 2)) / 2, {0: ONE})})
 
 
 def test_each_kind_of_symbol_moves_in_its_own_way():
@@ -45,5 +46,5 @@ def test_a_recurrence_is_followed_from_its_start():
 
 def test_a_common_factor_on_the_left_cancels():
     """(z - 1)·(k z - 1) is (k + 1)z² - (k + 1)z + 1, and (z - 1)·k is (k + 1)z - k."""
-    found = SkewRing(Laws({}), Budget()).fraction({2: K + 1, 1: -K - 1, 0: ONE}, {1: K + 1, 0: -K})
+    found = SkewRing(Recurrences({}), Budget()).fraction({2: K + 1, 1: -K - 1, 0: ONE}, {1: K + 1, 0: -K})
     assert found == ({0: ONE, -1: -1 / (K - 1)}, {-1: ONE})

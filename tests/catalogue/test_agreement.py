@@ -10,7 +10,7 @@ import sphinxcontrib_linnaeus as linnaeus
 from sphinxcontrib_linnaeus import catalogue as whole_project
 from sphinxcontrib_linnaeus.cli import main
 from sphinxcontrib_linnaeus.pages.export import relation_record
-from sphinxcontrib_linnaeus.relations.varying import search as varying
+from sphinxcontrib_linnaeus.relations.solve import schedules as varying
 from sphinxcontrib_linnaeus.results.catalogue import Request
 
 #: The names of signals that no author wrote, and the symbols of the search.
@@ -26,7 +26,7 @@ def site_of_two(first, second):
 def test_a_search_that_lets_constants_vary_and_gives_up_is_undecided(monkeypatch):
     pair = "m <- b*m + grad_f(x); x <- x - t[k]*m", "m <- b*m + grad_f(x); x <- x - t*m"
     assert any("varied" in link.caveats for link in catalogue(*pair).links)
-    monkeypatch.setattr(varying, "_LOOSE_STEPS", 1)
+    monkeypatch.setattr(varying, "VARIED_STEPS", 1)
     answer = catalogue(*pair, comparisons=(pair,))
     assert not any("varied" in link.caveats for link in answer.links)
     assert answer.comparisons[pair].undecided

@@ -1,25 +1,13 @@
-"""Families, the lists on cards, the cache, and the filters that make the search fast."""
+"""Families, the lists on cards, and the cache."""
 
-import gc
 import subprocess
 import sys
 from dataclasses import replace
 
 import pytest
-from benchmarks.sites import mixed
-from support.methods import KNOWN, METHODS, catalogue, source, texts
+from support.methods import METHODS, catalogue, source, texts
 
-from sphinxcontrib_linnaeus.algebra.laws import Laws
-from sphinxcontrib_linnaeus.catalogue import classify, work, workspace
-from sphinxcontrib_linnaeus.catalogue.reading import Reading
-from sphinxcontrib_linnaeus.relations import graph, search
-from sphinxcontrib_linnaeus.relations.matching import filters as modular
-from sphinxcontrib_linnaeus.relations.matching import shifts as alignment
-from sphinxcontrib_linnaeus.relations.matching.equations import Equations
-from sphinxcontrib_linnaeus.relations.matching.parameters import simplest
-from sphinxcontrib_linnaeus.relations.overlap import seatings
-from sphinxcontrib_linnaeus.relations.solving.budget import Allowance
-from sphinxcontrib_linnaeus.relations.varying.pair import VaryingPair
+from sphinxcontrib_linnaeus.catalogue import classify, workers
 from sphinxcontrib_linnaeus.results.catalogue import Request
 
 REQUEST = Request({name: source(name) for name in METHODS}, max_links=6)
@@ -94,15 +82,22 @@ def test_a_cache_never_changes_the_answer(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda data: b"", lambda data: data[:-40], lambda data: data[:-9] + b"damaged!."]
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[:-40],
+        lambda data: data[:-9] + b"damaged!.",
+        lambda data: b"no database" + data[11:],
+        lambda data: data[:8192] + bytes(b ^ (n % 97 == 0) for n, b in enumerate(data[8192:])),
+    ],
 )
 def test_a_damaged_cache_is_rebuilt(tmp_path, damage):
     request = Request({name: source(name) for name in ("gd", "ball")})
     answer = classify(request, cache=tmp_path)
-    assert len(files := list(tmp_path.iterdir())) == 2
-    for path in files:
-        path.write_bytes(damage(path.read_bytes()))
-    assert classify(request, cache=tmp_path) == answer
+    [path] = tmp_path.iterdir()
+    path.write_bytes(damage(path.read_bytes()))
+    for _ in range(3):
+        assert classify(request, cache=tmp_path) == answer
 
 
 def test_an_unchanged_request_imports_no_algebra(tmp_path):
@@ -119,7 +114,7 @@ def test_an_unchanged_request_imports_no_algebra(tmp_path):
 
 
 def test_workers_give_the_serial_answer_and_show_progress(monkeypatch):
-    monkeypatch.setattr(work, "_WORTH_FORKING", 1)
+    monkeypatch.setattr(workers, "_WORTH_FORKING", 1)
     summaries = []
 
     def progress(items, summary, length):
@@ -128,64 +123,3 @@ def test_workers_give_the_serial_answer_and_show_progress(monkeypatch):
 
     assert classify(REQUEST, workers=2, progress=progress) == classify(REQUEST)
     assert "reading algorithms... " in summaries
-
-
-@pytest.mark.slow
-def test_the_cheap_filters_lose_no_link(monkeypatch):
-    names = ["gradient-descent", "heavy-ball", "fista", "sgd", "adam", "rmsprop", "admm", "polyak-step"]
-    known = {name: KNOWN[name] for name in names}
-    request = Request(mixed(30, seed=5) | REQUEST.algorithms | known, known)
-    filtered = classify(request)
-    for module in (graph, search):
-        monkeypatch.setattr(module, "plausible", lambda source, view: True)
-    monkeypatch.setattr(modular.Pencil, "admits", lambda *arguments: True)
-    monkeypatch.setattr(alignment._Placing, "_exponents", lambda *arguments: range(-3, 4))
-    monkeypatch.setattr(workspace, "shipped", graph.Ready)
-    monkeypatch.setattr(Laws, "surely_nonzero", lambda *arguments: False)
-    for pair in (search.Pair, VaryingPair):
-        monkeypatch.setattr(pair, "hopeless", False)
-    unfiltered = classify(request)
-    assert unfiltered.links == filtered.links
-    assert [p.known_as for p in unfiltered.placements.values()] == [
-        p.known_as for p in filtered.placements.values()
-    ]
-
-    def kinds(link):
-        form = Reading(request.algorithms[link.source]).whole.form
-        sampled = any(port.sample is not None for port in form.ports)
-        traits = {"clocked": form.clocked, "maps": form.maps, "sampled": sampled, "computed": link.computed}
-        return {link.scope, *link.kinds, *link.caveats, *(name for name, has in traits.items() if has)}
-
-    assert len(filtered.links) > 200
-    assert set().union(*map(kinds, filtered.links)) >= {
-        *("equivalent", "special-case", "instance", "conditional", "shift", "conjugate", "repetition"),
-        *("varied", "clocked", "maps", "sampled", "computed"),
-    }
-
-
-@pytest.mark.slow
-def test_rejection_modulo_a_prime_agrees_with_exact_solving_of_every_alignment():
-    subjects = [Reading(one).whole for one in (*mixed(40, seed=6).values(), *map(source, METHODS))]
-    subjects = [s for s in subjects if not s.form.operators and len(s.form.ports) <= 2]
-    related = 0
-    for a in subjects:
-        for b in subjects:
-            every = (
-                alignment.Alignment(view, (seats[0], *(seat._replace(delay=delay) for seat in seats[1:])), ())
-                for view in b.target.views(a.form.signature)[0]
-                for seats in seatings(a.form, view, {})
-                for delay in ((0,) if len(seats) == 1 else range(-2, 3))
-            )
-            exact = any(simplest(Equations(a.form, one, Allowance())) for one in every)
-            assert exact == (search.Pair(a, b).verdict() in ("holds", "formal"))
-            related += exact
-    assert related > 2 * len(subjects)
-
-
-def test_the_collector_is_left_as_it_was():
-    before = gc.get_threshold()
-    with pytest.raises(ZeroDivisionError), work.hoarding():
-        assert gc.get_threshold() != before
-        classify(Request({"a": source("gd")}))
-        raise ZeroDivisionError
-    assert gc.get_threshold() == before

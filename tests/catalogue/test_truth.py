@@ -10,7 +10,8 @@ from support.stepping import same_calls
 
 from sphinxcontrib_linnaeus import parse
 from sphinxcontrib_linnaeus.api.expressions import expression
-from sphinxcontrib_linnaeus.catalogue import classify, search
+from sphinxcontrib_linnaeus.catalogue import classify
+from sphinxcontrib_linnaeus.catalogue import lookup as search
 from sphinxcontrib_linnaeus.pages import derivation, sentences, terminal
 from sphinxcontrib_linnaeus.pages.pieces import plain
 from sphinxcontrib_linnaeus.results.catalogue import Request

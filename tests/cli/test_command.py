@@ -11,7 +11,7 @@ from pathlib import Path, PureWindowsPath
 
 import pytest
 
-from sphinxcontrib_linnaeus.catalogue import known
+from sphinxcontrib_linnaeus.catalogue import lookup
 from sphinxcontrib_linnaeus.cli import main, starter
 
 BUFFER = "m <- mu*m + grad_f(x)\nx <- x - lr*m\n"
@@ -102,7 +102,7 @@ def test_a_search_without_a_match_says_so(run):
 
 def test_a_search_that_runs_out_of_budget_does_not_say_no_match(run, monkeypatch):
     monkeypatch.setattr("sphinxcontrib_linnaeus.relations.solving.budget.STEPS", 0)
-    monkeypatch.setattr(known, "_opened", known._opened.__wrapped__)
+    monkeypatch.setattr(lookup, "searcher_of", lookup.searcher_of.__wrapped__)
     body = "x[k+1] = x[k] + 0.37*(x[k] - x[k-1]) - a*grad_f(x[k])"
     out = flat(run("search", "-", stdin=body)[1])
     assert out.startswith("Undecided") and "Heavy ball" in out

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pickle
 import subprocess
 import sys
 from zipfile import ZipFile
@@ -12,12 +11,11 @@ from bs4 import BeautifulSoup
 from support import algorithms as a
 from support.sites import rst
 
-from sphinxcontrib_linnaeus import library
 from sphinxcontrib_linnaeus.browser import Desk
-from sphinxcontrib_linnaeus.catalogue import reading, shelf
+from sphinxcontrib_linnaeus.catalogue import algorithm as reading
 from sphinxcontrib_linnaeus.extension.write import runtime
+from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.pages import messages
-from sphinxcontrib_linnaeus.results.source import Source
 
 BOX = ".. algorithm-search::\n\n"
 MOMENTUM = "v <- mu*v - lr*grad_f(w)\nw <- w + v"
@@ -78,23 +76,13 @@ def test_what_is_typed_stays_text(book, text):
     assert answer.text and not answer.select("img")
 
 
-def test_a_search_reads_nothing_but_the_query(book, monkeypatch):
-    build, bodies, read = book.build(), [], reading.read
+def test_a_search_reads_only_the_query_and_its_candidates(book, monkeypatch):
+    build, bodies = book.page("b.rst", rst("Other", a.TRACKING)).build(), []
     monkeypatch.setattr(reading, "read", lambda source: bodies.append(source.body) or read(source))
+    reading.read_and_prepare.cache_clear()
     assert "Known as Ball" in desk(build)(MOMENTUM).text
-    assert bodies == [MOMENTUM]
-
-
-@pytest.mark.slow
-def test_every_form_of_the_library_can_be_shelved():
-    sources = [entry.source for entry in library.entries().values()]
-    sources += [
-        Source(rf"x_{{k+1}} = x_k - {step} \nabla f(x_k)") for step in (r"\beta^k", r"\frac{1}{\log k}")
-    ]
-    for source in sources:
-        form = reading.Reading(source).whole.form
-        again = pickle.loads(shelf._packed(form))
-        assert (again.key, repr(again.scheme)) == (form.key, repr(form.scheme)), source.body
+    assert MOMENTUM in bodies
+    assert a.TRACKING not in bodies and a.GRADIENT in bodies
 
 
 def test_the_archive_follows_the_cards_and_tells_nothing_of_hidden_ones_or_of_the_machine(book):
@@ -105,7 +93,7 @@ def test_the_archive_follows_the_cards_and_tells_nothing_of_hidden_ones_or_of_th
     build = book.page("b.rst", rst("New", a.HEAVY_BALL, label="new")).build()
     assert links(desk(build)(MOMENTUM))[0] == ("New", "/site/b.html#new")
     with ZipFile(archive) as opened:
-        data = b"".join(opened.read(name) for name in opened.namelist() if name.endswith(".pickle"))
+        data = b"".join(opened.read(name) for name in opened.namelist() if "/" not in name)
     assert b"Hidden" not in data and b"0.123" not in data and str(book.root).encode() not in data
 
 
@@ -173,7 +161,7 @@ def test_a_query_is_read_with_the_projects_rows(site):
 
 def stored(build):
     with ZipFile(folder(build) / "package.zip") as archive:
-        return {name: archive.read(name) for name in archive.namelist() if name.endswith(".pickle")}
+        return {name: archive.read(name) for name in archive.namelist() if "/" not in name}
 
 
 def test_the_archive_has_only_the_preambles_macros_that_a_published_formula_uses(site):

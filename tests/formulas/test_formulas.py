@@ -8,12 +8,12 @@ from support.blocks import Values, prepared
 from support.programs import require
 
 from sphinxcontrib_linnaeus.algebra.coefficient import IDENTITY, Coefficient
-from sphinxcontrib_linnaeus.algebra.roots import Radical
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar, Z
+from sphinxcontrib_linnaeus.algebra.symbols import root_name
 from sphinxcontrib_linnaeus.catalogue.analysis import analyse
 from sphinxcontrib_linnaeus.formulas.values import coefficient_formula, scalar_formula, transfer_matrix
 
-alpha, beta, t, root = map(Scalar.symbol, ("alpha", "beta", "t", Radical(Scalar.symbol("L"))))
+alpha, beta, t, root = map(Scalar.symbol, ("alpha", "beta", "t", root_name(Scalar.symbol("L"))))
 K, W = map(Coefficient.operator, "KW")
 
 

@@ -6,7 +6,15 @@ import numpy as np
 from support.blocks import Values
 
 from sphinxcontrib_linnaeus.algebra.scheme import UNIT, Signal
-from sphinxcontrib_linnaeus.algebra.sequences import COUNTER, Element, Geometric, later
+from sphinxcontrib_linnaeus.algebra.sequences import later
+from sphinxcontrib_linnaeus.algebra.symbols import (
+    COUNTER,
+    is_element,
+    is_geometric,
+    offset_of,
+    operand_of,
+    sequence_of,
+)
 
 RNG = np.random.default_rng(3)
 Q = np.array([[2.0, 0.3, 0.1], [0.3, 1.5, -0.2], [0.1, -0.2, 1.0]])
@@ -105,13 +113,13 @@ class _At(Values):
         self[COUNTER], self.scheme = k, scheme
 
     def __missing__(self, name):
-        if isinstance(name, Element):
-            return self.scalar(later(self.scheme.schedules[name.sequence].value, name.offset))
-        if isinstance(name, Geometric):
-            return self.scalar(name.base) ** self[COUNTER]
+        if is_element(name):
+            return self.scalar(later(self.scheme.schedules[sequence_of(name)].value, offset_of(name)))
+        if is_geometric(name):
+            return self.scalar(operand_of(name)) ** self[COUNTER]
         if name.endswith("_"):
             return self[name[:-1]]
-        return self.scalar(self.scheme.roots.get(name) or name.radicand) ** 0.5
+        return self.scalar(self.scheme.roots.get(name) or operand_of(name)) ** 0.5
 
     def scalar(self, value):
         def polynomial(part):

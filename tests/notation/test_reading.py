@@ -3,12 +3,13 @@
 import pytest
 
 from sphinxcontrib_linnaeus.algebra.coefficient import IDENTITY, Coefficient
-from sphinxcontrib_linnaeus.algebra.roots import Radical
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar, Z
 from sphinxcontrib_linnaeus.algebra.scheme import Signal
+from sphinxcontrib_linnaeus.algebra.symbols import root_name
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.results.source import Refusal, Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
+from sphinxcontrib_linnaeus.systems.schedules import freeze
 from sphinxcontrib_linnaeus.systems.transfer import scalar_transfer
 
 t, rho, beta = map(Scalar.symbol, ("t", "rho", "beta"))
@@ -16,7 +17,7 @@ A, B = map(Coefficient.operator, "AB")
 
 
 def transfer(body):
-    return scalar_transfer(prepare(read(Source(body))))
+    return scalar_transfer(freeze(prepare(read(Source(body)))))
 
 
 def solved_for(scheme, name, having=None):
@@ -134,11 +135,11 @@ def test_the_weights_of_a_sum_may_be_transposed():
         (r"\sqrt{t} \sqrt{t}", t, {"sqrt(t)": t}),
         (
             r"\sqrt{t/\rho}",
-            Scalar.symbol(Radical(t)) / Scalar.symbol(Radical(rho)),
+            Scalar.symbol(root_name(t)) / Scalar.symbol(root_name(rho)),
             {"sqrt(t)": t, "sqrt(rho)": rho},
         ),
-        (r"\sqrt{8}", 2 * Scalar.symbol(Radical(Scalar.of(2))), {"sqrt(2)": 2}),
-        (r"\sqrt{1 - t^2}", Scalar.symbol(Radical(1 - t * t)), {"sqrt(-t**2+1)": 1 - t * t}),
+        (r"\sqrt{8}", 2 * Scalar.symbol(root_name(Scalar.of(2))), {"sqrt(2)": 2}),
+        (r"\sqrt{1 - t^2}", Scalar.symbol(root_name(1 - t * t)), {"sqrt(-t**2+1)": 1 - t * t}),
     ],
 )
 def test_roots(step, value, roots):
@@ -167,8 +168,8 @@ def test_schedules_that_depend_on_each_other_stay_so():
 
 def test_a_difference_of_a_schedule_does_not_vanish():
     scheme = read(Source(r"x_{k+1} = x_k - (A_{k+1} - A_k) F(x_k) / A_{k+1}"))
-    assert prepare(scheme).frozen == ("A_kplus1", "A_k")
-    assert scalar_transfer(prepare(scheme)) != [[0]]
+    assert freeze(prepare(scheme)).frozen == ("A_kplus1", "A_k")
+    assert scalar_transfer(freeze(prepare(scheme))) != [[0]]
 
 
 @pytest.mark.parametrize(

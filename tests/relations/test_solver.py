@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sphinxcontrib_linnaeus.algebra.budget import OutOfSteps, StepBudget
 from sphinxcontrib_linnaeus.algebra.scalar import ring
-from sphinxcontrib_linnaeus.relations.solving.budget import Allowance, Exhausted
-from sphinxcontrib_linnaeus.relations.solving.solver import Branch, Solver
+from sphinxcontrib_linnaeus.algebra.solver import Branch, Solver
 
 RING = ring(("a", "w", "x", "y"))
 a, w, x, y = RING.gens()
@@ -14,7 +14,7 @@ a, w, x, y = RING.gens()
 
 def solve(equations, nonzero=(), budget=None):
     return list(
-        Solver(RING, [1, 2, 3], budget or Allowance()).solve(Branch(nonzero=tuple(nonzero)), equations)
+        Solver(RING, [1, 2, 3], budget or StepBudget()).solve(Branch(nonzero=tuple(nonzero)), equations)
     )
 
 
@@ -60,9 +60,9 @@ def test_equations_with_no_linear_factor_are_eliminated():
 
 
 def test_work_is_counted():
-    budget = Allowance()
+    budget = StepBudget()
     budget.left = 3
-    with pytest.raises(Exhausted):
+    with pytest.raises(OutOfSteps):
         solve([x**2 + y**2 - 25, x**3 + y**3 - 91], budget=budget)
 
 

@@ -10,12 +10,13 @@ from sphinxcontrib_linnaeus.algebra.coefficient import Inverse
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.results.source import Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
+from sphinxcontrib_linnaeus.systems.schedules import freeze
 
 POINT = 1.3 + 0.7j
 
 
 def prepared(body, **roles):
-    return prepare(read(Source(body, **roles)))
+    return freeze(prepare(read(Source(body, **roles))))
 
 
 class Values(dict):

@@ -9,6 +9,7 @@ from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.lexer import place_at
 from sphinxcontrib_linnaeus.results.source import Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
+from sphinxcontrib_linnaeus.systems.schedules import freeze
 from sphinxcontrib_linnaeus.systems.transfer import scalar_transfer
 
 FOLDER = Path(__file__).parents[1] / "notation"
@@ -54,7 +55,7 @@ def refusals():
 
 def behaviours(source):
     """The kinds of the calls and the transfer function, for each order of the calls."""
-    scheme = prepare(read(source))
+    scheme = freeze(prepare(read(source)))
     transfer = scalar_transfer(scheme)
     kinds = [(call.conjugate, call.oracle == "projection") for call in scheme.calls]
     return [

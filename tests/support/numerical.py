@@ -11,7 +11,7 @@ import numpy as np
 
 from sphinxcontrib_linnaeus.algebra.coefficient import Inverse
 from sphinxcontrib_linnaeus.algebra.scheme import UNIT
-from sphinxcontrib_linnaeus.algebra.sequences import Element
+from sphinxcontrib_linnaeus.algebra.symbols import is_element
 from support import maps
 from support.schedules import Clock
 
@@ -139,11 +139,7 @@ class Run:
         key = id(equation), k if self.scheme.schedules else 0
         if key not in self.maps:
             varying = {
-                n
-                for c in equation.terms.values()
-                for w in c.weights()
-                for n in w.names
-                if isinstance(n, Element)
+                n for c in equation.terms.values() for w in c.weights() for n in w.names if is_element(n)
             }
             values = self.values | {name: float(self.clock.name(name, k)) for name in varying}
             for name, radicand in self.scheme.roots.items():

@@ -67,7 +67,7 @@ def _residue(value):
 @cache
 def _scheme(source):
     scheme = prepare(read(source))
-    return scheme.exact or scheme
+    return scheme
 
 
 def has_every_run(source, target, link):

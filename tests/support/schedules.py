@@ -3,9 +3,19 @@
 import math
 from fractions import Fraction
 
-from sphinxcontrib_linnaeus.algebra.roots import Radical
 from sphinxcontrib_linnaeus.algebra.scalar import names_of
-from sphinxcontrib_linnaeus.algebra.sequences import COUNTER, Applied, Element, Geometric
+from sphinxcontrib_linnaeus.algebra.symbols import (
+    COUNTER,
+    arguments_of,
+    definition,
+    is_application,
+    is_element,
+    is_geometric,
+    is_root,
+    offset_of,
+    operand_of,
+    sequence_of,
+)
 
 #: An irrational number is rounded to so many digits.
 DIGITS = 60
@@ -40,15 +50,15 @@ class Clock:
         return polynomial(scalar.numerator) / polynomial(scalar.denominator)
 
     def name(self, name, k, typed=None):
-        if isinstance(name, Element):
-            return self.element(name.sequence, k + name.offset)
-        if isinstance(name, Radical):
-            return square_root(self.number(name.radicand, k, typed))
-        if isinstance(name, Geometric):
-            return self.number(name.base, k) ** k
-        if isinstance(name, Applied):
-            function = pow if name.head == "**" else getattr(math, name.head)
-            return Fraction(function(*(self.number(argument, k) for argument in name.arguments)))
+        if is_element(name):
+            return self.element(sequence_of(name), k + offset_of(name))
+        if is_root(name):
+            return square_root(self.number(operand_of(name), k, typed))
+        if is_geometric(name):
+            return self.number(operand_of(name), k) ** k
+        if is_application(name):
+            function = pow if definition(name).head == "**" else getattr(math, definition(name).head)
+            return Fraction(function(*(self.number(argument, k) for argument in arguments_of(name))))
         return Fraction(k) if name == COUNTER else self.given(name, k if typed is None else typed)
 
     def element(self, sequence, index):

@@ -18,9 +18,9 @@ from itertools import product
 from flint import fmpq, fmpq_mat
 
 from sphinxcontrib_linnaeus.algebra.coefficient import Coefficient, Inverse
-from sphinxcontrib_linnaeus.algebra.sequences import sequence_of
+from sphinxcontrib_linnaeus.algebra.symbols import sequence_of
 from sphinxcontrib_linnaeus.notation import reader
-from sphinxcontrib_linnaeus.relations.verify import Spaces
+from sphinxcontrib_linnaeus.relations.subspaces import Spaces
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 from support.schedules import Clock, square_root
 
@@ -420,7 +420,7 @@ def attempt(source, target, link, shape, draw):
 
 def same_calls(source, target, link, shape=(2, 2)):
     """Whether two sources make the same calls under a link. Operators have `shape` where they may."""
-    schemes = [scheme.exact or scheme for scheme in (prepare(read(source)), prepare(read(target)))]
+    schemes = [prepare(read(source)), prepare(read(target))]
     for seed in range(40):
         try:
             return attempt(*schemes, link, shape, random.Random(seed))

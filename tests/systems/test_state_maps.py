@@ -5,7 +5,7 @@ from support.blocks import Values, prepared
 
 from sphinxcontrib_linnaeus.algebra.coefficient import Coefficient
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar
-from sphinxcontrib_linnaeus.catalogue.state_maps import state_map
+from sphinxcontrib_linnaeus.catalogue.comparison import state_map
 from sphinxcontrib_linnaeus.formulas.equations import write
 from sphinxcontrib_linnaeus.systems import state_maps as states
 from sphinxcontrib_linnaeus.systems import transform

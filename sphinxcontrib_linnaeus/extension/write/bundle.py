@@ -9,11 +9,10 @@ import pickle
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ...catalogue import cache
-from ...catalogue.work import Workers
-from ...pages.holdings import HOLDINGS, LOCALES, SHELF, Holdings, holdings_of
+from ...catalogue.store import PROTOCOL, Store, digest
+from ...pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, Holdings, holdings_of
 from ...pages.messages import DOMAIN
 from ..domain import LinnaeusDomain
 from .runtime import FOLDER, runtime
@@ -35,11 +34,9 @@ def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
         project.app.config.language,
         LinnaeusDomain.of(project.app.env).settings.web_macros,
     )
-    stored, topic = project.folder / "cache" / "bundle.pickle", cache.digest((holdings, project.language))
-    archive: bytes | None = cache.load(stored, topic)
-    if archive is None:
-        archive = _archive(project, holdings)
-        cache.store(stored, archive, topic)
+    store = Store(project.folder / "cache", "bundle")
+    archive = store.fetch(digest((holdings, project.language)), lambda: _archive(project, holdings))
+    store.save()
     chosen = runtime(project.app)
     contents = {path.name: path.read_bytes() for path in _STATIC.iterdir()}
     contents |= {"package.zip": archive, "runtime.json": json.dumps(chosen.record()).encode()}
@@ -63,45 +60,25 @@ def _archive(project: Project, holdings: Holdings) -> bytes:
     return file.getvalue()
 
 
-class _SteadyPickler(pickle._Pickler):
-    """Its bytes depend only on values: not on the hash seed, nor on which values came from a cache."""
-
-    def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file, cache.PROTOCOL)
-        self._first: dict[object, object] = {}
-
-    def reducer_override(self, value: Any) -> Any:
-        return (frozenset, (sorted(value, key=repr),)) if type(value) is frozenset else NotImplemented
-
-    def save(self, value: object, save_persistent_id: bool = True) -> None:
-        if type(value) in (str, frozenset):
-            value = self._first.setdefault(value, value)
-        super().save(value, save_persistent_id)  # type: ignore[misc]
-
-    def memoize(self, value: object) -> None:
-        if type(value) in (str, frozenset):
-            super().memoize(value)  # type: ignore[misc]
-
-
 def _pickled(value: object) -> bytes:
+    """Pickle without a memo, so that the bytes do not depend on which equal values are one object."""
     file = io.BytesIO()
-    _SteadyPickler(file).dump(value)
+    pickler = pickle.Pickler(file, PROTOCOL)
+    pickler.fast = True
+    pickler.dump(value)
     return file.getvalue()
 
 
 def _members(project: Project, holdings: Holdings) -> Iterator[tuple[str, bytes]]:
-    from ...catalogue.shelf import stock
+    from ...catalogue.lookup import knowledge_for_search
 
     for path in sorted(_PACKAGE.rglob("*")):
         name = path.relative_to(_PACKAGE.parent)
         if path.is_file() and name.parts[1] != "extension" and "__pycache__" not in name.parts:
             yield name.as_posix(), path.read_bytes()
     app = project.app
-    cards = {label: source for group in holdings.cards.values() for label, source in group.items()}
-    workers = Workers(max(app.parallel, 1), project._status)
-    shelf = stock(holdings.known, cards, project.folder / "cache", workers)
     yield HOLDINGS, _pickled(holdings)
-    yield SHELF, _pickled(shelf)
+    yield KNOWLEDGE, knowledge_for_search(holdings.cards.values(), project.folder / "cache").encode()
     for number, locales in enumerate(Path(app.srcdir, name) for name in app.config.locale_dirs):
         for path in map(Path, gettext.find(DOMAIN, str(locales), [holdings.language], all=True)):
             yield f"{LOCALES}/{number:03}/{path.relative_to(locales).as_posix()}", path.read_bytes()

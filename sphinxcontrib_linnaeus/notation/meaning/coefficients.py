@@ -7,10 +7,10 @@ from math import floor
 from typing import NamedTuple
 
 from ...algebra.coefficient import Coefficient
-from ...algebra.roots import Radical
 from ...algebra.scalar import Scalar
 from ...algebra.scheme import Schedule
-from ...algebra.sequences import COUNTER, Element, K, element, root
+from ...algebra.sequences import element, root
+from ...algebra.symbols import COUNTER, K, element_name, is_element, root_name, sequence_of
 from ...results.source import Formula, Place, Role
 from ..limits import refuse
 from ..names import below, tex_of
@@ -144,14 +144,14 @@ class Coefficients:
                 self.undefined.append((text, name))
             elif key(name) == self.letter:
                 self.schedules[text] = self.schedules[text]._replace(value=K)
-            text = Element(text, self.offset(name))
+            text = element_name(text, self.offset(name))
         return Coefficient.operator(text) if role == "operator" else Coefficient.of(Scalar.symbol(text))
 
     def _schedule(self, name: str, tex: str) -> None:
         if name not in self.schedules:
             self.schedules[name] = Schedule(Scalar.symbol(name))
             self.symbols.tex[COUNTER] = self.roles.tree.indexing.tex
-            self.symbols.tex[Element(name)] = tex
+            self.symbols.tex[element_name(name)] = tex
         if name not in self.symbols.frozen:
             self.symbols.frozen.append(name)
 
@@ -173,12 +173,12 @@ class Coefficients:
 
     def held(self, value: Scalar) -> Scalar:
         """With one symbol for all the elements of a sequence."""
-        elements = (name for name in value.names if isinstance(name, Element))
-        return value.substitute({name: self.schedules[name.sequence].held for name in elements})
+        elements = (name for name in value.names if is_element(name))
+        return value.substitute({name: self.schedules[sequence_of(name)].held for name in elements})
 
     def root(self, radicand: Scalar, place: Place) -> Scalar:
         """Of a varying number. Held constant, it is the root of that number held constant."""
-        name = f"_{Radical(radicand)}"
+        name = f"_{root_name(radicand)}"
         self.schedules[name] = Schedule(self.symbols.root(self.held(radicand), place), root(radicand))
         self.symbols.radicands[name] = radicand
         return element(name)

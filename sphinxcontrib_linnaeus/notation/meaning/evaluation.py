@@ -8,7 +8,8 @@ from math import floor
 
 from ...algebra.coefficient import IDENTITY, Coefficient
 from ...algebra.scalar import Scalar
-from ...algebra.sequences import Applied, K, power, root
+from ...algebra.sequences import power, root
+from ...algebra.symbols import K, application_name
 from .. import limits
 from ..limits import refuse
 from ..names import is_capital
@@ -151,7 +152,7 @@ class Evaluator(Interpreter):
         if isinstance(node, Power):
             return power(*parts)
         if isinstance(node, Nonlinear):
-            return Scalar.symbol(Applied(node.name, *parts))
+            return Scalar.symbol(application_name(node.name, *parts))
         raise refuse("this schedule is not a formula in numbers", "", node.place)
 
     def name(self, name: Name) -> Evaluated:

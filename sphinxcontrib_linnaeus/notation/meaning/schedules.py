@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ...algebra.laws import Laws, Numbers
-from ...algebra.roots import Radical
+from ...algebra.recurrences import NumericRun, Recurrences
 from ...algebra.scalar import ZERO, Scalar, powers_of
 from ...algebra.scheme import Schedule
-from ...algebra.sequences import element, elements_in, inside, later, root, symbols_in, varies
+from ...algebra.sequences import element, elements_in, later, root, symbols_in, varies
+from ...algebra.symbols import arguments_of, is_root, offset_of, operand_of, sequence_of
 from ..syntax.tree import Name
 from .coefficients import Moment
 from .evaluation import Evaluator
@@ -47,32 +47,34 @@ def _from_rows(reader: Evaluator, sequence: str, name: Name) -> Scalar:
     reader.coefficients.moment = Moment(row)
     left = element(sequence, 1) if name.offset is None else reader.number(row.left)
     residual = left - reader.number(row.right)
-    unknown = max((e for e in elements_in([residual]) if e.sequence == sequence), key=lambda e: e.offset)
-    if holders := [s for s in residual.names if any(unknown in symbols_in(part) for part in inside(s))]:
+    unknown = max(
+        (e for e in elements_in([residual]) if sequence_of(e) == sequence), key=lambda e: offset_of(e)
+    )
+    if holders := [s for s in residual.names if any(unknown in symbols_in(part) for part in arguments_of(s))]:
         residual = _squared(residual, holders, unknown)
     parts = powers_of(residual.numerator, unknown)
     c, b, a = (parts.pop(power, ZERO) for power in range(3))
     if parts:
         raise ValueError("the row is not linear or quadratic")
     if not a:
-        return later(-c / b, -unknown.offset)
+        return later(-c / b, -offset_of(unknown))
     if not b:
-        return later(root(-c / a), -unknown.offset)
-    numbers = Numbers(Laws({}), lambda _name: Fraction(1, 2))
+        return later(root(-c / a), -offset_of(unknown))
+    numbers = NumericRun(Recurrences({}), lambda _name: Fraction(1, 2))
     roots = [(sign * root(b * b - 4 * a * c) - b) / (2 * a) for sign in (1, -1)]
     [positive] = [value for value in roots if numbers.of(value, 3) > 0]
-    return later(positive, -unknown.offset)
+    return later(positive, -offset_of(unknown))
 
 
 def _squared(residual: Scalar, holders: list[str], unknown: str) -> Scalar:
     """Without the root that holds the new element, as in a recurrence that runs backwards."""
     [holder] = holders
     parts = powers_of(residual.numerator, holder)
-    if not isinstance(holder, Radical) or parts.keys() != {0, 1} or unknown not in holder.radicand.names:
+    if not is_root(holder) or parts.keys() != {0, 1} or unknown not in operand_of(holder).names:
         raise ValueError("the new element stands inside a function")
-    if any(unknown in symbols_in(part) for name in holder.radicand.names for part in inside(name)):
+    if any(unknown in symbols_in(part) for name in operand_of(holder).names for part in arguments_of(name)):
         raise ValueError("the new element stands under two roots")
-    return parts[0] ** 2 - parts[1] ** 2 * holder.radicand
+    return parts[0] ** 2 - parts[1] ** 2 * operand_of(holder)
 
 
 def _starts(reader: Evaluator, name: Name) -> Iterator[tuple[int, Scalar]]:

@@ -6,9 +6,10 @@ import re
 from collections.abc import Collection
 
 from ...algebra.coefficient import Coefficient
-from ...algebra.roots import Radical, square_root
+from ...algebra.roots import square_root
 from ...algebra.scalar import SHIFT, Scalar, names_of
-from ...algebra.sequences import COUNTER, Element, later
+from ...algebra.sequences import later
+from ...algebra.symbols import COUNTER, element_name, is_element, offset_of, root_name, sequence_of
 from ...results.source import Formula, Place, Role, Symbol
 from .. import limits
 from ..limits import refuse
@@ -26,7 +27,7 @@ class Symbols:
         self.roles: list[tuple[str, Role]] = []
         self.listed: list[Symbol] = []
         self.tex: dict[str, str] = {}
-        self.roots: dict[Radical, Scalar] = {}
+        self.roots: dict[str, Scalar] = {}
         #: Of the schedules that stand for the root of a varying number.
         self.radicands: dict[str, Scalar] = {}
         self.frozen: list[str] = []
@@ -83,7 +84,7 @@ class Symbols:
     def _generator(self, radicand: Scalar, place: Place) -> Scalar:
         if (radicand.number or 0) < 0:
             raise refuse("this is the root of a negative number", "Check the signs under it.", place)
-        name = Radical(radicand)
+        name = root_name(radicand)
         if name not in self.roots:
             self.count(place)
             if len(name) > limits.TERMS * 4:
@@ -104,14 +105,14 @@ class Symbols:
         )
 
     def _letter(self, name: str) -> str:
-        if not isinstance(name, Element):
+        if not is_element(name):
             return self.tex.get(name) or tex_of(name)
-        if name.sequence in self.radicands:
-            return rf"\sqrt{{{self._tex(later(self.radicands[name.sequence], name.offset))}}}"
-        tex, index = self.tex[Element(name.sequence)], self.tex[COUNTER]
+        if sequence_of(name) in self.radicands:
+            return rf"\sqrt{{{self._tex(later(self.radicands[sequence_of(name)], offset_of(name)))}}}"
+        tex, index = self.tex[element_name(sequence_of(name))], self.tex[COUNTER]
         if tex == index:
-            return f"({index}{name.offset:+})" if name.offset else index
-        return below(tex, f"{index}{name.offset:+}" if name.offset else index)
+            return f"({index}{offset_of(name):+})" if offset_of(name) else index
+        return below(tex, f"{index}{offset_of(name):+}" if offset_of(name) else index)
 
     def _tex(self, value: Scalar) -> str:
         parts = []

@@ -1,0 +1,302 @@
+"""Identities among sequences, decided with the recurrences that they obey; and their values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+from zlib import crc32
+
+from flint import arb, fmpz_mpoly, nmod
+
+from ..results.source import Problem
+from .elimination import TooLarge
+from .residues import random_number, residue
+from .roots import either_sign, folded
+from .scalar import Scalar, names_of, powers_of
+from .sequences import element, elements_in, later, rewritten, symbols_in, varies
+from .symbols import (
+    COUNTER,
+    arguments_of,
+    definition,
+    element_name,
+    is_application,
+    is_element,
+    is_geometric,
+    is_root,
+    offset_of,
+    operand_of,
+    sequence_of,
+)
+
+#: How many steps a recurrence is followed from its start.
+_STEPS = 40
+#: How long before k the run starts that tells a value from zero, and the most terms that are reduced.
+_BEFORE, _TERMS = 6, 300
+N = TypeVar("N", Fraction, arb)
+_FUNCTIONS: Mapping[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh")},
+    "ln": math.log,
+    "**": math.pow,
+    "min": min,
+    "max": max,
+    "abs": abs,
+}
+
+
+class Recurrence(NamedTuple):
+    #: The element at k, in earlier ones.
+    step: Scalar
+    #: The elements that the author gives, by index.
+    starts: Mapping[int, Scalar]
+
+
+def _evaluated(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N:
+    names, total = names_of(polynomial.context()), zero
+    values = [(at, number(names[at])) for at, degree in enumerate(polynomial.degrees()) if degree > 0]
+    for powers, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+        term = zero + int(coefficient)
+        for at, value in values:
+            if exponent := powers[at]:
+                term *= value ** int(exponent)
+        total += term
+    return total
+
+
+def _quotient(value: Scalar, number: Callable[[str], N], zero: N) -> N:
+    return _evaluated(value.numerator, number, zero) / _evaluated(value.denominator, number, zero)
+
+
+def _key(name: str, k: int) -> tuple[str, int]:
+    """The same for all names of one number: t[k-1] in iteration 3 is t[k] in iteration 2."""
+    return (sequence_of(name), k + offset_of(name)) if is_element(name) else (name, k * varies(name))
+
+
+def _length(value: Scalar) -> int:
+    return sum(len(part) + int(part.total_degree()) for part in (value.numerator, value.denominator))
+
+
+def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
+    """Of polynomials in one symbol."""
+    degree, lead = max(powers_of(divisor.numerator, name).items())
+    while value and (top := max(powers_of(value.numerator, name).items()))[0] >= degree:
+        value -= (
+            top[1] / Scalar(value.denominator) / lead * Scalar.symbol(name) ** (top[0] - degree) * divisor
+        )
+    return value
+
+
+class Recurrences:
+    def __init__(self, recurrences: Mapping[str, Recurrence]) -> None:
+        self.recurrences = recurrences
+        self._enclosures: dict[tuple[str, int], arb] = {}
+
+    def _offsets(self, value: Scalar) -> list[int]:
+        return [offset_of(name) for name in elements_in([value]) if sequence_of(name) in self.recurrences]
+
+    def _newest(self, value: Scalar, oldest: int) -> str | None:
+        """The symbol to reduce by next: each is a function of older ones, or has its square in them."""
+        ranked: list[tuple[int, int, str]] = []
+        for name in filter(varies, value.names):
+            if is_root(name) or (is_geometric(name) and operand_of(name) == -1):
+                time = max(self._offsets(Scalar.symbol(name)), default=oldest - 1)
+                ranked.append((time, len(symbols_in(Scalar.symbol(name))), name))
+            elif is_element(name) and (recurrence := self.recurrences.get(sequence_of(name))):
+                reach = min(self._offsets(recurrence.step), default=0) + offset_of(name)
+                ranked += [(offset_of(name), 0, name)] if reach >= oldest else []
+        return max(ranked)[2] if ranked else None
+
+    def parts(self, value: Scalar, oldest: int | None = None) -> Iterator[Scalar]:
+        """Polynomials in independent symbols, none of them zero. The value is zero if they all are."""
+        value = Scalar(value.numerator)
+        oldest = min(self._offsets(value), default=0) if oldest is None else oldest
+        if value.size > _TERMS and any(map(self._bound, value.names)):
+            raise TooLarge(Problem("a schedule grows too large when it is reduced", ""))
+        if (name := self._newest(value, oldest)) is None:
+            # A constant root is folded, but not split off: a setting may hold it.
+            for root in sorted((n for n in symbols_in(value) if is_root(n)), key=len, reverse=True):
+                value = folded(value, root, operand_of(root))
+            yield from [Scalar(value.numerator)] if value else ()
+        elif is_element(name):
+            step = later(self.recurrences[sequence_of(name)].step, offset_of(name))
+            yield from self.parts(value.substitute({name: step}), oldest)
+        else:
+            square = operand_of(name) if is_root(name) else Scalar.of(1)
+            for part in powers_of(folded(value, name, square).numerator, name).values():
+                yield from self.parts(part, oldest)
+
+    def zero(self, value: Scalar) -> bool:
+        """Raises TooLarge where that cannot be told."""
+        return not value or not (self.surely_nonzero(value) or next(self.parts(value), None))
+
+    def surely_nonzero(self, value: Scalar) -> bool:
+        """On one run, in interval arithmetic. That proves it, and is quick where reducing is not."""
+        if not any(map(self._bound, value.names)):
+            return bool(value)
+        return bool(abs(_evaluated(value.numerator, lambda name: self._enclosure(name, 0), arb(0))) > 0)
+
+    def _interval(self, value: Scalar, k: int) -> arb:
+        return _quotient(value, lambda name: self._enclosure(name, k), arb(0))
+
+    def _enclosure(self, name: str, k: int) -> arb:
+        key = _key(name, k)
+        if key not in self._enclosures:
+            recurrence = self.recurrences.get(key[0])
+            if recurrence and key[1] > -_BEFORE:
+                found = self._interval(recurrence.step, key[1])
+            elif is_root(name):
+                found = self._interval(operand_of(name), k).sqrt()
+            elif is_geometric(name):
+                found = self._interval(operand_of(name), k) ** k
+            elif is_application(name):
+                found = arb("nan") if k else arb(crc32(name.encode())) / 2**32
+            else:
+                found = arb(k + 2 * _BEFORE) if name == COUNTER else arb(crc32(repr(key).encode())) / 2**32
+            self._enclosures[key] = found
+        return self._enclosures[key]
+
+    def _bound(self, name: str) -> bool:
+        return (
+            is_root(name)
+            or (is_geometric(name) and operand_of(name) == -1)
+            or (is_element(name) and sequence_of(name) in self.recurrences)
+        )
+
+    def plainest(self, value: Scalar) -> Scalar:
+        """The shortest form that is found by taking away multiples of what the recurrences say is zero."""
+        elements = [name for name in elements_in([value]) if sequence_of(name) in self._polynomials]
+        best = value
+        for newer in elements if len(elements) > 1 and value.size < _TERMS // 5 else ():
+            law = later(self._polynomials[sequence_of(newer)], offset_of(newer))
+            for name in elements_in([law]) if law.names <= value.names else ():
+                above, below = (
+                    _remainder(Scalar(part), law, name) for part in (value.numerator, value.denominator)
+                )
+                best = min(best, above / below, key=_length)
+        for root in sorted(filter(varies, value.names)):
+            if is_root(root):
+                best = min(best, folded(value, root, operand_of(root)), key=_length)
+        return value if best is value else self.plainest(best)
+
+    @cached_property
+    def _polynomials(self) -> dict[str, Scalar]:
+        """The recurrences without their roots, unless one root is under another."""
+        found = {}
+        for sequence, (step, _) in self.recurrences.items():
+            law = Scalar((element(sequence) - step).numerator)
+            roots = sorted(name for name in law.names if is_root(name) and varies(name))
+            if len(roots) < 2 or not any(n in symbols_in(operand_of(root)) for root in roots for n in roots):
+                for root in roots:
+                    law = either_sign(law, root, operand_of(root))
+                found[sequence] = law
+        return found
+
+    def remainder(self, value: Scalar, sequence: str) -> Scalar:
+        """Of a polynomial in an element and the one before, without what the recurrence makes zero."""
+        law = self._polynomials.get(sequence)
+        return _remainder(value, law, element_name(sequence)) if law else value
+
+    def at(self, value: Scalar, k: int) -> Scalar:
+        """The exact value in one iteration. An element that nothing fixes has its index as its offset."""
+
+        def image(name: str) -> Scalar | None:
+            if is_geometric(name):
+                return operand_of(name) ** k
+            if is_element(name):
+                return self._element(sequence_of(name), k + offset_of(name))
+            return Scalar.of(k) if name == COUNTER else None
+
+        return rewritten(value, image)
+
+    def _element(self, sequence: str, index: int) -> Scalar:
+        if (recurrence := self.recurrences.get(sequence)) is not None:
+            if index in recurrence.starts:
+                return recurrence.starts[index]
+            if index > max(recurrence.starts, default=index):
+                return self.at(recurrence.step, index)
+        return Scalar.symbol(element_name(sequence, index))
+
+
+class NumericRun:
+    """Close rational values along one run, from which signs are read."""
+
+    def __init__(self, laws: Recurrences, draw: Callable[[str], Fraction]) -> None:
+        self._laws, self._draw = laws, draw
+        self._known: dict[tuple[str, int], Fraction] = {}
+
+    def of(self, value: Scalar, k: int) -> Fraction:
+        """Raises ArithmeticError or ValueError where there is no such value."""
+        return _quotient(value, lambda name: self._symbol(name, k), Fraction(0))
+
+    def _symbol(self, name: str, k: int) -> Fraction:
+        key = _key(name, k)
+        if key not in self._known:
+            self._known[key] = self._element(*key) if is_element(name) else self._other(name, k)
+        return self._known[key]
+
+    def _element(self, sequence: str, index: int) -> Fraction:
+        recurrence = self._laws.recurrences.get(sequence)
+        if recurrence and index in recurrence.starts:
+            return self.of(recurrence.starts[index], index)
+        if recurrence and 0 < index - max(recurrence.starts, default=0) < _STEPS:
+            return self.of(recurrence.step, index).limit_denominator(10**30)
+        # A free sequence changes slowly, as steps and momenta do.
+        return self._draw(sequence) * Fraction(200 - index, 200)
+
+    def _other(self, name: str, k: int) -> Fraction:
+        if is_root(name):
+            return Fraction(math.isqrt(int(self.of(operand_of(name), k) * 10**60)), 10**30)
+        if is_geometric(name):
+            return self.of(operand_of(name), k) ** k
+        if is_application(name) and definition(name).head in _FUNCTIONS:
+            return Fraction(
+                _FUNCTIONS[definition(name).head](*(float(self.of(part, k)) for part in arguments_of(name)))
+            )
+        return Fraction(k) if name == COUNTER else self._draw(name)
+
+
+class ModularRun:
+    """Values modulo a prime along one random run, in which each recurrence holds from the index `first` on."""
+
+    def __init__(self, laws: Recurrences, prime: int, first: int, seed: int) -> None:
+        self._laws, self._prime, self._first, self._seed = laws, prime, first, seed
+        self._known: dict[tuple[str, int], int] = {}
+
+    def of(self, value: Scalar, k: int) -> int:
+        """Evaluate in iteration k.
+
+        Raises ArithmeticError or ValueError where a root or an inverse is missing.
+        """
+        return residue(value, self._prime, {name: self._symbol(name, k) for name in sorted(value.names)})
+
+    def _symbol(self, name: str, k: int) -> int:
+        key = _key(name, k)
+        if key not in self._known:
+            self._known[key] = self._element(*key) if is_element(name) else self._other(name, k)
+        return self._known[key]
+
+    def _element(self, sequence: str, index: int) -> int:
+        recurrence = self._laws.recurrences.get(sequence)
+        if (
+            recurrence
+            and index + min(map(offset_of, elements_in([recurrence.step])), default=0) >= self._first
+        ):
+            return self.of(recurrence.step, index)
+        return self._draw(f"{sequence}/{index}")
+
+    def _other(self, name: str, k: int) -> int:
+        if is_root(name):
+            square = self.of(operand_of(name), k)
+            if pow(square, self._prime // 2, self._prime) != 1:
+                raise ValueError("the radicand is no square")
+            return int(nmod(square, self._prime).sqrt())
+        if is_geometric(name):
+            # Only an even power of -1 is known, so the start may be random for every other base.
+            start = 1 if operand_of(name) == -1 else self._draw(name)
+            return start * pow(self.of(operand_of(name), k), k, self._prime) % self._prime
+        return self._draw(name) + k * (name == COUNTER)
+
+    def _draw(self, name: str) -> int:
+        return random_number(f"{name}/{self._seed}") % self._prime

@@ -1,0 +1,26 @@
+"""Random points of prime fields, the same in every run."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from functools import cache
+from hashlib import blake2b
+
+from .scalar import Scalar, names_of
+
+
+@cache
+def random_number(name: str) -> int:
+    """Sixty bits that are as good as random."""
+    return int.from_bytes(blake2b(name.encode(), digest_size=8).digest()) >> 4
+
+
+def residue(value: Scalar, prime: int, point: Mapping[str, int] | None = None) -> int:
+    """The value where each symbol has its number in `point`, or else its own random number."""
+    at = [point[n] if point and n in point else random_number(n) for n in names_of(value.numerator.context())]
+    return int(value.numerator(*at)) * pow(int(value.denominator(*at)), -1, prime) % prime
+
+
+#: flint's `nmod` needs a modulus that fits a machine word, and WebAssembly's has 32 bits.
+PRIME = 2**61 - 1 if sys.maxsize > 2**32 else 2**32 - 5

@@ -1,0 +1,146 @@
+"""The handle on one algorithm, and the forms by which it is compared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from itertools import islice
+from typing import Literal
+
+from ..algebra.scheme import Scheme
+from ..notation.reader import read
+from ..relations.fingerprint import Fingerprint, fingerprint_of
+from ..relations.graph import Graph
+from ..relations.repetition import repeated_systems
+from ..relations.rewrites import closings, openings
+from ..relations.system import System, system_of
+from ..results.analysis import Analysis
+from ..results.source import Refusal, Source
+from ..systems.composition import splits
+from ..systems.prepare import prepare
+from .store import digest
+
+#: The most ways to cut an iteration in two that are looked up.
+_SPLITS = 4
+
+#: What a form is to its algorithm: all of it, what it repeats, or half an iteration. Or it is a rewriting: as
+#: a
+#: plainer method applied to other functions, as that on the dual or an envelope, or with a function set.
+FormKind = Literal["whole", "repeated", "half", "applied", "indirect", "narrowed"]
+Systems = list[tuple[FormKind, System]]
+
+
+@lru_cache(maxsize=4)
+def read_and_prepare(source: Source) -> Scheme:
+    """The last few are kept, since a source is often checked first and asked about next."""
+    return prepare(read(source))
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    algorithm: Algorithm
+    #: The digest of the algorithm's source, the group of forms that this is made with, and its position
+    #: there.
+    id: tuple[str, str, int]
+    kind: str
+    fingerprint: Fingerprint
+
+    @property
+    def key(self) -> str:
+        return self.fingerprint.key
+
+    @property
+    def system(self) -> System:
+        return self.algorithm.systems(self.id[1])[self.id[2]][1]
+
+    @property
+    def is_rewriting(self) -> bool:
+        return self.id[1] == "rewritings"
+
+
+class Algorithm:
+    """A source under a label. It is read only when the graph does not know what is asked.
+
+    The properties raise Refusal where it cannot be read. Algorithms with one source share `systems`.
+    """
+
+    def __init__(self, label: str, source: Source, graph: Graph, systems: dict[str, Systems]) -> None:
+        self.label, self.source, self.digest = label, source, digest(source)
+        self._graph, self._systems = graph, systems
+        #: Only an algorithm that has a card is analysed.
+        self.analysis: Analysis | None = None
+
+    @cached_property
+    def whole(self) -> Form:
+        return self._forms("whole")[0]
+
+    @property
+    def key(self) -> str:
+        return self.whole.key
+
+    @cached_property
+    def repeated(self) -> list[Form]:
+        return self._forms("repeated")
+
+    @cached_property
+    def rewritings(self) -> list[Form]:
+        return self._forms("rewritings")
+
+    @cached_property
+    def halves(self) -> list[tuple[Form, Form]]:
+        forms = self._forms("halves")
+        return list(zip(forms[::2], forms[1::2], strict=True))
+
+    def _forms(self, group: str) -> list[Form]:
+        graph, key = self._graph, (self.digest, group)
+        found = graph.given.forms.get(key, graph.known.forms.get(key))
+        if found is None:
+            found = tuple((kind, fingerprint_of(system)) for kind, system in self.systems(group))
+        graph.known.forms[key] = found
+        forms = [Form(self, (*key, position), *each) for position, each in enumerate(found)]
+        for form in forms:
+            graph.add(form.fingerprint, partial(getattr, form, "system"))
+        return forms
+
+    def systems(self, group: str) -> Systems:
+        if group not in self._systems:
+            self._systems[group] = list(self._make(group))
+        return self._systems[group]
+
+    def _make(self, group: str) -> Iterator[tuple[FormKind, System]]:
+        if group == "whole":
+            yield "whole", system_of(read_and_prepare(self.source))
+            return
+        whole = self.whole.system
+        if group == "repeated":
+            yield from (("repeated", system) for system in repeated_systems(whole))
+        elif group == "rewritings":
+            yield from _rewritings(self.source, whole)
+        elif whole.is_plain and len(whole.ports) > 1:
+            cuts = islice(splits(read_and_prepare(self.source)), _SPLITS)
+            yield from (("half", system_of(half)) for cut in cuts for half in cut)
+
+
+def _rewritings(source: Source, whole: System) -> Systems:
+    """Return each rewriting once, unless it is the system itself."""
+    typed = read(source) if whole.maps else whole.frozen
+    schemes: list[tuple[FormKind, Scheme]] = [
+        ("indirect" if indirect else "applied", scheme) for scheme, indirect in openings(typed, whole.scheme)
+    ]
+    schemes += [("narrowed", scheme) for scheme in closings(whole.scheme)]
+    found: dict[str, tuple[FormKind, System]] = {}
+    for kind, scheme in schemes:
+        with suppress(Refusal):
+            system = system_of(scheme)
+            found.setdefault(system.key, (kind, system))
+    return [each for key, each in found.items() if key != whole.key]
+
+
+def by_key(algorithms: Iterable[Algorithm]) -> dict[str, list[Algorithm]]:
+    """Group the algorithms that differ only in names."""
+    groups: dict[str, list[Algorithm]] = {}
+    for algorithm in algorithms:
+        groups.setdefault(algorithm.key, []).append(algorithm)
+    return groups

@@ -1,0 +1,89 @@
+"""Which call of a target a call of a source may be, going by their ports alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ..system import System
+from .operators import Choice
+from .variants import Variant
+
+
+class Assignment(NamedTuple):
+    """Where a call of the source sits: its row in the variant, its function's sign, and its delay."""
+
+    row: int
+    sign: int
+    delay: int
+
+
+class Alignment(NamedTuple):
+    variant: Variant
+    #: One for each call of the source.
+    assignments: tuple[Assignment, ...]
+    #: One for each of `variant.operators`.
+    operators: tuple[Choice, ...]
+    #: False where the scalars would have to depend on an operator, as only a condition lets them.
+    steady: bool = True
+
+
+def signs_for(
+    source: System, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
+) -> tuple[int, ...]:
+    """The signs that a call may have in that row; none where it cannot sit there.
+
+    All calls of a function move together. Beside a fixed map, only an odd map can be reflected.
+    """
+    target = variant.target.system
+    mine, theirs = source.ports[call], target.ports[variant.ports[row]]
+    if not mine.fits(theirs) or len(source.functions[mine.function]) != len(
+        target.functions[theirs.function]
+    ):
+        return ()
+    signs: tuple[int, ...] = (1, -1) if (mine.odd if source.maps else assignments) else (1,)
+    for other, assignment in assignments.items():
+        my_other = source.ports[other]
+        if assignment.row == row or mine.shares(my_other) != theirs.shares(
+            target.ports[variant.ports[assignment.row]]
+        ):
+            return ()
+        if my_other.function == mine.function:
+            signs = (assignment.sign,)
+    return signs
+
+
+def bound_delay(
+    source: System, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
+) -> set[int]:
+    """The delays that calls already placed demand: a box is made at once, and samples move with points."""
+    mine, found = source.ports[call], set()
+    if mine.box is None and mine.sample is None:
+        return set()
+    theirs = variant.target.system.ports[variant.ports[row]]
+    for other, assignment in assignments.items():
+        a, b = source.ports[other], variant.target.system.ports[variant.ports[assignment.row]]
+        if mine.box is not None and mine.box == a.box:
+            found.add(assignment.delay)
+        if mine.draw is not None and mine.draw == a.draw:
+            found.add(
+                assignment.delay
+                + (mine.sample or 0)
+                - (theirs.sample or 0)
+                - (a.sample or 0)
+                + (b.sample or 0)
+            )
+    return found
+
+
+def assign_calls(
+    source: System, variant: Variant, done: Sequence[Assignment] = ()
+) -> Iterator[tuple[Assignment, ...]]:
+    """Yield every order of the calls with every choice of signs, and with no delay."""
+    call = len(done)
+    if call == len(variant.ports):
+        yield tuple(done)
+        return
+    for row in sorted(range(len(variant.ports)), key=lambda row: row != call):
+        for sign in signs_for(source, variant, dict(enumerate(done)), call, row):
+            yield from assign_calls(source, variant, [*done, Assignment(row, sign, 0)])

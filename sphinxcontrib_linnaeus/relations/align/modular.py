@@ -1,0 +1,244 @@
+"""Shift equivalence (the paper's section 7): the orders, signs and delays of calls that can match.
+
+All is modulo a prime. Calls are placed one at a time. Each placement adds the equations of the entries that
+it completes, with every symbol of the target as an unknown, so that a wrong order, sign or delay ends early.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
+
+from flint import nmod_mpoly_ctx
+
+from ...algebra.budget import OutOfSteps, StepBudget
+from ...algebra.poles import same_poles, shared_poles
+from ...algebra.residues import residue
+from ...algebra.scalar import SHIFT, Scalar, variables
+from ...algebra.solver import Branch, Polynomial, Ring, Solver, coefficients
+from ..fingerprint import SMALL_PRIME, Entry, ModularImage
+from ..model import numbered
+from .calls import Alignment, Assignment, bound_delay, signs_for
+from .operators import Choice, choices, commuted, most_cost
+from .variants import Variant
+
+#: Each order of many like poles gives the same alignment again. After so many, the search is cut short.
+_PERMUTATIONS = 4
+
+
+@cache
+def modular_ring(symbols: int, cones: int) -> Ring:
+    """Make the ring of a target's symbols and the factors of a source's projections, with w as a tag, and z."""
+    return nmod_mpoly_ctx.get(
+        (*numbered("b", symbols), *numbered("c", cones), "w", SHIFT), modulus=SMALL_PRIME
+    )
+
+
+@lru_cache(maxsize=1 << 10)
+def _polynomials(entry: Entry, ring: Ring) -> tuple[Polynomial, Polynomial]:
+    z = variables(ring)[-1]
+    numerator, denominator = (
+        sum((c * z**n for n, c in enumerate(part) if c), ring.constant(0))
+        for part in (entry.numerator, entry.denominator)
+    )
+    return numerator, denominator
+
+
+def _order_of_calls(entries: Sequence[Sequence[Entry]]) -> list[int]:
+    """Order the calls so that each comes after one that it shares an entry with, wherever that is possible."""
+    order, left = [0], list(range(1, len(entries)))
+    while left:
+        joined = (i for i in left if any(entries[i][j].numerator or entries[j][i].numerator for j in order))
+        order.append(next(joined, left[0]))
+        left.remove(order[-1])
+    return order
+
+
+def _packed(value: Scalar, ring: Ring) -> Polynomial:
+    """Denominator + w·numerator, so that a substitution scales both alike."""
+    padding = (0,) * (ring.nvars() - value.numerator.context().nvars() - 1)
+    parts = enumerate((value.denominator, value.numerator))
+    return ring.from_dict(
+        {
+            (*n[:-1], *padding, tag, n[-1]): int(c % SMALL_PRIME)
+            for tag, part in parts
+            for n, c in part.terms()
+        }
+    )
+
+
+def _reduced(variant: Variant, ring: Ring) -> tuple[list[list[Polynomial]], list[Polynomial]]:
+    """A variant's entries and what must not be zero, modulo the prime."""
+    if ring not in variant.reduced:
+        w = variables(ring)[-2]
+        entries = [[_packed(entry, ring) for entry in row] for row in variant.transfer]
+        variant.reduced[ring] = entries, [_packed(value, ring) // w for value in variant.nonzero]
+    return variant.reduced[ring]
+
+
+@cache
+def _value(choice: Choice) -> int:
+    return residue(commuted(choice), SMALL_PRIME)
+
+
+def alignments(image: ModularImage, variant: Variant, budget: StepBudget) -> Iterator[Alignment]:
+    """Each once, those that keep the order of the calls first."""
+    seen, again = set(), 0
+    aligner = _Aligner(image, variant, budget)
+    for assignments, branch in aligner.place({}, Branch(nonzero=aligner.nonzero)):
+        for operators, narrower in aligner.set_operators((), branch):
+            found = Alignment(
+                variant, assignments, operators, aligner.is_steady(assignments, operators, narrower)
+            )
+            again += found in seen
+            if found not in seen and (found.steady or all(choice.plain for choice in operators)):
+                seen.add(found)
+                yield found
+        if len(assignments) == 1 and not variant.operators:
+            return  # There is no other.
+        if again > _PERMUTATIONS and variant.crowded:
+            raise OutOfSteps
+
+
+def _span(part: Sequence[object]) -> tuple[int, int]:
+    """The lowest and the highest power that occur."""
+    return next(n for n, c in enumerate(part) if c), len(part) - 1
+
+
+class _Aligner:
+    def __init__(self, image: ModularImage, variant: Variant, budget: StepBudget) -> None:
+        self.image, self.variant = image, variant
+        symbols = len(variant.target.names)
+        self.ring = modular_ring(symbols, len(image.cones))
+        self.solver = Solver(self.ring, range(symbols + len(image.cones)), budget)
+        *unknowns, self.w, self.z = self.solver.variables
+        self.factors = dict(zip(image.cones, unknowns[symbols:], strict=True))
+        self.entries, nonzero = _reduced(variant, self.ring)
+        self.nonzero = (*nonzero, *self.factors.values())
+        self.order = _order_of_calls(image.entries)
+
+    def place(
+        self, assignments: dict[int, Assignment], branch: Branch
+    ) -> Iterator[tuple[tuple[Assignment, ...], Branch]]:
+        image = self.image
+        if len(assignments) == len(self.variant.ports):
+            yield tuple(assignments[i] for i in range(len(assignments))), branch
+            return
+        call = self.order[len(assignments)]
+        for row in sorted(range(len(self.variant.ports)), key=lambda row: row != call):
+            signs = signs_for(image.system, self.variant, assignments, call, row)
+            if not signs or not self.variant.diagonal[row].admit((image.entries[call][call],)):
+                continue
+            alone = Assignment(row, 1, 0)
+            starts = (
+                [branch] if assignments or not self.variant.poles[row] else self._paired_poles(branch, row)
+            )
+            for part in (p for start in starts for p in self._equate(start, [(call, alone, call, alone)])):
+                for delay in self._delays(assignments, call, row, part):
+                    for sign in signs:
+                        assignment = Assignment(row, sign, delay)
+                        cells = [
+                            c
+                            for i, s in assignments.items()
+                            for c in ((call, assignment, i, s), (i, s, call, assignment))
+                        ]
+                        for narrower in self._equate(part, cells):
+                            yield from self.place(assignments | {call: assignment}, narrower)
+
+    def _paired_poles(self, branch: Branch, row: int) -> Iterator[Branch]:
+        mine = [factor for factor, _ in _polynomials(self.image.entries[0][0], self.ring)[1].factor()[1]]
+        theirs = [_packed(factor, self.ring) // self.w for factor in self.variant.poles[row]]
+        return shared_poles(branch, mine, theirs, lambda part, p: self.solver.solve(part, [part.reduce(p)]))
+
+    def _delays(
+        self, assignments: dict[int, Assignment], call: int, row: int, branch: Branch
+    ) -> Sequence[int]:
+        """Those for which the powers of z can agree in an entry shared with a call already placed."""
+        if bound := bound_delay(self.image.system, self.variant, assignments, call, row):
+            return list(bound) if len(bound) == 1 else []
+        allowed: set[int] | None = None
+        for other, assignment in assignments.items():
+            for way, sample, entry in (
+                (1, self.image.entries[call][other], self.entries[row][assignment.row]),
+                (-1, self.image.entries[other][call], self.entries[assignment.row][row]),
+            ):
+                if sample.numerator:
+                    here = {assignment.delay + way * n for n in self._exponents(sample, branch.reduce(entry))}
+                    allowed = here if allowed is None else allowed & here
+                    if len(allowed) <= 1:
+                        return list(allowed)
+        return [0] if allowed is None else sorted(allowed, key=lambda delay: (abs(delay), delay))
+
+    def _exponents(self, sample: Entry, entry: Polynomial) -> range:
+        """The n for which the sample may be zⁿ times the entry. Settings can only remove powers."""
+        above, below = (coefficients(part, self.z) for part in divmod(entry, self.w))
+        if not above or not below:
+            return range(0)
+        (top_low, top_high), (bottom_low, bottom_high) = _span(above), _span(below)
+        (a_low, a_high), (b_low, b_high) = _span(sample.numerator), _span(sample.denominator)
+        top_slack = top_high - top_low - (a_high - a_low)
+        bottom_slack = bottom_high - bottom_low - (b_high - b_low)
+        if min(top_slack, bottom_slack) < 0:
+            return range(0)
+        middle = a_low - b_low - top_low + bottom_low
+        return range(middle - top_slack, middle + bottom_slack + 1)
+
+    def _equate(
+        self,
+        branch: Branch,
+        cells: Sequence[tuple[int, Assignment, int, Assignment]],
+        elsewhere: Mapping[int, int] | None = None,
+    ) -> Iterator[Branch]:
+        """At the image's point, or at its second one with these values for the target's operators."""
+        if not cells:
+            yield branch
+            return
+        i, left, j, right = cells[0]
+        sample, entry = self.image.entries[i][j], self.entries[left.row][right.row]
+        if elsewhere:
+            sample, entry = self.image.second_entries[i][j], entry.subs(elsewhere)
+        above, below = _polynomials(sample, self.ring)
+        top, bottom = divmod(entry, self.w)
+        mine, theirs = above * bottom, below * top
+        if j in self.factors:
+            mine *= self.factors[j]
+        if (lag := left.delay - right.delay) > 0:
+            theirs *= self.z**lag
+        elif lag:
+            mine *= self.z**-lag
+        differences = [*(same_poles(below, bottom, self.z) if i == j else ())]
+        differences.append(mine - theirs if left.sign == right.sign else mine + theirs)
+        equations = [c for difference in differences for c in coefficients(branch.reduce(difference), self.z)]
+        for part in self.solver.solve(branch, equations):
+            yield from self._equate(part, cells[1:], elsewhere)
+
+    def is_steady(
+        self, assignments: Sequence[Assignment], operators: Sequence[Choice], branch: Branch
+    ) -> bool:
+        """Whether the same scalars also serve where the source's operators have other values."""
+        if not self.image.operators:
+            return True
+        values = [residue(commuted(choice), SMALL_PRIME, self.image.second_point) for choice in operators]
+        cells = [
+            (i, left, j, right) for i, left in enumerate(assignments) for j, right in enumerate(assignments)
+        ]
+        parts = self._equate(branch, cells, dict(zip(self.variant.operators, values, strict=True)))
+        return next(parts, None) is not None
+
+    def set_operators(
+        self, chosen: tuple[Choice, ...], branch: Branch
+    ) -> Iterator[tuple[tuple[Choice, ...], Branch]]:
+        """Every operator of the source must be used, since no scalar may depend on one."""
+        unused = set(self.image.operators) - {choice.of for choice in chosen}
+        left = len(self.variant.operators) - len(chosen)
+        if len(unused) > left:
+            return
+        if not left:
+            yield chosen, branch
+            return
+        operator = self.solver.variables[self.variant.operators[len(chosen)]]
+        allowance = most_cost(len(self.variant.operators)) - sum(choice.cost for choice in chosen)
+        for choice in choices(tuple(self.image.operators)):
+            if len(unused - {choice.of}) < left and choice.cost <= allowance:
+                for part in self.solver.solve(branch, [branch.reduce(operator - _value(choice))]):
+                    yield from self.set_operators((*chosen, choice), part)

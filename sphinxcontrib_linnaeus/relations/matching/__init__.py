@@ -1,1 +1,0 @@
-"""In: two forms. Out: the conjugations, shifts and settings that make their transfer functions equal."""

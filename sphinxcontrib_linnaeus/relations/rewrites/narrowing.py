@@ -1,0 +1,88 @@
+"""A method with a function set to a known one, and a product of operators as one operator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ...algebra.coefficient import Coefficient, Letter, Word
+from ...algebra.functions import Summand
+from ...algebra.operators import spaces
+from ...algebra.scheme import Scheme
+from ...algebra.symbols import is_element
+from ...systems.editing import (
+    argument,
+    as_inclusions,
+    calls_of,
+    equated,
+    exchanged,
+    fresh_name,
+    inlined,
+    meant,
+    product,
+)
+from ...systems.signals import letters, transposed
+from ...systems.transform import vanish
+
+
+def _reworded(scheme: Scheme, name: str, meaning: Word, image: Callable[[Word], Word]) -> Scheme:
+    def changed(value: Coefficient) -> Coefficient:
+        return Coefficient((image(word), weight) for word, weight in value.terms.items())
+
+    equations = (replace(e, terms={s: changed(c) for s, c in e.terms.items()}) for e in scheme.equations)
+    return replace(
+        scheme,
+        equations=tuple(equations),
+        operators=(*scheme.operators, name),
+        lumped={name: product(meaning)},
+        tex={**scheme.tex, name: name},
+    )
+
+
+def lumped(scheme: Scheme) -> Scheme | None:
+    """Where operators occur in just one product, such as BBᵀ or (D + L)⁻¹, that is one operator."""
+    if not scheme.operators or any(is_element(letter.name) for letter in letters(scheme)):
+        return None
+    scheme = inlined(scheme)
+    words = {
+        word for equation in scheme.equations for value in equation.terms.values() for word in value.terms
+    }
+    word, *others = words - {()} or {()}
+    if others or not word or (len(word) == 1 and isinstance(word[0], Letter)):
+        return None
+    name = fresh_name(scheme, "M")
+    return _reworded(scheme, name, word, lambda old: (Letter(name),) if old else ())
+
+
+def _constrained(scheme: Scheme) -> Scheme | None:
+    """With the indicator of 0 for the g of g(Kx). In Kᵀy for the multiplier y, only KᵀK is left of K."""
+    if len(transposed(scheme)) != 1 or len(scheme.operators) > 1 or scheme.constants or scheme.frozen:
+        return None
+    words = (word for e in scheme.equations for value in e.terms.values() for word in value.terms)
+    sides = spaces(scheme.equations)
+    if not sides or not all(isinstance(x, Letter) and not x.inverted for word in words for x in word):
+        return None
+    beyond = [call for call in scheme.calls if sides.get(call.point)]
+    if len(beyond) != 1 or len(scheme.calls) == 1 or beyond[0].permits.direct:
+        return None
+    [call], [operator], name = beyond, scheme.operators, fresh_name(scheme, "M")
+    # The conjugate of the indicator of 0 is zero.
+    scheme = as_inclusions(scheme)
+    turned = (
+        replace(c, conjugate=not c.conjugate) if c.function == call.function else c for c in scheme.calls
+    )
+    scheme = vanish(replace(scheme, calls=tuple(turned)), [call.function])
+    gram = (Letter(operator, True), Letter(operator))
+    scheme = _reworded(scheme, name, gram, lambda old: tuple(Letter(name) for x in old if x == gram[1]))
+    return meant(scheme, call.function, (Summand("zero"),))
+
+
+def narrowings(scheme: Scheme) -> Iterator[Scheme]:
+    """A linear constraint in place of a function, or ½‖x‖² for a mirror map."""
+    if constrained := _constrained(scheme):
+        yield constrained
+    for function, (number, *others) in calls_of(scheme).items() if not scheme.operators else ():
+        call = scheme.calls[number]
+        if call.oracle == "gradient" and call.conjugate and not others and len(scheme.calls) > 1:
+            row = equated(call.value, argument(scheme, call), call, row=True)
+            yield meant(exchanged(scheme, [number], (), [row]), function, (Summand("squares"),))

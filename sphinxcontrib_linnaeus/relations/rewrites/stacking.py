@@ -1,0 +1,97 @@
+"""Several variables that all take the same steps are one variable, as weights and biases are."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...algebra.coefficient import Coefficient
+from ...algebra.functions import Summand
+from ...algebra.operators import sign
+from ...algebra.scalar import ONE, Scalar
+from ...algebra.scheme import UNIT, Scheme
+from ...algebra.sequences import varies
+from ...systems.editing import boxes, calls_of, is_fixed, meaning_of, meant, ratio, trimmed
+from ...systems.iteration import in_subgradients
+from ...systems.products import with_unit
+from ...systems.signals import signals_of
+from ..ports import ports_of
+from ..subspaces import Spaces
+from ..verify import impulse_responses
+
+
+def _parts(scheme: Scheme) -> list[Scheme]:
+    """For each variable, what it is joined to by anything but the function. Nothing if two are joined."""
+    joined = Spaces()
+    groups = [[s.name for s in e.terms if s.name != UNIT] for e in scheme.equations]
+    groups += [list(signals_of(call)) for call in scheme.calls]
+    groups += [
+        [scheme.calls[n].value for n in box] for box in boxes(scheme) if is_fixed(scheme.calls[box[0]])
+    ]
+    partials = [(call.slot.position, call.value) for call in scheme.calls if call.slot and not is_fixed(call)]
+    firsts = dict(partials)
+    for first, *others in (*groups, *([firsts[position], name] for position, name in partials)):
+        for other in others:
+            joined.join(first, other)
+    roots = [joined.find(name) for name in firsts.values()]
+    if len(set(roots)) < len(roots) or any(joined.find(call.value) not in roots for call in scheme.calls):
+        return []
+    return [
+        replace(
+            scheme,
+            equations=tuple(
+                e for e, own in zip(scheme.equations, groups, strict=False) if joined.find(own[0]) == root
+            ),
+            calls=tuple(
+                replace(call, oracle="gradient", slot=None) if call.oracle == "partial" else call
+                for call in scheme.calls
+                if joined.find(call.value) == root
+            ),
+        )
+        for root in roots
+    ]
+
+
+def _factor(first: Scheme, other: Scheme, function: str) -> Scalar | None:
+    """The c for which `other` is `first` applied to c times its function."""
+    if ports_of(first) != ports_of(other):
+        return None
+    lags = 1 + sum(len(in_subgradients(part).states) for part in (first, other))
+    weights = impulse_responses(first, lags), impulse_responses(other, lags)
+
+    def columns(table: Sequence[Sequence[Sequence[Coefficient]]], name: str) -> dict[object, Coefficient]:
+        cells = (
+            (n, i, j, c)
+            for n, lag in enumerate(table)
+            for i, row in enumerate(lag)
+            for j, c in enumerate(row)
+        )
+        return {(n, i, j): c for n, i, j, c in cells if c and first.calls[j].function == name}
+
+    found = None
+    for call in first.calls:
+        mine, theirs = (columns(table, call.function) for table in weights)
+        factor = ONE if mine == theirs else ratio(theirs, mine)
+        if call.function == function:
+            found = factor
+        elif factor != 1 and not (factor and call.permits.cone and sign(factor) > 0):
+            return None
+    return found if found and not any(map(varies, found.names)) else None
+
+
+def stacked(scheme: Scheme) -> Scheme | None:
+    functions = {call.function for call in scheme.calls if call.oracle == "partial"}
+    whole = any(is_fixed(call) and call.slot and not call.slot.traits.elementwise for call in scheme.calls)
+    if len(functions) != 1 or whole or set(scheme.constants) - {UNIT} or not (parts := _parts(scheme)):
+        return None
+    [function] = functions
+    # Not prepared: two calls at one point of this variable may be at two points of another.
+    ready = [with_unit(part) if any(map(is_fixed, part.calls)) else part for part in map(trimmed, parts)]
+    factors = [_factor(ready[0], other, function) for other in ready]
+    if not all(factors):
+        return None
+    result = meant(parts[0], function, (Summand("blocks", function, scalars=tuple(filter(None, factors))),))
+    for name, (number, *_) in calls_of(ready[0]).items():
+        own = (meaning_of(part, part.calls[number])[0]._replace(block=n) for n, part in enumerate(ready, 1))
+        result = result if name == function else meant(result, name, tuple(own))
+    return result

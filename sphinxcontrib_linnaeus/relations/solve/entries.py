@@ -1,0 +1,145 @@
+"""Two transfer functions with schedules, entry by entry: which calls can correspond, and the equations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import product
+
+from ...algebra.budget import StepBudget
+from ...algebra.elimination import Budget
+from ...algebra.scalar import Scalar
+from ...algebra.sequences import element, later
+from ...algebra.skew import SkewFraction, SkewRing, span
+from ..align.calls import Assignment, bound_delay, signs_for
+from ..align.variants import Variant
+from ..model import Mode, SkewTransfer
+from ..system import System
+from .gains import Gains
+from .prescribed import ORIGINS, PrescribedSequences
+from .sequences import unknowns_in
+
+
+class EntryEquations:
+    def __init__(self, source: System, target: System, mode: Mode, budget: StepBudget) -> None:
+        self._system, self._other = source, target
+        self._source, self._target = source.as_source(mode), target.as_target(mode)
+        self._budget = budget
+        self.gains = Gains(source.scheme, source.varies or target.is_prescribed)
+        self._known: dict[object, list[Scalar] | None] = {}
+
+    @cached_property
+    def prescribed(self) -> PrescribedSequences:
+        return PrescribedSequences(self._target)
+
+    def transfer(self, variant: Variant) -> SkewTransfer:
+        return self._target.transfer(variant.vanishing, variant.conjugated)
+
+    def assign_calls(
+        self, variant: Variant, assignments: dict[int, Assignment]
+    ) -> Iterator[tuple[Assignment, ...]]:
+        call = len(assignments)
+        if call == len(variant.ports):
+            yield tuple(assignments.values())
+            return
+        implicit = max((own := self._source.transfer()[call][call]).numerator, default=-1) >= 0
+        for row in sorted(range(len(variant.ports)), key=lambda row: row != call):
+            frozen = variant.diagonal[row]
+            # What the target is with its coefficients held constant rules out most, and at no cost.
+            if (frozen.implicit and not implicit) or (
+                self._target.loosened and frozen.degree < span(own.denominator)
+            ):
+                continue
+            signs = signs_for(self._system, variant, assignments, call, row)
+            for sign, delay in product(signs, self._delays(variant, assignments, call, row) if signs else ()):
+                placed = assignments | {call: Assignment(row, sign, delay)}
+                pairs = (entry for other in reversed(placed) for entry in ((call, other), (other, call)))
+                if all(self._fits(variant, i, placed[i], j, placed[j]) for i, j in pairs):
+                    yield from self.assign_calls(variant, placed)
+
+    def _delays(
+        self, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
+    ) -> Sequence[int]:
+        if bound := bound_delay(self._system, variant, assignments, call, row):
+            return list(bound) if len(bound) == 1 else []
+        entries = self._source.transfer()
+        idle = not any(
+            own.numerator or row[call].numerator for own, row in zip(entries[call], entries, strict=True)
+        )
+        return ORIGINS if assignments and not (idle and self._system.maps) else (0,)
+
+    def _entries(
+        self, variant: Variant, i: int, row: int, j: int, column: int
+    ) -> tuple[SkewFraction, SkewFraction] | None:
+        """The source's and the target's. None for a value that no equation holds."""
+        port = self._system.ports[j]
+        if port.box is not None and port.variable is None:
+            # Arguments may change places, but the value of a fixed map stays with the first.
+            if port.box != j:
+                return None
+            column = variant.ports.index(self._other.ports[variant.ports[column]].box or 0)
+        return self._source.transfer()[i][j], self.transfer(variant)[row][column]
+
+    def _fits(self, variant: Variant, i: int, left: Assignment, j: int, right: Assignment) -> bool:
+        """Whether the powers of z can agree. Settings can only remove some."""
+        self._budget.spend()
+        if (entries := self._entries(variant, i, left.row, j, right.row)) is None:
+            return True
+        mine, theirs = entries
+        if not mine.numerator:
+            return not theirs.numerator or any(weight.names for weight in theirs.numerator.values())
+        lag = left.delay - right.delay
+        return (
+            bool(theirs.numerator)
+            and span(mine.denominator) <= span(theirs.denominator)
+            and min(theirs.numerator) + lag
+            <= min(mine.numerator)
+            <= max(mine.numerator)
+            <= max(theirs.numerator) + lag
+        )
+
+    def equations(self, variant: Variant, assignments: Sequence[Assignment]) -> tuple[Scalar, ...] | None:
+        """None if they plainly have no solution."""
+        found: list[Scalar] = []
+        for (i, left), (j, right) in product(enumerate(assignments), repeat=2):
+            key = variant, i, left.row, j, right.row, left.sign * right.sign, left.delay, right.delay
+            if key not in self._known:
+                self._known[key] = (
+                    self._entry_equations(variant, i, left, j, right)
+                    if self._fits(variant, i, left, j, right)
+                    else None
+                )
+            if (entry := self._known[key]) is None:
+                return None
+            found += entry
+        return tuple(found)
+
+    def _entry_equations(
+        self, variant: Variant, i: int, left: Assignment, j: int, right: Assignment
+    ) -> list[Scalar] | None:
+        """The target's D and N are Q times the source's, for one Q. That is the cross-multiplied equality."""
+        entries = self._entries(variant, i, left.row, j, right.row)
+        if entries is None or not any(entry.numerator for entry in entries):
+            return []
+        mine, theirs = entries
+        self._budget.spend(10)
+        denominator, numerator = (
+            {p: self.prescribed.lift(w) for p, w in part.items()} for part in self._target.cleared(theirs)
+        )
+        ring, own = SkewRing(self._source.laws, Budget()), mine.numerator
+        if self._system.ports[j].cone:
+            own = {power: weight * element(f"c0{j:02}", power) for power, weight in own.items()}
+        if i in self.gains.of:
+            denominator = {p: w * later(self.gains.of[i][0], p - left.delay) for p, w in denominator.items()}
+        if j in self.gains.of:
+            numerator = {p: w * later(self.gains.of[j][1], p - right.delay) for p, w in numerator.items()}
+        quotient, remainder = ring.divided(
+            {p - left.delay: w for p, w in denominator.items()}, mine.denominator
+        )
+        rest: Mapping[int, Scalar] = {
+            p - right.delay: w * (left.sign * right.sign) for p, w in numerator.items()
+        }
+        for steps, weight in quotient.items():
+            rest = ring.minus(rest, weight, steps, own)
+        equations = [Scalar(value.numerator) for value in (*remainder.values(), *rest.values())]
+        return equations if all(map(unknowns_in, equations)) else None

@@ -1,0 +1,171 @@
+"""From the branches of an alignment's equations to the settings that a teacher would give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ...algebra.budget import OutOfSteps
+from ...algebra.scalar import Scalar
+from ...algebra.signs import Bound, can_be_positive, can_hold
+from ...algebra.solver import Branch, Polynomial
+from ..model import DELTA, numbered
+from ..system import System
+from ..witness import Settings
+from .equations import Equations
+
+#: Branches to choose the plainest from. There are more only where parameters can be exchanged.
+_COMPARED = 6
+
+
+def _radicands(system: System, letter: str) -> dict[str, Scalar]:
+    """Those of the roots that replace no parameter, in the search's names."""
+    names = dict(zip(system.symbols, numbered(letter, len(system.symbols)), strict=True))
+    symbols = {name: Scalar.symbol(new) for name, new in names.items()} if system.roots.bound else {}
+    return {names[root]: radicand.substitute(symbols) for root, radicand in system.roots.bound.items()}
+
+
+def admissible(equations: Equations, branch: Branch) -> bool:
+    """Whether steps, roots and the factors of projections can all be positive on a branch."""
+    source, target = equations.source, equations.target
+    wanted = [equations.value(branch, step) for step in target.positive]
+    wanted += equations.values(branch, equations.factors)
+    given: Sequence[Scalar] = source.positive
+    if equations.both:
+        wanted += [equations.value(branch, step) for step in given]
+        given = ()
+    return can_be_positive(wanted, given, _radicands(source, "a"))
+
+
+def in_range(source: System, target: System, values: Mapping[str, Scalar]) -> bool:
+    """Tell whether some values in the source's ranges put these settings in the target's."""
+    try:
+        wanted = [Bound(value.substitute(values), strict) for value, strict in target.as_target().bounds]
+    except ZeroDivisionError:
+        return False
+    given = [*source.as_source().bounds, *map(Bound, source.positive)]
+    return can_hold(wanted, given, _radicands(source, "a"))
+
+
+def _natural(equations: Equations, branch: Branch) -> bool:
+    return in_range(equations.source, equations.target.system, equations.by_name(branch, equations.scalars))
+
+
+def _roots_agree(equations: Equations, branch: Branch) -> bool:
+    """The solver takes a root such as sqrt(2) for an unknown; its value must square to its radicand."""
+    source = equations.source
+    if not equations.target.system.roots.bound:
+        return True
+    typed = dict(zip(numbered("a", len(source.symbols)), map(Scalar.symbol, source.symbols), strict=True))
+    return not any(
+        source.roots.fold(equations.value(branch, Scalar.symbol(root) ** 2 - radicand).substitute(typed))
+        for root, radicand in _radicands(equations.target.system, "b").items()
+    )
+
+
+def _entangled(equations: Equations, branch: Branch) -> list[int]:
+    """The unknowns that lie on a curve of solutions, or that only a choice of others can fix."""
+    free = equations.free(branch)
+    if not free:
+        return []
+    tied = {i for equation in branch.residue for i in equations.solver.occurring(equation)}
+    tied.update(i for i in free if i in equations.factors)
+    for rule in branch.rules:
+        [value] = equations.values(branch, [rule.position])
+        if others := equations.solver.occurring(value.numerator * value.denominator):
+            tied.update((rule.position, *others))
+    bound = _radicands(equations.target.system, "b")
+    tied.update(i for i in free if equations.names[i] in bound)
+    return [i for i in (*equations.scalars, *equations.factors) if i in tied]
+
+
+def _pins(equations: Equations, tied: Sequence[int]) -> Iterator[list[tuple[int, Polynomial]]]:
+    """Values to try, in rounds from the most natural to the least."""
+    own = [equations.solver.variables[i] for i in equations.source_scalars]
+    if equations.source.key == equations.target.system.key:
+        yield [(i, own[i - equations.scalars[0]]) for i in tied if i in equations.scalars]
+    for value in (0, 1, *own):
+        yield [(i, value) for i in tied]
+
+
+def _simplified(equations: Equations, branch: Branch) -> Branch:
+    """Fix entangled unknowns one by one, as plainly as can be: β = 0 before a curve of solutions.
+
+    A branch that has settings in range keeps some.
+    """
+    tied = _entangled(equations, branch)
+    natural = bool(tied) and not branch.residue and _natural(equations, branch)
+    for pins in _pins(equations, tied) if tied else ():
+        parts = [
+            part
+            for position, value in pins
+            for part in equations.pin(branch, position, value)
+            if len(part.rules) > len(branch.rules)
+        ]
+        for part in sorted(parts, key=lambda part: _size(equations.values(part, equations.scalars))):
+            if natural and not _natural(equations, part):
+                continue
+            if admissible(equations, part) and (_roots_agree(equations, part) or _entangled(equations, part)):
+                return _simplified(equations, part)
+    return branch
+
+
+def _size(values: Sequence[Scalar]) -> int:
+    return sum(len(part) + int(part.total_degree()) for v in values for part in (v.numerator, v.denominator))
+
+
+def excluded(equations: Equations, branch: Branch, values: Sequence[Scalar]) -> tuple[Scalar, ...]:
+    """What the settings divide by, and what would make the target divide by zero or lose a step."""
+    parts = [value.denominator for value in values]
+    for condition in equations.target.nonzero:
+        # That a bare step size is not zero goes without saying.
+        above = equations.value(branch, condition).numerator
+        parts.append(above / above.term_content() if above else above)
+    known = (*equations.source.nonzero, Scalar.symbol(DELTA))
+    found: list[Scalar] = []
+    for part in parts:
+        if part and not part.is_constant() and Scalar(part) not in known:
+            found += [f for f, _ in Scalar(part).factors()[1] if f not in known and f not in found]
+    return tuple(found)
+
+
+def _settings(equations: Equations, branch: Branch) -> Settings:
+    values, factors = (
+        equations.by_name(branch, equations.scalars),
+        equations.values(branch, equations.factors),
+    )
+    return Settings(values, {}, factors, excluded(equations, branch, list(values.values())))
+
+
+def _plainness(settings: Settings) -> tuple[int, ...]:
+    values = list(settings.values.values())
+    coupled = sum(len(value.names) > 1 and any(name[0] == "b" for name in value.names) for value in values)
+    # β = 0 with ν free is plainer than β = 1 with ν = 0.
+    fixed = sum(value.number is not None for value in values)
+    return coupled, len(settings.excluded), fixed, _size(values)
+
+
+def simplest(equations: Equations) -> list[Settings]:
+    """One choice from each of the first admissible branches, plainest first."""
+    found: list[Settings] = []
+    stuck = False
+    for whole in equations.branches():
+        if whole.residue or admissible(equations, whole):
+            branch = _simplified(equations, whole)
+            if branch.residue:
+                stuck = True
+            elif _roots_agree(equations, branch):
+                found.append(_settings(equations, branch))
+        if len(found) == (1 if equations.alignment.variant.crowded else _COMPARED):
+            break
+    if stuck and not found:
+        raise OutOfSteps
+    return sorted(found, key=_plainness)
+
+
+def complete(equations: Equations) -> list[Settings]:
+    """Every admissible branch, with its free unknowns left free."""
+    return [
+        _settings(equations, branch)
+        for branch in equations.branches()
+        if not branch.residue and admissible(equations, branch) and _roots_agree(equations, branch)
+    ]

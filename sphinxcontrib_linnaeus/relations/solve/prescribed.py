@@ -1,0 +1,278 @@
+"""The sequences of a target that no setting may choose: its counter, its powers and its recurrences.
+
+Each is taken to be one of the source's, from another origin, or a simple function of one. Two recurrences
+agree if the map between them is kept by a step, and holds at the start.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import chain, product
+
+from ...algebra.budget import OutOfSteps, StepBudget
+from ...algebra.recurrences import Recurrences
+from ...algebra.roots import either_sign, folded
+from ...algebra.scalar import ONE, ZERO, Scalar
+from ...algebra.sequences import assigned, element, elements_in, later, rewritten, symbols_in, varies
+from ...algebra.symbols import (
+    COUNTER,
+    K,
+    arguments_of,
+    is_geometric,
+    is_root,
+    offset_of,
+    operand_of,
+    sequence_of,
+)
+from ...results.source import Refusal
+from ...systems.schedules import weights
+from ..model import Model
+from .sequences import Constraints, SequenceSolver, is_unknown, unknowns_in
+
+#: How far apart two ways of counting may be, nearest first.
+ORIGINS = (0, 1, -1, 2, -2)
+#: The target's counter, as an unknown sequence.
+_COUNTER = "c400"
+
+
+#: The maps between two recurrences; None where the search for them ran out of its budget.
+_KEPT: dict[str, list[Constraints] | None] = {}
+
+
+class PrescribedSequences:
+    """A target with an unknown in place of its counter, and of each power, root and other function."""
+
+    def __init__(self, target: Model) -> None:
+        self.target = target
+        self.lifted: dict[str, Scalar] = {}
+        self.powers: dict[str, Scalar] = {}
+        self._names: dict[Scalar, Scalar] = {}
+        for weight in weights(target.scheme):
+            self.lift(weight)
+        self.steps = {
+            name: self.lift(element(name) - law.step) for name, law in target.laws.recurrences.items()
+        }
+
+    def lift(self, value: Scalar) -> Scalar:
+        return value.substitute(
+            {
+                name: self._unknown(name)
+                for name in sorted(value.names)
+                if name == COUNTER or arguments_of(name)
+            }
+        )
+
+    def _unknown(self, name: str) -> Scalar:
+        if name == COUNTER:
+            return element(_COUNTER)
+        symbol = Scalar.symbol(name)
+        for steps in (*ORIGINS, 3, -3) if varies(name) and not is_geometric(name) else (0,):
+            if known := self._names.get(later(symbol, -steps)):
+                return later(known, steps)
+        meaning = rewritten(symbol, lambda inner: None if inner == name else self.lift(Scalar.symbol(inner)))
+        new = f"c3{len(self._names):02}"
+        if is_geometric(name):
+            self.powers[new] = self.lift(operand_of(name))
+        else:
+            self.lifted[new] = meaning
+        self._names[symbol] = element(new) if varies(name) else Scalar.symbol(new)
+        return self._names[symbol]
+
+    @cached_property
+    def squares(self) -> dict[str, Scalar]:
+        """What each unknown that stands for a root must meet."""
+        roots = {new: value for new, value in self.lifted.items() if any(is_root(n) for n in value.names)}
+        return {
+            new: (element(new) if any(map(varies, value.names)) else Scalar.symbol(new)) ** 2
+            - _squared(value)
+            for new, value in roots.items()
+        }
+
+    def needed(self, equations: Sequence[Scalar]) -> set[str]:
+        """The unknowns that the equations hold, and those that these are defined by."""
+        found = {sequence_of(name) for value in equations for name in unknowns_in(value)}
+        for _ in range(len(self.steps) + len(self.lifted)):
+            definitions = (
+                value for name, value in (*self.steps.items(), *self.lifted.items()) if name in found
+            )
+            found |= {sequence_of(name) for value in list(definitions) for name in unknowns_in(value)}
+        return found
+
+
+def _squared(value: Scalar) -> Scalar:
+    square = value * value
+    for name in value.names:
+        if is_root(name):
+            square = folded(square, name, operand_of(name))
+    return square
+
+
+class SequenceMaps:
+    """The ways to read a target's prescribed in one source."""
+
+    def __init__(self, source: Model, prescribed: PrescribedSequences, solver: SequenceSolver) -> None:
+        self._source, self._prescribed, self._solver = source, prescribed, solver
+        self._maps: dict[tuple[str, ...], list[Constraints]] = {}
+        #: Whether the target has a recurrence that the source may obey in a system that was not tried.
+        self.unmatched = False
+
+    @cached_property
+    def _symbols(self) -> list[str]:
+        return sorted({name for value in weights(self._source.scheme) for name in symbols_in(value)})
+
+    @cached_property
+    def _shapes(self) -> list[Scalar]:
+        """What a recurrence of the target may be an affine function of."""
+        own = [element(name) for name in self._source.laws.recurrences]
+        shapes = [shape for x in own for shape in (x, 1 / x, x * x, 1 / (x * x), later(x, 1) - x)]
+        shapes += [Scalar.symbol(name) for name in self._symbols if is_geometric(name)]
+        return [*shapes, *([K, *(1 / (K + n) for n in (1, 2))] if COUNTER in self._symbols else []), ZERO]
+
+    def _recurrences(self, names: tuple[str, ...]) -> list[Constraints]:
+        """The maps that every step keeps."""
+        if names not in self._maps:
+            prescribed = self._prescribed
+            needed = prescribed.needed([element(name) for name in names])
+            laws = [
+                value
+                for name, value in (*prescribed.steps.items(), *prescribed.squares.items())
+                if name in needed
+            ]
+            found = self._kept(names, laws, _COUNTER in needed) if names else [Constraints()]
+            moves = any(any(map(varies, d.values[name].names)) for d in found for name in names)
+            rational = not needed.intersection(prescribed.lifted)
+            self.unmatched |= (
+                bool(names)
+                and not moves
+                and bool(self._source.laws.recurrences or (rational and COUNTER in self._symbols))
+            )
+            self._maps[names] = found
+        return self._maps[names]
+
+    def _kept(self, names: tuple[str, ...], laws: Sequence[Scalar], counts: bool) -> list[Constraints]:
+        """The answer depends on the two recurrences alone, and a site has few different ones."""
+        key = repr((names, laws, counts, self._shapes, self._source.laws.recurrences))
+        if key not in _KEPT:
+            try:
+                _KEPT[key] = self._search(names, laws, counts)
+            except (OutOfSteps, Refusal):
+                _KEPT[key] = None
+        if (found := _KEPT[key]) is None:
+            raise OutOfSteps
+        return found
+
+    def _search(self, names: tuple[str, ...], laws: Sequence[Scalar], counts: bool) -> list[Constraints]:
+        solver, found = SequenceSolver(self._source.laws, (), (), StepBudget()), list[Constraints]()
+        roots = [name for name in elements_in(laws[:1]) if sequence_of(name) in self._prescribed.squares]
+        if len(names) == 1 < len(roots) and not counts:
+            return list(self._as_it_is(names[0], laws[0], roots))
+        slopes = [Scalar.symbol(f"c1{n:02}") for n in range(len(names))]
+        for shapes in product(self._shapes, repeat=len(names)):
+            values = {
+                name: slope * shape + Scalar.symbol(f"c2{n:02}")
+                for n, (name, slope, shape) in enumerate(zip(names, slopes, shapes, strict=True))
+            }
+            start = solver.given(Constraints(nonzero=tuple(slopes)), values, *laws)
+            found += filter(None, [start]) if counts else solver.solve(start)
+            if found and any(shapes) and not counts:
+                break
+        return found
+
+    def _as_it_is(self, name: str, step: Scalar, roots: Sequence[str]) -> Iterator[Constraints]:
+        """No step can be solved for two roots. Without them it gives the constants, and is checked later."""
+        law, solver = step, SequenceSolver(Recurrences({}), (), (), StepBudget())
+        for root in roots:
+            square = later(self._prescribed.squares[sequence_of(root)], offset_of(root))
+            law = either_sign(law, root, Scalar.symbol(root) ** 2 - square)
+        for own in self._source.laws.recurrences:
+            rest = self._source.laws.remainder(assigned(law, {name: element(own)}), own)
+            for solved in solver.solve(solver.given(Constraints(), {name: element(own)}, rest)):
+                yield solved._replace(zero=(step,))
+
+    def readings(self, constraints: Constraints) -> Iterator[tuple[Constraints, Sequence[int]]]:
+        """The constraints with every clock read in one way, and the origins that this way allows."""
+        prescribed = self._prescribed
+        needed = prescribed.needed(constraints.zero)
+        names = tuple(name for name in prescribed.steps if name in needed)
+        powers = [name for name in prescribed.powers if name in needed]
+        # Beside fixed maps a wrong reading is found out late, so only the plain ones are tried.
+        boxed = any(call.slot for call in self._source.scheme.calls)
+        own = [
+            (Scalar.symbol(n) ** p, operand_of(n) ** p)
+            for n in self._symbols
+            if is_geometric(n)
+            for p in ((1,) if boxed else (1, -1, 2))
+        ]
+        constraints = constraints._replace(
+            lifted={name: value for name, value in prescribed.lifted.items() if name in needed}
+        )
+        squares = [value for name, value in prescribed.squares.items() if name in needed]
+        counts = bool(powers) or _COUNTER in needed
+        # A rational recurrence of the source may have a formula that is not known.
+        steps_of = (law.step for law in self._source.laws.recurrences.values())
+        self.unmatched |= counts and any(not any(map(arguments_of, step.names)) for step in steps_of)
+        for kept, origin, steps, chosen in product(
+            self._recurrences(names),
+            ORIGINS[: 3 if boxed else None] if counts else (0,),
+            ORIGINS if names else (0,),
+            product(own if boxed else [*own, (ONE, ONE)], repeat=len(powers)),
+        ):
+            bases = [prescribed.powers[name] - base for name, (_, base) in zip(powers, chosen, strict=True)]
+            if any(value.number for value in bases):
+                continue
+            # A base that is a bare constant is set at once, so that a root of it is one of the source's.
+            values = {
+                prescribed.powers[n].name or "": base for n, (_, base) in zip(powers, chosen, strict=True)
+            }
+            values = {n: base for n, base in values.items() if n and is_unknown(n) and not kept.values}
+            values |= {name: later(value, steps) for name, value in kept.values.items()}
+            values[_COUNTER] = K + origin
+            values |= {name: power * base**origin for name, (power, base) in zip(powers, chosen, strict=True)}
+            laws = [prescribed.steps[name] for name in names] if kept.zero else []
+            with_guards = constraints._replace(
+                nonzero=(*constraints.nonzero, *(later(v, steps) for v in kept.nonzero))
+            )
+            if read := self._solver.given(with_guards, values, *bases, *laws, *squares):
+                yield read, (origin,) if counts else ORIGINS
+
+    def started(
+        self, constraints: Constraints, origins: Sequence[int]
+    ) -> Iterator[tuple[Constraints, int, Mapping[Scalar, Scalar]]]:
+        """With the target's starting values met: the origin, and what the source must start with for that."""
+        laws = self._prescribed.target.laws
+        given = [
+            (name, index)
+            for name, law in laws.recurrences.items()
+            if name in constraints.values
+            for index in law.starts
+        ]
+        options = []
+        for origin in origins if given else origins[:1]:
+            with suppress(ZeroDivisionError):
+                pairs = [self._at_start(constraints.values, name, index, origin) for name, index in given]
+                asked = {mine: theirs for mine, theirs in pairs if elements_in([mine])}
+                if not any(self._source.laws.recurrences[sequence_of(e)].starts for e in elements_in(asked)):
+                    options.append(
+                        (origin, asked, [mine - theirs for mine, theirs in pairs if mine not in asked])
+                    )
+        # An author who gives no start most likely means the one at index 0.
+        options.sort(key=lambda option: sum(abs(offset_of(e)) for e in elements_in(option[1])))
+        for origin, asked, equations in options:
+            for solved in self._solver.solve(self._solver.given(constraints, {}, *equations)):
+                yield solved, origin, asked
+
+    def _at_start(
+        self, values: Mapping[str, Scalar], name: str, index: int, origin: int
+    ) -> tuple[Scalar, Scalar]:
+        """The two values of an element, at the first index from the target's start that the source fixes."""
+        pairs = (
+            (
+                self._source.laws.at(values[name], n - origin),
+                self._prescribed.target.laws.at(element(name), n),
+            )
+            for n in range(index, index + 3)
+        )
+        first = next(pairs)
+        return next((pair for pair in chain([first], pairs) if not elements_in(pair[:1])), first)

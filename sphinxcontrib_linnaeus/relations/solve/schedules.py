@@ -1,0 +1,244 @@
+"""The alignments and settings of two systems in which a coefficient varies, or which have fixed maps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from itertools import product
+
+from ...algebra.budget import OutOfSteps, StepBudget
+from ...algebra.coefficient import Coefficient
+from ...algebra.recurrences import NumericRun
+from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, names_in
+from ...algebra.sequences import assigned, element, symbols_in, varies
+from ...algebra.signs import TRIES, Bound, trial_value
+from ...algebra.symbols import element_name, is_element, sequence_of
+from ...results.source import Refusal
+from ...systems.schedules import weights
+from ..align.calls import Alignment
+from ..align.operators import choices
+from ..align.variants import Variant, target_of
+from ..fingerprint import fingerprint_of, image_of
+from ..model import Mode
+from ..system import System
+from ..witness import Settings, Witness
+from .entries import EntryEquations
+from .prescribed import ORIGINS, SequenceMaps
+from .sequences import Constraints, SequenceSolver, unknowns_in
+
+#: The iterations in which signs are looked at.
+_WATCHED = (4, 5)
+#: Making constants vary has a smaller budget.
+VARIED_STEPS = 4000
+
+
+class ScheduleSolver:
+    def __init__(self, source: System, target: System, mode: Mode, filtered: bool = True) -> None:
+        self._system, self._other, self.mode = source, target, mode
+        self._source, self._target = source.as_source(mode), target.as_target(mode)
+        variants, complete = (
+            target_of(target).variants(source.signature) if source.maps == target.maps else ((), True)
+        )
+        fingerprint = fingerprint_of(source)
+        self.variants = [
+            each
+            for each in variants
+            if len(each.operators) >= fingerprint.operators
+            and (mode == "varied" or not filtered or fingerprint.fits_scheduled(each.pattern))
+        ]
+        self.budget = StepBudget(VARIED_STEPS if mode == "varied" else None)
+        self.gave_up = not complete
+        #: Whether the equations of some alignment were set up, and whether any had a solution of any sign.
+        self._tried = self.solved = False
+        self._aligned: dict[Variant, list[Alignment]] = {}
+        self._entries = EntryEquations(source, target, mode, self.budget)
+
+    @cached_property
+    def _solver(self) -> SequenceSolver:
+        return SequenceSolver(self._source.laws, self._source.operators, self._source.varying, self.budget)
+
+    @cached_property
+    def _maps(self) -> SequenceMaps:
+        return SequenceMaps(self._source, self._entries.prescribed, self._solver)
+
+    @cached_property
+    def _constant_rates(self) -> dict[str, Scalar]:
+        """Beside fixed maps, a rate of decay is made to vary only for a free sequence of the source."""
+        if self.mode != "varied" or not self._system.maps or self._source.has_free_sequence:
+            return {}
+        factors = (f for row in self._other.transfer for entry in row for f, n in entry.factors()[1] if n < 0)
+        poles = names_in(factor for factor in factors if SHIFT in factor.names)
+        rates = {name for symbol, name in self._other.as_source().names.items() if symbol in poles}
+        steady = [symbol for symbol in self._target.loosened if self._target.names[symbol] in rates]
+        return {symbol: Scalar.symbol(f"c4{n:02}") for n, symbol in enumerate(steady, 1)}
+
+    @property
+    def beyond_method(self) -> bool:
+        """Whether a link may have been missed for want of an identity, or of a formula for a setting."""
+        if not self._tried:
+            return False
+        target = self._target
+        adjustable = len(target.sequences) > len(target.laws.recurrences) + len(target.obscure)
+        opaque = (self._source.is_opaque or target.is_opaque) and self._other.is_prescribed
+        return (self._solver.stuck and adjustable) or self._maps.unmatched or opaque
+
+    def alignments(self, variant: Variant) -> list[Alignment]:
+        if variant not in self._aligned:
+            found = self._aligned[variant] = []
+            own = image_of(self._system).operators
+            every = [choice for choice in choices(tuple(own)) if choice.cost <= 2]
+            try:
+                for assignments in self._entries.assign_calls(variant, {}):
+                    for operators in product(every, repeat=len(variant.operators)):
+                        self.budget.spend()
+                        if {choice.of for choice in operators} >= set(own):
+                            found.append(Alignment(variant, assignments, operators))
+            except (OutOfSteps, Refusal):
+                self.gave_up = True
+        return self._aligned[variant]
+
+    def solve(self, draft: Witness) -> Iterator[Iterator[Witness]]:
+        """Yield the solutions, each with all the ways to put operators in place of its scalars."""
+        variant = draft.alignment.variant
+        assignments = [
+            a._replace(delay=d) for a, d in zip(draft.alignment.assignments, draft.delays, strict=True)
+        ]
+        if (equations := self._entries.equations(variant, assignments)) is None:
+            return
+        self._tried = True
+        if not self._entries.prescribed.needed(equations).isdisjoint(self._target.obscure):
+            return
+        constraints = Constraints(equations, self._nonzero(variant))
+        for operators in self._operator_settings(draft):
+            scalars = {name: options[0].commuted() for name, options in operators.items()}
+            for solved, settings in self._solutions(
+                self._solver.given(constraints, scalars | self._constant_rates)
+            ):
+                possible, natural = self._signs(solved, settings)
+                if possible:
+                    witness = draft._replace(settings=settings, formality=None if natural else "range")
+                    yield _with_operators(witness, operators)
+
+    @property
+    def _factors(self) -> list[str]:
+        """The unknown factor of each projection of the source."""
+        return [f"c0{n:02}" for n, port in enumerate(self._system.ports) if port.cone]
+
+    @property
+    def _steps(self) -> list[Scalar]:
+        return [call.step for call in self._target.scheme.calls if call.step is not None]
+
+    def _nonzero(self, variant: Variant) -> tuple[Scalar, ...]:
+        target, entries = self._target, self._entries
+        guards = [target.cleared(entry).denominator[0] for row in entries.transfer(variant) for entry in row]
+        guards += [
+            *self._steps,
+            *target.scheme.divisors,
+            *(Scalar(w.denominator) for w in weights(target.scheme)),
+        ]
+        values = (
+            *map(entries.prescribed.lift, guards),
+            *map(element, self._factors),
+            *entries.gains.unknowns,
+        )
+        return tuple(dict.fromkeys(value for value in values if value.names))
+
+    def _operator_settings(self, draft: Witness) -> Iterator[dict[str, list[Coefficient]]]:
+        """Yield for each operator the values that are one scalar.
+
+        One that varies may be at another offset.
+        """
+        source, options = self._source, []
+        for name, choice in zip(self._target.operators, draft.choices, strict=True):
+            if choice.of is None or source.operators[choice.of] not in source.sequences:
+                options.append([choice.lifts(source.operators)])
+            else:
+                elements = ([element_name(each, n) for each in source.operators] for n in ORIGINS[:3])
+                options.append([choice.lifts(names) for names in elements if name in self._target.sequences])
+        return (dict(zip(self._target.operators, chosen, strict=True)) for chosen in product(*options))
+
+    def _solutions(self, constraints: Constraints | None) -> Iterator[tuple[Constraints, Settings]]:
+        for mapped, origins in self._maps.readings(constraints) if constraints else ():
+            for solved in self._solver.solve(mapped):
+                for rooted in self._entries.gains.rooted(self._solver, solved):
+                    for started, origin, initial in self._maps.started(rooted, origins):
+                        self.solved = True
+                        yield from (
+                            (each, self._settings(each, origin, initial)) for each in self._pin(started)
+                        )
+
+    def _pin(self, constraints: Constraints) -> Iterator[Constraints]:
+        """Give plain values to the unknowns that others depend on. The rest stay free, as constants."""
+        tied = [sequence_of(name) for value in constraints.values.values() for name in unknowns_in(value)]
+        if not tied:
+            yield constraints
+            return
+        own = [self._source.value(name) for name in self._source.names if name not in self._source.operators]
+        for value in (ZERO, ONE, *own, ONE / 2):
+            if tied[0] in self._target.sequences or not any(map(varies, value.names)):
+                for solved in self._solver.solve(self._solver.given(constraints, {tied[0]: value})):
+                    yield from self._pin(solved)
+
+    def _settings(self, solved: Constraints, origin: int, initial: Mapping[Scalar, Scalar]) -> Settings:
+        target, plainest, gains = self._target, self._source.laws.plainest, self._entries.gains
+        scalars = [name for name in target.names if name not in target.operators]
+        values = {name: plainest(solved.values.get(name, Scalar.symbol(name))) for name in scalars}
+        settled = gains.settled(solved.values)
+        return Settings(
+            values,
+            factors=tuple(solved.values.get(factor, ONE) for factor in self._factors),
+            origin=origin,
+            initial={own: assigned(value, values) for own, value in initial.items()},
+            whole=all(name in solved.values for name in (*target.laws.recurrences, *target.obscure)),
+            gains={n: (assigned(y, settled), assigned(u, settled)) for n, (y, u) in gains.of.items()},
+        )
+
+    def _signs(self, solved: Constraints, settings: Settings) -> tuple[bool, bool]:
+        """Tell whether steps and roots can be positive, and whether the settings can also be in their ranges."""
+        source, gains = self._source, self._entries.gains
+        if self._replaces_schedule(settings):
+            return False, False
+        settled = gains.settled(solved.values)
+        positive = [*settings.factors, *(assigned(factor, settled) for factor in gains.positive)]
+        for name, meaning in solved.lifted.items():
+            if name in self._entries.prescribed.squares:
+                positive.append(solved.values.get(name, ONE))
+            elif not source.laws.zero(solved.values.get(name, meaning) - meaning):
+                return False, False
+        positive += [*map(settings.evaluate, self._steps)]
+        own_steps = [call.step for call in source.scheme.calls if call.step is not None]
+        needed = [*source.bounds, *map(Bound, [*own_steps, *positive])]
+        ranges = [Bound(settings.evaluate(value), strict) for value, strict in self._target.bounds]
+        possible = False
+        for turn in range(0, TRIES, 3):
+            run = NumericRun(source.laws, partial(trial_value, turn=turn))
+            with suppress(ArithmeticError, ValueError):
+                if _hold(needed, run):
+                    possible = True
+                    if _hold(ranges, run):
+                        return True, True
+        return possible, False
+
+    def _replaces_schedule(self, settings: Settings) -> bool:
+        """Tell whether a constant varies only to put another schedule in place of the target's own.
+
+        Where factors pass through fixed maps, one schedule may rightly stand for another.
+        """
+        if self._system.maps or not self._other.is_prescribed:
+            return False
+        values = (settings.values.get(name, ONE) for name in self._target.loosened)
+        moving = (name for value in values for name in symbols_in(value) if varies(name))
+        return not all(is_element(n) and sequence_of(n) not in self._source.laws.recurrences for n in moving)
+
+
+def _hold(bounds: Sequence[Bound], run: NumericRun) -> bool:
+    values = ((run.of(value, k), strict) for value, strict in bounds for k in _WATCHED)
+    return all(number > 0 or (number == 0 and not strict) for number, strict in values)
+
+
+def _with_operators(witness: Witness, options: Mapping[str, Sequence[Coefficient]]) -> Iterator[Witness]:
+    for values in product(*options.values()):
+        yield witness._replace(
+            settings=witness.settings._replace(operators=dict(zip(options, values, strict=True)))
+        )

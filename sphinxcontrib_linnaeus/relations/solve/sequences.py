@@ -1,0 +1,244 @@
+"""Equations that hold for every k, solved for unknown constants and unknown sequences.
+
+An equation with constants alone is split by what varies, and goes to the polynomial solver. One that is
+linear in a single element of a sequence gives that sequence. What is left is a recurrence for it, and then
+only a few closed forms are tried.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from ...algebra.budget import StepBudget
+from ...algebra.recurrences import Recurrences
+from ...algebra.scalar import ZERO, Scalar, common_ring, moved, names_of, powers_of
+from ...algebra.sequences import assigned, later, symbols_in, varies
+from ...algebra.solver import Branch, Solver
+from ...algebra.symbols import COUNTER, K, element_name, is_element, offset_of, sequence_of
+
+
+@cache
+def is_unknown(name: str) -> bool:
+    """The target's symbols start with b, and those that the search adds with c."""
+    return sequence_of(name)[0] in "bc" and sequence_of(name)[1:2].isdigit()
+
+
+def unknowns_in(value: Scalar) -> tuple[str, ...]:
+    return _unknowns(symbols_in(value))
+
+
+@lru_cache(maxsize=1 << 14)
+def _unknowns(names: frozenset[str]) -> tuple[str, ...]:
+    return tuple(sorted(filter(is_unknown, names)))
+
+
+def _elements(value: Scalar) -> list[str]:
+    return [name for name in unknowns_in(value) if is_element(name)]
+
+
+class Constraints(NamedTuple):
+    zero: tuple[Scalar, ...] = ()
+    nonzero: tuple[Scalar, ...] = ()
+    #: What is known so far. A sequence's value is that of its element at k.
+    values: Mapping[str, Scalar] = {}
+    #: Unknowns that stand for a root or another function of unknowns, each with what it is.
+    lifted: Mapping[str, Scalar] = {}
+
+
+class SequenceSolver:
+    def __init__(
+        self, laws: Recurrences, operators: Collection[str], guesses: Sequence[Scalar], budget: StepBudget
+    ) -> None:
+        """No unknown may depend on the source's `operators`. `guesses` are sequences worth trying."""
+        self.laws, self._operators, self._guesses, self._budget = laws, operators, guesses, budget
+        #: Whether a solution may have been missed, because it has no system that was tried.
+        self.stuck = False
+
+    def given(
+        self, constraints: Constraints, values: Mapping[str, Scalar], *zero: Scalar
+    ) -> Constraints | None:
+        """With these values, and these further equations. None if something that must not be zero is."""
+        largest = max((value.size for value in values.values()), default=1)
+        self._budget.spend(10 + largest * sum(value.size for value in (*constraints.zero, *zero)) // 8)
+        try:
+            # Most values are wrong, and the first equation that they leave without an unknown shows it.
+            equations = []
+            for old in constraints.zero:
+                equations.append(new := assigned(old, values))
+                if new is not old and not unknowns_in(new) and self.laws.surely_nonzero(new):
+                    return None
+            nonzero = [assigned(value, values) for value in constraints.nonzero]
+            changed = [new for new, old in zip(nonzero, constraints.nonzero, strict=True) if new is not old]
+            below = [Scalar(value.denominator) for value in values.values() if not value.denominator.is_one()]
+            if any(map(self.laws.zero, (*changed, *below))):
+                return None
+            nonzero += below
+            known = {name: assigned(value, values) for name, value in constraints.values.items()} | dict(
+                values
+            )
+            equations += [assigned(value, known) for value in zero]
+            lifted = {name: assigned(value, values) for name, value in constraints.lifted.items()}
+        except ZeroDivisionError:
+            return None
+        return Constraints(
+            tuple(v if v.denominator.is_one() else Scalar(v.numerator) for v in equations if v),
+            tuple(value for value in nonzero if unknowns_in(value)),
+            known,
+            lifted,
+        )
+
+    def solve(self, constraints: Constraints | None) -> Iterator[Constraints]:
+        """The parts on which no equation is left."""
+        if constraints is None:
+            return
+        ready = {
+            n: v for n, v in constraints.lifted.items() if n not in constraints.values and not unknowns_in(v)
+        }
+        if ready:
+            yield from self.solve(self.given(constraints, ready))
+            return
+        equations = [part for value in constraints.zero for part in self._by_operators(value)]
+        moving = [value for value in equations if _elements(value)]
+        if len(moving) < len(equations):
+            fixed = [value for value in equations if not _elements(value)]
+            yield from self._constants(constraints._replace(zero=tuple(moving)), fixed)
+        elif moving := [value for value in moving if not self.laws.zero(value)]:
+            yield from self._sequences(constraints, moving)
+        else:
+            yield constraints._replace(zero=())
+
+    def _by_operators(self, value: Scalar) -> list[Scalar]:
+        return _split(value, [name for name in value.names if sequence_of(name) in self._operators])
+
+    def _constants(self, constraints: Constraints, equations: Iterable[Scalar]) -> Iterator[Constraints]:
+        parts = []
+        for part in (part for equation in equations for part in self.laws.parts(equation)):
+            parts += _split(part, list(filter(varies, part.names)))
+            if not all(map(unknowns_in, parts)):
+                return
+        ring = common_ring(parts)
+        names = names_of(ring)
+        solver = Solver(ring, [n for n, name in enumerate(names) if is_unknown(name)], self._budget)
+        for branch in solver.solve(Branch(), [moved(part.numerator, ring) for part in parts]):
+            narrower: Constraints | None = constraints._replace(
+                nonzero=(*constraints.nonzero, *map(Scalar, branch.nonzero))
+            )
+            for position, equation, _ in branch.rules:
+                powers = powers_of(equation, names[position])
+                narrower = narrower and self.given(
+                    narrower, {names[position]: -powers.get(0, ZERO) / powers[1]}
+                )
+            if narrower and branch.residue:
+                self.stuck = True
+            else:
+                yield from self.solve(narrower)
+
+    def _factors(self, equation: Scalar, guarded: Collection[Scalar]) -> list[Scalar]:
+        """Those that may be zero. A sequence that is zero for every k is so at every offset."""
+        self._budget.spend(2 + equation.size // 4)
+        return [factor for factor, anchored in _anchored_factors(equation) if anchored not in guarded]
+
+    def _sequences(self, constraints: Constraints, equations: Sequence[Scalar]) -> Iterator[Constraints]:
+        guarded = {each for value in constraints.nonzero for _, each in _anchored_factors(value)}
+        factored = [self._factors(equation, guarded) for equation in equations]
+        if not all(factored):
+            return
+        plain = [
+            factors[0] if len(factors) == 1 else e for e, factors in zip(equations, factored, strict=True)
+        ]
+        offers = [
+            ((len(_elements(equation)), bool(unknowns_in(slope)), equation.size), at, name, slope, rest)
+            for at, equation in enumerate(plain)
+            if len(factored[at]) == 1
+            for name, slope, rest in _linear(equation)
+            if sum(sequence_of(other) == sequence_of(name) for other in _elements(equation)) == 1
+        ]
+        if any(not _elements(equation) for equation in plain):
+            yield from self.solve(constraints._replace(zero=tuple(plain)))
+        elif offers:
+            _, at, name, slope, rest = min(offers, key=lambda offer: offer[0])
+            others = constraints._replace(zero=(*plain[:at], *plain[at + 1 :]))
+            if not self.laws.zero(slope):
+                value = self.laws.plainest(later(-rest / slope, -offset_of(name)))
+                narrower = others._replace(nonzero=(*others.nonzero, slope))
+                yield from self.solve(self.given(narrower, {sequence_of(name): value}))
+            if unknowns_in(slope) or self.laws.zero(slope):
+                yield from self.solve(self.given(others, {}, slope, rest))
+        elif several := [at for at, factors in enumerate(factored) if len(factors) > 1]:
+            at = several[0]
+            for factor in factored[at]:
+                yield from self.solve(constraints._replace(zero=(*plain[:at], factor, *plain[at + 1 :])))
+        else:
+            yield from self._recurrences(constraints, plain)
+
+    def _recurrences(self, constraints: Constraints, equations: Sequence[Scalar]) -> Iterator[Constraints]:
+        """Each equation holds several elements of every sequence in it. One of them shortens the others."""
+        first, *others = sorted(equations, key=lambda equation: (len(_elements(equation)), equation.size))
+        name = max(_elements(first), key=lambda each: offset_of(each))
+        order = offset_of(name) - min(
+            offset_of(each) for each in _elements(first) if sequence_of(each) == sequence_of(name)
+        )
+        steps = [
+            -rest / slope
+            for each, slope, rest in _linear(first)
+            if each == name and not self.laws.zero(slope)
+        ]
+        for at, other in enumerate(others if steps else ()):
+            offsets = [offset_of(each) for each in _elements(other) if sequence_of(each) == sequence_of(name)]
+            if offsets and max(offsets) - min(offsets) >= order:
+                self._budget.spend(20 + other.size * steps[0].size // 4)
+                newest = element_name(sequence_of(name), max(offsets))
+                shorter = Scalar(
+                    other.substitute({newest: later(steps[0], offset_of(newest) - offset_of(name))}).numerator
+                )
+                yield from self.solve(
+                    constraints._replace(zero=(first, *others[:at], shorter, *others[at + 1 :]))
+                )
+                return
+        found = False
+        for guess in self._closed_forms(len(constraints.values)):
+            for solution in self.solve(
+                self.given(constraints._replace(zero=tuple(equations)), {sequence_of(name): guess})
+            ):
+                found = True
+                yield solution
+            if found:
+                return
+        self.stuck = True
+
+    def _closed_forms(self, number: int) -> Iterator[Scalar]:
+        a, b, c = (Scalar.symbol(f"c{n}{number:02}") for n in (5, 6, 7))
+        yield a
+        for guess in self._guesses:
+            yield from (a * later(guess, steps) for steps in (0, 1, -1))
+        if any(COUNTER in guess.names for guess in self._guesses):
+            yield from (a * K + b, (a * K + b) / (K + c))
+
+
+def _split(value: Scalar, names: Iterable[str]) -> list[Scalar]:
+    """The coefficients of a polynomial in these symbols."""
+    parts = [value]
+    for name in sorted(names):
+        parts = [part for whole in parts for part in powers_of(whole.numerator, name).values()]
+    return parts
+
+
+def _linear(equation: Scalar) -> Iterator[tuple[str, Scalar, Scalar]]:
+    """Each unknown element of degree one, with its coefficient and the rest."""
+    for name in _elements(equation):
+        if max(powers := powers_of(equation.numerator, name)) == 1:
+            yield name, powers[1], powers.get(0, ZERO)
+
+
+def _anchored(factor: Scalar) -> Scalar:
+    """The same for all offsets of an irreducible polynomial."""
+    factor = later(factor, -min((offset_of(name) for name in _elements(factor)), default=0))
+    return -factor if factor.numerator.leading_coefficient() < 0 else factor
+
+
+@lru_cache(maxsize=1 << 14)
+def _anchored_factors(value: Scalar) -> list[tuple[Scalar, Scalar]]:
+    """Those that hold an unknown."""
+    return [(factor, _anchored(factor)) for factor, _ in value.factors()[1] if unknowns_in(factor)]

@@ -1,1 +1,0 @@
-"""In: polynomial equations and a budget. Out: the branches of their rational solutions."""

@@ -1,0 +1,281 @@
+"""An algorithm with its names taken away: the one type that is matched, whatever its coefficients and boxes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import blake2b
+from itertools import combinations
+from math import prod
+
+from ..algebra.coefficient import Coefficient, Letter
+from ..algebra.memo import HasMemo, memoized
+from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z, ring
+from ..algebra.scheme import Equation, Scheme
+from ..algebra.sequences import later
+from ..notation.names import stem
+from ..results.source import Refusal
+from ..systems.fixed_points import consensus
+from ..systems.iteration import as_written
+from ..systems.schedules import copy_without_memo, freeze
+from ..systems.signals import letters, oblong, signals_of
+from ..systems.transfer import scalar_transfer
+from .model import Mode, Model
+from .ports import Port, ports_of
+from .roots import Roots
+
+Transfer = tuple[tuple[Scalar, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class System(HasMemo):
+    """A linear system in feedback with its calls. Scalars are in the symbols a000, … of its frozen model."""
+
+    #: As it was prepared, in the author's names and with its schedules; and with those held constant.
+    scheme: Scheme
+    frozen: Scheme
+    #: The subgradient transfer function of `frozen`, with each operator as a scalar.
+    transfer: Transfer
+    ports: tuple[Port, ...]
+    #: What must not be zero, as irreducible polynomials, and what must be positive.
+    nonzero: tuple[Scalar, ...]
+    positive: tuple[Scalar, ...]
+    #: Polynomials in z, each of which is zero where a row has become x[k+1] = x[k].
+    moving: tuple[Scalar, ...]
+    #: Likewise for a state, of which several rows may do that together. Such a link is formal.
+    stopping: tuple[Scalar, ...]
+    #: Where `scheme` repeats this system: for each port, the scheme's calls with their times.
+    orbits: tuple[tuple[tuple[int, int], ...], ...]
+
+    def as_source(self, mode: Mode = "frozen") -> Model:
+        """Return its model as the particular side of a comparison, where no constant is made to vary."""
+        return _model(self.scheme, "a", "frozen" if mode == "frozen" else "scheduled")
+
+    def as_target(self, mode: Mode = "frozen") -> Model:
+        return _model(self.scheme, "b", mode)
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        """The author's names for a000, …: the operators, then the scalars that generate the parameters."""
+        return tuple(self.as_source().names.values())
+
+    @property
+    def roots(self) -> Roots:
+        return self.as_source().roots
+
+    @property
+    def operators(self) -> int:
+        return len(self.frozen.operators)
+
+    @property
+    def repeats(self) -> int:
+        return len(self.orbits[0])
+
+    @cached_property
+    def functions(self) -> tuple[tuple[int, ...], ...]:
+        """The ports of each function."""
+        count = 1 + max(port.function for port in self.ports)
+        return tuple(tuple(i for i, p in enumerate(self.ports) if p.function == f) for f in range(count))
+
+    @cached_property
+    def signature(self) -> tuple[int, ...]:
+        """How many calls each function has, sorted."""
+        return tuple(sorted(map(len, self.functions)))
+
+    @cached_property
+    def maps(self) -> tuple[str, ...]:
+        """The kinds of the arguments of its boxes, sorted. No setting changes them."""
+        return tuple(sorted(port.kind for port in self.ports if port.box is not None))
+
+    @property
+    def has_samples(self) -> bool:
+        return any(port.sample is not None for port in self.ports)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each call is of one function that never changes, and coefficients are constant."""
+        return not (self.varies or self.maps or self.has_samples)
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.scheme.schedules)
+
+    @cached_property
+    def is_prescribed(self) -> bool:
+        """Whether it has a sequence that is not free."""
+        return any(each.value is not None or each.obscure for each in self.scheme.schedules.values())
+
+    @cached_property
+    def is_time_varying(self) -> bool:
+        """Whether its transfer function surely changes with k, so that no constant algorithm has it."""
+        if not self.varies or self.maps:
+            return False
+        model = self.as_source("scheduled")
+        try:
+            rows = model.transfer()
+            entries = (e for row in rows for e, port in zip(row, self.ports, strict=True) if not port.cone)
+            values = (weight for entry in entries for part in entry for weight in part.values())
+            return not all(model.laws.zero(later(value, 1) - value) for value in values)
+        except Refusal:
+            return False
+
+    @cached_property
+    def oblong(self) -> dict[int, bool]:
+        """By position, the operators that are tall or wide. They count even where they cancel as scalars."""
+        return {self.symbols.index(name): tall for name, tall in oblong(self.frozen).items()}
+
+    @cached_property
+    def letters(self) -> set[Letter]:
+        """Every way in which an operator occurs, in the author's names."""
+        return letters(self.frozen)
+
+    @cached_property
+    def transposed(self) -> frozenset[int]:
+        """By position, the operators whose adjoints occur."""
+        return frozenset(self.symbols.index(letter.name) for letter in self.letters if letter.transposed)
+
+    @cached_property
+    def is_networked(self) -> bool:
+        """Whether its operators act as those of a network do."""
+        return bool(consensus(self.frozen))
+
+    @cached_property
+    def key(self) -> str:
+        """A digest that is equal for systems which differ only in names."""
+        return _digest(self.shape, self.as_source().bounds, self.stopping)
+
+    @cached_property
+    def shape(self) -> str:
+        """Likewise, whatever the ranges of their parameters are."""
+        parts: list[object] = [
+            self.transfer,
+            self.ports,
+            self.nonzero,
+            self.positive,
+            self.moving,
+            self.orbits,
+        ]
+        parts += [self.operators, self.symbols if self.roots.bound else len(self.symbols)]
+        if self.varies or self.maps:
+            model = self.as_source("scheduled")
+            # What a row that is not understood says cannot be compared, but for its text.
+            parts += [_outline(model.scheme), model.laws.recurrences, model.obscure and self.scheme.symbols]
+        if self.operators:
+            # The order of operators shows in the equations alone. Where there are several, their names
+            # matter.
+            scheme = self.as_source().scheme
+            parts += [_outline(scheme, scheme.constants), self.operators > 1 and self.frozen.operators]
+        return _digest(*parts)
+
+
+@memoized
+def layout_of(system: System) -> str:
+    """Digest all that side conditions depend on. It is equal where only the scalars have other names."""
+    scheme = system.as_source("scheduled" if system.varies else "frozen").scheme
+    rows = [(equation.terms, equation.defines) for equation in scheme.equations]
+    calls = [(call.function, *signals_of(call), call.oracle, call.step) for call in scheme.calls]
+    return _digest(
+        system.key,
+        rows,
+        calls,
+        scheme.constants,
+        scheme.divisors,
+        scheme.meanings,
+        scheme.computed,
+        scheme.lumped,
+    )
+
+
+def _model(scheme: Scheme, letter: str, mode: Mode) -> Model:
+    if (letter, mode) not in scheme.memo:
+        scheme.memo[letter, mode] = Model(scheme, letter, mode)
+    model: Model = scheme.memo[letter, mode]
+    return model
+
+
+def _digest(*parts: object) -> str:
+    return blake2b(repr(parts).encode(), digest_size=12).hexdigest()
+
+
+def _outline(scheme: Scheme, omitted: Collection[str] = ()) -> object:
+    """Return the equations and the calls, with numbers in place of the signals' names."""
+    numbers: dict[str, int] = {}
+    rows = [
+        [
+            (numbers.setdefault(s.name, len(numbers)), s.offset, c)
+            for s, c in e.terms.items()
+            if s.name not in omitted
+        ]
+        for e in scheme.equations
+    ]
+    return rows, [(numbers.get(call.point), numbers.get(call.subgradient)) for call in scheme.calls]
+
+
+def system_of(prepared: Scheme) -> System:
+    frozen = freeze(prepared)
+    # The system keeps copies, so that the eliminations behind the transfer function are freed.
+    scheme = copy_without_memo(prepared)
+    model = _model(scheme, "a", "frozen")
+    names, common = {name: symbol for symbol, name in model.names.items()}, ring((*model.names, SHIFT))
+
+    def rename(value: Scalar) -> Scalar:
+        return value.substitute(model.roots.eliminated).renamed(names, common)
+
+    steps = [rename(call.step) for call in frozen.calls if call.step is not None]
+    positive = _distinct([*steps, *(rename(Scalar.symbol(root)) for root in frozen.roots)])
+    terms = (w for e in frozen.equations for c in e.terms.values() for w in c.terms.values())
+    denominators = (Scalar(w.denominator) for w in terms if not w.denominator.is_constant())
+    guarded = _distinct(
+        [*positive, *map(rename, _distinct([*frozen.divisors, *_in_labels(frozen), *denominators]))]
+    )
+    return System(
+        scheme,
+        freeze(scheme),
+        tuple(tuple(map(rename, row)) for row in scalar_transfer(frozen)),
+        ports_of(frozen),
+        _distinct(factor for value in guarded for factor, _ in value.factors()[1]),
+        positive,
+        _distinct(rename(value) for value in map(_movement, frozen.equations) if value),
+        _distinct(map(rename, _stopping(frozen))),
+        tuple(((i, 0),) for i in range(len(frozen.calls))),
+    )
+
+
+def _movement(equation: Equation) -> Scalar | None:
+    """For a row that parameters could turn into x[k+1] = x[k], a polynomial that is then zero."""
+    name = equation.defines and equation.defines.name
+    own = [value for signal, value in equation.terms.items() if signal.name == name]
+    others = [value for signal, value in equation.terms.items() if signal.name != name]
+    if len(own) != 2 or any(value.scalar is None or value.scalar.number is not None for value in others):
+        return None
+    parts = [value.commuted() for value in (own[0] + own[1], *others)]
+    return Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
+
+
+def _in_labels(scheme: Scheme) -> Iterator[Scalar]:
+    """S_{μt} is no general map where t is zero, and S_a and S_b are two maps only while a and b differ."""
+    labels = {c.function: c.labels for c in scheme.calls if set(c.labels) & set(scheme.parameters)}
+    values = {
+        function: prod((Scalar.symbol(name) for name in names if name in scheme.parameters), start=ONE)
+        for function, names in labels.items()
+    }
+    yield from values.values()
+    for (f, a), (g, b) in combinations(values.items(), 2):
+        if stem(f) == stem(g) and a != b:
+            yield a - b
+
+
+def _stopping(scheme: Scheme) -> Iterator[Scalar]:
+    """For each state that settings could stop, a polynomial in z that is then zero."""
+    for state, update in as_written(scheme).updates.items():
+        change = [value - int(signal == state) for signal, value in {state: Coefficient(), **update}.items()]
+        parts = [value.commuted() for value in change if value]
+        if parts and not any(part.number for part in parts):
+            yield Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
+
+
+def _distinct(values: Iterable[Scalar]) -> tuple[Scalar, ...]:
+    """Without repeats or positive numbers, in an order that depends on nothing else."""
+    by_text = {repr(value): value for value in values if (value.number or 0) <= 0}
+    return tuple(by_text[text] for text in sorted(by_text))
