@@ -40,11 +40,11 @@ def _product(left: Word, right: Word) -> Word:
         if not (isinstance(a, Letter) and b == Letter(a.name, a.transposed, not a.inverted)):
             break
         left, right = left[:-1], right[1:]
-    return _cancelled(left + right) if left and right else left + right
+    return _cancel_inverses(left + right) if left and right else left + right
 
 
-def _cancelled(word: Word) -> Word:
-    """Without a product that stands beside its own inverse."""
+def _cancel_inverses(word: Word) -> Word:
+    """Remove each product that stands beside its own inverse."""
     for at, factor in enumerate(word):
         if isinstance(factor, Inverse) and (count := len(factor.word)):
             if word[at + 1 : at + 1 + count] == factor.word:
@@ -67,14 +67,14 @@ class Coefficient:
 
     @staticmethod
     def _of_terms(terms: Mapping[Word, Scalar]) -> Coefficient:
-        """Of weights that are known not to be zero."""
+        """Build one from weights that are known not to be zero."""
         result = Coefficient.__new__(Coefficient)
         result.terms = terms
         return result
 
     @staticmethod
     def of(value: Coefficient | Scalar | Fraction | int) -> Coefficient:
-        """That multiple of the identity."""
+        """Return that multiple of the identity."""
         return value if isinstance(value, Coefficient) else Coefficient([((), Scalar.of(value))])
 
     @staticmethod
@@ -87,13 +87,13 @@ class Coefficient:
         return None if any(self.terms) else self.terms.get((), ZERO)
 
     def letters(self) -> Iterator[Letter]:
-        """Every occurrence of a named operator, also inside inverses."""
+        """Yield every occurrence of a named operator, also inside inverses."""
         for word in self.terms:
             for factor in word:
                 yield from (factor,) if isinstance(factor, Letter) else factor.of.letters()
 
     def weights(self) -> Iterator[Scalar]:
-        """Every scalar, also inside inverses."""
+        """Yield every scalar, also inside inverses."""
         for word, weight in self.terms.items():
             yield weight
             for factor in word:
@@ -136,7 +136,7 @@ class Coefficient:
         return Coefficient((tuple(map(flipped, word[::-1])), weight) for word, weight in self.terms.items())
 
     def inverse(self) -> Coefficient:
-        """A product is inverted factor by factor, which takes each factor to be invertible."""
+        """Invert a product factor by factor, which takes each factor to be invertible."""
         if not self:
             raise ZeroDivisionError("division by zero")
         if len(self.terms) > 1:
@@ -151,7 +151,7 @@ class Coefficient:
         return result
 
     def whole_inverse(self) -> Coefficient:
-        """The inverse as an author means it: that of AᵀA does not take A to be square."""
+        """Invert as an author means it: the inverse of AᵀA does not take A to be square."""
         if len(self.terms) == 1:
             [(word, weight)] = self.terms.items()
             first = word[0] if word else None
@@ -160,7 +160,7 @@ class Coefficient:
         return self.inverse()
 
     def oblong(self) -> Iterator[Letter]:
-        """The last letter of each product that is inverted whole: A for AᵀA, which says that A is tall."""
+        """Yield the last letter of each product that is inverted whole, as the tall A of (AᵀA)⁻¹."""
         for factor in (factor for word in self.terms for factor in word if isinstance(factor, Inverse)):
             yield from (last for last in factor.word[-1:] if isinstance(last, Letter))
             yield from factor.of.oblong()
@@ -172,7 +172,7 @@ class Coefficient:
     def changed(
         self, scalar: Callable[[Scalar], Scalar], operators: Mapping[str, Coefficient]
     ) -> Coefficient:
-        """Likewise, with a function that gives each new weight."""
+        """Replace operators, and each weight by what a function gives for it."""
 
         def image(factor: Letter | Inverse) -> Coefficient:
             if isinstance(factor, Inverse):
@@ -192,13 +192,13 @@ class Coefficient:
             total += term
         return total
 
-    def commuted(self) -> Scalar:
-        """The value where each operator, and its transpose, is one scalar of the same name."""
+    def as_scalar(self) -> Scalar:
+        """Return the value where each operator, and its transpose, is one scalar of the same name."""
         total = ZERO
         for word, weight in self.terms.items():
             for factor in word:
                 if isinstance(factor, Inverse):
-                    weight /= factor.of.commuted()
+                    weight /= factor.of.as_scalar()
                 else:
                     weight *= Scalar.symbol(factor.name) ** (-1 if factor.inverted else 1)
             total = total + weight if total else weight

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from flint import fmpz
 
-from ..results.source import Place, Problem, Refusal
+from ..results.source import AlgorithmError, Diagnostic, Position
 from .coefficient import Coefficient, Inverse
 from .scalar import Scalar
 
@@ -26,14 +26,14 @@ _NEGATIVE_HUGE = -_HUGE
 SCALAR, SHIFTED, OPERATOR, UNUSABLE = range(4)
 
 
-class TooLarge(Refusal):
+class TooLarge(AlgorithmError):
     """The budget is spent."""
 
 
 class Budget:
     """Counts arithmetic before it is done, so that a refusal is quick and the same on every machine."""
 
-    def __init__(self, work: int = WORK, place: Place = Place()) -> None:  # noqa: B008
+    def __init__(self, work: int = WORK, place: Position = Position()) -> None:  # noqa: B008
         self.left = work
         self.place = place
 
@@ -42,7 +42,7 @@ class Budget:
         if self.left < 0:
             message = "the coefficients grow too large when the rows are substituted into each other"
             hint = "Give numbers for some parameters, or show the algorithm with :no-classify:."
-            raise TooLarge(Problem(message, hint, self.place))
+            raise TooLarge(Diagnostic(message, hint, self.place))
 
     def times(self, a: T, b: T) -> T:
         if isinstance(a, Scalar):
@@ -52,7 +52,9 @@ class Budget:
         else:
             words = len(a.terms) * len(b.terms)
             self.spend(
-                _OVERHEAD * (words - 1) + _weight(a) * _weight(b) + _WORD * words * (_depth(a) + _depth(b))
+                _OVERHEAD * (words - 1)
+                + _weight(a) * _weight(b)
+                + _WORD * words * (_mean_word_size(a) + _mean_word_size(b))
             )
             product = a * b
             weights = product.terms.values()
@@ -66,7 +68,11 @@ class Budget:
         if isinstance(a, Scalar):
             self.spend(a.size * len(b.denominator) + b.size * len(a.denominator))
         else:
-            self.spend(_weight(a) * _below(b) + _weight(b) * _below(a) + _WORD * (size(a) + size(b)) // 4)
+            self.spend(
+                _weight(a) * _denominator_size(b)
+                + _weight(b) * _denominator_size(a)
+                + _WORD * (size(a) + size(b)) // 4
+            )
         return a + b
 
     def shown(self, values: Iterable[Scalar | Coefficient]) -> None:
@@ -75,7 +81,7 @@ class Budget:
 
 
 def size(value: Scalar | Coefficient) -> int:
-    """The count of terms. A word weighs more than a monomial, since its arithmetic is not compiled."""
+    """Count the terms. A word weighs more than a monomial, since its arithmetic is not compiled."""
     if isinstance(value, Scalar):
         return value.size
     total = 0
@@ -90,21 +96,19 @@ def _weight(value: Coefficient) -> int:
     return sum(weight.size for weight in value.terms.values())
 
 
-def _below(value: Coefficient) -> int:
+def _denominator_size(value: Coefficient) -> int:
     return max((len(weight.denominator) for weight in value.terms.values()), default=1)
 
 
-def _depth(value: Coefficient) -> int:
-    """The mean size of a word."""
+def _mean_word_size(value: Coefficient) -> int:
     return (size(value) - _weight(value)) // len(value.terms) if any(value.terms) else 0
 
 
-def safety(value: Scalar | Coefficient) -> int:
-    """Which kind of pivot a value is."""
+def pivot_kind(value: Scalar | Coefficient) -> int:
     if isinstance(value, Scalar) or value.scalar is not None:
         return SCALAR
     # A sum with inverses has no normal form, so it may be zero without looking it.
-    if len(value.terms) > 1 and not value.commuted():
+    if len(value.terms) > 1 and not value.as_scalar():
         return UNUSABLE
     return SHIFTED if () in value.terms else OPERATOR
 
@@ -125,8 +129,8 @@ def add(target: dict[K, T], factor: T, form: Mapping[K, T], budget: Budget) -> N
             target.pop(key, None)
 
 
-def substituted(form: Mapping[K, T], values: Mapping[K, Mapping[K, T]], budget: Budget) -> dict[K, T]:
-    """The form with its keys replaced, all at once."""
+def substitute_keys(form: Mapping[K, T], values: Mapping[K, Mapping[K, T]], budget: Budget) -> dict[K, T]:
+    """Replace the keys of a form by other forms, all at once."""
     result = {key: value for key, value in form.items() if key not in values}
     for key, value in form.items():
         if key in values:
@@ -134,7 +138,7 @@ def substituted(form: Mapping[K, T], values: Mapping[K, Mapping[K, T]], budget: 
     return result
 
 
-def solved_for(row: Mapping[K, T], key: K, budget: Budget) -> dict[K, T]:
+def solve_row(row: Mapping[K, T], key: K, budget: Budget) -> dict[K, T]:
     factor = -inverse(row[key])
     return {other: budget.times(factor, value) for other, value in row.items() if other != key}
 
@@ -156,8 +160,8 @@ def eliminate(
         keys = [key for key in row if key in unknowns]
         found: tuple[tuple[int, ...], K] | None = None
         for key in keys:
-            kind = safety(row[key])
-            cost = (kind, prefer(key) if prefer else 0, len(keys) > 1, bulk(row[key]), len(keys))
+            kind = pivot_kind(row[key])
+            cost = (kind, prefer(key) if prefer else 0, len(keys) > 1, pivot_size(row[key]), len(keys))
             if kind <= worst and (found is None or cost < found[0]):
                 found = cost, key
         return found
@@ -167,7 +171,7 @@ def eliminate(
     while offers:
         number = min(offers, key=lambda n: offers[n][0])
         key = offers.pop(number)[1]
-        form = pivots[key] = solved_for(left.pop(number), key, budget)
+        form = pivots[key] = solve_row(left.pop(number), key, budget)
         budget.spend(4 * len(left))
         for number, row in left.items():
             if key in row:
@@ -179,18 +183,18 @@ def eliminate(
     return pivots, left
 
 
-def bulk(value: Scalar | Coefficient) -> int:
-    """Least for a number, since dividing by one excludes no value of a parameter."""
+def pivot_size(value: Scalar | Coefficient) -> int:
+    """Measure a pivot. A number is least, since dividing by one excludes no value of a parameter."""
     scalar = value if isinstance(value, Scalar) else value.scalar
     if scalar is None:
         return size(value)
     return 0 if scalar.numerator.is_constant() else scalar.size
 
 
-def back_substituted(
+def back_substitute(
     pivots: Mapping[K, dict[K, T]], wanted: Iterable[K], budget: Budget
 ) -> dict[K, dict[K, T]]:
-    """The wanted unknowns of an elimination, and those they need, free of every pivot."""
+    """Express the wanted unknowns of an elimination, and those they need, free of every pivot."""
     needed = set(wanted)
     for key, form in pivots.items():
         if key in needed:
@@ -198,5 +202,5 @@ def back_substituted(
     values: dict[K, dict[K, T]] = {}
     for key in reversed(list(pivots)):
         if key in needed:
-            values[key] = substituted(pivots[key], values, budget)
+            values[key] = substitute_keys(pivots[key], values, budget)
     return values

@@ -15,11 +15,13 @@ from .scalar import ONE, Scalar
 #: zero      the indicator of v = 0      map      whatever has the map f for its prox
 #: range     the indicator of the range of L
 #: blocks    whatever has for its gradient the partial gradients of f, each times a factor
-Sort = Literal["function", "squares", "linear", "affine", "envelope", "l1", "zero", "range", "map", "blocks"]
+SummandShape = Literal[
+    "function", "squares", "linear", "affine", "envelope", "l1", "zero", "range", "map", "blocks"
+]
 
 
 class Summand(NamedTuple):
-    shape: Sort
+    shape: SummandShape
     function: str = ""
     conjugate: bool = False
     #: Whether `function` names a set, and stands for its indicator.
@@ -36,8 +38,8 @@ class Summand(NamedTuple):
     draw: str | None = None
 
 
-Meaning = tuple[Summand, ...]
+FunctionExpression = tuple[Summand, ...]
 
 
-def scaled(meaning: Meaning, factor: Scalar) -> Meaning:
+def scale_function(meaning: FunctionExpression, factor: Scalar) -> FunctionExpression:
     return tuple(summand._replace(weight=summand.weight * factor) for summand in meaning)

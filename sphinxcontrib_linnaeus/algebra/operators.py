@@ -10,31 +10,33 @@ from .scheme import Equation, Signal
 
 
 def content(values: Iterable[Scalar], widest: bool = True) -> Scalar:
-    """The common factor that leaves coprime polynomials. Unless `widest`, denominators may remain."""
+    """Return the common factor that leaves coprime polynomials. Unless `widest`, denominators may remain."""
     listed = list(values)
     ring = common_ring(listed)
-    (above, below), *others = (value.parts(ring) for value in listed)
+    (numerator, denominator), *others = (value.parts(ring) for value in listed)
     for top, bottom in others:
-        above = above.gcd(top)
-        shared = below.gcd(bottom)
-        below = below * (bottom / shared) if widest else shared
-    return Scalar(-above if above.leading_coefficient() < 0 else above, below)
+        numerator = numerator.gcd(top)
+        shared = denominator.gcd(bottom)
+        denominator = denominator * (bottom / shared) if widest else shared
+    return Scalar(-numerator if numerator.leading_coefficient() < 0 else numerator, denominator)
 
 
 def sign(value: Scalar) -> int:
-    """1 or -1 if the value has that sign for all positive parameters, and otherwise 0."""
-    above, below = ({number > 0 for number in part.coeffs()} for part in (value.numerator, value.denominator))
-    return 0 if len(above) > 1 or len(below) > 1 else 1 if above == below else -1
+    """Return 1 or -1 if the value has that sign for all positive parameters, and otherwise 0."""
+    numerator, denominator = (
+        {number > 0 for number in part.coeffs()} for part in (value.numerator, value.denominator)
+    )
+    return 0 if len(numerator) > 1 or len(denominator) > 1 else 1 if numerator == denominator else -1
 
 
-def tidied(value: Coefficient) -> Coefficient:
-    """With each inverted sum in lowest terms, so that equal inverses look equal."""
+def normalise_inverses(value: Coefficient) -> Coefficient:
+    """Put each inverted sum in lowest terms, so that equal inverses look equal."""
     terms = []
     for word, weight in value.terms.items():
         factors: list[Letter | Inverse] = []
         for factor in word:
             if isinstance(factor, Inverse):
-                inner = tidied(factor.of)
+                inner = normalise_inverses(factor.of)
                 if len(inner.terms) > 1:
                     common = content(inner.terms.values())
                     first = inner.terms[min(inner.terms, key=lambda word: (len(word), str(word)))]
@@ -46,7 +48,7 @@ def tidied(value: Coefficient) -> Coefficient:
 
 
 def _leading_sign(value: Scalar) -> int:
-    """That of the highest power of z, and within it of the lowest degree."""
+    """Return the sign of the highest power of z, and within it of the lowest degree."""
     names = value.numerator.context().names()
     shift = names.index("z") if "z" in names else None
     _, number = min(value.numerator.terms(), key=lambda t: (0 if shift is None else -t[0][shift], sum(t[0])))
@@ -54,7 +56,7 @@ def _leading_sign(value: Scalar) -> int:
 
 
 def spaces(equations: Sequence[Equation]) -> dict[Hashable, bool] | None:
-    """For each signal, whether it lies in the range of the one operator rather than its domain.
+    """Tell for each signal whether it lies in the range of the one operator, and not in its domain.
 
     None unless the operator and its transpose alternate. Where nothing decides, it is the domain.
     """
@@ -94,8 +96,8 @@ def spaces(equations: Sequence[Equation]) -> dict[Hashable, bool] | None:
     return sides
 
 
-def lifted(value: Scalar, name: str, side: bool | None) -> Coefficient:
-    """The operator that a scalar stands for: r(W), or K·r(KᵀK) and its like, acting on the given side."""
+def as_operator(value: Scalar, name: str, side: bool | None) -> Coefficient:
+    """Return the operator that a scalar stands for: r(W), or K·r(KᵀK) and its like, on the given side."""
     if name not in value.names:
         return Coefficient.of(value)
 
@@ -107,26 +109,26 @@ def lifted(value: Scalar, name: str, side: bool | None) -> Coefficient:
     def polynomial(parts: dict[int, Scalar], start: bool | None) -> Coefficient:
         return Coefficient((word(degree, start), weight) for degree, weight in parts.items())
 
-    above, below = powers_of(value.numerator, name), powers_of(value.denominator, name)
-    lowest = min(above) - min(below)
-    result = polynomial({n - min(above) + lowest: weight for n, weight in above.items()}, side)
-    if len(below) == 1:
-        return result * (1 / below[min(below)])
+    numerator, denominator = powers_of(value.numerator, name), powers_of(value.denominator, name)
+    lowest = min(numerator) - min(denominator)
+    result = polynomial({n - min(numerator) + lowest: weight for n, weight in numerator.items()}, side)
+    if len(denominator) == 1:
+        return result * (1 / denominator[min(denominator)])
     # The inverses act on the operator's domain wherever they can, so that a matrix needs few of them.
     after = bool(side) and lowest % 2 == 1
-    denominator = Scalar(value.denominator) / Scalar.symbol(name) ** min(below)
-    number, factors = denominator.factors()
+    divisor = Scalar(value.denominator) / Scalar.symbol(name) ** min(denominator)
+    number, factors = divisor.factors()
     if side is not None:
-        factors = _even(factors, name)
+        factors = _pair_odd_factors(factors, name)
     inverses = Coefficient.of(ONE)
     for factor, exponent in sorted(factors, key=lambda pair: (pair[0].size, str(pair[0]))):
         for _ in range(exponent):
             inverses *= polynomial(powers_of(factor.numerator, name), False if after else side).inverse()
-    return tidied(inverses * result if after else result * inverses) * (1 / number)
+    return normalise_inverses(inverses * result if after else result * inverses) * (1 / number)
 
 
-def _even(factors: list[tuple[Scalar, int]], name: str) -> list[tuple[Scalar, int]]:
-    """Factors such as 1 - K and 1 + K mean something only together."""
+def _pair_odd_factors(factors: list[tuple[Scalar, int]], name: str) -> list[tuple[Scalar, int]]:
+    """Multiply out factors such as 1 - K and 1 + K, which mean something only together."""
     even, rest = [], ONE
     for factor, exponent in factors:
         if any(degree % 2 for degree in powers_of(factor.numerator, name)):
@@ -136,14 +138,14 @@ def _even(factors: list[tuple[Scalar, int]], name: str) -> list[tuple[Scalar, in
     return even if rest == 1 else [*even, (rest, 1)]
 
 
-def simplified(value: Coefficient) -> Coefficient:
-    """With inverses cancelled, where there is one operator and it commutes or alternates."""
+def simplify_inverses(value: Coefficient) -> Coefficient:
+    """Cancel inverses, where there is one operator and it commutes or alternates."""
     if not any(isinstance(factor, Inverse) for word in value.terms for factor in word):
         return value
     name, *others = {letter.name for letter in value.letters()}
     if not others and not any(value.oblong()):
         if not any(letter.transposed for letter in value.letters()):
-            return lifted(value.commuted(), name, None)
+            return as_operator(value.as_scalar(), name, None)
         if sides := spaces([Equation({Signal(name): value})]):
-            return lifted(value.commuted(), name, sides[name])
-    return tidied(value)
+            return as_operator(value.as_scalar(), name, sides[name])
+    return normalise_inverses(value)

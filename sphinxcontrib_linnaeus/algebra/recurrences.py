@@ -11,12 +11,12 @@ from zlib import crc32
 
 from flint import arb, fmpz_mpoly, nmod
 
-from ..results.source import Problem
+from ..results.source import Diagnostic
 from .elimination import TooLarge
 from .residues import random_number, residue
-from .roots import either_sign, folded
+from .roots import eliminate_root, fold_root
 from .scalar import Scalar, names_of, powers_of
-from .sequences import element, elements_in, later, rewritten, symbols_in, varies
+from .sequences import element, elements_in, replace_symbols, shift_scalar, symbols_in, varies
 from .symbols import (
     COUNTER,
     arguments_of,
@@ -53,7 +53,7 @@ class Recurrence(NamedTuple):
     starts: Mapping[int, Scalar]
 
 
-def _evaluated(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N:
+def _evaluate_polynomial(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N:
     names, total = names_of(polynomial.context()), zero
     values = [(at, number(names[at])) for at, degree in enumerate(polynomial.degrees()) if degree > 0]
     for powers, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
@@ -65,12 +65,14 @@ def _evaluated(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N
     return total
 
 
-def _quotient(value: Scalar, number: Callable[[str], N], zero: N) -> N:
-    return _evaluated(value.numerator, number, zero) / _evaluated(value.denominator, number, zero)
+def _evaluate(value: Scalar, number: Callable[[str], N], zero: N) -> N:
+    return _evaluate_polynomial(value.numerator, number, zero) / _evaluate_polynomial(
+        value.denominator, number, zero
+    )
 
 
 def _key(name: str, k: int) -> tuple[str, int]:
-    """The same for all names of one number: t[k-1] in iteration 3 is t[k] in iteration 2."""
+    """Return the same for all names of one number: t[k-1] in iteration 3 is t[k] in iteration 2."""
     return (sequence_of(name), k + offset_of(name)) if is_element(name) else (name, k * varies(name))
 
 
@@ -79,7 +81,7 @@ def _length(value: Scalar) -> int:
 
 
 def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
-    """Of polynomials in one symbol."""
+    """Divide two polynomials in one symbol, and return the remainder."""
     degree, lead = max(powers_of(divisor.numerator, name).items())
     while value and (top := max(powers_of(value.numerator, name).items()))[0] >= degree:
         value -= (
@@ -97,7 +99,7 @@ class Recurrences:
         return [offset_of(name) for name in elements_in([value]) if sequence_of(name) in self.recurrences]
 
     def _newest(self, value: Scalar, oldest: int) -> str | None:
-        """The symbol to reduce by next: each is a function of older ones, or has its square in them."""
+        """Choose the symbol to reduce by next: a function of older ones, or one with its square in them."""
         ranked: list[tuple[int, int, str]] = []
         for name in filter(varies, value.names):
             if is_root(name) or (is_geometric(name) and operand_of(name) == -1):
@@ -109,36 +111,38 @@ class Recurrences:
         return max(ranked)[2] if ranked else None
 
     def parts(self, value: Scalar, oldest: int | None = None) -> Iterator[Scalar]:
-        """Polynomials in independent symbols, none of them zero. The value is zero if they all are."""
+        """Split a value into nonzero polynomials in independent symbols. It is zero if there is none."""
         value = Scalar(value.numerator)
         oldest = min(self._offsets(value), default=0) if oldest is None else oldest
-        if value.size > _TERMS and any(map(self._bound, value.names)):
-            raise TooLarge(Problem("a schedule grows too large when it is reduced", ""))
+        if value.size > _TERMS and any(map(self._is_dependent, value.names)):
+            raise TooLarge(Diagnostic("a schedule grows too large when it is reduced", ""))
         if (name := self._newest(value, oldest)) is None:
             # A constant root is folded, but not split off: a setting may hold it.
             for root in sorted((n for n in symbols_in(value) if is_root(n)), key=len, reverse=True):
-                value = folded(value, root, operand_of(root))
+                value = fold_root(value, root, operand_of(root))
             yield from [Scalar(value.numerator)] if value else ()
         elif is_element(name):
-            step = later(self.recurrences[sequence_of(name)].step, offset_of(name))
+            step = shift_scalar(self.recurrences[sequence_of(name)].step, offset_of(name))
             yield from self.parts(value.substitute({name: step}), oldest)
         else:
             square = operand_of(name) if is_root(name) else Scalar.of(1)
-            for part in powers_of(folded(value, name, square).numerator, name).values():
+            for part in powers_of(fold_root(value, name, square).numerator, name).values():
                 yield from self.parts(part, oldest)
 
-    def zero(self, value: Scalar) -> bool:
-        """Raises TooLarge where that cannot be told."""
+    def is_zero(self, value: Scalar) -> bool:
+        """Tell whether a value is zero for every k. Raises TooLarge where that cannot be told."""
         return not value or not (self.surely_nonzero(value) or next(self.parts(value), None))
 
     def surely_nonzero(self, value: Scalar) -> bool:
-        """On one run, in interval arithmetic. That proves it, and is quick where reducing is not."""
-        if not any(map(self._bound, value.names)):
+        """Evaluate on one run in interval arithmetic. That is a proof, and quicker than reducing."""
+        if not any(map(self._is_dependent, value.names)):
             return bool(value)
-        return bool(abs(_evaluated(value.numerator, lambda name: self._enclosure(name, 0), arb(0))) > 0)
+        return bool(
+            abs(_evaluate_polynomial(value.numerator, lambda name: self._enclosure(name, 0), arb(0))) > 0
+        )
 
     def _interval(self, value: Scalar, k: int) -> arb:
-        return _quotient(value, lambda name: self._enclosure(name, k), arb(0))
+        return _evaluate(value, lambda name: self._enclosure(name, k), arb(0))
 
     def _enclosure(self, name: str, k: int) -> arb:
         key = _key(name, k)
@@ -157,28 +161,28 @@ class Recurrences:
             self._enclosures[key] = found
         return self._enclosures[key]
 
-    def _bound(self, name: str) -> bool:
+    def _is_dependent(self, name: str) -> bool:
         return (
             is_root(name)
             or (is_geometric(name) and operand_of(name) == -1)
             or (is_element(name) and sequence_of(name) in self.recurrences)
         )
 
-    def plainest(self, value: Scalar) -> Scalar:
-        """The shortest form that is found by taking away multiples of what the recurrences say is zero."""
+    def simplify(self, value: Scalar) -> Scalar:
+        """Shorten a value by taking away multiples of what the recurrences say is zero."""
         elements = [name for name in elements_in([value]) if sequence_of(name) in self._polynomials]
         best = value
         for newer in elements if len(elements) > 1 and value.size < _TERMS // 5 else ():
-            law = later(self._polynomials[sequence_of(newer)], offset_of(newer))
+            law = shift_scalar(self._polynomials[sequence_of(newer)], offset_of(newer))
             for name in elements_in([law]) if law.names <= value.names else ():
-                above, below = (
+                numerator, denominator = (
                     _remainder(Scalar(part), law, name) for part in (value.numerator, value.denominator)
                 )
-                best = min(best, above / below, key=_length)
+                best = min(best, numerator / denominator, key=_length)
         for root in sorted(filter(varies, value.names)):
             if is_root(root):
-                best = min(best, folded(value, root, operand_of(root)), key=_length)
-        return value if best is value else self.plainest(best)
+                best = min(best, fold_root(value, root, operand_of(root)), key=_length)
+        return value if best is value else self.simplify(best)
 
     @cached_property
     def _polynomials(self) -> dict[str, Scalar]:
@@ -189,17 +193,17 @@ class Recurrences:
             roots = sorted(name for name in law.names if is_root(name) and varies(name))
             if len(roots) < 2 or not any(n in symbols_in(operand_of(root)) for root in roots for n in roots):
                 for root in roots:
-                    law = either_sign(law, root, operand_of(root))
+                    law = eliminate_root(law, root, operand_of(root))
                 found[sequence] = law
         return found
 
     def remainder(self, value: Scalar, sequence: str) -> Scalar:
-        """Of a polynomial in an element and the one before, without what the recurrence makes zero."""
+        """Reduce a polynomial in an element and the one before by their recurrence."""
         law = self._polynomials.get(sequence)
         return _remainder(value, law, element_name(sequence)) if law else value
 
     def at(self, value: Scalar, k: int) -> Scalar:
-        """The exact value in one iteration. An element that nothing fixes has its index as its offset."""
+        """Evaluate exactly in one iteration. An element that nothing fixes has its index as its offset."""
 
         def image(name: str) -> Scalar | None:
             if is_geometric(name):
@@ -208,7 +212,7 @@ class Recurrences:
                 return self._element(sequence_of(name), k + offset_of(name))
             return Scalar.of(k) if name == COUNTER else None
 
-        return rewritten(value, image)
+        return replace_symbols(value, image)
 
     def _element(self, sequence: str, index: int) -> Scalar:
         if (recurrence := self.recurrences.get(sequence)) is not None:
@@ -227,8 +231,8 @@ class NumericRun:
         self._known: dict[tuple[str, int], Fraction] = {}
 
     def of(self, value: Scalar, k: int) -> Fraction:
-        """Raises ArithmeticError or ValueError where there is no such value."""
-        return _quotient(value, lambda name: self._symbol(name, k), Fraction(0))
+        """Evaluate in iteration k. Raises ArithmeticError or ValueError where there is no such value."""
+        return _evaluate(value, lambda name: self._symbol(name, k), Fraction(0))
 
     def _symbol(self, name: str, k: int) -> Fraction:
         key = _key(name, k)
@@ -258,7 +262,7 @@ class NumericRun:
 
 
 class ModularRun:
-    """Values modulo a prime along one random run, in which each recurrence holds from the index `first` on."""
+    """Values modulo a prime along one random run, in which recurrences hold from the index `first` on."""
 
     def __init__(self, laws: Recurrences, prime: int, first: int, seed: int) -> None:
         self._laws, self._prime, self._first, self._seed = laws, prime, first, seed

@@ -12,8 +12,8 @@ from .scalar import ONE
 Balance = dict[str, Coefficient]
 
 
-def without_inverses(rows: list[Balance], budget: Budget) -> list[Balance]:
-    """Each S⁻¹v in a row becomes a new unknown w, with the row Sw = v."""
+def remove_inverses(rows: list[Balance], budget: Budget) -> list[Balance]:
+    """Turn each S⁻¹v in a row into a new unknown w, with the row Sw = v."""
     pending, done = list(rows), []
     count = 0
     while pending:
@@ -66,8 +66,8 @@ def _remainder(row: Balance, basis: Mapping[str, Mapping[Word, Balance]], budget
     return row
 
 
-def cancelled(row: Balance, invertible: Collection[str]) -> Balance:
-    """Without the invertible operators that all its terms begin with."""
+def cancel_left_factors(row: Balance, invertible: Collection[str]) -> Balance:
+    """Remove the invertible operators that all the terms of a row begin with."""
     while len(starts := {word[:1] for value in row.values() for word in value.terms}) == 1:
         start = starts.pop()
         if not (start and isinstance(start[0], Letter) and start[0].name in invertible):
@@ -79,16 +79,16 @@ def cancelled(row: Balance, invertible: Collection[str]) -> Balance:
 def echelon(
     rows: Iterable[Balance], rank: Mapping[str, int], invertible: Collection[str], budget: Budget
 ) -> dict[str, dict[Word, Balance]]:
-    """The rows reduced by each other, by leading signal and word.
+    """Reduce the rows by each other, and return them by leading signal and word.
 
-    Rows are only multiplied from the left, and never divided by an operator. Over a free algebra that
-    already gives a Gröbner basis, so the signals of low rank are eliminated wherever they can be.
+    Rows are only multiplied from the left, and never divided by an operator. Over a free algebra that already
+    gives a Gröbner basis, so the signals of low rank are eliminated wherever they can be.
     """
     basis: dict[str, dict[Word, Balance]] = {}
     pending = list(rows)
     while pending:
         row = _remainder(pending.pop(), basis, budget)
-        if invertible and (shorter := cancelled(row, invertible)) is not row:
+        if invertible and (shorter := cancel_left_factors(row, invertible)) is not row:
             pending.append(shorter)
         elif row:
             name, word = _lead(row, rank)

@@ -12,12 +12,12 @@ from .scalar import Scalar, names_of
 
 @cache
 def random_number(name: str) -> int:
-    """Sixty bits that are as good as random."""
+    """Return sixty bits that are as good as random."""
     return int.from_bytes(blake2b(name.encode(), digest_size=8).digest()) >> 4
 
 
 def residue(value: Scalar, prime: int, point: Mapping[str, int] | None = None) -> int:
-    """The value where each symbol has its number in `point`, or else its own random number."""
+    """Evaluate modulo a prime, with each symbol at its number in `point`, or else at its own random one."""
     at = [point[n] if point and n in point else random_number(n) for n in names_of(value.numerator.context())]
     return int(value.numerator(*at)) * pow(int(value.denominator(*at)), -1, prime) % prime
 

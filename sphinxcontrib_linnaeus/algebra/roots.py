@@ -10,7 +10,7 @@ from .scalar import ONE, ZERO, Scalar, names_of, powers_of
 
 
 def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scalar:
-    """Symbols count as positive, so a monomial splits. `generator` gives each root that is left."""
+    """Take a root, with symbols as positive so that a monomial splits. `generator` gives each root left."""
     if not radicand:
         return radicand
     result, rest = ONE, ONE
@@ -30,9 +30,9 @@ def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scal
     return result if rest == 1 else result * generator(rest)
 
 
-def folded(value: Scalar, root: str, radicand: Scalar) -> Scalar:
-    """With each square of a root written as its radicand."""
-    above, below = (
+def fold_root(value: Scalar, root: str, radicand: Scalar) -> Scalar:
+    """Write each square of a root as its radicand."""
+    numerator, denominator = (
         sum(
             (
                 c * radicand ** (n // 2) * Scalar.symbol(root) ** (n % 2)
@@ -42,18 +42,18 @@ def folded(value: Scalar, root: str, radicand: Scalar) -> Scalar:
         )
         for part in (value.numerator, value.denominator)
     )
-    return above / below
+    return numerator / denominator
 
 
-def either_sign(law: Scalar, root: str, radicand: Scalar) -> Scalar:
-    """A polynomial without that root, which is zero where `law` is so with either sign of it."""
+def eliminate_root(law: Scalar, root: str, radicand: Scalar) -> Scalar:
+    """Return a polynomial without that root, which is zero where `law` is so with either sign of it."""
     both = law * law.substitute({root: -Scalar.symbol(root)}) if root in law.names else law
-    return Scalar(folded(both, root, radicand).numerator)
+    return Scalar(fold_root(both, root, radicand).numerator)
 
 
-def without_squares(value: Scalar, roots: Mapping[str, Scalar]) -> Scalar:
-    """With the roots folded away that have only even powers. Inner ones come first in `roots`."""
+def fold_even_roots(value: Scalar, roots: Mapping[str, Scalar]) -> Scalar:
+    """Fold away the roots that have only even powers. Inner ones come first in `roots`."""
     for root in reversed(list(roots)):
-        if root in value.names and root not in (plain := folded(value, root, roots[root])).names:
+        if root in value.names and root not in (plain := fold_root(value, root, roots[root])).names:
             value = plain
     return value

@@ -26,13 +26,13 @@ def names_of(context: fmpz_mpoly_ctx) -> tuple[str, ...]:
 
 
 @cache
-def _joined(a: fmpz_mpoly_ctx, b: fmpz_mpoly_ctx) -> fmpz_mpoly_ctx:
+def _join_rings(a: fmpz_mpoly_ctx, b: fmpz_mpoly_ctx) -> fmpz_mpoly_ctx:
     return ring(tuple(sorted({*names_of(a), *names_of(b)})))
 
 
 @cache
 def variables(context: Any) -> tuple[Any, ...]:
-    """Those of a ring over the integers or modulo a prime."""
+    """Return the variables of a ring over the integers or modulo a prime."""
     return tuple(context.gens())
 
 
@@ -43,14 +43,14 @@ def _one(context: fmpz_mpoly_ctx) -> fmpz_mpoly:
 
 @lru_cache(maxsize=1 << 14)
 def _images(names: tuple[str, ...], target: fmpz_mpoly_ctx) -> tuple[fmpz_mpoly, ...]:
-    """The variables of `target` with these names, and zero for a name that it lacks."""
+    """Return the variables of `target` that have these names, and zero for a name that it lacks."""
     by_name = dict(zip(names_of(target), variables(target), strict=True))
     zero = target.constant(0)
     return tuple(by_name.get(name, zero) for name in names)
 
 
-def moved(polynomial: fmpz_mpoly, target: fmpz_mpoly_ctx) -> fmpz_mpoly:
-    """The same polynomial in a ring that has all the names it uses."""
+def to_ring(polynomial: fmpz_mpoly, target: fmpz_mpoly_ctx) -> fmpz_mpoly:
+    """Return the same polynomial in a ring that has all the names it uses."""
     if polynomial.context() is target:
         return polynomial
     if polynomial.is_constant():
@@ -58,8 +58,8 @@ def moved(polynomial: fmpz_mpoly, target: fmpz_mpoly_ctx) -> fmpz_mpoly:
     return polynomial.compose(*_images(names_of(polynomial.context()), target), ctx=target)
 
 
-def factored(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
-    """The content, and the irreducible factors with their exponents."""
+def factorise(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
+    """Return the content, and the irreducible factors with their exponents."""
     try:
         content, factors = polynomial.factor()
         return int(content), factors
@@ -95,8 +95,8 @@ class Scalar:
         self._hash: int | None = None
 
     @staticmethod
-    def _lowest(numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> Scalar:
-        """Of parts that are in lowest terms already."""
+    def _in_lowest_terms(numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> Scalar:
+        """Build one from parts that are in lowest terms already."""
         result = Scalar.__new__(Scalar)
         result.numerator, result.denominator = numerator, denominator
         result._names = result._hash = None
@@ -107,7 +107,7 @@ class Scalar:
         if isinstance(value, Scalar):
             return value
         numbers = ring((SHIFT,))
-        return Scalar._lowest(numbers.constant(value.numerator), numbers.constant(value.denominator))
+        return Scalar._in_lowest_terms(numbers.constant(value.numerator), numbers.constant(value.denominator))
 
     @staticmethod
     @lru_cache(maxsize=1 << 14)
@@ -150,16 +150,16 @@ class Scalar:
 
     @property
     def size(self) -> int:
-        """The count of terms, above and below."""
+        """The count of terms in both parts."""
         return len(self.numerator) + len(self.denominator)
 
     def parts(self, target: fmpz_mpoly_ctx) -> tuple[fmpz_mpoly, fmpz_mpoly]:
-        """Numerator and denominator in the ring `target`."""
+        """Return the numerator and the denominator in the ring `target`."""
         if self.denominator.is_one():
-            return moved(self.numerator, target), _one(target)
-        return moved(self.numerator, target), moved(self.denominator, target)
+            return to_ring(self.numerator, target), _one(target)
+        return to_ring(self.numerator, target), to_ring(self.denominator, target)
 
-    def _beside(
+    def _in_one_ring(
         self, other: Scalar | Fraction | int
     ) -> tuple[fmpz_mpoly, fmpz_mpoly, fmpz_mpoly, fmpz_mpoly]:
         mine = self.numerator.context()
@@ -172,14 +172,14 @@ class Scalar:
         # A number joins any ring as it is, which spares moving the other value to a larger one.
         if other.numerator.is_constant() and other.denominator.is_constant():
             return self.numerator, self.denominator, *other.parts(mine)
-        both = theirs if not self.names else _joined(mine, theirs)
+        both = theirs if not self.names else _join_rings(mine, theirs)
         return *self.parts(both), *other.parts(both)
 
     def __add__(self, other: Scalar | Fraction | int) -> Scalar:
-        return _sum(*self._beside(other))
+        return _sum(*self._in_one_ring(other))
 
     def __sub__(self, other: Scalar | Fraction | int) -> Scalar:
-        a, b, c, d = self._beside(other)
+        a, b, c, d = self._in_one_ring(other)
         return _sum(a, b, -c, d)
 
     def __mul__(self, other: Scalar | Fraction | int) -> Scalar:
@@ -191,10 +191,10 @@ class Scalar:
                         return rest
                     if (-unit.numerator).is_one():
                         return -rest
-        return _product(*self._beside(other))
+        return _product(*self._in_one_ring(other))
 
     def __truediv__(self, other: Scalar | Fraction | int) -> Scalar:
-        a, b, c, d = self._beside(other)
+        a, b, c, d = self._in_one_ring(other)
         if not c:
             raise ZeroDivisionError("division by zero")
         return _product(a, b, d, c) if c.leading_coefficient() > 0 else _product(a, b, -d, -c)
@@ -209,12 +209,12 @@ class Scalar:
         return Scalar(self.denominator, self.numerator) * other
 
     def __neg__(self) -> Scalar:
-        return Scalar._lowest(-self.numerator, self.denominator)
+        return Scalar._in_lowest_terms(-self.numerator, self.denominator)
 
     def __pow__(self, exponent: int) -> Scalar:
         if exponent < 0:
             return Scalar(self.denominator**-exponent, self.numerator**-exponent)
-        return Scalar._lowest(self.numerator**exponent, self.denominator**exponent)
+        return Scalar._in_lowest_terms(self.numerator**exponent, self.denominator**exponent)
 
     def __bool__(self) -> bool:
         return not self.numerator.is_zero()
@@ -224,7 +224,7 @@ class Scalar:
             return NotImplemented
         if isinstance(other, Scalar) and len(self.numerator) != len(other.numerator):
             return False
-        a, b, c, d = self._beside(other)
+        a, b, c, d = self._in_one_ring(other)
         return a == c and b == d
 
     def __hash__(self) -> int:
@@ -239,16 +239,16 @@ class Scalar:
         )
 
     def renamed(self, names: Mapping[str, str], target: fmpz_mpoly_ctx) -> Scalar:
-        """In the ring `target`, which has the new names. They are distinct, and a name not mapped stays."""
+        """Move to the ring `target`, under new names that are distinct. A name that is not mapped stays."""
         images = _images(tuple(names.get(n, n) for n in names_of(self.numerator.context())), target)
-        above, below = (
-            moved(part, target) if part.is_constant() else part.compose(*images, ctx=target)
+        numerator, denominator = (
+            to_ring(part, target) if part.is_constant() else part.compose(*images, ctx=target)
             for part in (self.numerator, self.denominator)
         )
         return (
-            Scalar._lowest(above, below)
-            if below.leading_coefficient() > 0
-            else Scalar._lowest(-above, -below)
+            Scalar._in_lowest_terms(numerator, denominator)
+            if denominator.leading_coefficient() > 0
+            else Scalar._in_lowest_terms(-numerator, -denominator)
         )
 
     def substitute(self, values: Mapping[str, Scalar]) -> Scalar:
@@ -261,16 +261,16 @@ class Scalar:
         changed = [(at, values[name]) for at, name in enumerate(names) if name in values and name in used]
         target = ring(tuple(sorted({SHIFT, *used.difference(values)})))
         for _, image in changed:
-            target = _joined(target, image.numerator.context())
+            target = _join_rings(target, image.numerator.context())
         tops, quotients = list(_images(names, target)), []
         for at, image in changed:
-            tops[at] = moved(image.numerator, target)
+            tops[at] = to_ring(image.numerator, target)
             if not image.denominator.is_one():
                 degree = max(self.numerator.degrees()[at], self.denominator.degrees()[at])
-                quotients.append((at, degree, moved(image.denominator, target)))
+                quotients.append((at, degree, to_ring(image.denominator, target)))
 
         def cleared(polynomial: fmpz_mpoly, done: int = 0) -> fmpz_mpoly:
-            """Times a power of each denominator that is the same above and below."""
+            """Multiply by a power of each denominator that is the same for both parts."""
             if done == len(quotients) or not polynomial:
                 return polynomial.compose(*tops, ctx=target)
             at, degree, bottom = quotients[done]
@@ -285,33 +285,33 @@ class Scalar:
         return Scalar(cleared(self.numerator), None if plain else cleared(self.denominator))
 
     def factors(self) -> tuple[Fraction, list[tuple[Scalar, int]]]:
-        """A number and irreducible polynomials with their exponents, negative for the denominator's."""
-        (top, above), (bottom, below) = factored(self.numerator), factored(self.denominator)
-        found = [(Scalar(p), int(n)) for p, n in above] + [(Scalar(p), -int(n)) for p, n in below]
+        """Return a number and irreducible polynomials with their exponents, negative in the denominator."""
+        (top, numerator), (bottom, denominator) = factorise(self.numerator), factorise(self.denominator)
+        found = [(Scalar(p), int(n)) for p, n in numerator] + [(Scalar(p), -int(n)) for p, n in denominator]
         return Fraction(top, bottom), found
 
 
 def _sum(a: fmpz_mpoly, b: fmpz_mpoly, c: fmpz_mpoly, d: fmpz_mpoly) -> Scalar:
-    """a/b + c/d. Both are in lowest terms, so only a common factor of b and d can cancel."""
+    """Add a/b and c/d. Both are in lowest terms, so only a common factor of b and d can cancel."""
     if b == d:
         return Scalar(a + c, b)
     if b.is_one() or d.is_one() or (common := b.gcd(d)).is_one():
-        return Scalar._lowest(a * d + c * b, b * d)
+        return Scalar._in_lowest_terms(a * d + c * b, b * d)
     b, d = b / common, d / common
     part = Scalar(a * d + c * b, common)
-    return Scalar._lowest(part.numerator, part.denominator * b * d)
+    return Scalar._in_lowest_terms(part.numerator, part.denominator * b * d)
 
 
 def _product(a: fmpz_mpoly, b: fmpz_mpoly, c: fmpz_mpoly, d: fmpz_mpoly) -> Scalar:
-    """a/b times c/d. Both are in lowest terms, and two small divisors are found faster than a large one."""
+    """Multiply a/b and c/d, both in lowest terms. Two small divisors are found faster than a large one."""
     if len(a) * len(c) + len(b) * len(d) < 8:
         return Scalar(a * c, b * d)
     left, right = Scalar(a, d), Scalar(c, b)
-    return Scalar._lowest(left.numerator * right.numerator, left.denominator * right.denominator)
+    return Scalar._in_lowest_terms(left.numerator * right.numerator, left.denominator * right.denominator)
 
 
 def powers_of(polynomial: fmpz_mpoly, name: str) -> dict[int, Scalar]:
-    """The coefficients that are not zero, by the power of one symbol."""
+    """Return the coefficients that are not zero, by the power of one symbol."""
     context = polynomial.context()
     if name not in context.names():
         return {0: Scalar(polynomial)}
@@ -321,7 +321,7 @@ def powers_of(polynomial: fmpz_mpoly, name: str) -> dict[int, Scalar]:
             break
         polynomial, rest = divmod(polynomial, variable)
         if rest:
-            parts[degree] = Scalar._lowest(rest, one)
+            parts[degree] = Scalar._in_lowest_terms(rest, one)
     return parts
 
 
@@ -330,10 +330,10 @@ def names_in(values: Iterable[Scalar]) -> frozenset[str]:
 
 
 def common_ring(scalars: Iterable[Scalar]) -> fmpz_mpoly_ctx:
-    """A ring that holds the parts of all `scalars`."""
+    """Return a ring that holds the parts of all `scalars`."""
     result = ring((SHIFT,))
     for scalar in scalars:
-        result = _joined(result, scalar.numerator.context())
+        result = _join_rings(result, scalar.numerator.context())
     return result
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..results.oracles import MAPS, ORACLES, Head, Oracle, Permits, Traits
-from ..results.source import Formula, Interval, Place, Symbol
+from ..results.oracles import MAPS, ORACLES, Head, MapTraits, Oracle, OracleTraits
+from ..results.source import Formula, Interval, Position, Symbol
 from .coefficient import Coefficient
-from .functions import Meaning
+from .functions import FunctionExpression
 from .memo import HasMemo
 from .scalar import Scalar
 
@@ -46,7 +46,7 @@ class Slot(NamedTuple):
     tex: str = ""
 
     @property
-    def traits(self) -> Traits:
+    def traits(self) -> MapTraits:
         return MAPS[self.head]
 
 
@@ -58,9 +58,9 @@ class Equation:
     #: The left side of the author's row, or the newest iterate of a row such as 0 ∈ …; None for the
     #: equations of a call. It is among the terms, unless the row has it only inside an oracle.
     defines: Signal | None = None
-    place: Place = Place()
+    place: Position = Position()
     #: Where the author's signals stand in the row that this equation comes from.
-    places: Mapping[Signal, Place] = field(default_factory=dict, compare=False, repr=False)
+    places: Mapping[Signal, Position] = field(default_factory=dict, compare=False, repr=False)
     #: How many iterations later than it was typed the row is now taken.
     advance: int = 0
 
@@ -88,7 +88,7 @@ class Call:
     #: The step of a prox, a resolvent or an argmin (its operators left out), which must stay positive.
     #: A map has one only if it is soft thresholding, and then it is the threshold.
     step: Scalar | None = None
-    place: Place = Place()
+    place: Position = Position()
     #: Whether the author wrote it as a set, as in ∂f, and not as a map with one value.
     multivalued: bool = False
     #: The names in the label of its function, as S_{μt} has μ and t.
@@ -100,7 +100,7 @@ class Call:
     slot: Slot | None = None
 
     @property
-    def permits(self) -> Permits:
+    def traits(self) -> OracleTraits:
         return ORACLES[self.oracle]
 
 
@@ -153,7 +153,7 @@ class Scheme(HasMemo):
     #: The iterates whose rows are read in their logarithm. Their signals, and their `tex`, are those of it.
     logarithms: tuple[str, ...] = ()
     #: For the functions that stand for an expression in the author's, as a matrix product's does.
-    meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    meanings: Mapping[str, FunctionExpression] = field(default_factory=dict)
     #: For the free sequences that stand for a step or a matrix which the author computes from the iterates.
     computed: Mapping[str, Formula] = field(default_factory=dict)
     #: For an operator that stands for a product of the author's.

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from math import floor
 
 from .coefficient import Coefficient
-from .roots import folded, square_root
+from .roots import fold_root, square_root
 from .scalar import ONE, ZERO, Scalar, powers_of
 from .symbols import (
     COUNTER,
@@ -45,7 +45,7 @@ def _within(name: str) -> frozenset[str]:
 
 
 def symbols_in(value: Scalar) -> frozenset[str]:
-    """Also those under roots and in other functions."""
+    """Return the symbols of a value, also those under roots and in other functions."""
     return _all_within(value.names)
 
 
@@ -64,7 +64,7 @@ def elements_in(values: Iterable[Scalar]) -> list[str]:
 
 
 def root(radicand: Scalar) -> Scalar:
-    """The positive root, split over the factors that are plainly positive, so that equal roots look equal."""
+    """Take the positive root, split over the plainly positive factors so that equal roots look equal."""
 
     def generator(rest: Scalar) -> Scalar:
         number, factors = rest.factors()
@@ -78,12 +78,12 @@ def root(radicand: Scalar) -> Scalar:
         return result if rest == 1 else result * Scalar.symbol(root_name(rest))
 
     for inner in sorted((name for name in radicand.names if is_root(name)), key=len, reverse=True):
-        radicand = folded(radicand, inner, operand_of(inner))
+        radicand = fold_root(radicand, inner, operand_of(inner))
     return square_root(radicand, generator)
 
 
 def power(base: Scalar, exponent: Scalar) -> Scalar:
-    """In the plainest symbols that can say it."""
+    """Raise to a power, in the plainest symbols that can say it."""
     parts = powers_of(exponent.numerator, COUNTER)
     slope, start = ((parts.get(n, ZERO) / Scalar(exponent.denominator)).number for n in (1, 0))
     if (
@@ -110,12 +110,12 @@ def power(base: Scalar, exponent: Scalar) -> Scalar:
     )
 
 
-def rewritten(value: Scalar, image: Callable[[str], Scalar | None]) -> Scalar:
-    """With symbols replaced, also inside other symbols. `image` gives None for one that it leaves."""
+def replace_symbols(value: Scalar, image: Callable[[str], Scalar | None]) -> Scalar:
+    """Replace symbols, also inside other symbols. `image` gives None for one that it leaves."""
     values = {}
     for name in value.names:
         if (new := image(name)) is None and (old := arguments_of(name)):
-            parts = tuple(rewritten(part, image) for part in old)
+            parts = tuple(replace_symbols(part, image) for part in old)
             if parts == old:
                 continue
             if is_application(name):
@@ -132,39 +132,39 @@ def rewritten(value: Scalar, image: Callable[[str], Scalar | None]) -> Scalar:
 
 
 @lru_cache(maxsize=1 << 14)
-def _later(name: str, steps: int) -> Scalar:
+def _shift_symbol(name: str, steps: int) -> Scalar:
     if is_element(name):
         return element(sequence_of(name), offset_of(name) + steps)
     if is_geometric(name):
         return Scalar.symbol(name) * operand_of(name) ** steps
     if name == COUNTER:
         return K + steps
-    return rewritten(
+    return replace_symbols(
         Scalar.symbol(name),
-        lambda inner: None if inner == name or not varies(inner) else _later(inner, steps),
+        lambda inner: None if inner == name or not varies(inner) else _shift_symbol(inner, steps),
     )
 
 
-def later(value: Scalar, steps: int) -> Scalar:
-    """The value at k + steps."""
-    return _postponed(value, steps) if steps and any(map(varies, value.names)) else value
+def shift_scalar(value: Scalar, steps: int) -> Scalar:
+    """Return the value at k + steps."""
+    return _shift_varying(value, steps) if steps and any(map(varies, value.names)) else value
 
 
 @lru_cache(maxsize=1 << 12)
-def _postponed(value: Scalar, steps: int) -> Scalar:
-    return value.substitute({name: _later(name, steps) for name in value.names if varies(name)})
+def _shift_varying(value: Scalar, steps: int) -> Scalar:
+    return value.substitute({name: _shift_symbol(name, steps) for name in value.names if varies(name)})
 
 
-def assigned(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
-    """With constants and whole sequences replaced. A sequence's value is that of its element at k."""
+def assign(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
+    """Replace constants and whole sequences. A sequence's value is that of its element at k."""
 
     def image(name: str) -> Scalar | None:
         if is_element(name) and sequence_of(name) in values:
-            return later(values[sequence_of(name)], offset_of(name))
+            return shift_scalar(values[sequence_of(name)], offset_of(name))
         return values.get(name)
 
     untouched = values.keys().isdisjoint(_sequences_within(value.names))
-    return value if untouched else rewritten(value, image)
+    return value if untouched else replace_symbols(value, image)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -177,17 +177,16 @@ def _letters(value: Coefficient) -> Iterator[str]:
     return (letter.name for letter in value.letters() if is_element(letter.name))
 
 
-def moving(value: Coefficient) -> bool:
-    """Whether a coefficient depends on the iteration."""
+def coefficient_varies(value: Coefficient) -> bool:
     return any(_letters(value)) or any(varies(name) for weight in value.weights() for name in weight.names)
 
 
-def postponed(value: Coefficient, steps: int) -> Coefficient:
-    """A coefficient at k + steps."""
-    if not (steps and moving(value)):
+def shift_coefficient(value: Coefficient, steps: int) -> Coefficient:
+    """Return a coefficient at k + steps."""
+    if not (steps and coefficient_varies(value)):
         return value
     operators = {
         str(n): Coefficient.operator(element_name(sequence_of(n), offset_of(n) + steps))
         for n in _letters(value)
     }
-    return value.changed(lambda weight: later(weight, steps), operators)
+    return value.changed(lambda weight: shift_scalar(weight, steps), operators)

@@ -13,12 +13,12 @@ from .elimination import Budget
 from .operators import content
 from .recurrences import Recurrences
 from .scalar import ONE, Scalar
-from .sequences import later
+from .sequences import shift_scalar
 
 #: The coefficient of each power, which may be negative. It stands on the left, and is not zero.
 Skew = Mapping[int, Scalar]
 #: An equation: the sum of these polynomials, each applied to its signal, is zero.
-Relationship = Mapping[str, Skew]
+SkewEquation = Mapping[str, Skew]
 
 
 class SkewFraction(NamedTuple):
@@ -38,42 +38,44 @@ class SkewRing:
     def __init__(self, laws: Recurrences, budget: Budget) -> None:
         self._laws, self._budget = laws, budget
 
-    def minus(self, left: Skew, weight: Scalar, steps: int, right: Skew) -> Skew:
-        """left - weight·z^steps·right."""
+    def subtract(self, left: Skew, weight: Scalar, steps: int, right: Skew) -> Skew:
+        """Return left - weight·z^steps·right."""
         result = dict(left)
         for power, value in right.items():
-            term = -self._budget.times(weight, later(value, steps))
+            term = -self._budget.times(weight, shift_scalar(value, steps))
             old = result.pop(power + steps, None)
-            if old is None or not self._laws.zero(term := self._budget.plus(old, term)):
+            if old is None or not self._laws.is_zero(term := self._budget.plus(old, term)):
                 result[power + steps] = term
         return result
 
-    def divided(self, value: Skew, divisor: Skew) -> tuple[Skew, Skew]:
-        """Q and R with value = Q·divisor + R, where R spans fewer powers than the divisor."""
+    def divide(self, value: Skew, divisor: Skew) -> tuple[Skew, Skew]:
+        """Return Q and R with value = Q·divisor + R, where R spans fewer powers than the divisor."""
         quotient: dict[int, Scalar] = {}
         top = max(divisor)
         rest = {power: weight for power, weight in divisor.items() if power != top}
         floor = min(value, default=0) + span(divisor)
         while value and (highest := max(value)) >= floor:
-            weight = quotient[highest - top] = value[highest] / later(divisor[top], highest - top)
-            value = self.minus({p: w for p, w in value.items() if p != highest}, weight, highest - top, rest)
+            weight = quotient[highest - top] = value[highest] / shift_scalar(divisor[top], highest - top)
+            value = self.subtract(
+                {p: w for p, w in value.items() if p != highest}, weight, highest - top, rest
+            )
         return quotient, value
 
-    def _reduced(self, row: Relationship, pivot: Relationship, name: str) -> Relationship:
-        quotient, remainder = self.divided(row[name], pivot[name])
+    def _reduce(self, row: SkewEquation, pivot: SkewEquation, name: str) -> SkewEquation:
+        quotient, remainder = self.divide(row[name], pivot[name])
         result = {**row, name: remainder}
         for other, value in pivot.items():
             for steps, weight in quotient.items() if other != name else ():
-                result[other] = self.minus(result.get(other, {}), weight, steps, value)
+                result[other] = self.subtract(result.get(other, {}), weight, steps, value)
         return {other: value for other, value in result.items() if value}
 
-    def eliminated(
-        self, rows: Iterable[Relationship], names: Iterable[str]
-    ) -> tuple[list[tuple[str, Relationship]], list[Relationship]]:
-        """For each of these signals one row that holds it and no earlier one; and the rows that hold none."""
+    def eliminate(
+        self, rows: Iterable[SkewEquation], names: Iterable[str]
+    ) -> tuple[list[tuple[str, SkewEquation]], list[SkewEquation]]:
+        """Return for each signal a row that holds it and no earlier one, and the rows that hold none."""
         left, pending, pivots = list(rows), list(names), []
 
-        def cost(name: str, row: Relationship) -> tuple[int, ...]:
+        def cost(name: str, row: SkewEquation) -> tuple[int, ...]:
             return span(row[name]), sum(weight.size for weight in row[name].values()), len(row)
 
         while offers := [
@@ -83,45 +85,48 @@ class SkewRing:
             holding, left = [row for row in left if name in row], [row for row in left if name not in row]
             while len(holding) > 1:
                 pivot, *others = sorted(holding, key=lambda row: cost(name, row))
-                others = [self._reduced(row, pivot, name) for row in others]
+                others = [self._reduce(row, pivot, name) for row in others]
                 holding = [pivot, *(row for row in others if name in row)]
                 left += [row for row in others if row and name not in row]
             pivots.append((name, holding[0]))
             pending.remove(name)
         return pivots, left
 
-    def implies(self, rows: Sequence[Relationship], others: Iterable[Relationship]) -> bool:
-        """Whether all signals that meet `rows` meet `others` too."""
-        pivots, _ = self.eliminated(rows, {name: None for row in rows for name in row})
+    def implies(self, rows: Sequence[SkewEquation], others: Iterable[SkewEquation]) -> bool:
+        """Tell whether all signals that meet `rows` meet `others` too."""
+        pivots, _ = self.eliminate(rows, {name: None for row in rows for name in row})
         for row in others:
             for name, pivot in pivots:
-                row = self._reduced(row, pivot, name) if name in row else row
+                row = self._reduce(row, pivot, name) if name in row else row
             if row:
                 return False
         return True
 
     def fraction(self, denominator: Skew, numerator: Skew) -> SkewFraction:
-        """In lowest terms, with 1 as the leading coefficient denominator."""
+        """Put a fraction in lowest terms, with 1 as the leading coefficient of its denominator."""
         if not numerator:
             return SkewFraction({0: ONE}, {})
-        first, second = mirrors = _mirrored(denominator), _mirrored(numerator)
+        first, second = mirrors = _adjoint(denominator), _adjoint(numerator)
         while second and span(second):
-            first, second = second, self.divided(first, second)[1]
+            first, second = second, self.divide(first, second)[1]
         if not second and span(first):
-            denominator, numerator = (_mirrored(self.divided(value, first)[0]) for value in mirrors)
+            denominator, numerator = (_adjoint(self.divide(value, first)[0]) for value in mirrors)
         top = max(denominator)
-        lead = later(denominator[top], -top)
+        lead = shift_scalar(denominator[top], -top)
         return SkewFraction(
-            *({p - top: later(w, -top) / lead for p, w in part.items()} for part in (denominator, numerator))
+            *(
+                {p - top: shift_scalar(w, -top) / lead for p, w in part.items()}
+                for part in (denominator, numerator)
+            )
         )
 
 
-def _mirrored(value: Skew) -> Skew:
-    """The adjoint, which turns a common factor on the left into one on the right."""
-    return {-power: later(weight, -power) for power, weight in value.items()}
+def _adjoint(value: Skew) -> Skew:
+    """Return the adjoint, which turns a common factor on the left into one on the right."""
+    return {-power: shift_scalar(weight, -power) for power, weight in value.items()}
 
 
-def cleared(fraction: SkewFraction) -> SkewFraction:
-    """With polynomials for coefficients, which still hold where a setting would make a denominator zero."""
+def clear_denominators(fraction: SkewFraction) -> SkewFraction:
+    """Make the coefficients polynomials, which still hold where a setting zeroes a denominator."""
     common = content([*fraction.denominator.values(), *fraction.numerator.values()])
     return SkewFraction(*({power: weight / common for power, weight in part.items()} for part in fraction))

@@ -20,7 +20,7 @@ from ..pages import terminal
 from ..pages.options import where_rows
 from ..results import analysis
 from ..results.oracles import Oracle
-from ..results.source import Refusal, Source
+from ..results.source import AlgorithmError, Source
 from ..systems import transform
 from ..systems.prepare import MAX_CALLS
 from ..systems.schedules import freeze
@@ -63,7 +63,7 @@ class Algorithm:
         try:
             self._scheme = freeze(read_and_prepare(source))
             self._analysis = analyse(self._scheme)
-        except Refusal as refusal:
+        except AlgorithmError as refusal:
             raise NotationError(refusal.problem, source.body) from None
 
     @property
@@ -157,7 +157,7 @@ class Algorithm:
         try:
             check_movable(self._scheme)
             body = write(scheme := change(self._scheme))
-        except Refusal as refusal:
+        except AlgorithmError as refusal:
             raise ValueError(f"{self.title} cannot be {how} so: {refusal.problem.message}") from None
         # The new equations need not let the roles be inferred as before, so each name is given its own.
         values = [value for equation in scheme.equations for value in equation.terms.values()]
@@ -170,7 +170,7 @@ class Algorithm:
         return Algorithm(Source(body, parameters, operators), f"{self.title}, {how}")
 
     def __eq__(self, other: object) -> bool:
-        """Whether title and text are the same. :func:`compare` tells whether the mathematics is."""
+        """Tell whether title and text are the same. :func:`compare` tells whether the mathematics is."""
         return isinstance(other, Algorithm) and (self._source, self.title) == (other._source, other.title)
 
     def __hash__(self) -> int:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from textwrap import indent
 
 from ..notation.text.excerpt import excerpt
-from ..results.source import Problem
+from ..results.source import Diagnostic
 
 
 class NotationError(ValueError):
     """What was found, where, and what to type instead. `line` and `column` count from 1."""
 
-    def __init__(self, problem: Problem, body: str, origin: str = "<equations>", first_line: int = 1) -> None:
+    def __init__(
+        self, problem: Diagnostic, body: str, origin: str = "<equations>", first_line: int = 1
+    ) -> None:
         super().__init__(problem, body, origin, first_line)
         self.message = problem.message
         self.hint = problem.hint

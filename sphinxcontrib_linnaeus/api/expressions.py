@@ -78,7 +78,7 @@ class _Reader:
 
 
 def expression(text: str, operators: Collection[str] = ()) -> sympy.Expr:
-    """The names in `operators` become symbols that do not commute, and the identity becomes 1."""
+    """Parse an expression. The `operators` become symbols that do not commute, and the identity becomes 1."""
     reader = _Reader(text, operators)
     value = reader.sum()
     if reader.tokens != [""]:
@@ -87,7 +87,7 @@ def expression(text: str, operators: Collection[str] = ()) -> sympy.Expr:
 
 
 def matrix(grid: Grid, operators: Collection[str], columns: int | None = None) -> sympy.ImmutableMatrix:
-    """`columns` keeps the shape of a matrix without entries."""
+    """Parse a matrix. `columns` keeps the shape of one without entries."""
     entries = [expression(entry.text, operators) for row in grid for entry in row]
     return sympy.ImmutableMatrix(len(grid), len(grid[0]) if grid else columns or 0, entries)
 
@@ -95,7 +95,7 @@ def matrix(grid: Grid, operators: Collection[str], columns: int | None = None) -
 def assignment(
     settings: Iterable[Setting], left: Collection[str], right: Collection[str]
 ) -> dict[sympy.Symbol, sympy.Expr]:
-    """`left` and `right` are the operators among the names that are set, and among those of the values."""
+    """Parse settings. `left` and `right` are the operators among their names, and among their values."""
     settings = tuple(settings)
     free = [s.value.text for s in settings if s.free and s.name.text in left]
     return {expression(s.name.text, left): expression(s.value.text, {*right, *free}) for s in settings}

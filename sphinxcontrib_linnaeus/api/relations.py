@@ -84,7 +84,7 @@ class Comparison:
         return any(relation.scope == "equivalent" for relation in self.relations)
 
     def __bool__(self) -> bool:
-        """Whether the two are related at all."""
+        """Tell whether the two are related at all."""
         return bool(self.relations)
 
     def __repr__(self) -> str:
@@ -182,7 +182,10 @@ def _entry(name: str) -> Algorithm:
 
 
 def search(algorithm: Algorithm | str) -> Relations:
-    """The matches in the library: equivalents first, then the nearest others. Each target is an entry."""
+    """Return the matches in the library: equivalents first, then the nearest others.
+
+    Each target is an entry.
+    """
     query = _algorithm(algorithm)
     known = {name: entry.source for name, entry in library.entries().items()}
     links, undecided = catalogue.search(query._source, known)

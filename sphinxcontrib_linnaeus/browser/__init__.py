@@ -18,8 +18,8 @@ from ..pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, Holdings
 from ..pages.html import Chunk, Html
 from ..pages.messages import _
 from ..pages.pieces import Block, Display, Mention, Sentence, plain, say
-from ..results.source import Refusal
-from ..results.text import visible
+from ..results.source import AlgorithmError
+from ..results.text import escape_controls
 
 
 class Desk:
@@ -45,7 +45,7 @@ class Desk:
         source = self._holdings.options.completed(given.source)
         try:
             placement = self._searcher.placement(source)
-        except Refusal as refusal:
+        except AlgorithmError as refusal:
             problem = refusal.problem
             number = given.line + max(problem.place.line, 0)
             yield _error(number, problem.message, excerpt(source.body, problem), problem.hint)
@@ -89,5 +89,5 @@ def _finished(chunk: Chunk) -> str:
 def _error(line: int, message: str, row: str = "", hint: str = "") -> str:
     located = plain(say(_("Line {number}: {message}"), number=line, message=stopped(message)))
     parts = (("p", located), ("pre", row), ("p", hint))
-    content = "".join(f"<{tag}>{escape(visible(text))}</{tag}>" for tag, text in parts if text)
+    content = "".join(f"<{tag}>{escape(escape_controls(text))}</{tag}>" for tag, text in parts if text)
     return f'<div class="linnaeus-problem" role="alert">{content}</div>'

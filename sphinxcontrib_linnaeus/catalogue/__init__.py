@@ -29,8 +29,7 @@ def classify(
     progress: Progress | None = None,
     exhaustive: bool = False,
 ) -> Catalogue:
-    """Answer a request. The answer depends on nothing else: `cache` is a folder that makes the next one
-    faster.
+    """Answer a request. The answer depends on nothing else; the folder `cache` makes the next one faster.
 
     If `exhaustive`, every pair goes to a solver, and nothing that the package has worked out beforehand is
     used.
@@ -114,7 +113,7 @@ class _LazySequence(Sequence[T]):
 
 
 def search(source: Source, known: Mapping[str, Source]) -> Matches:
-    """Look a source up among the known algorithms. Raises Refusal where it cannot be read."""
+    """Look a source up among the known algorithms. Raises AlgorithmError where it cannot be read."""
     from .lookup import searcher_of
 
     return searcher_of(tuple(known.items())).matches(source)

@@ -14,10 +14,10 @@ from ..notation.reader import read
 from ..relations.fingerprint import Fingerprint, fingerprint_of
 from ..relations.graph import Graph
 from ..relations.repetition import repeated_systems
-from ..relations.rewrites import closings, openings
+from ..relations.rewrites import narrow, rewrite_as_instance
 from ..relations.system import System, system_of
 from ..results.analysis import Analysis
-from ..results.source import Refusal, Source
+from ..results.source import AlgorithmError, Source
 from ..systems.composition import splits
 from ..systems.prepare import prepare
 from .store import digest
@@ -34,7 +34,7 @@ Systems = list[tuple[FormKind, System]]
 
 @lru_cache(maxsize=4)
 def read_and_prepare(source: Source) -> Scheme:
-    """The last few are kept, since a source is often checked first and asked about next."""
+    """Read a source. The last few are kept, since one is often checked first and asked about next."""
     return prepare(read(source))
 
 
@@ -63,7 +63,7 @@ class Form:
 class Algorithm:
     """A source under a label. It is read only when the graph does not know what is asked.
 
-    The properties raise Refusal where it cannot be read. Algorithms with one source share `systems`.
+    The properties raise AlgorithmError where it cannot be read. Algorithms with one source share `systems`.
     """
 
     def __init__(self, label: str, source: Source, graph: Graph, systems: dict[str, Systems]) -> None:
@@ -127,12 +127,13 @@ def _rewritings(source: Source, whole: System) -> Systems:
     """Return each rewriting once, unless it is the system itself."""
     typed = read(source) if whole.maps else whole.frozen
     schemes: list[tuple[FormKind, Scheme]] = [
-        ("indirect" if indirect else "applied", scheme) for scheme, indirect in openings(typed, whole.scheme)
+        ("indirect" if indirect else "applied", scheme)
+        for scheme, indirect in rewrite_as_instance(typed, whole.scheme)
     ]
-    schemes += [("narrowed", scheme) for scheme in closings(whole.scheme)]
+    schemes += [("narrowed", scheme) for scheme in narrow(whole.scheme)]
     found: dict[str, tuple[FormKind, System]] = {}
     for kind, scheme in schemes:
-        with suppress(Refusal):
+        with suppress(AlgorithmError):
             system = system_of(scheme)
             found.setdefault(system.key, (kind, system))
     return [each for key, each in found.items() if key != whole.key]

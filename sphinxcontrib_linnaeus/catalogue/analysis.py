@@ -11,7 +11,7 @@ from ..algebra.elimination import Budget, TooLarge
 from ..algebra.scalar import ONE, SHIFT, Scalar, Z
 from ..algebra.scheme import UNIT, Call, Scheme
 from ..algebra.symbols import rooted_parameter
-from ..formulas.conditions import NOTHING, related, statement, summed
+from ..formulas.conditions import NOTHING, network_sum, relation_formula, statement
 from ..formulas.functions import Functions
 from ..formulas.labels import Labels
 from ..formulas.matrices import matrix, realization
@@ -22,8 +22,8 @@ from ..results.analysis import Analysis, Matrix, OracleCall, StateSpace
 from ..results.source import Formula
 from ..systems.editing import boxes, is_fixed
 from ..systems.fixed_points import fixed_point
-from ..systems.iteration import as_written, in_subgradients
-from ..systems.realization import LinearSystem, minimal, only
+from ..systems.iteration import subgradient_iteration, written_iteration
+from ..systems.realization import LinearSystem, minimal_realization, restrict
 from ..systems.signals import is_operator
 from ..systems.steady import start_of
 from ..systems.transfer import operator_transfer
@@ -39,7 +39,7 @@ def _names(scheme: Scheme, names: Iterable[str]) -> tuple[Formula, ...]:
 
 
 def _in_roots(scheme: Scheme) -> Scheme:
-    """With L as the square of √L where both occur, so that what should cancel does. It is printed as L."""
+    """Write L as the square of √L where both occur, so that what should cancel does. It is printed as L."""
     squares = {name: Scalar.symbol(root) ** 2 for root in scheme.roots if (name := rooted_parameter(root))}
     return substitute(scheme, squares, {}) if squares else scheme
 
@@ -51,7 +51,7 @@ def _realization(scheme: Scheme, system: LinearSystem, subgradients: bool) -> St
 
 
 def _modes(scheme: Scheme, polynomial: Scalar) -> list[Formula]:
-    """The roots but 0, which is forgotten after a few iterations."""
+    """Return the roots but 0, which is forgotten after a few iterations."""
     factors = [f for f, exponent in polynomial.factors()[1] if exponent > 0 and f != Z and SHIFT in f.names]
     modes = [roots_formula(factor, scheme) for factor in factors]
     return sorted(filter(None, modes), key=lambda mode: mode.text)
@@ -72,7 +72,7 @@ class _Stated(NamedTuple):
 
 
 def _fixed_point(scheme: Scheme, hidden: Scalar) -> _Stated:
-    states = as_written(scheme).states
+    states = written_iteration(scheme).states
     labels = Labels(scheme, start=-max((state.offset for state in states), default=0))
     try:
         found = fixed_point(scheme, hidden, Budget())
@@ -84,19 +84,22 @@ def _fixed_point(scheme: Scheme, hidden: Scalar) -> _Stated:
     lines, coincide = own if own[0] or not dual else dual[0]
     if any(glyph_width(line.tex) > _WIDEST_CONDITION for line in lines):
         return _Stated()
-    sums = (summed(labels.form(form), len(form)) for form in found.network)
+    sums = (network_sum(labels.form(form), len(form)) for form in found.network)
     network = zip(_names(scheme, found.assumed), map(bool, found.assumed.values()), strict=True)
-    return _Stated(lines, coincide, tuple(related(total, NOTHING) for total in sums), tuple(network))
+    return _Stated(lines, coincide, tuple(relation_formula(total, NOTHING) for total in sums), tuple(network))
 
 
 def analyse(scheme: Scheme) -> Analysis:
-    """For a prepared scheme. Raises Refusal if a transfer function or the realization is too large."""
+    """Analyse a frozen scheme.
+
+    Raises AlgorithmError if a transfer function or the realization is too large.
+    """
     parameters, frozen = _names(scheme, scheme.parameters), _names(scheme, scheme.frozen)
     scheme = _in_roots(scheme)
-    iteration = as_written(scheme)
+    iteration = written_iteration(scheme)
     written = iteration.explicit
-    system = LinearSystem.of(iteration if written else in_subgradients(scheme))
-    arguments, values = ports(scheme)
+    system = LinearSystem.of(iteration if written else subgradient_iteration(scheme))
+    arguments, values = _ports(scheme)
     boxed = any(call.slot for call in scheme.calls)
     if boxed:
         inputs, outputs = [system.inputs[n] for n in values], [system.outputs[n] for n in arguments]
@@ -107,9 +110,9 @@ def analyse(scheme: Scheme) -> Analysis:
 
     if scheme.constants:
         variables = {*system.updates, *system.inputs}
-        system = system.changed(lambda form: only(form, variables))
+        system = system.changed(lambda form: restrict(form, variables))
     try:
-        least = minimal(system, Budget())
+        least = minimal_realization(system, Budget())
     except TooLarge:
         least = None
     entries = operator_transfer(scheme)
@@ -127,7 +130,7 @@ def analyse(scheme: Scheme) -> Analysis:
         parameters=parameters,
         operators=_names(scheme, scheme.operators),
         frozen=frozen,
-        calls=tuple(listed(scheme)),
+        calls=tuple(_list_calls(scheme)),
         transfer=transfer,
         subgradient_transfer=subgradient_transfer,
         realization=_realization(scheme, system, not written),
@@ -160,12 +163,14 @@ def _tex(scheme: Scheme, box: tuple[int, ...]) -> str:
     return box_tex(slots, scheme.tex.get(call.function, ""), is_operator(scheme, call.function))
 
 
-def listed(scheme: Scheme) -> Iterator[OracleCall]:
+def _list_calls(scheme: Scheme) -> Iterator[OracleCall]:
     shown = [box for box in boxes(scheme) if scheme.calls[box[0]].value != UNIT]
     position = {number: at for at, box in enumerate(shown) for number in box}
     for at, box in enumerate(shown):
         call, slot = scheme.calls[box[0]], scheme.calls[box[0]].slot
-        after = sorted({position.get(number, at) for number in as_written(scheme).waits[box[0]]} - {at})
+        after = sorted(
+            {position.get(number, at) for number in written_iteration(scheme).waits[box[0]]} - {at}
+        )
         named = (
             symbol(scheme.tex, call.function)
             if not slot or slot.traits.derived
@@ -180,8 +185,8 @@ def listed(scheme: Scheme) -> Iterator[OracleCall]:
         )
 
 
-def ports(scheme: Scheme) -> tuple[dict[int, Formula], dict[int, Formula]]:
-    """By call, the arguments that there are and the values that are used."""
+def _ports(scheme: Scheme) -> tuple[dict[int, Formula], dict[int, Formula]]:
+    """Return the arguments that there are and the values that are used, by call."""
     used = {signal.name for equation in scheme.equations for signal in equation.terms}
     arguments, values = {}, {}
     for box in boxes(scheme):

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, zip_longest
 
-from ..algebra.budget import OutOfSteps
+from ..algebra.solving.budget import OutOfSteps
 from ..relations.families import Order
 from ..relations.graph import Graph
 from ..results.catalogue import Catalogue, Edge, Family, Listing, Member, Placement, Request
-from ..results.comparison import Account
+from ..results.comparison import PairComparison
 from ..results.links import Link
-from ..results.source import Refusal
+from ..results.source import AlgorithmError
 from .algorithm import Algorithm, Form, by_key
 from .composition import Composer
 from .hierarchy import Groups, ends_of, order_among
@@ -29,7 +29,7 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
     groups: dict[str, dict[str, Algorithm]] = {}
     for label, algorithm in algorithms.items():
         groups.setdefault(request.groups.get(label, ""), {})[label] = algorithm
-    parts = [_related(workspace, request, library, group) for group in groups.values()]
+    parts = [_classify_group(workspace, request, library, group) for group in groups.values()]
     placements = {label: placement for part in parts for label, placement in part.placements.items()}
     links = [link for part in parts for link in part.links]
     rank = {label: rank for rank, label in enumerate(algorithms)}
@@ -64,7 +64,10 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
 def _external(
     workspace: Workspace, request: Request, algorithms: Mapping[str, Algorithm]
 ) -> Iterator[tuple[str, tuple[Link, ...]]]:
-    """The links of each algorithm with other sites. Equivalents come first, and the sites take turns."""
+    """Yield the links of each algorithm with other sites.
+
+    Equivalents come first, and the sites take turns.
+    """
     if not (algorithms and request.sites):
         return
     sources = ({label: request.external[label] for label in labels} for labels in request.sites)
@@ -74,7 +77,7 @@ def _external(
         yield label, tuple(sorted(links, key=lambda link: link.scope != "equivalent"))[: request.max_links]
 
 
-def _related(
+def _classify_group(
     workspace: Workspace, request: Request, library: Library, algorithms: Mapping[str, Algorithm]
 ) -> Catalogue:
     """Return the placements, families, edges and links of one group, as if the project had no other."""
@@ -127,15 +130,15 @@ def _links(workspace: Workspace, wanted: Sequence[Candidate]) -> dict[tuple[Form
 
 def _comparisons(
     workspace: Workspace, algorithms: Mapping[str, Algorithm], pairs: Sequence[tuple[str, str]]
-) -> Iterator[tuple[tuple[str, str], Account]]:
+) -> Iterator[tuple[tuple[str, str], PairComparison]]:
     for a, b in pairs:
         if a in algorithms and b in algorithms:
             from .comparison import comparison
 
             try:
                 account = comparison(workspace, algorithms[a], algorithms[b])
-            except (OutOfSteps, Refusal):
-                account = Account(a, b, undecided=True)
+            except (OutOfSteps, AlgorithmError):
+                account = PairComparison(a, b, undecided=True)
             yield (a, b), account
 
 
@@ -151,7 +154,7 @@ def _undecided(graph: Graph, order: Order, groups: Groups) -> dict[str, dict[str
 
 
 def _family(workspace: Workspace, members: Sequence[Algorithm]) -> Family:
-    """A member joins the first class to whose first member it is oracle-equivalent."""
+    """Put each member in the first class to whose first member it is oracle-equivalent."""
     head = members[0]
     classes = [(head, [Member(head.label, None)])]
     for algorithm in members[1:]:
@@ -167,7 +170,7 @@ def _family(workspace: Workspace, members: Sequence[Algorithm]) -> Family:
 
 
 def _edges(workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Algorithm]]) -> Iterator[Edge]:
-    """From the head of each family to the first member of a neighbour that contains it."""
+    """Join the head of each family to the first member of a neighbour that contains it."""
     joined = set()
     for arrow in order.arrows:
         general = order.family[arrow.target]

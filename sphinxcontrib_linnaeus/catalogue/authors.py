@@ -10,7 +10,15 @@ from itertools import count
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.scalar import SHIFT, Scalar
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import element, later, moving, postponed, rewritten, symbols_in, varies
+from ..algebra.sequences import (
+    coefficient_varies,
+    element,
+    replace_symbols,
+    shift_coefficient,
+    shift_scalar,
+    symbols_in,
+    varies,
+)
 from ..algebra.symbols import COUNTER, arguments_of, element_name, is_element, offset_of, sequence_of
 from ..formulas.values import absolute_formula, coefficient_formula, scalar_formula, sides
 from ..notation.names import tex_of
@@ -26,13 +34,13 @@ def symbol(tex: Mapping[str, str], name: str) -> Formula:
     return Formula(tex[name] if name in tex else tex_of(name), name)
 
 
-def vanished(scheme: Scheme, name: str) -> Vanishing:
-    is_set = any(call.function == name and call.permits.of_set for call in scheme.calls)
+def describe_vanishing(scheme: Scheme, name: str) -> Vanishing:
+    is_set = any(call.function == name and call.traits.of_set for call in scheme.calls)
     return Vanishing(symbol(scheme.tex, name), is_set)
 
 
 def _uses(value: Scalar) -> tuple[str, ...]:
-    """The parameters and sequences in a value, also those under roots."""
+    """Return the parameters and sequences in a value, also those under roots."""
     return tuple(
         sorted(
             {sequence_of(name) for name in symbols_in(value) if not arguments_of(name) and name != COUNTER}
@@ -51,7 +59,7 @@ def _alias(value: Scalar) -> str | None:
 
 
 class AuthorNames:
-    """The names of one model, with new ones for an assumption's scalar and for each unknown left in `values`."""
+    """The names of one model, with new ones for an assumption's scalar and for the unknowns in `values`."""
 
     def __init__(self, system: System, model: Model, other: System, values: Iterable[Scalar] = ()) -> None:
         self._scheme, self._model, self._other = system.frozen, model, other.frozen
@@ -72,7 +80,7 @@ class AuthorNames:
 
     def scalar(self, value: Scalar, fold: bool = True) -> Scalar:
         """Translate a value. With `fold`, the square of a root is written as its radicand."""
-        value = rewritten(value, self._image)
+        value = replace_symbols(value, self._image)
         return self._model.roots.fold(value) if fold else value
 
     def coefficient(self, value: Coefficient, fold: bool = True) -> Coefficient:
@@ -110,15 +118,19 @@ class AuthorNames:
         """Give one for each parameter and operator of `model`, in its own count of iterations."""
         found = list(self.scalars(model, settings, model.parameters))
         for name, value in settings.operators.items():
-            value = self.coefficient(postponed(value, -settings.origin))
+            value = self.coefficient(shift_coefficient(value, -settings.origin))
             found.append(
-                self._indexed(self.setting(symbol(model.tex, model.names[name]), value), model, moving(value))
+                self._indexed(
+                    self.setting(symbol(model.tex, model.names[name]), value),
+                    model,
+                    coefficient_varies(value),
+                )
             )
         return tuple(found)
 
     def scalars(self, model: Model, settings: Settings, names: Iterable[str]) -> Iterator[Setting]:
         for name in names:
-            value = later(settings.evaluate(model.parameter(name)), -settings.origin)
+            value = shift_scalar(settings.evaluate(model.parameter(name)), -settings.origin)
             setting = self.setting(symbol(model.tex, name), self.scalar(value))
             yield self._indexed(setting, model, any(map(varies, value.names)))
 
@@ -151,13 +163,13 @@ class AuthorNames:
         letters = list(value.letters())
         uses = tuple(sorted({sequence_of(letter.name) for letter in letters}))
         alias = (
-            _alias(value.commuted()) if letters and value == Coefficient.operator(letters[0].name) else None
+            _alias(value.as_scalar()) if letters and value == Coefficient.operator(letters[0].name) else None
         )
         inverts = tuple(sorted({sequence_of(letter.name) for letter in letters if letter.inverted}))
         return Setting(name, self.formula(value), False, uses, inverts, alias, identity=value == IDENTITY)
 
     def exclusions(self, settings: Settings) -> tuple[Exclusion, ...]:
-        values = (self.scalar(later(value, -settings.origin)) for value in settings.excluded)
+        values = (self.scalar(shift_scalar(value, -settings.origin)) for value in settings.excluded)
         return tuple(
             Exclusion(self.formula(value), sides(value, self._scheme.tex), _uses(value), _alias(value))
             for value in dict.fromkeys(values)

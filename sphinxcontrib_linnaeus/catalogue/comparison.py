@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ..algebra.budget import OutOfSteps, StepBudget
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.recurrences import Recurrences
 from ..algebra.scheme import Scheme, Signal
 from ..algebra.sequences import varies
+from ..algebra.solving.budget import OutOfSteps, StepBudget
 from ..formulas.labels import Labels
 from ..formulas.matrices import matrix
 from ..formulas.values import transfer_matrix
@@ -19,27 +19,27 @@ from ..relations.conditions import Proof
 from ..relations.model import function_names
 from ..relations.overlap import meetings
 from ..relations.solve.equations import Equations
-from ..relations.solve.parameters import complete
+from ..relations.solve.parameters import all_settings
 from ..relations.subspaces import SubspaceTest
 from ..relations.system import System
 from ..relations.witness import Settings, apply_steps
-from ..results.comparison import Account, Explanation, Overlap, Solution, StateMap, Step
+from ..results.comparison import Explanation, Overlap, PairComparison, Solution, StateMap, Step
 from ..results.links import Link, Setting
-from ..results.source import Refusal
+from ..results.source import AlgorithmError
 from ..systems.likeness import same_states
-from ..systems.schedules import written_out
+from ..systems.schedules import expand_schedules
 from ..systems.signals import origin
-from ..systems.state_maps import starts
+from ..systems.state_maps import match_starts
 from .algorithm import Algorithm, by_key
-from .authors import AuthorNames, names_for, symbol, vanished
+from .authors import AuthorNames, describe_vanishing, names_for, symbol
 from .difference import difference, first_difference
 from .hierarchy import ends_of, order_among
 from .links import assumed_operator, matched_schemes
 from .workspace import Workspace
 
 
-def comparison(workspace: Workspace, first: Algorithm, second: Algorithm) -> Account:
-    account, graph = Account(first.label, second.label), workspace.graph
+def comparison(workspace: Workspace, first: Algorithm, second: Algorithm) -> PairComparison:
+    account, graph = PairComparison(first.label, second.label), workspace.graph
     a, b = first.whole.system, second.whole.system
     if explanations := _explanations(workspace, first, second):
         converse = (
@@ -108,16 +108,13 @@ def _explain(proof: Proof, link: Link) -> Explanation:
         return Explanation(link, steps, solutions, state_map(*schemes, witness.delays, assumes))
     states = None
     if witness.settings.whole and not any(start.lasting and not start.on_target for start in link.starts):
-        states = state_map(*schemes, witness.delays, {}, written_out(source.scheme).laws, link.origin)
+        states = state_map(*schemes, witness.delays, {}, expand_schedules(source.scheme).laws, link.origin)
     solution = Solution((*link.settings, *link.sequences), link.excluded)
     return Explanation(link, (), (solution,), states, _spells_out(proof, schemes))
 
 
 def _steps(proof: Proof, link: Link, names: AuthorNames) -> Iterator[Step]:
-    """Yield the steps that do something.
-
-    One that is too large to write is left out; it was verified all the same.
-    """
+    """Yield the steps that do something. One that is too large to write is left out."""
     source, target, witness = proof.source, proof.target, proof.witness
     order = [(pairing.copy, pairing.call) for pairing in link.pairings]
     idle = {
@@ -132,7 +129,7 @@ def _steps(proof: Proof, link: Link, names: AuthorNames) -> Iterator[Step]:
     ]
     theirs = AuthorNames(target, target.as_target(), target)
     for position, (kind, scheme) in enumerate(stages, 1):
-        with suppress(Refusal):
+        with suppress(AlgorithmError):
             authored = (theirs if kind in ("repeat", "vanish") else names).scheme(scheme)
             yield Step(kind, transfer_matrix(source.frozen if position == len(stages) else authored))
 
@@ -155,7 +152,7 @@ def _solutions(proof: Proof) -> Iterator[Solution]:
     """Yield every branch of the witness's alignment."""
     source, target, witness = proof.source, proof.target, proof.witness
     try:
-        every = complete(Equations(source, witness.alignment, StepBudget(), witness.squared))
+        every = all_settings(Equations(source, witness.alignment, StepBudget(), witness.squared))
     except OutOfSteps:
         every = []
     others = [
@@ -187,8 +184,8 @@ def _overlaps(first: System, second: System) -> Iterator[Overlap]:
             names.settings(target.as_target(), witness.settings),
         ]
         vanishing = [
-            tuple(vanished(system.scheme, name) for name in gone),
-            tuple(vanished(target.scheme, theirs[f]) for f in witness.vanishing),
+            tuple(describe_vanishing(system.scheme, name) for name in gone),
+            tuple(describe_vanishing(target.scheme, theirs[f]) for f in witness.vanishing),
         ]
         one, two = (1, 0) if swapped else (0, 1)
         excluded = names.exclusions(witness.settings)
@@ -207,15 +204,15 @@ def state_map(
     laws: Recurrences | None = None,
     origin_of_b: int = 0,
 ) -> StateMap | None:
-    """How to start `b` so that it makes the calls of `a`, where H_a = diag(z^d) H_b diag(z^-d).
+    """Say how to start `b` so that it makes the calls of `a`, where H_a = diag(z^d) H_b diag(z^-d).
 
-    `assumes` gives the scalars that stand for operators in a conditional relation. States that no call
-    reads are left out. None if there is no such map, or if it is too large to compute. With the `laws`
-    of their schedules, the map is that of iteration k.
+    `assumes` gives the scalars that stand for operators in a conditional relation. States that no call reads
+    are left out. None if there is no such map, or if it is too large to compute. With the `laws` of their
+    schedules, the map is that of iteration k.
     """
     try:
-        found = starts(a, b, delays, assumes or {}, laws)
-    except Refusal:
+        found = match_starts(a, b, delays, assumes or {}, laws)
+    except AlgorithmError:
         return None
     if found is None or not found.forms:
         return None

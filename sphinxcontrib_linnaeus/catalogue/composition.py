@@ -39,7 +39,7 @@ class Composer:
                 self._families.setdefault(order.family[key], []).extend(group)
 
     def compositions(self, algorithm: Algorithm) -> tuple[Composition, ...]:
-        """One for each pair of algorithms. The same step twice is a repetition, and is listed as that."""
+        """Return one for each pair of algorithms. The same step twice is a repetition, and is listed so."""
         found: dict[tuple[str, str], Composition] = {}
         for halves in algorithm.halves:
             first = next(self._cards(halves[0]), None)
@@ -56,7 +56,7 @@ class Composer:
         return tuple(found.values())
 
     def _cards(self, half: Form) -> Iterator[_Half]:
-        """The narrowest algorithms of which the half is an iteration."""
+        """Yield the narrowest algorithms of which the half is an iteration."""
         node, workspace = half.fingerprint, self._workspace
         if node.key not in self._narrowest:
             targets = [
@@ -67,17 +67,17 @@ class Composer:
             for card in islice(self._families[self._order.family[target]], _MEMBERS):
                 link = workspace.link(half, card.whole)
                 if link and not link.caveats and (states := workspace.same_states(half, card.whole)):
-                    yield _Half(link, {own.name: _aged(state, states) for own, state in states.items()})
+                    yield _Half(link, {own.name: _with_age(state, states) for own, state in states.items()})
 
 
-def _aged(state: Signal, states: Mapping[Signal, Signal]) -> tuple[str, int]:
+def _with_age(state: Signal, states: Mapping[Signal, Signal]) -> tuple[str, int]:
     return state.name, max(
         other.offset for other in states.values() if other.name == state.name
     ) - state.offset
 
 
 def _share(first: _Half, second: _Half) -> bool:
-    """Whether a reader would hand the same states from one card to the other: those of the same name.
+    """Tell whether a reader would hand the same states from one card to the other: those of the same name.
 
     Two cards that have one iterate each may call it differently.
     """

@@ -1,4 +1,4 @@
-"""What tells two unrelated algorithms apart."""
+"""What tells two algorithms apart: their calls, their poles and zeros, or the first weight that differs."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Literal
 from ..algebra.recurrences import Recurrences
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, powers_of
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import assigned, element, elements_in, rewritten, symbols_in
+from ..algebra.sequences import assign, element, elements_in, replace_symbols, symbols_in
 from ..algebra.symbols import arguments_of, is_element, offset_of, sequence_of
 from ..formulas.values import roots_formula
 from ..relations.align.calls import Assignment, assign_calls
@@ -25,7 +25,7 @@ from ..relations.system import System
 from ..relations.verify import impulse_responses
 from ..results.analysis import Grid
 from ..results.comparison import Difference
-from ..results.source import Formula, Refusal
+from ..results.source import AlgorithmError, Formula
 from ..systems.transfer import scalar_transfer
 from .algorithm import Algorithm
 from .authors import AuthorNames, symbol
@@ -40,7 +40,7 @@ def difference(graph: Graph, first: Algorithm, second: Algorithm) -> Difference 
         return Difference("functions", _numbers(a.signature), _numbers(b.signature))
     if a.varies or b.varies:
         return first_difference(a, b)
-    entries = _unshared(_entries(first), _entries(second))
+    entries = _differing_entries(_entries(first), _entries(second))
     for matcher in (graph.matcher(first.key, second.key), graph.matcher(second.key, first.key)):
         if isinstance(matcher.match(), NotFound) and matcher.misordered:
             return Difference("order", *entries)
@@ -66,15 +66,15 @@ def _entries(algorithm: Algorithm) -> Grid:
     return algorithm.analysis.subgradient_transfer.entries
 
 
-def _unshared(first: Grid, second: Grid) -> tuple[tuple[Formula, ...], tuple[Formula, ...]]:
-    """The entries at the places where the two are written differently; all, if there is no such place."""
+def _differing_entries(first: Grid, second: Grid) -> tuple[tuple[Formula, ...], tuple[Formula, ...]]:
+    """Return the entries at the places where the two are written differently; all, if there is none."""
     pairs = [pair for rows in zip(first, second, strict=True) for pair in zip(*rows, strict=True)]
     pairs = [(a, b) for a, b in pairs if a != b] or pairs
     return tuple(a for a, _ in pairs), tuple(b for _, b in pairs)
 
 
 def _factors(scheme: Scheme, poles: bool) -> list[Scalar]:
-    """The polynomials in z whose roots they are, each as often as it counts.
+    """Return the polynomials in z whose roots are the poles or the zeros, each as often as it counts.
 
     With several calls, a shift moves poles and zeros at the origin, so those are left out.
     """
@@ -88,7 +88,7 @@ def _factors(scheme: Scheme, poles: bool) -> list[Scalar]:
 
 
 def _outline(factors: Iterable[Scalar]) -> Counter[Scalar | None]:
-    """Roots that depend on symbols may be set to anything, and count as alike."""
+    """Count the factors. Roots that depend on symbols may be set to anything, and count as alike."""
     return Counter(None if factor.names - {SHIFT} else factor for factor in factors)
 
 
@@ -102,7 +102,7 @@ class _Run:
     def __init__(self, model: Model) -> None:
         self.model, self.laws = model, model.laws
         self._weights = [
-            [[w.commuted() for w in row] for row in lag]
+            [[w.as_scalar() for w in row] for row in lag]
             for lag in impulse_responses(model.scheme, _ITERATIONS)
         ]
         starts = [index for law in model.laws.recurrences.values() for index in law.starts]
@@ -119,8 +119,8 @@ class _Run:
         return self.laws.at(self._weights[point - subgradient][i][j], self.first + subgradient)
 
 
-def _alike(a: Model, b: Model) -> dict[str, str]:
-    """The symbols of `b` that are those of `a`: by name, or for recurrences and operators by position."""
+def _shared_symbols(a: Model, b: Model) -> dict[str, str]:
+    """Map symbols of `b` to those of `a`: by name, or for recurrences and operators by position."""
     own = {(name, short in a.sequences): short for short, name in a.names.items()}
     alike = {
         short: own[key] for short, name in b.names.items() if (key := (name, short in b.sequences)) in own
@@ -131,18 +131,18 @@ def _alike(a: Model, b: Model) -> dict[str, str]:
 
 
 def _follow(theirs: _Run, mine: _Run, alike: Mapping[str, str]) -> None:
-    """A recurrence without a start begins where its counterpart does, and then takes its own steps."""
+    """Start a recurrence that has no start where its counterpart does. It then takes its own steps."""
     values = {short: mine.model.value(own) for short, own in alike.items()}
     recurrences = dict(theirs.laws.recurrences)
     for name, law in recurrences.items():
         other = mine.laws.recurrences.get(alike.get(name, ""))
-        if other and not law.starts and assigned(law.step, values) != other.step:
+        if other and not law.starts and assign(law.step, values) != other.step:
             recurrences[name] = law._replace(starts={theirs.first: element(name, theirs.first)})
     theirs.laws = Recurrences(recurrences)
 
 
 def first_difference(first: System, second: System) -> Difference | None:
-    """In the names of the first, or where its schedules fit the second's, in those of the second."""
+    """Find the first weight that differs, in the names of the first if the other's schedules fit them."""
     if found := _against(first, second):
         return found
     found = _against(second, first)
@@ -150,10 +150,10 @@ def first_difference(first: System, second: System) -> Difference | None:
 
 
 def _against(first: System, second: System) -> Difference | None:
-    """With the calls paired as they agree longest. None if no difference shows in a few iterations."""
+    """Pair the calls as they agree longest. Returns None if no difference shows in a few iterations."""
     try:
         mine, theirs = _Run(first.as_source("scheduled")), _Run(second.as_target("scheduled"))
-        _follow(theirs, mine, _alike(mine.model, theirs.model))
+        _follow(theirs, mine, _shared_symbols(mine.model, theirs.model))
         variants = target_of(second).variants(first.signature)[0]
         if not variants or first.signature != second.signature:
             return None
@@ -161,7 +161,7 @@ def _against(first: System, second: System) -> Difference | None:
             _first(first, second, mine, theirs, assignments)
             for assignments in islice(assign_calls(first, variants[0]), _ORDERS)
         ]
-    except (Refusal, ZeroDivisionError, StopIteration):
+    except (AlgorithmError, ZeroDivisionError, StopIteration):
         return None
     return max(filter(None, found), key=lambda each: each.at[0][0]) if found and all(found) else None
 
@@ -175,14 +175,14 @@ def _positions(calls: int) -> Iterator[tuple[int, int, int, int]]:
 def _first(
     first: System, second: System, mine: _Run, theirs: _Run, assignments: Sequence[Assignment]
 ) -> Difference | None:
-    """A setting that no name decides is fixed by the first weight that holds it."""
+    """Compare weight by weight. A setting that no name decides is fixed by the first weight that holds it."""
     a, b = mine.model, theirs.model
-    alike = _alike(a, b)
+    alike = _shared_symbols(a, b)
     known: dict[str, Scalar] = {}
 
     def image(name: str) -> Scalar | None:
         if name in known:
-            return rewritten(known[name], image)
+            return replace_symbols(known[name], image)
         if (own := alike.get(sequence_of(name))) is None:
             return None
         return (
@@ -196,11 +196,11 @@ def _first(
         other = theirs.weight(point, subgradient, assignments[i].row, assignments[j].row) * (
             assignments[i].sign * assignments[j].sign
         )
-        other = rewritten(other, image)
+        other = replace_symbols(other, image)
         if first.ports[j].cone and own and other:
             other *= known.setdefault(f"{j}/{subgradient}", own / other)
         gap = Scalar((own - other).numerator)
-        if a.laws.zero(gap):
+        if a.laws.is_zero(gap):
             continue
         if not (unknowns := unknowns_in(gap)):
             names, scheme = AuthorNames(first, a, second, [other]), first.frozen

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ..results.source import Problem, Refusal, Source
+from ..results.source import AlgorithmError, Diagnostic, Source
 from .store import Store, digest
 
 #: The usual names of an error, whose recursion is no algorithm.
@@ -17,7 +17,7 @@ class Judgement(NamedTuple):
     #: The same for repeats of one update; empty unless the formula is read.
     identity: str = ""
     #: Why a formula with the shape of an update is not read.
-    problem: Problem | None = None
+    problem: Diagnostic | None = None
     updates: bool = False
     #: Whether only the text around it can say that it is an algorithm, as for x_{k+1} = T(x_k).
     doubtful: bool = False
@@ -47,7 +47,7 @@ def _judgement(source: Source) -> Judgement:
     doubtful = not updates.names_an_oracle(source)
     try:
         advanced, defined = updates.shape(source)
-    except Refusal as refusal:
+    except AlgorithmError as refusal:
         return Judgement("", refusal.problem, updates.sets_next_value(source), doubtful)
     except RecursionError:
         return Judgement()
@@ -67,7 +67,7 @@ def _read(source: Source, shaped: Judgement, advanced: frozenset[str]) -> Judgem
         scheme = read_and_prepare(source)
         key = system_of(scheme).key
         scheme = freeze(scheme)
-    except Refusal as refusal:
+    except AlgorithmError as refusal:
         return shaped._replace(problem=refusal.problem)
     roles = {symbol.role for symbol in scheme.symbols}
     iterates = {symbol.name.text.partition("_")[0] for symbol in scheme.symbols if symbol.role == "iterate"}

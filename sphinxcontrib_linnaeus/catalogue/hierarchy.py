@@ -47,7 +47,10 @@ def narrowed_forms(algorithms: Iterable[Algorithm]) -> dict[str, list[str]]:
 
 
 def _instance(graph: Graph, source: Algorithm, target: Algorithm) -> Arc | None:
-    """An instance leaves no function or operator over, since every method is part of a larger one."""
+    """Find an instance.
+
+    It leaves no function or operator over, since every method is part of a larger one.
+    """
     for form in source.rewritings:
         fits = form.kind != "narrowed" and form.fingerprint.is_as_large_as(target.whole.fingerprint)
         wanted = ("holds",) if form.kind == "indirect" else ("holds", "varied")
@@ -65,7 +68,7 @@ def _instance(graph: Graph, source: Algorithm, target: Algorithm) -> Arc | None:
 
 
 def _without_detours(graph: Graph, arcs: list[Arc]) -> list[Arc]:
-    """Where a rewriting is one method exactly, no other needs its constants made to vary for it."""
+    """Drop an arc that varies constants, where its rewriting is another method exactly."""
     loose = [arc for arc in arcs if arc.via and not graph.holds(arc.via, arc.target)]
     rivals = (arc for arc in arcs if arc not in loose and any(arc.via == each.via for each in loose))
     exact = {arc.via for arc in rivals if arc.via and graph.holds(arc.target, arc.via)}

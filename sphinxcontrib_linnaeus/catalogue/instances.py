@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.functions import Meaning
+from ..algebra.functions import FunctionExpression
 from ..algebra.scheme import Scheme
 from ..formulas.functions import Functions
-from ..formulas.labels import applied
-from ..formulas.printing import raised
+from ..formulas.labels import apply_tex
+from ..formulas.printing import add_superscript
 from ..formulas.values import coefficient_formula, scalar_formula
 from ..relations.conditions import Proof
 from ..relations.formality import splits_anew
@@ -21,15 +21,15 @@ from .authors import symbol
 
 
 def _application(
-    link: Link, mine: Scheme, theirs: Scheme, function: str, meaning: Meaning, starred: bool
+    link: Link, mine: Scheme, theirs: Scheme, function: str, meaning: FunctionExpression, starred: bool
 ) -> Application:
     functions, name = Functions(mine), symbol(theirs.tex, function)
     value, x, general = functions.value(meaning), functions.point, is_operator(theirs, function)
-    head = Formula(raised(name.tex, "-1" if general else "*"), f"{function}^*") if starred else name
+    head = Formula(add_superscript(name.tex, "-1" if general else "*"), f"{function}^*") if starred else name
     [first, *others] = meaning
-    if any(call.function == function and call.permits.within for call in theirs.calls):
+    if any(call.function == function and call.traits.within for call in theirs.calls):
         sides = Functions(theirs).gradient(theirs.meanings[function]), functions.gradient(meaning)
-    elif any(call.function == function and call.permits.of_set for call in theirs.calls):
+    elif any(call.function == function and call.traits.of_set for call in theirs.calls):
         sides = name, functions.region(meaning)
     elif first.shape == "map":
         step = scalar_formula(1 / first.weight, mine.tex)
@@ -40,9 +40,9 @@ def _application(
         )
     elif general or functions.needs_gradient(meaning):
         head = head if general else Formula(rf"\nabla {head.tex}", f"grad_{head.text}")
-        sides = Formula(applied(head.tex, x.tex), f"{head.text}({x.text})"), functions.gradient(meaning)
+        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), functions.gradient(meaning)
     else:
-        sides = Formula(applied(head.tex, x.tex), f"{head.text}({x.text})"), value
+        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), value
     sampled = any(summand.draw is not None for summand in meaning)
     bare = not (others or starred) and first._replace(draw=None, of_set=False) == type(first)(
         "function", first.function
@@ -54,7 +54,7 @@ def _application(
         for name in (summand.function, *summand.shift, *sorted(summand.weight.names))
     )
     # A product with a matrix has no name that could be set.
-    uses += (function,) * any(call.function == function and call.permits.within for call in theirs.calls)
+    uses += (function,) * any(call.function == function and call.traits.within for call in theirs.calls)
     text = f"conjugate({text})" if starred else text
     exported = Formula(value.tex, f"reflected({text})" if name in link.reflected else text)
     return Application(
@@ -62,8 +62,8 @@ def _application(
     )
 
 
-def _outline(meaning: Meaning) -> list[object]:
-    """Equal for two products with a matrix that differ only in their letters."""
+def _outline(meaning: FunctionExpression) -> list[object]:
+    """Return the same for two products with a matrix that differ only in their letters."""
 
     def outlined(value: Coefficient) -> list[object]:
         return [
@@ -101,7 +101,7 @@ def describe_instance(link: Link, proof: Proof, narrower: bool) -> Link:
     # A product with a matrix has no name that could change.
     set_to = {
         *(each.function.text for each in functions),
-        *(c.function for c in theirs.calls if c.permits.within),
+        *(c.function for c in theirs.calls if c.traits.within),
     }
     lumps = {name: coefficient_formula(value, theirs.tex) for name, value in theirs.lumped.items()}
     online = all(summand.draw == "" for meaning in mine.meanings.values() for summand in meaning)

@@ -9,7 +9,7 @@ from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.operators import content
 from ..algebra.scheme import Scheme, Signal
 from ..algebra.symbols import COUNTER, K, element_name
-from ..formulas.labels import Labels, combination, negative
+from ..formulas.labels import Labels, combination, is_negative
 from ..notation.names import tex_of
 from ..relations.conditions import Proof, prove
 from ..relations.graph import Graph
@@ -29,13 +29,13 @@ from ..results.links import (
     Vanishing,
     indicator,
 )
-from ..results.source import Formula, Refusal
-from ..systems.iteration import in_subgradients
+from ..results.source import AlgorithmError, Formula
+from ..systems.iteration import subgradient_iteration
 from ..systems.likeness import same_states
 from ..systems.schedules import element_tex
 from ..systems.signals import origin
 from .algorithm import Form
-from .authors import AuthorNames, names_for, symbol, vanished
+from .authors import AuthorNames, describe_vanishing, names_for, symbol
 from .instances import describe_instance
 
 
@@ -93,7 +93,7 @@ class Linker:
         return link
 
     def same_states(self, source: Form, target: Form) -> dict[Signal, Signal] | None:
-        """Map each state of the source to one of the target, where the two differ only in names and settings."""
+        """Map each state of the source to one of the target, if they differ only in names and settings."""
         witness, mine = self._witness(source, target), source.system
         if witness is None or witness.mode != "frozen" or _kinds(mine, witness) != ("oracle",):
             return None
@@ -101,7 +101,7 @@ class Linker:
             return None
         try:
             return same_states(mine.as_source().scheme, transformed_target(mine, target.system, witness))
-        except Refusal:
+        except AlgorithmError:
             return None
 
 
@@ -112,10 +112,7 @@ def assumed_operator(source: System, witness: Witness) -> Coefficient:
 
 
 def matched_schemes(proof: Proof, names: AuthorNames) -> tuple[Scheme, Scheme]:
-    """Return the source and the transformed target in the source's names.
-
-    Their calls correspond by position.
-    """
+    """Return the source and the transformed target in the source's names, call for call."""
     source, witness = proof.source, proof.witness
     # With L left as sqrt(L)² on both sides, equal constant coefficients are equal as they stand.
     fold = witness.mode != "frozen"
@@ -193,11 +190,13 @@ def _kinds(source: System, witness: Witness) -> tuple[Kind, ...]:
 
 
 def _vanishing(target: System, witness: Witness) -> tuple[Vanishing, ...]:
-    return tuple(vanished(target.scheme, function_names(target.scheme)[f]) for f in witness.vanishing)
+    return tuple(
+        describe_vanishing(target.scheme, function_names(target.scheme)[f]) for f in witness.vanishing
+    )
 
 
 def _as_sequence(setting: Setting, scheme: Scheme) -> Setting:
-    """A free sequence of the target that is set to a constant."""
+    """Give its index to a free sequence of the target that is set to a constant."""
     name = setting.name.text
     if element_name(name) not in scheme.tex:
         return setting
@@ -236,9 +235,9 @@ def _starts(proof: Proof, names: AuthorNames) -> Iterator[Start]:
             schemes()[on_target],
             {s: names.coefficient(c, fold=False) for s, c in quantity.items()},
         )
-        states = in_subgradients(scheme).states
+        states = subgradient_iteration(scheme).states
         common = content(weight for value in form.values() for weight in value.terms.values())
-        common = -common if negative(form[min(form, key=states.index)] * (1 / common)) else common
+        common = -common if is_negative(form[min(form, key=states.index)] * (1 / common)) else common
         labels = Labels(scheme, start=-max(origin(state).offset for state in states))
         yield Start(on_target, lasting, labels.form({s: form[s] * (1 / common) for s in states if s in form}))
 
@@ -261,7 +260,7 @@ def _renamed(proof: Proof, settings: Sequence[Setting]) -> tuple[Renaming, ...]:
             continue
         name, plain = symbol(theirs.tex, other.function), symbol(mine.tex, own.function)
         starred = own.conjugate != (other.conjugate != (other.function in conjugated))
-        if of_set := own.permits.of_set and not other.permits.of_set:
+        if of_set := own.traits.of_set and not other.traits.of_set:
             plain = indicator(plain)
         value = Formula(f"{{{plain.tex}}}^*", f"{plain.text}^*") if starred else plain
         # Where t is set to 2t, the target's S_t is not the source's, unless its label has a name to spare.

@@ -61,7 +61,7 @@ class _Slot(NamedTuple):
 
 
 def _in_turn(streams: Sequence[Iterator[_Slot]]) -> Iterator[_Slot]:
-    """One from each, again and again."""
+    """Yield one from each stream, again and again."""
     going = list(streams)
     while going:
         turn, going = going, []
@@ -88,7 +88,7 @@ class Lister:
         return len(self._groups[neighbour.key]) - (neighbour.key == key)
 
     def _slots(self, key: str, neighbours: Sequence[_Neighbour], near: bool) -> Iterator[_Slot]:
-        """Of one group. Families take turns, the most alike first, as do the forms of a family.
+        """Yield the places of one group. Families take turns, the most alike first, as do their forms.
 
         Near are the equivalents, and one member of each nearest family.
         """
@@ -110,7 +110,7 @@ class Lister:
         return (slot._replace(near=near and turn < shown) for turn, slot in enumerate(slots))
 
     def _plan(self, key: str) -> tuple[list[_Slot], int]:
-        """The groups take turns too, so that a cap starves none."""
+        """Choose the places on a card. The groups take turns too, so that a cap starves none."""
         slots: list[_Slot] = []
         for near in (True, False):
             groups = [
@@ -131,7 +131,7 @@ class Lister:
         return slots, sum(self._count(key, neighbour) for neighbour in self._neighbours[key]) - len(slots)
 
     def choices(self, algorithm: Algorithm) -> tuple[list[Candidate], int]:
-        """What the card lists, and how many more there are."""
+        """Return what the card lists, and how many more there are."""
         key, found = algorithm.key, []
         if key not in self._plans:
             self._plans[key] = self._plan(key)
@@ -146,7 +146,7 @@ class Lister:
 
 
 def _awkwardness(link: Link) -> int:
-    """How much there is to explain. Nothing, where a parameter is set to a number."""
+    """Count how much there is to explain. That is nothing where a parameter is set to a number."""
     return (
         2 * ("conjugate" in link.kinds)
         + 2 * bool(link.assumes)

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..relations.graph import Knowledge
 from ..results.catalogue import Matches, Placement
 from ..results.links import Link
-from ..results.source import Refusal, Source
+from ..results.source import AlgorithmError, Source
 from .algorithm import Algorithm, by_key
 from .hierarchy import ends_of, narrowed_forms, order_among
 from .names import Library, Rank
@@ -36,7 +36,7 @@ class Relatives:
         return (*self.wider(algorithm), *self._special_cases(algorithm))
 
     def wider(self, algorithm: Algorithm) -> Iterator[Link]:
-        """Yield its equivalents, what it repeats, what a card would call it, and the other nearest families."""
+        """Yield its equivalents, what it repeats, what a card calls it, and the other nearest families."""
         same = self.library.equivalents(algorithm.whole)
         names = [
             link for link in self.library.names(algorithm) if link.scope != "equivalent" and link.repeats == 1
@@ -100,7 +100,7 @@ class Relatives:
 class Searcher:
     """Looks sources up in a library, and among the cards of each group.
 
-    Its methods raise Refusal as `read` does.
+    Its methods raise AlgorithmError as `read` does.
     """
 
     def __init__(
@@ -116,7 +116,7 @@ class Searcher:
     def _read(self, source: Source, label: str = QUERY, analysed: bool = True) -> Algorithm:
         algorithms, problems = self._workspace.read({label: source}, analysed)
         if problems:
-            raise Refusal(problems[label])
+            raise AlgorithmError(problems[label])
         return algorithms[label]
 
     def matches(self, source: Source) -> Matches:
@@ -141,7 +141,7 @@ class Searcher:
 
 @lru_cache(maxsize=1)
 def searcher_of(entries: tuple[tuple[str, Source], ...]) -> Searcher:
-    """Searches of one library share its systems and the verdicts among them."""
+    """Keep the last searcher, so that searches of one library share its systems and their verdicts."""
     return Searcher(dict(entries))
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ..algebra.scheme import Scheme
 from ..relations.fingerprint import Fingerprint
 from ..relations.system import System
-from ..results.comparison import Account, Explanation
+from ..results.comparison import Explanation, PairComparison
 from ..results.links import Link
-from ..systems.iteration import as_written
+from ..systems.iteration import written_iteration
 from .algorithm import Algorithm, Form, FormKind, by_key
 from .store import digest
 from .workspace import Workspace
@@ -23,7 +23,7 @@ _ON_A_CARD = 3
 class Names(NamedTuple):
     links: tuple[Link, ...] = ()
     #: The comparison with the entry that the author chose, where that gives no name.
-    rejected: Account | None = None
+    rejected: PairComparison | None = None
     #: Where there is no name: the entries whose comparison reached no verdict.
     undecided: tuple[str, ...] = ()
 
@@ -120,7 +120,7 @@ class Library:
         return exact or [link for form in algorithm.repeated for link in self._containing(form)]
 
     def _closest_spelling(self, form: Form, key: str) -> Link | None:
-        """Of the entries that have one system, link to the one that is written most like the form."""
+        """Link to that entry of one system which is written most like the form."""
         links = filter(None, (self.naming_link(form, entry) for entry in self.groups[key]))
         return min(links, key=lambda link: self.rank(form, link).spelling, default=None)
 
@@ -138,7 +138,7 @@ class Library:
         ]
 
         def best_of_family(key: str) -> Link | None:
-            """ADMM is Douglas–Rachford splitting only after a shift, so each keeps its own special cases."""
+            """Choose by rank, since ADMM is Douglas–Rachford splitting only after a shift."""
             first = link_to(key)
             perfect = not first or (first.kinds == ("oracle",) and not any(rank(first).spelling))
             rivals = () if perfect else map(link_to, self._equivalent_keys(key))
@@ -220,13 +220,13 @@ class Library:
             tuple(links[:_ON_A_CARD]), rejected, () if links or chosen else self.undecided(algorithm)
         )
 
-    def _rejection(self, algorithm: Algorithm, entry: Algorithm) -> Account:
+    def _rejection(self, algorithm: Algorithm, entry: Algorithm) -> PairComparison:
         link = self._workspace.link(algorithm.whole, entry.whole) or self._workspace.link(
             entry.whole, algorithm.whole
         )
         unrelated = self._graph.verdict(algorithm.key, entry.key) == "unrelated"
         explanations = (Explanation(link, (), ()),) if link else ()
-        return Account(algorithm.label, entry.label, explanations, undecided=not (link or unrelated))
+        return PairComparison(algorithm.label, entry.label, explanations, undecided=not (link or unrelated))
 
     def undecided(self, algorithm: Algorithm) -> tuple[str, ...]:
         """Return the entries whose comparison with it has reached no verdict."""
@@ -256,7 +256,7 @@ def _misses_the_point(link: Link, form: Form, entry: System) -> bool:
 
 
 def _takes_subgradients(scheme: Scheme) -> bool:
-    return any(call.multivalued for call in scheme.calls) and as_written(scheme).explicit
+    return any(call.multivalued for call in scheme.calls) and written_iteration(scheme).explicit
 
 
 def _count_pinned(link: Link) -> int:

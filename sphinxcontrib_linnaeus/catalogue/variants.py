@@ -13,7 +13,7 @@ from ..formulas.equations import check_movable, write_with_oracles
 from ..formulas.printing import Printer
 from ..results.comparison import Move, Variant, Variants
 from ..results.links import Link
-from ..results.source import Formula, Refusal, Source
+from ..results.source import AlgorithmError, Formula, Source
 from ..systems.transfer import degree, scalar_transfer
 from ..systems.transform import conjugate, shift
 from .algorithm import Algorithm, by_key
@@ -37,7 +37,7 @@ class _Corner(NamedTuple):
 
 
 def _neighbours(corner: _Corner, functions: list[str]) -> Iterator[tuple[_Corner, str | None, bool]]:
-    """Each corner one move away, the function that is conjugated, and whether the arrow points there."""
+    """Yield each corner one move away, the function that is conjugated, and whether the arrow leads there."""
     for step in (1, -1):
         for call in range(len(corner.delays)):
             delays = [delay + step * (n == call) for n, delay in enumerate(corner.delays)]
@@ -51,16 +51,16 @@ def _neighbours(corner: _Corner, functions: list[str]) -> Iterator[tuple[_Corner
 
 
 def variants(scheme: Scheme) -> Variants:
-    """Nearest first. A shift moves one call past the end of the iteration, and a conjugation one function.
+    """List the variants, nearest first. A shift moves one call past the end of the iteration.
 
-    Sets are not conjugated: the conjugate of an indicator is neither a set nor a general function.
-    The list ends where the budget does, and is empty if the algorithm itself is too large to write.
+    Sets are not conjugated: the conjugate of an indicator is neither a set nor a general function. The list
+    ends where the budget does, and is empty if the algorithm itself is too large to write.
     """
     try:
         check_movable(scheme)
-    except Refusal:
+    except AlgorithmError:
         return Variants((), (), False)
-    functions = list(dict.fromkeys(call.function for call in scheme.calls if call.permits.conjugable))
+    functions = list(dict.fromkeys(call.function for call in scheme.calls if call.traits.conjugable))
     names = {function: Formula(Printer(scheme.tex).name(function), function) for function in functions}
 
     @cache
@@ -84,7 +84,7 @@ def variants(scheme: Scheme) -> Variants:
             left -= cost
             moved = shift(conjugate(scheme, conjugated), delays) if conjugated or any(delays) else scheme
             body, oracles = write_with_oracles(moved)
-        except Refusal as refusal:
+        except AlgorithmError as refusal:
             truncated = isinstance(refusal, TooLarge)
             return None
         return Variant(tuple(names[f] for f in functions if f in conjugated), delays, oracles, body)
@@ -114,7 +114,7 @@ def variants(scheme: Scheme) -> Variants:
 def documented_variants(
     workspace: Workspace, algorithm: Algorithm, algorithms: Sequence[Algorithm]
 ) -> tuple[Variants, int]:
-    """Also returns how many of the last variants the budget left without a search among `algorithms`."""
+    """Look the variants up among `algorithms`. Also count the last ones, for which the budget ran out."""
     every, signature = variants(algorithm.whole.system.frozen), algorithm.whole.fingerprint.signature
     alike = [other for other in algorithms if other.whole.fingerprint.signature == signature]
     alike.sort(key=lambda other: other is not algorithm)
@@ -128,7 +128,7 @@ def documented_variants(
         if comparisons < 0:
             break
         others = [other for other in alike if other.key in related]
-        named.append(_named(workspace, variant, read, others) if read else variant)
+        named.append(_look_up(workspace, variant, read, others) if read else variant)
     unsearched = len(every.variants) - len(named)
     if unsearched and not named:
         named.append(replace(every.variants[0], documented=(algorithm.label,)))
@@ -136,7 +136,7 @@ def documented_variants(
 
 
 def _as_it_stands(link: Link) -> bool:
-    """Whether nothing is shifted, conjugated or reflected, also not by a change of name."""
+    """Tell whether nothing is shifted, conjugated or reflected, also not by a change of name."""
     return (
         link.kinds == ("oracle",)
         and not link.reflected
@@ -145,7 +145,7 @@ def _as_it_stands(link: Link) -> bool:
 
 
 def _read(workspace: Workspace, variant: Variant, algorithm: Algorithm) -> Algorithm | None:
-    """The variant is read from its own equations, as a reader's copy of them would be."""
+    """Read the variant from its own equations, as a reader's copy of them would be."""
     source, scheme = algorithm.source, algorithm.whole.system.frozen
     roles = {"parameters": scheme.parameters, "operators": scheme.operators}
     options = {role: ", ".join(scheme.tex[name] for name in names) for role, names in roles.items()}
@@ -153,7 +153,7 @@ def _read(workspace: Workspace, variant: Variant, algorithm: Algorithm) -> Algor
     return workspace.read({algorithm.label: body}, analysed=False)[0].get(algorithm.label)
 
 
-def _named(workspace: Workspace, variant: Variant, read: Algorithm, others: Sequence[Algorithm]) -> Variant:
+def _look_up(workspace: Workspace, variant: Variant, read: Algorithm, others: Sequence[Algorithm]) -> Variant:
     found = (workspace.link(read.whole, other.whole) for other in others)
     links = [link for link in found if link and _as_it_stands(link)]
     if same := tuple(link.target for link in links if link.scope == "equivalent"):

@@ -26,7 +26,7 @@ def _run(index: int) -> Any:
 
 
 def _end_with_parent() -> None:
-    """A parent that is killed cannot dismiss its workers, and they would wait for a job for ever."""
+    """Exit when the parent does. One that is killed cannot dismiss its workers, who would wait for ever."""
     from multiprocessing import parent_process
     from threading import Thread
 
@@ -44,7 +44,7 @@ class Workers:
     progress: Progress | None = None
 
     def map(self, function: Callable[[Job], Result], jobs: Sequence[Job], summary: str) -> list[Result]:
-        """The results in order. They must be plain data, and a worker's side effects are lost."""
+        """Return the results in order. They must be plain data, and a worker's side effects are lost."""
         forking = self.count > 1 and len(jobs) >= _WORTH_FORKING and hasattr(os, "fork")
         results = self._forked(function, jobs) if forking else map(function, jobs)
         if self.progress is None or len(jobs) < _WORTH_SHOWING:

@@ -9,7 +9,7 @@ from ..algebra.scheme import Signal
 from ..relations.graph import Graph, Knowledge, Verdict
 from ..results.analysis import Analysis
 from ..results.links import Link
-from ..results.source import Problem, Refusal, Source
+from ..results.source import AlgorithmError, Diagnostic, Source
 from ..systems.schedules import freeze
 from .algorithm import Algorithm, Form, Systems, by_key, read_and_prepare
 from .analysis import analyse
@@ -40,14 +40,14 @@ class Workspace:
 
     def read(
         self, sources: Mapping[str, Source], analysed: bool
-    ) -> tuple[dict[str, Algorithm], dict[str, Problem]]:
+    ) -> tuple[dict[str, Algorithm], dict[str, Diagnostic]]:
         every = [
             Algorithm(label, source, self.graph, self._systems.setdefault(source, {}))
             for label, source in sources.items()
         ]
         new = [each for each in every if ("reading", each.digest, analysed) not in self.store]
 
-        def outcome(algorithm: Algorithm) -> Analysis | Problem | None:
+        def outcome(algorithm: Algorithm) -> Analysis | Diagnostic | None:
             return self.store.fetch(
                 ("reading", algorithm.digest, analysed), lambda: _read(algorithm, analysed)
             )
@@ -58,7 +58,7 @@ class Workspace:
             replace(self._workers, count=1).map(outcome, new, "reading algorithms... ")
         algorithms, problems = {}, {}
         for algorithm in every:
-            if isinstance(found := outcome(algorithm), Problem):
+            if isinstance(found := outcome(algorithm), Diagnostic):
                 problems[algorithm.label] = found
             else:
                 algorithm.analysis, algorithms[algorithm.label] = found, algorithm
@@ -105,10 +105,10 @@ class Workspace:
         )
 
 
-def _read(algorithm: Algorithm, analysed: bool) -> Analysis | Problem | None:
+def _read(algorithm: Algorithm, analysed: bool) -> Analysis | Diagnostic | None:
     """Make the forms that any comparison needs, so that a source which cannot be read is known at once."""
     try:
         _ = algorithm.whole, algorithm.repeated, analysed and algorithm.halves
         return analyse(freeze(read_and_prepare(algorithm.source))) if analysed else None
-    except Refusal as refusal:
+    except AlgorithmError as refusal:
         return refusal.problem

@@ -14,7 +14,7 @@ from ..pages.attribution import entry_blocks, reference_blocks
 from ..pages.derivation import analysis_parts
 from ..pages.options import Options
 from ..pages.pieces import Block, Display, Items, Mention, Paragraph, heading
-from ..pages.records import Origin, Wanted, Written, normal
+from ..pages.records import Origin, Wanted, Written, normalise_name
 from ..pages.roster import Placed, Roster
 from ..pages.site import Site
 from ..results.analysis import Analysis
@@ -46,7 +46,7 @@ def _entry_titles() -> dict[str, str]:
 
 
 def _site(inputs: Sequence[Input], *wanted: Wanted, named: bool = False) -> Site:
-    """One page with a card for each input. Only if `named` are they matched with the library."""
+    """Make one page with a card for each input. Only if `named` are they matched with the library."""
     placed = []
     for number, given in enumerate(inputs, 1):
         written = Written(given.source, given.label, given.title, (given.title,))
@@ -96,7 +96,7 @@ def cite(given: Input) -> Report:
 
 
 def compare(first: Input, second: Input) -> Report:
-    if normal(first.label) == normal(second.label):
+    if normalise_name(first.label) == normalise_name(second.label):
         first, second = (
             replace(given, label=f"{given.label}-{number}", title=f"{given.title} ({number})")
             for number, given in enumerate((first, second), 1)

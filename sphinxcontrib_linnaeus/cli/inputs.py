@@ -13,7 +13,7 @@ from pathlib import Path
 from .. import library
 from ..api.errors import NotationError
 from ..pages.options import where_rows
-from ..results.source import Problem, Source
+from ..results.source import Diagnostic, Source
 
 #: Far above the reader's own limit, which gives the better message.
 _MAX_BYTES = 1_000_000
@@ -35,7 +35,7 @@ class Input:
     line: int = 1
     entry: library.Entry | None = None
 
-    def located(self, problem: Problem) -> str:
+    def located(self, problem: Diagnostic) -> str:
         return str(NotationError(problem, self.source.body, self.origin, self.line))
 
 

@@ -13,7 +13,7 @@ from sphinx.roles import XRefRole
 from sphinx.util.docutils import new_document
 
 from ..pages.messages import _
-from ..pages.records import Page, normal
+from ..pages.records import Page, normalise_name
 from .context import Context
 from .index import inventory_names
 
@@ -143,7 +143,8 @@ class LinnaeusDomain(Domain):
         context = Context(self.project, builder, fromdocname)
         # An alias is shown as typed, and a label as the title.
         by_alias = (
-            normal(target) != normal(algorithm.label) and normal(target) not in algorithm.written.targets
+            normalise_name(target) != normalise_name(algorithm.label)
+            and normalise_name(target) not in algorithm.written.targets
         )
         if node.get("refexplicit"):
             children = contnode.children
@@ -162,7 +163,7 @@ class LinnaeusDomain(Domain):
         contnode: nodes.Element,
     ) -> list[tuple[str, nodes.reference]]:
         """Only aliases: the standard domain answers for labels, and two answers draw a warning."""
-        name = normal(target)
+        name = normalise_name(target)
         if self.project is None or name not in self.project.roster.aliased or self.labelled(name):
             return []
         reference = self.resolve_xref(env, fromdocname, builder, "algo", target, node, contnode)

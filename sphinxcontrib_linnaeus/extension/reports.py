@@ -7,10 +7,10 @@ from collections.abc import Iterable
 
 from ..pages.assertions import known_as_fault, same_as_fault
 from ..pages.options import parts
-from ..pages.records import normal
+from ..pages.records import normalise_name
 from ..pages.roster import Card, suggestion
-from ..results.source import Problem
-from ..results.text import visible
+from ..results.source import Diagnostic
+from ..results.text import escape_controls
 from .logs import warn
 from .project import Project
 from .read.origins import locate
@@ -42,8 +42,8 @@ def report(project: Project, clashes: Iterable[tuple[Card, str]]) -> None:
             warn("reference", f"algorithm-compare: {pair}", locate(origin, ""))
         elif wanted.kind == "variants" and not roster.find(wanted.text):
             warn("reference", f"algorithm-variants: {roster.unknown(wanted.text)}", locate(origin, ""))
-        elif wanted.kind == "taxonomy" and wanted.text and normal(wanted.text) not in roster.groups:
-            hint = suggestion(normal(wanted.text), roster.groups) or "give cards the option :group:"
+        elif wanted.kind == "taxonomy" and wanted.text and normalise_name(wanted.text) not in roster.groups:
+            hint = suggestion(normalise_name(wanted.text), roster.groups) or "give cards the option :group:"
             message = f"algorithm-taxonomy: no algorithm is in the group {wanted.text!r}; {hint}"
             warn("reference", message, locate(origin, ""))
     for name, problem in project.catalogue.known_problems.items():
@@ -56,7 +56,7 @@ def _location(project: Project, algorithm: Card, line: int | None = None) -> str
     return locate(project.roster.origins[algorithm.label], algorithm.source.body, line)
 
 
-def _explained(subject: str, body: str, problem: Problem) -> str:
+def _explained(subject: str, body: str, problem: Diagnostic) -> str:
     """Only the first line follows a file and a line, so that tools count one warning."""
     from ..notation.text.excerpt import excerpt
 
@@ -65,10 +65,10 @@ def _explained(subject: str, body: str, problem: Problem) -> str:
         lines.append(textwrap.indent(excerpt(body, problem), "    "))
     if problem.hint:
         lines.append(f"  hint: {problem.hint}")
-    return visible("\n".join(lines))
+    return escape_controls("\n".join(lines))
 
 
-def _unclassified(project: Project, algorithm: Card, problem: Problem) -> None:
+def _unclassified(project: Project, algorithm: Card, problem: Diagnostic) -> None:
     name = algorithm.written.title or algorithm.written.label
     subject = f"the algorithm {name!r} is not classified" if name else "this algorithm is not classified"
     line = problem.place.line if problem.place.line >= 0 else None
@@ -80,7 +80,7 @@ def _unclassified(project: Project, algorithm: Card, problem: Problem) -> None:
     )
 
 
-def _nearest_definition(project: Project, algorithm: Card, problem: Problem) -> str:
+def _nearest_definition(project: Project, algorithm: Card, problem: Diagnostic) -> str:
     """A line for the warning, if the page defines the symbol that the body does not."""
     from ..notation.contents import definition_for
 
@@ -89,4 +89,8 @@ def _nearest_definition(project: Project, algorithm: Card, problem: Problem) -> 
     rows = [row for _, row in sorted(enumerate(page.definitions), key=lambda item: abs(item[0] - position))]
     source = project.options.with_macros(algorithm.written.source, *rows)
     row = definition_for(source, problem, rows) if rows and not algorithm.problem else None
-    return f"\n  the page has “{visible(row)}”; to use it, add :where: {visible(row)}" if row else ""
+    return (
+        f"\n  the page has “{escape_controls(row)}”; to use it, add :where: {escape_controls(row)}"
+        if row
+        else ""
+    )

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..library import Entry, LibraryError, load
 from ..pages.options import BRIEF, Options, parts, where_rows
 from ..results.source import Macro
-from ..results.text import visible
+from ..results.text import escape_controls
 from .logs import warn
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ class Settings:
         faults = {row: fault_in(row, self.macros) for row in rows}
         for row, fault in faults.items():
             if fault:
-                warn("config", f"linnaeus_where cannot use “{visible(row)}”: {fault.message}")
+                warn("config", f"linnaeus_where cannot use “{escape_controls(row)}”: {fault.message}")
         return tuple(row for row, fault in faults.items() if not fault)
 
     @cached_property

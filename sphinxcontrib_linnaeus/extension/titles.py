@@ -11,7 +11,7 @@ from sphinx import addnodes
 from sphinx.util import docname_join
 
 from ..pages.pieces import Sentence
-from ..pages.records import Page, Reference, Title, normal
+from ..pages.records import Page, Reference, Title, normalise_name
 from ..results.source import Formula
 
 if TYPE_CHECKING:
@@ -85,13 +85,13 @@ def _text(reference: Reference, docname: str, env: BuildEnvironment, pages: Mapp
     role, target, _typed = reference
     if role.startswith("cite:"):
         return _authors(target, env) if re.match(r"cite:c?t|cite:c?author", role) else ""
-    name = normal(target.lstrip("#"))
+    name = normalise_name(target.lstrip("#"))
     if role == "eq" and (equation := env.domaindata["math"]["objects"].get(target)):
         return f"({equation[1]})"
     for written, _origin in (item for page in pages.values() for item in page.algorithms if role != "doc"):
-        if name in (normal(written.label), *written.targets):
+        if name in (normalise_name(written.label), *written.targets):
             return written.title
-        if role == "algo" and name in map(normal, (written.title, *written.aliases)):
+        if role == "algo" and name in map(normalise_name, (written.title, *written.aliases)):
             return target
     if role != "doc" and (label := env.domaindata["std"]["labels"].get(name)):
         return str(label[2])

@@ -13,9 +13,9 @@ from ..algebra.scheme import Scheme
 from ..results.source import Formula
 from ..systems.signals import is_operator
 from ..systems.steady import Conditions, GraphPoint
-from .expressions import arranged_operator
-from .labels import applied, combination, fresh_letters, negative
-from .printing import Printer, raised
+from .expressions import arrange_operator
+from .labels import apply_tex, combination, fresh_letters, is_negative
+from .printing import Printer, add_superscript
 from .values import coefficient_formula
 
 NOTHING = Formula("0", "0")
@@ -23,29 +23,31 @@ _ONES = r"\mathbf{1}^{\top}"
 
 
 def subdifferential(scheme: Scheme, function: str, conjugate: bool) -> tuple[Formula, bool]:
-    """The map from a function's points to its subgradients, and whether it has one value."""
+    """Print the map from a function's points to its subgradients, and tell whether it has one value."""
     calls = [call for call in scheme.calls if call.function == function]
     name = Printer(scheme.tex).name(function)
-    gradient = next((c for c in calls if c.permits.direct and c.conjugate == conjugate), None)
+    gradient = next((c for c in calls if c.traits.direct and c.conjugate == conjugate), None)
     single = gradient is not None and not gradient.multivalued
     if is_operator(scheme, function):
-        symbol = Formula(raised(name, "-1"), f"{function}**-1") if conjugate else Formula(name, function)
+        symbol = (
+            Formula(add_superscript(name, "-1"), f"{function}**-1") if conjugate else Formula(name, function)
+        )
         return symbol, single
-    if any(call.permits.of_set for call in calls):
+    if any(call.traits.of_set for call in calls):
         cone = Formula(rf"N_{{{name}}}", f"N_{function}")
         return (Formula(f"{cone.tex}^{{-1}}", f"{cone.text}**-1") if conjugate else cone), False
-    tex = gradient.tex if gradient else rf"\partial {raised(name, '*') if conjugate else name}"
+    tex = gradient.tex if gradient else rf"\partial {add_superscript(name, '*') if conjugate else name}"
     return Formula(tex, f"{'grad' if single else 'partial'}_{function}{'star' * conjugate}"), single
 
 
-def summed(total: Formula, terms: int) -> Formula:
-    """Over the agents of a network."""
+def network_sum(total: Formula, terms: int) -> Formula:
+    """Print a sum over the agents of a network."""
     if terms > 1:
-        return Formula(applied(_ONES, total.tex), f"sum({total.text})")
+        return Formula(apply_tex(_ONES, total.tex), f"sum({total.text})")
     return Formula(f"{_ONES} {total.tex}", f"sum({total.text})")
 
 
-def related(left: Formula, right: Formula, member: bool = False) -> Formula:
+def relation_formula(left: Formula, right: Formula, member: bool = False) -> Formula:
     tex, text = (r"\in", "in") if member else ("=", "=")
     return Formula(f"{left.tex} {tex} {right.tex}", f"{left.text} {text} {right.text}")
 
@@ -63,7 +65,7 @@ class _Statement:
         self.memberships: list[Formula] = []
 
     def variable(self, name: str) -> Formula:
-        """By the name of an iterate that has this value, x if there is a choice."""
+        """Name a point after an iterate that has its value, x if there is a choice."""
         if name not in self.labels:
             equal = [name, *(other for other, row in self.found.values.items() if row == {name: IDENTITY})]
             own = [other for other in equal if not other.startswith("_")]
@@ -77,7 +79,7 @@ class _Statement:
             row,
             key=lambda name: (
                 name in self.constants,
-                negative(row[name]),
+                is_negative(row[name]),
                 coefficient_formula(row[name], {}).text,
                 self.variable(name).text,
             ),
@@ -88,23 +90,23 @@ class _Statement:
         return combination(self.terms(row), self.scheme.tex, self.scheme.operators)
 
     def oracle(self, pair: GraphPoint) -> tuple[Formula, bool]:
-        """The pair's subgradient, and whether it is written as a set."""
+        """Print the pair's subgradient, and tell whether it is written as a set."""
         symbol, single = subdifferential(self.scheme, pair.call.function, pair.conjugate)
         point = self.linear(self.found.values.get(pair.point, {pair.point: IDENTITY}))
-        value = Formula(applied(symbol.tex, point.tex), f"{symbol.text}({point.text})")
+        value = Formula(apply_tex(symbol.tex, point.tex), f"{symbol.text}({point.text})")
         if single or self.uses[pair.subgradient] == 1:
             return value, not single
-        self.memberships.append(related(self.variable(pair.subgradient), value, member=True))
+        self.memberships.append(relation_formula(self.variable(pair.subgradient), value, member=True))
         return self.variable(pair.subgradient), False
 
     def inside(self, pair: GraphPoint) -> Formula:
         point = self.linear(self.found.values.get(pair.point, {pair.point: IDENTITY}))
         name = pair.call.function
-        return related(point, Formula(Printer(self.scheme.tex).name(name), name), member=True)
+        return relation_formula(point, Formula(Printer(self.scheme.tex).name(name), name), member=True)
 
-    def scaled(self, row: Balance) -> Balance:
-        """So that a subgradient has the weight 1, as has a normal cone, which absorbs positive factors."""
-        cones = [n for n in row if n in self.pairs and self.pairs[n].call.permits.cone and self.uses[n] == 1]
+    def scale(self, row: Balance) -> Balance:
+        """Give a subgradient the weight 1, and likewise a normal cone, which absorbs positive factors."""
+        cones = [n for n in row if n in self.pairs and self.pairs[n].call.traits.cone and self.uses[n] == 1]
         first = next((n for n in self.pairs if n in row and n not in cones), None)
         first = (
             first
@@ -118,15 +120,15 @@ class _Statement:
                 weight *= factor * sign(factor)
         elif first not in self.pairs:
             weight = content(w for value in row.values() for w in value.terms.values())
-        weight = -weight if arranged_operator(row[first] * (1 / weight)).negative else weight
+        weight = -weight if arrange_operator(row[first] * (1 / weight)).negative else weight
         row = {name: value * (1 / weight) for name, value in row.items()}
         for name in cones:
             factor = content(row[name].terms.values())
             row[name] *= Coefficient.of(sign(factor) / factor if sign(factor) else 1)
         return row
 
-    def multiplied_out(self, row: Balance) -> Balance:
-        """With Ax - b in place of the value of a product with a matrix."""
+    def multiply_out(self, row: Balance) -> Balance:
+        """Put Ax - b in place of the value of a product with a matrix."""
         row = dict(row)
         for name, pair in self.pairs.items():
             for summand in self.scheme.meanings.get(pair.call.function, ()) if name in row else ():
@@ -137,33 +139,33 @@ class _Statement:
         return row
 
     def line(self, row: Balance, network: bool = False) -> Formula:
-        row = self.scaled(self.multiplied_out(row))
+        row = self.scale(self.multiply_out(row))
         oracles = {name: self.oracle(pair) for name, pair in self.pairs.items() if name in row}
         if not oracles:
             left = {name: value for name, value in row.items() if name not in self.constants}
             right = {name: -value for name, value in row.items() if name in self.constants}
-            return related(self.linear(left), self.linear(right))
+            return relation_formula(self.linear(left), self.linear(right))
 
         def rank(name: str) -> tuple[bool, ...]:
-            """Operators late, then normal cones, then other sets."""
+            """Put operators late, then normal cones, then other sets."""
             is_set = oracles[name][1]
-            return any(row[name].terms), is_set and self.pairs[name].call.permits.of_set, is_set
+            return any(row[name].terms), is_set and self.pairs[name].call.traits.of_set, is_set
 
         terms = [(oracles[name][0], row[name]) for name in sorted(oracles, key=rank)]
         terms += self.terms({name: value for name, value in row.items() if name not in oracles})
         total = combination(terms, self.scheme.tex, self.scheme.operators, whole=False)
         member = any(is_set for _, is_set in oracles.values())
-        return related(NOTHING, summed(total, len(row)) if network else total, member)
+        return relation_formula(NOTHING, network_sum(total, len(row)) if network else total, member)
 
     def lines(self) -> tuple[Formula, ...]:
         rows = sorted(self.found.rows, key=lambda row: [name not in row for name in self.pairs])
         lines = [*map(self.line, rows), *(self.line(row, network=True) for row in self.found.sums)]
         # A normal vector that no condition uses still says that its point is in the set.
         unused = (pair for name, pair in self.pairs.items() if not self.uses[name])
-        lines += [self.inside(pair) for pair in unused if pair.call.permits.of_set and not pair.conjugate]
+        lines += [self.inside(pair) for pair in unused if pair.call.traits.of_set and not pair.conjugate]
         return tuple(dict.fromkeys([*lines, *self.memberships]))
 
 
 def statement(scheme: Scheme, found: Conditions, starts: Mapping[str, Formula]) -> tuple[Formula, ...]:
-    """One line for each condition. `starts` labels the starting values among them."""
+    """Print one line for each condition. `starts` labels the starting values among them."""
     return _Statement(scheme, found, starts).lines()

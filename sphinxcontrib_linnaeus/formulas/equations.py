@@ -6,17 +6,17 @@ from functools import cached_property
 from itertools import islice
 
 from ..algebra.coefficient import IDENTITY
-from ..algebra.elimination import Budget, substituted
+from ..algebra.elimination import Budget, substitute_keys
 from ..algebra.scheme import Call, Scheme, Signal
 from ..notation.names import tex_of
-from ..results.source import Formula, Problem, Refusal
+from ..results.source import AlgorithmError, Diagnostic, Formula
 from ..systems.realization import LinearSystem
-from ..systems.rewriting import shortened
-from ..systems.signals import Combination, is_operator, leads_of, origin, transposed
-from ..systems.steps import Instruction, Program, program, rearranged
+from ..systems.rewriting import shorten
+from ..systems.signals import Combination, is_operator, leads_of, origin, transposed_operators
+from ..systems.steps import Instruction, Program, program, rearrangements
 from .conditions import subdifferential
-from .labels import Labels, applied, combination, fresh_letters, negative
-from .printing import Printer, glyph_width, raised
+from .labels import Labels, apply_tex, combination, fresh_letters, is_negative
+from .printing import Printer, add_superscript, glyph_width
 from .values import coefficient_formula, scalar_formula
 
 #: States are chosen by trying a few changes of them, a few times. A state counts as so many ems of text.
@@ -24,7 +24,7 @@ _CANDIDATES, _ROUNDS, _STATE = 6, 2, 6
 
 
 def _next(state: Signal) -> Signal:
-    """The key of a state's next value, which no signal has."""
+    """Return the key of a state's next value, which no signal has."""
     return Signal(f"{state.name}'", state.offset)
 
 
@@ -36,13 +36,13 @@ class _Writer:
         self.spelling = dict(scheme.tex)
         for name in scheme.frozen:
             self.spelling[name] = (
-                raised(tex_of(name), self.clock.index)
+                add_superscript(tex_of(name), self.clock.index)
                 if "_" in name
                 else f"{tex_of(name)}_{self.clock.index}"
             )
         self.letters = fresh_letters(scheme, "wvpqrsuy")
         self.duals = fresh_letters(scheme, "uyvgwpqr")
-        self.transposed = transposed(scheme)
+        self.transposed = transposed_operators(scheme)
         self.taken: set[str] = set()
         #: The name and offset of each state, next state, value and argument that has been given one.
         self.names: dict[Signal, Signal] = {}
@@ -55,7 +55,7 @@ class _Writer:
         self._name_states()
 
     def _take(self, wishes: list[str], dual: bool = False) -> str:
-        """The first of the author's names that is still free, or else a new letter."""
+        """Take the first of the author's names that is still free, or else a new letter."""
         own = (name for name in wishes if name[0] != "_" and "/" not in self.spelling.get(name, ""))
         name = next((name for name in own if name not in self.taken), None)
         while name is None or name in self.taken:
@@ -63,13 +63,13 @@ class _Writer:
         self.taken.add(name)
         return name
 
-    def _wishes(self, form: Combination) -> list[str]:
-        """The author's names for a form in the states and values."""
-        form = substituted(form, self.system.meanings, self.budget)
+    def _authors_names(self, form: Combination) -> list[str]:
+        """Return the author's names for a form in the states and values."""
+        form = substitute_keys(form, self.system.meanings, self.budget)
         return [origin(signal).name for signal, value in self.program.signals.items() if value == form]
 
     def _name_states(self) -> None:
-        """A state that only remembers another, or a gradient, is written as that one's earlier value."""
+        """Name the states. One that only remembers another, or a gradient, is that one's earlier value."""
         updates = self.system.updates
         copies = {s: t for s, form in updates.items() for t in updates if form == {t: IDENTITY} and s != t}
         values = {
@@ -90,7 +90,7 @@ class _Writer:
             wishes = [origin(state).name] if self.system.meaning(state) == {state: IDENTITY} else []
             gradient = state in values and values[state].kind == "gradient"
             dual = gradient or (state in values and values[state].call.conjugate)
-            stem = self._take([*wishes, *self._wishes(updates[state])], dual)
+            stem = self._take([*wishes, *self._authors_names(updates[state])], dual)
             self.names[state], self.names[_next(state)] = Signal(stem, -gradient), Signal(stem, 1 - gradient)
             return self.names[state]
 
@@ -98,11 +98,11 @@ class _Writer:
             name(state, frozenset())
 
     def _name(self, signal: Signal, form: Combination, dual: bool) -> None:
-        name = self._take(self._wishes(form), dual)
+        name = self._take(self._authors_names(form), dual)
         self.names[signal] = Signal(name, int(leads_of(self.scheme).get(name, 0) > 0))
 
     def _name_value(self, step: Instruction) -> None:
-        """As the next state that it is, or else as the author's signal that it is."""
+        """Name a value as the next state that it is, or else as the author's signal that it is."""
         alone = {step.value: IDENTITY}
         if state := next((state for state, form in self.pending.items() if form == alone), None):
             del self.pending[state]
@@ -116,28 +116,31 @@ class _Writer:
         return self.clock.signal(self.names.get(signal, signal))
 
     def tex(self, form: Combination) -> str:
-        """States first, then what is new, then constants."""
+        """Print a form with states first, then what is new, then constants."""
         order = sorted(
             form,
             key=lambda s: (
                 s.name in self.scheme.constants,
                 s in self.inline,
                 any(form[s].terms),
-                negative(form[s]),
+                is_negative(form[s]),
             ),
         )
         return combination([(self.label(s), form[s]) for s in order], self.spelling, self.transposed).tex
 
     def _update(self, state: Signal) -> None:
         form = self.pending.pop(state)
-        self.rows.append(f"{self.label(state).tex} &= {self.tex(shortened(form, self.known, self.budget))}")
+        self.rows.append(f"{self.label(state).tex} &= {self.tex(shorten(form, self.known, self.budget))}")
         self.known[state] = form
 
     def _argument(self, number: int) -> Combination:
-        """In its briefest form, after the rows that it needs. It gets its own row if that saves terms."""
+        """Print an argument briefly, after the rows that it needs.
+
+        It gets its own row if that saves terms.
+        """
         later, form = set(self.system.inputs[number:]), self.system.outputs[number]
         ready = {state: update for state, update in self.pending.items() if later.isdisjoint(update)}
-        brief = shortened(form, self.known | ready, self.budget)
+        brief = shorten(form, self.known | ready, self.budget)
         for state in ready:
             if state in brief:
                 self._update(state)
@@ -146,8 +149,8 @@ class _Writer:
             return brief
         own = Signal(f"_argument{number}")
         saved = sum(
-            len(shortened(other, self.known, self.budget))
-            - len(shortened(other, self.known | {own: form}, self.budget))
+            len(shorten(other, self.known, self.budget))
+            - len(shorten(other, self.known | {own: form}, self.budget))
             for other in (*self.pending.values(), *self.system.outputs[number + 1 :])
         )
         gradient = step.kind == "gradient"
@@ -161,17 +164,19 @@ class _Writer:
     def _function(self, call: Call) -> str:
         name = Printer(self.spelling).name(call.function)
         return (
-            raised(name, "-1" if is_operator(self.scheme, call.function) else "*") if call.conjugate else name
+            add_superscript(name, "-1" if is_operator(self.scheme, call.function) else "*")
+            if call.conjugate
+            else name
         )
 
     def oracle(self, step: Instruction) -> str:
-        """The black box, without its argument."""
+        """Print the black box, without its argument."""
         call, function = step.call, self._function(step.call)
         if step.kind == "gradient":
             return subdifferential(self.scheme, call.function, call.conjugate)[0].tex
         if step.kind == "argmin":
             return rf"\operatorname{{argmin}}_{{{function}}}"
-        if call.permits.of_set:
+        if call.traits.of_set:
             return rf"\Pi_{{{Printer(self.spelling).name(call.function)}}}"
         if step.operator != IDENTITY:
             function = rf"({function} \circ {coefficient_formula(step.operator, self.spelling).tex})"
@@ -215,7 +220,7 @@ class _Writer:
                 and self._alone(number)
             ):
                 self.inline[step.value] = Formula(
-                    applied(self.oracle(step), self.tex(argument)), f"{number}[]"
+                    apply_tex(self.oracle(step), self.tex(argument)), f"{number}[]"
                 )
                 return
         if step.value not in self.names:
@@ -223,7 +228,7 @@ class _Writer:
         right = (
             self._argmin(step, argument)
             if step.kind == "argmin"
-            else applied(self.oracle(step), self.tex(argument))
+            else apply_tex(self.oracle(step), self.tex(argument))
         )
         single = (
             step.kind != "gradient"
@@ -233,12 +238,12 @@ class _Writer:
         self.rows.append(f"{self.label(step.value).tex} &{relation} {right}")
 
     def _alone(self, number: int) -> bool:
-        """Whether a gradient, written where it is used, is still read before every later call."""
+        """Tell whether a gradient, written where it is used, is still read before every later call."""
         value = self.system.inputs[number]
         return all(value in form for form in self.system.outputs[number + 1 : number + 2])
 
     def length(self) -> float:
-        """A state weighs as much as a few terms, and double if it is not the author's."""
+        """Measure the rows. A state weighs as much as a few terms, and double if it is not the author's."""
         strange = sum(self.names[state].name not in self.scheme.tex for state in self.system.updates)
         return glyph_width(self.written) + _STATE * (len(self.system.updates) + strange)
 
@@ -252,31 +257,35 @@ class _Writer:
 
 
 def check_movable(scheme: Scheme) -> None:
-    """Raises Refusal unless its calls can be shifted, conjugated and repeated, and then written out."""
+    """Raise AlgorithmError unless its calls can be shifted, conjugated and repeated, and then written."""
     for call in scheme.calls:
         reasons = {
             "it is read in the logarithm of an iterate": scheme.logarithms,
             "it calls a function that changes with a sample": call.sample is not None,
             "it takes partial gradients": call.oracle == "partial",
             "it has a nonlinear map or noise beside its oracles": call.slot,
-            "its only oracle is a product with a matrix": call.permits.within,
+            "its only oracle is a product with a matrix": call.traits.within,
             "it has a linear minimisation": call.oracle == "lmo",
         }
         if reason := next((reason for reason, applies in reasons.items() if applies), None):
-            raise Refusal(Problem(reason, "", call.place))
+            raise AlgorithmError(Diagnostic(reason, "", call.place))
 
 
 def write_with_oracles(scheme: Scheme) -> tuple[str, tuple[Formula, ...]]:
-    """The rows of `write`, and their oracles in order, each named in ASCII by its function."""
+    """Return the rows of `write`, and their oracles in order, each named in ASCII by its function."""
     check_movable(scheme)
     for call in scheme.calls:
-        if call.conjugate and not call.permits.conjugable:
+        if call.conjugate and not call.traits.conjugable:
             message = f"the conjugate of the projection onto {call.function} has no notation"
-            raise Refusal(Problem(message, "Write the projection as the prox of a function.", call.place))
+            raise AlgorithmError(
+                Diagnostic(message, "Write the projection as the prox of a function.", call.place)
+            )
     steps = program(scheme)
     best = _Writer(scheme, steps, steps.system)
     for _ in range(_ROUNDS):
-        rivals = (_Writer(scheme, steps, system) for system in islice(rearranged(best.system), _CANDIDATES))
+        rivals = (
+            _Writer(scheme, steps, system) for system in islice(rearrangements(best.system), _CANDIDATES)
+        )
         former, best = best, min([best, *rivals], key=_Writer.length)
         if best is former:
             break
@@ -285,5 +294,8 @@ def write_with_oracles(scheme: Scheme) -> tuple[str, tuple[Formula, ...]]:
 
 
 def write(scheme: Scheme) -> str:
-    """Rows for an aligned environment, in the order of evaluation. Raises Refusal unless it is causal."""
+    """Write rows for an aligned environment, in the order of evaluation.
+
+    Raises AlgorithmError unless it is causal.
+    """
     return write_with_oracles(scheme)[0]

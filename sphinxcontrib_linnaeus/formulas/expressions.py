@@ -12,7 +12,7 @@ from flint import fmpz_mpoly
 
 from ..algebra.coefficient import Coefficient, Inverse, Letter, Word
 from ..algebra.operators import content
-from ..algebra.scalar import SHIFT, Scalar, factored, names_of
+from ..algebra.scalar import SHIFT, Scalar, factorise, names_of
 from ..algebra.symbols import (
     COUNTER,
     K,
@@ -47,8 +47,8 @@ class Term(NamedTuple):
     """A signed quotient of scalars, followed by operators in their order."""
 
     negative: bool = False
-    above: tuple[Factor, ...] = ()
-    below: tuple[Factor, ...] = ()
+    numerator: tuple[Factor, ...] = ()
+    denominator: tuple[Factor, ...] = ()
     operators: tuple[Factor, ...] = ()
 
     def negated(self) -> Term:
@@ -59,15 +59,15 @@ class Bracket(NamedTuple):
     terms: tuple[Term, ...]
 
     def negated(self) -> Bracket:
-        """With a positive term first, if there is one."""
-        return Bracket(led(term.negated() for term in self.terms))
+        """Negate the sum, with a positive term first if there is one."""
+        return Bracket(positive_first(term.negated() for term in self.terms))
 
     @property
     def is_difference(self) -> bool:
         return any(term.negative for term in self.terms)
 
 
-NOUGHT = Term(above=(Factor(0),))
+NOUGHT = Term(numerator=(Factor(0),))
 _IDENTITY = (Factor("I"),)
 
 
@@ -87,33 +87,35 @@ def _by_text(function: Callable[[V], R]) -> Callable[[V], R]:
     return recall
 
 
-def led(terms: Iterable[Term]) -> tuple[Term, ...]:
+def positive_first(terms: Iterable[Term]) -> tuple[Term, ...]:
     listed = list(terms)
     first = next((n for n, term in enumerate(listed) if not term.negative), 0)
     return (listed[first], *listed[:first], *listed[first + 1 :])
 
 
-def bulk(node: Term | Bracket) -> int:
-    """Roughly the count of symbols and signs."""
+def count_symbols(node: Term | Bracket) -> int:
+    """Count symbols and signs, roughly."""
     if isinstance(node, Bracket):
-        return sum(1 + bulk(term) for term in node.terms)
-    powers = (*node.above, *node.below, *node.operators)
-    return max(1, sum((1 + bulk(b) if isinstance(b, Bracket) else 1) + (n != 1) for b, n in powers))
+        return sum(1 + count_symbols(term) for term in node.terms)
+    powers = (*node.numerator, *node.denominator, *node.operators)
+    return max(1, sum((1 + count_symbols(b) if isinstance(b, Bracket) else 1) + (n != 1) for b, n in powers))
 
 
 def has_shift(node: Term | Bracket) -> bool:
     if isinstance(node, Bracket):
         return any(map(has_shift, node.terms))
-    powers = (*node.above, *node.below, *node.operators)
+    powers = (*node.numerator, *node.denominator, *node.operators)
     return any(has_shift(base) if isinstance(base, Bracket) else base == SHIFT for base, _ in powers)
 
 
 def _rank(power: Factor) -> tuple[int, int, str]:
-    """Numbers, parameters, their sums, then z and its sums with z - 1 first."""
+    """Order numbers, parameters, their sums, then z and its sums with z - 1 first."""
     base = power.base
     if isinstance(base, Bracket):
-        symbolic = any(not isinstance(p.base, int) and p.base != SHIFT for t in base.terms for p in t.above)
-        return 4 + symbolic if has_shift(base) else 2, bulk(base), str(base)
+        symbolic = any(
+            not isinstance(p.base, int) and p.base != SHIFT for t in base.terms for p in t.numerator
+        )
+        return 4 + symbolic if has_shift(base) else 2, count_symbols(base), str(base)
     if isinstance(base, int):
         return 0, 0, ""
     name = str(base)
@@ -121,7 +123,7 @@ def _rank(power: Factor) -> tuple[int, int, str]:
 
 
 def _monomial(number: int, powers: Iterable[tuple[str, int]]) -> Term:
-    above = [Factor(abs(number))] if abs(number) != 1 else []
+    numerator = [Factor(abs(number))] if abs(number) != 1 else []
     exponents = dict(powers)
     for power in [n for n, exponent in exponents.items() if is_geometric(n) and exponent == 1]:
         # βᵏ·β is written βᵏ⁺¹.
@@ -131,22 +133,22 @@ def _monomial(number: int, powers: Iterable[tuple[str, int]]) -> Term:
             )
     for name, exponent in exponents.items():
         if is_root(name) and exponent > 1 and (parameter := rooted_parameter(name)):
-            above.append(Factor(parameter, exponent // 2))
+            numerator.append(Factor(parameter, exponent // 2))
             exponent %= 2
         if exponent:
-            above.append(Factor(name, exponent))
-    return Term(number < 0, tuple(sorted(above, key=_rank)))
+            numerator.append(Factor(name, exponent))
+    return Term(number < 0, tuple(sorted(numerator, key=_rank)))
 
 
 def _monomials(polynomial: fmpz_mpoly) -> list[Term]:
-    """The constant first, then by degree."""
+    """List the terms with the constant first, then by degree."""
     names = names_of(polynomial.context())
     terms = sorted(polynomial.terms(), key=lambda term: sum(term[0]))
     return [_monomial(int(c), zip(names, map(int, powers), strict=True)) for powers, c in terms]
 
 
-def _collected(polynomial: fmpz_mpoly, index: int) -> list[Term]:
-    """By falling powers of one symbol, each coefficient factored."""
+def _collect(polynomial: fmpz_mpoly, index: int) -> list[Term]:
+    """Collect by falling powers of one symbol, and factor each coefficient."""
     ring = polynomial.context()
     parts: dict[int, dict[tuple[int, ...], int]] = {}
     for powers, number in polynomial.terms():
@@ -156,8 +158,8 @@ def _collected(polynomial: fmpz_mpoly, index: int) -> list[Term]:
         term = _factored(ring.from_dict(parts[degree]))
         inner = lone_sum(term)
         if degree:
-            above = (*term.above, *_monomial(1, [(names_of(ring)[index], degree)]).above)
-            terms.append(term._replace(above=tuple(sorted(above, key=_rank))))
+            numerator = (*term.numerator, *_monomial(1, [(names_of(ring)[index], degree)]).numerator)
+            terms.append(term._replace(numerator=tuple(sorted(numerator, key=_rank))))
         elif inner:
             terms += [part.negated() if term.negative else part for part in inner.terms]
         else:
@@ -166,10 +168,10 @@ def _collected(polynomial: fmpz_mpoly, index: int) -> list[Term]:
 
 
 def lone_sum(product: Term) -> Bracket | None:
-    """The sum that a product is, but for its sign."""
-    powers = (*product.above, *product.operators)
+    """Return the sum that a product is, but for its sign."""
+    powers = (*product.numerator, *product.operators)
     if (
-        not product.below
+        not product.denominator
         and len(powers) == 1
         and isinstance(powers[0].base, Bracket)
         and powers[0].exponent == 1
@@ -180,16 +182,16 @@ def lone_sum(product: Term) -> Bracket | None:
 
 @_by_text
 def _sum(polynomial: fmpz_mpoly) -> tuple[bool, Bracket]:
-    """An irreducible polynomial, and whether it was negated to begin with a positive term."""
+    """Arrange an irreducible polynomial, and tell whether it was negated to begin with a positive term."""
     names, degrees = names_of(polynomial.context()), polynomial.degrees()
     if falling := [names.index(n) for n in (SHIFT, COUNTER) if n in names and degrees[names.index(n)] > 0]:
-        terms = _collected(polynomial, falling[0])
+        terms = _collect(polynomial, falling[0])
     elif not _FEW_TERMS < len(polynomial) <= _MANY_TERMS:
         terms = _monomials(polynomial)
     else:
         counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
         index = min((n for n, count in enumerate(counts) if count), key=lambda n: (degrees[n], -counts[n]))
-        terms = _collected(polynomial, index)
+        terms = _collect(polynomial, index)
         terms = terms[::-1] if len(terms) == 2 else terms
     flip = terms[0].negative
     return flip, Bracket(tuple(term.negated() if flip else term for term in terms))
@@ -199,56 +201,58 @@ def _sum(polynomial: fmpz_mpoly) -> tuple[bool, Bracket]:
 def _factored(polynomial: fmpz_mpoly) -> Term:
     if len(polynomial) == 1:
         return _monomials(polynomial)[0]
-    number, factors = factored(polynomial)
-    negative, above = number < 0, list(_monomial(int(number), ()).above)
+    number, factors = factorise(polynomial)
+    negative, numerator = number < 0, list(_monomial(int(number), ()).numerator)
     for factor, exponent in factors:
         if len(factor) == 1:
-            above += _monomials(factor**exponent)[0].above
+            numerator += _monomials(factor**exponent)[0].numerator
         else:
             flipped, inner = _sum(factor)
             negative ^= flipped and exponent % 2 == 1
-            above.append(Factor(inner, int(exponent)))
-    return Term(negative, tuple(sorted(above, key=_rank)))
+            numerator.append(Factor(inner, int(exponent)))
+    return Term(negative, tuple(sorted(numerator, key=_rank)))
 
 
 def _number(value: Fraction) -> Term:
     if not value:
         return NOUGHT
-    return _monomial(value.numerator, ())._replace(below=_monomial(value.denominator, ()).above)
+    return _monomial(value.numerator, ())._replace(denominator=_monomial(value.denominator, ()).numerator)
 
 
 def _unsigned(product: Term) -> Term:
     """Turn -(a - b) into b - a. Where more stands beside it, 1 - β is kept."""
-    for side in ("above", "below"):
+    for side in ("numerator", "denominator"):
         powers: tuple[Factor, ...] = getattr(product, side)
         for n, (base, exponent) in enumerate(powers):
             if isinstance(base, Bracket) and exponent % 2 and base.is_difference and not has_shift(base):
-                from_number = all(isinstance(power.base, int) for power in base.terms[0].above)
-                if not from_number or (side == "above" and len(powers) == 1 and not has_shift(product)):
+                from_number = all(isinstance(power.base, int) for power in base.terms[0].numerator)
+                if not from_number or (side == "numerator" and len(powers) == 1 and not has_shift(product)):
                     turned = (*powers[:n], Factor(base.negated(), exponent), *powers[n + 1 :])
-                    above, below = (turned, product.below) if side == "above" else (product.above, turned)
-                    return Term(False, above, below, product.operators)
+                    numerator, denominator = (
+                        (turned, product.denominator) if side == "numerator" else (product.numerator, turned)
+                    )
+                    return Term(False, numerator, denominator, product.operators)
     return product
 
 
 @_by_text
-def arranged(value: Scalar) -> Term:
+def arrange(value: Scalar) -> Term:
     if (number := value.number) is not None:
         return _number(number)
-    above, below = _factored(value.numerator), _factored(value.denominator)
-    product = Term(above.negative != below.negative, above.above, below.above)
+    numerator, denominator = _factored(value.numerator), _factored(value.denominator)
+    product = Term(numerator.negative != denominator.negative, numerator.numerator, denominator.numerator)
     return _unsigned(product) if product.negative else product
 
 
 def _word(word: Word) -> tuple[Factor, ...]:
-    """Equal factors make a power, and A⁻¹A⁻ᵀ is written (AᵀA)⁻¹."""
+    """Arrange a product. Equal factors make a power, and A⁻¹A⁻ᵀ is written (AᵀA)⁻¹."""
     powers: list[Factor] = []
     previous: Letter | Inverse | None = None
     for factor, run in groupby(word):
         count = len(list(run))
         if isinstance(factor, Inverse):
             inner = _terms(factor.of)
-            powers.append(Factor(Bracket(led(inner)), -count))
+            powers.append(Factor(Bracket(positive_first(inner)), -count))
         else:
             base = Transpose(factor.name) if factor.transposed else factor.name
             partner = Letter(factor.name, not factor.transposed, True)
@@ -268,26 +272,26 @@ def _terms(value: Coefficient) -> list[Term]:
 
 
 def _weighted(weight: Scalar, operators: tuple[Factor, ...]) -> Term:
-    return arranged(weight)._replace(operators=operators)
+    return arrange(weight)._replace(operators=operators)
 
 
-def _shared(words: Sequence[Word]) -> int:
-    """The length of the beginning that the words have in common."""
+def _common_prefix(words: Sequence[Word]) -> int:
+    """Return the length of the beginning that the words have in common."""
     columns = list(zip(*words, strict=False))
     return next((n for n, column in enumerate(columns) if len(set(column)) > 1), len(columns))
 
 
-def arranged_operator(value: Coefficient, identity: bool = True) -> Term:
-    """With what the terms share taken out on either side. Without `identity`, a multiple of I is a scalar."""
+def arrange_operator(value: Coefficient, identity: bool = True) -> Term:
+    """Take out what the terms share on either side. Without `identity`, a multiple of I is a scalar."""
     if not value:
         return NOUGHT
     if (scalar := value.scalar) is not None:
-        return _weighted(scalar, _IDENTITY) if identity else arranged(scalar)
+        return _weighted(scalar, _IDENTITY) if identity else arrange(scalar)
     words = list(value.terms)
     if len(words) == 1:
         return _terms(value)[0]
-    start = _shared(words)
-    end = _shared([word[start:][::-1] for word in words])
+    start = _common_prefix(words)
+    end = _common_prefix([word[start:][::-1] for word in words])
     left, right = _word(words[0][:start]), _word(words[0][len(words[0]) - end :])
     inner = Coefficient((word[start : len(word) - end], weight) for word, weight in value.terms.items())
 
@@ -295,8 +299,8 @@ def arranged_operator(value: Coefficient, identity: bool = True) -> Term:
         terms = _terms(inner * (1 / common))
         if terms[0].negative:
             common, terms = -common, _terms(inner * (-1 / common))
-        return _weighted(common, (*left, Factor(Bracket(led(terms))), *right))
+        return _weighted(common, (*left, Factor(Bracket(positive_first(terms))), *right))
 
     common = content(inner.terms.values())
     plain = around(Scalar.of(1))
-    return plain if common == 1 else min(around(common), plain, key=bulk)
+    return plain if common == 1 else min(around(common), plain, key=count_symbols)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.functions import Meaning, Summand
+from ..algebra.functions import FunctionExpression, Summand
 from ..algebra.scheme import Scheme
 from ..results.source import Formula
 from ..systems.signals import is_operator
-from .labels import applied, combination
-from .printing import Printer, raised
+from .labels import apply_tex, combination
+from .printing import Printer, add_superscript
 from .values import coefficient_formula, scalar_formula
 
 
@@ -44,11 +44,11 @@ class Functions:
             tex, text = rf"\iota_{{{tex}}}", f"indicator({text})"
         if summand.conjugate:
             general = is_operator(self._scheme, summand.function)
-            return Formula(raised(tex, "-1" if general else "*"), f"conjugate({text})")
+            return Formula(add_superscript(tex, "-1" if general else "*"), f"conjugate({text})")
         return Formula(tex, text)
 
-    def needs_gradient(self, meaning: Meaning) -> bool:
-        """Whether it may be the gradient of no function."""
+    def needs_gradient(self, meaning: FunctionExpression) -> bool:
+        """Tell whether it may be the gradient of no function."""
         return any(
             s.shape == "affine"
             or (s.shape == "blocks" and len(set(s.scalars)) > 1)
@@ -66,12 +66,12 @@ class Functions:
             case "l1":
                 return Formula(rf"\|{v.tex}\|_1", f"norm1({v.text})"), weight
             case "zero":
-                return Formula(applied(r"\iota_{\{0\}}", v.tex), f"indicator(0)({v.text})"), weight
+                return Formula(apply_tex(r"\iota_{\{0\}}", v.tex), f"indicator(0)({v.text})"), weight
             case "range":
                 matrix = coefficient_formula(summand.operator, tex)
                 x = self._argument(summand._replace(operator=IDENTITY))
                 head = rf"\iota_{{\operatorname{{range}} {matrix.tex}}}"
-                return Formula(applied(head, x.tex), f"indicator(range({matrix.text}))({x.text})"), weight
+                return Formula(apply_tex(head, x.tex), f"indicator(range({matrix.text}))({x.text})"), weight
             case "linear":
                 s, x = self._sum(self._constants(summand)), self.point
                 return Formula(rf"\langle {s.tex}, {x.tex} \rangle", f"dot({s.text}, {x.text})"), weight
@@ -82,7 +82,7 @@ class Functions:
             case "blocks":
                 listed = ", ".join(value.text for value in scalars)
                 return Formula(
-                    applied(name.tex, self._blocks(summand)), f"blocks({name.text}, {listed})({v.text})"
+                    apply_tex(name.tex, self._blocks(summand)), f"blocks({name.text}, {listed})({v.text})"
                 ), weight
             case "envelope":
                 text = f"envelope({name.text}, {scalars[0].text})({v.text})"
@@ -92,13 +92,13 @@ class Functions:
                         rf"\tfrac{{1}}{{2}} \operatorname{{dist}}({v.tex}, {region})^2", text
                     ), weight
                 head = rf"\operatorname{{env}}_{{{scalars[0].tex}}} {name.tex}"
-                return Formula(applied(head, v.tex), text), weight
+                return Formula(apply_tex(head, v.tex), text), weight
         is_norm = name.tex.count(r"\|\cdot\|") == 1 and not summand.conjugate
-        shown = name.tex.replace(r"\|\cdot\|", rf"\|{v.tex}\|") if is_norm else applied(name.tex, v.tex)
+        shown = name.tex.replace(r"\|\cdot\|", rf"\|{v.tex}\|") if is_norm else apply_tex(name.tex, v.tex)
         return Formula(shown, f"{name.text}({v.text})"), weight
 
-    def region(self, meaning: Meaning) -> Formula:
-        """The set of which a meaning is the indicator."""
+    def region(self, meaning: FunctionExpression) -> Formula:
+        """Print the set of which an expression is the indicator."""
         parts = []
         for summand in meaning:
             name = (
@@ -117,7 +117,7 @@ class Functions:
     def _blocks(self, summand: Summand) -> str:
         return ", ".join(f"{self.point.tex}_{n + 1}" for n in range(len(summand.scalars)))
 
-    def value(self, meaning: Meaning) -> Formula:
+    def value(self, meaning: FunctionExpression) -> Formula:
         return self._sum(list(map(self._value, meaning)))
 
     def _gradient(self, summand: Summand) -> list[tuple[Formula, Coefficient]]:
@@ -141,7 +141,7 @@ class Functions:
             )
             texs, texts = zip(*parts, strict=True)
             return [
-                (Formula(applied(f"({', '.join(texs)})", v.tex), f"({', '.join(texts)})({v.text})"), weight)
+                (Formula(apply_tex(f"({', '.join(texs)})", v.tex), f"({', '.join(texts)})({v.text})"), weight)
             ]
         bare = self._value(summand._replace(operator=IDENTITY, shift={}))[0]
         name = (
@@ -149,10 +149,10 @@ class Functions:
         )
         if not is_operator(self._scheme, summand.function):
             name = Formula(rf"\nabla {name.tex}", f"grad_{name.text}")
-        return [(Formula(applied(name.tex, v.tex), f"{name.text}({v.text})"), outer)]
+        return [(Formula(apply_tex(name.tex, v.tex), f"{name.text}({v.text})"), outer)]
 
-    def gradient_terms(self, meaning: Meaning) -> list[tuple[Formula, Coefficient]]:
+    def gradient_terms(self, meaning: FunctionExpression) -> list[tuple[Formula, Coefficient]]:
         return [term for summand in meaning for term in self._gradient(summand)]
 
-    def gradient(self, meaning: Meaning) -> Formula:
+    def gradient(self, meaning: FunctionExpression) -> Formula:
         return self._sum(self.gradient_terms(meaning))

@@ -12,34 +12,48 @@ from ..algebra.scheme import Call, Scheme, Signal
 from ..notation.display.boxes import box_tex
 from ..results.source import Formula
 from ..systems.editing import is_fixed
-from ..systems.signals import advanced, is_operator, origin
-from .expressions import NOUGHT, Bracket, Factor, Term, arranged, arranged_operator, bulk, led
-from .printing import Printer, raised, text
+from ..systems.signals import is_operator, origin, shift_form
+from .expressions import (
+    NOUGHT,
+    Bracket,
+    Factor,
+    Term,
+    arrange,
+    arrange_operator,
+    count_symbols,
+    positive_first,
+)
+from .printing import Printer, add_superscript, text
 
 Summands = Sequence[tuple[Formula, Coefficient]]
 
 
 def _term(label: Formula, value: Coefficient) -> Term:
-    node = arranged_operator(value, identity=False)
+    node = arrange_operator(value, identity=False)
     return node._replace(operators=(*node.operators, Factor(label)))
 
 
-def negative(value: Coefficient) -> bool:
-    """Whether a term with this coefficient is written with a minus."""
-    return arranged_operator(value).negative
+def is_negative(value: Coefficient) -> bool:
+    """Tell whether a term with this coefficient is written with a minus."""
+    return arrange_operator(value).negative
 
 
-def _extrapolated(terms: Summands) -> Summands:
-    """With (1 + β)x - βy as x + βx - βy, ready for β to be taken out."""
+def _as_extrapolation(terms: Summands) -> Summands:
+    """Write (1 + β)x - βy as x + βx - βy, ready for β to be taken out."""
     weights = [value.scalar for _, value in terms]
     for n, (label, value) in enumerate(terms):
-        if (weight := weights[n]) and weight.number is None and not negative(value) and 1 - weight in weights:
+        if (
+            (weight := weights[n])
+            and weight.number is None
+            and not is_negative(value)
+            and 1 - weight in weights
+        ):
             return [(label, IDENTITY), (label, value - 1), *terms[:n], *terms[n + 1 :]]
     return terms
 
 
-def _grouped(terms: Summands, transposed: Collection[str]) -> tuple[Term, ...]:
-    """Terms whose coefficients differ by a number share it, as in σK(2x - y)."""
+def _group(terms: Summands, transposed: Collection[str]) -> tuple[Term, ...]:
+    """Let terms whose coefficients differ by a number share it, as in σK(2x - y)."""
     groups: list[tuple[Coefficient, list[tuple[Formula, Scalar]]]] = []
     for label, value in terms:
         # Before a bracket, an operator that is never transposed would be read as an oracle.
@@ -64,21 +78,23 @@ def _grouped(terms: Summands, transposed: Collection[str]) -> tuple[Term, ...]:
             continue
         common = content(ratio for _, ratio in members)
         total = sum(ratio.number or 0 for _, ratio in members)
-        if total < 0 or (total == 0 and negative(model)):
+        if total < 0 or (total == 0 and is_negative(model)):
             common = -common
-        inner = Bracket(led(_term(label, Coefficient.of(ratio / common)) for label, ratio in members))
-        node = arranged_operator(model * common, identity=False)
+        inner = Bracket(
+            positive_first(_term(label, Coefficient.of(ratio / common)) for label, ratio in members)
+        )
+        node = arrange_operator(model * common, identity=False)
         nodes.append(node._replace(operators=(*node.operators, Factor(inner))))
-    return led(nodes)
+    return positive_first(nodes)
 
 
-def _combined(terms: Summands, transposed: Collection[str], whole: bool) -> Term:
+def _combine(terms: Summands, transposed: Collection[str], whole: bool) -> Term:
     if not terms:
         return NOUGHT
     nodes = min(
-        _grouped(_extrapolated(terms), transposed),
-        _grouped(terms, transposed),
-        key=lambda n: bulk(Bracket(n)),
+        _group(_as_extrapolation(terms), transposed),
+        _group(terms, transposed),
+        key=lambda n: count_symbols(Bracket(n)),
     )
     if len(nodes) == 1:
         return nodes[0]
@@ -86,32 +102,32 @@ def _combined(terms: Summands, transposed: Collection[str], whole: bool) -> Term
     common = content(weight for _, value in terms for weight in value.terms.values())
     if common == 1 or not whole:
         return plain
-    common = -common if arranged(common).negative else common
-    inner = Bracket(_grouped([(label, value * (1 / common)) for label, value in terms], transposed))
+    common = -common if arrange(common).negative else common
+    inner = Bracket(_group([(label, value * (1 / common)) for label, value in terms], transposed))
     if all(term.negative for term in inner.terms):
         common, inner = -common, inner.negated()
-    return min(plain, arranged(common)._replace(operators=(Factor(inner),)), key=bulk)
+    return min(plain, arrange(common)._replace(operators=(Factor(inner),)), key=count_symbols)
 
 
 def combination(
     terms: Summands, spelling: Mapping[str, str], transposed: Collection[str] = (), whole: bool = True
 ) -> Formula:
-    """With a positive term first. Scalars, and the `transposed` operators, may go before a bracket.
+    """Print a sum with a positive term first. Scalars and `transposed` operators may go before a bracket.
 
     If `whole`, a factor of all the terms is taken out where that is shorter.
     """
     if len(terms) == 1 and terms[0][1].scalar == 1:
         return terms[0][0]
-    node = _combined(terms, transposed, whole)
+    node = _combine(terms, transposed, whole)
     return Formula(Printer(spelling).tex(node), text(node))
 
 
-def applied(function: str, argument: str) -> str:
+def apply_tex(function: str, argument: str) -> str:
     return rf"{function}\left({argument}\right)" if r"\frac" in argument else f"{function}({argument})"
 
 
 def fresh_letters(scheme: Scheme, letters: str) -> Iterator[str]:
-    """Those of the letters that the author does not use, then the first with subscripts."""
+    """Yield those of the letters that the author does not use, then the first with subscripts."""
     names = {*scheme.tex, *scheme.parameters, *scheme.operators, *scheme.constants}
     names.update(call.function for call in scheme.calls)
     names.update(origin(signal).name for equation in scheme.equations for signal in equation.terms)
@@ -125,7 +141,7 @@ class Labels:
     """Signals at an iteration: x^{k-1}, or x^{-1} if `start`. An oracle's value is shown as its call."""
 
     def __init__(self, scheme: Scheme, start: int | None = None) -> None:
-        """With `start`, iteration k is that number."""
+        """Take iteration k for the number `start`, if that is given."""
         self.scheme, self.start = scheme, start
         self.printer = Printer(scheme.tex)
         self.index = next((letter for letter in "knjm" if letter not in scheme.parameters), "k")
@@ -142,7 +158,7 @@ class Labels:
         time = self.time(offset)
         if not name.startswith("_"):
             text = f"log({name}[{time}])" if name in self.scheme.logarithms else f"{name}[{time}]"
-            return Formula(raised(self.printer.name(name), time), text)
+            return Formula(add_superscript(self.printer.name(name), time), text)
         for number, call in enumerate(self.scheme.calls, 1):
             if signal.name == call.value and (shown := self._call(call, signal.offset)):
                 return shown
@@ -152,7 +168,7 @@ class Labels:
                     f"{letter}_{{{self._subscript(number)}}}^{{{time}}}", f"{letter}{number}[{time}]"
                 )
         name = name.lstrip("_")
-        return Formula(raised(rf"\check{{{self.printer.name(name)}}}", time), f"{name}[{time}]")
+        return Formula(add_superscript(rf"\check{{{self.printer.name(name)}}}", time), f"{name}[{time}]")
 
     def _subscript(self, number: int) -> str:
         """Return what tells the signals of one call from those of the others. Calls count from 1."""
@@ -182,10 +198,10 @@ class Labels:
             listed = ", ".join(texts)
             head = call.function if call.slot.head == "value" else call.slot.head
             return Formula(tex, listed if head == "root" else f"{head}({listed})")
-        name = f"{call.permits.prefix}_{call.function}{'star' * call.conjugate}"
+        name = f"{call.traits.prefix}_{call.function}{'star' * call.conjugate}"
         if call.tex == self.printer.name(call.function):
             name = call.function
-        return Formula(applied(call.tex, arguments[0].tex), f"{name}({arguments[0].text})")
+        return Formula(apply_tex(call.tex, arguments[0].tex), f"{name}({arguments[0].text})")
 
     def _argument(self, call: Call, offset: int) -> Formula | None:
         own = Signal(call.argument)
@@ -198,7 +214,7 @@ class Labels:
             ):
                 factor = -equation.terms[own].inverse()
                 return self.form(
-                    advanced({s: factor * c for s, c in others.items()}, offset, self.scheme.constants)
+                    shift_form({s: factor * c for s, c in others.items()}, offset, self.scheme.constants)
                 )
         return None
 

@@ -1,4 +1,4 @@
-"""Matrices laid out to fit a page: a common factor taken out, and long parts named below."""
+"""Matrices laid out to fit a page: a common factor taken out, and long parts named denominator."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from itertools import accumulate
 from ..algebra.coefficient import Coefficient
 from ..algebra.operators import content
 from ..algebra.scalar import ONE, Scalar
-from ..results.analysis import Grid, Matrix, StateSpace, stacked
+from ..results.analysis import Grid, Matrix, StateSpace, stack_lines
 from ..results.source import Formula
-from .expressions import NOUGHT, Bracket, Factor, Term, arranged, arranged_operator, has_shift
-from .printing import Printer, signed, text
+from .expressions import NOUGHT, Bracket, Factor, Term, arrange, arrange_operator, has_shift
+from .printing import Printer, join_with_signs, text
 
 Entries = Sequence[Sequence[Coefficient]]
 Nodes = list[list[Term]]
@@ -21,13 +21,14 @@ Nodes = list[list[Term]]
 LINE, _LONG, _GAP = 33.0, 7.0, 1.0
 #: Past so many lines, a definition is cut short, as is a list of entries. The export has them all.
 _DEFINITION_LINES, _LINES = 6, 22
-#: Keeps the row below a rule clear of it. An ordinary symbol would turn a leading minus into a binary one.
+#: Keeps the row denominator a rule clear of it. An ordinary symbol would turn a leading minus into a binary
+#: one.
 _STRUT = r"\mathopen{\rule{0pt}{2.6ex}} "
 
 
 def _sums(node: Term, printer: Printer) -> Iterator[Bracket]:
-    """The outermost sums that have no name."""
-    for base, _ in (*node.above, *node.below, *node.operators):
+    """Find the outermost sums that have no name."""
+    for base, _ in (*node.numerator, *node.denominator, *node.operators):
         if isinstance(base, Bracket) and base not in printer.named:
             yield base
 
@@ -71,29 +72,29 @@ class _Sheet:
                 self.name(inner)
         return _columns(nodes, printer) <= room
 
-    def fitted(self, node: Term, room: float) -> Term:
-        """One entry, with a name for each line's worth of its factors if naming its sums is not enough."""
+    def fit(self, node: Term, room: float) -> Term:
+        """Fit one entry, with a name for each line's worth of its factors if naming sums is not enough."""
         if self.shorten([[node]], room):
             return node
 
         def bundled(powers: tuple[Factor, ...]) -> tuple[Factor, ...]:
-            if self.printer.width(Term(above=powers)) <= room / 2:
+            if self.printer.width(Term(numerator=powers)) <= room / 2:
                 return powers
             bundles: list[tuple[Factor, ...]] = [()]
             for power in powers:
-                if bundles[-1] and self.printer.width(Term(above=(*bundles[-1], power))) > LINE - 6:
+                if bundles[-1] and self.printer.width(Term(numerator=(*bundles[-1], power))) > LINE - 6:
                     bundles.append(())
                 bundles[-1] += (power,)
-            sums = [Bracket((Term(above=bundle),)) for bundle in bundles]
+            sums = [Bracket((Term(numerator=bundle),)) for bundle in bundles]
             for inner in sums:
                 if inner not in self.printer.named:
                     self.name(inner)
             return tuple(map(Factor, sums))
 
-        return node._replace(above=bundled(node.above), below=bundled(node.below))
+        return node._replace(numerator=bundled(node.numerator), denominator=bundled(node.denominator))
 
-    def broken(self, left: str, terms: Sequence[Term]) -> list[str]:
-        """An equation over as many lines as it needs."""
+    def break_lines(self, left: str, terms: Sequence[Term]) -> list[str]:
+        """Break an equation over as many lines as it needs."""
         lines: list[list[tuple[bool, str]]] = [[]]
         used = 0.0
         for term in terms:
@@ -108,8 +109,8 @@ class _Sheet:
             lines[-1].append((term.negative, self.printer.unsigned(term)))
             used += width
         return [
-            f"{left} = {signed(lines[0])}",
-            *(signed([(False, r"\quad {}"), *line]) for line in lines[1:]),
+            f"{left} = {join_with_signs(lines[0])}",
+            *(join_with_signs([(False, r"\quad {}"), *line]) for line in lines[1:]),
         ]
 
     def definitions(self) -> list[str]:
@@ -119,12 +120,12 @@ class _Sheet:
             inner, name = list(self.printer.named.items())[done]
             if len(lines) > _LINES:
                 return lines
-            lines += self.broken(name, inner.terms)
+            lines += self.break_lines(name, inner.terms)
             done += 1
         return lines
 
-    def listed(self, letter: str, nodes: Nodes) -> list[str]:
-        """The entries that are not zero, several to a line."""
+    def list_entries(self, letter: str, nodes: Nodes) -> list[str]:
+        """List the entries that are not zero, several to a line."""
         lines: list[str] = []
         used = LINE
         for i, row in enumerate(nodes, 1):
@@ -133,7 +134,7 @@ class _Sheet:
                     continue
                 if len(lines) > _LINES:
                     return lines
-                node = self.fitted(node, LINE - 4)
+                node = self.fit(node, LINE - 4)
                 width = self.printer.width(node) + 5
                 entry = f"{letter}_{{{i},{j}}} = {self.printer.tex(node)}"
                 if used + width > LINE:
@@ -154,8 +155,8 @@ class _Sheet:
         return rf"\left[\begin{{array}}{{{'c' * len(nodes[0])}}} {self.rows(nodes)} \end{{array}}\right]"
 
 
-def _capped(lines: list[str]) -> list[str]:
-    """No taller than a page, since a display cannot be broken."""
+def _cap_height(lines: list[str]) -> list[str]:
+    """Keep a display no taller than a page, since it cannot be broken."""
     heights = accumulate((1 + line.count(r"\\")) * (1.3 if r"\frac" in line else 1) for line in lines[1:])
     kept = 1 + sum(height <= _LINES for height in heights)
     return lines if kept >= len(lines) else [*lines[:kept], r"\vdots"]
@@ -166,7 +167,7 @@ def _has_operators(*blocks: Entries) -> bool:
 
 
 def _nodes(entries: Entries, identity: bool) -> Nodes:
-    return [[arranged_operator(entry, identity) for entry in row] for row in entries]
+    return [[arrange_operator(entry, identity) for entry in row] for row in entries]
 
 
 def _grid(nodes: Nodes, spelling: Mapping[str, str]) -> Grid:
@@ -179,7 +180,7 @@ def _grid(nodes: Nodes, spelling: Mapping[str, str]) -> Grid:
 
 
 def _common_factor(entries: Entries, nodes: Nodes) -> Scalar:
-    """What the entries share, with the sign that most of them show."""
+    """Return what the entries share, with the sign that most of them show."""
     weights = [weight for row in entries for entry in row for weight in entry.terms.values()]
     common = content(weights, widest=False) if len(weights) > 1 else ONE
     signs = [
@@ -190,11 +191,11 @@ def _common_factor(entries: Entries, nodes: Nodes) -> Scalar:
     ]
     if common.number is not None:
         return ONE
-    return -common if arranged(common).negative != (2 * sum(signs) > len(signs)) else common
+    return -common if arrange(common).negative != (2 * sum(signs) > len(signs)) else common
 
 
 def matrix(entries: Entries, spelling: Mapping[str, str], brackets: bool = False) -> Matrix:
-    """A single entry stands without brackets, unless they are asked for."""
+    """Print a matrix. A single entry stands without brackets, unless they are asked for."""
     identity = _has_operators(entries)
     nodes = _nodes(entries, identity)
     grid = _grid(nodes, spelling)
@@ -202,33 +203,33 @@ def matrix(entries: Entries, spelling: Mapping[str, str], brackets: bool = False
     if not nodes or not nodes[0]:
         return Matrix(grid, r"[\,]")
     if len(nodes) == len(nodes[0]) == 1 and not brackets:
-        lines = [sheet.printer.tex(sheet.fitted(nodes[0][0], LINE))]
+        lines = [sheet.printer.tex(sheet.fit(nodes[0][0], LINE))]
     else:
         front, room = "", LINE
         if (common := _common_factor(entries, nodes)) != 1:
-            factor = sheet.fitted(arranged(common), LINE / 2)
+            factor = sheet.fit(arrange(common), LINE / 2)
             nodes = _nodes([[entry * (1 / common) for entry in row] for row in entries], identity)
-            front = signed([(factor.negative, sheet.printer.unsigned(factor))]) + " "
+            front = join_with_signs([(factor.negative, sheet.printer.unsigned(factor))]) + " "
             room -= sheet.printer.width(factor)
         if sheet.shorten(nodes, room):
             lines = [front + sheet.bracketed(nodes)]
         else:
             letter = sheet.fresh("h", "m")
-            lines = [rf"{front}\left[{letter}_{{i,j}}\right]", *sheet.listed(letter, nodes)]
-    lines = _capped([*lines, *sheet.definitions()])
-    return Matrix(grid, stacked(lines), tuple(lines))
+            lines = [rf"{front}\left[{letter}_{{i,j}}\right]", *sheet.list_entries(letter, nodes)]
+    lines = _cap_height([*lines, *sheet.definitions()])
+    return Matrix(grid, stack_lines(lines), tuple(lines))
 
 
 def realization(
     states: Sequence[Formula], blocks: Sequence[Entries], spelling: Mapping[str, str], in_subgradients: bool
 ) -> StateSpace:
-    """(A, B, C, D) as one block matrix, or one by one where that is too wide."""
+    """Print (A, B, C, D) as one block matrix, or one by one where that is too wide."""
     identity = _has_operators(*blocks)
     a, b, c, d = parts = [_nodes(block, identity) for block in blocks]
     upper, lower = ([x + y for x, y in zip(*pair, strict=True)] for pair in ((a, b), (c, d)))
     sheet = _Sheet(spelling)
     if not a:
-        lines = [sheet.bracketed(d)] if sheet.shorten(d, LINE) else sheet.listed("D", d)
+        lines = [sheet.bracketed(d)] if sheet.shorten(d, LINE) else sheet.list_entries("D", d)
     elif sheet.shorten(upper + lower, LINE):
         columns = f"{'c' * len(a)}|{'c' * len(d)}"
         body = rf"{sheet.rows(upper)} \\[0.4ex] \hline {_STRUT}{sheet.rows(lower)}"
@@ -245,8 +246,8 @@ def realization(
             lines += (
                 [f"{letter} = {sheet.bracketed(nodes)}"]
                 if fits
-                else sheet.listed(letter, nodes) or [f"{letter} = 0"]
+                else sheet.list_entries(letter, nodes) or [f"{letter} = 0"]
             )
-    lines = _capped([*lines, *sheet.definitions()])
+    lines = _cap_height([*lines, *sheet.definitions()])
     ga, gb, gc, gd = (_grid(nodes, spelling) for nodes in parts)
-    return StateSpace(tuple(states), ga, gb, gc, gd, stacked(lines), in_subgradients, tuple(lines))
+    return StateSpace(tuple(states), ga, gb, gc, gd, stack_lines(lines), in_subgradients, tuple(lines))

@@ -21,7 +21,7 @@ from ..algebra.symbols import (
 from ..notation.names import tex_of
 from ..results.source import Formula
 from ..systems.schedules import element_tex
-from .expressions import NOUGHT, Bracket, Factor, Term, Transpose, arranged, lone_sum
+from .expressions import NOUGHT, Bracket, Factor, Term, Transpose, arrange, lone_sum
 
 _COMMAND = re.compile(r"\\(?:math[a-z]+|text[a-z]*|operatorname|bold[a-z]+|tilde|bar|hat|left|right)|[{}\s]")
 _FLAT = 100
@@ -29,30 +29,29 @@ _WORD = re.compile(r"\\(?:text|math|operatorname)[a-z]*\{\w\w")
 
 
 def terms_of(node: Term) -> tuple[Term, ...]:
-    """A product that is only a sum loses its brackets."""
+    """Return the terms of a product that is only a sum, and any other product by itself."""
     inner = lone_sum(node)
     if inner and node.negative and inner.is_difference:
         return inner.negated().terms
     return inner.terms if inner and not node.negative else (node,)
 
 
-def signed(parts: list[tuple[bool, str]]) -> str:
-    """Terms with their signs, as a sum."""
+def join_with_signs(parts: list[tuple[bool, str]]) -> str:
     first, *others = parts or [(False, "0")]
     return "-" * first[0] + first[1] + "".join(f" {'-' if minus else '+'} {part}" for minus, part in others)
 
 
 def _text_sum(terms: tuple[Term, ...]) -> str:
-    """A very long sum is bracketed in parts, since parsers recurse on each term."""
+    """Print a sum. A very long one is bracketed in parts, since parsers recurse on each term."""
     if len(terms) > _FLAT:
         return " + ".join(f"({_text_sum(terms[n : n + _FLAT])})" for n in range(0, len(terms), _FLAT))
-    return signed([(term.negative, _text_product(term)) for term in terms])
+    return join_with_signs([(term.negative, _text_product(term)) for term in terms])
 
 
 def _text_name(name: int | str) -> str:
     if isinstance(name, int) or not (varies(name) or arguments_of(name)) or is_element(name):
         return str(name)
-    parts = [text(arranged(part)) for part in arguments_of(name)]
+    parts = [text(arrange(part)) for part in arguments_of(name)]
     if is_root(name):
         return f"sqrt({parts[0]})"
     if is_application(name) and definition(name).head != "**":
@@ -75,12 +74,16 @@ def _text_power(power: Factor) -> str:
 
 
 def _text_product(node: Term) -> str:
-    above, below, operators = (
-        "*".join(map(_text_power, p)) for p in (node.above, node.below, node.operators)
+    numerator, denominator, operators = (
+        "*".join(map(_text_power, p)) for p in (node.numerator, node.denominator, node.operators)
     )
-    if below:
-        above = f"{above or 1}/({below})" if len(node.below) > 1 else f"{above or 1}/{below}"
-    return "*".join(filter(None, (above, operators))) or "1"
+    if denominator:
+        numerator = (
+            f"{numerator or 1}/({denominator})"
+            if len(node.denominator) > 1
+            else f"{numerator or 1}/{denominator}"
+        )
+    return "*".join(filter(None, (numerator, operators))) or "1"
 
 
 @lru_cache(maxsize=4096)
@@ -90,13 +93,13 @@ def text(node: Term) -> str:
 
 @lru_cache(maxsize=4096)
 def glyph_width(tex: str) -> float:
-    """An estimate, in ems, for LaTeX without fractions."""
+    """Estimate the width, in ems, of LaTeX without fractions."""
     glyphs = re.sub(r"\\[A-Za-z]+", "x", _COMMAND.sub("", tex))
     return 0.6 * len(glyphs) - 0.75 * (glyphs.count("_") + glyphs.count("^"))
 
 
-def raised(tex: str, superscript: str) -> str:
-    """With a superscript, also where there is one already."""
+def add_superscript(tex: str, superscript: str) -> str:
+    """Add a superscript, also where there is one already."""
     return f"({tex})^{{{superscript}}}" if re.search(r"[\^']|\\sqrt", tex) else f"{tex}^{{{superscript}}}"
 
 
@@ -115,15 +118,15 @@ class Printer:
         if name in self.spelling:
             return self.spelling[name]
         if is_geometric(name) or is_application(name):
-            parts = [self.tex(arranged(part)) for part in (*arguments_of(name), K)]
+            parts = [self.tex(arrange(part)) for part in (*arguments_of(name), K)]
             if is_application(name) and definition(name).head != "**":
                 return rf"\operatorname{{{definition(name).head}}}({', '.join(parts[:-1])})"
             bare = arguments_of(name)[0].name or (arguments_of(name)[0].number or 0).denominator == 1 < (
                 arguments_of(name)[0].number or 0
             )
-            return raised(parts[0], parts[1]) if bare else rf"\left({parts[0]}\right)^{{{parts[1]}}}"
+            return add_superscript(parts[0], parts[1]) if bare else rf"\left({parts[0]}\right)^{{{parts[1]}}}"
         if is_root(name):
-            return rf"\sqrt{{{self.tex(arranged(operand_of(name)))}}}"
+            return rf"\sqrt{{{self.tex(arrange(operand_of(name)))}}}"
         return "k" if name == COUNTER else tex_of(name)
 
     def tex(self, node: Term) -> str:
@@ -132,20 +135,20 @@ class Printer:
         return self.sum((node,) if lone_sum(node) in self.named else terms_of(node))
 
     def sum(self, terms: tuple[Term, ...]) -> str:
-        return signed([(term.negative, self.unsigned(term)) for term in terms])
+        return join_with_signs([(term.negative, self.unsigned(term)) for term in terms])
 
     def unsigned(self, node: Term) -> str:
-        above = self._powers(node.above, bare=bool(node.below))
-        if node.below:
-            above = rf"\frac{{{above or 1}}}{{{self._powers(node.below, bare=True)}}}"
-        return _beside([above, self._powers(node.operators)]) or "1"
+        numerator = self._powers(node.numerator, bare=bool(node.denominator))
+        if node.denominator:
+            numerator = rf"\frac{{{numerator or 1}}}{{{self._powers(node.denominator, bare=True)}}}"
+        return _juxtapose([numerator, self._powers(node.operators)]) or "1"
 
     def _powers(self, powers: tuple[Factor, ...], bare: bool = False) -> str:
         if bare and len(powers) == 1:
             base, exponent = powers[0]
             if isinstance(base, Bracket) and exponent == 1 and base not in self.named:
                 return self.sum(base.terms)
-        return _beside([self._power(power) for power in powers])
+        return _juxtapose([self._power(power) for power in powers])
 
     def _power(self, power: Factor) -> str:
         base, exponent = power
@@ -157,22 +160,23 @@ class Printer:
             tex = self.named[base]
         elif isinstance(base, Transpose):
             if exponent == -1:
-                return raised(self.name(base.name), r"-\top")
-            tex = raised(self.name(base.name), r"\top")
+                return add_superscript(self.name(base.name), r"-\top")
+            tex = add_superscript(self.name(base.name), r"\top")
         else:
             tex = str(base) if isinstance(base, int) else self.name(base)
-        return tex if exponent == 1 else raised(tex, str(exponent))
+        return tex if exponent == 1 else add_superscript(tex, str(exponent))
 
     def width(self, node: Term | Bracket) -> float:
-        """An estimate, in ems, that errs on the wide side."""
+        """Estimate the width in ems, erring on the wide side."""
         if isinstance(node, Bracket):
             if len(node.terms) > _FLAT // 4:
                 return 2.0 * len(node.terms)  # Wider than any line, which is all that matters.
             return sum(self.width(term) + 1.3 - 0.8 * term.negative for term in node.terms) - 1.3
-        above, below, operators = (
-            sum(map(self._power_width, powers)) for powers in (node.above, node.below, node.operators)
+        numerator, denominator, operators = (
+            sum(map(self._power_width, powers))
+            for powers in (node.numerator, node.denominator, node.operators)
         )
-        return max(0.5, 0.8 * node.negative + max(above, below) + operators)
+        return max(0.5, 0.8 * node.negative + max(numerator, denominator) + operators)
 
     def _power_width(self, power: Factor) -> float:
         base = power.base
@@ -185,8 +189,8 @@ class Printer:
         return width + (0 if power.exponent == 1 else 0.5 if power.exponent > 0 else 1.1)
 
 
-def _beside(parts: list[str]) -> str:
-    """Factors side by side, with a thin space around a name of several letters."""
+def _juxtapose(parts: list[str]) -> str:
+    """Put factors side by side, with a thin space around a name of several letters."""
     if len(parts) < 2:
         return "".join(parts)
     result, after_word = "", False

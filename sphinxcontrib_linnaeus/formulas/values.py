@@ -5,67 +5,71 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.operators import lifted, spaces
+from ..algebra.operators import as_operator, spaces
 from ..algebra.scalar import SHIFT, ZERO, Scalar, powers_of
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import elements_in, rewritten
+from ..algebra.sequences import elements_in, replace_symbols
 from ..algebra.symbols import COUNTER, is_element, offset_of, sequence_of
 from ..results.analysis import Matrix
 from ..results.source import Formula
 from ..systems.schedules import element_tex
-from ..systems.signals import oblong, transposed
+from ..systems.signals import oblong_operators, transposed_operators
 from ..systems.transfer import operator_transfer
-from .expressions import arranged, arranged_operator, lone_sum
+from .expressions import arrange, arrange_operator, lone_sum
 from .matrices import matrix
 from .printing import Printer, terms_of, text
 
 
 def scalar_formula(value: Scalar, tex: Mapping[str, str]) -> Formula:
-    node = arranged(value)
+    node = arrange(value)
     return Formula(Printer(tex).tex(node), text(node))
 
 
 def coefficient_formula(value: Coefficient, tex: Mapping[str, str]) -> Formula:
-    """Operators keep their order and transposes, and the identity is written I."""
-    node = arranged_operator(value)
+    """Print a coefficient. Operators keep their order and transposes, and the identity is written I."""
+    node = arrange_operator(value)
     return Formula(Printer(tex).tex(node), text(node))
 
 
 def transfer_matrix(scheme: Scheme, written: bool = False) -> Matrix:
-    """The transfer function from subgradients to points, or that of the oracles as written."""
+    """Print the transfer function from subgradients to points, or that of the oracles as written."""
     return matrix(operator_transfer(scheme, written), scheme.tex)
 
 
 def sides(value: Scalar, tex: Mapping[str, str]) -> tuple[Formula, Formula]:
-    """Two formulas that differ by the value: β and 1 for β - 1, and otherwise itself and 0."""
-    terms = terms_of(arranged(value))
-    if len(terms) != 2 or any(term.below or lone_sum(term) for term in terms):
+    """Return two formulas that differ by the value: β and 1 for β - 1, and otherwise itself and 0."""
+    terms = terms_of(arrange(value))
+    if len(terms) != 2 or any(term.denominator or lone_sum(term) for term in terms):
         return scalar_formula(value, tex), Formula("0", "0")
-    first, second = sorted(terms, key=lambda term: all(isinstance(base, int) for base, _ in term.above))
+    first, second = sorted(terms, key=lambda term: all(isinstance(base, int) for base, _ in term.numerator))
     pair = (first.negated(), second) if first.negative else (first, second.negated())
     left, right = (Formula(Printer(tex).tex(term), text(term)) for term in pair)
     return left, right
 
 
-def _lifted_formula(value: Scalar, scheme: Scheme) -> Formula | None:
-    """A pole or a zero that was found with scalars for operators. None if no one operator is it."""
+def _operator_formula(value: Scalar, scheme: Scheme) -> Formula | None:
+    """Print a pole or a zero that was found with scalar operators; None if no one operator is it."""
     operators = value.names.intersection(scheme.operators)
     if not operators:
         return scalar_formula(value, scheme.tex)
     name = min(operators)
-    adjoint = name in transposed(scheme)
+    adjoint = name in transposed_operators(scheme)
     even = value == value.substitute({name: -Scalar.symbol(name)})
-    if len(operators) > 1 or oblong(scheme) or (adjoint and not (even and spaces(scheme.equations))):
+    if (
+        len(operators) > 1
+        or oblong_operators(scheme)
+        or (adjoint and not (even and spaces(scheme.equations)))
+    ):
         return None
-    return coefficient_formula(lifted(value, name, False if adjoint else None), scheme.tex)
+    return coefficient_formula(as_operator(value, name, False if adjoint else None), scheme.tex)
 
 
 def roots_formula(factor: Scalar, scheme: Scheme) -> Formula | None:
-    """The root of a polynomial in z, or the set of its roots."""
+    """Print the root of a polynomial in z, or the set of its roots."""
     parts = powers_of(factor.numerator, SHIFT)
     if max(parts) == 1:
-        return _lifted_formula(-parts.get(0, ZERO) / parts[1], scheme)
-    if (found := _lifted_formula(factor, scheme)) is None:
+        return _operator_formula(-parts.get(0, ZERO) / parts[1], scheme)
+    if (found := _operator_formula(factor, scheme)) is None:
         return None
     if factor.names.isdisjoint(scheme.operators):
         return Formula(rf"\{{z : {found.tex} = 0\}}", f"roots({found.text})")
@@ -73,8 +77,8 @@ def roots_formula(factor: Scalar, scheme: Scheme) -> Formula | None:
 
 
 def absolute_formula(value: Scalar, tex: Mapping[str, str]) -> Formula:
-    """Of a value in one iteration, where the offset of an element is its index."""
+    """Print a value in one iteration, where the offset of an element is its index."""
     names = {name: f"{sequence_of(name)}[{offset_of(name)}]" for name in elements_in([value])}
     spelling = {new: element_tex(name, {**tex, COUNTER: ""}) for name, new in names.items()}
-    plain = rewritten(value, lambda name: Scalar.symbol(names[name]) if is_element(name) else None)
+    plain = replace_symbols(value, lambda name: Scalar.symbol(names[name]) if is_element(name) else None)
     return scalar_formula(plain, {**tex, **spelling})

@@ -36,7 +36,7 @@ CHAPTERS = (
 
 @cache
 def entries() -> Mapping[str, Entry]:
-    """The built-in entries, by name."""
+    """Return the built-in entries, by name."""
     folder = Path(__file__).parent
     found: dict[str, Entry] = {}
     for chapter in CHAPTERS:
@@ -44,32 +44,30 @@ def entries() -> Mapping[str, Entry]:
     return MappingProxyType(found)
 
 
-def _folded(name: str) -> str:
-    """Without case, accents, spaces and dashes, so that condat-vu finds Condat–Vũ."""
+def _fold(name: str) -> str:
+    """Drop case, accents, spaces and dashes, so that condat-vu finds Condat–Vũ."""
     return re.sub(r"[^\w+]|_", "", unicodedata.normalize("NFKD", name).casefold())
 
 
 def is_name(text: str) -> bool:
-    """Whether a text is meant as the name of an entry, and not as equations."""
+    """Tell whether a text is meant as the name of an entry, and not as equations."""
     return bool(re.fullmatch(r"[^\W\d_][\w ,'’+–-]*", text.strip()))
 
 
 @cache
 def _index() -> dict[str, Entry]:
     return {
-        _folded(text): entry
+        _fold(text): entry
         for entry in entries().values()
         for text in (entry.name, entry.title, *entry.aliases)
     }
 
 
 def find(name: str) -> Entry:
-    """The built-in entry with this name, title or alias. Raises LookupError, which names the nearest."""
+    """Find the built-in entry with this name, title or alias. Raises LookupError, which names the nearest."""
     index = _index()
-    if entry := index.get(_folded(name)):
+    if entry := index.get(_fold(name)):
         return entry
-    near = dict.fromkeys(
-        index[key].name for key in difflib.get_close_matches(_folded(name), index, cutoff=0.7)
-    )
+    near = dict.fromkeys(index[key].name for key in difflib.get_close_matches(_fold(name), index, cutoff=0.7))
     hint = f"; did you mean {' or '.join(near)}?" if near else ""
     raise LookupError(f"the library has no entry {name!r}{hint}")

@@ -42,7 +42,7 @@ def _tex(text: str) -> str:
 
 
 def _author(name: str) -> str:
-    """All that follows the initials is the surname, as in B. Van Scoy."""
+    """Write a name surname first. All that follows the initials is the surname, as in B. Van Scoy."""
     if re.search(r" and |,.*,.*,", name, re.I):
         return f"{{{_tex(name)}}}"
     match = re.fullmatch(r"((?:\S+\. )+)([^,]+)", name)
@@ -50,7 +50,7 @@ def _author(name: str) -> str:
 
 
 def _title(title: str) -> str:
-    """Braces keep the capitals that a style would lower."""
+    """Put braces round the capitals that a style would lower."""
     return "".join(
         f"{{{_tex(word)}}}" if any(map(str.isupper, word if position else word[1:])) else _tex(word)
         for position, word in enumerate(re.split(r"(\W+)", title))
@@ -73,5 +73,5 @@ def _record(work: Citation) -> str:
 
 
 def bibtex(works: Iterable[Citation]) -> str:
-    """One record for each work, however often it is given."""
+    """Write one record for each work, however often it is given."""
     return "\n\n".join(map(_record, dict.fromkeys(works)))

@@ -84,7 +84,7 @@ def _stop(text: str) -> str:
 
 
 def citation(table: Mapping[str, Any]) -> Citation:
-    """Raises ValueError, with words that go on from "a reference"."""
+    """Read the table of a work. Raises ValueError, with words that go on from "a reference"."""
     texts: dict[str, str] = {}
     for name, value in table.items():
         if name in _TEXTS:
@@ -118,7 +118,7 @@ def citation(table: Mapping[str, Any]) -> Citation:
 
 
 def _key(authors: tuple[str, ...], year: int | None, title: str) -> str:
-    """As in beck2009fast."""
+    """Make a key such as beck2009fast."""
     surname = authors[0].partition(",")[0].split()[-1:] if authors else []
     words = "".join((*surname, str(year or ""), *re.findall(r"\w{4,}", title)[:1]))
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", words).lower()) or "work"
@@ -126,6 +126,6 @@ def _key(authors: tuple[str, ...], year: int | None, title: str) -> str:
 
 @cache
 def works() -> Mapping[str, Citation]:
-    """The built-in works, by key."""
+    """Return the built-in works, by key."""
     tables = tomllib.loads(Path(__file__).with_name("works.toml").read_text("utf-8"))
     return MappingProxyType({key: citation(table | {"key": key}) for key, table in tables.items()})

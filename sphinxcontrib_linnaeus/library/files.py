@@ -65,7 +65,7 @@ class LibraryError(ValueError):
 
 
 def load(path: str | os.PathLike[str]) -> dict[str, Entry]:
-    """The entries of one file, by name and in its order. Raises LibraryError."""
+    """Load the entries of one file, by name and in its order. Raises LibraryError."""
     where = os.fspath(path)
     try:
         data = Path(path).read_bytes()
@@ -90,7 +90,7 @@ def load(path: str | os.PathLike[str]) -> dict[str, Entry]:
         try:
             if fault := _fault(name, table):
                 raise ValueError(fault)
-            cited = tuple(_cited(name, table, own))
+            cited = tuple(_citations(name, table, own))
         except ValueError as error:
             raise LibraryError(where, text.count("\n", 0, start) + 1, str(error)) from None
         body = _BODY.search(text, start)
@@ -120,8 +120,8 @@ def _lines(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(filter(None, map(one_line, texts)))
 
 
-def _cited(name: str, table: Mapping[str, Any], own: dict[str, Citation]) -> Iterator[Citation | str]:
-    """`own` collects the works that the file has given so far, by key. Raises ValueError."""
+def _citations(name: str, table: Mapping[str, Any], own: dict[str, Citation]) -> Iterator[Citation | str]:
+    """Read an entry's works. `own` collects those of the file so far, by key. Raises ValueError."""
     for key in table.get("cites", ()):
         if not (work := own.get(key) or works().get(key)):
             near = difflib.get_close_matches(key, [*own, *works()], n=1, cutoff=0.8)
@@ -142,7 +142,7 @@ def _cited(name: str, table: Mapping[str, Any], own: dict[str, Citation]) -> Ite
 
 
 def _interval(name: str, text: object) -> Interval | None:
-    """None unless the text is an interval that holds more than one number."""
+    """Read an interval that holds more than one number, or return None."""
     match = _INTERVAL.fullmatch(text) if isinstance(text, str) else None
     if match is None:
         return None
@@ -157,7 +157,7 @@ def _ranges(table: dict[str, Any]) -> tuple[Interval, ...]:
 
 
 def _header(text: str, name: str, start: int) -> int:
-    """Where an entry starts. The TOML reader keeps no positions, and entries come in order."""
+    """Find where an entry starts. The TOML reader keeps no positions, but entries come in order."""
     for spelling in (f"[{name}]", f'["{name}"]', f"['{name}']", name):
         position = text.find(spelling, start)
         if position >= 0:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..results.source import Macro, Place, Problem, Refusal, Source
+from ..results.source import AlgorithmError, Diagnostic, Macro, Position, Source
 from . import limits
 from .body import where
 from .body.asides import Draws, without_draws
@@ -27,7 +27,7 @@ from .text.tokens import Token, split
 from .vocabulary import RELATIONS
 
 #: The place of all that an option says.
-OUTSIDE = Place(-1)
+OUTSIDE = Position(-1)
 
 
 class Contents(NamedTuple):
@@ -45,18 +45,18 @@ def _tokens(span: Span, macros: Sequence[Macro], words: Collection[str]) -> list
     lexemes = lex(span.text, "#" if plain else "%")
     for number, lexeme in enumerate(lexemes if line or column else ()):
         own = lexeme.place
-        place = Place(line + own.line, own.column + column * (not own.line)) if line >= 0 else OUTSIDE
+        place = Position(line + own.line, own.column + column * (not own.line)) if line >= 0 else OUTSIDE
         lexemes[number] = lexeme._replace(place=place)
     return plain_tokens(lexemes) if plain else tidy(expand(lexemes, macros), words)
 
 
-def _whole(text: str, place: Place) -> Span:
+def _whole(text: str, place: Position) -> Span:
     return Span("plain" if is_plain(text) else "row", text, place)
 
 
 def tokens_of(source: Source, words: Collection[str]) -> tuple[list[Token], bool]:
     """Of a body that is a formula, and whether it is in the plain notation."""
-    span = _whole(source.body, Place())
+    span = _whole(source.body, Position())
     return _tokens(span, source.macros, words), span.kind == "plain"
 
 
@@ -88,18 +88,18 @@ def _given(text: str, source: Source, words: Collection[str]) -> tuple[list[list
         check_text(text)
         tokens, draws = without_draws(_tokens(_whole(text, OUTSIDE), source.macros, words))
         given = pieces_of(tokens)
-    except Refusal as refusal:
-        raise Refusal(replace(refusal.problem, place=OUTSIDE)) from None
+    except AlgorithmError as refusal:
+        raise AlgorithmError(replace(refusal.problem, place=OUTSIDE)) from None
     if given.strays or not (given.equations or draws.names):
         raise refuse("this is not an equation", r"Write rows such as g_k = \nabla f(x_k).", OUTSIDE)
     return given.equations, draws
 
 
-def fault_in(row: str, macros: tuple[Macro, ...]) -> Problem | None:
+def fault_in(row: str, macros: tuple[Macro, ...]) -> Diagnostic | None:
     """What keeps a row that is given beside a body from being used."""
     try:
         _given(row, Source("", macros=macros), ())
-    except Refusal as refusal:
+    except AlgorithmError as refusal:
         return refusal.problem
     return None
 
@@ -108,27 +108,27 @@ def with_needed(source: Source, offered: Sequence[str], schedules: bool = False)
     """With those of the offered rows that define what the body uses and leaves undefined."""
     rows = []
     for text in offered:
-        with suppress(Refusal, RecursionError):
+        with suppress(AlgorithmError, RecursionError):
             rows += [(text, row) for row in equations_in(_tokens(_whole(text, OUTSIDE), source.macros, ()))]
     if not rows:
         return source
     try:
         numbers = where.needed(contents(source).pieces.equations, [row for _, row in rows], schedules)
-    except (Refusal, RecursionError):
+    except (AlgorithmError, RecursionError):
         return source
     return replace(source, where=(*source.where, *dict.fromkeys(rows[n][0] for n in numbers)))
 
 
-def definition_for(source: Source, problem: Problem, offered: Sequence[str]) -> str | None:
+def definition_for(source: Source, problem: Diagnostic, offered: Sequence[str]) -> str | None:
     """The first of the offered rows that defines the symbol which a problem is about."""
     try:
         equations = contents(source).pieces.equations
-    except (Refusal, RecursionError):
+    except (AlgorithmError, RecursionError):
         return None
     words = set(re.findall(r"\w+", problem.message))
     named = {name.text for row in equations for name, _ in mentions(row) if name.place == problem.place}
     for text in offered:
-        with suppress(Refusal, RecursionError):
+        with suppress(AlgorithmError, RecursionError):
             for row in equations_in(_tokens(_whole(text, OUTSIDE), source.macros, ()))[:1]:
                 function = any(token.kind == "(" for token in split(row, RELATIONS)[0])
                 if (function or row[0].text in words | named) and where.lacks(equations, row):

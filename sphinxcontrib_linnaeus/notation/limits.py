@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..results.source import Place, Problem, Refusal
+from ..results.source import AlgorithmError, Diagnostic, Position
 
 CHARACTERS = 20_000
 ROWS = 200
@@ -30,12 +30,12 @@ BITS = 2_000
 WORK = 40_000
 
 
-def refuse(message: str, hint: str, place: Place) -> Refusal:
+def refuse(message: str, hint: str, place: Position) -> AlgorithmError:
     """What was found, what to type instead, and where."""
-    return Refusal(Problem(message, hint, place))
+    return AlgorithmError(Diagnostic(message, hint, place))
 
 
-def too_deep(place: Place) -> Refusal:
+def too_deep(place: Position) -> AlgorithmError:
     return refuse(
         f"the formula is nested more than {NESTING} deep",
         "Give an inner expression a name, in a row of its own.",

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..algebra.scheme import Scheme
-from ..results.source import Place, Refusal, Source
+from ..results.source import AlgorithmError, Position, Source
 from .body.options import declared
 from .body.rows import shortened
 from .contents import contents
@@ -20,26 +20,29 @@ from .syntax.parser import parse
 def _scheme(source: Source, roles: dict[str, str], first_forms: bool = False) -> Scheme:
     try:
         return lower(shaped(understood(parse(source, roles, first_forms), roles), roles))
-    except Refusal:
-        with suppress(Refusal):
+    except AlgorithmError:
+        with suppress(AlgorithmError):
             if not first_forms and shortened(rows := contents(source, roles).pieces.equations) != rows:
                 return _scheme(source, roles, first_forms=True)
         raise
 
 
 def read(source: Source) -> Scheme:
-    """Each occurrence of an oracle is a call of its own, in the order of evaluation. Raises Refusal."""
+    """Each occurrence of an oracle is a call of its own, in the order of evaluation.
+
+    Raises AlgorithmError.
+    """
     try:
         scheme = _scheme(source, declared(source))
     except RecursionError:
-        raise too_deep(Place()) from None
-    except Refusal as refusal:
+        raise too_deep(Position()) from None
+    except AlgorithmError as refusal:
         if refusal.problem.place.line >= 0:
             raise
         message = f"in the rows given by :where: or linnaeus_where, {refusal.problem.message}"
-        raise Refusal(replace(refusal.problem, message=message)) from None
+        raise AlgorithmError(replace(refusal.problem, message=message)) from None
     for name, *_ in source.ranges:
         if name not in scheme.tex:
             hint = f"Its parameters are {', '.join(scheme.parameters) or 'none'}."
-            raise refuse(f"a range is given for {name}, which is no parameter", hint, Place())
+            raise refuse(f"a range is given for {name}, which is no parameter", hint, Position())
     return replace(scheme, ranges=source.ranges) if source.ranges else scheme

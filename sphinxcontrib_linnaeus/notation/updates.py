@@ -80,7 +80,10 @@ def sets_next_value(source: Source) -> bool:
 
 
 def shape(source: Source) -> Feedback:
-    """Nothing advances in a statement about the solution, or in one that runs backwards. Raises Refusal."""
+    """Nothing advances in a statement about the solution, or in one that runs backwards.
+
+    Raises AlgorithmError.
+    """
     found = contents(source)
     equations = unaliased(untupled(found.pieces.equations))
     indexing = infer(equations)

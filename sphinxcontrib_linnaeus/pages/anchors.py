@@ -7,7 +7,7 @@ import unicodedata
 
 from docutils import nodes
 
-from .records import normal
+from .records import normalise_name
 
 
 def slug(name: str) -> str:
@@ -15,7 +15,7 @@ def slug(name: str) -> str:
     plain = nodes.make_id(name.replace("–", "-").replace("—", "-"))
     lost = any(char.isalpha() and not char.isascii() and not nodes.make_id(char) for char in name)
     if lost or not plain:
-        text = unicodedata.normalize("NFC", normal(name))
+        text = unicodedata.normalize("NFC", normalise_name(name))
         return f"{plain or 'algorithm'}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
     # The LaTeX writer drops targets with these prefixes.
     return f"algorithm-{plain}" if plain.startswith(("index-", "equation-")) else plain

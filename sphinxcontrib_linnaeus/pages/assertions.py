@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..results.comparison import Account
+from ..results.comparison import PairComparison
 from ..results.links import Link
-from .attribution import chosen_entry, declined
+from .attribution import chosen_entry, declines_name
 from .comparison import verdict
 from .external import unavailable
 from .pieces import plain
@@ -15,7 +15,7 @@ from .site import Site
 
 
 def same_as_fault(site: Site, algorithm: Card) -> str | None:
-    """Why the author's assertion fails."""
+    """Say why the author's assertion fails, if it does."""
     if algorithm.written.same_as is None:
         return None
     if not algorithm.written.same_as:
@@ -46,7 +46,7 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
 
 
 def _is_unreserved(link: Link) -> bool:
-    """Whether it is natural, needs no special start, and leaves each constant that both name as it is."""
+    """Tell whether a link is natural, needs no special start, and keeps each constant that both name."""
     named = {name for setting in link.constants for name in setting.uses}
     moved = any(setting.name.text in named and not setting.idle for setting in link.constants)
     relabelled = any(r.function == r.name.text and not (r.starred or r.indicator) for r in link.renamed)
@@ -54,9 +54,9 @@ def _is_unreserved(link: Link) -> bool:
 
 
 def known_as_fault(site: Site, algorithm: Card) -> str | None:
-    """Why the name that the author chose is not given."""
+    """Say why the name that the author chose is not given, if it is not."""
     typed = algorithm.written.known_as
-    if typed is None or declined(algorithm):
+    if typed is None or declines_name(algorithm):
         return None
     name = chosen_entry(algorithm, site.options.known)
     if name is None:
@@ -70,6 +70,6 @@ def known_as_fault(site: Site, algorithm: Card) -> str | None:
     return f":known-as: {algorithm.label!r} cannot be called {name!r}. {_why(placement.rejected, site)}"
 
 
-def _why(account: Account, site: Site) -> str:
+def _why(account: PairComparison, site: Site) -> str:
     analyses = {label: placement.analysis for label, placement in site.catalogue.analysed.items()}
     return plain(verdict(account, analyses), lambda mention: repr(mention.label))

@@ -20,7 +20,7 @@ _LONGEST = 20
 
 
 def entry_blocks(entry: Entry) -> tuple[Block, ...]:
-    """What stands on the card of an inserted library entry."""
+    """Return what stands on the card of an inserted library entry."""
     summary = [Paragraph((entry.summary,))] if entry.summary else []
     blocks = (*summary, *reference_blocks(entry))
     return (Part("part known", blocks),) if blocks else ()
@@ -41,7 +41,7 @@ def _reference(work: Citation | str) -> Sentence:
 
 
 def _without_letters(link: Link) -> Link:
-    """Which letters an entry uses is of no interest to a reader who cannot see its equations."""
+    """Drop an entry's letters, which are of no interest to a reader who cannot see its equations."""
     if link.scope != "equivalent":
         return link
     link = link._replace(sequences=(), origin=0)
@@ -76,7 +76,7 @@ def known_blocks(
 
 
 def entries_by_words(known: Mapping[str, Entry]) -> dict[str, list[tuple[int, str]]]:
-    """For the words of each title and alias: the entries that have it, each with its rank."""
+    """Map the words of each title and alias to the entries that have it, each with its rank."""
     index: dict[str, list[tuple[int, str]]] = {}
     for rank, (name, entry) in enumerate(known.items()):
         for text in (entry.title, *entry.aliases):
@@ -85,7 +85,7 @@ def entries_by_words(known: Mapping[str, Entry]) -> dict[str, list[tuple[int, st
 
 
 def names_in_title(card: Card, index: Mapping[str, list[tuple[int, str]]]) -> tuple[str, ...]:
-    """The entries that a card's title or one of its aliases names, those with the longest names first."""
+    """Return the entries that a card's title or an alias names, those with the longest names first."""
     runs = {
         " ".join(words[start:end])
         for words in (_words(text).split() for text in (card.written.title, *card.aliases))
@@ -103,14 +103,14 @@ def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+\+?", text.casefold()))
 
 
-def declined(card: Card) -> bool:
-    """Whether the author wants no name."""
+def declines_name(card: Card) -> bool:
+    """Tell whether the author wants no name."""
     return (card.written.known_as or "").lower() == "none"
 
 
 def chosen_entry(card: Card, library: Mapping[str, Entry]) -> str | None:
-    """The entry that `:known-as:` gives by its name, its title or an alias."""
-    if not card.written.known_as or declined(card):
+    """Return the entry that `:known-as:` gives by its name, its title or an alias."""
+    if not card.written.known_as or declines_name(card):
         return None
     if card.written.known_as in library:
         return card.written.known_as

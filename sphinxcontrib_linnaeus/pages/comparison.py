@@ -5,7 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..results.analysis import Analysis
-from ..results.comparison import Account, Difference, Explanation, Overlap, Solution, StateMap, Step, Variant
+from ..results.comparison import (
+    Difference,
+    Explanation,
+    Overlap,
+    PairComparison,
+    Solution,
+    StateMap,
+    Step,
+    Variant,
+)
 from ..results.links import Exclusion, Link, Setting, Vanishing, indicator
 from ..results.source import Formula
 from . import sentences
@@ -28,8 +37,8 @@ from .pieces import (
 )
 
 
-def verdict(comparison: Account, analyses: Mapping[str, Analysis]) -> Sentence:
-    """How the two are related, or what tells them apart."""
+def verdict(comparison: PairComparison, analyses: Mapping[str, Analysis]) -> Sentence:
+    """Say how the two are related, or what tells them apart."""
     if comparison.explanations:
         sentence = _statement(comparison.explanations[0].link, analyses)
     elif comparison.undecided and comparison.scheduled:
@@ -49,7 +58,7 @@ def verdict(comparison: Account, analyses: Mapping[str, Analysis]) -> Sentence:
     return sentence
 
 
-def comparison_blocks(comparison: Account, first: Analysis, second: Analysis) -> tuple[Block, ...]:
+def comparison_blocks(comparison: PairComparison, first: Analysis, second: Analysis) -> tuple[Block, ...]:
     analyses = {comparison.first: first, comparison.second: second}
     blocks: list[Block] = [Paragraph(verdict(comparison, analyses))]
     blocks.append(heading(_("Transfer functions in subgradients")))
@@ -123,14 +132,14 @@ def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
 def _equations(settings: Sequence[Setting], vanishing: Sequence[Vanishing] = ()) -> Sentence:
     phrases: list[Piece | Sentence] = []
     for setting in settings:
-        name, value = sentences.shown(setting), setting.value
+        name, value = sentences.setting_name(setting), setting.value
         if not setting.free:
             phrases.append(sentences.equation(name, value))
         elif setting.idle:
             phrases.append(say(_("any {name}"), name=name))
         else:
             phrases.append(say(_("any {name}"), name=sentences.equation(name, value)))
-    return listed([*phrases, *(sentences.vanished(function) for function in vanishing)])
+    return listed([*phrases, *(sentences.vanishing_phrase(function) for function in vanishing)])
 
 
 def _needs(excluded: Sequence[Exclusion]) -> Sentence:
@@ -233,7 +242,7 @@ def _state_map(state_map: StateMap, link: Link, solutions: Sequence[Solution]) -
         yield Paragraph((invertible,))
 
 
-def _overlap(overlap: Overlap, comparison: Account) -> Paragraph:
+def _overlap(overlap: Overlap, comparison: PairComparison) -> Paragraph:
     sides = [
         say(_("{name} with {settings}"), name=Mention(label), settings=chosen)
         if chosen
@@ -251,7 +260,7 @@ def _overlap(overlap: Overlap, comparison: Account) -> Paragraph:
     return Paragraph(sentence + _needs(overlap.excluded))
 
 
-def _difference(difference: Difference, comparison: Account) -> Sentence:
+def _difference(difference: Difference, comparison: PairComparison) -> Sentence:
     (point, function), (subgradient, other) = difference.at or [(0, sentences.ZERO)] * 2
     template = {
         "calls": _("The number of calls in an iteration differs: {a} in {first}, and {b} in {second}."),
@@ -284,7 +293,7 @@ def _difference(difference: Difference, comparison: Account) -> Sentence:
 def variant_blocks(
     number: int, variant: Variant, equations: Formula, analysis: Analysis
 ) -> tuple[Block, ...]:
-    """One box of the diagram of variants, written out. `analysis` is that of the algorithm itself."""
+    """Write out one box of the diagram of variants. `analysis` is that of the algorithm itself."""
     conjugated, shifted = listed(variant.conjugated), len(set(variant.delays)) > 1
     if conjugated and shifted:
         template = _("Variant {number}: shifted, with {functions} conjugated")

@@ -45,7 +45,7 @@ def _entries(matrix: Matrix | None) -> list[list[str]] | None:
 def algorithm_record(
     heading: Heading, analysis: Analysis | None, family: str | None = None
 ) -> dict[str, Any]:
-    """One element of `algorithms`, without its `known_as`. An unclassified one has no analysis."""
+    """Make one element of `algorithms`, without its `known_as`. An unclassified one has no analysis."""
     record: dict[str, Any] = {
         "label": heading.label,
         "title": heading.title,
@@ -108,7 +108,7 @@ def document(algorithms: Iterable[dict[str, Any]], links: Iterable[Link]) -> dic
 def export(
     catalogue: Catalogue, headings: Sequence[Heading], known: Mapping[str, Heading] | None = None
 ) -> dict[str, Any]:
-    """The whole file. `known` describes the library entries that the catalogue's `known_as` name."""
+    """Make the whole file. `known` describes the library entries that the catalogue's `known_as` name."""
     algorithms: list[dict[str, Any]] = []
     compositions, undecided, external = [], [], []
     for heading in headings:

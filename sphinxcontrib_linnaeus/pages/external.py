@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..results.catalogue import Request
-from ..results.source import Problem, Source
+from ..results.source import Diagnostic, Source
 from .messages import _
 from .pieces import Sentence, say
-from .records import Written, normal
+from .records import Written, normalise_name
 from .remote import Remote, RemoteCard
 from .roster import Card, Roster
 
@@ -43,9 +43,9 @@ class LinkedRoster(Roster):
             names += [(alias, card) for card in cards for alias in card.aliases]
             names += [(card.title, card) for card in cards]
             for name, card in names:
-                self._names.setdefault(normal(f"{remote.key}:{name}"), card)
+                self._names.setdefault(normalise_name(f"{remote.key}:{name}"), card)
                 if name and not prefixed_only:
-                    self._names.setdefault(normal(name), card)
+                    self._names.setdefault(normalise_name(name), card)
 
     def _admitted(self, remote: Remote, card: RemoteCard) -> Card:
         label = f"{remote.key}:{card.label}"
@@ -55,9 +55,9 @@ class LinkedRoster(Roster):
         # A reference to a target shows the title, as one to a label does.
         targets = card.label, *(f"{remote.key}:{name}" for name in (card.label, card.title, *card.aliases))
         written = Written(
-            source, card.label, card.title, aliases=card.aliases, targets=tuple(map(normal, targets))
+            source, card.label, card.title, aliases=card.aliases, targets=tuple(map(normalise_name, targets))
         )
-        problem = None if card.source else Problem(_("its site gives no equations that can be read"), "")
+        problem = None if card.source else Diagnostic(_("its site gives no equations that can be read"), "")
         made = Card(label, remote.title, card.uri, "", (card.title,), source, problem, written, card.group)
         self.external[label] = made
         return made

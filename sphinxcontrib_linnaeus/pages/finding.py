@@ -10,7 +10,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from ..catalogue.finding import Judge, Judgement
-from ..results.source import Place, Problem, Source
+from ..results.source import Diagnostic, Position, Source
 from . import prose
 from .anchors import slug
 from .options import Options
@@ -21,7 +21,9 @@ from .records import Passage, Written
 OPT_OUT = "no-linnaeus"
 #: As (t_i)_{i ≤ k} = argmin … is.
 _FAMILY = re.compile(r"(?:\\left)?(?:\(|\\\{)[^=]*(?:=|\\in\b).{0,20}arg")
-_ANEW = Problem("the weights of this sum are chosen anew in each iteration", "Write a recursion.", Place())
+_ANEW = Diagnostic(
+    "the weights of this sum are chosen anew in each iteration", "Write a recursion.", Position()
+)
 _FUNCTION = re.compile(r"[^=]*\)\s*:?=")
 _GRADIENT = re.compile(r"(?:=|\\in)\s*\\(?:nabla|partial)")
 _APPLIED = re.compile(r"(?<![\\\w^{])([A-Z]) *[a-z][_^]")
@@ -41,7 +43,7 @@ class Find(NamedTuple):
     last: int
     written: Written
     #: None for an algorithm. A near miss has the shape of an update, but cannot be read.
-    problem: Problem | None = None
+    problem: Diagnostic | None = None
 
 
 class _Trial(NamedTuple):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..notation import limits
-from ..results.source import Interval, Macro, Refusal, Source
+from ..results.source import AlgorithmError, Interval, Macro, Source
 
 #: The body and the options: whatever a source holds as a text, or as rows of text.
 _TEXTS = tuple(field.name for field in fields(Source) if field.type == "str")
@@ -42,7 +42,7 @@ def _formula(text: str, macros: tuple[Macro, ...]) -> str:
         return text
     try:
         lexemes = expand(lex(text), macros)
-    except Refusal:
+    except AlgorithmError:
         return text
     parts, last = [], "\n"
     for lexeme in lexemes:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from ..results.source import Formula, Macro, Problem, Source
+from ..results.source import Diagnostic, Formula, Macro, Source
 from .pieces import Sentence
 
 
@@ -53,7 +53,7 @@ class Written(NamedTuple):
     targets: tuple[str, ...] = ()
     classify: bool = True
     #: A fault of the directive itself, which keeps the body from being read. Line -1 is the directive's.
-    problem: Problem | None = None
+    problem: Diagnostic | None = None
     show: str | None = None
     same_as: str | None = None
     known_as: str | None = None
@@ -126,6 +126,6 @@ class Page(NamedTuple):
     unlisted: tuple[str, ...] = ()
 
 
-def normal(name: str) -> str:
-    """The form in which labels and aliases are compared, which is that of `:ref:`."""
+def normalise_name(name: str) -> str:
+    """Return the form in which labels and aliases are compared, which is that of `:ref:`."""
     return " ".join(name.lower().split())

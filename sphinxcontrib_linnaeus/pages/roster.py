@@ -11,11 +11,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..results.source import Problem, Source
+from ..results.source import Diagnostic, Source
 from .messages import _
 from .options import Options
 from .pieces import Sentence, plain
-from .records import Origin, Wanted, Written, normal
+from .records import Origin, Wanted, Written, normalise_name
 from .spelling import spelled
 
 
@@ -29,7 +29,7 @@ class Card(NamedTuple):
     name: Sentence
     #: With the macros that it uses.
     source: Source
-    problem: Problem | None
+    problem: Diagnostic | None
     written: Written
     #: As its first card spells it; empty for the project's main group.
     group: str = ""
@@ -68,14 +68,14 @@ def suggestion(name: str, names: Mapping[str, object]) -> str:
 
 
 def _by_label(cards: list[Card]) -> dict[str, Card]:
-    return {normal(card.label): card for card in cards}
+    return {normalise_name(card.label): card for card in cards}
 
 
 def _by_title(cards: list[Card]) -> dict[str, Card]:
     """An author's own title comes before a translation, and either before one that is spelled out."""
     cards = [a for a in reversed(cards) if a.written.title]
     titles = [(a.name, a) for a in cards] + [(a.written.original or a.name, a) for a in cards]
-    return {normal(text(title)): a for text in (spelled, plain) for title, a in titles}
+    return {normalise_name(text(title)): a for text in (spelled, plain) for title, a in titles}
 
 
 def _other_names(written: Written) -> list[str]:
@@ -108,20 +108,22 @@ class Roster:
         for label, (docname, written, origin, number) in zip(labels, placed, strict=True):
             name = written.title_pieces or ((numbered(self.format, number) if number else label),)
             source, problem = self._source(written), written.problem or self._missing_entry(written)
-            group = self.groups.setdefault(normal(written.group), written.group)
+            group = self.groups.setdefault(normalise_name(written.group), written.group)
             algorithm = Card(label, docname, written.anchor, number, name, source, problem, written, group)
             self.algorithms[label] = self.at[docname, written.anchor] = algorithm
             self.origins[label] = origin
 
         #: Those whose label is the author's own, by its normal form.
-        self.labelled = {normal(a.label): a for a in self.algorithms.values() if a.label == a.written.label}
+        self.labelled = {
+            normalise_name(a.label): a for a in self.algorithms.values() if a.label == a.written.label
+        }
         cards = [a for a in self.algorithms.values() if not a.written.found]
         self.aliased: dict[str, Card] = {}
         for algorithm in cards:
             for alias in algorithm.aliases:
-                self.aliased.setdefault(normal(alias), algorithm)
+                self.aliased.setdefault(normalise_name(alias), algorithm)
             if algorithm.written.label not in ("", algorithm.label):
-                self.duplicates.append((algorithm, self.labelled[normal(algorithm.written.label)]))
+                self.duplicates.append((algorithm, self.labelled[normalise_name(algorithm.written.label)]))
         #: For each group, the first card that inserts a library entry, by the entry's name.
         self.inserted: dict[str, dict[str, Card]] = {group: {} for group in ("", *self.groups.values())}
         for algorithm in self.algorithms.values():
@@ -141,23 +143,25 @@ class Roster:
         if not any(a.written.original for a in cards):
             return {}
         originals = [a.written._replace(stem=a.written.original_stem or a.written.stem) for a in cards]
-        return dict(zip(map(normal, self._labels(originals)), cards, strict=True))
+        return dict(zip(map(normalise_name, self._labels(originals)), cards, strict=True))
 
     def entitle(self, label: str, title: str) -> None:
         """Give a name to an algorithm that was found without a title."""
         card = self.algorithms[label]._replace(name=(title,))
-        self.algorithms[label] = self.at[card.docname, card.anchor] = self._found_names[normal(label)] = card
+        self.algorithms[label] = self.at[card.docname, card.anchor] = self._found_names[
+            normalise_name(label)
+        ] = card
 
     def group(self, name: str) -> str:
         """A group's name as its cards have it."""
-        return self.groups.get(normal(name), name)
+        return self.groups.get(normalise_name(name), name)
 
     def find(self, name: str) -> Card | None:
         """By label, failing that by alias, failing that by title."""
-        return self._names.get(normal(name)) or self._found_names.get(normal(name))
+        return self._names.get(normalise_name(name)) or self._found_names.get(normalise_name(name))
 
     def unknown(self, name: str) -> str:
-        hint = suggestion(normal(name), self._found_names | self._names)
+        hint = suggestion(normalise_name(name), self._found_names | self._names)
         if name in self.options.library:
             hint = f"to use the library's, add an algorithm with ':library: {name}'"
         return f"no algorithm has the label or alias {name!r}" + (f"; {hint}" if hint else "")
@@ -182,18 +186,20 @@ class Roster:
         first: dict[str, int] = {}
         for position, written in enumerate(found):
             if written.label:
-                first.setdefault(normal(written.label), position)
+                first.setdefault(normalise_name(written.label), position)
         taken, counts, labels = set(first), dict[str, int](), [""] * len(found)
-        names = {normal(name) for written in found if not written.found for name in _other_names(written)}
+        names = {
+            normalise_name(name) for written in found if not written.found for name in _other_names(written)
+        }
         # A card's label does not depend on what was found without one, and none of its names is given away.
         for position, written in sorted(enumerate(found), key=lambda item: item[1].found):
             label = written.label
-            if first.get(normal(label)) != position:
+            if first.get(normalise_name(label)) != position:
                 label = wish = label or next(iter(written.targets), "") or written.library or written.stem
-                while normal(label) in taken or written.found and normal(label) in names:
+                while normalise_name(label) in taken or written.found and normalise_name(label) in names:
                     counts[wish] = counts.get(wish, 1) + 1
                     label = f"{wish}-{counts[wish]}"
-                taken.add(normal(label))
+                taken.add(normalise_name(label))
             labels[position] = label
         return labels
 
@@ -206,14 +212,16 @@ class Roster:
     def with_macros(self, source: Source) -> Source:
         return self.options.with_macros(source)
 
-    def _missing_entry(self, written: Written) -> Problem | None:
+    def _missing_entry(self, written: Written) -> Diagnostic | None:
         if not written.library or written.entry:
             return None
         library = self.options.library
-        by_title = {normal(text): name for name, e in library.items() for text in (*e.aliases, e.title)}
-        meant = by_title.get(normal(written.library))
+        by_title = {
+            normalise_name(text): name for name, e in library.items() for text in (*e.aliases, e.title)
+        }
+        meant = by_title.get(normalise_name(written.library))
         hint = f"did you mean {meant!r}?" if meant else suggestion(written.library, library)
-        return Problem(
+        return Diagnostic(
             f"the library has no entry {written.library!r}",
             hint.replace("did", "Did", 1) or "Give an entry's name.",
         )

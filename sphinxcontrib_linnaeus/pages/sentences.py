@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..results.analysis import Analysis
-from ..results.links import Application, Composition, Exclusion, Formality, Link, Setting, Vanishing
+from ..results.links import Application, Composition, Exclusion, Formality, Link, Renaming, Setting, Vanishing
 from ..results.source import Formula
 from .messages import _, ngettext
 from .pieces import Aside, Mention, Piece, Sentence, joined, listed, say
@@ -33,14 +33,14 @@ def nonzero(values: Sequence[Exclusion]) -> Sentence:
     return listed([_unequal(*value.sides) for value in values])
 
 
-def vanished(function: Vanishing) -> Piece | Sentence:
+def vanishing_phrase(function: Vanishing) -> Piece | Sentence:
     if function.is_set:
         return say(_("{set} the whole space"), set=function.name)
     return equation(function.name, ZERO)
 
 
 def assumptions(link: Link) -> Sentence:
-    """Such as LLᵀ = δI."""
+    """Print the assumptions, such as LLᵀ = δI."""
     return listed(
         [
             Formula(f"{s.value.tex} = {s.name.tex} I", f"{s.value.text} = {s.name.text}*I")
@@ -49,20 +49,20 @@ def assumptions(link: Link) -> Sentence:
     )
 
 
-def shown(setting: Setting) -> Formula:
-    """The name that is set, with its index if it has one."""
+def setting_name(setting: Setting) -> Formula:
+    """Return the name that is set, with its index if it has one."""
     return Formula(setting.name.tex, setting.name.text + "[k]" * setting.indexed)
 
 
 def _unnamed(link: Link) -> list[Setting]:
-    """The free settings whose new name need not be shown, because nothing else depends on it."""
+    """Return the free settings whose new name need not be shown, because nothing else depends on it."""
     used = [name for setting in link.settings for name in setting.uses]
     used += [name for value in link.excluded if not value.alias for name in value.uses]
     return [s for s in link.settings if s.free and s.alias and used.count(s.alias) == 1]
 
 
 def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sentence:
-    """What is set in the target, without the settings that change nothing; empty if that is all.
+    """Say what is set in the target, without the settings that change nothing; empty if that is all.
 
     A mere change of a function's name is left to the small print, unless `renames` is set.
     """
@@ -83,7 +83,7 @@ def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sen
     phrases: list[Piece | Sentence] = []
     free = []
     for setting in (*link.settings, *link.sequences):
-        name, value = shown(setting), setting.value
+        name, value = setting_name(setting), setting.value
         if setting in unnamed:
             free.append(say(_("any {name}"), name=_unequal(name) if setting.alias in nonzero_names else name))
             continue
@@ -99,7 +99,11 @@ def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sen
     ]
     for function in link.vanishing:
         theirs = function.name.text in used and not reverse
-        phrases.append(say(_("its {setting}"), setting=vanished(function)) if theirs else vanished(function))
+        phrases.append(
+            say(_("its {setting}"), setting=vanishing_phrase(function))
+            if theirs
+            else vanishing_phrase(function)
+        )
     return listed([*phrases, *free])
 
 
@@ -115,20 +119,12 @@ def _reflected(count: int, here: bool) -> str:
     return ngettext("Its {names} is reflected.", "Its {names} are reflected.", count)
 
 
-def _bookkeeping(link: Link, reverse: bool) -> Iterator[Sentence]:
-    """What happens to the target's functions. "Its" is the linked algorithm's, and "here" this one's."""
+def _function_changes(link: Link, reverse: bool) -> Iterator[Sentence]:
+    """Say what happens to the target's functions. "Its" is the other algorithm's, "here" this one's."""
     # "Its f is conjugated. Its f is f* here" would read as f**, so the two are said as one.
     dual = [r for r in link.renamed if r.starred and r.name in link.conjugated]
     conjugated = [name for name in link.conjugated if all(r.name != name for r in dual)]
     conjugated = [name for name in conjugated if all(each.function != name for each in link.functions)]
-    if link.origin and not link.computed:
-        count = f"k {'+' if link.origin > 0 else '-'} {abs(link.origin)}"
-        template = (
-            _("Its iteration {k} is iteration {other} here.")
-            if reverse
-            else _("Iteration {k} here is its iteration {other}.")
-        )
-        yield say(template, k=Formula("k", "k"), other=Formula(count, count))
     for names, wording in ((conjugated, _conjugated), (link.reflected, _reflected)):
         if names:
             yield say(wording(len(names), reverse), names=listed(names))
@@ -138,7 +134,10 @@ def _bookkeeping(link: Link, reverse: bool) -> Iterator[Sentence]:
             (renaming.plain or renaming.value, star) if reverse else (star, renaming.plain or renaming.value)
         )
         yield say(_("Its {theirs} is {ours} here."), theirs=sides[0], ours=sides[1])
-    renamed = [renaming for renaming in link.renamed if not renaming.indicator and renaming not in dual]
+    yield from _renamings([each for each in link.renamed if not each.indicator and each not in dual], reverse)
+
+
+def _renamings(renamed: Sequence[Renaming], reverse: bool) -> Iterator[Sentence]:
     old, new = [r.name for r in renamed], [r.value for r in renamed]
     if len(old) == 2 and [name.text for name in old] == [r.function for r in renamed[::-1] if not r.starred]:
         yield say(_("The names {names} change places."), names=listed(sorted(old)))
@@ -148,8 +147,19 @@ def _bookkeeping(link: Link, reverse: bool) -> Iterator[Sentence]:
         yield say(template, theirs=listed(theirs), ours=listed(ours))
 
 
+def _origin(link: Link, reverse: bool) -> Iterator[Sentence]:
+    if link.origin and not link.computed:
+        count = f"k {'+' if link.origin > 0 else '-'} {abs(link.origin)}"
+        template = (
+            _("Its iteration {k} is iteration {other} here.")
+            if reverse
+            else _("Iteration {k} here is its iteration {other}.")
+        )
+        yield say(template, k=Formula("k", "k"), other=Formula(count, count))
+
+
 def _invertible(link: Link, source: Analysis | None) -> Sentence:
-    """Where an operator is not inverted as it stands, it may be LLᵀ or I - W that has to be."""
+    """Say what needs an inverse. Where no operator is inverted as it stands, it may be LLᵀ or I - W."""
     if source is None or not source.operators:
         return say(_("an operator to be invertible"))
     inverted = {operator.text for operator in source.inverted}
@@ -171,7 +181,7 @@ def _conditions(link: Link, source: Analysis | None) -> Iterator[Sentence]:
 
 
 def _offsets(link: Link, reverse: bool) -> Iterator[Sentence]:
-    """How the target takes up the constant vectors that no setting accounts for."""
+    """Say how the target takes up the constant vectors that no setting accounts for."""
     for function, tilted in link.offsets:
         if tilted:
             template = (
@@ -190,7 +200,7 @@ def _offsets(link: Link, reverse: bool) -> Iterator[Sentence]:
         yield say(_("The constant terms of the two do not match."))
 
 
-def _started(link: Link, head: Sentence, reverse: bool) -> Sentence:
+def _with_starts(link: Link, head: Sentence, reverse: bool) -> Sentence:
     conditions: list[Sentence] = []
     for start in dict.fromkeys(link.starts):
         own = start.on_target == reverse
@@ -257,8 +267,8 @@ def _head(link: Link, other: Piece | Sentence, reverse: bool) -> Sentence:
     return _up_to(link, say(template, other=other, count=link.repeats))
 
 
-def _applied(link: Link, application: Application, reverse: bool) -> Piece | Sentence:
-    """The source may use the very letter that is set, as in -f for f."""
+def _application(link: Link, application: Application, reverse: bool) -> Piece | Sentence:
+    """Say what a function is set to. The source may use the very letter that is set, as in -f for f."""
     name, value = application.sides
     if application.bare:
         return say(_("samples of {function}"), function=value)
@@ -274,8 +284,8 @@ def _applied(link: Link, application: Application, reverse: bool) -> Piece | Sen
     return equation(name, value)
 
 
-def _written_out(link: Link) -> Link:
-    """With a computed step's formula in the setting that is no more than its name."""
+def _inline_computed(link: Link) -> Link:
+    """Put a computed step's formula in the setting that is no more than its name."""
     for name, formula in link.computed:
         uses = [s for s in link.settings if name.text.partition("[")[0] in s.uses]
         if formula.tex and [s.value.text for s in uses] == [name.text]:
@@ -287,15 +297,15 @@ def _written_out(link: Link) -> Link:
     return link
 
 
-def _defined(source: Analysis | None) -> dict[str, tuple[Formula, Formula]]:
-    """The functions that the source's author only wrote out, as the quadratic in an argmin."""
+def _defined_functions(source: Analysis | None) -> dict[str, tuple[Formula, Formula]]:
+    """Return the functions that the source's author only wrote out, as the quadratic in an argmin."""
     symbols = (symbol for symbol in source.symbols if symbol.role == "function") if source else ()
     return {name.text.partition("(")[0]: (name, value) for name, _role, value in symbols if value}
 
 
 def _with_definitions(link: Link, source: Analysis | None) -> Link:
-    """A function that is renamed to one of those is applied to its formula."""
-    defined = _defined(source)
+    """Apply a function that is renamed to one of those to its formula."""
+    defined = _defined_functions(source)
     for each in (each for each in link.renamed if each.function in defined and not each.starred):
         own, value = defined[each.function]
         left = Formula(*(a + b[b.index("(") :] for a, b in zip(each.name, own, strict=True)))
@@ -307,7 +317,7 @@ def _with_definitions(link: Link, source: Analysis | None) -> Link:
 
 
 def _definitions(link: Link, source: Analysis | None) -> Iterator[Piece | Sentence]:
-    """Of the names in a link that the source's author never typed."""
+    """Yield the definitions of the names in a link that the source's author never typed."""
     yield from (equation(name, value) for name, value in link.computed if value.tex)
     if names := [name for name, value in link.computed if not value.tex]:
         template = ngettext(
@@ -315,11 +325,11 @@ def _definitions(link: Link, source: Analysis | None) -> Iterator[Piece | Senten
         )
         yield say(template, name=listed(names))
     used = {*(each.function for each in link.renamed), *(n for each in link.functions for n in each.uses)}
-    yield from (equation(*sides) for name, sides in _defined(source).items() if name in used)
+    yield from (equation(*sides) for name, sides in _defined_functions(source).items() if name in used)
 
 
-def _qualified(link: Link, head: Sentence, source: Analysis | None, reverse: bool = False) -> Sentence:
-    link = _written_out(_with_definitions(link, source))
+def _qualify(link: Link, head: Sentence, source: Analysis | None, reverse: bool = False) -> Sentence:
+    link = _inline_computed(_with_definitions(link, source))
     if link.assumes:
         head = say(_("{relation} if {assumptions}"), relation=head, assumptions=assumptions(link))
     varied = [setting.varied for setting in link.settings if setting.varied]
@@ -338,18 +348,26 @@ def _qualified(link: Link, head: Sentence, source: Analysis | None, reverse: boo
             template,
             relation=head,
             functions=listed(
-                [_applied(link, each, reverse) for each in sorted(link.functions, key=lambda each: each.bare)]
+                [
+                    _application(link, each, reverse)
+                    for each in sorted(link.functions, key=lambda each: each.bare)
+                ]
             ),
         )
     if chosen := settings(link, reverse=reverse):
         head = say(_("{relation}, with {settings}"), relation=head, settings=chosen)
     if where := listed(list(_definitions(link, source))):
         head = say(_("{relation}, where {definitions}"), relation=head, definitions=where)
-    sentence = say(_("{relation}."), relation=_started(link, head, reverse))
+    sentence = say(_("{relation}."), relation=_with_starts(link, head, reverse))
     if link.formality:
         sentence += (" ", *_formal(link.formality))
     return sentence + _aside(
-        [*_bookkeeping(link, reverse), *_offsets(link, reverse), *_conditions(link, source)]
+        [
+            *_origin(link, reverse),
+            *_function_changes(link, reverse),
+            *_offsets(link, reverse),
+            *_conditions(link, source),
+        ]
     )
 
 
@@ -360,35 +378,35 @@ def relation(
     reverse: bool = False,
     other: Piece | Sentence | None = None,
 ) -> Sentence:
-    """What the source's card says of the target, or with `reverse` what the target's says of the source.
+    """Say what the source's card says of the target, or with `reverse` what the target's says of it.
 
-    `source` is the analysis of the link's source, which has the names of its operators. `other` names
-    the far end, in place of a mention of it.
+    `source` is the analysis of the link's source, which has the names of its operators. `other` names the far
+    end, in place of a mention of it.
     """
     if other is None:
         other = Mention(link.source if reverse else link.target)
-    return _qualified(link, _head(link, other, reverse), source, reverse)
+    return _qualify(link, _head(link, other, reverse), source, reverse)
 
 
 def known_as(link: Link, source: Analysis | None = None, *, also: bool = False) -> Sentence:
-    """What a card says of a library entry; with `also`, after it has given another name."""
+    """Say what a card says of a library entry; with `also`, after it has given another name."""
     entry = Mention(link.target, "entry")
     if link.functions and not also:
-        return _qualified(link, _up_to(link, (entry,)), source)
+        return _qualify(link, _up_to(link, (entry,)), source)
     if link.scope != "equivalent" or link.repeats > 1:
         return relation(link, source, other=entry)
     template = _("Also known as {other}") if also else _("Known as {other}")
-    return _qualified(link, _up_to(link, say(template, other=entry)), source)
+    return _qualify(link, _up_to(link, say(template, other=entry)), source)
 
 
 def composition(steps: Composition, source: Analysis) -> Sentence:
-    first, second = (_composed(link) for link in steps)
+    first, second = (_composition_step(link) for link in steps)
     head = say(_("One iteration is one of {first}, then one of {second}"), first=first, second=second)
     notes = dict.fromkeys(note for link in steps for note in _conditions(link, source))
     return say(_("{relation}."), relation=head) + _aside(list(notes))
 
 
-def _composed(link: Link) -> Sentence:
+def _composition_step(link: Link) -> Sentence:
     name = _up_to(link, (Mention(link.target),))
     if link.assumes:
         name = say(_("{relation} if {assumptions}"), relation=name, assumptions=assumptions(link))

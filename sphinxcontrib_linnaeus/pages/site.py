@@ -13,10 +13,17 @@ from ..catalogue import Progress, classify
 from ..library import Entry
 from ..results.catalogue import Catalogue, Placement, Request
 from ..results.comparison import Variants
-from ..results.source import Formula, Problem, Source
-from ..results.text import visible
+from ..results.source import Diagnostic, Formula, Source
+from ..results.text import escape_controls
 from . import card
-from .attribution import chosen_entry, declined, entries_by_words, entry_blocks, known_blocks, names_in_title
+from .attribution import (
+    chosen_entry,
+    declines_name,
+    entries_by_words,
+    entry_blocks,
+    known_blocks,
+    names_in_title,
+)
 from .comparison import comparison_blocks, variant_blocks
 from .export import Heading, export
 from .external import marked, with_external
@@ -98,7 +105,7 @@ class Site:
             tuple(sorted(comparisons)),
             tuple(sorted(sources.keys() & variants)),
             {a.label: names for a in cards if (names := self._titled(a))},
-            chosen | {a.label: "" for a in cards if declined(a)},
+            chosen | {a.label: "" for a in cards if declines_name(a)},
             {a.label: a.group for a in cards if a.group},
         )
 
@@ -133,7 +140,7 @@ class Site:
             tuple(edge for edge in whole.edges if cards[edge.general].group == group),
         )
 
-    def problem(self, algorithm: Card) -> Problem | None:
+    def problem(self, algorithm: Card) -> Diagnostic | None:
         """What keeps an algorithm from being classified, unless the author wants it so."""
         if not algorithm.written.classify and not (algorithm.written.library and algorithm.problem):
             return None
@@ -143,7 +150,9 @@ class Site:
         if label in self.catalogue.analysed:
             return None
         problem = self.problem(self.roster.algorithms[label])
-        return visible(problem.message) if problem else _("shown without analysis, as its author asks")
+        return (
+            escape_controls(problem.message) if problem else _("shown without analysis, as its author asks")
+        )
 
     def excuse(self, label: str) -> str:
         """The reason, for a reader."""
@@ -154,7 +163,7 @@ class Site:
 
     def printable(self, text: str) -> str:
         """Bad input, quoted so that it cannot stop pdflatex, which knows few letters beyond Latin ones."""
-        text = visible(text)
+        text = escape_controls(text)
         if not self._latin_only:
             return text
         return "".join(
@@ -207,7 +216,7 @@ class Site:
         from ..notation.display.typeset import typeset
 
         shown = ((typeset(Source(row, macros=source.macros)), row) for row in source.where)
-        return [Formula(tex, visible(row)) for tex, row in shown if tex]
+        return [Formula(tex, escape_controls(row)) for tex, row in shown if tex]
 
     def _line(self, algorithm: Card, placement: Placement) -> tuple[Block, ...]:
         links = (item.link for item in placement.listings if item.near and not item.link.formality)

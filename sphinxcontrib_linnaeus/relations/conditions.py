@@ -15,11 +15,11 @@ from ..algebra.operators import sign
 from ..algebra.residues import PRIME, residue
 from ..algebra.scalar import Scalar, powers_of, variables
 from ..algebra.scheme import Scheme
-from ..algebra.skew import Relationship, SkewRing
-from ..algebra.solver import coefficients
+from ..algebra.skew import SkewEquation, SkewRing
+from ..algebra.solving.solver import coefficients
 from ..algebra.symbols import is_element, offset_of
-from ..results.source import Refusal
-from ..systems.constants import Absorbed, absorbed
+from ..results.source import AlgorithmError
+from ..systems.constants import ConstantMatch, match_constants
 from ..systems.modes import inert_modes
 from ..systems.signals import Combination, letters
 from ..systems.steady import at_rest
@@ -52,7 +52,7 @@ class Proof(NamedTuple):
     needs_inverse: bool
     starts: tuple[StartCondition, ...]
     #: How the target takes up the source's constant vectors; None if it cannot.
-    constants: Absorbed | None
+    constants: ConstantMatch | None
     #: The target's maps that threshold at the same level as the source's.
     thresholds: frozenset[str]
 
@@ -74,7 +74,7 @@ def prove(source: System, target: System, witness: Witness, mutual: bool) -> Pro
     witness = witness._replace(formality=witness.formality or instance_formality(source, target, witness))
     thresholds = frozenset[str]()
     if witness.mode == "frozen":
-        with suppress(Refusal, ZeroDivisionError):
+        with suppress(AlgorithmError, ZeroDivisionError):
             witness, thresholds = _match_thresholds(_Sides(source, target, witness))
     else:
         witness = witness._replace(settings=_complete_schedules(source, target, witness))
@@ -83,9 +83,9 @@ def prove(source: System, target: System, witness: Witness, mutual: bool) -> Pro
         starts, constants = (
             _compare_modes(sides, mutual) if witness.mode == "frozen" else _compare_runs(sides)
         )
-    except (Refusal, ZeroDivisionError):
+    except (AlgorithmError, ZeroDivisionError):
         # What could not be checked may last, and so gives no name.
-        starts, constants = [StartCondition(on_target=False, lasting=True)], Absorbed({})
+        starts, constants = [StartCondition(on_target=False, lasting=True)], ConstantMatch({})
     return Proof(source, target, witness, mutual, _needs_inverse(sides), tuple(starts), constants, thresholds)
 
 
@@ -166,13 +166,13 @@ def _conjugates_operator(source: System, target: System, witness: Witness) -> bo
     return False
 
 
-def _compare_modes(sides: _Sides, mutual: bool) -> tuple[list[StartCondition], Absorbed | None]:
+def _compare_modes(sides: _Sides, mutual: bool) -> tuple[list[StartCondition], ConstantMatch | None]:
     """Find the conditions of constant systems, for which they can be given as formulas."""
     starts = list(_unshared_modes(sides, mutual))
     if not sides.source.scheme.constants:
-        return starts, Absorbed({name: {} for name in sides.target.scheme.constants})
+        return starts, ConstantMatch({name: {} for name in sides.target.scheme.constants})
     try:
-        return starts, absorbed(*sides.schemes)
+        return starts, match_constants(*sides.schemes)
     except (TooLarge, ZeroDivisionError):
         return starts, None
 
@@ -184,15 +184,15 @@ def _has_inert_mode(system: System) -> bool:
 
 @memoized
 def _rows_at_rest(system: System) -> list[dict[str, Scalar]]:
-    """Return a target's equations where nothing moves, without constants and with each operator as a scalar."""
+    """Return a target's equations where nothing moves, without constants and with scalar operators."""
     scheme = system.as_target().scheme
     rows = (at_rest(equation.terms) for equation in scheme.equations)
-    return [{n: value.commuted() for n, value in row.items() if n not in scheme.constants} for row in rows]
+    return [{n: value.as_scalar() for n, value in row.items() if n not in scheme.constants} for row in rows]
 
 
 def _may_conserve(target: System, witness: Witness) -> bool:
-    """Test quickly for a conserved quantity, which needs the equations to be dependent where nothing moves."""
-    values = {**witness.settings.values, **{n: v.commuted() for n, v in witness.settings.operators.items()}}
+    """Test quickly for a conserved quantity, which needs the equations to be dependent at rest."""
+    values = {**witness.settings.values, **{n: v.as_scalar() for n, v in witness.settings.operators.items()}}
     point = {name: residue(value, PRIME) for name, value in values.items()}
     gone = [function_names(target.scheme)[f] for f in witness.vanishing]
     zero = {c.point if c.conjugate else c.subgradient for c in target.scheme.calls if c.function in gone}
@@ -203,7 +203,7 @@ def _may_conserve(target: System, witness: Witness) -> bool:
 
 
 def _unshared_modes(sides: _Sides, mutual: bool) -> Iterator[StartCondition]:
-    """Yield any mode that the target lacks; and one that the source lacks, if it lasts or the two are equal."""
+    """Yield any mode that the target lacks; and one that the source lacks, if it lasts or they are equal."""
     source, target, witness = sides.source, sides.target, sides.witness
     if not (
         _has_inert_mode(source) or (mutual and _has_inert_mode(target)) or _may_conserve(target, witness)
@@ -224,13 +224,15 @@ def _unshared_modes(sides: _Sides, mutual: bool) -> Iterator[StartCondition]:
         yield from (StartCondition(on_target, lasting) for on_target in (False, True)[: 1 + mutual])
 
 
-def _compare_runs(sides: _Sides) -> tuple[list[StartCondition], Absorbed | None]:
+def _compare_runs(sides: _Sides) -> tuple[list[StartCondition], ConstantMatch | None]:
     """Find the conditions of time-varying systems, from the equations that their calls meet."""
     mine, theirs = sides.schemes
     extra = _extra_runs(sides, constants=True)
     if any(extra) and (mine.constants or theirs.constants) and not any(_extra_runs(sides, constants=False)):
-        return [], None if mine.constants else Absorbed({name: {} for name in theirs.constants})
-    return [StartCondition(bool(side), lasting=True) for side, more in enumerate(extra) if more], Absorbed({})
+        return [], None if mine.constants else ConstantMatch({name: {} for name in theirs.constants})
+    return [
+        StartCondition(bool(side), lasting=True) for side, more in enumerate(extra) if more
+    ], ConstantMatch({})
 
 
 def _extra_runs(sides: _Sides, *, constants: bool) -> list[bool]:
@@ -241,12 +243,12 @@ def _extra_runs(sides: _Sides, *, constants: bool) -> list[bool]:
     ring = SkewRing(sides.source.as_source(sides.witness.mode).laws, Budget())
     shared = sorted(set(sides.schemes[0].constants) & set(sides.schemes[1].constants))
 
-    def equations(scheme: Scheme, delays: Sequence[int]) -> list[Relationship]:
+    def equations(scheme: Scheme, delays: Sequence[int]) -> list[SkewEquation]:
         ports = {name: (f"{n}", 0) for n, name in enumerate(shared)}
         for n, (call, delay) in enumerate(zip(scheme.calls, delays, strict=True)):
             ports |= {call.point: (f"{n}y", delay), call.subgradient: (f"{n}u", delay)}
         rows = skew_rows(scheme, constants)
-        _, left = ring.eliminated(rows, {name: None for row in rows for name in row if name not in ports})
+        _, left = ring.eliminate(rows, {name: None for row in rows for name in row if name not in ports})
         return [
             {ports[name][0]: {p - ports[name][1]: w for p, w in value.items()} for name, value in row.items()}
             for row in left

@@ -62,7 +62,7 @@ class Order:
         self.arrows += list(self._nearest_instances(instances))
 
     def _nearest_instances(self, instances: Mapping[str, Sequence[Arc]]) -> Iterator[Arc]:
-        """None to a family that is wider than another of which the source is a case or an instance."""
+        """Drop each instance of a family that is wider than another of which the source is a case."""
         wider = {head: set(above) for head, above in self._above.items()}
         for arrow in (*self.arrows, *(arc for arcs in instances.values() for arc in arcs)):
             if arrow.near and arrow.kind in ("special-case", "instance"):
@@ -96,7 +96,7 @@ class Order:
         return {self.family[key] for key in keys}
 
     def _lowest(self, families: set[str], also: Iterable[str] = ()) -> set[str]:
-        """Those that lie above no other of them, nor above any of `also`."""
+        """Return the families that lie above no other of them, nor above any of `also`."""
         covered: set[str] = set()
         for lower in (*families, *also):
             covered.update(upper for upper in self._above[lower] if lower not in self._above[upper])

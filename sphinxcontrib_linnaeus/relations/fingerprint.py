@@ -19,12 +19,12 @@ from flint import nmod_mat
 from ..algebra.memo import memoized
 from ..algebra.recurrences import ModularRun, Recurrences
 from ..algebra.residues import random_number
-from ..algebra.scalar import Scalar, common_ring, moved, names_in, variables
+from ..algebra.scalar import Scalar, common_ring, names_in, to_ring, variables
 from ..algebra.sequences import elements_in
 from ..algebra.skew import Skew, SkewFraction
-from ..algebra.solver import Polynomial, coefficients
+from ..algebra.solving.solver import Polynomial, coefficients
 from ..algebra.symbols import offset_of
-from ..results.source import Refusal
+from ..results.source import AlgorithmError
 from .model import numbered
 from .ports import Port
 from .system import System
@@ -104,7 +104,7 @@ def _multiples(history: History, degree: int) -> nmod_mat:
 def _constraints(
     degree: int, terms: Iterable[tuple[int, Hashable, Any]], implicit: bool
 ) -> LinearConstraints:
-    """Find the equations from terms, each given as its coefficient's position, its monomial and its number."""
+    """Find the equations from terms, each with its coefficient's position, its monomial and its number."""
     rows: dict[Hashable, list[int]] = {}
     for position, monomial, number in terms:
         rows.setdefault(monomial, [0] * (2 * degree + 2))[position] = int(number % SMALL_PRIME)
@@ -135,7 +135,7 @@ def skew_constraints_of(entry: SkewFraction, implicit: bool) -> LinearConstraint
         (start + degree + power, monomial, number)
         for start, part in ((0, entry.numerator), (degree + 1, entry.denominator))
         for power, weight in part.items()
-        for monomial, number in moved(weight.numerator, common).terms()
+        for monomial, number in to_ring(weight.numerator, common).terms()
     )
     return _constraints(degree, terms, implicit)
 
@@ -235,7 +235,7 @@ def _histories(system: System, frozen: Sequence[Entry]) -> tuple[History, ...]:
         return ()
     try:
         transfer = model.transfer()
-    except Refusal:
+    except AlgorithmError:
         return ()
     return tuple(_history(transfer[i][i], model.laws) for i, entry in enumerate(frozen) if not entry.scaled)
 

@@ -8,7 +8,7 @@ from ..algebra.coefficient import Coefficient
 from ..algebra.operators import sign
 from ..algebra.symbols import element_name
 from ..results.links import Formality
-from .align.operators import Choice, commuted
+from .align.operators import Choice, choice_as_scalar
 from .model import numbered
 from .system import System
 from .witness import Witness, transformed_target
@@ -24,7 +24,7 @@ def formality(source: System, target: System, witness: Witness) -> Formality | N
 
 
 def misuses_operators(source: System, target: System, choices: Iterable[Choice]) -> bool:
-    """Tell whether an operator is negated or inverted where no textbook would, or a network is made of none."""
+    """Tell whether an operator is negated or inverted where no textbook would, or is made a network's."""
     for position, choice in enumerate(choices):
         # Several operators with adjoints make a constraint such as Ax + By = c, where B = -I is usual.
         if choice.negates and len(target.transposed) < 2:
@@ -44,7 +44,7 @@ def _inverts(system: System, position: int) -> bool:
 def _stops_a_state(source: System, target: System, witness: Witness) -> bool:
     """Tell whether the settings turn an update into x[k+1] = x[k]."""
     if witness.mode == "frozen":
-        values = [*map(commuted, witness.choices), *witness.settings.values.values()]
+        values = [*map(choice_as_scalar, witness.choices), *witness.settings.values.values()]
         settings = dict(zip(numbered("a", len(values)), values, strict=True))
         return not all(value.substitute(settings) for value in target.stopping)
     if not (target.stopping or target.moving):
@@ -59,9 +59,7 @@ def _stops_a_state(source: System, target: System, witness: Witness) -> bool:
 
 
 def instance_formality(source: System, target: System, witness: Witness) -> Formality | None:
-    """No teacher negates an envelope, calls a computed step anchored without an anchor, or splits a matrix
-    anew.
-    """
+    """Find what no teacher does: negate an envelope, anchor without an anchor, or split a matrix anew."""
     mine, theirs = source.scheme, target.scheme
     summands = (summand for meaning in mine.meanings.values() for summand in meaning)
     unanchored = mine.computed and theirs.constants and not (theirs.operators or mine.constants)

@@ -123,7 +123,7 @@ class Graph:
         return self.verdict(source, target) in ("holds", "formal")
 
     def nearby(self, source: str, targets: frozenset[str]) -> dict[str, Verdict]:
-        """Return the verdicts other than `unrelated`, but for targets that are known to lie beyond another."""
+        """Return the verdicts other than `unrelated`, but for targets known to lie beyond another."""
         found, wider, own = dict[str, Verdict](), list[str](), self.fingerprints[source]
         for target in sorted(
             self.candidates(source, targets), key=lambda key: (self.fingerprints[key].size, key)
@@ -141,8 +141,7 @@ class Graph:
     def narrowest(
         self, source: str, targets: Iterable[str], accept: Callable[[str], object] = bool
     ) -> list[str]:
-        """Return the accepted targets that contain the source, but no other of them, and equal no earlier
-        one.
+        """Return the accepted targets that contain the source but no other of them, one for each family.
 
         A target that is known to contain one already kept is never compared with the source.
         """

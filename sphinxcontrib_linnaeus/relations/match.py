@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import product
 from typing import Literal, NamedTuple
 
-from ..algebra.budget import OutOfSteps, StepBudget
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import ONE
 from ..algebra.sequences import varies
+from ..algebra.solving.budget import OutOfSteps, StepBudget
 from ..results.links import Formality
-from ..results.source import Refusal
+from ..results.source import AlgorithmError
 from .align.calls import Alignment, Assignment
 from .align.operators import Choice
 from .align.variants import Variant, target_of
@@ -66,7 +66,7 @@ def shared_names(source: System, target: System) -> SharedNames:
 
 
 def needs_schedules(source: System, target: System) -> bool:
-    """Otherwise the target's sequences are free, and constant settings of them are found as any others."""
+    """Tell whether constant settings of the target's sequences could miss a link."""
     return bool(
         source.varies or source.maps or target.is_prescribed or (target.varies and target.scheme.apart)
     )
@@ -152,7 +152,7 @@ class Matcher:
                 yield "formal", "scheduled"
 
     def _may_vary(self) -> bool:
-        """A target with a schedule of its own has its constants varied only for the source's free sequences."""
+        """Tell whether to vary constants. Beside a schedule, that is only for the source's free sequences."""
         source, target = self.source, self.target
         if not source.varies:
             return False
@@ -190,7 +190,7 @@ class Matcher:
         return witness._replace(formality=formality(source, target, witness) or in_ranges)
 
     def _alignments(self, mode: Mode, variant: Variant) -> list[Alignment]:
-        """Where constants are made to vary or a schedule is switched off, the frozen systems must match too."""
+        """Align the calls. To vary constants or switch a schedule off, the frozen systems must match too."""
         switches_off = not self.source.varies and self.target.is_time_varying
         if mode == "frozen" or self.source.maps or not (mode == "varied" or switches_off):
             return self._solver(mode).alignments(variant)
@@ -219,7 +219,7 @@ class Matcher:
                 yield draft._replace(squared=choice.of)
 
     def _solve(self, draft: Witness) -> Witness | None:
-        """Complete a draft: with a natural solution if there is one, and with the fewest constants that vary."""
+        """Complete a draft: naturally if that can be done, and with the fewest constants that vary."""
         key = draft.mode, draft.alignment, draft.squared
         if key not in self._solved:
             found: list[tuple[tuple[bool, int], Witness]] = []
@@ -231,7 +231,7 @@ class Matcher:
                     )
                     if hopeless or found[-1][0] <= (False, 1):
                         break
-            except (OutOfSteps, Refusal):
+            except (OutOfSteps, AlgorithmError):
                 self._solver(draft.mode).gave_up = True
             self._solved[key] = min(found, key=lambda pair: pair[0])[1] if found else None
         return self._solved[key]
@@ -262,7 +262,7 @@ class Matcher:
 
     @cached_property
     def _only_order_differs(self) -> bool:
-        """For AB against BA, exchanging the two names would hide the very difference that the author wrote."""
+        """Whether they differ as AB and BA do. Exchanging the names would hide what the author wrote."""
         other = Matcher(self.source, self.target)
         for variant in self._solver("frozen").variants:
             for _, draft in self._drafts("frozen", variant, SharedNames()):
@@ -272,10 +272,7 @@ class Matcher:
         return other.misordered
 
     def _is_starred(self, variant: Variant, call: int, row: int) -> bool:
-        """Tell whether the target's function becomes the conjugate of the source's.
-
-        Conjugating alone does not.
-        """
+        """Tell whether the target's function becomes the conjugate of the source's."""
         theirs = self.target.ports[variant.ports[row]]
         return self.source.ports[call].conjugate != (
             theirs.conjugate != (theirs.function in variant.conjugated)
@@ -295,9 +292,7 @@ class Matcher:
         return self._count_renamed(variant, product(rows, rows), names), 0, 0, len(variant.conjugated), 0
 
     def _rank(self, witness: Witness, names: SharedNames) -> tuple[int, ...]:
-        """Prefer names kept, operators kept, no reflection, no conjugation, no shift; then the smaller
-        things.
-        """
+        """Prefer names kept, operators kept, no reflection, no conjugation, no shift; then the rest."""
         variant, assignments, operators, _ = witness.alignment
         rows = [(call, assignment.row) for call, assignment in enumerate(assignments)]
         changed = sum(

@@ -17,9 +17,9 @@ from ..algebra.elimination import WORK, Budget
 from ..algebra.recurrences import Recurrence, Recurrences
 from ..algebra.scalar import ONE, Scalar, names_in
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import element, rewritten, symbols_in, varies
-from ..algebra.signs import Bound
-from ..algebra.skew import Relationship, SkewFraction, SkewRing, cleared
+from ..algebra.sequences import element, replace_symbols, symbols_in, varies
+from ..algebra.skew import SkewEquation, SkewFraction, SkewRing, clear_denominators
+from ..algebra.solving.signs import Bound
 from ..algebra.symbols import (
     arguments_of,
     element_name,
@@ -31,7 +31,7 @@ from ..algebra.symbols import (
     sequence_of,
 )
 from ..results.source import Interval
-from ..systems.schedules import changed, freeze, weights, written_out
+from ..systems.schedules import expand_schedules, freeze, map_coefficients, weights
 from ..systems.signals import letters, singular
 from ..systems.transform import conjugate, vanish
 from .roots import uniformise
@@ -56,7 +56,7 @@ class Model:
 
     def __init__(self, prepared: Scheme, letter: str, mode: Mode) -> None:
         self.mode = mode
-        self._written, formulas, laws, obscure = written_out(
+        self._written, formulas, laws, obscure = expand_schedules(
             freeze(prepared) if mode == "frozen" else prepared
         )
         operators, sequences, loosened = self._written.operators, list[str](), list[str]()
@@ -119,7 +119,7 @@ class Model:
                 return self.rename(self.roots.eliminated[name])
             return Scalar.symbol(self._symbol(name)) if sequence_of(name) in self._symbols else None
 
-        return rewritten(value, image)
+        return replace_symbols(value, image)
 
     def parameter(self, name: str) -> Scalar:
         """Return what one of the author's parameters is here. For a sequence, that is its element at k."""
@@ -133,7 +133,7 @@ class Model:
     @cached_property
     def scheme(self) -> Scheme:
         images = {x.name: Coefficient.operator(self._symbol(x.name)) for x in letters(self._written)}
-        return replace(changed(self._written, self.rename, images), operators=self.operators)
+        return replace(map_coefficients(self._written, self.rename, images), operators=self.operators)
 
     @cached_property
     def bounds(self) -> tuple[Bound, ...]:
@@ -159,14 +159,14 @@ class Model:
 
     @cached_property
     def is_opaque(self) -> bool:
-        """Whether a coefficient is a function such as log(k), or is defined in a way that is not understood."""
+        """Whether a coefficient is a function such as log(k), or has a row that is not understood."""
         names = (name for weight in weights(self.scheme) for name in symbols_in(weight))
         return bool(self.obscure) or any(map(is_application, names))
 
     def transfer(self, vanishing: Sequence[int] = (), conjugated: Sequence[int] = ()) -> SkewTransfer:
-        """Return the time-varying transfer function, with some functions set to zero and others conjugated.
+        """Return the time-varying transfer function, with some functions zero and others conjugated.
 
-        Raises Refusal if there is none, or if it is too large.
+        Raises AlgorithmError if there is none, or if it is too large.
         """
         key = tuple(vanishing), tuple(conjugated)
         if key not in self._transfers:
@@ -177,7 +177,7 @@ class Model:
     def cleared(self, entry: SkewFraction) -> SkewFraction:
         """Return an entry of one of its transfer functions, with polynomials for coefficients."""
         if id(entry) not in self._cleared:
-            self._cleared[id(entry)] = cleared(entry)
+            self._cleared[id(entry)] = clear_denominators(entry)
         return self._cleared[id(entry)]
 
 
@@ -211,16 +211,18 @@ def _as_sequences(scheme: Scheme, names: Collection[str]) -> Scheme:
         terms = {signal: value.substitute(scalars, operators) for signal, value in equation.terms.items()}
         equations.append(replace(equation, terms=terms))
     now = {name: element(name) for name in names}
-    return replace(changed(scheme, lambda value: value.substitute(now), {}), equations=tuple(equations))
+    return replace(
+        map_coefficients(scheme, lambda value: value.substitute(now), {}), equations=tuple(equations)
+    )
 
 
-def skew_rows(scheme: Scheme, constants: bool = False) -> list[Relationship]:
+def skew_rows(scheme: Scheme, constants: bool = False) -> list[SkewEquation]:
     """Write the equations with each operator as a scalar. Any `constants` are signals that never change."""
-    rows: list[Relationship] = []
+    rows: list[SkewEquation] = []
     for equation in scheme.equations:
         row: dict[str, dict[int, Scalar]] = {}
         for (name, offset), value in equation.terms.items():
-            if (constants or name not in scheme.constants) and (weight := value.commuted()):
+            if (constants or name not in scheme.constants) and (weight := value.as_scalar()):
                 row.setdefault(name, {})[offset] = weight
         rows.append(row)
     return rows + [{name: {1: ONE, 0: -ONE}} for name in scheme.constants if constants]
@@ -230,10 +232,10 @@ def _skew_transfer(scheme: Scheme, laws: Recurrences) -> SkewTransfer:
     ring = SkewRing(laws, Budget(WORK // 2))
     points, inputs = [c.point for c in scheme.calls], [c.subgradient for c in scheme.calls]
     rows = skew_rows(scheme)
-    _, rows = ring.eliminated(rows, {n: None for row in rows for n in row if n not in (*points, *inputs)})
+    _, rows = ring.eliminate(rows, {n: None for row in rows for n in row if n not in (*points, *inputs)})
     found = []
     for point in points:
-        _, left = ring.eliminated(rows, [other for other in points if other != point])
+        _, left = ring.eliminate(rows, [other for other in points if other != point])
         if len(left) != 1 or point not in left[0]:
             raise singular(None)
         numerators = ({power: -weight for power, weight in left[0].get(name, {}).items()} for name in inputs)

@@ -8,18 +8,18 @@ from dataclasses import replace
 from itertools import combinations, product
 from typing import NamedTuple
 
-from ..algebra.budget import OutOfSteps, StepBudget
 from ..algebra.coefficient import IDENTITY
-from ..algebra.scalar import Scalar, moved
-from ..algebra.solver import Branch
-from ..results.source import Refusal
+from ..algebra.scalar import Scalar, to_ring
+from ..algebra.solving.budget import OutOfSteps, StepBudget
+from ..algebra.solving.solver import Branch
+from ..results.source import AlgorithmError
 from ..systems.transform import substitute, vanish
 from .align.calls import Alignment, assign_calls
 from .align.operators import TO_IDENTITY, Choice
 from .align.variants import Target, Variant
 from .model import function_names
 from .solve.equations import Equations
-from .solve.parameters import admissible, excluded
+from .solve.parameters import exclusions, is_admissible
 from .subspaces import SubspaceTest
 from .system import System, system_of
 from .witness import Settings, Witness, draft_witness
@@ -36,7 +36,7 @@ class Meeting(NamedTuple):
 
 
 def meetings(source: System, target: Target) -> list[Meeting]:
-    """The branches of the plainest alignment that has any, with as few functions set to zero as can be.
+    """Return the branches of the plainest alignment that has any, with as few zero functions as can be.
 
     The source's operators stay general or all become I, so give the side with fewer of them as the source.
     Shifts of one iteration are tried, but no conjugation. What is found within the budget is returned.
@@ -56,7 +56,7 @@ def _narrowings(source: System) -> Iterator[tuple[System, tuple[str, ...]]]:
     names, operators = function_names(source.scheme), source.frozen.operators
     for gone in (gone for count in range(len(names)) for gone in combinations(names, count)):
         for identities in dict.fromkeys([(), operators]):
-            with suppress(Refusal, ZeroDivisionError):
+            with suppress(AlgorithmError, ZeroDivisionError):
                 scheme = substitute(source.scheme, {}, dict.fromkeys(identities, IDENTITY))
                 # A call that is dropped still may not have its step zeroed.
                 whole, system = system_of(scheme), system_of(vanish(scheme, gone))
@@ -81,7 +81,7 @@ def _alignments(system: System, variant: Variant, budget: StepBudget) -> Iterato
 
 def _uses_every_call(equations: Equations, branch: Branch) -> bool:
     columns = zip(*equations.source.transfer, strict=True)
-    return all(any(branch.reduce(moved(e.numerator, equations.ring)) for e in column) for column in columns)
+    return all(any(branch.reduce(to_ring(e.numerator, equations.ring)) for e in column) for column in columns)
 
 
 def _meet(
@@ -92,12 +92,12 @@ def _meet(
     lifts = (choice.lifts(system.as_source().operators)[0] for choice in draft.choices)
     operators = dict(zip(target.as_target().operators, lifts, strict=True))
     for branch in equations.branches():
-        if branch.residue or not _uses_every_call(equations, branch) or not admissible(equations, branch):
+        if branch.residue or not _uses_every_call(equations, branch) or not is_admissible(equations, branch):
             continue
         mine, theirs = (
             equations.by_name(branch, part) for part in (equations.source_scalars, equations.scalars)
         )
-        nonzero = excluded(equations, branch, [*mine.values(), *theirs.values()])
+        nonzero = exclusions(equations, branch, [*mine.values(), *theirs.values()])
         settings = Settings(theirs, operators, equations.values(branch, equations.factors), nonzero)
         witness = draft._replace(settings=settings)
         if not system.operators or SubspaceTest(system, target, witness, mine).holds("square"):

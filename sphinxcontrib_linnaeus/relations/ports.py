@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..algebra.scheme import Call, Scheme
-from ..systems.editing import boxes, known
+from ..systems.editing import boxes, fixed_function
 
 
 class Port(NamedTuple):
@@ -29,7 +29,7 @@ class Port(NamedTuple):
     known: str = ""
 
     def fits(self, other: Port) -> bool:
-        """Whether this port of a source can be that of a target. Only a set can stand in for a set."""
+        """Tell whether this port of a source can be that of a target. Only a set can stand in for a set."""
         if other.of_set and not (self.of_set and self.conjugate == other.conjugate):
             return False
         if other.known and (self.known, self.conjugate) != (other.known, other.conjugate):
@@ -37,7 +37,7 @@ class Port(NamedTuple):
         return self.kind == other.kind and (self.sample is None) == (other.sample is None)
 
     def shares(self, other: Port) -> tuple[bool, ...]:
-        """What two ports of one algorithm have in common. Their counterparts must have the same."""
+        """Return what two ports of one algorithm have in common. Their counterparts must have the same."""
         together = self.function == other.function
         return (
             together,
@@ -51,7 +51,7 @@ class Port(NamedTuple):
 def _kind(call: Call) -> str:
     if slot := call.slot:
         return f"{slot.head}/{slot.label}/{slot.exponent}/{'' if slot.traits.symmetric else slot.position}"
-    return call.oracle if call.permits.within else ""
+    return call.oracle if call.traits.within else ""
 
 
 def ports_of(scheme: Scheme) -> tuple[Port, ...]:
@@ -61,16 +61,16 @@ def ports_of(scheme: Scheme) -> tuple[Port, ...]:
         Port(
             functions.index(call.function),
             call.conjugate,
-            call.permits.of_set,
-            call.permits.conjugable,
-            call.permits.cone,
+            call.traits.of_set,
+            call.traits.conjugable,
+            call.traits.cone,
             _kind(call),
             box[0] if call.slot else None,
             call.slot.position if call.slot and call.oracle == "partial" else None,
             bool(call.slot and call.slot.traits.odd),
             call.sample,
             None if call.sample is None else draws.index(call.draw),
-            known(scheme, call),
+            fixed_function(scheme, call),
         )
         for box in boxes(scheme)
         for call in map(scheme.calls.__getitem__, box)

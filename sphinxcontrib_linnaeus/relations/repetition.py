@@ -19,24 +19,28 @@ _SYMMETRIES = 6
 
 
 def repeated_systems(system: System) -> list[System]:
-    """For every count above one."""
+    """Return the systems that this one repeats, for every count above one."""
     most = gcd(*system.signature) if system.is_plain and not system.scheme.meanings else 1
     found: dict[str, System] = {}
     for count in range(2, most + 1):
         if most % count == 0:
             for orbits in islice(_Symmetries(system, count).orbits({}, {}), _SYMMETRIES):
-                shorter = _shortened(system, orbits)
+                shorter = _shorten(system, orbits)
                 found.setdefault(repr((shorter.transfer, shorter.ports)), shorter)
     return list(found.values())
 
 
 def _without_delay(entry: Scalar) -> tuple[str, int]:
-    """An entry as a key for what is left when a power of z is taken out, and that power."""
+    """Take a power of z out of an entry, and return a key for what is left, with that power."""
     if not entry:
         return "", 0
     z = variables(entry.numerator.context())[-1]
-    above, below = (int(part.term_content().degrees()[-1]) for part in (entry.numerator, entry.denominator))
-    return repr(Scalar(entry.numerator / z**above, entry.denominator / z**below)), above - below
+    numerator, denominator = (
+        int(part.term_content().degrees()[-1]) for part in (entry.numerator, entry.denominator)
+    )
+    return repr(
+        Scalar(entry.numerator / z**numerator, entry.denominator / z**denominator)
+    ), numerator - denominator
 
 
 Orbits = tuple[tuple[tuple[int, int], ...], ...]
@@ -53,7 +57,7 @@ class _Symmetries:
         calls = range(len(self.ports))
         left = [c for c in calls if c not in successors]
         if not left:
-            if (found := self._timed(successors, lags)) is not None:
+            if (found := self._with_times(successors, lags)) is not None:
                 yield found
             return
         joined = (c for c in left if any(self.entries[c][d][0] or self.entries[d][c][0] for d in successors))
@@ -81,8 +85,8 @@ class _Symmetries:
             return [0, 1] if successors else [0]
         return list(wanted) if len(wanted) == 1 else []
 
-    def _timed(self, successors: dict[int, int], lags: dict[int, int]) -> Orbits | None:
-        """Each cycle must have `count` calls and last one iteration, once all lags move alike."""
+    def _with_times(self, successors: dict[int, int], lags: dict[int, int]) -> Orbits | None:
+        """Check that each cycle has `count` calls and lasts one iteration, once all lags move alike."""
         found, seen, amounts = [], set(), set()
         for first in range(len(self.ports)):
             if first in seen:
@@ -102,7 +106,7 @@ class _Symmetries:
         return tuple(found)
 
 
-def _shortened(system: System, orbits: Orbits) -> System:
+def _shorten(system: System, orbits: Orbits) -> System:
     """Interleave the responses to one call of each orbit."""
     context = system.transfer[0][0].numerator.context()
     z = Scalar(variables(context)[-1])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..algebra.roots import folded
+from ..algebra.roots import fold_root
 from ..algebra.scalar import ZERO, Scalar, powers_of
 
 
@@ -26,7 +26,7 @@ class Roots:
         """Write even powers of roots as their radicands."""
         for root, radicand in reversed(list(self.radicands.items())):
             if root in value.names:
-                value = folded(value, root, radicand)
+                value = fold_root(value, root, radicand)
         return value
 
 

@@ -37,7 +37,7 @@ def _identity(size: int) -> nmod_mat:
 
 
 def _orthogonal(name: str, rows: int, columns: int) -> nmod_mat:
-    """A corner of a Cayley transform: its rows or its columns, whichever are fewer, are orthonormal."""
+    """Return a corner of a Cayley transform, whose rows or columns, whichever are fewer, are orthonormal."""
     size = max(rows, columns)
     skew = _random(name, size, size) - _random(name, size, size).transpose()
     whole = (_identity(size) - skew) * (_identity(size) + skew).inv()
@@ -137,7 +137,7 @@ class SubspaceTest:
         ]
 
     def holds(self, shape: Shape) -> bool:
-        """With generic operators of that shape, as far as the source leaves their shape open."""
+        """Try generic operators of that shape, as far as the source leaves their shape open."""
         spaces = Spaces()
         if shape != "square":
             for side, equations in enumerate(self._terms):
@@ -165,11 +165,11 @@ class SubspaceTest:
         return first == second
 
     def _oblong(self, spaces: Spaces) -> list[str]:
-        """The operators that need not be square."""
+        """Return the operators that need not be square."""
         return [name for name in self._operators if spaces.find((name, "from")) != spaces.find((name, "to"))]
 
     def _sizes(self, spaces: Spaces, shape: Shape) -> dict[Hashable, int]:
-        """Images are larger than domains for `tall`, and smaller for `wide`."""
+        """Make images larger than domains for `tall`, and smaller for `wide`."""
         sizes: dict[Hashable, int] = {}
         if shape != "square":
             squared = self._witness.squared
@@ -184,7 +184,7 @@ class SubspaceTest:
     def _subspace(
         self, index: int, spaces: Spaces, sizes: Mapping[Hashable, int], matrices: Mapping[str, nmod_mat]
     ) -> list[list[nmod]]:
-        """The equations that the coordinates meet, in reduced echelon form."""
+        """Return the equations that the coordinates meet, in reduced echelon form."""
         side, equations = self._sides[index], self._terms[index]
         outer = {coordinate.signal: coordinate.factor for coordinate in side.coordinates}
         inner = dict.fromkeys(name for terms in equations for name, _, _ in terms if name not in outer)
@@ -218,7 +218,7 @@ class SubspaceTest:
 def _evaluate(
     value: Coefficient, scalars: Mapping[str, int], matrices: Mapping[str, nmod_mat], size: int
 ) -> nmod_mat:
-    """A nonzero coefficient, acting on a space of that size."""
+    """Evaluate a nonzero coefficient that acts on a space of that size."""
     total = None
     for word, weight in value.terms.items():
         term = _identity(size) * _value(weight, scalars)

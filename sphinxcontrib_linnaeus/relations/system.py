@@ -1,4 +1,4 @@
-"""An algorithm with its names taken away: the one type that is matched, whatever its coefficients and boxes."""
+"""An algorithm with its names taken away: the one type that is matched, of whatever kind it is."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.memo import HasMemo, memoized
 from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z, ring
 from ..algebra.scheme import Equation, Scheme
-from ..algebra.sequences import later
+from ..algebra.sequences import shift_scalar
 from ..notation.names import stem
-from ..results.source import Refusal
+from ..results.source import AlgorithmError
 from ..systems.fixed_points import consensus
-from ..systems.iteration import as_written
+from ..systems.iteration import written_iteration
 from ..systems.schedules import copy_without_memo, freeze
-from ..systems.signals import letters, oblong, signals_of
+from ..systems.signals import letters, oblong_operators, signals_of
 from ..systems.transfer import scalar_transfer
 from .model import Mode, Model
 from .ports import Port, ports_of
@@ -116,14 +116,14 @@ class System(HasMemo):
             rows = model.transfer()
             entries = (e for row in rows for e, port in zip(row, self.ports, strict=True) if not port.cone)
             values = (weight for entry in entries for part in entry for weight in part.values())
-            return not all(model.laws.zero(later(value, 1) - value) for value in values)
-        except Refusal:
+            return not all(model.laws.is_zero(shift_scalar(value, 1) - value) for value in values)
+        except AlgorithmError:
             return False
 
     @cached_property
     def oblong(self) -> dict[int, bool]:
         """By position, the operators that are tall or wide. They count even where they cancel as scalars."""
-        return {self.symbols.index(name): tall for name, tall in oblong(self.frozen).items()}
+        return {self.symbols.index(name): tall for name, tall in oblong_operators(self.frozen).items()}
 
     @cached_property
     def letters(self) -> set[Letter]:
@@ -227,7 +227,7 @@ def system_of(prepared: Scheme) -> System:
     terms = (w for e in frozen.equations for c in e.terms.values() for w in c.terms.values())
     denominators = (Scalar(w.denominator) for w in terms if not w.denominator.is_constant())
     guarded = _distinct(
-        [*positive, *map(rename, _distinct([*frozen.divisors, *_in_labels(frozen), *denominators]))]
+        [*positive, *map(rename, _distinct([*frozen.divisors, *_label_divisors(frozen), *denominators]))]
     )
     return System(
         scheme,
@@ -243,18 +243,18 @@ def system_of(prepared: Scheme) -> System:
 
 
 def _movement(equation: Equation) -> Scalar | None:
-    """For a row that parameters could turn into x[k+1] = x[k], a polynomial that is then zero."""
+    """Return a polynomial that is zero where parameters turn the row into x[k+1] = x[k], if they can."""
     name = equation.defines and equation.defines.name
     own = [value for signal, value in equation.terms.items() if signal.name == name]
     others = [value for signal, value in equation.terms.items() if signal.name != name]
     if len(own) != 2 or any(value.scalar is None or value.scalar.number is not None for value in others):
         return None
-    parts = [value.commuted() for value in (own[0] + own[1], *others)]
+    parts = [value.as_scalar() for value in (own[0] + own[1], *others)]
     return Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
 
 
-def _in_labels(scheme: Scheme) -> Iterator[Scalar]:
-    """S_{μt} is no general map where t is zero, and S_a and S_b are two maps only while a and b differ."""
+def _label_divisors(scheme: Scheme) -> Iterator[Scalar]:
+    """Yield what must not be zero: S_{μt} is no map at t = 0, and S_a and S_b are two only if a ≠ b."""
     labels = {c.function: c.labels for c in scheme.calls if set(c.labels) & set(scheme.parameters)}
     values = {
         function: prod((Scalar.symbol(name) for name in names if name in scheme.parameters), start=ONE)
@@ -267,15 +267,15 @@ def _in_labels(scheme: Scheme) -> Iterator[Scalar]:
 
 
 def _stopping(scheme: Scheme) -> Iterator[Scalar]:
-    """For each state that settings could stop, a polynomial in z that is then zero."""
-    for state, update in as_written(scheme).updates.items():
+    """Yield for each state that settings could stop a polynomial in z that is then zero."""
+    for state, update in written_iteration(scheme).updates.items():
         change = [value - int(signal == state) for signal, value in {state: Coefficient(), **update}.items()]
-        parts = [value.commuted() for value in change if value]
+        parts = [value.as_scalar() for value in change if value]
         if parts and not any(part.number for part in parts):
             yield Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
 
 
 def _distinct(values: Iterable[Scalar]) -> tuple[Scalar, ...]:
-    """Without repeats or positive numbers, in an order that depends on nothing else."""
+    """Drop repeats and positive numbers, and sort the rest in an order that depends on nothing else."""
     by_text = {repr(value): value for value in values if (value.number or 0) <= 0}
     return tuple(by_text[text] for text in sorted(by_text))

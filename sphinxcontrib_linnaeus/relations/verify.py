@@ -7,11 +7,11 @@ from itertools import product
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.elimination import Budget
-from ..algebra.operators import simplified
+from ..algebra.operators import simplify_inverses
 from ..algebra.scheme import Scheme, Signal
-from ..algebra.sequences import postponed
+from ..algebra.sequences import shift_coefficient
 from ..algebra.symbols import is_element
-from ..systems.iteration import in_subgradients
+from ..systems.iteration import subgradient_iteration
 from ..systems.signals import letters
 from ..systems.state_maps import run
 from .subspaces import SubspaceTest
@@ -20,7 +20,7 @@ from .witness import Shape, Witness, transformed_target
 
 
 def verify(source: System, target: System, candidates: Iterable[Witness]) -> Witness | None:
-    """Return the first witness that holds with operators in their order. The candidates differ only in those.
+    """Return the first witness that holds with operators in their order. Only those tell them apart.
 
     A square K with KKᵀ = δI cannot be told from its transpose, so one that holds for another shape comes
     first.
@@ -55,8 +55,8 @@ def _verified_shape(source: System, target: System, witness: Witness) -> Shape |
 
 
 def impulse_responses(scheme: Scheme, lags: int) -> list[list[list[Coefficient]]]:
-    """By lag, point and subgradient, return the weight of a subgradient of iteration k in a point of k + lag."""
-    iteration = in_subgradients(scheme)
+    """Return the weight of a subgradient of iteration k in a point of k + lag, by lag, row and column."""
+    iteration = subgradient_iteration(scheme)
     history = run(scheme, iteration.outputs, [1] * len(scheme.calls), lags, Budget())
     return [
         [[form.get(Signal(name), Coefficient()) for name, _ in iteration.inputs] for form in row]
@@ -67,7 +67,7 @@ def impulse_responses(scheme: Scheme, lags: int) -> list[list[list[Coefficient]]
 def _same_responses(source: System, target: System, witness: Witness) -> bool:
     """Compare two time-varying systems. With N states in all, the lags up to N decide.
 
-    Raises Refusal if the responses are too large.
+    Raises AlgorithmError if the responses are too large.
     """
     model, delays = source.as_source(witness.mode), witness.delays
     if not model.operators:
@@ -77,12 +77,12 @@ def _same_responses(source: System, target: System, witness: Witness) -> bool:
     if len({x.name for x in used}) <= 1 and not any(x.transposed or is_element(x.name) for x in used):
         return True
     reach = max(delays) - min(delays)
-    lags = 1 + reach + sum(len(in_subgradients(scheme).states) for scheme in schemes)
+    lags = 1 + reach + sum(len(subgradient_iteration(scheme).states) for scheme in schemes)
     own, other = impulse_responses(schemes[0], lags), impulse_responses(schemes[1], lags + reach)
     for lag, i, j in product(range(lags), range(len(delays)), range(len(delays))):
         value = own[lag][i][j]
         if (step := lag + delays[i] - delays[j]) >= 0:
-            value = value - postponed(other[step][i][j], delays[j])
-        if not all(map(model.laws.zero, simplified(value).terms.values())):
+            value = value - shift_coefficient(other[step][i][j], delays[j])
+        if not all(map(model.laws.is_zero, simplify_inverses(value).terms.values())):
             return False
     return True

@@ -9,13 +9,13 @@ from typing import Literal, NamedTuple
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import assigned, later, postponed
+from ..algebra.sequences import assign, shift_coefficient, shift_scalar
 from ..algebra.symbols import offset_of, sequence_of
 from ..results.comparison import StepKind
 from ..results.links import Formality
 from ..systems import transform
 from ..systems.editing import is_fixed
-from ..systems.schedules import changed
+from ..systems.schedules import map_coefficients
 from ..systems.signals import letters
 from .align.calls import Alignment
 from .align.operators import TO_IDENTITY, Choice
@@ -38,9 +38,7 @@ class Coupling(NamedTuple):
 def couplings(
     source: System, target: System, ports: Sequence[int], delays: Sequence[int]
 ) -> tuple[Coupling, ...]:
-    """Unroll the assignments of two forms, one of which may be repeated by its scheme, with the fewest
-    delays.
-    """
+    """Pair the calls of two systems, one of which may be repeated by its scheme, with the fewest delays."""
     repeats = max(source.repeats, target.repeats)
     timed = []
     for mine, (theirs, delay) in enumerate(zip(ports, delays, strict=True)):
@@ -87,9 +85,10 @@ class Settings(NamedTuple):
     def evaluate(self, value: Scalar) -> Scalar:
         """Return what a scalar of the target is in the source's iteration k."""
         if not self.origin:
-            return assigned(value, self.values)
-        return assigned(
-            later(value, self.origin), {n: later(v, -self.origin) for n, v in self.values.items()}
+            return assign(value, self.values)
+        return assign(
+            shift_scalar(value, self.origin),
+            {n: shift_scalar(v, -self.origin) for n, v in self.values.items()},
         )
 
 
@@ -156,9 +155,10 @@ def apply_steps(
     if gone:
         yield "vanish", (scheme := transform.vanish(scheme, gone))
     operators = {
-        x.name: postponed(settings.operators[sequence_of(x.name)], offset_of(x.name)) for x in letters(scheme)
+        x.name: shift_coefficient(settings.operators[sequence_of(x.name)], offset_of(x.name))
+        for x in letters(scheme)
     }
-    scheme = changed(scheme, settings.evaluate, operators)
+    scheme = map_coefficients(scheme, settings.evaluate, operators)
     yield "set", (scheme := replace(scheme, operators=source.as_source(witness.mode).operators))
     if witness.conjugated:
         yield "conjugate", (scheme := transform.conjugate(scheme, [names[f] for f in witness.conjugated]))
@@ -197,8 +197,8 @@ def cone_factors(source: System, settings: Settings) -> dict[int, Scalar]:
 def _rescale(source: System, scheme: Scheme, witness: Witness) -> Scheme:
     delays, factors = witness.delays, {}
     for n, factor in cone_factors(source, witness.settings).items():
-        factors[scheme.calls[n].subgradient] = later(factor, -delays[n])
+        factors[scheme.calls[n].subgradient] = shift_scalar(factor, -delays[n])
     for n, gains in witness.settings.gains.items():
         for name, gain in zip((scheme.calls[n].point, scheme.calls[n].subgradient), gains, strict=True):
-            factors[name] = 1 / later(gain, -delays[n])
+            factors[name] = 1 / shift_scalar(gain, -delays[n])
     return transform.rescale(scheme, factors) if factors else scheme

@@ -11,8 +11,8 @@ from .source import Formula, Symbol
 Grid = tuple[tuple[Formula, ...], ...]
 
 
-def stacked(lines: Sequence[str]) -> str:
-    """LaTeX for one display of several lines."""
+def stack_lines(lines: Sequence[str]) -> str:
+    """Return LaTeX for one display of several lines."""
     if len(lines) == 1:
         return lines[0]
     return r"\begin{aligned} " + r" \\[0.5ex] ".join(f"&{line}" for line in lines) + r" \end{aligned}"
@@ -28,9 +28,9 @@ class Matrix:
     lines: tuple[str, ...] = ()
 
     def equation(self, left: str) -> str:
-        """LaTeX for "left = the matrix", with the definitions below it."""
+        """Return LaTeX for "left = the matrix", with the definitions below it."""
         first, *others = self.lines or (self.tex,)
-        return stacked([f"{left} = {first}", *others])
+        return stack_lines([f"{left} = {first}", *others])
 
 
 @dataclass(frozen=True)

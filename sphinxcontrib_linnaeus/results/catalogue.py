@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .analysis import Analysis
-from .comparison import Account, Variants
+from .comparison import PairComparison, Variants
 from .links import Composition, Link
-from .source import Problem, Source
+from .source import Diagnostic, Source
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Placement:
     #: Likewise the library entries, where none is known to be equivalent.
     undecided_entries: tuple[str, ...] = ()
     #: With the entry that the author chose, where that does not give a name.
-    rejected: Account | None = None
+    rejected: PairComparison | None = None
     #: With the algorithms of other sites, best first. Either end of a link may be this algorithm.
     external: tuple[Link, ...] = ()
     #: How many members its family has.
@@ -99,17 +99,17 @@ class Edge(NamedTuple):
 @dataclass(frozen=True)
 class Catalogue:
     placements: Mapping[str, Placement]
-    problems: Mapping[str, Problem]
+    problems: Mapping[str, Diagnostic]
     families: Sequence[Family] = ()
     #: Only the nearest: no edge follows from two others.
     edges: Sequence[Edge] = ()
     #: Every link that a card lists, once; an equivalence without repetition once in each direction.
     links: Sequence[Link] = ()
     #: Those requested whose algorithms are classified.
-    comparisons: Mapping[tuple[str, str], Account] = field(default_factory=dict)
+    comparisons: Mapping[tuple[str, str], PairComparison] = field(default_factory=dict)
     variants: Mapping[str, Variants] = field(default_factory=dict)
     #: The library entries that cannot be read, by name.
-    known_problems: Mapping[str, Problem] = field(default_factory=dict)
+    known_problems: Mapping[str, Diagnostic] = field(default_factory=dict)
     #: By label: how many of the last variants the budget left uncompared with the documented algorithms.
     unsearched: Mapping[str, int] = field(default_factory=dict)
     #: The algorithms of other sites that a comparison or a list of variants names.

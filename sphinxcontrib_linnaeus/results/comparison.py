@@ -79,7 +79,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Account:
+class PairComparison:
     first: str
     second: str
     #: Two for an equivalence, one for most other relations, none for unrelated algorithms.

@@ -162,5 +162,5 @@ class Composition(NamedTuple):
 
 
 def indicator(of: Formula) -> Formula:
-    """The function that is zero on a set, and infinite elsewhere."""
+    """Return the function that is zero on a set, and infinite elsewhere."""
     return Formula(rf"\iota_{{{of.tex}}}", f"indicator({of.text})")

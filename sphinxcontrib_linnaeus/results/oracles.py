@@ -10,7 +10,7 @@ Oracle = Literal[
 ]
 
 
-class Permits(NamedTuple):
+class OracleTraits(NamedTuple):
     #: How the plain notation starts its name.
     prefix: str
     #: Whether its value is the subgradient itself, taken at its argument.
@@ -26,21 +26,21 @@ class Permits(NamedTuple):
     within: Oracle | None = None
 
 
-ORACLES: Mapping[Oracle, Permits] = {
-    "gradient": Permits("grad", direct=True),
-    "prox": Permits("prox"),
-    "projection": Permits("proj", of_set=True, conjugable=False, cone=True),
-    "argmin": Permits("argmin"),
+ORACLES: Mapping[Oracle, OracleTraits] = {
+    "gradient": OracleTraits("grad", direct=True),
+    "prox": OracleTraits("prox"),
+    "projection": OracleTraits("proj", of_set=True, conjugable=False, cone=True),
+    "argmin": OracleTraits("argmin"),
     # A linear minimisation over a set: a subgradient of the conjugate of its indicator.
-    "lmo": Permits("lmo", direct=True, of_set=True, conjugable=False),
+    "lmo": OracleTraits("lmo", direct=True, of_set=True, conjugable=False),
     # One block of the gradient of a function of several variables.
-    "partial": Permits("grad", direct=True, conjugable=False),
+    "partial": OracleTraits("grad", direct=True, conjugable=False),
     # In an iteration that has no other oracle: Ax - b, its normal equations, and a network's Wx.
-    "matrix": Permits("map", direct=True, conjugable=False, within="gradient"),
-    "gram": Permits("map", direct=True, conjugable=False, within="matrix"),
-    "mixing": Permits("map", direct=True, conjugable=False, within="gradient"),
+    "matrix": OracleTraits("map", direct=True, conjugable=False, within="gradient"),
+    "gram": OracleTraits("map", direct=True, conjugable=False, within="matrix"),
+    "mixing": OracleTraits("map", direct=True, conjugable=False, within="gradient"),
     # One argument of a map of `MAPS`.
-    "fixed": Permits("map", direct=True, conjugable=False),
+    "fixed": OracleTraits("map", direct=True, conjugable=False),
 }
 
 Head = Literal[
@@ -50,7 +50,7 @@ Head = Literal[
 ]  # fmt: skip
 
 
-class Traits(NamedTuple):
+class MapTraits(NamedTuple):
     """Of a map that is matched only with itself."""
 
     #: A positive factor c on an argument multiplies the value by c to this degree, times the argument's
@@ -71,38 +71,38 @@ class Traits(NamedTuple):
     derived: bool = False
 
 
-MAPS: Mapping[Head, Traits] = {
+MAPS: Mapping[Head, MapTraits] = {
     # Each argument is a variable of the function, and has a value of its own.
-    "partial": Traits(symmetric=True, derived=True),
+    "partial": MapTraits(symmetric=True, derived=True),
     # Each argument to its whole exponent.
-    "product": Traits((1,), signed=True, symmetric=True, elementwise=True),
+    "product": MapTraits((1,), signed=True, symmetric=True, elementwise=True),
     # The exponent is 1/n.
-    "root": Traits((1,), elementwise=True),
+    "root": MapTraits((1,), elementwise=True),
     # A base, and an exponent that is not a rational number.
-    "power": Traits(elementwise=True),
-    "abs": Traits((1,), elementwise=True),
-    "sign": Traits((0,), odd=True, elementwise=True),
-    "max": Traits((1,), jointly=True, symmetric=True, elementwise=True),
-    "min": Traits((1,), jointly=True, symmetric=True, elementwise=True),
-    "exp": Traits(elementwise=True),
-    "log": Traits(elementwise=True),
-    "dot": Traits((1,), signed=True, symmetric=True, number=True),
+    "power": MapTraits(elementwise=True),
+    "abs": MapTraits((1,), elementwise=True),
+    "sign": MapTraits((0,), odd=True, elementwise=True),
+    "max": MapTraits((1,), jointly=True, symmetric=True, elementwise=True),
+    "min": MapTraits((1,), jointly=True, symmetric=True, elementwise=True),
+    "exp": MapTraits(elementwise=True),
+    "log": MapTraits(elementwise=True),
+    "dot": MapTraits((1,), signed=True, symmetric=True, number=True),
     # The squared Euclidean norm; the norm itself is its root.
-    "square": Traits((2,), signed=True, number=True),
+    "square": MapTraits((2,), signed=True, number=True),
     # Any other norm, which the label names.
-    "norm": Traits((1,), number=True),
+    "norm": MapTraits((1,), number=True),
     # Of the entries.
-    "sum": Traits((1,), signed=True, number=True),
+    "sum": MapTraits((1,), signed=True, number=True),
     # f(x); and for x and d, the t that minimises f(x + td).
-    "value": Traits(number=True, derived=True),
-    "search": Traits((None, -1), signed=True, number=True, derived=True),
+    "value": MapTraits(number=True, derived=True),
+    "search": MapTraits((None, -1), signed=True, number=True, derived=True),
     # J is the derivative at x of the function's oracle: the Hessian of f, or the Jacobian of F.
     # For x and v, these are Jv and Jᵀv; for x, a number λ and v, (J + λI)⁻¹v and (JᵀJ + λI)⁻¹v.
-    "derivative": Traits((None, 1), signed=True, derived=True),
-    "adjoint": Traits((None, 1), signed=True, derived=True),
-    "newton": Traits((None, None, 1), signed=True, derived=True),
-    "gauss": Traits((None, None, 1), signed=True, derived=True),
+    "derivative": MapTraits((None, 1), signed=True, derived=True),
+    "adjoint": MapTraits((None, 1), signed=True, derived=True),
+    "newton": MapTraits((None, None, 1), signed=True, derived=True),
+    "gauss": MapTraits((None, None, 1), signed=True, derived=True),
     # These two have no argument but zero: a new random vector in each iteration, and the number 1.
-    "noise": Traits(),
-    "unit": Traits(number=True),
+    "noise": MapTraits(),
+    "unit": MapTraits(number=True),
 }

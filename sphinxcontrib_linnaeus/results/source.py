@@ -55,7 +55,7 @@ class Source:
     where: tuple[str, ...] = ()
 
 
-class Place(NamedTuple):
+class Position(NamedTuple):
     """A position in a body; both count from 0."""
 
     line: int = 0
@@ -63,12 +63,12 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Diagnostic:
     """Why an algorithm is not classified: what was found, where, and what to type instead."""
 
     message: str
     hint: str
-    place: Place = Place()
+    place: Position = Position()
 
     @property
     def out_of_reach(self) -> bool:
@@ -76,10 +76,10 @@ class Problem:
         return ":no-classify:" in self.hint
 
 
-class Refusal(ValueError):
+class AlgorithmError(ValueError):
     """Raised by any stage that cannot go on with an algorithm."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Diagnostic) -> None:
         super().__init__(problem)
         self.problem = problem
 

@@ -9,11 +9,11 @@ _ESCAPES = {"\a": r"\a", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\v": r"\v"}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
-def visible(text: str) -> str:
-    """Control characters as the escapes that most likely made them."""
+def escape_controls(text: str) -> str:
+    """Write control characters as the escapes that most likely made them."""
     return _CONTROL.sub(lambda match: _ESCAPES.get(match[0], ascii(match[0])[1:-1]), text)
 
 
 def one_line(text: str) -> str:
-    """A name or a sentence, with no line break and no control character."""
-    return " ".join(visible(text.replace("\r\n", "\n")).split())
+    """Return a name or a sentence with no line break and no control character."""
+    return " ".join(escape_controls(text.replace("\r\n", "\n")).split())

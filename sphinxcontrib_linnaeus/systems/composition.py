@@ -8,20 +8,20 @@ from dataclasses import replace
 from itertools import islice, product
 
 from ..algebra.coefficient import IDENTITY
-from ..algebra.elimination import SCALAR, WORK, Budget, back_substituted, eliminate, substituted
+from ..algebra.elimination import SCALAR, WORK, Budget, back_substitute, eliminate, substitute_keys
 from ..algebra.scheme import Equation, Scheme, Signal
-from ..results.source import Refusal
-from .iteration import Iteration, as_written
+from ..results.source import AlgorithmError
+from .iteration import Iteration, written_iteration
 from .prepare import prepare
-from .realization import LinearSystem, minimal, pruned
-from .signals import Combination, collected, owners, signals_of
+from .realization import LinearSystem, minimal_realization, prune
+from .signals import Combination, collect_terms, owners, signals_of
 
 #: For each cut: how many intermediate states are looked at, and how many are offered.
 _TRIED, _OFFERED = 400, 4
 
 
 def _inner(scheme: Scheme) -> list[list[Equation]] | None:
-    """The equations inside each black box. None if one of them reads an iterate."""
+    """Return the equations inside each black box, or None if one of them reads an iterate."""
     inner: list[list[Equation]] = [[] for _ in scheme.calls]
     for equation, number in zip(scheme.equations, owners(scheme), strict=True):
         if number is not None:
@@ -39,13 +39,13 @@ def _half(scheme: Scheme, calls: range, inner: Sequence[list[Equation]], system:
 
     def equation(left: Signal, form: Combination, defines: bool) -> Equation:
         terms = ((Signal(names[s]) if s in names else s, -value) for s, value in form.items())
-        return Equation(collected([*terms, (left, IDENTITY)]), left if defines else None)
+        return Equation(collect_terms([*terms, (left, IDENTITY)]), left if defines else None)
 
-    equations = [equation(Signal(names[s], 1), form, True) for s, form in pruned(system).updates.items()]
+    equations = [equation(Signal(names[s], 1), form, True) for s, form in prune(system).updates.items()]
     for number, form in zip(calls, system.outputs, strict=True):
         equations += [equation(Signal(scheme.calls[number].argument), form, False), *inner[number]]
     values = [value for e in equations for value in e.terms.values()]
-    used = {name for value in values for name in value.commuted().names}
+    used = {name for value in values for name in value.as_scalar().names}
     used.update(letter.name for value in values for letter in value.letters())
     used.update(name for n in calls if (step := scheme.calls[n].step) for name in step.names)
     used.update(signal.name for e in equations for signal in e.terms)
@@ -65,10 +65,10 @@ def _half(scheme: Scheme, calls: range, inner: Sequence[list[Equation]], system:
 
 
 def _candidates(iteration: Iteration, system: LinearSystem, cut: int) -> Iterator[dict[Signal, Combination]]:
-    """Intermediate states in which each component is natural.
+    """Yield intermediate states in which each component is natural.
 
-    It is changed by only one half, or remembers the same component in both, or is changed by both and is
-    one of the signals that the first half's calls lead to.
+    It is changed by only one half, or remembers the same component in both, or is changed by both and is one
+    of the signals that the first half's calls lead to.
     """
     early, late = set(system.inputs[:cut]), set(system.inputs[cut:])
     fresh: list[Combination] = []
@@ -99,10 +99,10 @@ def _candidates(iteration: Iteration, system: LinearSystem, cut: int) -> Iterato
             yield middle
 
 
-def _through(
+def _in_middle_state(
     needed: Sequence[Combination], middle: Mapping[Signal, Combination], before: set[Signal], budget: Budget
 ) -> list[Combination] | None:
-    """The forms in the intermediate state, if it holds all that they need from before the cut."""
+    """Express forms in the intermediate state, if it holds all that they need from before the cut."""
     if not {signal for form in needed for signal in form if signal in before} <= {
         s for form in middle.values() for s in form
     }:
@@ -111,16 +111,16 @@ def _through(
     pivots, _ = eliminate(
         [middle[state] | {tag: -IDENTITY} for tag, state in tags.items()], before, budget, SCALAR
     )
-    values = back_substituted(pivots, pivots, budget)
-    forms = [substituted(form, values, budget) for form in needed]
+    values = back_substitute(pivots, pivots, budget)
+    forms = [substitute_keys(form, values, budget) for form in needed]
     if len(pivots) < len(middle) or not all(before.isdisjoint(form) for form in forms):
         return None
     return [{tags.get(signal, signal): value for signal, value in form.items()} for form in forms]
 
 
 def _is_closed(system: LinearSystem) -> bool:
-    """Whether the half changes every state that it reads, and at most copies the others."""
-    read = pruned(system).updates
+    """Tell whether the half changes every state that it reads, and at most copies the others."""
+    read = prune(system).updates
     copies = [{state: IDENTITY} for state in system.updates]
     used = {signal for form in (*read.values(), *system.outputs) for signal in form}
     return (
@@ -131,8 +131,8 @@ def _is_closed(system: LinearSystem) -> bool:
 
 
 def _hides_nothing(system: LinearSystem, budget: Budget) -> bool:
-    """A hidden mode would carry the other half's state past the calls, as in ADMM."""
-    return len(minimal(system, budget).hidden.numerator) == 1
+    """Tell whether no hidden mode carries the other half's state past the calls, as one does in ADMM."""
+    return len(minimal_realization(system, budget).hidden.numerator) == 1
 
 
 def _halves(
@@ -143,7 +143,7 @@ def _halves(
     needed = [*arguments, *system.updates.values()]
     for middle in _candidates(iteration, system, cut):
         first = LinearSystem(middle, system.inputs[:cut], system.outputs[:cut], {})
-        if _is_closed(first) and (forms := _through(needed, middle, before, budget)):
+        if _is_closed(first) and (forms := _in_middle_state(needed, middle, before, budget)):
             updates = dict(zip(middle, forms[len(arguments) :], strict=True))
             second = LinearSystem(updates, system.inputs[cut:], tuple(forms[: len(arguments)]), {})
             if _is_closed(second) and _hides_nothing(first, budget) and _hides_nothing(second, budget):
@@ -151,18 +151,18 @@ def _halves(
 
 
 def splits(scheme: Scheme) -> Iterator[tuple[Scheme, Scheme]]:
-    """A few natural pairs of prepared schemes, each with some of the calls, that run in turn as this one."""
+    """Yield a few natural pairs of prepared schemes that run in turn as this one does."""
     count = len(scheme.calls)
     inner = _inner(scheme) if count > 1 else None
     if inner is None:
         return
-    iteration = as_written(scheme)
-    system = pruned(LinearSystem.of(iteration))
+    iteration = written_iteration(scheme)
+    system = prune(LinearSystem.of(iteration))
     budget = Budget(WORK // 8)
     for cut in range(1, count):
         if any(used >= cut for waits in iteration.waits[:cut] for used in waits):
             continue
-        with suppress(Refusal):
+        with suppress(AlgorithmError):
             for first, second in islice(_halves(iteration, system, cut, budget), _OFFERED):
                 yield (
                     prepare(_half(scheme, range(cut), inner, first)),

@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Word
-from ..algebra.elimination import SCALAR, Budget, back_substituted, eliminate
-from ..algebra.reduction import Balance, cancelled, echelon, without_inverses
+from ..algebra.elimination import SCALAR, Budget, back_substitute, eliminate
+from ..algebra.reduction import Balance, cancel_left_factors, echelon, remove_inverses
 from ..algebra.scheme import Scheme
 from .signals import letters
 from .steady import at_rest
@@ -22,7 +22,7 @@ _OFFSET = "'_offset"
 _Basis = dict[str, dict[Word, Balance]]
 
 
-class Absorbed(NamedTuple):
+class ConstantMatch(NamedTuple):
     #: The target's constants in those of the source. One that is missing may be anything.
     values: Mapping[str, Balance]
     #: The target's function that takes up the rest, and whether as a linear term.
@@ -38,8 +38,8 @@ def _rows(
     source: Scheme, target: Scheme, function: str | None, tilted: bool, budget: Budget
 ) -> Iterator[Balance]:
     ours, others = ([at_rest(equation.terms) for equation in s.equations] for s in (source, target))
-    yield from without_inverses(ours, budget)
-    yield from ({_theirs(n): c for n, c in row.items()} for row in without_inverses(others, budget))
+    yield from remove_inverses(ours, budget)
+    yield from ({_theirs(n): c for n, c in row.items()} for row in remove_inverses(others, budget))
     for mine, theirs in zip(source.calls, target.calls, strict=True):
         pairs = (mine.point, theirs.point), (mine.subgradient, theirs.subgradient)
         for (own, other), gradient in zip(pairs, (False, True), strict=True):
@@ -49,7 +49,7 @@ def _rows(
 
 
 def _in_a_range(basis: _Basis, signals: Iterable[str], constants: Collection[str]) -> list[str]:
-    """The signals that a row with a constant gives only behind an operator, as in Ax = c."""
+    """Return the signals that a row with a constant gives only behind an operator, as in Ax = c."""
     return [
         name
         for name in signals
@@ -57,10 +57,10 @@ def _in_a_range(basis: _Basis, signals: Iterable[str], constants: Collection[str
     ]
 
 
-def _narrowed(
+def _narrow(
     rows: list[Balance], rank: Mapping[str, int], operators: Collection[str], source: Scheme, budget: Budget
 ) -> _Basis | None:
-    """The rows with no such signal but those that the source has by itself.
+    """Return the rows with no such signal but those that the source has by itself.
 
     Any one run will do, so they may ask for more: that Av is zero only if v is, and that x is zero.
     """
@@ -77,7 +77,7 @@ def _narrowed(
     return basis if set(_in_a_range(basis, signals, constants)) <= set(own) else None
 
 
-def _solved(source: Scheme, target: Scheme, function: str | None, tilted: bool) -> dict[str, Balance] | None:
+def _solve(source: Scheme, target: Scheme, function: str | None, tilted: bool) -> dict[str, Balance] | None:
     budget = Budget()
     rows = list(_rows(source, target, function, tilted, budget))
     unknowns = [_OFFSET, *map(_theirs, target.constants)]
@@ -88,15 +88,19 @@ def _solved(source: Scheme, target: Scheme, function: str | None, tilted: bool) 
     basis = echelon(rows, rank, invertible, budget)
     if any(name.startswith(_theirs("")) for name in _in_a_range(basis, signals, constants)):
         operators = {x.name for scheme in (source, target) for x in letters(scheme)}
-        if (narrowed := _narrowed(rows, rank, operators, source, budget)) is None:
+        if (narrowed := _narrow(rows, rank, operators, source, budget)) is None:
             return None
         basis = narrowed
-    left = [cancelled(row, source.operators) for name in constants for row in basis.get(name, {}).values()]
+    left = [
+        cancel_left_factors(row, source.operators)
+        for name in constants
+        for row in basis.get(name, {}).values()
+    ]
     alike = [{_theirs(n): IDENTITY, n: -IDENTITY} for n in target.constants if n in source.constants]
     for wishes in (alike, []):
         pivots, rest = eliminate([*wishes, *left], unknowns, budget, worst=SCALAR)
         if not any(rest.values()):
-            values = back_substituted(pivots, pivots, budget)
+            values = back_substitute(pivots, pivots, budget)
             return {
                 name: {own: c for own, c in values[_theirs(name)].items() if own in source.constants}
                 for name in target.constants
@@ -105,15 +109,15 @@ def _solved(source: Scheme, target: Scheme, function: str | None, tilted: bool) 
     return None
 
 
-def absorbed(source: Scheme, target: Scheme) -> Absorbed | None:
-    """The calls of the two correspond by position. None if no one function can take up what is left."""
-    if (values := _solved(source, target, None, False)) is not None:
-        return Absorbed(values)
+def match_constants(source: Scheme, target: Scheme) -> ConstantMatch | None:
+    """Set the target's constants, call for call. Returns None if no one function can take up the rest."""
+    if (values := _solve(source, target, None, False)) is not None:
+        return ConstantMatch(values)
     first = {call.function: number for number, call in reversed(list(enumerate(target.calls)))}
     for tilted in (False, True):
         for function, number in reversed(first.items()):
-            if tilted and source.calls[number].permits.of_set:
+            if tilted and source.calls[number].traits.of_set:
                 continue
-            if (values := _solved(source, target, function, tilted)) is not None:
-                return Absorbed(values, function, tilted)
+            if (values := _solve(source, target, function, tilted)) is not None:
+                return ConstantMatch(values, function, tilted)
     return None

@@ -8,18 +8,18 @@ from itertools import count, groupby
 from typing import TypeVar
 
 from ..algebra.coefficient import IDENTITY, Coefficient, Word
-from ..algebra.functions import Meaning, Summand
+from ..algebra.functions import FunctionExpression, Summand
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
 from ..algebra.sequences import symbols_in
 from ..algebra.symbols import sequence_of
-from .signals import Combination, advanced, collected, letters, owners, signals_of
+from .signals import Combination, collect_terms, letters, owners, shift_form, signals_of
 
 K = TypeVar("K")
 
 
 def boxes(scheme: Scheme) -> list[tuple[int, ...]]:
-    """The calls that are made at once, by position: those of each box, and every other one by itself."""
+    """Group the positions of the calls that are made at once: those of each box, and every other alone."""
     keys = [call.slot.box if call.slot else call.value for call in scheme.calls]
     return [tuple(group) for _, group in groupby(range(len(keys)), keys.__getitem__)]
 
@@ -28,19 +28,19 @@ def is_fixed(call: Call) -> bool:
     return call.oracle == "fixed"
 
 
-def meaning_of(scheme: Scheme, call: Call) -> Meaning:
-    """Of the call's function itself, even where the call is of its conjugate."""
+def expression_of(scheme: Scheme, call: Call) -> FunctionExpression:
+    """Return what the call's function stands for, even where the call is of its conjugate."""
     return scheme.meanings.get(call.function) or (
-        Summand("function", call.function, of_set=call.permits.of_set),
+        Summand("function", call.function, of_set=call.traits.of_set),
     )
 
 
-def meant(scheme: Scheme, function: str, meaning: Meaning) -> Scheme:
+def with_expression(scheme: Scheme, function: str, meaning: FunctionExpression) -> Scheme:
     return replace(scheme, meanings={**scheme.meanings, function: meaning})
 
 
 def calls_of(scheme: Scheme) -> dict[str, list[int]]:
-    """By position, for each function that no box belongs to."""
+    """Return the positions of the calls of each function that no box belongs to."""
     found: dict[str, list[int]] = {}
     for number, call in enumerate(scheme.calls):
         found.setdefault(call.function, []).append(number)
@@ -52,7 +52,7 @@ def with_call(scheme: Scheme, number: int, call: Call) -> Scheme:
 
 
 def as_inclusions(scheme: Scheme) -> Scheme:
-    """With every call as a bare pair of a point and a subgradient. The rest of its equations become rows."""
+    """Make every call a bare pair of a point and a subgradient. The rest of its equations become rows."""
     for number, call in enumerate(scheme.calls):
         if call.value == call.subgradient:
             continue
@@ -66,14 +66,14 @@ def as_inclusions(scheme: Scheme) -> Scheme:
             equations.append(equation)
         if point == call.value:
             point = next(fresh_signals(scheme))
-            equations.append(equated(point, {Signal(call.value): IDENTITY}, call))
+            equations.append(define_signal(point, {Signal(call.value): IDENTITY}, call))
         bare = replace(call, point=point, argument=point, value=call.subgradient)
         scheme = with_call(replace(scheme, equations=tuple(equations)), number, bare)
     return scheme
 
 
 def ratio(a: Mapping[K, Coefficient], b: Mapping[K, Coefficient]) -> Scalar | None:
-    """The number by which b must be multiplied to give a."""
+    """Return the number by which b must be multiplied to give a."""
     if not a or a.keys() != b.keys():
         return None
     key = next(iter(a))
@@ -97,56 +97,56 @@ def fresh_name(scheme: Scheme, wished: str) -> str:
     return next(name for n in count() if (name := f"{wished}_{n}" if n else wished) not in taken)
 
 
-def equated(name: str, form: Mapping[Signal, Coefficient], call: Call, row: bool = False) -> Equation:
-    """That a signal is this form: as a `row`, or as an equation of the call."""
-    terms = collected([(Signal(name), -IDENTITY), *form.items()])
+def define_signal(name: str, form: Mapping[Signal, Coefficient], call: Call, row: bool = False) -> Equation:
+    """Make the equation that a signal is this form: as a `row`, or as an equation of the call."""
+    terms = collect_terms([(Signal(name), -IDENTITY), *form.items()])
     return Equation(terms, Signal(name) if row else None, call.place)
 
 
-def times(factor: Coefficient, form: Mapping[Signal, Coefficient]) -> Combination:
-    return collected((signal, factor * value) for signal, value in form.items())
+def scale_form(factor: Coefficient, form: Mapping[Signal, Coefficient]) -> Combination:
+    return collect_terms((signal, factor * value) for signal, value in form.items())
 
 
-def solved(equation: Equation, signal: Signal) -> Combination:
+def solve_for(equation: Equation, signal: Signal) -> Combination:
     others = {other: value for other, value in equation.terms.items() if other != signal}
-    return times(-equation.terms[signal].inverse(), others)
+    return scale_form(-equation.terms[signal].inverse(), others)
 
 
 def argument(scheme: Scheme, call: Call) -> Combination:
-    """What the call is given, as it was typed."""
+    """Return what the call is given, as it was typed."""
     own = Signal(call.argument)
-    return solved(next(e for e in scheme.equations if own in e.terms and not e.defines), own)
+    return solve_for(next(e for e in scheme.equations if own in e.terms and not e.defines), own)
 
 
-def replaced(scheme: Scheme, name: str, form: Mapping[Signal, Coefficient]) -> Scheme:
-    """With a form in place of a signal at offset 0, and likewise at every other offset."""
+def replace_signal(scheme: Scheme, name: str, form: Mapping[Signal, Coefficient]) -> Scheme:
+    """Put a form in place of a signal at offset 0, and likewise at every other offset."""
 
     def image(equation: Equation) -> Equation:
         if all(signal.name != name for signal in equation.terms):
             return equation
         parts = (
-            times(value, advanced(form, signal.offset, scheme.constants))
+            scale_form(value, shift_form(form, signal.offset, scheme.constants))
             if signal.name == name
             else {signal: value}
             for signal, value in equation.terms.items()
         )
-        return replace(equation, terms=collected(term for part in parts for term in part.items()))
+        return replace(equation, terms=collect_terms(term for part in parts for term in part.items()))
 
     return replace(scheme, equations=tuple(map(image, scheme.equations)))
 
 
-def exchanged(
+def replace_calls(
     scheme: Scheme, gone: Collection[int], calls: Sequence[Call] = (), equations: Iterable[Equation] = ()
 ) -> Scheme:
-    """Without some calls and their equations, and with others in the place of the first."""
+    """Remove some calls with their equations, and put others in the place of the first."""
     kept = [e for e, owner in zip(scheme.equations, owners(scheme), strict=True) if owner not in gone]
     at = min(gone, default=len(scheme.calls))
     later = (call for n, call in enumerate(scheme.calls) if n > at and n not in gone)
     return replace(scheme, equations=(*kept, *equations), calls=(*scheme.calls[:at], *calls, *later))
 
 
-def without_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
-    """Without the fixed maps and `spare` calls that reach no oracle, and the rows that only record those."""
+def drop_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
+    """Drop the fixed maps and `spare` calls that reach no oracle, and the rows that only record those."""
     box_of = {name: box for box in boxes(scheme) for n in box for name in signals_of(scheme.calls[n])}
     uses: dict[object, set[object]] = {}
     keys = [
@@ -170,19 +170,19 @@ def without_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
     )
 
 
-def inlined(scheme: Scheme, chosen: Callable[[Equation], object] = bool) -> Scheme:
-    """Without those of the chosen rows that only give a name to a form in other signals."""
+def inline_rows(scheme: Scheme, chosen: Callable[[Equation], object] = bool) -> Scheme:
+    """Substitute those of the chosen rows that only give a name to a form in other signals."""
     for equation in filter(chosen, reversed(scheme.equations)):
         own = equation.defines
         if own and [s for s in equation.terms if s.name == own.name] == [own] and equation.terms[own].scalar:
             others = tuple(other for other in scheme.equations if other is not equation)
-            form = advanced(solved(equation, own), -own.offset, scheme.constants)
-            return inlined(replaced(replace(scheme, equations=others), own.name, form), chosen)
+            form = shift_form(solve_for(equation, own), -own.offset, scheme.constants)
+            return inline_rows(replace_signal(replace(scheme, equations=others), own.name, form), chosen)
     return scheme
 
 
-def trimmed(scheme: Scheme) -> Scheme:
-    """With only those names listed that the equations still hold."""
+def drop_unused_names(scheme: Scheme) -> Scheme:
+    """List only those names that the equations still hold."""
     signals = {signal.name for equation in scheme.equations for signal in equation.terms}
     weights = [w for equation in scheme.equations for c in equation.terms.values() for w in c.weights()]
     weights += [call.step for call in scheme.calls if call.step]
@@ -201,9 +201,9 @@ def trimmed(scheme: Scheme) -> Scheme:
     )
 
 
-def known(scheme: Scheme, call: Call) -> str:
-    """What the call's function is, where it is no free letter: a norm, a threshold, a sum of matrices."""
-    if call.permits.within and not scheme.lumped:
+def fixed_function(scheme: Scheme, call: Call) -> str:
+    """Say what the call's function is, if no free letter: a norm, a threshold, a sum of matrices."""
+    if call.traits.within and not scheme.lumped:
         matrix = scheme.meanings[call.function][0].operator
         lengths = sorted(map(len, matrix.terms))
         return (

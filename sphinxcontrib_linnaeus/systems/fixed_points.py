@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.elimination import Budget, substituted
+from ..algebra.elimination import Budget, substitute_keys
 from ..algebra.scalar import ONE, SHIFT, Scalar
 from ..algebra.scheme import Scheme
-from .iteration import as_written
-from .realization import LinearSystem, pruned
-from .signals import Combination, signals_of, transposed
-from .steady import Conditions, at_rest, conditions, conserved, start_of
+from .iteration import written_iteration
+from .realization import LinearSystem, prune
+from .signals import Combination, signals_of, transposed_operators
+from .steady import Conditions, at_rest, conditions, conserved_quantities, start_of
 from .transfer import scalar_transfer
 from .transform import substitute
 
@@ -28,19 +28,19 @@ class FixedPoint:
 
 
 def _integrates(entries: list[Scalar]) -> bool:
-    """Whether there is a pole at 1."""
+    """Tell whether there is a pole at 1."""
     return any(not Scalar(entry.denominator).substitute({SHIFT: ONE}) for entry in entries)
 
 
 def consensus(scheme: Scheme) -> dict[str, Coefficient]:
-    """What each operator is on constant vectors, if they are mixing matrices (I) or Laplacians (0).
+    """Return what each operator is on constant vectors, if they are mixing matrices (I) or Laplacians (0).
 
     That shows in the equations: the algorithm accumulates subgradients there, and nowhere else.
     """
     if not scheme.operators:
         return {}
     entries = [entry for row in scalar_transfer(scheme) for entry in row]
-    if transposed(scheme) or _integrates(entries):
+    if transposed_operators(scheme) or _integrates(entries):
         return {}
     for number in (1, 0):
         values = dict.fromkeys(scheme.operators, Scalar.of(number))
@@ -55,8 +55,8 @@ def consensus(scheme: Scheme) -> dict[str, Coefficient]:
     return {}
 
 
-def _without_records(scheme: Scheme) -> Scheme:
-    """Without the running sums and averages that reach no oracle, and so need not come to rest."""
+def _drop_records(scheme: Scheme) -> Scheme:
+    """Drop the running sums and averages that reach no oracle, and so need not come to rest."""
     needed = {name for call in scheme.calls for name in signals_of(call)}
     idle = list(scheme.equations)
     while active := [e for e in idle if e.defines is None or e.defines.name in needed]:
@@ -69,14 +69,14 @@ def _without_records(scheme: Scheme) -> Scheme:
 
 
 def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
-    """`hidden` is the polynomial of the cancelled modes: a quantity is conserved only if 1 is among them."""
-    system = pruned(LinearSystem.of(as_written(scheme)))
-    quantities = [] if hidden.substitute({SHIFT: ONE}) else conserved(system, budget)
+    """Find what holds at rest. A quantity is conserved only if 1 is a root of the `hidden` modes."""
+    system = prune(LinearSystem.of(written_iteration(scheme)))
+    quantities = [] if hidden.substitute({SHIFT: ONE}) else conserved_quantities(system, budget)
     extra = [
         at_rest(form) | {start_of(state): -value for state, value in form.items()} for form in quantities
     ]
     mixing = consensus(scheme) if set(scheme.operators) == set(scheme.networks) else {}
-    scheme = _without_records(scheme)
+    scheme = _drop_records(scheme)
     sides = (True, False) if any(call.conjugate for call in scheme.calls) else (True,)
     statements = [conditions(scheme, extra, primal, bool(mixing), budget) for primal in sides]
     if not mixing:
@@ -90,7 +90,7 @@ def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
         return {signal: image for signal, value in form.items() if (image := value.substitute({}, mixing))}
 
     try:
-        network = conserved(system.changed(averaged), budget)
+        network = conserved_quantities(system.changed(averaged), budget)
     except ZeroDivisionError:
         network = []
     if not network:
@@ -99,7 +99,7 @@ def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
     summed = conditions(substitute(scheme, {}, mixing), list(map(at_rest, network)), True, False, budget)
     subgradients = {pair.subgradient for pair in whole.pairs}
     renamed = {name: row for name, row in whole.values.items() if list(row.values()) == [IDENTITY]}
-    sums = [substituted(row, renamed, budget) for row in summed.rows if not subgradients.isdisjoint(row)]
+    sums = [substitute_keys(row, renamed, budget) for row in summed.rows if not subgradients.isdisjoint(row)]
     if summed.pairs != whole.pairs:
         return plain
     return FixedPoint((replace(whole, sums=tuple(sums)),), tuple(network), mixing)

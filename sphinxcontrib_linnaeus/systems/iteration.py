@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..algebra.coefficient import IDENTITY
-from ..algebra.elimination import WORK, Budget, back_substituted, eliminate, substituted
+from ..algebra.elimination import WORK, Budget, back_substitute, eliminate, substitute_keys
 from ..algebra.memo import memoized
 from ..algebra.scalar import ZERO
 from ..algebra.scheme import Equation, Scheme, Signal
-from ..algebra.sequences import postponed
-from ..results.source import Problem, Refusal
+from ..algebra.sequences import shift_coefficient
+from ..results.source import AlgorithmError, Diagnostic
 from .editing import boxes
-from .signals import Combination, Singular, advanced, leads_of, origin, ports, singular
-from .transfer import commuted_rows, degree, responses
+from .signals import Combination, Singular, leads_of, origin, ports, shift_form, singular
+from .transfer import degree, responses, z_transform
 
 MAX_STATES = 256
 
@@ -45,17 +45,17 @@ class Iteration:
         """What each state is in the next iteration."""
         return {state: self.value(Signal(state.name, state.offset + 1)) for state in self.states}
 
-    def following(self, form: Combination, budget: Budget) -> Combination:
-        """What a form in the states is in the next iteration."""
-        return substituted({s: postponed(c, 1) for s, c in form.items()}, self.updates, budget)
+    def next_value(self, form: Combination, budget: Budget) -> Combination:
+        """Return what a form in the states is in the next iteration."""
+        return substitute_keys({s: shift_coefficient(c, 1) for s, c in form.items()}, self.updates, budget)
 
-    def traced(self, output: Signal, budget: Budget) -> tuple[int, Combination]:
-        """How many iterations back an argument first depends on an oracle value, and its form there."""
+    def trace(self, output: Signal, budget: Budget) -> tuple[int, Combination]:
+        """Return how many iterations back an argument first depends on an oracle, and its form there."""
         form = first = self.value(output)
         for age in range(len(self.states) + 1):
             if not form.keys().isdisjoint(self.inputs):
                 return age, form
-            form = self.following(form, budget)
+            form = self.next_value(form, budget)
         return 0, first
 
     @cached_property
@@ -92,12 +92,12 @@ class Iteration:
         return all(self.order.index(m) < self.order.index(n) for n in self.order for m in self.waits[n])
 
 
-class Acausal(Refusal):
+class Acausal(AlgorithmError):
     """A call needs a value from a later iteration."""
 
 
 def states_of(rows: Sequence[Mapping[Signal, object]], leads: Mapping[str, int]) -> tuple[Signal, ...]:
-    """The old values that the rows use, and as in the paper every iterate that is computed for k + 1."""
+    """Return the old values that the rows use, and as in the paper each iterate computed for k + 1."""
     oldest = {
         name: lead - (lead > 0 and not origin(Signal(name)).name.startswith("_"))
         for name, lead in leads.items()
@@ -111,16 +111,16 @@ def states_of(rows: Sequence[Mapping[Signal, object]], leads: Mapping[str, int])
     )
 
 
-def _current(row: Mapping[Signal, object], leads: Mapping[str, int]) -> int | None:
-    """How far the row must be advanced for its newest term to be of this iteration."""
+def _steps_to_present(row: Mapping[Signal, object], leads: Mapping[str, int]) -> int | None:
+    """Return how far the row must be advanced for its newest term to be of this iteration."""
     return min((leads[name] - offset for name, offset in row if name in leads), default=None)
 
 
 def _causal_leads(
     scheme: Scheme, equations: list[Equation], inputs: list[str], names: list[str]
 ) -> dict[str, int]:
-    """For each signal that responds to the inputs, the latest offset that needs no later input."""
-    matrix = responses(equations, commuted_rows(equations, scheme.constants), inputs, names, ZERO)
+    """Return for each signal that responds to the inputs the latest offset that needs no later input."""
+    matrix = responses(equations, z_transform(equations, scheme.constants), inputs, names, ZERO)
     return {
         name: -max(degree(entry) for entry in row if entry)
         for name, row in zip(names, matrix, strict=True)
@@ -129,7 +129,7 @@ def _causal_leads(
 
 
 def solve(scheme: Scheme, written: bool) -> Iteration:
-    """The iteration of the oracles as written, or in subgradients.
+    """Solve one iteration, of the oracles as written or in subgradients.
 
     The rows of a prepared scheme are solved as they stand. After a transformation some may first need
     combining and advancing, which is Luenberger's shuffle algorithm for descriptor systems.
@@ -142,7 +142,7 @@ def solve(scheme: Scheme, written: bool) -> Iteration:
     rows = [dict(equation.terms) for equation in equations]
     irregular = None
     while True:
-        rows = [advanced(row, _current(row, leads) or 0, scheme.constants) for row in rows]
+        rows = [shift_form(row, _steps_to_present(row, leads) or 0, scheme.constants) for row in rows]
         unknowns = dict.fromkeys(Signal(name, lead) for name, lead in leads.items() if name not in inputs)
         pivots, left = eliminate(rows, unknowns, budget)
         if not left and len(pivots) == len(unknowns):
@@ -155,19 +155,19 @@ def solve(scheme: Scheme, written: bool) -> Iteration:
             ]:
                 message = f"the call of {late[0].function} needs a value from a later iteration"
                 hint = "Check the indices: an oracle's argument must be known when it is called."
-                raise Acausal(Problem(message, hint, late[0].place))
+                raise Acausal(Diagnostic(message, hint, late[0].place))
             leads = {name: min(lead, latest.get(name, lead)) for name, lead in leads.items()}
             continue
         _, left = eliminate(rows, {Signal(name, lead) for name, lead in leads.items()}, budget)
-        if not left or not all(_current(row, leads) for row in left.values()):
+        if not left or not all(_steps_to_present(row, leads) for row in left.values()):
             raise singular(equations[max(left)] if left else None)
         rows = [left.get(number, row) for number, row in enumerate(rows)]
-    solved = back_substituted(pivots, unknowns, budget)
+    solved = back_substitute(pivots, unknowns, budget)
     budget.shown(value for form in solved.values() for value in form.values())
     states = states_of(rows, leads)
     if len(states) > MAX_STATES:
         message = f"the rows remember more than {MAX_STATES} earlier values in all"
-        raise Refusal(Problem(message, "Use shorter delays, or add :no-classify:.", budget.place))
+        raise AlgorithmError(Diagnostic(message, "Use shorter delays, or add :no-classify:.", budget.place))
     return Iteration(
         tuple(map(Signal, inputs)),
         tuple(map(Signal, outputs)),
@@ -180,12 +180,12 @@ def solve(scheme: Scheme, written: bool) -> Iteration:
 
 
 @memoized
-def as_written(scheme: Scheme) -> Iteration:
+def written_iteration(scheme: Scheme) -> Iteration:
     return solve(scheme, written=True)
 
 
 @memoized
-def in_subgradients(scheme: Scheme) -> Iteration:
+def subgradient_iteration(scheme: Scheme) -> Iteration:
     if all(call.value == call.subgradient for call in scheme.calls):
-        return as_written(scheme)
+        return written_iteration(scheme)
     return solve(scheme, written=False)

@@ -6,17 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.scheme import Scheme, Signal
-from .iteration import as_written
-from .realization import LinearSystem, only, pruned
+from .iteration import written_iteration
+from .realization import LinearSystem, prune, restrict
 from .signals import Combination
 
 
 def same_states(first: Scheme, second: Scheme) -> dict[Signal, Signal] | None:
-    """Each state of the first as one of the second, if their realizations differ only in names.
+    """Map each state of the first to one of the second, if their realizations differ only in names.
 
     Calls correspond by position, and constant vectors are left out.
     """
-    mine, theirs = (pruned(LinearSystem.of(as_written(scheme))) for scheme in (first, second))
+    mine, theirs = (prune(LinearSystem.of(written_iteration(scheme))) for scheme in (first, second))
     if len(mine.updates) != len(theirs.updates):
         return None
     own, other = ({*system.updates, *system.inputs} for system in (mine, theirs))
@@ -27,7 +27,7 @@ def same_states(first: Scheme, second: Scheme) -> dict[Signal, Signal] | None:
         if not pending:
             yield found
             return
-        a, b = only(pending[0][0], own), only(pending[0][1], other)
+        a, b = restrict(pending[0][0], own), restrict(pending[0][1], other)
         state = next((signal for signal in a if signal not in found), None)
         if state is None:
             if {found[signal]: value for signal, value in a.items()} == b:

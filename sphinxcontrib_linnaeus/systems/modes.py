@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..algebra.elimination import Budget, substituted
+from ..algebra.elimination import Budget, substitute_keys
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, powers_of
 from ..algebra.scheme import Scheme
-from .iteration import in_subgradients
-from .realization import LinearSystem, observable, only, pruned, reachable
+from .iteration import subgradient_iteration
+from .realization import LinearSystem, observable_part, prune, reachable_part, restrict
 from .signals import Combination
-from .steady import conserved
+from .steady import conserved_quantities
 
 
 class Mode(NamedTuple):
@@ -29,19 +29,19 @@ class Mode(NamedTuple):
 
 
 def inert_modes(scheme: Scheme) -> list[Mode]:
-    """But for those at 0, which are soon forgotten. Raises Refusal if the scheme is too large."""
+    """Return them, but for those at 0, which are soon forgotten. Raises AlgorithmError if it is too large."""
     budget = Budget()
-    system = LinearSystem.of(in_subgradients(scheme))
+    system = LinearSystem.of(subgradient_iteration(scheme))
     variables = {*system.updates, *system.inputs}
-    seen = observable(pruned(system.changed(lambda form: only(form, variables))), budget)
+    seen = observable_part(prune(system.changed(lambda form: restrict(form, variables))), budget)
     modes = []
-    for factor, times in (reachable(seen, budget).hidden / seen.hidden).factors()[1]:
+    for factor, times in (reachable_part(seen, budget).hidden / seen.hidden).factors()[1]:
         if times > 0 and SHIFT in factor.names and factor != Z:
             parts = powers_of(factor.numerator, SHIFT)
             pole = -parts.get(0, ZERO) / parts[1] if max(parts) == 1 else None
             plain = pole is not None and pole.names.isdisjoint(scheme.operators)
-            forms = conserved(seen, budget, pole) if pole and plain else []
+            forms = conserved_quantities(seen, budget, pole) if pole and plain else []
             modes.append(
-                Mode(factor, times, pole, tuple(substituted(f, seen.meanings, budget) for f in forms))
+                Mode(factor, times, pole, tuple(substitute_keys(f, seen.meanings, budget) for f in forms))
             )
     return modes

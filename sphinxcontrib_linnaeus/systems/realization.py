@@ -9,7 +9,7 @@ from hashlib import blake2b
 from flint import nmod, nmod_mat
 
 from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.elimination import Budget, add, bulk, solved_for, substituted
+from ..algebra.elimination import Budget, add, pivot_size, solve_row, substitute_keys
 from ..algebra.operators import content
 from ..algebra.residues import PRIME as _PRIME
 from ..algebra.scalar import ONE, ZERO, Scalar, Z
@@ -41,7 +41,7 @@ class LinearSystem:
         )
 
     def blocks(self) -> list[list[list[Coefficient]]]:
-        """A, B, C and D."""
+        """Return A, B, C and D."""
         return [
             [[form.get(signal, _NOTHING) for signal in columns] for form in rows]
             for rows in (self.updates.values(), self.outputs)
@@ -56,12 +56,12 @@ class LinearSystem:
         return replace(self, updates=updates, outputs=tuple(map(image, self.outputs)))
 
 
-def only(form: Combination, signals: Collection[Signal]) -> Combination:
+def restrict(form: Combination, signals: Collection[Signal]) -> Combination:
     return {signal: value for signal, value in form.items() if signal in signals}
 
 
-def pruned(system: LinearSystem) -> LinearSystem:
-    """Without the states that no call ever reads, such as a running average."""
+def prune(system: LinearSystem) -> LinearSystem:
+    """Drop the states that no call ever reads, such as a running average."""
     read: set[Signal] = set()
     pending = [signal for form in system.outputs for signal in form]
     while pending:
@@ -81,7 +81,7 @@ def _by_word(row: Combination) -> list[Combination]:
 
 
 def _by_monomial(row: Combination) -> list[Combination]:
-    """Rows of numbers whose span holds the row, whatever the parameters and operators are."""
+    """Return rows of numbers whose span holds the row, whatever the parameters and operators are."""
     parts: dict[object, Combination] = {}
     common = content(weight for value in row.values() for weight in value.terms.values())
     for state, value in row.items():
@@ -99,7 +99,7 @@ def _by_monomial(row: Combination) -> list[Combination]:
 def _span(
     seeds: Iterable[Combination], step: Mapping[Signal, Combination], budget: Budget, coarse: bool
 ) -> dict[Signal, Combination]:
-    """The least space of rows that holds the seeds and is closed under `step`, in reduced echelon form.
+    """Return the least space that holds the seeds and is closed under `step`, in reduced echelon form.
 
     A row is kept as its pivot in terms of the other states. No operator is divided by, so that the result
     holds for operators of any shape.
@@ -110,20 +110,20 @@ def _span(
     position = {state: number for number, state in enumerate(step)}
     while (pending or stubborn) and len(basis) < len(step):
         if not pending:
-            pending = _by_word(substituted(stubborn.pop(), basis, budget))
+            pending = _by_word(substitute_keys(stubborn.pop(), basis, budget))
             continue
-        row = substituted(pending.pop(0), basis, budget)
+        row = substitute_keys(pending.pop(0), basis, budget)
         if coarse and row:
             row, *others = _by_monomial(row)
             pending += others
         if candidates := [state for state, value in row.items() if value.scalar is not None]:
-            pivot = min(candidates, key=lambda s: (bulk(row[s]), s.name.startswith("_"), position[s]))
-            form = solved_for(row, pivot, budget)
-            basis = {state: substituted(old, {pivot: form}, budget) for state, old in basis.items()} | {
+            pivot = min(candidates, key=lambda s: (pivot_size(row[s]), s.name.startswith("_"), position[s]))
+            form = solve_row(row, pivot, budget)
+            basis = {state: substitute_keys(old, {pivot: form}, budget) for state, old in basis.items()} | {
                 pivot: form
             }
             if len(basis) < len(step):
-                pending.append(substituted(_row(pivot, form), step, budget))
+                pending.append(substitute_keys(_row(pivot, form), step, budget))
         elif row:
             stubborn.append(row)
     return basis
@@ -136,17 +136,17 @@ def _row(pivot: Signal, form: Combination) -> Combination:
 def _characteristic(
     step: Mapping[Signal, Combination], basis: Mapping[Signal, Combination], budget: Budget
 ) -> Scalar:
-    """det(zI - A) on the states that the basis leaves out."""
+    """Return det(zI - A) on the states that the basis leaves out."""
     rows = {}
     for state in step:
         if state not in basis:
-            row = {s: -value.commuted() for s, value in substituted(step[state], basis, budget).items()}
+            row = {s: -value.as_scalar() for s, value in substitute_keys(step[state], basis, budget).items()}
             rows[state] = row | {state: Z + row.get(state, ZERO)}
     determinant = ONE
     while rows:
         state, row = rows.popitem()
         determinant = budget.times(determinant, row[state])
-        form = solved_for(row, state, budget)
+        form = solve_row(row, state, budget)
         for other in rows.values():
             if state in other:
                 add(other, other.pop(state), form, budget)
@@ -154,15 +154,15 @@ def _characteristic(
 
 
 def _residue(value: Coefficient) -> int:
-    """The value at a fixed point in general position, modulo a prime."""
-    scalar = value.commuted()
+    """Evaluate at a fixed point in general position, modulo a prime."""
+    scalar = value.as_scalar()
     names = scalar.numerator.context().names()
     point = [int.from_bytes(blake2b(name.encode(), digest_size=7).digest()) for name in names]
     return int(nmod(scalar.numerator(*point), _PRIME) / nmod(scalar.denominator(*point), _PRIME))
 
 
 def _spans_all(seeds: list[Combination], step: Mapping[Signal, Combination]) -> bool:
-    """A quick proof that nothing can be removed: a rank can only drop at a point and modulo a prime."""
+    """Test quickly that nothing can be removed: a rank can only drop at a point and modulo a prime."""
 
     def residues(rows: Iterable[Combination]) -> nmod_mat:
         return nmod_mat([[_residue(row[s]) if s in row else 0 for s in step] for row in rows], _PRIME)
@@ -187,25 +187,25 @@ def _smaller(
     return None if len(basis) == len(step) else {state: basis[state] for state in step if state in basis}
 
 
-def observable(system: LinearSystem, budget: Budget, coarse: bool = False) -> LinearSystem:
-    """Only the combinations of states that the calls can see."""
+def observable_part(system: LinearSystem, budget: Budget, coarse: bool = False) -> LinearSystem:
+    """Keep only the combinations of states that the calls can see."""
     states = system.updates
-    step = {state: only(form, states) for state, form in states.items()}
-    basis = _smaller([only(form, states) for form in system.outputs], step, budget, coarse)
+    step = {state: restrict(form, states) for state, form in states.items()}
+    basis = _smaller([restrict(form, states) for form in system.outputs], step, budget, coarse)
     if basis is None:
         return system
     rows = {pivot: _row(pivot, form) for pivot, form in basis.items()}
     reduced = replace(
         system,
-        updates={pivot: substituted(row, states, budget) for pivot, row in rows.items()},
-        meanings={pivot: substituted(row, system.meanings, budget) for pivot, row in rows.items()},
+        updates={pivot: substitute_keys(row, states, budget) for pivot, row in rows.items()},
+        meanings={pivot: substitute_keys(row, system.meanings, budget) for pivot, row in rows.items()},
         hidden=system.hidden * _characteristic(step, basis, budget),
     )
     return reduced.changed(lambda form: {s: c for s, c in form.items() if s in basis or s not in states})
 
 
-def reachable(system: LinearSystem, budget: Budget, coarse: bool = False) -> LinearSystem:
-    """Only the states that the calls, or the constants, can move independently."""
+def reachable_part(system: LinearSystem, budget: Budget, coarse: bool = False) -> LinearSystem:
+    """Keep only the states that the calls, or the constants, can move independently."""
     states = system.updates
     columns: dict[Signal, Combination] = {signal: {} for signal in (*states, *system.inputs)}
     for state, form in states.items():
@@ -222,37 +222,37 @@ def reachable(system: LinearSystem, budget: Budget, coarse: bool = False) -> Lin
     }
     hidden = system.hidden * _characteristic(step, basis, budget)
     reduced = replace(system, updates={state: states[state] for state in basis}, hidden=hidden)
-    return reduced.changed(lambda form: substituted(form, tied, budget))
+    return reduced.changed(lambda form: substitute_keys(form, tied, budget))
 
 
-def rebased(system: LinearSystem, state: Signal, form: Combination, budget: Budget) -> LinearSystem:
-    """With one state replaced by a combination of the states, in which it has a scalar weight."""
+def change_state(system: LinearSystem, state: Signal, form: Combination, budget: Budget) -> LinearSystem:
+    """Replace one state by a combination of the states, in which it has a scalar weight."""
     new = Signal(f"{state.name}'", state.offset)
-    old = solved_for(form | {new: -IDENTITY}, state, budget)
+    old = solve_row(form | {new: -IDENTITY}, state, budget)
     images = {state: {state if signal == new else signal: value for signal, value in old.items()}}
-    updates = {**system.updates, state: substituted(form, system.updates, budget)}
-    meanings = {**system.meanings, state: substituted(form, system.meanings, budget)}
+    updates = {**system.updates, state: substitute_keys(form, system.updates, budget)}
+    meanings = {**system.meanings, state: substitute_keys(form, system.meanings, budget)}
     return replace(system, updates=updates, meanings=meanings).changed(
-        lambda f: substituted(f, images, budget)
+        lambda f: substitute_keys(f, images, budget)
     )
 
 
-def _cleared(system: LinearSystem, budget: Budget) -> LinearSystem:
-    """Each combined state scaled so that it has no fraction."""
+def _clear_fractions(system: LinearSystem, budget: Budget) -> LinearSystem:
+    """Scale each combined state so that it has no fraction."""
     for state in [state for state in system.updates if state in system.meanings]:
         weights = (weight for value in system.meanings[state].values() for weight in value.terms.values())
         if not (scale := content(weights).denominator).is_one():
-            system = rebased(system, state, {state: Coefficient.of(Scalar(scale))}, budget)
+            system = change_state(system, state, {state: Coefficient.of(Scalar(scale))}, budget)
     return system
 
 
-def minimal(system: LinearSystem, budget: Budget) -> LinearSystem:
-    """The paper's minimal realization (section 4.3), in as many of the given states as will serve."""
-    system = pruned(system)
+def minimal_realization(system: LinearSystem, budget: Budget) -> LinearSystem:
+    """Return that of the paper's section 4.3, in as many of the given states as will serve."""
+    system = prune(system)
     if len(system.updates) > _FEW:
         # Most of what can go does so for all values of the parameters, and is found by plain fractions.
-        system = reachable(observable(system, budget, coarse=True), budget, coarse=True)
-    least = _cleared(reachable(observable(system, budget), budget), budget)
+        system = reachable_part(observable_part(system, budget, coarse=True), budget, coarse=True)
+    least = _clear_fractions(reachable_part(observable_part(system, budget), budget), budget)
     if least is not system:
         forms = (*least.updates.values(), *least.outputs, *least.meanings.values())
         budget.shown(value for form in forms for value in form.values())

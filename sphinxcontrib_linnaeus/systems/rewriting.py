@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from ..algebra.coefficient import IDENTITY
-from ..algebra.elimination import Budget, size, solved_for, substituted
+from ..algebra.elimination import Budget, size, solve_row, substitute_keys
 from ..algebra.scheme import Signal
 from .signals import Combination
 
@@ -13,10 +13,10 @@ from .signals import Combination
 _TERM, _UNWANTED = 8, 1000
 
 
-def shortened(
+def shorten(
     form: Combination, named: Mapping[Signal, Combination], budget: Budget, unwanted: Collection[Signal] = ()
 ) -> Combination:
-    """The same form in fewer terms, found greedily. `named` gives each quantity in the form's own signals."""
+    """Write a form in fewer terms, greedily. `named` gives each quantity in the form's own signals."""
 
     def cost(form: Combination) -> int:
         return sum(
@@ -25,7 +25,7 @@ def shortened(
 
     while True:
         rewritings = [
-            substituted(form, {signal: solved_for(known | {name: -IDENTITY}, signal, budget)}, budget)
+            substitute_keys(form, {signal: solve_row(known | {name: -IDENTITY}, signal, budget)}, budget)
             for name, known in named.items()
             for signal, value in known.items()
             if signal in form and value.scalar is not None

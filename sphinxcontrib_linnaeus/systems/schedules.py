@@ -8,23 +8,23 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.recurrences import Recurrence, Recurrences
-from ..algebra.roots import without_squares
+from ..algebra.roots import fold_even_roots
 from ..algebra.scalar import ZERO, Scalar, powers_of
 from ..algebra.scheme import Scheme
-from ..algebra.sequences import assigned, elements_in, power, rewritten, varies
+from ..algebra.sequences import assign, elements_in, power, replace_symbols, varies
 from ..algebra.symbols import COUNTER, K, element_name, is_element, offset_of, sequence_of
 from ..notation.names import below, tex_of
-from ..results.source import Problem, Refusal
+from ..results.source import AlgorithmError, Diagnostic
 from .signals import letters
 
 #: The most characters of a schedule, once the others are written out in it.
 _LENGTH = 2000
 
 
-def changed(
+def map_coefficients(
     scheme: Scheme, scalar: Callable[[Scalar], Scalar], operators: Mapping[str, Coefficient]
 ) -> Scheme:
-    """With every scalar and some operators replaced. The lists of names stay as they are."""
+    """Replace every scalar and some operators. The lists of names stay as they are."""
     equations = (
         replace(e, terms={s: new for s, c in e.terms.items() if (new := c.changed(scalar, operators))})
         for e in scheme.equations
@@ -42,7 +42,7 @@ def weights(scheme: Scheme) -> list[Scalar]:
 
 
 def element_tex(name: str, spelling: Mapping[str, str]) -> str:
-    """`spelling` has the bare letter under the element at k, and the author's letter for the counter."""
+    """Spell an element. `spelling` has its bare letter under the element at k, and the counter's letter."""
     letter = spelling.get(COUNTER, "k")
     index = (letter + f"{offset_of(name):+}" * bool(offset_of(name))) if letter else str(offset_of(name))
     return below(spelling.get(element_name(sequence_of(name))) or tex_of(sequence_of(name)), index)
@@ -53,7 +53,7 @@ def freeze(scheme: Scheme) -> Scheme:
     if not scheme.schedules:
         return scheme
     if freeze not in scheme.memo:
-        scheme.memo[freeze] = _frozen(scheme)
+        scheme.memo[freeze] = _freeze(scheme)
     frozen: Scheme = scheme.memo[freeze]
     return frozen
 
@@ -66,8 +66,8 @@ def copy_without_memo(scheme: Scheme) -> Scheme:
     return copy
 
 
-def _frozen(scheme: Scheme) -> Scheme:
-    """Each sequence as one parameter. Its elements are kept apart where a term would otherwise vanish."""
+def _freeze(scheme: Scheme) -> Scheme:
+    """Make each sequence one parameter. Its elements are kept apart where a term would otherwise vanish."""
     used = [*elements_in([*weights(scheme), *scheme.divisors])]
     used += sorted(x.name for x in letters(scheme) if is_element(x.name))
     values = {str(name): scheme.schedules[sequence_of(name)].held for name in used}
@@ -91,23 +91,27 @@ def _frozen(scheme: Scheme) -> Scheme:
 
     operators = {name: Coefficient.operator(value.name or name) for name, value in values.items()}
     try:
-        written_out(scheme)
+        expand_schedules(scheme)
     except ZeroDivisionError:
         message = "a coefficient divides by zero in every iteration, once its schedule is put in"
-        raise Refusal(
-            Problem(message, "Check the indices in the schedule.", scheme.equations[0].place)
+        raise AlgorithmError(
+            Diagnostic(message, "Check the indices in the schedule.", scheme.equations[0].place)
         ) from None
     try:
-        frozen = changed(scheme, lambda w: without_squares(w.substitute(values), scheme.roots), operators)
+        frozen = map_coefficients(
+            scheme, lambda w: fold_even_roots(w.substitute(values), scheme.roots), operators
+        )
     except ZeroDivisionError:
         message = "a coefficient divides by zero once its sequences are held constant"
-        raise Refusal(Problem(message, "Give that coefficient a name.", scheme.equations[0].place)) from None
+        raise AlgorithmError(
+            Diagnostic(message, "Give that coefficient a name.", scheme.equations[0].place)
+        ) from None
     lists = {key: names(getattr(scheme, key)) for key in ("parameters", "operators", "frozen")}
     return replace(frozen, schedules={}, tex=tex, **lists)  # type: ignore[arg-type]
 
 
-def _solved(name: str, step: Scalar, starts: Sequence[tuple[int, Scalar]]) -> Scalar:
-    """A recurrence as a formula, if it has one start and only adds or multiplies by constants."""
+def _closed_form(name: str, step: Scalar, starts: Sequence[tuple[int, Scalar]]) -> Scalar:
+    """Return a recurrence as a formula, if it has one start and only adds or multiplies by constants."""
     last = element_name(name, -1)
     if len(starts) != 1 or last not in step.names or any(varies(n) for n in step.names if n != last):
         return step
@@ -122,7 +126,7 @@ def _solved(name: str, step: Scalar, starts: Sequence[tuple[int, Scalar]]) -> Sc
     return limit + (start - limit) * power(factor, K - index)
 
 
-class WrittenOut(NamedTuple):
+class ExpandedSchedules(NamedTuple):
     #: With formulas in place of the sequences that have one.
     scheme: Scheme
     formulas: Mapping[str, Scalar]
@@ -131,29 +135,31 @@ class WrittenOut(NamedTuple):
     obscure: frozenset[str]
 
 
-def written_out(scheme: Scheme) -> WrittenOut:
+def expand_schedules(scheme: Scheme) -> ExpandedSchedules:
     if not scheme.schedules:
-        return WrittenOut(scheme, {}, Recurrences({}), frozenset())
+        return ExpandedSchedules(scheme, {}, Recurrences({}), frozenset())
     pending = {name: s.value for name, s in scheme.schedules.items() if s.value is not None}
     formulas: dict[str, Scalar] = {}
 
     def uses(value: Scalar) -> set[str]:
         return {sequence_of(name) for name in elements_in([value])}
 
-    pending = {name: _solved(name, step, scheme.schedules[name].starts) for name, step in pending.items()}
+    pending = {
+        name: _closed_form(name, step, scheme.schedules[name].starts) for name, step in pending.items()
+    }
     # Of sequences that define each other, the one with a start is left to recur.
     while ready := [name for name, value in pending.items() if name not in uses(value)]:
         name = min(ready, key=lambda name: bool(scheme.schedules[name].starts))
         value = {name: pending.pop(name)}
-        pending = {other: assigned(old, value) for other, old in pending.items()}
-        formulas = {other: assigned(old, value) for other, old in formulas.items()} | value
+        pending = {other: assign(old, value) for other, old in pending.items()}
+        formulas = {other: assign(old, value) for other, old in formulas.items()} | value
         for each in (pending, formulas):
             for large in [other for other, old in each.items() if len(repr(old)) > _LENGTH]:
                 del each[large]
     for name in list(pending):
         # Another recurrence may be used at this very iteration, if it rests on earlier ones itself.
         now = {str(element_name(other)): step for other, step in pending.items() if other != name}
-        pending[name] = rewritten(pending[name], now.get)
+        pending[name] = replace_symbols(pending[name], now.get)
     recurrences = {
         name: Recurrence(step, dict(scheme.schedules[name].starts))
         for name, step in pending.items()
@@ -162,7 +168,7 @@ def written_out(scheme: Scheme) -> WrittenOut:
     defined = {
         name for name, schedule in scheme.schedules.items() if schedule.obscure or schedule.value is not None
     }
-    plain = changed(scheme, lambda weight: assigned(weight, formulas), {})
-    return WrittenOut(
+    plain = map_coefficients(scheme, lambda weight: assign(weight, formulas), {})
+    return ExpandedSchedules(
         plain, formulas, Recurrences(recurrences), frozenset(defined - {*formulas, *recurrences})
     )

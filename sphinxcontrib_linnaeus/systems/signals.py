@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.scheme import Call, Equation, Scheme, Signal
-from ..algebra.sequences import postponed
-from ..results.source import Place, Problem, Refusal
+from ..algebra.sequences import shift_coefficient
+from ..results.source import AlgorithmError, Diagnostic, Position
 
 #: A linear combination of signals.
 Combination = dict[Signal, Coefficient]
@@ -20,12 +20,12 @@ def signals_of(call: Call) -> tuple[str, ...]:
 
 
 def is_operator(scheme: Scheme, function: str) -> bool:
-    """Whether the name is that of a monotone operator, which is its own subdifferential."""
+    """Tell whether the name is that of a monotone operator, which is its own subdifferential."""
     return any(symbol.name.text == function and symbol.role == "oracle" for symbol in scheme.symbols)
 
 
 def owners(scheme: Scheme) -> list[int | None]:
-    """For each equation, the call that it belongs to. Only a call's value is used outside it."""
+    """Return for each equation the call that it belongs to. Only a call's value is used outside it."""
     private = {s: n for n, call in enumerate(scheme.calls) for s in signals_of(call) if s != call.value}
     return [
         None
@@ -36,7 +36,7 @@ def owners(scheme: Scheme) -> list[int | None]:
 
 
 def leads_of(scheme: Scheme) -> dict[str, int]:
-    """The offset at which each signal is computed: that of its row, and 0 for those of calls."""
+    """Return the offset at which each signal is computed: that of its row, and 0 for those of calls."""
     leads = {e.defines.name: e.defines.offset for e in scheme.equations if e.defines}
     for equation in scheme.equations:
         for name, _ in equation.terms:
@@ -46,18 +46,17 @@ def leads_of(scheme: Scheme) -> dict[str, int]:
 
 
 def letters(scheme: Scheme) -> set[Letter]:
-    """Every way in which an operator occurs."""
+    """Return every way in which an operator occurs."""
     values = (value for equation in scheme.equations for value in equation.terms.values())
     return {letter for value in values for letter in value.letters()} if scheme.operators else set()
 
 
-def transposed(scheme: Scheme) -> set[str]:
-    """The operators whose transposes occur."""
+def transposed_operators(scheme: Scheme) -> set[str]:
     return {letter.name for letter in letters(scheme) if letter.transposed}
 
 
-def oblong(scheme: Scheme) -> dict[str, bool]:
-    """The operators that are taken not to be square, each with whether it is tall.
+def oblong_operators(scheme: Scheme) -> dict[str, bool]:
+    """Return the operators that are taken not to be square, each with whether it is tall.
 
     With a scalar for such an operator, the projector A(AᵀA)⁻¹Aᵀ would be mistaken for the identity.
     """
@@ -66,7 +65,7 @@ def oblong(scheme: Scheme) -> dict[str, bool]:
 
 
 def ports(scheme: Scheme, written: bool) -> tuple[list[Equation], list[str], list[str]]:
-    """Equations, inputs and outputs: of the oracles as black boxes, or from subgradients to points."""
+    """Return equations, inputs and outputs: of the oracles as black boxes, or from subgradients to points."""
     calls = scheme.calls
     if not written:
         return list(scheme.equations), [c.subgradient for c in calls], [c.point for c in calls]
@@ -75,23 +74,23 @@ def ports(scheme: Scheme, written: bool) -> tuple[list[Equation], list[str], lis
     return equations, [c.value for c in calls], [c.argument for c in calls]
 
 
-def collected(terms: Iterable[tuple[Signal, Coefficient]]) -> Combination:
+def collect_terms(terms: Iterable[tuple[Signal, Coefficient]]) -> Combination:
     form: Combination = {}
     for signal, value in terms:
         form[signal] = form[signal] + value if signal in form else value
     return {signal: value for signal, value in form.items() if value}
 
 
-def advanced(form: Mapping[Signal, Coefficient], steps: int, constants: Collection[str]) -> Combination:
-    """The same form, so many iterations later."""
+def shift_form(form: Mapping[Signal, Coefficient], steps: int, constants: Collection[str]) -> Combination:
+    """Return the same form, so many iterations later."""
     return {
-        s if s.name in constants else Signal(s.name, s.offset + steps): postponed(c, steps)
+        s if s.name in constants else Signal(s.name, s.offset + steps): shift_coefficient(c, steps)
         for s, c in form.items()
     }
 
 
-def mapped(equation: Equation, image: Callable[[Signal], Signal]) -> Equation:
-    terms = collected((image(signal), value) for signal, value in equation.terms.items())
+def map_signals(equation: Equation, image: Callable[[Signal], Signal]) -> Equation:
+    terms = collect_terms((image(signal), value) for signal, value in equation.terms.items())
     return replace(equation, terms=terms, defines=equation.defines and image(equation.defines))
 
 
@@ -104,18 +103,18 @@ def phase_name(name: str, copy: int, copies: int) -> str:
 
 
 def origin(signal: Signal) -> Signal:
-    """What a signal of a repetition is in the algorithm that was repeated, where k = 0."""
+    """Return what a signal of a repetition is in the algorithm that was repeated, where k = 0."""
     while "@" in signal.name and (phase := _PHASE.fullmatch(signal.name)):
         signal = Signal(phase[1], signal.offset * int(phase[3]) + int(phase[2]))
     return signal
 
 
-class Singular(Refusal):
+class Singular(AlgorithmError):
     """The equations leave a signal open."""
 
 
 def singular(equation: Equation | None) -> Singular:
-    """The error for rows of which `equation` adds nothing to the others."""
+    """Make the error for rows of which `equation` adds nothing to the others."""
     defined = origin(equation.defines).name if equation and equation.defines else "_"
     what = "the next iterate" if defined.startswith("_") else f"the new value of {defined}"
     message = f"the rows do not determine {what}: it cancels when they are solved together"
@@ -125,4 +124,4 @@ def singular(equation: Equation | None) -> Singular:
         hint = (
             r"Solve for it with an argmin or the gradient of the conjugate, as in x^{k+1} = \nabla h^*(y^k)."
         )
-    return Singular(Problem(message, hint, equation.place if equation else Place()))
+    return Singular(Diagnostic(message, hint, equation.place if equation else Position()))

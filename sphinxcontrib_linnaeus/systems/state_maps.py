@@ -7,17 +7,25 @@ from itertools import product
 from typing import NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.elimination import OPERATOR, SCALAR, SHIFTED, Budget, back_substituted, eliminate, substituted
-from ..algebra.operators import simplified
+from ..algebra.elimination import (
+    OPERATOR,
+    SCALAR,
+    SHIFTED,
+    Budget,
+    back_substitute,
+    eliminate,
+    substitute_keys,
+)
+from ..algebra.operators import simplify_inverses
 from ..algebra.recurrences import Recurrences
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z
 from ..algebra.scheme import Scheme, Signal
-from ..algebra.sequences import postponed
-from .iteration import in_subgradients
-from .realization import LinearSystem, only, pruned
-from .rewriting import shortened
+from ..algebra.sequences import shift_coefficient
+from .iteration import subgradient_iteration
+from .realization import LinearSystem, prune, restrict
+from .rewriting import shorten
 from .signals import Combination, origin, ports
-from .transfer import commuted_rows, responses
+from .transfer import responses, z_transform
 
 #: How many iterations the first algorithm may need to forget what the second cannot remember.
 _HEAD_START = 2
@@ -36,17 +44,17 @@ class Starts(NamedTuple):
 def run(
     scheme: Scheme, signals: Sequence[Signal], free: Sequence[int], steps: int, budget: Budget, first: int = 0
 ) -> list[list[Combination]]:
-    """The signals in each iteration, if input i is unknown for `free[i]` iterations and then zero.
+    """Return the signals in each iteration, if input i is unknown for `free[i]` iterations and then zero.
 
     Coefficients that vary are those of the iterations from k + `first` on.
     """
-    iteration = in_subgradients(scheme)
-    states = pruned(LinearSystem.of(iteration)).updates
+    iteration = subgradient_iteration(scheme)
+    states = prune(LinearSystem.of(iteration)).updates
     now: dict[Signal, Combination] = {Signal(name): {} for name in scheme.constants}
     history = []
 
     def at(form: Combination, step: int) -> Combination:
-        return substituted({s: postponed(c, first + step) for s, c in form.items()}, now, budget)
+        return substitute_keys({s: shift_coefficient(c, first + step) for s, c in form.items()}, now, budget)
 
     for step in range(steps):
         for signal, count in zip(iteration.inputs, free, strict=True):
@@ -57,11 +65,11 @@ def run(
 
 
 def _responses(scheme: Scheme) -> dict[Signal, list[Scalar]]:
-    """The transfer function to each state that a call reads."""
+    """Return the transfer function to each state that a call reads."""
     equations, inputs, _ = ports(scheme, written=False)
-    states = pruned(LinearSystem.of(in_subgradients(scheme))).updates
+    states = prune(LinearSystem.of(subgradient_iteration(scheme))).updates
     names = [state.name for state in states if state.name not in inputs]
-    found = responses(equations, commuted_rows(equations, scheme.constants), inputs, names, ZERO)
+    found = responses(equations, z_transform(equations, scheme.constants), inputs, names, ZERO)
     rows = dict(zip(names, found, strict=True)) | {
         n: [Scalar.of(int(n == m)) for m in inputs] for n in inputs
     }
@@ -69,7 +77,7 @@ def _responses(scheme: Scheme) -> dict[Signal, list[Scalar]]:
 
 
 def _twins(a: Scheme, b: Scheme) -> dict[Signal, Combination]:
-    """The states of `b` that respond to the calls as a multiple of a state of `a` does."""
+    """Return the states of `b` that respond to the calls as a multiple of a state of `a` does."""
     twins: dict[Signal, Combination] = {}
     for (mine, row), (theirs, model) in product(_responses(b).items(), _responses(a).items()):
         ratio = next((x / y for x, y in zip(row, model, strict=True) if y), ZERO)
@@ -80,18 +88,18 @@ def _twins(a: Scheme, b: Scheme) -> dict[Signal, Combination]:
 
 
 def _intertwines(a: Scheme, b: Scheme, forms: Mapping[Signal, Combination], budget: Budget) -> bool:
-    """Whether states that are so related make the same calls, and stay so related."""
-    first, second = (pruned(LinearSystem.of(in_subgradients(scheme))) for scheme in (a, b))
+    """Tell whether states that are so related make the same calls, and stay so related."""
+    first, second = (prune(LinearSystem.of(subgradient_iteration(scheme))) for scheme in (a, b))
     if forms.keys() != second.updates.keys():
         return False
     images = {mine: {theirs: IDENTITY} for mine, theirs in zip(second.inputs, first.inputs, strict=True)}
     images |= {Signal(name): {} for name in b.constants} | dict(forms)
     expected = [
         *first.outputs,
-        *(substituted(forms[state], first.updates, budget) for state in second.updates),
+        *(substitute_keys(forms[state], first.updates, budget) for state in second.updates),
     ]
     return all(
-        substituted(mine, images, budget) == only(theirs, {*first.updates, *first.inputs})
+        substitute_keys(mine, images, budget) == restrict(theirs, {*first.updates, *first.inputs})
         for mine, theirs in zip((*second.outputs, *second.updates.values()), expected, strict=True)
     )
 
@@ -105,9 +113,9 @@ def _solution(
     laws: Recurrences | None,
     first: int,
 ) -> dict[Signal, Combination] | None:
-    """Equal transfer functions make the responses to shared inputs equal, so only the rest is compared."""
-    own, other = in_subgradients(a), in_subgradients(b)
-    sources, targets = (pruned(LinearSystem.of(each)).updates for each in (own, other))
+    """Solve for the states of `b`. Responses to shared inputs are equal, so only the rest is compared."""
+    own, other = subgradient_iteration(a), subgradient_iteration(b)
+    sources, targets = (prune(LinearSystem.of(each)).updates for each in (own, other))
     # Where the calls leave a choice, a state is started as its twin.
     twins = {} if any(ahead) or laws else _twins(a, b)
     if twins and _intertwines(a, b, twins, budget):
@@ -125,40 +133,40 @@ def _solution(
     def tidy(form: Combination) -> Combination:
         if laws is not None:
             form = {
-                s: c.changed(lambda w: ZERO if laws.zero(w) else laws.plainest(w), {})
+                s: c.changed(lambda w: ZERO if laws.is_zero(w) else laws.simplify(w), {})
                 for s, c in form.items()
             }
-        return {s: c for s, value in form.items() if (c := simplified(value))}
+        return {s: c for s, value in form.items() if (c := simplify_inverses(value))}
 
     # The first iterations give the simplest rows, and an operator is inverted only as a last resort.
     pivots: dict[Signal, Combination] = {}
     for worst, row in product((SCALAR, SHIFTED, OPERATOR), rows):
-        row = substituted(row, pivots, budget)
-        row = tidy({s: value for s, value in row.items() if value.commuted().substitute(assumes)})
+        row = substitute_keys(row, pivots, budget)
+        row = tidy({s: value for s, value in row.items() if value.as_scalar().substitute(assumes)})
         if row and row.keys().isdisjoint(unknowns.values()):
             return None
         if found := eliminate([row], set(unknowns.values()), budget, worst)[0]:
-            pivots = back_substituted(pivots | found, [*pivots, *found], budget)
+            pivots = back_substitute(pivots | found, [*pivots, *found], budget)
     free = {unknown: twins.get(state, {}) for state, unknown in unknowns.items() if unknown not in pivots}
     forms = {
-        s: substituted(pivots.get(unknown, {unknown: IDENTITY}), free, budget)
+        s: substitute_keys(pivots.get(unknown, {unknown: IDENTITY}), free, budget)
         for s, unknown in unknowns.items()
     }
     return {state: tidy(form) for state, form in forms.items()}
 
 
-def starts(
+def match_starts(
     a: Scheme,
     b: Scheme,
     delays: Sequence[int],
     assumes: Mapping[str, Coefficient],
     laws: Recurrences | None = None,
 ) -> Starts | None:
-    """For H_a = diag(z^d) H_b diag(z^-d), without the constants. None if `a` has runs that `b` has not."""
+    """Start `b`, for H_a = diag(z^d) H_b diag(z^-d) and no constants; None if `a` has runs that it lacks."""
     budget = Budget()
-    scalars = {name: value.commuted() for name, value in assumes.items()}
-    iteration = in_subgradients(a)
-    sources = tuple(pruned(LinearSystem.of(iteration)).updates)
+    scalars = {name: value.as_scalar() for name, value in assumes.items()}
+    iteration = subgradient_iteration(a)
+    sources = tuple(prune(LinearSystem.of(iteration)).updates)
     for late in range(_HEAD_START + 1):
         ahead = [max(delays) - delay + late for delay in delays]
         if (forms := _solution(a, b, ahead, scalars, budget, laws, max(delays) + late)) is not None:
@@ -167,7 +175,7 @@ def starts(
         return None
     if all(form.keys() <= set(sources) for form in forms.values()):
         rows = [
-            {s: value.commuted().substitute(scalars) for s, value in form.items()} for form in forms.values()
+            {s: value.as_scalar().substitute(scalars) for s, value in form.items()} for form in forms.values()
         ]
         return Starts(
             forms,
@@ -188,11 +196,11 @@ def starts(
         Signal(signal.name, signal.offset + step): form
         for step, found in enumerate(history)
         for signal, form in zip(signals, found, strict=True)
-        if only(form, known) == form
+        if restrict(form, known) == form
     }
     inner = {signal for signal in known if signal.name not in values and signal not in sources}
     return Starts(
-        {state: shortened(form, named, budget, inner) for state, form in forms.items()},
+        {state: shorten(form, named, budget, inner) for state, form in forms.items()},
         sources,
         False,
         max(delays) + late,

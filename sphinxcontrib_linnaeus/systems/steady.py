@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.elimination import SCALAR, Budget, add, back_substituted, eliminate, substituted
-from ..algebra.operators import lifted
-from ..algebra.reduction import Balance, echelon, without_inverses
+from ..algebra.coefficient import IDENTITY, Coefficient, Word
+from ..algebra.elimination import SCALAR, Budget, add, back_substitute, eliminate, substitute_keys
+from ..algebra.operators import as_operator
+from ..algebra.reduction import Balance, echelon, remove_inverses
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
 from .realization import LinearSystem
@@ -41,12 +41,12 @@ _START = "_start of "
 
 
 def start_of(state: Signal) -> str:
-    """The name of the constant that is a state's starting value."""
+    """Name the constant that is a state's starting value."""
     return f"{_START}{state.name}[{state.offset}]"
 
 
-def conserved(system: LinearSystem, budget: Budget, pole: Scalar = ONE) -> list[Combination]:
-    """The combinations of states that no iteration changes, but to multiply them by `pole`."""
+def conserved_quantities(system: LinearSystem, budget: Budget, pole: Scalar = ONE) -> list[Combination]:
+    """Return the combinations of states that no iteration changes, but to multiply them by `pole`."""
     rows = []
     tags = {Signal(start_of(state)): state for state in system.updates}
     for tag, state in tags.items():
@@ -65,7 +65,7 @@ def at_rest(form: Mapping[Signal, Coefficient]) -> Balance:
 
 
 def _primal(scheme: Scheme, pairs: Sequence[GraphPoint]) -> list[str]:
-    """The signals that an operator maps to a point, as x in ∇g(Mx). A problem is stated in those."""
+    """Return the signals that an operator maps to a point, as x in ∇g(Mx). A problem is stated in those."""
     defining = {e.defines.name: e for e in scheme.equations if e.defines}
     for call in scheme.calls:
         for equation in scheme.equations:
@@ -89,23 +89,30 @@ def _primal(scheme: Scheme, pairs: Sequence[GraphPoint]) -> list[str]:
 
 
 def _squarefree(row: Balance) -> Balance:
-    """(I - W)²x = 0 says no more than (I - W)x = 0, since a mixing matrix is diagonalizable."""
+    """Reduce (I - W)²x = 0 to (I - W)x = 0, which says as much since a mixing matrix is diagonalizable."""
     [(name, value)] = row.items()
     names = {letter.name for letter in value.letters()}
     if len(names) != 1:
         return row
     product = ONE
-    for factor, exponent in value.commuted().factors()[1]:
+    for factor, exponent in value.as_scalar().factors()[1]:
         product *= factor if exponent > 0 else 1
-    return {name: lifted(product, names.pop(), None)}
+    return {name: as_operator(product, names.pop(), None)}
 
 
-def _reduced(
+def _with_squarefree(
+    basis: Mapping[str, Mapping[Word, Balance]], subgradients: Sequence[str]
+) -> list[Balance]:
+    rows = [row for rivals in basis.values() for row in rivals.values()]
+    return rows + [_squarefree(row) for row in rows if len(row) == 1 and row.keys().isdisjoint(subgradients)]
+
+
+def _reduce(
     scheme: Scheme, rows: Sequence[Balance], pairs: Sequence[GraphPoint], mixing: bool, budget: Budget
 ) -> tuple[Conditions, int]:
-    """The conditions, and how many there are beyond one for each signal that is no point or subgradient."""
+    """Return the conditions, and how many there are beyond one for each inner signal."""
     points = [pair.point for pair in pairs]
-    subgradients = [pair.subgradient for pair in sorted(pairs, key=lambda p: not p.call.permits.cone)]
+    subgradients = [pair.subgradient for pair in sorted(pairs, key=lambda p: not p.call.traits.cone)]
     names = list(dict.fromkeys(name for row in rows for name in row))
     constants = [name for name in names if name in scheme.constants or name.startswith(_START)]
     primal = _primal(scheme, pairs) if scheme.operators else []
@@ -115,9 +122,7 @@ def _reduced(
     invertible = {letter.name for letter in letters(scheme) if letter.inverted}
     basis = echelon(rows, rank, invertible, budget)
     if mixing:
-        found = [row for rivals in basis.values() for row in rivals.values()]
-        simpler = [_squarefree(row) for row in found if len(row) == 1 and row.keys().isdisjoint(subgradients)]
-        basis = echelon([*found, *simpler], rank, invertible, budget)
+        basis = echelon(_with_squarefree(basis, subgradients), rank, invertible, budget)
     values: dict[str, Balance] = {}
     others: list[Balance] = []
     for name in sorted(basis, key=rank.__getitem__):
@@ -129,21 +134,23 @@ def _reduced(
     excess = len(others) + len(values) - len({*inner, *primal}.difference(points))
     linear = [row for row in others if row.keys().isdisjoint(subgradients)]
     pivots, left = eliminate(linear, {*points, *primal}, budget, worst=SCALAR, prefer=rank.__getitem__)
-    solved = back_substituted(pivots, pivots, budget)
-    others = [substituted(row, solved, budget) for row in others if not row.keys().isdisjoint(subgradients)]
-    values = {name: substituted(row, solved, budget) for name, row in values.items()} | solved
+    solved = back_substitute(pivots, pivots, budget)
+    others = [
+        substitute_keys(row, solved, budget) for row in others if not row.keys().isdisjoint(subgradients)
+    ]
+    values = {name: substitute_keys(row, solved, budget) for name, row in values.items()} | solved
     return Conditions(tuple(pairs), tuple(filter(None, [*others, *left.values()])), values), excess
 
 
-def _identified(pairs: Sequence[GraphPoint]) -> dict[str, Balance]:
-    """Each later call of a function as its first. A normal cone keeps its own multiple."""
+def _identify_calls(pairs: Sequence[GraphPoint]) -> dict[str, Balance]:
+    """Express each later call of a function as its first. A normal cone keeps its own multiple."""
     first: dict[str, GraphPoint] = {}
     images: dict[str, Balance] = {}
     for pair in pairs:
         model = first.setdefault(pair.call.function, pair)
         if model is not pair and model.conjugate == pair.conjugate:
             images[pair.point] = {model.point: IDENTITY}
-            if not pair.call.permits.cone:
+            if not pair.call.traits.cone:
                 images[pair.subgradient] = {model.subgradient: IDENTITY}
     return images
 
@@ -151,28 +158,28 @@ def _identified(pairs: Sequence[GraphPoint]) -> dict[str, Balance]:
 def conditions(
     scheme: Scheme, extra: Sequence[Balance], primal: bool, mixing: bool, budget: Budget
 ) -> Conditions:
-    """What the equations and the `extra` rows say at a fixed point.
+    """Return what the equations and the `extra` rows say at a fixed point.
 
-    If `primal`, a call of g* is stated with g. Where the equations allow the calls of a function to be
-    at one point, as in the extragradient method, they are taken to be.
+    If `primal`, a call of g* is stated with g. Where the equations allow the calls of a function to be at one
+    point, as in the extragradient method, they are taken to be.
     """
-    rows = without_inverses([*(at_rest(equation.terms) for equation in scheme.equations), *extra], budget)
+    rows = remove_inverses([*(at_rest(equation.terms) for equation in scheme.equations), *extra], budget)
     pairs = [
         GraphPoint(c, False, c.subgradient, c.point)
         if primal and c.conjugate
         else GraphPoint(c, c.conjugate, c.point, c.subgradient)
         for c in scheme.calls
     ]
-    if images := _identified(pairs):
+    if images := _identify_calls(pairs):
         fewer = [
             pair._replace(point=next(iter(images.get(pair.point, [pair.point]))))
             for pair in pairs
             if pair.subgradient not in images
         ]
-        found, excess = _reduced(
-            scheme, [substituted(row, images, budget) for row in rows], fewer, mixing, budget
+        found, excess = _reduce(
+            scheme, [substitute_keys(row, images, budget) for row in rows], fewer, mixing, budget
         )
         if excess <= len(fewer):
-            same = {name: substituted(row, found.values, budget) for name, row in images.items()}
+            same = {name: substitute_keys(row, found.values, budget) for name, row in images.items()}
             return replace(found, values={**found.values, **same}, coincide=True)
-    return _reduced(scheme, rows, pairs, mixing, budget)[0]
+    return _reduce(scheme, rows, pairs, mixing, budget)[0]

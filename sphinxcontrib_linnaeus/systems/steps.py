@@ -8,12 +8,12 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient, Letter
-from ..algebra.elimination import SCALAR, Budget, TooLarge, add, eliminate, solved_for, substituted
+from ..algebra.elimination import SCALAR, Budget, TooLarge, add, eliminate, solve_row, substitute_keys
 from ..algebra.operators import sign
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
-from .iteration import Iteration, in_subgradients
-from .realization import LinearSystem, minimal, observable, pruned, rebased
+from .iteration import Iteration, subgradient_iteration
+from .realization import LinearSystem, change_state, minimal_realization, observable_part, prune
 from .signals import Combination
 
 
@@ -41,7 +41,7 @@ class Program:
 
 
 def _root(value: Coefficient) -> tuple[Scalar, Letter | None] | None:
-    """t and L where the value is -t·L·Lᵀ with a positive t, and L is a letter or the identity."""
+    """Return t and L where the value is -t·L·Lᵀ with a positive t, and L is a letter or the identity."""
     if len(value.terms) != 1:
         return None
     [(word, weight)] = value.terms.items()
@@ -62,7 +62,7 @@ def _inverts(forms: list[Combination], name: str) -> bool:
 def _step(
     call: Call, system: LinearSystem, number: int, budget: Budget
 ) -> tuple[Instruction, Combination, Combination]:
-    """The step, its argument, and the subgradient in terms of its value."""
+    """Return the step, its argument, and the subgradient in terms of its value."""
     subgradient, point = system.inputs[number], system.outputs[number]
     plain = Instruction(call, "gradient", subgradient), point, {subgradient: IDENTITY}
     root = _root(point.get(subgradient, Coefficient()))
@@ -85,26 +85,26 @@ def _step(
     if letter and not letter.inverted:
         # A prox of g∘L serves only if the rest needs no more than L·p and Lᵀ·u, and so no new inverse.
         forms = [*system.updates.values(), *system.outputs[:number], *system.outputs[number + 1 :]]
-        after = [argument, *(substituted(form, {subgradient: image}, budget) for form in forms)]
-        if call.permits.of_set or (_inverts(after, letter.name) and not _inverts(forms, letter.name)):
+        after = [argument, *(substitute_keys(form, {subgradient: image}, budget) for form in forms)]
+        if call.traits.of_set or (_inverts(after, letter.name) and not _inverts(forms, letter.name)):
             return plain
     return made, argument, image
 
 
-def _looped(iteration: Iteration) -> set[int]:
-    """The calls that wait for a later one, or that an earlier one waits for."""
+def _calls_in_loop(iteration: Iteration) -> set[int]:
+    """Return the calls that wait for a later one, or that an earlier one waits for."""
     place = iteration.order.index
     return {x for n, used in enumerate(iteration.waits) for m in used if place(m) > place(n) for x in (n, m)}
 
 
 def program(scheme: Scheme) -> Program:
-    """Raises Refusal if the scheme is not causal."""
-    iteration = in_subgradients(scheme)
+    """Return the steps in the order of evaluation. Raises AlgorithmError if the scheme is not causal."""
+    iteration = subgradient_iteration(scheme)
     budget = Budget()
-    system = pruned(LinearSystem.of(iteration))
+    system = prune(LinearSystem.of(iteration))
     signals = dict(iteration.solved)
     steps = []
-    looped = _looped(iteration)
+    looped = _calls_in_loop(iteration)
     for number in iteration.order:
         call, subgradient = scheme.calls[number], iteration.inputs[number]
         if number in looped:
@@ -114,19 +114,19 @@ def program(scheme: Scheme) -> Program:
         steps.append(step)
         images = {subgradient: image}
         system = replace(system, outputs=(*system.outputs[:number], argument, *system.outputs[number + 1 :]))
-        system = system.changed(partial(substituted, values=images, budget=budget))
-        signals = {signal: substituted(form, images, budget) for signal, form in signals.items()}
+        system = system.changed(partial(substitute_keys, values=images, budget=budget))
+        signals = {signal: substitute_keys(form, images, budget) for signal, form in signals.items()}
     outputs = tuple(system.outputs[number] for number in iteration.order)
     system = replace(system, inputs=tuple(step.value for step in steps), outputs=outputs)
     return Program(tuple(steps), system, signals)
 
 
-def rearranged(system: LinearSystem) -> Iterator[LinearSystem]:
-    """The system in states that may read better: the fewest, or with an oracle's last value among them."""
+def rearrangements(system: LinearSystem) -> Iterator[LinearSystem]:
+    """Offer the system in states that may read better: the fewest, or with an oracle's last value."""
     budget = Budget()
     try:
         # A mode that the calls cannot move still carries the starting point, as in Dykstra's method.
-        seen, least = observable(system, budget), minimal(system, budget)
+        seen, least = observable_part(system, budget), minimal_realization(system, budget)
         least = least if len((least.hidden / seen.hidden).numerator) == 1 else seen
         if len(least.updates) < len(system.updates) and all(least.outputs):
             yield least
@@ -137,9 +137,9 @@ def rearranged(system: LinearSystem) -> Iterator[LinearSystem]:
             _, left = eliminate(rows, others, budget, SCALAR)
             for row in left.values():
                 if value in row and row[value].scalar is not None and row.keys() <= {value, *tags}:
-                    form = {tags[tag]: weight for tag, weight in solved_for(row, value, budget).items()}
+                    form = {tags[tag]: weight for tag, weight in solve_row(row, value, budget).items()}
                     for state in form:
                         if form[state].scalar is not None and form != {state: IDENTITY}:
-                            yield rebased(system, state, form, budget)
+                            yield change_state(system, state, form, budget)
     except TooLarge:
         return

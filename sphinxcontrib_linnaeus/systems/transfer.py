@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.elimination import Budget, T, back_substituted, eliminate
+from ..algebra.elimination import Budget, T, back_substitute, eliminate
 from ..algebra.memo import memoized
-from ..algebra.operators import lifted, spaces, tidied
+from ..algebra.operators import as_operator, normalise_inverses, spaces
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, common_ring
 from ..algebra.scheme import Equation, Scheme
-from .signals import oblong, ports, singular
+from .signals import oblong_operators, ports, singular
 
 
 def degree(value: Scalar) -> int:
-    """In z. A transfer function is causal if none of its entries has a positive one."""
+    """Return the degree in z. A transfer function is causal if none of its entries has a positive one."""
     ring = value.numerator.context()
     if SHIFT not in ring.names():
         return 0
@@ -22,9 +22,9 @@ def degree(value: Scalar) -> int:
     return int(value.numerator.degrees()[index] - value.denominator.degrees()[index])
 
 
-def commuted_rows(equations: Sequence[Equation], constants: Collection[str]) -> list[dict[str, Scalar]]:
-    """The z-transform of each equation without its constants, all in one ring."""
-    terms = [[(s, c.commuted()) for s, c in e.terms.items() if s.name not in constants] for e in equations]
+def z_transform(equations: Sequence[Equation], constants: Collection[str]) -> list[dict[str, Scalar]]:
+    """Transform each equation without its constants, with operators as scalars and all in one ring."""
+    terms = [[(s, c.as_scalar()) for s, c in e.terms.items() if s.name not in constants] for e in equations]
     ring = common_ring(value for row in terms for _, value in row)
     z = ring.gen(ring.variable_to_index(SHIFT))
     rows = []
@@ -46,20 +46,20 @@ def responses(
     outputs: Sequence[str],
     zero: T,
 ) -> list[list[T]]:
-    """Each output in terms of the inputs, given the z-transform of each equation."""
+    """Express each output in the inputs, given the z-transform of each equation."""
     budget = Budget(place=equations[0].place) if equations else Budget()
     unknowns = {name for row in rows for name in row}.union(outputs).difference(inputs)
     pivots, left = eliminate(rows, unknowns, budget)
     if left or len(pivots) < len(unknowns):
         raise singular(equations[max(left)] if left else None)
-    values = back_substituted(pivots, outputs, budget)
+    values = back_substitute(pivots, outputs, budget)
     budget.shown(value for output in outputs for value in values[output].values())
     return [[values[output].get(name, zero) for name in inputs] for output in outputs]
 
 
 def _transfer(scheme: Scheme, written: bool) -> list[list[Scalar]]:
     equations, inputs, outputs = ports(scheme, written)
-    return responses(equations, commuted_rows(equations, scheme.constants), inputs, outputs, ZERO)
+    return responses(equations, z_transform(equations, scheme.constants), inputs, outputs, ZERO)
 
 
 @memoized
@@ -68,19 +68,19 @@ def _in_subgradients(scheme: Scheme) -> list[list[Scalar]]:
 
 
 def scalar_transfer(scheme: Scheme) -> list[list[Scalar]]:
-    """H, from subgradients to points. Raises Singular where a transformation has left none."""
+    """Return H, from subgradients to points. Raises Singular where a transformation has left none."""
     return [list(row) for row in _in_subgradients(scheme)]
 
 
 def written_transfer(scheme: Scheme) -> list[list[Scalar]]:
-    """From the values of the oracles as written to their arguments."""
+    """Return the transfer function from the values of the oracles as written to their arguments."""
     if all(call.value == call.subgradient for call in scheme.calls):
         return scalar_transfer(scheme)
     return _transfer(scheme, written=True)
 
 
 def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coefficient]]:
-    """The transfer function, with z in the weights. Where it must be, an operator is inverted."""
+    """Return the transfer function with z in the weights. Where it must be, an operator is inverted."""
     equations, inputs, outputs = ports(scheme, written)
     letters = {
         letter
@@ -90,7 +90,7 @@ def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coeffi
         for letter in value.letters()
     }
     names = {letter.name for letter in letters}
-    if len(names) <= 1 and not oblong(scheme):
+    if len(names) <= 1 and not oblong_operators(scheme):
         name = min(names, default="")
         commutes = not any(letter.transposed for letter in letters)
         sides = {} if commutes else spaces(equations)
@@ -98,7 +98,7 @@ def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coeffi
             scalars = written_transfer(scheme) if written else scalar_transfer(scheme)
             columns = [None if commutes else sides.get(signal, False) for signal in inputs]
             return [
-                [lifted(entry, name, side) for entry, side in zip(row, columns, strict=True)]
+                [as_operator(entry, name, side) for entry, side in zip(row, columns, strict=True)]
                 for row in scalars
             ]
     rows = []
@@ -109,5 +109,6 @@ def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coeffi
                 row[name] = row.get(name, Coefficient()) + value * Z**offset
         rows.append({name: value for name, value in row.items() if value})
     return [
-        [tidied(entry) for entry in row] for row in responses(equations, rows, inputs, outputs, Coefficient())
+        [normalise_inverses(entry) for entry in row]
+        for row in responses(equations, rows, inputs, outputs, Coefficient())
     ]

@@ -9,13 +9,13 @@ from functools import partial
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
-from ..algebra.sequences import later
+from ..algebra.sequences import shift_scalar
 from ..algebra.symbols import is_root
-from .signals import mapped, phase_name, signals_of
+from .signals import map_signals, phase_name, signals_of
 
 
 def repeat(scheme: Scheme, times: int) -> Scheme:
-    """So many iterations as one (the paper's section 8). Calls are ordered copy by copy."""
+    """Take so many iterations as one (the paper's section 8). Calls are ordered copy by copy."""
     if times < 1:
         raise ValueError("an algorithm is repeated at least once")
     if times == 1:
@@ -35,7 +35,9 @@ def repeat(scheme: Scheme, times: int) -> Scheme:
 
     return replace(
         scheme,
-        equations=tuple(mapped(e, partial(image, copy)) for copy in range(times) for e in scheme.equations),
+        equations=tuple(
+            map_signals(e, partial(image, copy)) for copy in range(times) for e in scheme.equations
+        ),
         calls=tuple(copied(call, copy) for copy in range(times) for call in scheme.calls),
     )
 
@@ -62,13 +64,13 @@ def conjugate(scheme: Scheme, functions: Collection[str]) -> Scheme:
 
 
 def shift(scheme: Scheme, delays: Sequence[int]) -> Scheme:
-    """H becomes diag(z^d) H diag(z^-d): call i of iteration k is the former one of iteration k + d_i."""
+    """Turn H into diag(z^d) H diag(z^-d): call i of iteration k is the former one of iteration k + d_i."""
     moves = {s: d - max(delays) for c, d in zip(scheme.calls, delays, strict=True) for s in signals_of(c)}
 
     def image(signal: Signal) -> Signal:
         return Signal(signal.name, signal.offset - moves.get(signal.name, 0))
 
-    return replace(scheme, equations=tuple(mapped(equation, image) for equation in scheme.equations))
+    return replace(scheme, equations=tuple(map_signals(equation, image) for equation in scheme.equations))
 
 
 def vanish(scheme: Scheme, functions: Collection[str]) -> Scheme:
@@ -97,14 +99,15 @@ def reflect(scheme: Scheme, functions: Collection[str]) -> Scheme:
 
 
 def rescale(scheme: Scheme, factors: Mapping[str, Scalar]) -> Scheme:
-    """A normal cone absorbs a positive factor: write the scheme in these multiples of its normal vectors."""
+    """Write the scheme in these multiples of some signals, as a normal cone absorbs a positive factor."""
 
     def scaled(equation: Equation) -> Equation:
         terms = equation.terms.items()
         return replace(
             equation,
             terms={
-                s: c * (1 / later(factors[s.name], s.offset)) if s.name in factors else c for s, c in terms
+                s: c * (1 / shift_scalar(factors[s.name], s.offset)) if s.name in factors else c
+                for s, c in terms
             },
         )
 
@@ -112,7 +115,7 @@ def rescale(scheme: Scheme, factors: Mapping[str, Scalar]) -> Scheme:
 
 
 def reorder(scheme: Scheme, order: Sequence[int]) -> Scheme:
-    """Call i becomes the former call order[i]."""
+    """Make call i the former call order[i]."""
     if sorted(order) != list(range(len(scheme.calls))):
         raise ValueError("an order lists each call once")
     return replace(scheme, calls=tuple(scheme.calls[number] for number in order))
@@ -131,7 +134,7 @@ def substitute(scheme: Scheme, scalars: Mapping[str, Scalar], operators: Mapping
 
     images = [operators.get(name, Coefficient.operator(name)) for name in scheme.operators]
     letters = tuple(dict.fromkeys(letter.name for value in images for letter in value.letters()))
-    weights = sorted({name for value in images for name in value.commuted().names}.difference(letters))
+    weights = sorted({name for value in images for name in value.as_scalar().names}.difference(letters))
     return replace(
         scheme,
         equations=tuple(map(image, scheme.equations)),

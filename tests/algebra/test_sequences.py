@@ -5,7 +5,7 @@ import pytest
 from sphinxcontrib_linnaeus.algebra.elimination import Budget
 from sphinxcontrib_linnaeus.algebra.recurrences import Recurrence, Recurrences
 from sphinxcontrib_linnaeus.algebra.scalar import ONE, Scalar
-from sphinxcontrib_linnaeus.algebra.sequences import element, later, power, root
+from sphinxcontrib_linnaeus.algebra.sequences import element, power, root, shift_scalar
 from sphinxcontrib_linnaeus.algebra.skew import SkewRing
 from sphinxcontrib_linnaeus.algebra.symbols import K
 
@@ -15,9 +15,9 @@ NESTEROV = Recurrences({"t": Recurrence((1 + root(1 + 4 * element("t", -1) ** 2)
 
 
 def test_each_kind_of_symbol_moves_in_its_own_way():
-    assert later(t0 / (K + 2), 1) == t1 / (K + 3)
-    assert later(power(b, 2 * K - 1), 1) == power(b, K) ** 2 * b
-    assert later(root(4 * K), 1) == 2 * root(K + 1)
+    assert shift_scalar(t0 / (K + 2), 1) == t1 / (K + 3)
+    assert shift_scalar(power(b, 2 * K - 1), 1) == power(b, K) ** 2 * b
+    assert shift_scalar(root(4 * K), 1) == 2 * root(K + 1)
     assert root((K + 1) * (K + 2) ** 3) == root(K + 1) * root(K + 2) * (K + 2)
 
 
@@ -41,7 +41,7 @@ def test_identities_use_the_recurrence(value, zero):
 
 def test_a_recurrence_is_followed_from_its_start():
     assert NESTEROV.at(t1, 0) == (1 + root(Scalar.of(5))) / 2
-    assert NESTEROV.plainest((t1 * t1 - t1) / t0) == t0
+    assert NESTEROV.simplify((t1 * t1 - t1) / t0) == t0
 
 
 def test_a_common_factor_on_the_left_cancels():

@@ -7,7 +7,7 @@ from support.blocks import Values, prepared, solved
 
 from sphinxcontrib_linnaeus.catalogue.variants import MAX_VARIANTS, variants
 from sphinxcontrib_linnaeus.formulas.equations import write
-from sphinxcontrib_linnaeus.results.source import Refusal
+from sphinxcontrib_linnaeus.results.source import AlgorithmError
 from sphinxcontrib_linnaeus.systems import transform
 
 
@@ -93,7 +93,7 @@ def test_calls_that_wait_for_each_other_stay_inclusions():
 def test_what_is_not_causal_is_refused():
     scheme = prepared(algorithms.PROXIMAL_GRADIENT)
     for form in transform.conjugate(scheme, {"f"}), transform.shift(scheme, [0, 1]):
-        with pytest.raises(Refusal, match="later iteration"):
+        with pytest.raises(AlgorithmError, match="later iteration"):
             write(form)
 
 
@@ -103,5 +103,5 @@ def test_a_state_that_carries_the_starting_point_is_kept():
 
 
 def test_the_conjugate_of_a_projection_is_refused():
-    with pytest.raises(Refusal, match="no notation"):
+    with pytest.raises(AlgorithmError, match="no notation"):
         write(transform.conjugate(prepared("x[k+1] = proj_C(x[k] - t*F(x[k]))"), {"C"}))

@@ -6,7 +6,7 @@ import numpy as np
 from support.blocks import Values
 
 from sphinxcontrib_linnaeus.algebra.scheme import UNIT, Signal
-from sphinxcontrib_linnaeus.algebra.sequences import later
+from sphinxcontrib_linnaeus.algebra.sequences import shift_scalar
 from sphinxcontrib_linnaeus.algebra.symbols import (
     COUNTER,
     is_element,
@@ -114,7 +114,7 @@ class _At(Values):
 
     def __missing__(self, name):
         if is_element(name):
-            return self.scalar(later(self.scheme.schedules[sequence_of(name)].value, offset_of(name)))
+            return self.scalar(shift_scalar(self.scheme.schedules[sequence_of(name)].value, offset_of(name)))
         if is_geometric(name):
             return self.scalar(operand_of(name)) ** self[COUNTER]
         if name.endswith("_"):

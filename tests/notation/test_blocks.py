@@ -5,7 +5,7 @@ from support.formulas import behaviours
 
 from sphinxcontrib_linnaeus.notation.display.listing import listing
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.results.source import Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Source
 
 DESCEND = r"$x \gets x - t \nabla f(x)$\;"
 SHRINK = r"$x \gets \prox_{t g}(x)$\;"
@@ -75,7 +75,7 @@ def test_the_steps_of_a_block_are_read_and_shown(body):
 )
 def test_a_block_that_is_not_run_once_is_refused_and_shown(declaration, block, words):
     source = typed(f"{declaration} \\While{{true}}{{DESCEND\n{block}}}")
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         read(source)
     assert words in caught.value.problem.message
     assert caught.value.problem.place.line == 1

@@ -9,7 +9,7 @@ from sphinxcontrib_linnaeus.notation.text.definitions import defined_in
 from sphinxcontrib_linnaeus.notation.text.macros import used
 from sphinxcontrib_linnaeus.pages.macros import from_preamble
 from sphinxcontrib_linnaeus.pages.portable import source_from, source_record
-from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 
 #: Definitions, a step size that uses them, and what TeX makes of it.
 MEANINGS = [
@@ -79,7 +79,7 @@ def test_a_definition_means_what_it_does_in_tex(definitions, size, meaning, plac
     [r"\def\s(#1){#1}", r"\def\p{2} \edef\s{\p} \def\p{3}", r"\NewDocumentCommand{\s}{s m}{#2}"],
 )
 def test_a_definition_that_is_not_read_is_refused_where_it_is_used(definitions, place):
-    with pytest.raises(Refusal, match="not read"):
+    with pytest.raises(AlgorithmError, match="not read"):
         read(PLACES[place](r"\def\s{1} " + definitions, step(r"\s(2)")))
 
 

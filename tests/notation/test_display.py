@@ -12,7 +12,7 @@ from support.programs import absent, require
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text import safe_tex
-from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 
 HOSTILE = [
     r"\input{/etc/hostname}",
@@ -43,7 +43,7 @@ def pieces(source):
     found = [typeset(source)]
     try:
         scheme = read(source)
-    except Refusal:
+    except AlgorithmError:
         return list(filter(None, found))
     found += [call.tex + "(x)" for call in scheme.calls] + list(scheme.tex.values())
     found += [symbol.name.tex + "^{k}" for symbol in scheme.symbols if symbol.role == "iterate"]

@@ -4,7 +4,7 @@ import pytest
 
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 
 STEP = r"x_{k+1} = x_k - t \nabla f(x_k)"
 
@@ -55,14 +55,14 @@ LIMITS = {
 @pytest.mark.parametrize(("body", "largest", "words"), LIMITS.values(), ids=LIMITS)
 def test_a_limit(body, largest, words):
     assert read(Source(body(largest))).calls
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         read(Source(body(largest + 1)))
     assert words in caught.value.problem.message
 
 
 def test_the_work_on_all_coefficients_is_bounded():
     terms = " + ".join(f"{letters(30)}^2 x_{{k-{n % 30}}}" for n in range(60))
-    with pytest.raises(Refusal, match="products of terms"):
+    with pytest.raises(AlgorithmError, match="products of terms"):
         read(Source(f"{STEP} + {terms}"))
 
 
@@ -76,7 +76,7 @@ def test_the_work_on_all_coefficients_is_bounded():
 )
 def test_a_macro_that_never_ends(macros):
     source = Source(stepped(r"\t"), macros=macros)
-    with pytest.raises(Refusal, match="expands to more than") as caught:
+    with pytest.raises(AlgorithmError, match="expands to more than") as caught:
         read(source)
     assert caught.value.problem.place == (0, 16)
     assert typeset(source) is None
@@ -84,8 +84,8 @@ def test_a_macro_that_never_ends(macros):
 
 def test_maps_that_double():
     rows = [f"T_{{{n + 1}}} = T_{{{n}}} + T_{{{n}}}" for n in range(60)]
-    with pytest.raises(Refusal, match="more than 100"):
+    with pytest.raises(AlgorithmError, match="more than 100"):
         read(Source("\n".join([r"T_{0} = \nabla f", *rows, "x_{k+1} = T_{60}(x_k)"])))
     rows = [f"T_{{{n + 1}}}(x) = T_{{{n}}}(x) + T_{{{n}}}(x)" for n in range(60)]
-    with pytest.raises(Refusal, match="definitions expand"):
+    with pytest.raises(AlgorithmError, match="definitions expand"):
         read(Source("\n".join([r"T_{0}(x) = \nabla f(x)", *rows, "x_{k+1} = T_{60}(x_k)"])))

@@ -12,7 +12,7 @@ from sphinxcontrib_linnaeus.notation import limits
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
 from sphinxcontrib_linnaeus.notation.text.macros import BUILT_IN, from_mathjax
-from sphinxcontrib_linnaeus.results.source import Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Source
 from sphinxcontrib_linnaeus.systems.prepare import MAX_CALLS, prepare
 from sphinxcontrib_linnaeus.systems.transfer import scalar_transfer
 
@@ -76,7 +76,7 @@ def test_the_built_in_macros_are_listed():
 
 @pytest.mark.parametrize(("typed", "words"), [row[:2] for row in tables(ERRORS, "Typed")])
 def test_an_error_says_what_the_page_says(typed, words):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         prepare(read(Source(typed.strip("`"))))
     assert words in caught.value.problem.message
 
@@ -84,7 +84,7 @@ def test_an_error_says_what_the_page_says(typed, words):
 def test_the_sample_error():
     [block] = blocks(ERRORS)
     body = block.partition("\n")[0]
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         read(Source(body))
     assert block == f"{excerpt(body, caught.value.problem)}\n{caught.value.problem.message}\n"
 

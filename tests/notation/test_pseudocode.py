@@ -12,7 +12,7 @@ from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.lexer import place_at
 from sphinxcontrib_linnaeus.pages.portable import source_from, source_record
-from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 
 EXAMPLES = {
@@ -66,7 +66,7 @@ def test_pseudocode_is_read_as_its_rows_and_can_be_shown(name):
     ],
 )
 def test_what_cannot_be_read_is_refused_at_its_place(marked, words):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         prepare(read(Source(marked.replace("‸", ""))))
     assert words in caught.value.problem.message
     assert caught.value.problem.place == place_at(marked, marked.index("‸"))
@@ -136,7 +136,7 @@ def test_damaged_pseudocode_is_read_or_refused():
             body[:cut] + other[start : start + chance.randrange(30)] + body[cut + chance.randrange(9) :]
         )
         shown, calls = typeset(source), None
-        with suppress(Refusal):
+        with suppress(AlgorithmError):
             calls = read(source).calls
         assert r"\STATE" not in (shown or "")
         outcomes.add(calls is None)

@@ -7,7 +7,7 @@ from sphinxcontrib_linnaeus.algebra.scalar import Scalar, Z
 from sphinxcontrib_linnaeus.algebra.scheme import Signal
 from sphinxcontrib_linnaeus.algebra.symbols import root_name
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.results.source import Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 from sphinxcontrib_linnaeus.systems.schedules import freeze
 from sphinxcontrib_linnaeus.systems.transfer import scalar_transfer
@@ -234,7 +234,7 @@ def test_names_are_ascii_and_keep_their_latex():
     ],
 )
 def test_a_hint_fits_what_was_meant(body, words):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         read(Source(body))
     assert words in caught.value.problem.hint
 

@@ -5,7 +5,7 @@ from support.formulas import behaviours
 
 from sphinxcontrib_linnaeus import search
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.results.source import Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Source
 
 
 def step(size):
@@ -50,7 +50,7 @@ def test_two_letters_may_be_one_name(body):
     ("size", "column"), [("1e - 3", 1), ("1e^{-3}", 1), (r"\beta2", 0), ("a*b*ab", 4), ("LR*a", 0)]
 )
 def test_a_spelling_with_two_readings_is_refused_at_its_place(size, column):
-    with pytest.raises(Refusal, match=" may ") as caught:
+    with pytest.raises(AlgorithmError, match=" may ") as caught:
         read(step(size))
     assert caught.value.problem.place == (0, len("w_{n+1} = w_n - ") + column)
 

@@ -5,7 +5,7 @@ from support.printing import printed
 from sphinxcontrib_linnaeus.notation.body.options import declared
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.syntax.parser import parse
-from sphinxcontrib_linnaeus.results.source import Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Source
 
 STYLES = pytest.mark.parametrize("style", styles(), ids=lambda style: style.name)
 
@@ -30,7 +30,7 @@ def test_a_printed_tree_reads_back(style):
 
 @pytest.mark.parametrize(("words", "source", "place"), refusals())
 def test_a_refusal_says_what_and_where(words, source, place):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         read(source)
     problem = caught.value.problem
     assert words in problem.message

@@ -8,7 +8,7 @@ from sphinxcontrib_linnaeus.notation.names import tex_of
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
 from sphinxcontrib_linnaeus.notation.text.macros import from_mathjax, used
-from sphinxcontrib_linnaeus.results.source import Macro, Place, Problem, Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Diagnostic, Macro, Position, Source
 
 LATEX = "y_k = x_k + \\beta (x_k - x_{k-1})\n\nx_{k+1} = y_k\n - \\alpha \\nabla f(y_k)"
 PLAIN = "y[k] = x[k] + beta*(x[k] - x[k-1])  # ahead\nx[k+1] = y[k] - alpha*grad_f(y[k])"
@@ -54,7 +54,7 @@ def test_however_it_was_saved(body, save):
 def test_a_docstring_that_is_not_raw(typed, command):
     # Docutils turns tabs and form feeds into spaces before a directive sees them.
     for body in (typed, typed.expandtabs().replace("\f", " ").replace("\v", " ")):
-        with pytest.raises(Refusal) as caught:
+        with pytest.raises(AlgorithmError) as caught:
             read(Source(body))
         assert command in caught.value.problem.message
         assert "raw" in caught.value.problem.hint
@@ -98,7 +98,7 @@ def test_macros_with_arguments():
 )
 def test_an_error_in_a_macro_points_at_what_was_typed(body, column):
     macros = from_mathjax({"wrap": ["F(#1)", 1], "broken": r"x + \nope"})
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         read(Source("\n" + body, macros=macros))
     assert caught.value.problem.place == (1, column)
 
@@ -131,4 +131,4 @@ def test_latex_for_a_name(name, tex):
     ],
 )
 def test_the_caret_stands_under_the_place(body, place, shown):
-    assert excerpt(body, Problem("", "", Place(*place))) == shown
+    assert excerpt(body, Diagnostic("", "", Position(*place))) == shown

@@ -5,7 +5,7 @@ import pytest
 from sphinxcontrib_linnaeus.pages.comparison import verdict
 from sphinxcontrib_linnaeus.pages.pieces import plain
 from sphinxcontrib_linnaeus.pages.sentences import known_as, relation
-from sphinxcontrib_linnaeus.results.comparison import Account
+from sphinxcontrib_linnaeus.results.comparison import PairComparison
 from sphinxcontrib_linnaeus.results.links import Exclusion, Link, Renaming, Setting, Vanishing
 from sphinxcontrib_linnaeus.results.source import Formula
 
@@ -106,5 +106,5 @@ def test_only_an_equivalent_gives_its_name():
 
 
 def test_an_undecided_comparison_is_never_called_unrelated():
-    assert plain(verdict(Account("A", "B", undecided=True), {})).startswith("Undecided")
-    assert plain(verdict(Account("A", "B"), {})).startswith("Neither")
+    assert plain(verdict(PairComparison("A", "B", undecided=True), {})).startswith("Undecided")
+    assert plain(verdict(PairComparison("A", "B"), {})).startswith("Neither")

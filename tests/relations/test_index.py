@@ -6,8 +6,8 @@ import pytest
 from benchmarks.sites import mixed
 from support.methods import KNOWN, METHODS, source
 
-from sphinxcontrib_linnaeus.algebra.budget import StepBudget
 from sphinxcontrib_linnaeus.algebra.recurrences import Recurrences
+from sphinxcontrib_linnaeus.algebra.solving.budget import StepBudget
 from sphinxcontrib_linnaeus.catalogue import classify
 from sphinxcontrib_linnaeus.catalogue.algorithm import read_and_prepare
 from sphinxcontrib_linnaeus.relations.align import modular
@@ -17,9 +17,10 @@ from sphinxcontrib_linnaeus.relations.fingerprint import LinearConstraints, fing
 from sphinxcontrib_linnaeus.relations.graph import Graph, Knowledge
 from sphinxcontrib_linnaeus.relations.match import Found, Matcher
 from sphinxcontrib_linnaeus.relations.solve.equations import Equations
-from sphinxcontrib_linnaeus.relations.solve.parameters import simplest
+from sphinxcontrib_linnaeus.relations.solve.parameters import simplest_settings
 from sphinxcontrib_linnaeus.relations.system import system_of
 from sphinxcontrib_linnaeus.results.catalogue import Request
+from sphinxcontrib_linnaeus.results.source import Source
 
 
 def system(text):
@@ -50,7 +51,8 @@ def test_a_pole_that_cancels_is_no_obstacle():
 
 def test_calls_of_another_kind_are_in_another_bucket():
     assert candidates("gd-fifth", "gd", KNOWN["sgd"], KNOWN["signsgd"]) == ["gd"]
-    assert candidates(KNOWN["sgd"], "gd", KNOWN["storm"]) == [KNOWN["storm"]]
+    sampled = Source(r"x_{k+1} = x_k - t \nabla f_{i_k}(x_k) + b (x_k - x_{k-1})")
+    assert candidates(KNOWN["sgd"], "gd", "ball", sampled) == [sampled]
 
 
 def test_schedules_are_told_apart_by_the_structure_of_their_responses():
@@ -104,7 +106,7 @@ def test_rejection_modulo_a_prime_agrees_with_exact_solving_of_every_alignment()
             for first, *others in assign_calls(a, variant)
             for delay in (range(-2, 3) if others else (0,))
         )
-        exact = any(simplest(Equations(a, one, StepBudget())) for one in every)
+        exact = any(simplest_settings(Equations(a, one, StepBudget())) for one in every)
         assert exact == isinstance(Matcher(a, b).match(frozen=True), Found)
         related += exact
     assert related > 2 * len(systems)

@@ -8,7 +8,7 @@ from support.applying import holds
 from support.methods import METHODS, catalogue, link, source, texts
 from support.stepping import same_calls
 
-from sphinxcontrib_linnaeus.algebra import budget
+from sphinxcontrib_linnaeus.algebra.solving import budget
 from sphinxcontrib_linnaeus.results.source import Formula, Source
 
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sphinxcontrib_linnaeus.algebra.budget import OutOfSteps, StepBudget
 from sphinxcontrib_linnaeus.algebra.scalar import ring
-from sphinxcontrib_linnaeus.algebra.solver import Branch, Solver
+from sphinxcontrib_linnaeus.algebra.solving.budget import OutOfSteps, StepBudget
+from sphinxcontrib_linnaeus.algebra.solving.solver import Branch, Solver
 
 RING = ring(("a", "w", "x", "y"))
 a, w, x, y = RING.gens()

@@ -88,7 +88,7 @@ class Trial:
 
     def _function(self, call):
         size = self.size(call.point) * (self.reader.variables if call.oracle == "partial" else 1)
-        if any(c.permits.of_set for c in self.scheme.calls if c.function == call.function):
+        if any(c.traits.of_set for c in self.scheme.calls if c.function == call.function):
             return maps.ball(self._vector(size), 0.9)
         basis = np.linalg.qr(self.draw.normal(size=(size, size)))[0]
         curvature = basis @ np.diag(self.draw.uniform(0.6, 1.2, size)) @ basis.T

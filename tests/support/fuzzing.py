@@ -20,7 +20,7 @@ from sphinxcontrib_linnaeus.notation.text import safe_tex
 from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
 from sphinxcontrib_linnaeus.notation.text.lexer import lex, lines_of
 from sphinxcontrib_linnaeus.notation.text.tokens import PROSE
-from sphinxcontrib_linnaeus.results.source import Macro, Refusal, Source
+from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 from support.printing import printed
 
 from .formulas import FOLDER, sections
@@ -86,7 +86,7 @@ def value(coefficient, scheme):
     names = (*scheme.parameters, *scheme.operators, *scheme.roots)
     point = {name: Scalar.of(101 + 37 * n**3) for n, name in enumerate(names)}
     words = [[getattr(letter, "transposed", None) for letter in word] for word in coefficient.terms]
-    return words, coefficient.commuted().substitute(point)
+    return words, coefficient.as_scalar().substitute(point)
 
 
 def unusual(scheme):
@@ -100,7 +100,7 @@ def check(body):
     typeset(source)
     try:
         scheme = read(source)
-    except Refusal as refusal:
+    except AlgorithmError as refusal:
         (line, column), lines = refusal.problem.place, lines_of(body)
         assert line < len(lines) and column <= len(lines[line])
         assert refusal.problem.message and refusal.problem.hint

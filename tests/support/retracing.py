@@ -200,7 +200,7 @@ def probes(run):
             y, u = ([run.signal(getattr(c, side), k) for c in box] for side in sides)
             pairs[k] = np.concatenate([maps.spread(v, len(u[0])) if len(v) == 1 else v for v in y + u])
         name = "noise" if call.slot and call.slot.head == "noise" else call.function
-        own = [Probe(name, pairs, call.sample, call.permits.of_set)]
+        own = [Probe(name, pairs, call.sample, call.traits.of_set)]
         if call.oracle == "gradient" and call.step:
             halves = {k: np.split(pair, 2) for k, pair in pairs.items()}
             pairs = {k: np.concatenate([u, (y - u) / run.threshold(call, k)]) for k, (y, u) in halves.items()}

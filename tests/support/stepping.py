@@ -411,7 +411,7 @@ def attempt(source, target, link, shape, draw):
             ]
             y, u = pair[::-1] if function in conjugated else pair
             if not close(y, expected[k][i][0]) or not (
-                source.calls[i].permits.cone or close(u, expected[k][i][1])
+                source.calls[i].traits.cone or close(u, expected[k][i][1])
             ):
                 return False
     assert any(any(u.entries()) for _, u in expected[-1] + expected[0]), "the run never left its start"

@@ -3,8 +3,8 @@ from support.algorithms import EXTRAGRADIENT, OPTIMISTIC, PROXIMAL_GRADIENT
 from support.blocks import prepared
 
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar, Z
-from sphinxcontrib_linnaeus.results.source import Refusal
-from sphinxcontrib_linnaeus.systems.iteration import as_written
+from sphinxcontrib_linnaeus.results.source import AlgorithmError
+from sphinxcontrib_linnaeus.systems.iteration import written_iteration
 from sphinxcontrib_linnaeus.systems.transfer import scalar_transfer
 
 t = Scalar.symbol("t")
@@ -43,7 +43,7 @@ def test_occurrences_merge_only_where_they_are_one_signal(body, calls):
 def test_a_call_stays_where_its_newest_occurrence_is():
     scheme = prepared("y[k] = prox_g(t, x[k] - t*F(y[k-1]))\nx[k+1] = prox_h(t, x[k] - t*F(y[k]))")
     assert [call.function for call in scheme.calls] == ["g", "F", "h"]
-    assert as_written(scheme).waits == ((), (0,), (1,))
+    assert written_iteration(scheme).waits == ((), (0,), (1,))
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def chain(rows, step):
     ],
 )
 def test_refusals_say_what_and_where(body, words, line):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         prepared(body)
     problem = caught.value.problem
     assert words in problem.message
@@ -96,7 +96,7 @@ def test_refusals_say_what_and_where(body, words, line):
 
 def test_the_caret_of_a_future_value_is_under_it():
     body = "x[k+1] = x[k] - t*grad_f(x[k+2])"
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(AlgorithmError) as caught:
         prepared(body)
     assert caught.value.problem.place.column == body.index("x[k+2]")
 

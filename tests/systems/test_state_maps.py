@@ -9,7 +9,7 @@ from sphinxcontrib_linnaeus.catalogue.comparison import state_map
 from sphinxcontrib_linnaeus.formulas.equations import write
 from sphinxcontrib_linnaeus.systems import state_maps as states
 from sphinxcontrib_linnaeus.systems import transform
-from sphinxcontrib_linnaeus.systems.iteration import as_written
+from sphinxcontrib_linnaeus.systems.iteration import written_iteration
 
 FIFTH = "xi[k+1] = xi[k] - grad_f(xi[k])/5"
 
@@ -85,7 +85,7 @@ def test_no_start_reproduces_a_mode_that_the_target_lacks(row):
 
 def run(scheme, state, steps):
     """Every signal by name and time, where each function's oracle is some nonlinear map."""
-    iteration, values = as_written(scheme), Values()
+    iteration, values = written_iteration(scheme), Values()
     history, arguments = dict(state), {}
 
     def value(form, k):
@@ -115,7 +115,7 @@ def test_the_map_reproduces_the_calls(delays):
     )
     b = prepared(write(transform.shift(a, delays)))
     order = [[call.function for call in b.calls].index(call.function) for call in a.calls]
-    forms = states.starts(a, transform.reorder(b, order), [-delay for delay in delays], {}).forms
+    forms = states.match_starts(a, transform.reorder(b, order), [-delay for delay in delays], {}).forms
     history, expected = run(a, {("w", 0): 0.3, ("w", -1): -0.8}, 6)
     for call in a.calls[::2]:
         history[call.subgradient, 0] = (history[call.argument, 0] - history[call.value, 0]) / Values()["t"]

@@ -19,7 +19,7 @@ from ...pages.records import Origin, Passage
 from ...pages.roster import Placed, Roster
 from ...pages.site import Site
 from ...pages.taxonomy import members
-from ...results.source import Problem
+from ...results.source import Diagnostic
 from ...results.text import one_line
 from .documents import SUFFIXES, MacroScope, Unreadable, document
 from .inclusion import LatexDocuments
@@ -114,7 +114,7 @@ def _files(path: str, skipped: list[tuple[str, Unreadable]]) -> Iterator[Path]:
         yield from filter(os.path.isfile, files)
 
 
-def _miss(origin: Origin, problem: Problem) -> dict[str, Any]:
+def _miss(origin: Origin, problem: Diagnostic) -> dict[str, Any]:
     line = origin.rows[problem.place.line] if 0 <= problem.place.line < len(origin.rows) else origin.line
     return {"file": origin.path, "line": line, "reason": one_line(problem.message), "hint": problem.hint}
 

@@ -11,7 +11,7 @@ from sphinx.util.typing import OptionSpec
 
 from ...pages.records import Wanted
 from ...pages.titles import is_equation
-from ...results.text import one_line, visible
+from ...results.text import escape_controls, one_line
 from ..nodes import linnaeus_request
 from .directives import _Located
 
@@ -27,7 +27,7 @@ class SearchDirective(_Located):
     option_spec: ClassVar[OptionSpec] = {"group": directives.unchanged}
 
     def run(self) -> list[nodes.Node]:
-        paragraphs = re.split(r"\n\s*\n", visible("\n".join(self.content)).strip())
+        paragraphs = re.split(r"\n\s*\n", escape_controls("\n".join(self.content)).strip())
         examples = [_example(paragraph) for paragraph in paragraphs if paragraph]
         node = linnaeus_box("", docname=self.env.docname, examples=examples, **self.own_group())
         node["wanted"] = Wanted("search", examples=tuple(text for _caption, text in examples))

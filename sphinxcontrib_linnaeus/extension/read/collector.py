@@ -11,7 +11,7 @@ from sphinx.transforms import SphinxTransform
 
 from ...pages.anchors import slug
 from ...pages.pieces import plain
-from ...pages.records import Page, Reference, Written, normal
+from ...pages.records import Page, Reference, Written, normalise_name
 from ...pages.spelling import spelled
 from ..domain import LinnaeusDomain
 from ..hiding import conditions, decisions, shown, without_hidden
@@ -126,7 +126,11 @@ class CollectAlgorithms(SphinxTransform):
 
 def referred(node: addnodes.pending_xref) -> str:
     """The name that a cross-reference gives, if it could be an algorithm's."""
-    return normal(node.get("reftargetid") or node["reftarget"]) if node["reftype"] in _REFERENCE_TYPES else ""
+    return (
+        normalise_name(node.get("reftargetid") or node["reftarget"])
+        if node["reftype"] in _REFERENCE_TYPES
+        else ""
+    )
 
 
 def note_mathematics(app: Sphinx, doctree: nodes.document) -> None:

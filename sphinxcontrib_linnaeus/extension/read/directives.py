@@ -17,8 +17,8 @@ from sphinx.util.typing import OptionSpec
 from ...pages import titles
 from ...pages.options import where_rows
 from ...pages.records import Origin, Wanted, Written
-from ...results.source import Place, Problem, Source
-from ...results.text import one_line, visible
+from ...results.source import Diagnostic, Position, Source
+from ...results.text import escape_controls, one_line
 from ..context import formula_node
 from ..domain import LinnaeusDomain
 from ..logs import warn
@@ -41,7 +41,7 @@ class _Typed(NamedTuple):
     title: str
     body: str
     origin: Origin
-    problem: Problem | None = None
+    problem: Diagnostic | None = None
 
 
 class _Located(SphinxDirective):
@@ -111,7 +111,7 @@ class AlgorithmDirective(_Located):
             library=one_line(self._option("library")),
             see_also=self._names("see-also"),
         )
-        text = visible(typed.title)
+        text = escape_controls(typed.title)
         children, messages = self.state.inline_text(text, self.lineno) if text else ([], [])
         if written.library:
             written, default = self._from_library(written)
@@ -187,11 +187,11 @@ class AlgorithmDirective(_Located):
         if len(label := self._label().split("\n")) > 1 and not stray:
             # An indented row directly below an option continues that option.
             stray = list(enumerate(label[1:], first - len(label) + (0 if content else 1)))
-            problem = Problem(
+            problem = Diagnostic(
                 "the equations run into the options", "Leave a blank line after the last option."
             )
         elif title and stray:
-            problem = Problem(
+            problem = Diagnostic(
                 "the equations run into the title", "Leave a blank line after the title and its options."
             )
         else:
@@ -229,10 +229,10 @@ class AlgorithmDirective(_Located):
             line, command = escape
             body, rows = directive.body()
             row = rows.index(line) if line in rows else 0
-            problem = Problem(
+            problem = Diagnostic(
                 f"the docstring is not raw, so the {command[:2]} of {command} is a control character",
                 'Start the docstring with r""".',
-                Place(row, max(body.split("\n")[row].find(command), 0)),
+                Position(row, max(body.split("\n")[row].find(command), 0)),
             )
             return _Typed(directive.title, body, Origin(path, directive.line, rows), problem)
         shift = directive.line - typed.origin.line
@@ -240,18 +240,18 @@ class AlgorithmDirective(_Located):
             origin=Origin(path, directive.line, tuple(row + shift for row in typed.origin.rows))
         )
 
-    def _mangled_option(self) -> Problem | None:
+    def _mangled_option(self) -> Diagnostic | None:
         for role in (*_ROLES, "where"):
             if _MANGLED.search(self._option(role)):
                 message = f"a TeX command in :{role}: has become a control character"
-                return Problem(message, "Leave the double quotes out, or use single ones.", Place(-1))
+                return Diagnostic(message, "Leave the double quotes out, or use single ones.", Position(-1))
         return None
 
     def _from_library(self, written: Written) -> tuple[Written, str]:
         """The directive with its entry filled in, and the entry's title."""
         library, name = LinnaeusDomain.of(self.env).settings.library, written.library
         if written.source.body.strip():
-            problem = Problem("there are equations as well as :library:", "Remove one of the two.")
+            problem = Diagnostic("there are equations as well as :library:", "Remove one of the two.")
             return written._replace(library="", problem=problem), ""
         entry = library.get(name)
         if entry is None:

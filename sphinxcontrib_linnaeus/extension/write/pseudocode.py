@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from docutils import nodes
 
 from ...results.source import Source
-from ...results.text import visible
+from ...results.text import escape_controls
 from ..context import Context
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class _Listing:
         self.context, self.markup = context, markup
         self.in_print = context.builder.format == "latex"
         # Sphinx sets LaTeX up for the script of any other language.
-        self._printable = context.project.printable if context.config.language == "en" else visible
+        self._printable = context.project.printable if context.config.language == "en" else escape_controls
 
     def steps(self, lines: list[Shown]) -> list[nodes.Node]:
         """On a page a block is an element of its own. In print it is not, since LaTeX nests few lists."""

@@ -10,7 +10,7 @@ from sphinx import addnodes
 from sphinx.domains.math import MathDomain
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from ...pages.records import normal
+from ...pages.records import normalise_name
 from ...pages.roster import numbered
 from ..context import Context
 from ..domain import LinnaeusDomain
@@ -53,7 +53,7 @@ class ResolveNumbers(SphinxPostTransform):
         for node in list(self.document.findall(addnodes.pending_xref)):
             if node["reftype"] not in ("numref", "eq"):
                 continue
-            name, template = normal(node["reftarget"]), project.roster.format
+            name, template = normalise_name(node["reftarget"]), project.roster.format
             if node.get("refdomain") == "std":
                 algorithm = domain.labelled(name)
                 template = node.astext() if node.get("refexplicit") else template

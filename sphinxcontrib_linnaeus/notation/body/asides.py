@@ -6,7 +6,7 @@ import re
 from itertools import accumulate
 from typing import NamedTuple
 
-from ...results.source import Place
+from ...results.source import Position
 from .. import vocabulary as v
 from ..limits import refuse
 from ..text.latex import prose
@@ -37,7 +37,7 @@ class Draws(NamedTuple):
     #: Each name that is drawn, with its scripts, and its distribution.
     names: list[tuple[list[Token], list[Token]]]
     #: Where the body first speaks of a draw.
-    place: Place | None
+    place: Position | None
 
 
 def _end(tokens: list[Token], start: int) -> int:
@@ -76,7 +76,7 @@ def _argmin(tokens: list[Token]) -> int:
     return 0
 
 
-def _constraint(script: Token, tokens: list[Token], place: Place) -> list[Token]:
+def _constraint(script: Token, tokens: list[Token], place: Position) -> list[Token]:
     """What follows “subject to”, as the subscript of its argmin."""
     variable, first = script.arguments[0], next((t.text for t in tokens if t.kind == NAME), "")
     if len(variable) != 1 or first != variable[0].text:

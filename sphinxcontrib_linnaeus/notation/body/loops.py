@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from ..limits import refuse
 from ..names import is_greek
 from ..text.tokens import NAME, NUMBER, PROSE, Token
@@ -18,7 +18,7 @@ _IN_WORDS = re.compile(r"\(? *for (?:each |all |every )?([a-z]) *(?:=|in\b)", re
 
 class _Loop(NamedTuple):
     letter: str
-    place: Place
+    place: Position
 
 
 def _loops(tokens: list[Token], pieces: Pieces) -> Iterator[_Loop]:
@@ -33,7 +33,7 @@ def _loops(tokens: list[Token], pieces: Pieces) -> Iterator[_Loop]:
                 yield _Loop(head.text, head.place)
 
 
-def inner_loop(letter: str, place: Place) -> Refusal:
+def inner_loop(letter: str, place: Position) -> AlgorithmError:
     hint = "Put it under the main loop with a fixed count, as in range(3), or add :no-classify:."
     return refuse(f"{letter} runs through a loop inside the iteration", hint, place)
 

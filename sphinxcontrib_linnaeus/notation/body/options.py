@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...results.source import Place, Refusal, Source
+from ...results.source import AlgorithmError, Position, Source
 from .. import limits
 from ..limits import refuse
 from ..text.latex import tidy
@@ -36,11 +36,11 @@ def declared(source: Source) -> dict[str, str]:
     for role, text in options.items():
         try:
             names = _names(text[: limits.CHARACTERS], source) if text else []
-        except Refusal as error:
+        except AlgorithmError as error:
             message = f"the option :{role}s: cannot be read: {error.problem.message}"
-            raise refuse(message, r"List names with commas between, as in M, \tilde W.", Place()) from None
+            raise refuse(message, r"List names with commas between, as in M, \tilde W.", Position()) from None
         for name in names:
             if roles.setdefault(name, role) != role:
                 message = f"{name} is listed both in :{roles[name]}s: and in :{role}s:"
-                raise refuse(message, "List it in one option only.", Place())
+                raise refuse(message, "List it in one option only.", Position())
     return roles

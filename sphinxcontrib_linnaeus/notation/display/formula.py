@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ...results.source import Refusal, Source
+from ...results.source import AlgorithmError, Source
 from .. import limits
 from ..body.indexing import Indexing, Script, infer
 from ..body.rows import check_brackets, equations_in, is_equation, rows_of
@@ -29,7 +29,7 @@ def formula(source: Source, plain: str | None) -> str | None:
         if plain is not None:
             return _plain(source.body, plain)
         tex = Emitter(expand(lex(source.body), source.macros)).whole()
-    except (Refusal, Invalid, RecursionError):
+    except (AlgorithmError, Invalid, RecursionError):
         return None
     return tex if len(tex) <= limits.EXPANSION else None
 
@@ -83,7 +83,7 @@ def literally(text: str) -> str | None:
             pieces[number] = tex_of_tokens(tokens)
             pieces[number] = re.sub(r"(?<!\^\{)\*", r"\\,", pieces[number])
         return Emitter(lex(" ".join(_SIGNS.get(piece, piece) for piece in pieces))).whole()
-    except (Refusal, Invalid, RecursionError):
+    except (AlgorithmError, Invalid, RecursionError):
         return None
 
 

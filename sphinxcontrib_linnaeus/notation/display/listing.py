@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
-from ...results.source import Macro, Refusal, Source
+from ...results.source import AlgorithmError, Macro, Source
 from ..pseudocode.dialects import macros_by_span, steps_of
 from ..pseudocode.steps import Span, flattened
 from ..text.lexer import check_text
@@ -34,7 +34,7 @@ def listing(source: Source) -> list[Shown] | None:
     try:
         check_text(source.body)
         steps = list(flattened(steps_of(source.body) or ()))
-    except (Refusal, RecursionError):
+    except (AlgorithmError, RecursionError):
         return None
     macros = macros_by_span(source)
     plain = [span.text for _, step in steps for span in _joined(step.spans) if span.kind == "plain"]
@@ -58,7 +58,7 @@ def markup_in(body: str) -> list[str]:
     try:
         check_text(body)
         steps = list(flattened(steps_of(body) or ()))
-    except (Refusal, RecursionError):
+    except (AlgorithmError, RecursionError):
         return []
     return [span.text for _, step in steps for span in (*step.spans, *step.comment) if span.kind == "markup"]
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from ...algebra.coefficient import IDENTITY, Coefficient
 from ...algebra.operators import content, sign
 from ...algebra.scalar import ONE
-from ...results.source import Formula, Refusal
+from ...results.source import AlgorithmError, Formula
 from ..limits import refuse
 from ..syntax.objectives import is_real
 from ..syntax.printer import norm_label
@@ -53,7 +53,7 @@ class _Objective:
     distances: list[tuple[Distance, Coefficient]] = field(default_factory=list)
 
 
-def _not_quadratic(node: Node) -> Refusal:
+def _not_quadratic(node: Node) -> AlgorithmError:
     hint = r"An objective is one function, plus squared norms \|…\|^2 and inner products."
     return refuse("this term of the objective is not a function's value or a quadratic", hint, node.place)
 

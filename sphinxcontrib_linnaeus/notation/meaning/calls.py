@@ -12,7 +12,7 @@ from ...algebra.operators import sign
 from ...algebra.scalar import Scalar
 from ...algebra.scheme import UNIT, Call, Equation, Signal, Slot
 from ...results.oracles import MAPS, ORACLES, Head, Oracle
-from ...results.source import Place
+from ...results.source import Position
 from .. import limits
 from ..limits import refuse
 from ..syntax.tree import Function, Sampling
@@ -45,7 +45,7 @@ class BlackBox(NamedTuple):
     conjugate: bool
     oracle: Oracle
     tex: str
-    place: Place
+    place: Position
     multivalued: bool = False
     #: The function as it was typed, with its labels and its index.
     typed: Function | None = None
@@ -72,7 +72,7 @@ class Calls:
         self.calls: list[Call] = []
         self.equations: list[Equation] = []
         #: Where each signal stands in the row at hand.
-        self.places: Mapping[Signal, Place] = {}
+        self.places: Mapping[Signal, Position] = {}
         #: What each call was made with, and its value.
         self.made: list[tuple[object, Vector]] = []
         self.occurrences = 0
@@ -89,7 +89,7 @@ class Calls:
         self,
         head: Head,
         operands: Sequence[Operand],
-        place: Place,
+        place: Position,
         owner: BlackBox | None = None,
         label: str = "",
         sample: Sampling | None = None,
@@ -132,7 +132,7 @@ class Calls:
         self._equate(point, Vector.of(x), box.place)
         return Vector.of(x)
 
-    def _earlier(self, inputs: object, place: Place) -> Vector | None:
+    def _earlier(self, inputs: object, place: Position) -> Vector | None:
         """The value of the very same call, if it has been made."""
         self.occurrences += 1
         if self.occurrences > limits.OCCURRENCES:
@@ -148,7 +148,7 @@ class Calls:
     def _signals(self) -> list[str]:
         return [f"_{letter}{len(self.calls) + 1}" for letter in "yuvp"]
 
-    def _equate(self, name: str, vector: Vector, place: Place) -> None:
+    def _equate(self, name: str, vector: Vector, place: Position) -> None:
         self.equations.append(Equation({Signal(name): _MINUS, **vector.terms}, None, place, self.places))
 
     def gradient(self, box: BlackBox, argument: Vector) -> Vector:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...results.source import Refusal
+from ...results.source import AlgorithmError
 from ..limits import refuse
 from ..names import stem
 from ..syntax.scripts import mixed_letters
@@ -84,7 +84,7 @@ def _check_bare(roles: Roles) -> None:
                 raise refuse(message, hint, place)
 
 
-def _two_readings(name: Name) -> Refusal:
+def _two_readings(name: Name) -> AlgorithmError:
     hint = f"List {name.name} in :oracles: if it is a map, or in :operators: if it is a matrix."
     return refuse(f"{name.name} may be a map or a matrix", hint, name.place)
 
@@ -125,7 +125,7 @@ def _check_residual(roles: Roles) -> None:
                 raise _two_readings(name)
 
 
-def undefined(name: Name, shown: str, roles: Roles) -> Refusal:
+def undefined(name: Name, shown: str, roles: Roles) -> AlgorithmError:
     """The hint depends on what the name seems to be: noise, a point, or the value of a gradient."""
     arguments = (
         second

@@ -11,7 +11,7 @@ from ...algebra.scalar import Scalar
 from ...algebra.scheme import Schedule
 from ...algebra.sequences import element, root
 from ...algebra.symbols import COUNTER, K, element_name, is_element, root_name, sequence_of
-from ...results.source import Formula, Place, Role
+from ...results.source import Formula, Position, Role
 from ..limits import refuse
 from ..names import below, tex_of
 from ..syntax.printer import TreePrinter
@@ -176,7 +176,7 @@ class Coefficients:
         elements = (name for name in value.names if is_element(name))
         return value.substitute({name: self.schedules[sequence_of(name)].held for name in elements})
 
-    def root(self, radicand: Scalar, place: Place) -> Scalar:
+    def root(self, radicand: Scalar, place: Position) -> Scalar:
         """Of a varying number. Held constant, it is the root of that number held constant."""
         name = f"_{root_name(radicand)}"
         self.schedules[name] = Schedule(self.symbols.root(self.held(radicand), place), root(radicand))

@@ -6,7 +6,7 @@ from functools import reduce
 
 from ...algebra.coefficient import IDENTITY, Coefficient
 from ...results.oracles import Head
-from ...results.source import Place
+from ...results.source import Position
 from ..limits import refuse
 from ..syntax import tree as t
 from .calls import Operand
@@ -38,7 +38,7 @@ def holds_matrix(value: Evaluated) -> bool:
     return any(link.matrix if isinstance(link, Action) else holds_matrix(link) for link in links)
 
 
-def transposed(reader: Interpreter, value: Map, place: Place) -> Map:
+def transposed(reader: Interpreter, value: Map, place: Position) -> Map:
     """A Hessian is symmetric."""
     if not (matrix := _lone(value)):
         raise refuse("an oracle is transposed", "List it in :operators: if it is linear.", place)
@@ -62,7 +62,7 @@ def _term_tex(reader: Interpreter, weight: Coefficient, factor: str) -> str:
     return reader.symbols.coefficient_tex(weight).strip() + (factor and f" ({factor})")
 
 
-def inverse(reader: Interpreter, value: Map, place: Place) -> Map:
+def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     """(cJ + λI)⁻¹ and (cJᵀJ + λI)⁻¹, where λ may be computed from the iterates."""
     hint = r"An inverse is read of H + \lambda I or J^T J + \lambda I. Otherwise add :no-classify:."
     refusal = refuse("this matrix adds more than a multiple of the identity to a derivative", hint, place)

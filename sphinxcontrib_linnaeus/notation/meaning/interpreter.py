@@ -9,7 +9,7 @@ from ...algebra.coefficient import Coefficient
 from ...algebra.scalar import Scalar
 from ...algebra.scheme import UNIT, Signal
 from ...results.oracles import MAPS, Head
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from ..limits import refuse
 from ..syntax.objectives import is_real
 from ..syntax.printer import with_sample
@@ -24,12 +24,12 @@ from .values import Arithmetic, Evaluated, Map, Vector
 VARIABLE = Signal("_variable")
 
 
-def computed(place: Place) -> Refusal:
+def computed(place: Position) -> AlgorithmError:
     hint = "Leave out the row that computes it, and it may be any sequence. Or add :no-classify:."
     return refuse("a prox or an argmin has a coefficient that is computed from the iterates", hint, place)
 
 
-def no_vector(place: Place) -> Refusal:
+def no_vector(place: Position) -> AlgorithmError:
     hint = "Multiply it by an iterate, or write a constant vector as a letter, such as b."
     return refuse("a number or an operator stands where a vector must", hint, place)
 
@@ -54,7 +54,7 @@ class Interpreter(ABC):
         #: The node whose vectors may be named here.
         self.node = self.indexing.node
         #: Where a number was first taken for a vector with equal entries.
-        self.unit: Place | None = None
+        self.unit: Position | None = None
         #: Whether we are in an argument of a fixed map; and whether assigned names have their first values.
         self.inside = self.starting = False
         #: Whether each form of a step is taken at its word, so that two can be compared.
@@ -73,7 +73,7 @@ class Interpreter(ABC):
     def tex(self, node: Node) -> str:
         return self.coefficients.printer.tex(ungrouped(node))
 
-    def constant(self, value: Coefficient, place: Place) -> Vector:
+    def constant(self, value: Coefficient, place: Position) -> Vector:
         """A number, as a multiple of the vector of ones."""
         if value.scalar is None:
             raise no_vector(place)
@@ -117,7 +117,7 @@ class Interpreter(ABC):
         tex = with_sample(self.symbols.tex[text], function.sample)
         return text, tex + "^*" * function.conjugate
 
-    def wrong_node(self, name: Name) -> Refusal:
+    def wrong_node(self, name: Name) -> AlgorithmError:
         if not name.node:
             hint = f"Give every iterate the index {self.node}, or write the stacked form, with matrices."
             message = f"{name.name} belongs to no node or entry {self.node}, while other iterates do"
@@ -157,7 +157,7 @@ class Interpreter(ABC):
             raise refuse(f"the operator {name} stands where a number must", hint, node.place)
         return value
 
-    def inverse(self, value: Coefficient, place: Place) -> Coefficient:
+    def inverse(self, value: Coefficient, place: Position) -> Coefficient:
         if not value:
             raise refuse("this divides by zero", "Check the denominator.", place)
         scalar = value.scalar

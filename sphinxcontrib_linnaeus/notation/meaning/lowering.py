@@ -7,10 +7,10 @@ from dataclasses import replace
 from math import floor
 
 from ...algebra.coefficient import IDENTITY, Coefficient
-from ...algebra.operators import tidied
-from ...algebra.roots import without_squares
+from ...algebra.operators import normalise_inverses
+from ...algebra.roots import fold_even_roots
 from ...algebra.scheme import UNIT, Equation, Scheme, Signal
-from ...results.source import Formula, Place
+from ...results.source import Formula, Position
 from ..limits import refuse
 from ..names import below, stem
 from ..syntax.printer import TreePrinter
@@ -42,7 +42,7 @@ class _Lowering:
         #: For assignments: the signal that holds each name's latest value, and the writes still to come.
         self.current: dict[str, Signal] = {}
         self.writes: Counter[str] = Counter()
-        self.places: dict[Signal, Place] = {}
+        self.places: dict[Signal, Position] = {}
         #: Each further form of a row, and by how much it differs from the first.
         self.differences: list[tuple[Node, Vector]] = []
 
@@ -122,7 +122,7 @@ class _Lowering:
                     difference = arithmetic.total(
                         [difference, arithmetic.scaled(-weight, Vector(equation.terms))]
                     )
-            if any(map(tidied, difference.terms.values())):
+            if any(map(normalise_inverses, difference.terms.values())):
                 hint = r"Keep one form of the step. Put \\ or a new line between two equations."
                 raise refuse("the forms of this row do not agree term by term", hint, other.place)
 
@@ -157,7 +157,7 @@ class _Lowering:
     def _reduced(self, equation: Equation) -> Equation:
         terms = {
             signal: Coefficient(
-                (word, without_squares(weight, self.symbols.roots)) for word, weight in term.terms.items()
+                (word, fold_even_roots(weight, self.symbols.roots)) for word, weight in term.terms.items()
             )
             for signal, term in equation.terms.items()
         }

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import reduce
 
 from ...algebra.coefficient import IDENTITY, Coefficient
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from ..limits import refuse
 from ..names import is_greek, stem
 from ..syntax.scripts import Surroundings
@@ -19,7 +19,7 @@ from .uses import key
 from .values import Action, Chain, Map, Vector, flattened
 
 
-def _checked(reader: Interpreter, argument: Vector, place: Place) -> Vector:
+def _checked(reader: Interpreter, argument: Vector, place: Position) -> Vector:
     if argument.terms and reader.calls.is_number(argument):
         hint = "Call it at a vector. Of numbers, only functions such as max, exp and roots are read."
         raise refuse("an oracle is called at a number", hint, place)
@@ -92,12 +92,12 @@ def prox(reader: Interpreter, node: Prox) -> Map:
     return Map(((Action(apply, node.place),),))
 
 
-def _not_invertible(place: Place) -> Refusal:
+def _not_invertible(place: Position) -> AlgorithmError:
     hint = r"An inverse is read as a resolvent, (I + t A)^{-1}, of one operator or subdifferential."
     return refuse("this inverse is not a resolvent", hint, place)
 
 
-def inverse(reader: Interpreter, value: Map, place: Place) -> Map:
+def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     """(M + t A)⁻¹, which is a resolvent where M is a number; and A⁻¹, which is the conjugate's gradient."""
     arithmetic = reader.arithmetic
 

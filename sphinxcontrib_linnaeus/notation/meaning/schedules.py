@@ -12,7 +12,7 @@ from fractions import Fraction
 from ...algebra.recurrences import NumericRun, Recurrences
 from ...algebra.scalar import ZERO, Scalar, powers_of
 from ...algebra.scheme import Schedule
-from ...algebra.sequences import element, elements_in, later, root, symbols_in, varies
+from ...algebra.sequences import element, elements_in, root, shift_scalar, symbols_in, varies
 from ...algebra.symbols import arguments_of, is_root, offset_of, operand_of, sequence_of
 from ..syntax.tree import Name
 from .coefficients import Moment
@@ -57,13 +57,13 @@ def _from_rows(reader: Evaluator, sequence: str, name: Name) -> Scalar:
     if parts:
         raise ValueError("the row is not linear or quadratic")
     if not a:
-        return later(-c / b, -offset_of(unknown))
+        return shift_scalar(-c / b, -offset_of(unknown))
     if not b:
-        return later(root(-c / a), -offset_of(unknown))
+        return shift_scalar(root(-c / a), -offset_of(unknown))
     numbers = NumericRun(Recurrences({}), lambda _name: Fraction(1, 2))
     roots = [(sign * root(b * b - 4 * a * c) - b) / (2 * a) for sign in (1, -1)]
     [positive] = [value for value in roots if numbers.of(value, 3) > 0]
-    return later(positive, -offset_of(unknown))
+    return shift_scalar(positive, -offset_of(unknown))
 
 
 def _squared(residual: Scalar, holders: list[str], unknown: str) -> Scalar:

@@ -8,9 +8,9 @@ from collections.abc import Collection
 from ...algebra.coefficient import Coefficient
 from ...algebra.roots import square_root
 from ...algebra.scalar import SHIFT, Scalar, names_of
-from ...algebra.sequences import later
+from ...algebra.sequences import shift_scalar
 from ...algebra.symbols import COUNTER, element_name, is_element, offset_of, root_name, sequence_of
-from ...results.source import Formula, Place, Role, Symbol
+from ...results.source import Formula, Position, Role, Symbol
 from .. import limits
 from ..limits import refuse
 from ..names import below, tex_of
@@ -48,7 +48,7 @@ class Symbols:
         role: Role,
         name: str,
         tex: str,
-        place: Place,
+        place: Position,
         row: tuple[Formula, Formula] | None = None,
     ) -> str:
         """The name under which the symbol with this key goes. `row` has the two sides of its definition."""
@@ -72,16 +72,16 @@ class Symbols:
         self.listed.append(Symbol(row[0], role, row[1]) if row else Symbol(Formula(tex, name), role))
         return name
 
-    def count(self, place: Place) -> None:
+    def count(self, place: Position) -> None:
         self.coefficients += 1
         if self.coefficients > limits.SYMBOLS:
             message = f"there are more than {limits.SYMBOLS} parameters, operators and roots"
             raise refuse(message, "Keep one algorithm in each directive.", place)
 
-    def root(self, radicand: Scalar, place: Place) -> Scalar:
+    def root(self, radicand: Scalar, place: Position) -> Scalar:
         return square_root(radicand, lambda rest: self._generator(rest, place))
 
-    def _generator(self, radicand: Scalar, place: Place) -> Scalar:
+    def _generator(self, radicand: Scalar, place: Position) -> Scalar:
         if (radicand.number or 0) < 0:
             raise refuse("this is the root of a negative number", "Check the signs under it.", place)
         name = root_name(radicand)
@@ -108,7 +108,7 @@ class Symbols:
         if not is_element(name):
             return self.tex.get(name) or tex_of(name)
         if sequence_of(name) in self.radicands:
-            return rf"\sqrt{{{self._tex(later(self.radicands[sequence_of(name)], offset_of(name)))}}}"
+            return rf"\sqrt{{{self._tex(shift_scalar(self.radicands[sequence_of(name)], offset_of(name)))}}}"
         tex, index = self.tex[element_name(sequence_of(name))], self.tex[COUNTER]
         if tex == index:
             return f"({index}{offset_of(name):+})" if offset_of(name) else index

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Set
 
-from ...results.source import Place
+from ...results.source import Position
 from ..limits import refuse
 from ..names import is_capital, is_greek, stem
 from ..syntax import tree as t
@@ -100,7 +100,7 @@ class Uses:
         for name, role in self.declared.items():
             if name not in self.functions and all(uses[0].name != name for uses in self.uses.values()):
                 hint = "Spell it as in the equations, with commas between names, or take it out."
-                raise refuse(f"{name} is listed in :{role}s:, but no equation has it", hint, Place())
+                raise refuse(f"{name} is listed in :{role}s:, but no equation has it", hint, Position())
 
     def _targets(self) -> list[t.Name]:
         """A row with a formula on the left defines its newest sequence that no other row does."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...algebra.coefficient import IDENTITY, Coefficient, Inverse
 from ...algebra.scheme import Signal
-from ...results.source import Place
+from ...results.source import Position
 from .. import limits
 from ..limits import refuse
 from ..syntax.tree import Derivative, Gradient
@@ -42,7 +42,7 @@ class Action:
     """An oracle that waits for its argument. `gradient` is set if it returns a subgradient there."""
 
     apply: Callable[[Vector], Vector]
-    place: Place
+    place: Position
     gradient: Gradient | None = None
     #: What it multiplies by, if that is all it does: a matrix, or a number computed from the iterates.
     matrix: Jacobian | None = None
@@ -63,7 +63,7 @@ class Map:
         return sum(link.size if isinstance(link, Map) else 1 for chain in self.chains for link in chain)
 
     @property
-    def place(self) -> Place:
+    def place(self) -> Position:
         return next(
             link.place for chain in self.chains for link in chain if not isinstance(link, Coefficient)
         )
@@ -88,7 +88,7 @@ class Arithmetic:
     """Sums and products that refuse to grow past the limits. `place` is where the work is being done."""
 
     def __init__(self) -> None:
-        self.place = Place()
+        self.place = Position()
         self.work = 0
 
     def _too_large(self, found: str) -> Exception:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
-from ...results.source import Macro, Refusal, Source
+from ...results.source import AlgorithmError, Macro, Source
 from ..text.definitions import definitions, macros_at, without_definitions
 from ..text.positions import Places, without_comments
 from . import environments, keywords
@@ -47,7 +47,7 @@ def with_formulas(source: Source, expand: Callable[[str, tuple[Macro, ...]], str
     body, macros = source.body, macros_by_span(source)
     try:
         steps = steps_of(body)
-    except Refusal:
+    except AlgorithmError:
         return body
     if steps is None:
         return None

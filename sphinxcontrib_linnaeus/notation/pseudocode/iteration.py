@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...results.source import Place
+from ...results.source import Position
 from .. import limits
 from ..body.asides import Draws, without_draws
 from ..body.indexing import Script, infer
@@ -49,7 +49,7 @@ class _Reduction:
         tokens, draws = without_draws(numbered(tokens, self.inner) if self.inner else tokens)
         pieces = pieces_of(tokens)
         chosen = sorted(self.picked & {"i", "j"} & infer(pieces.equations).labels)
-        pieces.conditions += self.ranges + [_range(Token(NAME, Place(), name, name)) for name in chosen]
+        pieces.conditions += self.ranges + [_range(Token(NAME, Position(), name, name)) for name in chosen]
         # A counter that no other row uses is only bookkeeping.
         used = named_in(*(row for row in pieces.equations if not is_increment(row)))
         pieces.equations = [row for row in pieces.equations if not is_increment(row) or row[0].text in used]
@@ -65,7 +65,7 @@ class _Reduction:
 
     def _count(self, pieces: Pieces, used: set[str]) -> None:
         """Make the loop's counter the iteration index, and give it to what is picked in each iteration."""
-        counter, place = self.outline.counter, self.outline.place or Place()
+        counter, place = self.outline.counter, self.outline.place or Position()
         counters = [row[0].text for row in pieces.equations if is_increment(row) and row[0].text in INDICES]
         letter = "" if counter.draws else counter.letter or next(iter(counters), "")
         indexing = infer(pieces.equations)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
-from ...results.source import Place
+from ...results.source import Position
 from ..body.indexing import integer_of, left_of, mentions
 from ..body.loops import inner_loop
 from ..body.rows import equations_in
@@ -26,7 +26,7 @@ class Outline:
     body: list[Statement] = field(default_factory=list)
     counter: Counter = Counter()
     #: Of the loop's first line; None where the author does not say where the loop starts.
-    place: Place | None = None
+    place: Position | None = None
     #: The equations of the prose beside the steps, which count only if they define what the rows lack.
     spare: list[list[Token]] = field(default_factory=list)
 

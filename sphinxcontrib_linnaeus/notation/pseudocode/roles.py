@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ...results.source import Refusal
+from ...results.source import AlgorithmError
 from ..body.indexing import is_index, left_of, mentions
 from ..body.rows import equations_in, is_name
 from ..text.tokens import Token, split
@@ -54,7 +54,7 @@ class Inset(NamedTuple):
     #: `test` is the condition of a loop or a branch, and `mention` all else that is no equation.
     use: Literal["row", "test", "mention"]
     #: Why there are no tokens. That is a fault only in the iteration.
-    refusal: Refusal | None = None
+    refusal: AlgorithmError | None = None
 
 
 @dataclass
@@ -208,7 +208,7 @@ def _parts(step: PseudoStep, header: int, tokenise: Tokeniser) -> Iterator[Inset
         try:
             tokens, refusal = tokenise(span), None
             states = bool(equations_in(tokens))
-        except Refusal as error:
+        except AlgorithmError as error:
             tokens, refusal, states = [], error, bool(_ASSIGNS.search(span.text))
         listed = k.DRAWING.search(lead) and re.search(r"=\s*(?:\\left)?\\?[({]", span.text)
         if span.kind == "math" and states and (listed or k.HEDGE.search(lead.rpartition("$")[2])):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ...results.source import Place
+from ...results.source import Position
 from ..limits import ROWS, refuse
 
 #: `markup` is for the page's own parser, such as a role. `math` stands in a line of words, `display` on a
@@ -21,12 +21,12 @@ _DEPTH = 20
 class Span(NamedTuple):
     kind: SpanKind
     text: str
-    place: Place
+    place: Position
 
 
 @dataclass
 class PseudoStep:
-    place: Place
+    place: Position
     spans: list[Span] = field(default_factory=list)
     #: Its number or bullet, as it is shown.
     label: str = ""
@@ -57,7 +57,7 @@ def nested(indented: Iterable[tuple[float, PseudoStep]]) -> list[PseudoStep]:
     return top
 
 
-def check_depth(depth: int, place: Place) -> None:
+def check_depth(depth: int, place: Position) -> None:
     if depth > _DEPTH:
         raise refuse(f"the steps are nested more than {_DEPTH} deep", "Indent them less.", place)
 

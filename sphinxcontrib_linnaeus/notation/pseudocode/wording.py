@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...results.source import Refusal
+from ...results.source import AlgorithmError
 from ..body.rows import is_name
 from ..limits import refuse
 from ..text.latex import branch
@@ -15,7 +15,7 @@ from .equations import assigned_in, equations_of, named_in, only_counts
 from .roles import Inset, Statement, compares
 
 
-def _in_words(each: Statement) -> Refusal:
+def _in_words(each: Statement) -> AlgorithmError:
     hint = "Write what it does as an equation, or make it a comment, or add :no-classify:."
     return refuse("this step is given in words", hint, each.step.place)
 

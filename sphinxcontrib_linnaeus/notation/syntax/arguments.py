@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import floor
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...results.source import Place
+from ...results.source import Position
 from .. import limits
 from ..body.indexing import Script, offset_of, parts_after
 from ..limits import refuse
@@ -74,7 +74,7 @@ def is_data(piece: list[Token], scope: Surroundings) -> bool:
     return _parts(piece) is not None and not moves(piece, scope) and not _sample(piece, scope)
 
 
-def data_labels(data: list[list[Token]], slot: int, place: Place) -> list[list[Token]]:
+def data_labels(data: list[list[Token]], slot: int, place: Position) -> list[list[Token]]:
     """The labels that data gives to a function. f(x, a) and f(a, x) are two functions."""
     return [*data, [Token(NUMBER, place, str(slot + 1))]] if slot and data else data
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ...results.source import Place
+from ...results.source import Position
 from ..body.indexing import is_index, parts_after
 from ..body.rows import is_name
 from ..limits import refuse
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _SPACES = (r"\mathbb{R}", r"\mathbb{C}", r"\mathbb{E}", r"\mathcal{H}", "R", r"\mathbf{R}", r"\mathrm{R}")
 
 
-def region_of(parser: Parser, tokens: list[Token], place: Place) -> Function:
+def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
     if not tokens:
         return Function(place, Name(place, "", ""), "set")
     tokens = tokens[0].arguments[0] if [token.kind for token in tokens] == [BRACES] else tokens

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from .. import limits
 from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, number_of, offset_of, parts_after
@@ -58,7 +58,7 @@ _ENDS = CLOSING | {"", "+", "-", ",", ";"} | v.RELATIONS | v.COMPARISONS | v.ELE
 _BARS = ("|", "||")
 
 
-def several_arguments(place: Place, scope: Surroundings) -> Refusal:
+def several_arguments(place: Position, scope: Surroundings) -> AlgorithmError:
     hint = r"Stack them into one, as in F(z), or write a partial gradient, as in \nabla_x f(x, y)."
     if scope.bound:
         hint = r"Add the row that defines it, as in L(x, y) = f(x) + y^T A x, or write the objective out."
@@ -67,7 +67,7 @@ def several_arguments(place: Place, scope: Surroundings) -> Refusal:
 
 
 class Parser:
-    def __init__(self, tokens: list[Token], scope: Surroundings, place: Place) -> None:
+    def __init__(self, tokens: list[Token], scope: Surroundings, place: Position) -> None:
         self.tokens = tokens
         self.scope = scope
         self.position = 0
@@ -81,14 +81,14 @@ class Parser:
         position = self.position + ahead
         return self.tokens[position].kind if position < len(self.tokens) else ""
 
-    def here(self) -> Place:
+    def here(self) -> Position:
         return self.tokens[min(self.position, len(self.tokens) - 1)].place if self.tokens else self.place
 
     def take(self) -> Token:
         self.position += 1
         return self.tokens[self.position - 1]
 
-    def inside(self, tokens: list[Token], place: Place) -> Node:
+    def inside(self, tokens: list[Token], place: Position) -> Node:
         """The formula that some other tokens make."""
         parser = Parser(tokens, self.scope, place)
         self.scope.descend(place)
@@ -101,7 +101,7 @@ class Parser:
         self.scope.depth -= 1
         return node
 
-    def subscript(self, tokens: list[Token], place: Place) -> Node:
+    def subscript(self, tokens: list[Token], place: Position) -> Node:
         """A formula in which a star makes a conjugate."""
         outer, self.scope.conjugates = self.scope.conjugates, True
         node = self.inside(tokens, place)
@@ -111,7 +111,7 @@ class Parser:
     def settled(self, node: Node) -> Node:
         return sums.settled(node, self.scope)
 
-    def unexpected(self) -> Refusal:
+    def unexpected(self) -> AlgorithmError:
         kind, place = self.peek(), self.here()
         if kind in (",", ";"):
             return several_arguments(place, self.scope)
@@ -370,7 +370,7 @@ class Parser:
             raise refuse("O(…) stands for terms that are left out", "Write the exact step.", token.place)
 
 
-def _invisible(place: Place) -> Refusal:
+def _invisible(place: Position) -> AlgorithmError:
     return refuse("braces, which do not show, hold this sum together", "Use round brackets.", place)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ...results.source import Place, Refusal, Source
+from ...results.source import AlgorithmError, Position, Source
 from .. import vocabulary as v
 from ..body.aliases import unaliased
 from ..body.asides import Draws
@@ -51,7 +51,7 @@ def parse(source: Source, declared: Mapping[str, str], first_forms: bool = False
     equations = [e for e in equations if not _counts(e, indexing)]
     if not equations:
         found = "the body has no update equation" if source.body.strip() else "the body is empty"
-        raise refuse(found, r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k).", Place())
+        raise refuse(found, r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k).", Position())
     scope = Surroundings(indexing, declared, plain, _unprimed(equations))
     scope.drawn, scope.random = frozenset(name[0].text for name, _ in draws.names), draws.place is not None
     bare = {name.text for row in equations for name, parts in mentions(row, "(") if not parts}
@@ -108,7 +108,7 @@ def _starts(equation: list[Token], scope: Surroundings) -> Iterator[tuple[str, i
     *lefts, right = split(equation, v.RELATIONS)
     try:
         value = Parser([], scope, equation[0].place).inside(right, equation[0].place)
-    except Refusal:
+    except AlgorithmError:
         value = None
     for left in filter(None, lefts):
         parts = parts_after(left, 1, "([")[0]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import floor
 from typing import NamedTuple
 
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from .. import limits
 from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, parts_after
 from ..limits import refuse, too_deep
@@ -53,13 +53,13 @@ class Surroundings:
     batch: Batch | None = None
     totals: bool = False
     #: Where a factor follows another with no sign between.
-    unsigned: set[Place] = field(default_factory=set)
+    unsigned: set[Position] = field(default_factory=set)
     #: Whether ⊗ is a product entry by entry, as it is beside ⊘.
     entrywise: bool = False
     #: A number for each set of neighbours that differences are summed over.
     graphs: dict[str, int] = field(default_factory=dict)
 
-    def descend(self, place: Place) -> None:
+    def descend(self, place: Position) -> None:
         """Count one more level of nesting. The side of an equation is level one."""
         self.depth += 1
         if self.depth > limits.NESTING + 1:
@@ -118,7 +118,7 @@ def sample_in(tokens: list[Token], scope: Surroundings) -> Sampling | None:
     return sample if free or head.text in scope.drawn or head.text in DRAWS and (indexed or summed) else None
 
 
-def mixed_letters(found: str, indexing: Indexing, place: Place) -> Refusal:
+def mixed_letters(found: str, indexing: Indexing, place: Position) -> AlgorithmError:
     message = f"the index {found} stands in a block whose rows are indexed by {indexing.letter}"
     return refuse(
         message,

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import floor
 from typing import Literal
 
-from ...results.source import Place
+from ...results.source import Position
 from ..limits import refuse
 from ..names import is_capital, is_greek, stem
 from ..vocabulary import NUMBER_WORD
@@ -133,7 +133,7 @@ def function_in(node: Node, scope: Surroundings) -> Node | None:
     return found if score else None
 
 
-def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place: Place) -> Prox:
+def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place: Position) -> Prox:
     """The prox or resolvent with this subscript. Where it names only a step, the function has no name."""
     found = subscript if scope.plain else subscript and function_in(subscript, scope)
     if not subscript or not found:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from ..body.indexing import Script, mentions, parts_after
 from ..limits import refuse
 from ..names import stem
@@ -127,12 +127,12 @@ def _holds(node: t.Node) -> bool:
     return any(map(_is_summed, t.walk(node)))
 
 
-def _written_out(place: Place) -> Refusal:
+def _written_out(place: Position) -> AlgorithmError:
     hint = r"Give each term a name, as in \sum_i \nabla f_i(x), or write the sum with a matrix."
     return refuse("the terms of this sum are formulas in the data, and not gradients", hint, place)
 
 
-def _is_pure(node: t.Node, letter: str, scope: Surroundings, place: Place) -> bool:
+def _is_pure(node: t.Node, letter: str, scope: Surroundings, place: Position) -> bool:
     """Whether every term has a function of the data. Refuses one that is not linear in that."""
     if not _holds(node):
         raise refuse(

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from ...results.source import Place
+from ...results.source import Position
 from ..body.indexing import Indexing
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    place: Place = field(compare=False)
+    place: Position = field(compare=False)
 
     def children(self) -> tuple[Node, ...]:
         return ()
@@ -311,13 +311,13 @@ class Tree:
     #: The rows that give one element of a sequence: its name, its index, and the value if that is a formula.
     starts: tuple[tuple[str, int, Node | None], ...] = field(default=(), compare=False)
     #: Where a row such as k ← k + 1 stands.
-    increment: Place | None = field(default=None, compare=False)
+    increment: Position | None = field(default=None, compare=False)
     #: The names that are said to be random: each with its law, and the factor that its variance gives it.
     drawn: tuple[tuple[Name, str, Node | None], ...] = field(default=(), compare=False)
     #: Where the body speaks of a random draw.
-    random: Place | None = field(default=None, compare=False)
+    random: Position | None = field(default=None, compare=False)
     #: Where a factor follows another with no sign between.
-    unsigned: frozenset[Place] = field(default=frozenset(), compare=False)
+    unsigned: frozenset[Position] = field(default=frozenset(), compare=False)
     #: The iterates that stand for their logarithms.
     logarithms: frozenset[str] = frozenset()
 
@@ -398,7 +398,7 @@ def applied(head: Node, argument: Node) -> Product:
     return Product(head.place, (head, grouped(argument)))
 
 
-def whole(value: int, place: Place) -> Number:
+def whole(value: int, place: Position) -> Number:
     return Number(place, Fraction(value), str(value))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, parts_after
 from ..names import is_capital, tex_of
@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 _DISTANCES = ("D", "B", "V", "Delta", "d", "KL", "Breg")
 
 
-def positive_part(node: t.Node, place: Place) -> t.Node:
+def positive_part(node: t.Node, place: Position) -> t.Node:
     orthant = t.Name(place, "R_plus", r"\mathbb{R}_+")
     return t.Product(node.place, (t.Prox(place, t.Function(place, orthant, "set")), t.grouped(node)))
 
 
-def one_norm(place: Place) -> t.Function:
+def one_norm(place: Position) -> t.Function:
     return t.Function(place, t.Name(place, "norm_1", r"{\|\cdot\|_{1}}"))
 
 
@@ -126,7 +126,7 @@ def threshold(parser: Parser, token: Token, parts: list[Script]) -> t.Node | Non
         return None
     try:
         node = type(parser)([], replace(scope), token.place).inside(parts[0].tokens, token.place)
-    except Refusal:
+    except AlgorithmError:
         return None
     names = list(t.names_in(node))
     if any(name.name in (scope.indexing.letter, scope.indexing.node) or name.sampled for name in names):

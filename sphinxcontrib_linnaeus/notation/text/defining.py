@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from ...results.source import Macro, Place, Refusal
+from ...results.source import AlgorithmError, Macro, Position
 from .. import vocabulary as v
 from ..limits import refuse
 from . import safe_tex
@@ -68,7 +68,7 @@ def _text(lexemes: list[Lexeme]) -> str:
     return "".join(pieces)
 
 
-def _unreadable(place: Place) -> Refusal:
+def _unreadable(place: Position) -> AlgorithmError:
     return refuse("this definition is not read", r"Write \newcommand{\name}[1]{…}.", place)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ...results.source import Macro, Refusal
+from ...results.source import AlgorithmError, Macro
 from .defining import DEFINING, PREFIXES, STANDARD, definition, is_global, provided
 from .lexer import Lexeme, lex
 from .macros import from_mathjax, in_force
@@ -48,7 +48,7 @@ def definitions(tex: str) -> list[Definition]:
             for local in groups.pop() or ():
                 local.limit = offset(use.place)
         elif use.text in DEFINING:
-            with suppress(Refusal):
+            with suppress(AlgorithmError):
                 macro = definition(use, stack)
                 start = before if before and before.text in PREFIXES else use
                 end = offset(stack[-1].place) if stack else len(tex)

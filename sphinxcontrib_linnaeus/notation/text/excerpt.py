@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 
-from ...results.source import Problem
+from ...results.source import Diagnostic
 from .lexer import lines_of
 
 #: The characters shown on each side of the place.
@@ -23,7 +23,7 @@ def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
-def excerpt(body: str, problem: Problem) -> str:
+def excerpt(body: str, problem: Diagnostic) -> str:
     """Two lines: the row, cut short if it is long, and the caret. Empty if the row is."""
     number, column = problem.place
     lines = lines_of(body)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from ...results.source import Place, Refusal
+from ...results.source import AlgorithmError, Position
 from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
@@ -25,12 +25,12 @@ def tidy(lexemes: list[Lexeme], words: Collection[str] = ()) -> list[Token]:
     return _Tidier(without_first_steps(lexemes), words).run(None)
 
 
-def branch(place: Place, found: str = "a choice between cases") -> Refusal:
+def branch(place: Position, found: str = "a choice between cases") -> AlgorithmError:
     hint = "Write one algorithm for each case, without the condition, or add :no-classify:."
     return refuse(f"{found} makes a branch, which cannot be classified", hint, place)
 
 
-def prose(text: str, place: Place) -> Token:
+def prose(text: str, place: Position) -> Token:
     return Token(PROSE, place, text, _text_tex(text))
 
 
@@ -190,7 +190,7 @@ class _Tidier(Cursor):
             hint = "Start a comment in LaTeX with %." if text == "#" else "Delete it, or write it in LaTeX."
             raise refuse(f"the character “{text}” has no meaning here", hint, place)
 
-    def sign(self, kind: str, place: Place, out: list[Token], alone: bool) -> None:
+    def sign(self, kind: str, place: Position, out: list[Token], alone: bool) -> None:
         last = out[-1].kind if out else ""
         if (last, kind) in ((":", "="), ("|", "|"), ("<", "="), (">", "=")):
             out[-1] = out[-1]._replace(kind={":": "=", "|": "||"}.get(last, last))
@@ -287,7 +287,7 @@ class _Tidier(Cursor):
         camel_case = re.fullmatch("[a-z]{2,}(?:[A-Z][a-z]{2,})+", word) is not None
         return len(word) > 2 and word.islower() or len(word) > 3 and word.istitle() or camel_case
 
-    def word(self, word: str, place: Place, out: list[Token]) -> None:
+    def word(self, word: str, place: Position, out: list[Token]) -> None:
         named = word in v.NONLINEAR or self.peek(self.peek() == "}") in SCRIPTS
         if not named and (word.lower() in v.CONNECTIVES or v.BRANCHING.fullmatch(word)):
             out.append(prose(word, place))
@@ -296,7 +296,7 @@ class _Tidier(Cursor):
             tex = f"{font}{{{word}}}".replace("_", r"\_") if word.isascii() else _text_tex(word)
             self.append(Token(NAME, place, ascii_name(word), tex), out)
 
-    def name(self, name: str, tex: str, place: Place, out: list[Token]) -> None:
+    def name(self, name: str, tex: str, place: Position, out: list[Token]) -> None:
         if self.font in v.LETTER_FONTS and not tex.startswith(r"\operatorname"):
             font = {r"\bold": r"\mathbf", r"\Bbb": r"\mathbb", r"\mathscr": r"\mathcal"}.get(
                 self.font, self.font
@@ -350,7 +350,7 @@ class _Tidier(Cursor):
             hint = f"Put it on one letter, as in {lexeme.text}{{x}}."
             raise refuse(f"{lexeme.text} stands on more than a name", hint, lexeme.place)
 
-    def group(self, inner: list[Token], place: Place, out: list[Token]) -> None:
+    def group(self, inner: list[Token], place: Position, out: list[Token]) -> None:
         """Braces show nothing, so they go, unless they hold a sum, which the grammar must judge."""
         kinds = [token.kind for _, token in outside(inner)]
         flat = [token for token in inner if token.kind not in (HARD, SOFT)]

@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...results.source import Place
+from ...results.source import Position
 from .. import limits
 from ..limits import refuse
 from ..names import GREEK
@@ -17,7 +17,7 @@ class Lexeme(NamedTuple):
     """A command with its backslash, one character, or NEWLINE or BLANK."""
 
     text: str
-    place: Place
+    place: Position
     #: Whether white space comes before it.
     spaced: bool = False
 
@@ -72,9 +72,9 @@ def lines_of(body: str) -> list[str]:
     return re.split(r"\r\n|[\r\n]", body)
 
 
-def place_at(body: str, position: int) -> Place:
+def place_at(body: str, position: int) -> Position:
     before = lines_of(body[:position])
-    return Place(len(before) - 1, len(before[-1]))
+    return Position(len(before) - 1, len(before[-1]))
 
 
 #: MyST's {{name}}. Doubled braces are also TeX, but only as an argument or before a script.
@@ -173,7 +173,7 @@ def lex(body: str, comment: str = "%") -> list[Lexeme]:
             if text == comment:
                 break
             start = column + len(space)
-            lexeme = Lexeme(text, Place(number, start), start > column or not start)
+            lexeme = Lexeme(text, Position(number, start), start > column or not start)
             column = start + len(text)
             if text[0] == "\\" and not text[1:].strip():
                 lexeme = lexeme._replace(text="\\ ")
@@ -183,7 +183,7 @@ def lex(body: str, comment: str = "%") -> list[Lexeme]:
             elif text not in _INVISIBLE:
                 script = _add_unicode(lexeme, out, script)
         if out and out[-1].text not in (NEWLINE, BLANK):
-            out.append(Lexeme(NEWLINE, Place(number, len(line))))
+            out.append(Lexeme(NEWLINE, Position(number, len(line))))
     return out[:-1]
 
 

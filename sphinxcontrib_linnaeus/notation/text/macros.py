@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from ...results.source import Macro, Place
+from ...results.source import Macro, Position
 from .. import limits
 from ..limits import refuse
 from .decoration import without_decoration
@@ -86,7 +86,7 @@ def _template(body: str) -> tuple[Lexeme | int, ...]:
     return tuple(out)
 
 
-def _arguments(macro: Macro, stack: list[Lexeme], place: Place) -> list[list[Lexeme]]:
+def _arguments(macro: Macro, stack: list[Lexeme], place: Position) -> list[list[Lexeme]]:
     found = []
     if macro.kind == "unread":
         hint = r"Define it with \newcommand, or in linnaeus_macros."
@@ -104,7 +104,7 @@ def _arguments(macro: Macro, stack: list[Lexeme], place: Place) -> list[list[Lex
     return found
 
 
-def _replacement(macro: Macro, place: Place, stack: list[Lexeme], budget: int) -> tuple[list[Lexeme], int]:
+def _replacement(macro: Macro, place: Position, stack: list[Lexeme], budget: int) -> tuple[list[Lexeme], int]:
     """Pop a macro's arguments. Return what it stands for, and what is left of the budget of lexemes."""
     arguments = _arguments(macro, stack, place)
     budget -= 1 + sum(map(len, arguments))

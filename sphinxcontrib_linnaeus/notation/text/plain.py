@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...results.source import Place
+from ...results.source import Position
 from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
@@ -21,15 +21,15 @@ _SIGNS = {"^": "**", "@": "*", "{": "(", "}": ")", "~": r"\sim"}
 _PAIRS = {"<-": "<-", ":=": "=", "**": "**", "<=": "<", ">=": ">", "+=": "+=", "-=": "-=", "||": "||"}
 
 
-def _name(text: str, place: Place) -> Token:
+def _name(text: str, place: Position) -> Token:
     return Token(NAME, place, text, tex_of(text))
 
 
-def _script(kind: str, place: Place, *tokens: Token) -> Token:
+def _script(kind: str, place: Position, *tokens: Token) -> Token:
     return Token(kind, place, arguments=(list(tokens),))
 
 
-def _identifier(word: str, place: Place, following: str) -> list[Token]:
+def _identifier(word: str, place: Position, following: str) -> list[Token]:
     called = following == "("
     if word == "in":
         return [Token(r"\in", place)]

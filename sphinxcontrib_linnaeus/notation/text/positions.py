@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 
-from ...results.source import Place
+from ...results.source import Position
 
 _BRACKETS = re.compile(r"\\.|[{}\[\]()]", re.DOTALL)
 
@@ -14,11 +14,11 @@ class Places:
     def __init__(self, text: str) -> None:
         self._starts = [0, *(match.end() for match in re.finditer(r"\r\n|[\r\n]", text))]
 
-    def at(self, position: int) -> Place:
+    def at(self, position: int) -> Position:
         line = bisect_right(self._starts, position) - 1
-        return Place(line, position - self._starts[line])
+        return Position(line, position - self._starts[line])
 
-    def offset(self, place: Place) -> int:
+    def offset(self, place: Position) -> int:
         return self._starts[place.line] + place.column
 
 

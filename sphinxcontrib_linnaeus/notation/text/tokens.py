@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from ...results.source import Place
+from ...results.source import Position
 from ..names import ascii_name
 from ..vocabulary import CLOSERS
 
@@ -22,7 +22,7 @@ class Token(NamedTuple):
     """`kind` is one of the constants above, a script, or a sign as vocabulary.SIGNS spells it."""
 
     kind: str
-    place: Place
+    place: Position
     #: A name in ASCII, a number's digits, or prose.
     text: str = ""
     #: A name as it was typed, in safe LaTeX.

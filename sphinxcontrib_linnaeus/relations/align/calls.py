@@ -31,7 +31,7 @@ class Alignment(NamedTuple):
 def signs_for(
     source: System, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
 ) -> tuple[int, ...]:
-    """The signs that a call may have in that row; none where it cannot sit there.
+    """Return the signs that a call may have in that row; none where it cannot be there.
 
     All calls of a function move together. Beside a fixed map, only an odd map can be reflected.
     """
@@ -53,10 +53,10 @@ def signs_for(
     return signs
 
 
-def bound_delay(
+def forced_delays(
     source: System, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
 ) -> set[int]:
-    """The delays that calls already placed demand: a box is made at once, and samples move with points."""
+    """Return the delays that earlier calls demand: a box is made at once, and samples move with points."""
     mine, found = source.ports[call], set()
     if mine.box is None and mine.sample is None:
         return set()

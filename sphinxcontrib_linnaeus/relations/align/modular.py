@@ -11,15 +11,15 @@ from functools import cache, lru_cache
 
 from flint import nmod_mpoly_ctx
 
-from ...algebra.budget import OutOfSteps, StepBudget
-from ...algebra.poles import same_poles, shared_poles
 from ...algebra.residues import residue
 from ...algebra.scalar import SHIFT, Scalar, variables
-from ...algebra.solver import Branch, Polynomial, Ring, Solver, coefficients
+from ...algebra.solving.budget import OutOfSteps, StepBudget
+from ...algebra.solving.poles import same_poles, shared_poles
+from ...algebra.solving.solver import Branch, Polynomial, Ring, Solver, coefficients
 from ..fingerprint import SMALL_PRIME, Entry, ModularImage
 from ..model import numbered
-from .calls import Alignment, Assignment, bound_delay, signs_for
-from .operators import Choice, choices, commuted, most_cost
+from .calls import Alignment, Assignment, forced_delays, signs_for
+from .operators import Choice, choice_as_scalar, choices, most_cost
 from .variants import Variant
 
 #: Each order of many like poles gives the same alignment again. After so many, the search is cut short.
@@ -28,7 +28,7 @@ _PERMUTATIONS = 4
 
 @cache
 def modular_ring(symbols: int, cones: int) -> Ring:
-    """Make the ring of a target's symbols and the factors of a source's projections, with w as a tag, and z."""
+    """Make the ring of a target's symbols and a source's projection factors, with w as a tag, and z."""
     return nmod_mpoly_ctx.get(
         (*numbered("b", symbols), *numbered("c", cones), "w", SHIFT), modulus=SMALL_PRIME
     )
@@ -45,7 +45,7 @@ def _polynomials(entry: Entry, ring: Ring) -> tuple[Polynomial, Polynomial]:
 
 
 def _order_of_calls(entries: Sequence[Sequence[Entry]]) -> list[int]:
-    """Order the calls so that each comes after one that it shares an entry with, wherever that is possible."""
+    """Order the calls so that each follows one that it shares an entry with, where that is possible."""
     order, left = [0], list(range(1, len(entries)))
     while left:
         joined = (i for i in left if any(entries[i][j].numerator or entries[j][i].numerator for j in order))
@@ -54,8 +54,8 @@ def _order_of_calls(entries: Sequence[Sequence[Entry]]) -> list[int]:
     return order
 
 
-def _packed(value: Scalar, ring: Ring) -> Polynomial:
-    """Denominator + w·numerator, so that a substitution scales both alike."""
+def _pack(value: Scalar, ring: Ring) -> Polynomial:
+    """Return denominator + w·numerator, so that a substitution scales both alike."""
     padding = (0,) * (ring.nvars() - value.numerator.context().nvars() - 1)
     parts = enumerate((value.denominator, value.numerator))
     return ring.from_dict(
@@ -67,22 +67,22 @@ def _packed(value: Scalar, ring: Ring) -> Polynomial:
     )
 
 
-def _reduced(variant: Variant, ring: Ring) -> tuple[list[list[Polynomial]], list[Polynomial]]:
-    """A variant's entries and what must not be zero, modulo the prime."""
+def _reduce(variant: Variant, ring: Ring) -> tuple[list[list[Polynomial]], list[Polynomial]]:
+    """Return a variant's entries and what must not be zero, modulo the prime."""
     if ring not in variant.reduced:
         w = variables(ring)[-2]
-        entries = [[_packed(entry, ring) for entry in row] for row in variant.transfer]
-        variant.reduced[ring] = entries, [_packed(value, ring) // w for value in variant.nonzero]
+        entries = [[_pack(entry, ring) for entry in row] for row in variant.transfer]
+        variant.reduced[ring] = entries, [_pack(value, ring) // w for value in variant.nonzero]
     return variant.reduced[ring]
 
 
 @cache
 def _value(choice: Choice) -> int:
-    return residue(commuted(choice), SMALL_PRIME)
+    return residue(choice_as_scalar(choice), SMALL_PRIME)
 
 
 def alignments(image: ModularImage, variant: Variant, budget: StepBudget) -> Iterator[Alignment]:
-    """Each once, those that keep the order of the calls first."""
+    """Yield each alignment once, those that keep the order of the calls first."""
     seen, again = set(), 0
     aligner = _Aligner(image, variant, budget)
     for assignments, branch in aligner.place({}, Branch(nonzero=aligner.nonzero)):
@@ -101,7 +101,7 @@ def alignments(image: ModularImage, variant: Variant, budget: StepBudget) -> Ite
 
 
 def _span(part: Sequence[object]) -> tuple[int, int]:
-    """The lowest and the highest power that occur."""
+    """Return the lowest and the highest power that occur."""
     return next(n for n, c in enumerate(part) if c), len(part) - 1
 
 
@@ -113,7 +113,7 @@ class _Aligner:
         self.solver = Solver(self.ring, range(symbols + len(image.cones)), budget)
         *unknowns, self.w, self.z = self.solver.variables
         self.factors = dict(zip(image.cones, unknowns[symbols:], strict=True))
-        self.entries, nonzero = _reduced(variant, self.ring)
+        self.entries, nonzero = _reduce(variant, self.ring)
         self.nonzero = (*nonzero, *self.factors.values())
         self.order = _order_of_calls(image.entries)
 
@@ -130,9 +130,7 @@ class _Aligner:
             if not signs or not self.variant.diagonal[row].admit((image.entries[call][call],)):
                 continue
             alone = Assignment(row, 1, 0)
-            starts = (
-                [branch] if assignments or not self.variant.poles[row] else self._paired_poles(branch, row)
-            )
+            starts = [branch] if assignments or not self.variant.poles[row] else self._pair_poles(branch, row)
             for part in (p for start in starts for p in self._equate(start, [(call, alone, call, alone)])):
                 for delay in self._delays(assignments, call, row, part):
                     for sign in signs:
@@ -145,16 +143,16 @@ class _Aligner:
                         for narrower in self._equate(part, cells):
                             yield from self.place(assignments | {call: assignment}, narrower)
 
-    def _paired_poles(self, branch: Branch, row: int) -> Iterator[Branch]:
+    def _pair_poles(self, branch: Branch, row: int) -> Iterator[Branch]:
         mine = [factor for factor, _ in _polynomials(self.image.entries[0][0], self.ring)[1].factor()[1]]
-        theirs = [_packed(factor, self.ring) // self.w for factor in self.variant.poles[row]]
+        theirs = [_pack(factor, self.ring) // self.w for factor in self.variant.poles[row]]
         return shared_poles(branch, mine, theirs, lambda part, p: self.solver.solve(part, [part.reduce(p)]))
 
     def _delays(
         self, assignments: dict[int, Assignment], call: int, row: int, branch: Branch
     ) -> Sequence[int]:
-        """Those for which the powers of z can agree in an entry shared with a call already placed."""
-        if bound := bound_delay(self.image.system, self.variant, assignments, call, row):
+        """Return the delays for which the powers of z can agree in an entry shared with an earlier call."""
+        if bound := forced_delays(self.image.system, self.variant, assignments, call, row):
             return list(bound) if len(bound) == 1 else []
         allowed: set[int] | None = None
         for other, assignment in assignments.items():
@@ -170,7 +168,7 @@ class _Aligner:
         return [0] if allowed is None else sorted(allowed, key=lambda delay: (abs(delay), delay))
 
     def _exponents(self, sample: Entry, entry: Polynomial) -> range:
-        """The n for which the sample may be zⁿ times the entry. Settings can only remove powers."""
+        """Return the n for which the sample may be zⁿ times the entry. Settings can only remove powers."""
         above, below = (coefficients(part, self.z) for part in divmod(entry, self.w))
         if not above or not below:
             return range(0)
@@ -189,7 +187,7 @@ class _Aligner:
         cells: Sequence[tuple[int, Assignment, int, Assignment]],
         elsewhere: Mapping[int, int] | None = None,
     ) -> Iterator[Branch]:
-        """At the image's point, or at its second one with these values for the target's operators."""
+        """Solve at the image's point, or at its second one with these values for the target's operators."""
         if not cells:
             yield branch
             return
@@ -215,10 +213,12 @@ class _Aligner:
     def is_steady(
         self, assignments: Sequence[Assignment], operators: Sequence[Choice], branch: Branch
     ) -> bool:
-        """Whether the same scalars also serve where the source's operators have other values."""
+        """Tell whether the same scalars also serve where the source's operators have other values."""
         if not self.image.operators:
             return True
-        values = [residue(commuted(choice), SMALL_PRIME, self.image.second_point) for choice in operators]
+        values = [
+            residue(choice_as_scalar(choice), SMALL_PRIME, self.image.second_point) for choice in operators
+        ]
         cells = [
             (i, left, j, right) for i, left in enumerate(assignments) for j, right in enumerate(assignments)
         ]
@@ -228,7 +228,7 @@ class _Aligner:
     def set_operators(
         self, chosen: tuple[Choice, ...], branch: Branch
     ) -> Iterator[tuple[tuple[Choice, ...], Branch]]:
-        """Every operator of the source must be used, since no scalar may depend on one."""
+        """Choose the target's operators. Each of the source's must be used, since no scalar may hold one."""
         unused = set(self.image.operators) - {choice.of for choice in chosen}
         left = len(self.variant.operators) - len(chosen)
         if len(unused) > left:

@@ -57,7 +57,7 @@ class Choice(NamedTuple):
         return self.recipe in ("kept", "negated")
 
     def lifts(self, names: Sequence[str]) -> list[Coefficient]:
-        """The settings that are this choice where operators commute, plainest first."""
+        """Return the settings that are this choice where operators commute, plainest first."""
         make = _RECIPES[self.recipe].make
         if self.of is None:
             return [make(IDENTITY)]
@@ -70,17 +70,17 @@ TO_IDENTITY = Choice("kept", None)
 
 @cache
 def choices(operators: tuple[int, ...]) -> tuple[Choice, ...]:
-    """For a source that has these operators, plainest first."""
+    """List the choices for a source that has these operators, plainest first."""
     every = [Choice(recipe, of) for recipe in _RECIPES for of in operators]
     return tuple(sorted([*every, TO_IDENTITY, Choice("negated", None)], key=lambda choice: choice.cost))
 
 
 def most_cost(operators: int) -> int:
-    """Two operators may be set to anything. Of more, at most two change, to keep the choices few."""
+    """Bound the changes: two operators may be set to anything, and of more at most two change."""
     return 8 if operators <= 2 else 4
 
 
 @cache
-def commuted(choice: Choice) -> Scalar:
-    """The choice as a scalar, in the source's symbols."""
-    return choice.lifts([f"a{i:03}" for i in range((choice.of or 0) + 1)])[0].commuted()
+def choice_as_scalar(choice: Choice) -> Scalar:
+    """Return the choice as a scalar, in the source's symbols."""
+    return choice.lifts([f"a{i:03}" for i in range((choice.of or 0) + 1)])[0].as_scalar()

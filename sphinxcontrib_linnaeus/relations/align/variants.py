@@ -8,10 +8,10 @@ from functools import cached_property, reduce
 from itertools import combinations, islice
 
 from ...algebra.memo import memoized
-from ...algebra.poles import many_poles
 from ...algebra.scalar import SHIFT, Scalar, names_in, ring, variables
-from ...algebra.solver import Polynomial, Ring, coefficients
-from ...results.source import Refusal
+from ...algebra.solving.poles import many_poles
+from ...algebra.solving.solver import Polynomial, Ring, coefficients
+from ...results.source import AlgorithmError
 from ...systems.transfer import degree
 from ..fingerprint import LinearConstraints, Pattern, call_kinds, constraints_of, skew_constraints_of
 from ..model import numbered
@@ -100,7 +100,7 @@ class Variant:
         model = system.as_target("scheduled")
         try:
             transfer = model.transfer(self.vanishing, self.conjugated)
-        except Refusal:
+        except AlgorithmError:
             return ()
         entries = (model.cleared(row[i]) for i, row in enumerate(transfer))
         return tuple(skew_constraints_of(e, c.implicit) for e, c in zip(entries, self.diagonal, strict=True))
@@ -127,11 +127,11 @@ class Target:
         return [port for function in functions for port in self.system.functions[function]]
 
     def gain(self, port: int) -> Polynomial:
-        """The common factor of a call's column. Where it is zero, the call's step has been switched off."""
+        """Return the common factor of a call's column. Where it is zero, the call's step is switched off."""
         return reduce(lambda a, b: a.gcd(b), (row[port].numerator for row in self._transfer))
 
     def variants(self, signature: tuple[int, ...]) -> tuple[tuple[Variant, ...], bool]:
-        """Those whose functions have these counts of calls, plainest first, and whether that is all."""
+        """Return those whose functions have these counts of calls, plainest first, and if that is all."""
         if signature not in self._variants:
             found = list(islice(self._enumerate(signature), MAX_VARIANTS + 1))
             found.sort(key=lambda variant: len(variant.conjugated))
@@ -139,7 +139,7 @@ class Target:
         return self._variants[signature]
 
     def patterns(self, signature: tuple[int, ...]) -> tuple[Pattern, ...] | None:
-        """Each once. None if there are too many variants."""
+        """Return each pattern once, or None if there are too many variants."""
         variants, exhaustive = self.variants(signature)
         return tuple(dict.fromkeys(variant.pattern for variant in variants)) if exhaustive else None
 
@@ -148,7 +148,7 @@ class Target:
         for kept in combinations(range(len(functions)), len(signature)):
             if tuple(sorted(len(functions[f]) for f in kept)) != signature:
                 continue
-            plain = self._vanished(kept)
+            plain = self._with_zero_functions(kept)
             if plain is None:
                 continue
             yield plain
@@ -160,19 +160,19 @@ class Target:
                 parents, level = level, []
                 for parent in parents:
                     for f in flippable:
-                        if f > max(parent.conjugated, default=-1) and (child := self._conjugated(parent, f)):
+                        if f > max(parent.conjugated, default=-1) and (child := self._conjugate(parent, f)):
                             level.append(child)
                             yield child
 
-    def _vanished(self, kept: Sequence[int]) -> Variant | None:
-        """A zero function has u = 0, so a call of its conjugate has y = 0, and is swept before it goes."""
+    def _with_zero_functions(self, kept: Sequence[int]) -> Variant | None:
+        """Set the other functions to zero. A call of a conjugate then has y = 0, and is swept first."""
         ports = self.system.ports
         if any((port.box is not None or port.known) and port.function not in kept for port in ports):
             return None
         staying = [i for i, port in enumerate(ports) if port.function in kept]
         going = [i for i, port in enumerate(ports) if port.function not in kept and port.conjugate]
         both = staying + going
-        swept = _swept(
+        swept = _sweep_all(
             tuple(tuple(self._transfer[i][j] for j in both) for i in both), range(len(staying), len(both))
         )
         if swept is None:
@@ -181,8 +181,10 @@ class Target:
         vanishing = tuple(f for f in range(len(self.system.functions)) if f not in kept)
         return Variant(self, vanishing, (), tuple(staying), transfer, swept[1])
 
-    def _conjugated(self, variant: Variant, function: int) -> Variant | None:
-        swept = _swept(variant.transfer, [variant.ports.index(i) for i in self.system.functions[function]])
+    def _conjugate(self, variant: Variant, function: int) -> Variant | None:
+        swept = _sweep_all(
+            variant.transfer, [variant.ports.index(i) for i in self.system.functions[function]]
+        )
         if swept is None:
             return None
         conjugated = (*variant.conjugated, function)
@@ -191,8 +193,8 @@ class Target:
         )
 
 
-def _swept(transfer: Transfer, calls: Sequence[int]) -> tuple[Transfer, tuple[Scalar, ...]] | None:
-    """The sweep and its pivots, where it is causal: D[κ] must be invertible (Proposition 9.1)."""
+def _sweep_all(transfer: Transfer, calls: Sequence[int]) -> tuple[Transfer, tuple[Scalar, ...]] | None:
+    """Return the sweep and its pivots, where it is causal: D[κ] must be invertible (Proposition 9.1)."""
     pivots = []
     for k in calls:
         pivot = transfer[k][k]

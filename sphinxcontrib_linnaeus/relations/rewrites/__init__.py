@@ -12,65 +12,74 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...algebra.scheme import Scheme
-from ...results.source import Refusal
-from ...systems.editing import as_inclusions, inlined, is_fixed, meaning_of, meant, trimmed
+from ...results.source import AlgorithmError
+from ...systems.editing import (
+    as_inclusions,
+    drop_unused_names,
+    expression_of,
+    inline_rows,
+    is_fixed,
+    with_expression,
+)
 from ...systems.prepare import prepare, with_an_oracle
-from ...systems.products import without_unit
-from ...systems.quadratics import opened, whole_step
-from ...systems.schedules import freeze
-from .composing import composed, tilted
-from .forgetting import forgotten, one_step_forgotten, unsigned
-from .narrowing import lumped, narrowings
-from .proxes import envelopes, projected, with_proxes
-from .stacking import stacked
-from .sums import summed, weighted, with_ridge
+from ...systems.prepare.products import without_unit
+from ...systems.prepare.quadratics import matrix_as_oracle, whole_step
+from .composing import absorb_constants, absorb_operators
+from .forgetting import drop_signs, forget_one_step, forget_steps
+from .narrowing import lump_operators, narrowings
+from .proxes import envelopes, projector_as_projection, with_proxes
+from .stacking import stack_variables
+from .sums import sum_gradients, weigh_functions, with_ridge
 
 
-class Opening(NamedTuple):
+class Rewriting(NamedTuple):
     scheme: Scheme
     #: Whether it is on the dual, on an envelope or on the whole step. That is seldom a method's name.
-    remote: bool = False
+    indirect: bool = False
 
 
-def _after(scheme: Scheme, *steps: Callable[[Scheme], Scheme | None]) -> Scheme:
-    """Each step gives None where it does not apply."""
+def _apply_all(scheme: Scheme, *steps: Callable[[Scheme], Scheme | None]) -> Scheme:
+    """Apply the steps in turn. Each gives None where it does not apply."""
     for step in steps:
         scheme = step(scheme) or scheme
     return scheme
 
 
 def _quadratic(scheme: Scheme) -> Scheme | None:
-    found = None if all(c.permits.within or is_fixed(c) for c in scheme.calls) else opened(scheme)
+    found = None if all(c.traits.within or is_fixed(c) for c in scheme.calls) else matrix_as_oracle(scheme)
     return found and replace(
-        found, calls=tuple(replace(c, oracle="gradient") if c.permits.within else c for c in found.calls)
+        found, calls=tuple(replace(c, oracle="gradient") if c.traits.within else c for c in found.calls)
     )
 
 
 def _rewritings(prepared: Scheme, typed: Scheme, linear: Scheme | None) -> Iterator[tuple[Scheme, bool]]:
-    """The least rewritten first."""
+    """Yield the rewritten schemes, the least rewritten first."""
     start = without_unit(prepared)
     yield start, False
     if prepared.calls[-1].slot:
-        yield from ((each, False) for each in one_step_forgotten(typed))
-    for base in (_after(start, stacked), *([without_unit(linear)] if linear else [])):
+        yield from ((each, False) for each in forget_one_step(typed))
+    for base in (_apply_all(start, stack_variables), *([without_unit(linear)] if linear else [])):
         yield base, False
-        yield (plain := _after(base, with_proxes, projected, _quadratic, with_proxes)), False
-        flat = inlined(as_inclusions(plain))
-        primal = _after(flat, composed, summed, with_ridge, tilted)
+        yield (
+            (plain := _apply_all(base, with_proxes, projector_as_projection, _quadratic, with_proxes)),
+            False,
+        )
+        flat = inline_rows(as_inclusions(plain))
+        primal = _apply_all(flat, absorb_operators, sum_gradients, with_ridge, absorb_constants)
         on_dual = sum(c.conjugate for c in primal.calls) < sum(c.conjugate for c in flat.calls)
-        yield _after(plain if primal is flat else primal, lumped), on_dual
-        if dual := composed(flat, dual=True):
+        yield _apply_all(plain if primal is flat else primal, lump_operators), on_dual
+        if dual := absorb_operators(flat, dual=True):
             yield dual, True
-        yield from ((_after(inlined(each), summed), True) for each in envelopes(base))
+        yield from ((_apply_all(inline_rows(each), sum_gradients), True) for each in envelopes(base))
     if step := whole_step(start):
         yield step, True
 
 
-def _unsampled(scheme: Scheme) -> Scheme:
+def _forget_samples(scheme: Scheme) -> Scheme:
     for call in scheme.calls:
         if call.sample is not None and not is_fixed(call):
-            scheme = meant(
-                scheme, call.function, tuple(s._replace(draw=call.draw) for s in meaning_of(scheme, call))
+            scheme = with_expression(
+                scheme, call.function, tuple(s._replace(draw=call.draw) for s in expression_of(scheme, call))
             )
     noise = [call.slot and call.slot.head == "noise" for call in scheme.calls]
     calls = (
@@ -79,34 +88,34 @@ def _unsampled(scheme: Scheme) -> Scheme:
     return replace(scheme, calls=tuple(calls))
 
 
-def _widened(scheme: Scheme) -> Scheme:
-    return replace(scheme, calls=tuple(replace(c, oracle=c.permits.within or c.oracle) for c in scheme.calls))
+def _widen_oracles(scheme: Scheme) -> Scheme:
+    return replace(scheme, calls=tuple(replace(c, oracle=c.traits.within or c.oracle) for c in scheme.calls))
 
 
-def openings(typed: Scheme, prepared: Scheme) -> Iterator[Opening]:
+def rewrite_as_instance(typed: Scheme, prepared: Scheme) -> Iterator[Rewriting]:
     seen: list[Scheme] = []
-    with suppress(Refusal, ZeroDivisionError):
+    with suppress(AlgorithmError, ZeroDivisionError):
         # A step is forgotten as it was typed, so that its formula is the author's.
-        linear = (found := forgotten(typed := with_an_oracle(typed))) and prepare(found)
-        guide = linear or (found := unsigned(without_unit(prepared))) and prepare(found)
-        for scheme, remote in _rewritings(prepared, typed, linear):
+        linear = (found := forget_steps(typed := with_an_oracle(typed))) and prepare(found)
+        guide = linear or (found := drop_signs(without_unit(prepared))) and prepare(found)
+        for scheme, indirect in _rewritings(prepared, typed, linear):
             if any(scheme is other for other in seen):
                 continue
             seen.append(scheme)
-            with suppress(Refusal, ZeroDivisionError):
-                ready = prepared if len(seen) == 1 else prepare(trimmed(scheme))
-                if scaled := weighted(freeze(ready), without_unit(ready), guide and freeze(guide)):
-                    ready = prepare(trimmed(scaled))
-                yield from [Opening(ready, remote)] * (ready is not prepared)
-                while any(call.permits.within for call in ready.calls):
-                    yield Opening(ready := _widened(ready), remote)
+            with suppress(AlgorithmError, ZeroDivisionError):
+                ready = prepared if len(seen) == 1 else prepare(drop_unused_names(scheme))
+                if scaled := weigh_functions(ready, guide):
+                    ready = prepare(drop_unused_names(scaled))
+                yield from [Rewriting(ready, indirect)] * (ready is not prepared)
+                while any(call.traits.within for call in ready.calls):
+                    yield Rewriting(ready := _widen_oracles(ready), indirect)
                 if any(call.sample is not None and not is_fixed(call) for call in ready.calls):
                     # No preparing may follow, since calls would then merge that are two.
-                    yield Opening(_unsampled(ready), remote)
+                    yield Rewriting(_forget_samples(ready), indirect)
 
 
-def closings(prepared: Scheme) -> Iterator[Scheme]:
-    """The method with one of its functions set to a known one, so that its call is gone."""
+def narrow(prepared: Scheme) -> Iterator[Scheme]:
+    """Yield the method with one of its functions set to a known one, so that its call is gone."""
     for scheme in narrowings(without_unit(prepared)):
-        with suppress(Refusal, ZeroDivisionError):
-            yield prepare(trimmed(scheme))
+        with suppress(AlgorithmError, ZeroDivisionError):
+            yield prepare(drop_unused_names(scheme))

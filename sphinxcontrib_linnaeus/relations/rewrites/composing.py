@@ -8,29 +8,29 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...algebra.coefficient import IDENTITY, Coefficient, Letter
-from ...algebra.functions import Meaning, Summand
+from ...algebra.functions import FunctionExpression, Summand
 from ...algebra.operators import sign
 from ...algebra.scalar import ONE, ZERO
 from ...algebra.scheme import UNIT, Equation, Scheme, Signal
-from ...algebra.sequences import moving
+from ...algebra.sequences import coefficient_varies
 from ...algebra.symbols import is_element
 from ...systems.editing import (
     argument,
     calls_of,
-    equated,
-    meaning_of,
-    meant,
+    define_signal,
+    expression_of,
     product,
     ratio,
-    replaced,
-    solved,
+    replace_signal,
+    solve_for,
     with_call,
+    with_expression,
 )
-from ...systems.signals import Combination, collected, transposed
+from ...systems.signals import Combination, collect_terms, transposed_operators
 
 
-def _flipped(scheme: Scheme, number: int) -> Scheme | None:
-    """An argmin as a call of the conjugate: the row that its minimiser solves gives the new point."""
+def _as_conjugate(scheme: Scheme, number: int) -> Scheme | None:
+    """Make an argmin a call of the conjugate: the row that its minimiser solves gives the new point."""
     call = scheme.calls[number]
     own, point = Signal(call.subgradient), argument(scheme, call)
     rows = [e for e in scheme.equations if any(signal.name == own.name for signal in e.terms)]
@@ -47,12 +47,14 @@ def _flipped(scheme: Scheme, number: int) -> Scheme | None:
         point=own.name, argument=own.name, subgradient=value.name, value=value.name,
     )  # fmt: skip
     return with_call(
-        replace(scheme, equations=(*kept, equated(own.name, solved(rows[0], own), call))), number, flipped
+        replace(scheme, equations=(*kept, define_signal(own.name, solve_for(rows[0], own), call))),
+        number,
+        flipped,
     )
 
 
-def _stripped(scheme: Scheme, number: int) -> tuple[Scheme, Coefficient, dict[str, Coefficient]] | None:
-    """With w for the point Lw + s, and Lᵀu for the subgradient u; and L and s."""
+def _strip_operator(scheme: Scheme, number: int) -> tuple[Scheme, Coefficient, dict[str, Coefficient]] | None:
+    """Put w for the point Lw + s, and Lᵀu for the subgradient u. Also return L and s."""
     call = scheme.calls[number]
     form = argument(scheme, call)
     firsts = {word[:1] for s, c in form.items() if s.name not in scheme.constants for word in c.terms}
@@ -63,12 +65,14 @@ def _stripped(scheme: Scheme, number: int) -> tuple[Scheme, Coefficient, dict[st
     weights = [w for s, word, w in terms if len(word) == 1 and s.name not in scheme.constants]
     # A projection's value is its argument less a normal vector, so there the weights add up to nothing.
     direction = sign(sum(weights, ZERO) or next(iter(weights), ONE)) or 1
-    point = collected((s, product(word[1:], w * direction)) for s, word, w in terms if word[:1] == (letter,))
-    shift = collected((s, product(word, w)) for s, word, w in terms if word[:1] != (letter,))
+    point = collect_terms(
+        (s, product(word[1:], w * direction)) for s, word, w in terms if word[:1] == (letter,)
+    )
+    shift = collect_terms((s, product(word, w)) for s, word, w in terms if word[:1] != (letter,))
     adjoint, equations = (Letter(letter.name, not letter.transposed),), []
     for equation in scheme.equations:
         if Signal(call.point) in equation.terms:
-            equation = equated(call.point, point, call)
+            equation = define_signal(call.point, point, call)
         own = {s: c for s, c in equation.terms.items() if s.name == call.subgradient}
         if any(word[-1:] != adjoint for value in own.values() for word in value.terms):
             return None
@@ -76,14 +80,14 @@ def _stripped(scheme: Scheme, number: int) -> tuple[Scheme, Coefficient, dict[st
             s: Coefficient((word[:-1], w * direction) for word, w in c.terms.items()) for s, c in own.items()
         }
         equations.append(replace(equation, terms={**equation.terms, **shorter}))
-    if any(map(moving, shift.values())):
+    if any(map(coefficient_varies, shift.values())):
         return None
     operator = product((letter,)) * direction
     return replace(scheme, equations=tuple(equations)), operator, {s.name: c for s, c in shift.items()}
 
 
-def _tilt(scheme: Scheme, names: list[str]) -> tuple[Scheme, Meaning]:
-    """A constant that always enters with these subgradients is a linear term of their function."""
+def _tilt(scheme: Scheme, names: list[str]) -> tuple[Scheme, FunctionExpression]:
+    """Make a constant that always enters with these subgradients a linear term of their function."""
 
     def count(each: Scheme) -> int:
         return sum(signal.name in each.constants for equation in each.equations for signal in equation.terms)
@@ -99,21 +103,23 @@ def _tilt(scheme: Scheme, names: list[str]) -> tuple[Scheme, Meaning]:
     for shift in filter(None, map(beside, scheme.equations)):
         tilted = scheme
         for name in names:
-            tilted = replaced(tilted, name, {Signal(name): IDENTITY, **{s: -c for s, c in shift.items()}})
+            tilted = replace_signal(
+                tilted, name, {Signal(name): IDENTITY, **{s: -c for s, c in shift.items()}}
+            )
         if count(tilted) < count(scheme):
             return tilted, (Summand("linear", shift={signal.name: value for signal, value in shift.items()}),)
     return scheme, ()
 
 
 def _composed(scheme: Scheme, function: str, numbers: list[int], dual: bool) -> Scheme | None:
-    meaning, maps = meaning_of(scheme, scheme.calls[numbers[0]]), []
+    meaning, maps = expression_of(scheme, scheme.calls[numbers[0]]), []
     for number in numbers:
-        turned = _flipped(scheme, number) if dual else scheme
-        if not (found := turned and _stripped(turned, number)):
+        turned = _as_conjugate(scheme, number) if dual else scheme
+        if not (found := turned and _strip_operator(turned, number)):
             return None
         scheme, call = found[0], found[0].calls[number]
         maps.append((call.conjugate, *found[1:]))
-        kind = "gradient" if call.conjugate and call.permits.of_set else call.oracle
+        kind = "gradient" if call.conjugate and call.traits.of_set else call.oracle
         scheme = with_call(scheme, number, replace(call, conjugate=False, oracle=kind))
     conjugate, operator, shift = maps[0]
     [summand, *others] = meaning
@@ -121,18 +127,18 @@ def _composed(scheme: Scheme, function: str, numbers: list[int], dual: bool) -> 
         return None
     if summand.shape not in ("function", "l1") or (conjugate and summand.shape != "function"):
         return None
-    linear: Meaning = ()
-    if not scheme.calls[numbers[0]].permits.of_set:
+    linear: FunctionExpression = ()
+    if not scheme.calls[numbers[0]].traits.of_set:
         scheme, linear = _tilt(scheme, [scheme.calls[n].subgradient for n in numbers])
-    return meant(
+    return with_expression(
         scheme, function, (summand._replace(conjugate=conjugate, operator=operator, shift=shift), *linear)
     )
 
 
-def composed(scheme: Scheme, dual: bool = False) -> Scheme | None:
-    """Of a scheme of inclusions with no rows but recurrences. If `dual`, some argmin must be turned."""
+def absorb_operators(scheme: Scheme, dual: bool = False) -> Scheme | None:
+    """Compose functions with their operators, in a scheme of inclusions. If `dual`, turn an argmin."""
     start, turned = scheme, False
-    for function, numbers in calls_of(scheme).items() if transposed(scheme) else ():
+    for function, numbers in calls_of(scheme).items() if transposed_operators(scheme) else ():
         if dual and (found := _composed(scheme, function, numbers, True)):
             scheme, turned = found, True
         else:
@@ -140,8 +146,8 @@ def composed(scheme: Scheme, dual: bool = False) -> Scheme | None:
     return scheme if scheme is not start and turned == dual else None
 
 
-def tilted(scheme: Scheme) -> Scheme | None:
-    """F(x) - b as one map. That changes no derivative of it, but it does change a value."""
+def absorb_constants(scheme: Scheme) -> Scheme | None:
+    """Take F(x) - b as one map. That changes no derivative of it, but it does change a value."""
     start = scheme
     for function in (
         dict.fromkeys(call.function for call in scheme.calls) if set(scheme.constants) - {UNIT} else ()
@@ -151,5 +157,9 @@ def tilted(scheme: Scheme) -> Scheme | None:
         heads = {call.slot.head if call.slot else None for call in own if call not in plain}
         if plain and heads <= {"derivative", "adjoint", "newton", "gauss"}:
             scheme, linear = _tilt(scheme, [call.subgradient for call in plain])
-            scheme = meant(scheme, function, (*meaning_of(scheme, plain[0]), *linear)) if linear else scheme
+            scheme = (
+                with_expression(scheme, function, (*expression_of(scheme, plain[0]), *linear))
+                if linear
+                else scheme
+            )
     return None if scheme is start else scheme

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ...algebra.coefficient import IDENTITY, Coefficient
 from ...algebra.scalar import Scalar
-from ...algebra.scheme import UNIT, Schedule, Scheme, Signal
+from ...algebra.scheme import UNIT, Schedule, Scheme, Signal, Slot
 from ...algebra.sequences import element
 from ...algebra.symbols import element_name
 from ...notation.display.boxes import matrix_tex, product_tex
@@ -16,103 +17,126 @@ from ...results.source import Formula
 from ...systems.editing import (
     argument,
     boxes,
-    equated,
-    exchanged,
+    define_signal,
+    drop_idle_maps,
+    drop_unused_names,
     fresh_name,
     is_fixed,
     ratio,
-    times,
-    trimmed,
-    without_idle_maps,
+    replace_calls,
+    scale_form,
 )
 from ...systems.schedules import element_tex
-from ...systems.signals import is_operator
+from ...systems.signals import Combination, is_operator
 
 
-def _forgotten(scheme: Scheme, box: Sequence[int]) -> Scheme | None:
-    call = scheme.calls[box[0]]
-    vector = None
-    slots = [slot for number in box if (slot := scheme.calls[number].slot)]
-    if slots and slots[0].head in ("derivative", "adjoint", "newton", "gauss"):
-        direction, number = slots[-1], False
-        tex = matrix_tex(slots, scheme.tex[call.function], is_operator(scheme, call.function))
-        # (JᵀJ)⁻¹Jᵀ is one matrix.
-        for inner in boxes(scheme):
-            last = scheme.calls[inner[-1]]
-            given = argument(scheme, scheme.calls[box[-1]])
-            if (
-                last.slot
-                and last.slot.head == "adjoint"
-                and (weight := ratio(given, {Signal(last.slot.box): IDENTITY}))
-            ):
-                own = [slot for n in inner if (slot := scheme.calls[n].slot)]
-                tex += " " + matrix_tex(own, scheme.tex[last.function], is_operator(scheme, last.function))
-                vector = times(Coefficient.of(weight), argument(scheme, last))
-    elif slots and slots[0].head == "product":
-        directions = [slot for slot in slots if slot.exponent == 1 and not slot.number]
-        if len(directions) > 1:
-            # Beside a gradient, a root is part of the step, as in AdaDelta.
-            maps = {Signal(other.value) for other in scheme.calls if is_fixed(other)}
-            forms = ((slot, argument(scheme, scheme.calls[box[slot.position]])) for slot in directions)
-            directions = [slot for slot, terms in forms if maps.isdisjoint(terms)]
-        if len(directions) != 1:
-            return None
-        [direction] = directions
-        others = [slot for slot in slots if slot is not direction]
-        number = all(slot.number for slot in others)
-        tex = product_tex(others) if number else rf"\operatorname{{diag}}\left({product_tex(others)}\right)"
-    else:
+class _Step(NamedTuple):
+    """A box as a factor that is computed from the iterates, times a vector."""
+
+    tex: str
+    is_number: bool
+    vector: Combination
+    #: Where the factor is a number with a row of its own, which keeps its name.
+    named: Signal | None = None
+
+
+def _slots(scheme: Scheme, box: Sequence[int]) -> list[Slot]:
+    return [slot for number in box if (slot := scheme.calls[number].slot)]
+
+
+def _matrix_step(scheme: Scheme, box: Sequence[int]) -> _Step:
+    def tex_of_matrix(own: Sequence[int]) -> str:
+        function = scheme.calls[own[0]].function
+        return matrix_tex(_slots(scheme, own), scheme.tex[function], is_operator(scheme, function))
+
+    given = argument(scheme, scheme.calls[box[-1]])
+    # (JᵀJ)⁻¹Jᵀ is one matrix.
+    for inner in boxes(scheme):
+        last = scheme.calls[inner[-1]]
+        weight = last.slot and last.slot.head == "adjoint" and ratio(given, {Signal(last.slot.box): IDENTITY})
+        if weight:
+            vector = scale_form(Coefficient.of(weight), argument(scheme, last))
+            return _Step(f"{tex_of_matrix(box)} {tex_of_matrix(inner)}", False, vector)
+    return _Step(tex_of_matrix(box), False, given)
+
+
+def _product_step(scheme: Scheme, box: Sequence[int]) -> _Step | None:
+    slots = _slots(scheme, box)
+    arguments = [argument(scheme, scheme.calls[number]) for number in box]
+    directions = [slot for slot in slots if slot.exponent == 1 and not slot.number]
+    if len(directions) > 1:
+        # Beside a gradient, a root is part of the step, as in AdaDelta.
+        maps = {Signal(other.value) for other in scheme.calls if is_fixed(other)}
+        directions = [slot for slot in directions if maps.isdisjoint(arguments[slot.position])]
+    if len(directions) != 1:
         return None
-    wishes = ("eta", "gamma", "tau", "sigma") if number else ("D", "M", "B")
-    name, offset, letter = min((fresh_name(scheme, wish) for wish in wishes), key=lambda n: "_" in n), 0, ""
-    if number and [slot.exponent for slot in others] == [1]:
-        # A step that has a row of its own keeps its name.
-        match list(argument(scheme, scheme.calls[box[others[0].position]]).items()):
-            case [(signal, value)] if value == IDENTITY and not signal.name.startswith("_"):
-                (name, offset), tex = signal, ""
-                letter = scheme.tex.get(element_name(name), scheme.tex[name])
-    factor = Coefficient.of(element(name, offset)) if number else Coefficient.operator(element_name(name))
-    form = times(factor, vector or argument(scheme, scheme.calls[box[direction.position]]))
-    spelling = {**scheme.tex, element_name(name): letter or tex_of(name)}
+    others, vector = [slot for slot in slots if slot is not directions[0]], arguments[directions[0].position]
+    if not all(slot.number for slot in others):
+        return _Step(rf"\operatorname{{diag}}\left({product_tex(others)}\right)", False, vector)
+    match [list(arguments[slot.position].items()) for slot in others]:
+        case [[(signal, value)]] if others[0].exponent == 1 and value == IDENTITY and signal.name[0] != "_":
+            return _Step("", True, vector, signal)
+    return _Step(product_tex(others), True, vector)
+
+
+def _forget_step(scheme: Scheme, box: Sequence[int]) -> Scheme | None:
+    call = scheme.calls[box[0]]
+    if call.slot and call.slot.head in ("derivative", "adjoint", "newton", "gauss"):
+        step: _Step | None = _matrix_step(scheme, box)
+    else:
+        step = _product_step(scheme, box) if call.slot and call.slot.head == "product" else None
+    if step is None:
+        return None
+    wishes = ("eta", "gamma", "tau", "sigma") if step.is_number else ("D", "M", "B")
+    name, offset = step.named or (
+        min((fresh_name(scheme, wish) for wish in wishes), key=lambda n: "_" in n),
+        0,
+    )
+    letter = scheme.tex.get(element_name(name), scheme.tex[name]) if step.named else tex_of(name)
+    factor = (
+        Coefficient.of(element(name, offset)) if step.is_number else Coefficient.operator(element_name(name))
+    )
+    row = define_signal(call.value, scale_form(factor, step.vector), call, row=True)
+    spelling = {**scheme.tex, element_name(name): letter}
     return replace(
-        exchanged(scheme, box, (), [equated(call.value, form, call, row=True)]),
-        parameters=tuple(dict.fromkeys(scheme.parameters + (name,) * number)),
-        operators=scheme.operators + (name,) * (not number),
+        replace_calls(scheme, box, (), [row]),
+        parameters=tuple(dict.fromkeys(scheme.parameters + (name,) * step.is_number)),
+        operators=scheme.operators + (name,) * (not step.is_number),
         frozen=tuple(dict.fromkeys((*scheme.frozen, name))),
         schedules={**scheme.schedules, name: Schedule(Scalar.symbol(name))},
         tex={**spelling, name: element_tex(element_name(name), spelling)},
-        computed={**scheme.computed, name: Formula(tex, tex)},
+        computed={**scheme.computed, name: Formula(step.tex, step.tex)},
     )
 
 
-def forgotten(scheme: Scheme) -> Scheme | None:
-    """Of a scheme as it was read. None unless that leaves no fixed map."""
+def forget_steps(scheme: Scheme) -> Scheme | None:
+    """Turn each computed step of a scheme as read into a free sequence. Returns None if a map is left."""
     if not any(map(is_fixed, scheme.calls)):
         return None
-    scheme = without_idle_maps(scheme)
+    scheme = drop_idle_maps(scheme)
     # From the last, so that a map which only feeds a forgotten one gets no name.
-    while found := next(filter(None, (_forgotten(scheme, box) for box in reversed(boxes(scheme)))), None):
+    while found := next(filter(None, (_forget_step(scheme, box) for box in reversed(boxes(scheme)))), None):
         # A product with the matrix may have served the step alone.
-        scheme = without_idle_maps(found, [call for call in found.calls[1:] if call.permits.within])
-    if any(call.slot for call in scheme.calls) or UNIT in (scheme := trimmed(scheme)).constants:
+        scheme = drop_idle_maps(found, [call for call in found.calls[1:] if call.traits.within])
+    if any(call.slot for call in scheme.calls) or UNIT in (scheme := drop_unused_names(scheme)).constants:
         return None
     return replace(scheme, computed={n: value for n, value in scheme.computed.items() if n in scheme.frozen})
 
 
-def one_step_forgotten(scheme: Scheme) -> Iterator[Scheme]:
-    """Each way to forget one step that leaves other maps, as Newton's method with a line search has."""
-    scheme = without_idle_maps(scheme)
+def forget_one_step(scheme: Scheme) -> Iterator[Scheme]:
+    """Yield each way to forget one step that leaves other maps, as in Newton's with a line search."""
+    scheme = drop_idle_maps(scheme)
     for box in boxes(scheme):
-        found = _forgotten(scheme, box)
+        found = _forget_step(scheme, box)
         if found and found.operators == scheme.operators:
-            found = trimmed(without_idle_maps(found))
+            found = drop_unused_names(drop_idle_maps(found))
             yield from [found] * any(map(is_fixed, found.calls))
 
 
-def unsigned(scheme: Scheme) -> Scheme | None:
-    """With v for sign(v) and exp(v): another method, but one that steps the same way."""
+def drop_signs(scheme: Scheme) -> Scheme | None:
+    """Put v for sign(v) and exp(v). That is another method, but one that steps the same way."""
     for number, call in enumerate(scheme.calls):
         if call.slot and (call.slot.traits.odd or call.slot.head == "exp"):
-            row = equated(call.value, argument(scheme, call), call, row=True)
-            return unsigned(scheme := exchanged(scheme, [number], (), [row])) or scheme
+            row = define_signal(call.value, argument(scheme, call), call, row=True)
+            return drop_signs(scheme := replace_calls(scheme, [number], (), [row])) or scheme
     return None

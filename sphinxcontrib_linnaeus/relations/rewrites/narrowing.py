@@ -14,18 +14,18 @@ from ...systems.editing import (
     argument,
     as_inclusions,
     calls_of,
-    equated,
-    exchanged,
+    define_signal,
     fresh_name,
-    inlined,
-    meant,
+    inline_rows,
     product,
+    replace_calls,
+    with_expression,
 )
-from ...systems.signals import letters, transposed
+from ...systems.signals import letters, transposed_operators
 from ...systems.transform import vanish
 
 
-def _reworded(scheme: Scheme, name: str, meaning: Word, image: Callable[[Word], Word]) -> Scheme:
+def _replace_words(scheme: Scheme, name: str, meaning: Word, image: Callable[[Word], Word]) -> Scheme:
     def changed(value: Coefficient) -> Coefficient:
         return Coefficient((image(word), weight) for word, weight in value.terms.items())
 
@@ -39,11 +39,11 @@ def _reworded(scheme: Scheme, name: str, meaning: Word, image: Callable[[Word], 
     )
 
 
-def lumped(scheme: Scheme) -> Scheme | None:
-    """Where operators occur in just one product, such as BBᵀ or (D + L)⁻¹, that is one operator."""
+def lump_operators(scheme: Scheme) -> Scheme | None:
+    """Make one operator of the only product in which operators occur, such as BBᵀ or (D + L)⁻¹."""
     if not scheme.operators or any(is_element(letter.name) for letter in letters(scheme)):
         return None
-    scheme = inlined(scheme)
+    scheme = inline_rows(scheme)
     words = {
         word for equation in scheme.equations for value in equation.terms.values() for word in value.terms
     }
@@ -51,19 +51,24 @@ def lumped(scheme: Scheme) -> Scheme | None:
     if others or not word or (len(word) == 1 and isinstance(word[0], Letter)):
         return None
     name = fresh_name(scheme, "M")
-    return _reworded(scheme, name, word, lambda old: (Letter(name),) if old else ())
+    return _replace_words(scheme, name, word, lambda old: (Letter(name),) if old else ())
 
 
-def _constrained(scheme: Scheme) -> Scheme | None:
-    """With the indicator of 0 for the g of g(Kx). In Kᵀy for the multiplier y, only KᵀK is left of K."""
-    if len(transposed(scheme)) != 1 or len(scheme.operators) > 1 or scheme.constants or scheme.frozen:
+def _with_constraint(scheme: Scheme) -> Scheme | None:
+    """Put the indicator of 0 for the g of g(Kx). In Kᵀy for the multiplier y, only KᵀK is left of K."""
+    if (
+        len(transposed_operators(scheme)) != 1
+        or len(scheme.operators) > 1
+        or scheme.constants
+        or scheme.frozen
+    ):
         return None
     words = (word for e in scheme.equations for value in e.terms.values() for word in value.terms)
     sides = spaces(scheme.equations)
     if not sides or not all(isinstance(x, Letter) and not x.inverted for word in words for x in word):
         return None
     beyond = [call for call in scheme.calls if sides.get(call.point)]
-    if len(beyond) != 1 or len(scheme.calls) == 1 or beyond[0].permits.direct:
+    if len(beyond) != 1 or len(scheme.calls) == 1 or beyond[0].traits.direct:
         return None
     [call], [operator], name = beyond, scheme.operators, fresh_name(scheme, "M")
     # The conjugate of the indicator of 0 is zero.
@@ -73,16 +78,16 @@ def _constrained(scheme: Scheme) -> Scheme | None:
     )
     scheme = vanish(replace(scheme, calls=tuple(turned)), [call.function])
     gram = (Letter(operator, True), Letter(operator))
-    scheme = _reworded(scheme, name, gram, lambda old: tuple(Letter(name) for x in old if x == gram[1]))
-    return meant(scheme, call.function, (Summand("zero"),))
+    scheme = _replace_words(scheme, name, gram, lambda old: tuple(Letter(name) for x in old if x == gram[1]))
+    return with_expression(scheme, call.function, (Summand("zero"),))
 
 
 def narrowings(scheme: Scheme) -> Iterator[Scheme]:
-    """A linear constraint in place of a function, or ½‖x‖² for a mirror map."""
-    if constrained := _constrained(scheme):
+    """Yield the scheme with a linear constraint in place of a function, or ½‖x‖² for a mirror map."""
+    if constrained := _with_constraint(scheme):
         yield constrained
     for function, (number, *others) in calls_of(scheme).items() if not scheme.operators else ():
         call = scheme.calls[number]
         if call.oracle == "gradient" and call.conjugate and not others and len(scheme.calls) > 1:
-            row = equated(call.value, argument(scheme, call), call, row=True)
-            yield meant(exchanged(scheme, [number], (), [row]), function, (Summand("squares"),))
+            row = define_signal(call.value, argument(scheme, call), call, row=True)
+            yield with_expression(replace_calls(scheme, [number], (), [row]), function, (Summand("squares"),))

@@ -11,22 +11,22 @@ from ...algebra.elimination import Budget, eliminate
 from ...algebra.functions import Summand
 from ...algebra.scalar import ONE, ZERO
 from ...algebra.scheme import Call, Scheme, Signal
-from ...algebra.sequences import moving, varies
+from ...algebra.sequences import coefficient_varies, varies
 from ...systems.editing import (
     argument,
     calls_of,
-    equated,
-    exchanged,
+    define_signal,
+    expression_of,
     fresh_name,
     fresh_signals,
-    inlined,
-    meaning_of,
-    meant,
+    inline_rows,
     product,
-    times,
+    replace_calls,
+    scale_form,
     with_call,
+    with_expression,
 )
-from ...systems.signals import collected, is_operator, oblong
+from ...systems.signals import collect_terms, is_operator, oblong_operators
 from ...systems.steady import at_rest
 from ...systems.transform import vanish
 
@@ -35,13 +35,13 @@ _ENVELOPED = 2
 
 
 def _returns_points(scheme: Scheme, function: str, value: str) -> bool:
-    """Whether a fixed point leaves the map's value free. A gradient by itself would have to be zero."""
+    """Tell whether a fixed point leaves the map's value free. A lone gradient would have to be zero."""
     alone = vanish(scheme, {call.function for call in scheme.calls} - {function})
     rows = [
         {
             name: scalar
             for name, c in at_rest(e.terms).items()
-            if name not in scheme.constants and (scalar := c.commuted())
+            if name not in scheme.constants and (scalar := c.as_scalar())
         }
         for e in alone.equations
     ]
@@ -50,7 +50,7 @@ def _returns_points(scheme: Scheme, function: str, value: str) -> bool:
 
 
 def with_proxes(scheme: Scheme) -> Scheme | None:
-    """Soft thresholding is the prox of ‖·‖₁. A denoiser is taken for a prox only beside another oracle."""
+    """Take soft thresholding for the prox of ‖·‖₁, and beside another oracle a denoiser for a prox."""
     start, functions = scheme, calls_of(scheme)
     for function, own in functions.items():
         first = scheme.calls[own[0]]
@@ -66,48 +66,48 @@ def with_proxes(scheme: Scheme) -> Scheme | None:
         for number in own:
             call, normal = scheme.calls[number], next(fresh_signals(scheme))
             step = call.step or ONE
-            rule = equated(
+            rule = define_signal(
                 call.argument, {Signal(call.value): IDENTITY, Signal(normal): Coefficient.of(step)}, call
             )
             call = replace(call, oracle="prox", point=call.value, subgradient=normal, step=step)
             call = replace(call, sample=None, labels=()) if first.step else call
             scheme = with_call(replace(scheme, equations=(*scheme.equations, rule)), number, call)
-        scheme = meant(scheme, function, (Summand("l1") if first.step else Summand("map", function),))
+        scheme = with_expression(
+            scheme, function, (Summand("l1") if first.step else Summand("map", function),)
+        )
     return None if scheme is start else scheme
 
 
-def _enveloped(scheme: Scheme, number: int) -> Scheme:
-    """The prox is v - tu, where u is the gradient of the envelope at v."""
+def _as_envelope(scheme: Scheme, number: int) -> Scheme:
+    """Write the prox as v - tu, where u is the gradient of the envelope at v."""
     call = scheme.calls[number]
-    step, [summand] = call.step or ONE, meaning_of(scheme, call)
+    step, [summand] = call.step or ONE, expression_of(scheme, call)
     y, u = call.argument, call.subgradient
     gradient = replace(call, oracle="gradient", conjugate=False, point=y, value=u, step=None)
     equations = [
-        equated(y, argument(scheme, call), call),
-        equated(call.value, {Signal(y): IDENTITY, Signal(u): Coefficient.of(-step)}, call, row=True),
+        define_signal(y, argument(scheme, call), call),
+        define_signal(call.value, {Signal(y): IDENTITY, Signal(u): Coefficient.of(-step)}, call, row=True),
     ]
     meaning = (summand._replace(shape="envelope", conjugate=call.conjugate, scalars=(step,)),)
-    return meant(exchanged(scheme, [number], [gradient], equations), call.function, meaning)
+    return with_expression(replace_calls(scheme, [number], [gradient], equations), call.function, meaning)
 
 
 def envelopes(scheme: Scheme) -> Iterator[Scheme]:
-    """Of a method that has only proxes and projections, with each choice of them."""
+    """Rewrite a method that has only proxes and projections with envelopes, for each choice of them."""
     calls = scheme.calls
     if scheme.operators or len(calls) > _ENVELOPED or len(calls_of(scheme)) < len(calls) or scheme.meanings:
         return
-    if any(
-        c.permits.direct or c.value != c.point or c.step and any(map(varies, c.step.names)) for c in calls
-    ):
+    if any(c.traits.direct or c.value != c.point or c.step and any(map(varies, c.step.names)) for c in calls):
         return
     for chosen in (each for size in range(len(calls)) for each in combinations(range(len(calls)), size + 1)):
         result = scheme
         for number in chosen:
-            result = _enveloped(result, number)
+            result = _as_envelope(result, number)
         yield result
 
 
 def _projector(scheme: Scheme) -> Word | None:
-    """A(AᵀA)⁻¹Aᵀ or Aᵀ(AAᵀ)⁻¹A, where A acts on the iterates in no other way."""
+    """Find A(AᵀA)⁻¹Aᵀ or Aᵀ(AAᵀ)⁻¹A, where A acts on the iterates in no other way."""
     terms = (item for equation in scheme.equations for item in equation.terms.items())
     words = {word for s, value in terms if s.name not in scheme.constants for word in value.terms if word}
     match list(words):
@@ -119,50 +119,50 @@ def _projector(scheme: Scheme) -> Word | None:
     return None
 
 
-def projected(scheme: Scheme) -> Scheme | None:
-    """A projector that is written out is a projection: onto the range of A, or onto Ax = b."""
-    if not oblong(scheme):
+def projector_as_projection(scheme: Scheme) -> Scheme | None:
+    """Make a projector that is written out a projection: onto the range of A, or onto Ax = b."""
+    if not oblong_operators(scheme):
         return None
     if not _projector(scheme):
-        scheme = inlined(scheme, lambda row: any(any(value.oblong()) for value in row.terms.values()))
-    if not (word := _projector(scheme) or _projector(scheme := inlined(scheme))):
+        scheme = inline_rows(scheme, lambda row: any(any(value.oblong()) for value in row.terms.values()))
+    if not (word := _projector(scheme) or _projector(scheme := inline_rows(scheme))):
         return None
     function, names = fresh_name(scheme, "C"), fresh_signals(scheme)
     onto_range = isinstance(word[0], Letter) and not word[0].transposed
     equations, calls, shifts = [], [], []
     for equation in scheme.equations:
-        form = collected((s, Coefficient.of(c.terms.get(word, ZERO))) for s, c in equation.terms.items())
+        form = collect_terms((s, Coefficient.of(c.terms.get(word, ZERO))) for s, c in equation.terms.items())
         own = equation.terms[equation.defines or next(iter(equation.terms))].scalar
         if not own or all(signal.name in scheme.constants for signal in form):
             equations.append(equation)
             continue
         scale = -own if onto_range else own
-        form = times(Coefficient.of(1 / scale), form)
+        form = scale_form(Coefficient.of(1 / scale), form)
         y, u, v = (next(names) for _ in range(3))
         calls.append(call := Call(function, False, "projection", y, u, v, y, "", place=equation.place))
         # The equation has scale·Pv, which is that multiple of the projection, or of v less it.
-        change = [*times(product(word, -scale), form).items()]
+        change = [*scale_form(product(word, -scale), form).items()]
         if onto_range:
             # P(v + s) is s plus the projection of v onto the range less s.
             shifts.append(shift := {s: form.pop(s) for s in list(form) if s.name in scheme.constants})
-            change += times(Coefficient.of(scale), {Signal(y): IDENTITY, **shift}).items()
+            change += scale_form(Coefficient.of(scale), {Signal(y): IDENTITY, **shift}).items()
         else:
-            shift = collected(
+            shift = collect_terms(
                 (s, Coefficient.of(c.terms.get(word[:2], ZERO) / scale)) for s, c in equation.terms.items()
             )
             shifts.append(shift)
-            change += [*times(Coefficient.of(scale), form).items(), (Signal(y), Coefficient.of(-scale))]
-            change += times(product(word[:2], -scale), shift).items()
+            change += [*scale_form(Coefficient.of(scale), form).items(), (Signal(y), Coefficient.of(-scale))]
+            change += scale_form(product(word[:2], -scale), shift).items()
         equations += [
-            equated(v, form, call),
-            equated(v, {Signal(y): IDENTITY, Signal(u): IDENTITY}, call),
-            replace(equation, terms=collected([*equation.terms.items(), *change])),
+            define_signal(v, form, call),
+            define_signal(v, {Signal(y): IDENTITY, Signal(u): IDENTITY}, call),
+            replace(equation, terms=collect_terms([*equation.terms.items(), *change])),
         ]
-    if any(shift != shifts[0] or any(map(moving, shift.values())) for shift in shifts):
+    if any(shift != shifts[0] or any(map(coefficient_varies, shift.values())) for shift in shifts):
         return None
     offset = {s.name: c for shift in shifts for s, c in shift.items()}
     summand = Summand("zero", operator=product(word[2:]), shift=offset)
     if onto_range:
         summand = Summand("range", operator=product(word[:1]), shift=offset)
     scheme = replace(scheme, equations=tuple(equations), calls=(*calls, *scheme.calls))
-    return meant(replace(scheme, tex={**scheme.tex, function: function}), function, (summand,))
+    return with_expression(replace(scheme, tex={**scheme.tex, function: function}), function, (summand,))

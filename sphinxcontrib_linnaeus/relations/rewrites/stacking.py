@@ -11,9 +11,17 @@ from ...algebra.operators import sign
 from ...algebra.scalar import ONE, Scalar
 from ...algebra.scheme import UNIT, Scheme
 from ...algebra.sequences import varies
-from ...systems.editing import boxes, calls_of, is_fixed, meaning_of, meant, ratio, trimmed
-from ...systems.iteration import in_subgradients
-from ...systems.products import with_unit
+from ...systems.editing import (
+    boxes,
+    calls_of,
+    drop_unused_names,
+    expression_of,
+    is_fixed,
+    ratio,
+    with_expression,
+)
+from ...systems.iteration import subgradient_iteration
+from ...systems.prepare.products import with_unit
 from ...systems.signals import signals_of
 from ..ports import ports_of
 from ..subspaces import Spaces
@@ -21,7 +29,7 @@ from ..verify import impulse_responses
 
 
 def _parts(scheme: Scheme) -> list[Scheme]:
-    """For each variable, what it is joined to by anything but the function. Nothing if two are joined."""
+    """Return what each variable is joined to by anything but the function; nothing if two are joined."""
     joined = Spaces()
     groups = [[s.name for s in e.terms if s.name != UNIT] for e in scheme.equations]
     groups += [list(signals_of(call)) for call in scheme.calls]
@@ -53,10 +61,10 @@ def _parts(scheme: Scheme) -> list[Scheme]:
 
 
 def _factor(first: Scheme, other: Scheme, function: str) -> Scalar | None:
-    """The c for which `other` is `first` applied to c times its function."""
+    """Return the c for which `other` is `first` applied to c times its function."""
     if ports_of(first) != ports_of(other):
         return None
-    lags = 1 + sum(len(in_subgradients(part).states) for part in (first, other))
+    lags = 1 + sum(len(subgradient_iteration(part).states) for part in (first, other))
     weights = impulse_responses(first, lags), impulse_responses(other, lags)
 
     def columns(table: Sequence[Sequence[Sequence[Coefficient]]], name: str) -> dict[object, Coefficient]:
@@ -74,24 +82,30 @@ def _factor(first: Scheme, other: Scheme, function: str) -> Scalar | None:
         factor = ONE if mine == theirs else ratio(theirs, mine)
         if call.function == function:
             found = factor
-        elif factor != 1 and not (factor and call.permits.cone and sign(factor) > 0):
+        elif factor != 1 and not (factor and call.traits.cone and sign(factor) > 0):
             return None
     return found if found and not any(map(varies, found.names)) else None
 
 
-def stacked(scheme: Scheme) -> Scheme | None:
+def stack_variables(scheme: Scheme) -> Scheme | None:
     functions = {call.function for call in scheme.calls if call.oracle == "partial"}
     whole = any(is_fixed(call) and call.slot and not call.slot.traits.elementwise for call in scheme.calls)
     if len(functions) != 1 or whole or set(scheme.constants) - {UNIT} or not (parts := _parts(scheme)):
         return None
     [function] = functions
     # Not prepared: two calls at one point of this variable may be at two points of another.
-    ready = [with_unit(part) if any(map(is_fixed, part.calls)) else part for part in map(trimmed, parts)]
+    ready = [
+        with_unit(part) if any(map(is_fixed, part.calls)) else part for part in map(drop_unused_names, parts)
+    ]
     factors = [_factor(ready[0], other, function) for other in ready]
     if not all(factors):
         return None
-    result = meant(parts[0], function, (Summand("blocks", function, scalars=tuple(filter(None, factors))),))
+    result = with_expression(
+        parts[0], function, (Summand("blocks", function, scalars=tuple(filter(None, factors))),)
+    )
     for name, (number, *_) in calls_of(ready[0]).items():
-        own = (meaning_of(part, part.calls[number])[0]._replace(block=n) for n, part in enumerate(ready, 1))
-        result = result if name == function else meant(result, name, tuple(own))
+        own = (
+            expression_of(part, part.calls[number])[0]._replace(block=n) for n, part in enumerate(ready, 1)
+        )
+        result = result if name == function else with_expression(result, name, tuple(own))
     return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +11,7 @@ from itertools import combinations
 
 from ...algebra.coefficient import IDENTITY, Coefficient
 from ...algebra.elimination import Budget, eliminate
-from ...algebra.functions import Summand, scaled
+from ...algebra.functions import Summand, scale_function
 from ...algebra.operators import sign
 from ...algebra.recurrences import NumericRun, Recurrences
 from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, powers_of
@@ -19,21 +20,23 @@ from ...algebra.sequences import varies
 from ...systems.editing import (
     argument,
     calls_of,
-    exchanged,
-    meaning_of,
-    meant,
+    expression_of,
     ratio,
-    replaced,
-    times,
+    replace_calls,
+    replace_signal,
+    scale_form,
     with_call,
+    with_expression,
 )
-from ...systems.signals import is_operator, transposed
+from ...systems.prepare.products import without_unit
+from ...systems.schedules import freeze
+from ...systems.signals import is_operator, transposed_operators
 from ...systems.steady import at_rest
 from ...systems.transfer import scalar_transfer
 
 
 def _gradients(scheme: Scheme) -> dict[str, list[int]]:
-    """The functions of which only gradients are taken."""
+    """Return the functions of which only gradients are taken."""
     return {
         name: own
         for name, own in calls_of(scheme).items()
@@ -42,7 +45,7 @@ def _gradients(scheme: Scheme) -> dict[str, list[int]]:
 
 
 def _column(scheme: Scheme, call: Call) -> dict[tuple[int, int], Coefficient]:
-    """By equation and offset, the weights of a subgradient."""
+    """Return the weights of a subgradient, by equation and offset."""
     terms = ((n, s, c) for n, equation in enumerate(scheme.equations) for s, c in equation.terms.items())
     return {(n, signal.offset): value for n, signal, value in terms if signal.name == call.subgradient}
 
@@ -51,8 +54,8 @@ def _constant(value: Scalar | None) -> bool:
     return bool(value and not any(map(varies, value.names)))
 
 
-def summed(scheme: Scheme) -> Scheme | None:
-    """Gradients that are always taken at one point, and used in one proportion, are that of a sum."""
+def sum_gradients(scheme: Scheme) -> Scheme | None:
+    """Make one function of gradients that are always taken at one point and used in one proportion."""
     for (name, first), (_, second) in combinations(_gradients(scheme).items(), 2):
         if len(first) != len(second):
             continue
@@ -62,22 +65,28 @@ def summed(scheme: Scheme) -> Scheme | None:
         if others or not factor or not _constant(factor) or any(len(own) > 1 for own in samples):
             continue
         if all(argument(scheme, a) == argument(scheme, b) for a, b in pairs):
-            mine, theirs = (meaning_of(scheme, call) for call in pairs[0])
+            mine, theirs = (expression_of(scheme, call) for call in pairs[0])
             # The factor goes with the function whose weight has it, as λ does in t∇f + tλ∇g.
             unit = 1 / factor if len(factor.denominator.str()) > len(factor.numerator.str()) else ONE
             for number, (a, b) in zip(first, pairs, strict=True):
-                scheme = replaced(scheme, b.subgradient, {})
-                scheme = replaced(scheme, a.subgradient, {Signal(a.subgradient): Coefficient.of(1 / unit)})
+                scheme = replace_signal(scheme, b.subgradient, {})
+                scheme = replace_signal(
+                    scheme, a.subgradient, {Signal(a.subgradient): Coefficient.of(1 / unit)}
+                )
                 scheme = with_call(
                     scheme, number, a if b.sample is None else replace(a, sample=b.sample, draw=b.draw)
                 )
-            scheme = meant(exchanged(scheme, second), name, scaled((*mine, *scaled(theirs, factor)), unit))
-            return summed(scheme) or scheme
+            scheme = with_expression(
+                replace_calls(scheme, second),
+                name,
+                scale_function((*mine, *scale_function(theirs, factor)), unit),
+            )
+            return sum_gradients(scheme) or scheme
     return None
 
 
 def with_ridge(scheme: Scheme) -> Scheme | None:
-    """Weight decay that goes wherever the gradient goes is a quadratic in the function."""
+    """Turn weight decay that goes wherever the gradient goes into a quadratic in the function."""
     for name, own in _gradients(scheme).items():
         call = scheme.calls[own[0]]
         iterate = next((n for n, c in at_rest(argument(scheme, call)).items() if c == IDENTITY), None)
@@ -89,19 +98,23 @@ def with_ridge(scheme: Scheme) -> Scheme | None:
             if sign(decay) < 0 and decay.number:
                 continue
             for each in (scheme.calls[n] for n in own):
-                shrunk = times(Coefficient.of(-decay), argument(scheme, each))
-                scheme = replaced(scheme, each.subgradient, {Signal(each.subgradient): IDENTITY, **shrunk})
-            return meant(scheme, name, (*meaning_of(scheme, call), Summand("squares", weight=decay)))
+                shrunk = scale_form(Coefficient.of(-decay), argument(scheme, each))
+                scheme = replace_signal(
+                    scheme, each.subgradient, {Signal(each.subgradient): IDENTITY, **shrunk}
+                )
+            return with_expression(
+                scheme, name, (*expression_of(scheme, call), Summand("squares", weight=decay))
+            )
     return None
 
 
 def _subgradient(call: Call) -> str:
-    """Of the function itself."""
+    """Name the subgradient of the function itself, even where its conjugate is called."""
     return call.point if call.conjugate else call.subgradient
 
 
 def _balance(scheme: Scheme, dual: str = "") -> dict[str, Scalar]:
-    """By function, its weight in the sum of subgradients that is zero at a fixed point.
+    """Return the weight of each function in the sum of subgradients that is zero at a fixed point.
 
     The set `dual` holds a dual variable, so its points are the subgradients.
     """
@@ -111,7 +124,7 @@ def _balance(scheme: Scheme, dual: str = "") -> dict[str, Scalar]:
         row: dict[str, Scalar] = {}
         for name, value in at_rest(equation.terms).items():
             if name not in scheme.constants:
-                row[functions.get(name, name)] = row.get(functions.get(name, name), ZERO) + value.commuted()
+                row[functions.get(name, name)] = row.get(functions.get(name, name), ZERO) + value.as_scalar()
         rows.append({name: value for name, value in row.items() if value})
     pivots, left = eliminate(rows, {n for row in rows for n in row if not n.startswith("'")}, Budget())
     for row in (*left.values(), *reversed(pivots.values())):
@@ -121,7 +134,7 @@ def _balance(scheme: Scheme, dual: str = "") -> dict[str, Scalar]:
 
 
 def _without_operators(value: Scalar, scheme: Scheme) -> Scalar | None:
-    """The c of cAᵐ. Its sign is that of a reflection if there is an operator, and is dropped."""
+    """Return the c of cAᵐ. If there is an operator, its sign is that of a reflection, and is dropped."""
     for factor, exponent in value.factors()[1]:
         if factor.name in scheme.operators:
             value /= factor**exponent
@@ -134,7 +147,7 @@ def _same(value: Fraction, _name: str) -> Fraction:
 
 
 def _ascends(scheme: Scheme, own: list[int]) -> bool:
-    """Whether a gradient's first effect on its own points is along it, where parameters are below 1."""
+    """Tell whether a gradient's first effect on its own points is along it, where parameters are below 1."""
     transfer = scalar_transfer(scheme)
     total = sum((transfer[i][j] for i in own for j in own), ZERO)
     above, below = (
@@ -147,47 +160,58 @@ def _ascends(scheme: Scheme, own: list[int]) -> bool:
     return False
 
 
-def weighted(prepared: Scheme, scheme: Scheme, linear: Scheme | None) -> Scheme | None:
-    """With each function as the multiple of it that the method minimises. `scheme` has the schedules.
+def _scalable(scheme: Scheme) -> list[str]:
+    """List the functions but for sets and mirror maps, whose multiples would say nothing."""
+    firsts = (scheme.calls[own[0]] for own in calls_of(scheme).values())
+    return [c.function for c in firsts if not (c.traits.of_set or (c.conjugate and c.traits.direct))]
 
-    Where there are fixed maps, it is the `linear` method without them that shows which way it steps.
-    """
-    # Neither a set nor a mirror map has a multiple that would say anything.
-    functions = {
-        name: own
-        for name, own in calls_of(prepared).items()
-        if not ((first := prepared.calls[own[0]]).permits.of_set or first.conjugate and first.permits.direct)
-    }
+
+def _reference(frozen: Scheme, functions: Sequence[str]) -> tuple[str | None, dict[str, Scalar]]:
+    """Choose the function that keeps its weight, and return it with the weights of all at a fixed point."""
+    has_no_box = len(calls_of(frozen)) == len({call.function for call in frozen.calls})
+    balance = _balance(frozen) if len(functions) > 1 and has_no_box else {}
+    base = next((name for name in (*_gradients(frozen), *functions) if name in balance), None)
+    sets = [call.function for call in frozen.calls if call.traits.cone]
+    if (
+        not base
+        and len(sets) == 1
+        and transposed_operators(frozen)
+        and (balance := _balance(frozen, sets[0]))
+    ):
+        return sets[0], balance
+    return base, balance
+
+
+def _multiples(frozen: Scheme, scheme: Scheme, linear: Scheme | None) -> dict[str, Scalar]:
+    functions = _scalable(frozen)
     # A general map is not minimised, and a product with a matrix has no sign of its own.
     gradients = [
-        name for name in _gradients(prepared) if not is_operator(scheme, name) or name in scheme.meanings
+        name for name in _gradients(frozen) if not is_operator(scheme, name) or name in scheme.meanings
     ]
-    balance = (
-        _balance(prepared)
-        if len(functions) > 1 and len(calls_of(prepared)) == len({c.function for c in prepared.calls})
-        else {}
-    )
-    base = next((name for name in (*_gradients(prepared), *functions) if name in balance), None)
-    sets = [call.function for call in prepared.calls if call.permits.cone]
-    if not base and len(sets) == 1 and transposed(prepared) and (balance := _balance(prepared, sets[0])):
-        base = sets[0]
-    base = base or next(iter(gradients), None)
-    if base is None:
-        return None
-    guide = linear if linear and base in calls_of(linear) else prepared
+    base, balance = _reference(frozen, functions)
+    if (base := base or next(iter(gradients), None)) is None:
+        return {}
+    guide = linear if linear and base in calls_of(linear) else frozen
     convex = any(summand.shape == "envelope" for summand in scheme.meanings.get(base, ()))
     unit = -ONE if base in gradients and not convex and _ascends(guide, calls_of(guide)[base]) else ONE
     factors = {base: unit}
-    for name in functions if base in balance else ():
-        factor = (
-            _without_operators(unit * balance[name] / balance[base], prepared) if name in balance else None
-        )
+    for name in filter(balance.__contains__, functions if base in balance else ()):
+        factor = _without_operators(unit * balance[name] / balance[base], frozen)
         if factor and name != base and (name in gradients or sign(factor) > 0):
             factors[name] = factor
-    factors = {name: factor for name, factor in factors.items() if factor != 1}
-    for name, factor in factors.items():
-        for call in (call for call in scheme.calls if call.function == name):
-            own = _subgradient(call)
-            scheme = replaced(scheme, own, {Signal(own): Coefficient.of(1 / factor)})
-        scheme = meant(scheme, name, scaled(meaning_of(scheme, call), factor))
-    return scheme if factors else None
+    return factors
+
+
+def weigh_functions(prepared: Scheme, linear: Scheme | None) -> Scheme | None:
+    """Replace each function by the multiple of it that the method minimises.
+
+    Where there are fixed maps, it is the `linear` method without them that shows which way it steps.
+    """
+    scheme = start = without_unit(prepared)
+    for name, factor in _multiples(freeze(prepared), scheme, linear and freeze(linear)).items():
+        if factor != 1:
+            for call in (call for call in scheme.calls if call.function == name):
+                own = _subgradient(call)
+                scheme = replace_signal(scheme, own, {Signal(own): Coefficient.of(1 / factor)})
+            scheme = with_expression(scheme, name, scale_function(expression_of(scheme, call), factor))
+    return None if scheme is start else scheme

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice, product
 
-from ...algebra.budget import OutOfSteps, StepBudget
+from ...algebra.solving.budget import OutOfSteps, StepBudget
 from ..align.calls import Alignment
 from ..align.modular import alignments
 from ..align.variants import Variant, target_of
@@ -15,7 +15,7 @@ from ..system import System
 from ..verify import operators_commute
 from ..witness import Witness
 from .equations import Equations
-from .parameters import in_range, simplest
+from .parameters import in_range, simplest_settings
 
 #: The most alignments to weigh for one variant. Only calls that can be exchanged freely give more.
 _ALIGNMENTS = 96
@@ -51,7 +51,9 @@ class ConstantSolver:
     def solve(self, draft: Witness) -> Iterator[Iterator[Witness]]:
         """Yield the plainest solutions, each with all the ways to put operators in place of its scalars."""
         if draft.alignment.steady or draft.squared is not None:
-            for settings in simplest(Equations(self._source, draft.alignment, self.budget, draft.squared)):
+            for settings in simplest_settings(
+                Equations(self._source, draft.alignment, self.budget, draft.squared)
+            ):
                 natural = in_range(self._source, self._target, settings.values)
                 yield self._with_operators(
                     draft._replace(settings=settings, formality=None if natural else "range")

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 
-from ...algebra.budget import StepBudget
 from ...algebra.elimination import Budget
 from ...algebra.scalar import Scalar
-from ...algebra.sequences import element, later
+from ...algebra.sequences import element, shift_scalar
 from ...algebra.skew import SkewFraction, SkewRing, span
-from ..align.calls import Assignment, bound_delay, signs_for
+from ...algebra.solving.budget import StepBudget
+from ..align.calls import Assignment, forced_delays, signs_for
 from ..align.variants import Variant
 from ..model import Mode, SkewTransfer
 from ..system import System
@@ -60,7 +60,7 @@ class EntryEquations:
     def _delays(
         self, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
     ) -> Sequence[int]:
-        if bound := bound_delay(self._system, variant, assignments, call, row):
+        if bound := forced_delays(self._system, variant, assignments, call, row):
             return list(bound) if len(bound) == 1 else []
         entries = self._source.transfer()
         idle = not any(
@@ -71,7 +71,7 @@ class EntryEquations:
     def _entries(
         self, variant: Variant, i: int, row: int, j: int, column: int
     ) -> tuple[SkewFraction, SkewFraction] | None:
-        """The source's and the target's. None for a value that no equation holds."""
+        """Return the source's entry and the target's, or None for a value that no equation holds."""
         port = self._system.ports[j]
         if port.box is not None and port.variable is None:
             # Arguments may change places, but the value of a fixed map stays with the first.
@@ -81,7 +81,7 @@ class EntryEquations:
         return self._source.transfer()[i][j], self.transfer(variant)[row][column]
 
     def _fits(self, variant: Variant, i: int, left: Assignment, j: int, right: Assignment) -> bool:
-        """Whether the powers of z can agree. Settings can only remove some."""
+        """Tell whether the powers of z can agree. Settings can only remove some."""
         self._budget.spend()
         if (entries := self._entries(variant, i, left.row, j, right.row)) is None:
             return True
@@ -99,7 +99,7 @@ class EntryEquations:
         )
 
     def equations(self, variant: Variant, assignments: Sequence[Assignment]) -> tuple[Scalar, ...] | None:
-        """None if they plainly have no solution."""
+        """Return the equations of all entries, or None if they plainly have no solution."""
         found: list[Scalar] = []
         for (i, left), (j, right) in product(enumerate(assignments), repeat=2):
             key = variant, i, left.row, j, right.row, left.sign * right.sign, left.delay, right.delay
@@ -117,7 +117,7 @@ class EntryEquations:
     def _entry_equations(
         self, variant: Variant, i: int, left: Assignment, j: int, right: Assignment
     ) -> list[Scalar] | None:
-        """The target's D and N are Q times the source's, for one Q. That is the cross-multiplied equality."""
+        """Say that the target's D and N are Q times the source's, for one Q."""
         entries = self._entries(variant, i, left.row, j, right.row)
         if entries is None or not any(entry.numerator for entry in entries):
             return []
@@ -130,16 +130,20 @@ class EntryEquations:
         if self._system.ports[j].cone:
             own = {power: weight * element(f"c0{j:02}", power) for power, weight in own.items()}
         if i in self.gains.of:
-            denominator = {p: w * later(self.gains.of[i][0], p - left.delay) for p, w in denominator.items()}
+            denominator = {
+                p: w * shift_scalar(self.gains.of[i][0], p - left.delay) for p, w in denominator.items()
+            }
         if j in self.gains.of:
-            numerator = {p: w * later(self.gains.of[j][1], p - right.delay) for p, w in numerator.items()}
-        quotient, remainder = ring.divided(
+            numerator = {
+                p: w * shift_scalar(self.gains.of[j][1], p - right.delay) for p, w in numerator.items()
+            }
+        quotient, remainder = ring.divide(
             {p - left.delay: w for p, w in denominator.items()}, mine.denominator
         )
         rest: Mapping[int, Scalar] = {
             p - right.delay: w * (left.sign * right.sign) for p, w in numerator.items()
         }
         for steps, weight in quotient.items():
-            rest = ring.minus(rest, weight, steps, own)
+            rest = ring.subtract(rest, weight, steps, own)
         equations = [Scalar(value.numerator) for value in (*remainder.values(), *rest.values())]
         return equations if all(map(unknowns_in, equations)) else None

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 
-from ...algebra.budget import StepBudget
-from ...algebra.poles import pole_factors, same_poles, shared_poles
-from ...algebra.scalar import SHIFT, Scalar, moved, ring
-from ...algebra.solver import Branch, Polynomial, Solver, coefficients
+from ...algebra.scalar import SHIFT, Scalar, ring, to_ring
+from ...algebra.solving.budget import StepBudget
+from ...algebra.solving.poles import pole_factors, same_poles, shared_poles
+from ...algebra.solving.solver import Branch, Polynomial, Solver, coefficients
 from ..align.calls import Alignment
-from ..align.operators import TO_IDENTITY, commuted
+from ..align.operators import TO_IDENTITY, choice_as_scalar
 from ..model import DELTA, numbered
 from ..system import System
 
@@ -51,13 +51,13 @@ class Equations:
         self.operators = tuple(chosen.get(i, TO_IDENTITY) for i in range(target.system.operators))
         rules = []
         for i, choice in enumerate(self.operators):
-            above, below = commuted(choice).parts(self.ring)
-            rules.append(self.solver.rule(len(mine) + i, below, -above))
+            numerator, denominator = choice_as_scalar(choice).parts(self.ring)
+            rules.append(self.solver.rule(len(mine) + i, denominator, -numerator))
         self._set = Branch(tuple(rules))
         guarded = [*alignment.variant.nonzero]
         if both:
             guarded += [*source.nonzero, *(Scalar(e.denominator) for row in source.transfer for e in row)]
-        self.nonzero = [self._with_operators(moved(value.numerator, self.ring)) for value in guarded]
+        self.nonzero = [self._with_operators(to_ring(value.numerator, self.ring)) for value in guarded]
         self.nonzero += [variables[i] for i in self.factors]
 
     def _with_operators(self, polynomial: Polynomial) -> Polynomial:
@@ -65,7 +65,7 @@ class Equations:
         return polynomial if self._square is None else polynomial % self._square
 
     def branches(self, diagonal_only: bool = False) -> Iterator[Branch]:
-        """Every solution. On each, all entries have been reduced to zero exactly."""
+        """Yield every solution. On each, all entries have been reduced to zero exactly."""
         if not all(self.nonzero):
             return iter(())
         calls = range(len(self.source.ports))
@@ -76,13 +76,13 @@ class Equations:
         return (solved for start in self._starts() for solved in self._zero(start, differences))
 
     def _starts(self) -> Iterator[Branch]:
-        """Poles are paired off only where the source's are fixed, and so cannot cancel."""
+        """Pair the poles off, but only where the source's are fixed, and so cannot cancel."""
         start = Branch(nonzero=tuple(self.nonzero))
         poles = self.alignment.variant.poles[self.alignment.assignments[0].row]
         if not poles or self.both or self._square is not None:
             return iter([start])
         mine, theirs = (
-            [moved(factor.numerator, self.ring) for factor in factors]
+            [to_ring(factor.numerator, self.ring) for factor in factors]
             for factors in (pole_factors(self.source.transfer[0][0]), poles)
         )
         return shared_poles(
@@ -92,15 +92,15 @@ class Equations:
     def _same_poles(self) -> list[Polynomial]:
         row = self.alignment.assignments[0].row
         entries = self.source.transfer[0][0], self.alignment.variant.transfer[row][row]
-        mine, theirs = (moved(entry.denominator, self.ring) for entry in entries)
+        mine, theirs = (to_ring(entry.denominator, self.ring) for entry in entries)
         return [self._with_operators(equation) for equation in same_poles(mine, theirs, self.z)]
 
     def _difference(self, i: int, j: int) -> Polynomial:
-        """Cross-multiplied, since poles may cancel."""
+        """Subtract two entries cross-multiplied, since poles may cancel."""
         left, right = self.alignment.assignments[i], self.alignment.assignments[j]
-        above, below = self.source.transfer[i][j].parts(self.ring)
+        numerator, denominator = self.source.transfer[i][j].parts(self.ring)
         top, bottom = self.alignment.variant.transfer[left.row][right.row].parts(self.ring)
-        mine, theirs = above * bottom, below * top * (left.sign * right.sign)
+        mine, theirs = numerator * bottom, denominator * top * (left.sign * right.sign)
         if j in self.cones:
             mine *= self.solver.variables[self.factors[self.cones.index(j)]]
         lag = left.delay - right.delay
@@ -121,9 +121,9 @@ class Equations:
         return self.solver.solve(branch, [branch.reduce(self.solver.variables[position] - value)])
 
     def value(self, branch: Branch, expression: Scalar) -> Scalar:
-        """An expression in the unknowns, on a branch. z stands in for the value while rules apply."""
-        above, below = expression.parts(self.ring)
-        slope, rest = divmod(branch.reduce(below * self.z - above), self.z)
+        """Evaluate an expression in the unknowns on a branch. z stands in for the value while rules apply."""
+        numerator, denominator = expression.parts(self.ring)
+        slope, rest = divmod(branch.reduce(denominator * self.z - numerator), self.z)
         return Scalar(-rest, slope)
 
     def values(self, branch: Branch, positions: Iterable[int]) -> tuple[Scalar, ...]:

@@ -9,7 +9,7 @@ from math import prod
 from ...algebra.recurrences import NumericRun, Recurrences
 from ...algebra.scalar import ONE, Scalar
 from ...algebra.scheme import Scheme
-from ...algebra.sequences import assigned, element, root
+from ...algebra.sequences import assign, element, root
 from ...algebra.symbols import root_name, sequence_of
 from ...systems.editing import boxes
 from .sequences import Constraints, SequenceSolver, unknowns_in
@@ -45,15 +45,15 @@ class Gains:
                     self.positive.append(value)
             self.of |= {n: (inputs.get(n, ONE), value if n == box[0] else ONE) for n in box if powers}
 
-    def rooted(
+    def take_roots(
         self, solver: SequenceSolver, constraints: Constraints, done: int = 0
     ) -> Iterator[Constraints]:
-        """The factor of a root is an unknown of its own while the rest is solved, and may be irrational."""
+        """Solve for the factors of roots, which are unknowns of their own so far, and may be irrational."""
         if done == len(self._roots):
             yield constraints
             return
         value, degree, radicand = self._roots[done]
-        value, radicand = assigned(value, constraints.values), assigned(radicand, constraints.values)
+        value, radicand = assign(value, constraints.values), assign(radicand, constraints.values)
         new = degree == 2 and unknowns_in(value) and not unknowns_in(radicand)
         equations = [value**degree - radicand]
         if new:
@@ -61,16 +61,16 @@ class Gains:
             found = _root(radicand, solver.laws)
             equations = [value - found, found**2 - radicand]
         for solved in solver.solve(solver.given(constraints, {}, *equations)):
-            yield from self.rooted(solver, solved, done + 1)
+            yield from self.take_roots(solver, solved, done + 1)
 
     def settled(self, values: Mapping[str, Scalar]) -> dict[str, Scalar]:
-        """The value of each unknown. One that nothing fixes is 1."""
+        """Return the value of each unknown. One that nothing fixes is 1."""
         names = (sequence_of(factor.name or "") for factor in self.unknowns)
         return {name: values.get(name, ONE) for name in names}
 
 
 def _root(value: Scalar, laws: Recurrences) -> Scalar:
-    """Factor by factor, each with the sign that it has where parameters are small, as in √(1 - β)."""
+    """Take a root factor by factor, each with the sign that it has for small parameters, as in √(1 - β)."""
     numbers, result = NumericRun(laws, lambda _name: Fraction(1, 7)), ONE
     for factor, count in value.factors()[1]:
         factor = factor if numbers.of(factor, 4) > 0 else -factor

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...algebra.budget import OutOfSteps
 from ...algebra.scalar import Scalar
-from ...algebra.signs import Bound, can_be_positive, can_hold
-from ...algebra.solver import Branch, Polynomial
+from ...algebra.solving.budget import OutOfSteps
+from ...algebra.solving.signs import Bound, can_be_positive, can_hold
+from ...algebra.solving.solver import Branch, Polynomial
 from ..model import DELTA, numbered
 from ..system import System
 from ..witness import Settings
@@ -18,14 +18,14 @@ _COMPARED = 6
 
 
 def _radicands(system: System, letter: str) -> dict[str, Scalar]:
-    """Those of the roots that replace no parameter, in the search's names."""
+    """Return those of the roots that replace no parameter, in numbered symbols."""
     names = dict(zip(system.symbols, numbered(letter, len(system.symbols)), strict=True))
     symbols = {name: Scalar.symbol(new) for name, new in names.items()} if system.roots.bound else {}
     return {names[root]: radicand.substitute(symbols) for root, radicand in system.roots.bound.items()}
 
 
-def admissible(equations: Equations, branch: Branch) -> bool:
-    """Whether steps, roots and the factors of projections can all be positive on a branch."""
+def is_admissible(equations: Equations, branch: Branch) -> bool:
+    """Tell whether steps, roots and the factors of projections can all be positive on a branch."""
     source, target = equations.source, equations.target
     wanted = [equations.value(branch, step) for step in target.positive]
     wanted += equations.values(branch, equations.factors)
@@ -46,12 +46,12 @@ def in_range(source: System, target: System, values: Mapping[str, Scalar]) -> bo
     return can_hold(wanted, given, _radicands(source, "a"))
 
 
-def _natural(equations: Equations, branch: Branch) -> bool:
+def _is_natural(equations: Equations, branch: Branch) -> bool:
     return in_range(equations.source, equations.target.system, equations.by_name(branch, equations.scalars))
 
 
 def _roots_agree(equations: Equations, branch: Branch) -> bool:
-    """The solver takes a root such as sqrt(2) for an unknown; its value must square to its radicand."""
+    """Check that a root such as sqrt(2), which the solver takes for an unknown, squares to its radicand."""
     source = equations.source
     if not equations.target.system.roots.bound:
         return True
@@ -62,8 +62,8 @@ def _roots_agree(equations: Equations, branch: Branch) -> bool:
     )
 
 
-def _entangled(equations: Equations, branch: Branch) -> list[int]:
-    """The unknowns that lie on a curve of solutions, or that only a choice of others can fix."""
+def _coupled_unknowns(equations: Equations, branch: Branch) -> list[int]:
+    """Return the unknowns that lie on a curve of solutions, or that only a choice of others can fix."""
     free = equations.free(branch)
     if not free:
         return []
@@ -79,7 +79,7 @@ def _entangled(equations: Equations, branch: Branch) -> list[int]:
 
 
 def _pins(equations: Equations, tied: Sequence[int]) -> Iterator[list[tuple[int, Polynomial]]]:
-    """Values to try, in rounds from the most natural to the least."""
+    """Yield values to try, in rounds from the most natural to the least."""
     own = [equations.solver.variables[i] for i in equations.source_scalars]
     if equations.source.key == equations.target.system.key:
         yield [(i, own[i - equations.scalars[0]]) for i in tied if i in equations.scalars]
@@ -87,13 +87,13 @@ def _pins(equations: Equations, tied: Sequence[int]) -> Iterator[list[tuple[int,
         yield [(i, value) for i in tied]
 
 
-def _simplified(equations: Equations, branch: Branch) -> Branch:
-    """Fix entangled unknowns one by one, as plainly as can be: β = 0 before a curve of solutions.
+def _simplify(equations: Equations, branch: Branch) -> Branch:
+    """Fix coupled unknowns one by one, as plainly as can be: β = 0 before a curve of solutions.
 
     A branch that has settings in range keeps some.
     """
-    tied = _entangled(equations, branch)
-    natural = bool(tied) and not branch.residue and _natural(equations, branch)
+    tied = _coupled_unknowns(equations, branch)
+    natural = bool(tied) and not branch.residue and _is_natural(equations, branch)
     for pins in _pins(equations, tied) if tied else ():
         parts = [
             part
@@ -102,10 +102,12 @@ def _simplified(equations: Equations, branch: Branch) -> Branch:
             if len(part.rules) > len(branch.rules)
         ]
         for part in sorted(parts, key=lambda part: _size(equations.values(part, equations.scalars))):
-            if natural and not _natural(equations, part):
+            if natural and not _is_natural(equations, part):
                 continue
-            if admissible(equations, part) and (_roots_agree(equations, part) or _entangled(equations, part)):
-                return _simplified(equations, part)
+            if is_admissible(equations, part) and (
+                _roots_agree(equations, part) or _coupled_unknowns(equations, part)
+            ):
+                return _simplify(equations, part)
     return branch
 
 
@@ -113,8 +115,8 @@ def _size(values: Sequence[Scalar]) -> int:
     return sum(len(part) + int(part.total_degree()) for v in values for part in (v.numerator, v.denominator))
 
 
-def excluded(equations: Equations, branch: Branch, values: Sequence[Scalar]) -> tuple[Scalar, ...]:
-    """What the settings divide by, and what would make the target divide by zero or lose a step."""
+def exclusions(equations: Equations, branch: Branch, values: Sequence[Scalar]) -> tuple[Scalar, ...]:
+    """Return what the settings divide by, and what would make the target divide by zero or lose a step."""
     parts = [value.denominator for value in values]
     for condition in equations.target.nonzero:
         # That a bare step size is not zero goes without saying.
@@ -133,7 +135,7 @@ def _settings(equations: Equations, branch: Branch) -> Settings:
         equations.by_name(branch, equations.scalars),
         equations.values(branch, equations.factors),
     )
-    return Settings(values, {}, factors, excluded(equations, branch, list(values.values())))
+    return Settings(values, {}, factors, exclusions(equations, branch, list(values.values())))
 
 
 def _plainness(settings: Settings) -> tuple[int, ...]:
@@ -144,13 +146,13 @@ def _plainness(settings: Settings) -> tuple[int, ...]:
     return coupled, len(settings.excluded), fixed, _size(values)
 
 
-def simplest(equations: Equations) -> list[Settings]:
-    """One choice from each of the first admissible branches, plainest first."""
+def simplest_settings(equations: Equations) -> list[Settings]:
+    """Choose settings from each of the first admissible branches, plainest first."""
     found: list[Settings] = []
     stuck = False
     for whole in equations.branches():
-        if whole.residue or admissible(equations, whole):
-            branch = _simplified(equations, whole)
+        if whole.residue or is_admissible(equations, whole):
+            branch = _simplify(equations, whole)
             if branch.residue:
                 stuck = True
             elif _roots_agree(equations, branch):
@@ -162,10 +164,10 @@ def simplest(equations: Equations) -> list[Settings]:
     return sorted(found, key=_plainness)
 
 
-def complete(equations: Equations) -> list[Settings]:
-    """Every admissible branch, with its free unknowns left free."""
+def all_settings(equations: Equations) -> list[Settings]:
+    """Return every admissible branch, with its free unknowns left free."""
     return [
         _settings(equations, branch)
         for branch in equations.branches()
-        if not branch.residue and admissible(equations, branch) and _roots_agree(equations, branch)
+        if not branch.residue and is_admissible(equations, branch) and _roots_agree(equations, branch)
     ]

@@ -11,11 +11,19 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import chain, product
 
-from ...algebra.budget import OutOfSteps, StepBudget
 from ...algebra.recurrences import Recurrences
-from ...algebra.roots import either_sign, folded
+from ...algebra.roots import eliminate_root, fold_root
 from ...algebra.scalar import ONE, ZERO, Scalar
-from ...algebra.sequences import assigned, element, elements_in, later, rewritten, symbols_in, varies
+from ...algebra.sequences import (
+    assign,
+    element,
+    elements_in,
+    replace_symbols,
+    shift_scalar,
+    symbols_in,
+    varies,
+)
+from ...algebra.solving.budget import OutOfSteps, StepBudget
 from ...algebra.symbols import (
     COUNTER,
     K,
@@ -26,7 +34,7 @@ from ...algebra.symbols import (
     operand_of,
     sequence_of,
 )
-from ...results.source import Refusal
+from ...results.source import AlgorithmError
 from ...systems.schedules import weights
 from ..model import Model
 from .sequences import Constraints, SequenceSolver, is_unknown, unknowns_in
@@ -69,9 +77,11 @@ class PrescribedSequences:
             return element(_COUNTER)
         symbol = Scalar.symbol(name)
         for steps in (*ORIGINS, 3, -3) if varies(name) and not is_geometric(name) else (0,):
-            if known := self._names.get(later(symbol, -steps)):
-                return later(known, steps)
-        meaning = rewritten(symbol, lambda inner: None if inner == name else self.lift(Scalar.symbol(inner)))
+            if known := self._names.get(shift_scalar(symbol, -steps)):
+                return shift_scalar(known, steps)
+        meaning = replace_symbols(
+            symbol, lambda inner: None if inner == name else self.lift(Scalar.symbol(inner))
+        )
         new = f"c3{len(self._names):02}"
         if is_geometric(name):
             self.powers[new] = self.lift(operand_of(name))
@@ -91,7 +101,7 @@ class PrescribedSequences:
         }
 
     def needed(self, equations: Sequence[Scalar]) -> set[str]:
-        """The unknowns that the equations hold, and those that these are defined by."""
+        """Return the unknowns that the equations hold, and those that these are defined by."""
         found = {sequence_of(name) for value in equations for name in unknowns_in(value)}
         for _ in range(len(self.steps) + len(self.lifted)):
             definitions = (
@@ -105,7 +115,7 @@ def _squared(value: Scalar) -> Scalar:
     square = value * value
     for name in value.names:
         if is_root(name):
-            square = folded(square, name, operand_of(name))
+            square = fold_root(square, name, operand_of(name))
     return square
 
 
@@ -126,12 +136,12 @@ class SequenceMaps:
     def _shapes(self) -> list[Scalar]:
         """What a recurrence of the target may be an affine function of."""
         own = [element(name) for name in self._source.laws.recurrences]
-        shapes = [shape for x in own for shape in (x, 1 / x, x * x, 1 / (x * x), later(x, 1) - x)]
+        shapes = [shape for x in own for shape in (x, 1 / x, x * x, 1 / (x * x), shift_scalar(x, 1) - x)]
         shapes += [Scalar.symbol(name) for name in self._symbols if is_geometric(name)]
         return [*shapes, *([K, *(1 / (K + n) for n in (1, 2))] if COUNTER in self._symbols else []), ZERO]
 
     def _recurrences(self, names: tuple[str, ...]) -> list[Constraints]:
-        """The maps that every step keeps."""
+        """Return the maps that every step keeps."""
         if names not in self._maps:
             prescribed = self._prescribed
             needed = prescribed.needed([element(name) for name in names])
@@ -140,7 +150,7 @@ class SequenceMaps:
                 for name, value in (*prescribed.steps.items(), *prescribed.squares.items())
                 if name in needed
             ]
-            found = self._kept(names, laws, _COUNTER in needed) if names else [Constraints()]
+            found = self._invariant_maps(names, laws, _COUNTER in needed) if names else [Constraints()]
             moves = any(any(map(varies, d.values[name].names)) for d in found for name in names)
             rational = not needed.intersection(prescribed.lifted)
             self.unmatched |= (
@@ -151,13 +161,15 @@ class SequenceMaps:
             self._maps[names] = found
         return self._maps[names]
 
-    def _kept(self, names: tuple[str, ...], laws: Sequence[Scalar], counts: bool) -> list[Constraints]:
-        """The answer depends on the two recurrences alone, and a site has few different ones."""
+    def _invariant_maps(
+        self, names: tuple[str, ...], laws: Sequence[Scalar], counts: bool
+    ) -> list[Constraints]:
+        """Search once for each two recurrences, of which a site has few different ones."""
         key = repr((names, laws, counts, self._shapes, self._source.laws.recurrences))
         if key not in _KEPT:
             try:
                 _KEPT[key] = self._search(names, laws, counts)
-            except (OutOfSteps, Refusal):
+            except (OutOfSteps, AlgorithmError):
                 _KEPT[key] = None
         if (found := _KEPT[key]) is None:
             raise OutOfSteps
@@ -181,66 +193,80 @@ class SequenceMaps:
         return found
 
     def _as_it_is(self, name: str, step: Scalar, roots: Sequence[str]) -> Iterator[Constraints]:
-        """No step can be solved for two roots. Without them it gives the constants, and is checked later."""
+        """Match a recurrence with two roots to itself, by the constants. Its step is checked later."""
         law, solver = step, SequenceSolver(Recurrences({}), (), (), StepBudget())
         for root in roots:
-            square = later(self._prescribed.squares[sequence_of(root)], offset_of(root))
-            law = either_sign(law, root, Scalar.symbol(root) ** 2 - square)
+            square = shift_scalar(self._prescribed.squares[sequence_of(root)], offset_of(root))
+            law = eliminate_root(law, root, Scalar.symbol(root) ** 2 - square)
         for own in self._source.laws.recurrences:
-            rest = self._source.laws.remainder(assigned(law, {name: element(own)}), own)
+            rest = self._source.laws.remainder(assign(law, {name: element(own)}), own)
             for solved in solver.solve(solver.given(Constraints(), {name: element(own)}, rest)):
                 yield solved._replace(zero=(step,))
 
-    def readings(self, constraints: Constraints) -> Iterator[tuple[Constraints, Sequence[int]]]:
-        """The constraints with every clock read in one way, and the origins that this way allows."""
+    def candidates(self, constraints: Constraints) -> Iterator[tuple[Constraints, Sequence[int]]]:
+        """Map the prescribed sequences in one way after another, each with the origins that it allows."""
         prescribed = self._prescribed
         needed = prescribed.needed(constraints.zero)
         names = tuple(name for name in prescribed.steps if name in needed)
         powers = [name for name in prescribed.powers if name in needed]
-        # Beside fixed maps a wrong reading is found out late, so only the plain ones are tried.
-        boxed = any(call.slot for call in self._source.scheme.calls)
-        own = [
-            (Scalar.symbol(n) ** p, operand_of(n) ** p)
-            for n in self._symbols
-            if is_geometric(n)
-            for p in ((1,) if boxed else (1, -1, 2))
-        ]
-        constraints = constraints._replace(
-            lifted={name: value for name, value in prescribed.lifted.items() if name in needed}
-        )
+        constraints = constraints._replace(lifted={n: v for n, v in prescribed.lifted.items() if n in needed})
         squares = [value for name, value in prescribed.squares.items() if name in needed]
         counts = bool(powers) or _COUNTER in needed
         # A rational recurrence of the source may have a formula that is not known.
-        steps_of = (law.step for law in self._source.laws.recurrences.values())
-        self.unmatched |= counts and any(not any(map(arguments_of, step.names)) for step in steps_of)
+        own_steps = (law.step for law in self._source.laws.recurrences.values())
+        self.unmatched |= counts and any(not any(map(arguments_of, step.names)) for step in own_steps)
         for kept, origin, steps, chosen in product(
             self._recurrences(names),
-            ORIGINS[: 3 if boxed else None] if counts else (0,),
+            ORIGINS[: 3 if self._has_maps else None] if counts else (0,),
             ORIGINS if names else (0,),
-            product(own if boxed else [*own, (ONE, ONE)], repeat=len(powers)),
+            product(self._own_powers, repeat=len(powers)),
         ):
-            bases = [prescribed.powers[name] - base for name, (_, base) in zip(powers, chosen, strict=True)]
-            if any(value.number for value in bases):
-                continue
-            # A base that is a bare constant is set at once, so that a root of it is one of the source's.
-            values = {
-                prescribed.powers[n].name or "": base for n, (_, base) in zip(powers, chosen, strict=True)
-            }
-            values = {n: base for n, base in values.items() if n and is_unknown(n) and not kept.values}
-            values |= {name: later(value, steps) for name, value in kept.values.items()}
-            values[_COUNTER] = K + origin
-            values |= {name: power * base**origin for name, (power, base) in zip(powers, chosen, strict=True)}
             laws = [prescribed.steps[name] for name in names] if kept.zero else []
-            with_guards = constraints._replace(
-                nonzero=(*constraints.nonzero, *(later(v, steps) for v in kept.nonzero))
-            )
-            if read := self._solver.given(with_guards, values, *bases, *laws, *squares):
-                yield read, (origin,) if counts else ORIGINS
+            pairs = dict(zip(powers, chosen, strict=True))
+            if mapped := self._map(constraints, kept, origin, steps, pairs, [*laws, *squares]):
+                yield mapped, (origin,) if counts else ORIGINS
 
-    def started(
+    @cached_property
+    def _has_maps(self) -> bool:
+        """Whether the source has fixed maps.
+
+        A wrong map is then found out late, so only plain ones are tried.
+        """
+        return any(call.slot for call in self._source.scheme.calls)
+
+    @cached_property
+    def _own_powers(self) -> list[tuple[Scalar, Scalar]]:
+        """What a power of the target may be, each with its base."""
+        exponents, names = (1,) if self._has_maps else (1, -1, 2), filter(is_geometric, self._symbols)
+        own = [(Scalar.symbol(name) ** p, operand_of(name) ** p) for name in names for p in exponents]
+        return own if self._has_maps else [*own, (ONE, ONE)]
+
+    def _map(
+        self,
+        constraints: Constraints,
+        kept: Constraints,
+        origin: int,
+        steps: int,
+        powers: Mapping[str, tuple[Scalar, Scalar]],
+        equations: Sequence[Scalar],
+    ) -> Constraints | None:
+        """Count from that origin, with the recurrences' maps so many steps later, and with these powers."""
+        bases = [(self._prescribed.powers[name], base) for name, (_, base) in powers.items()]
+        gaps = [theirs - mine for theirs, mine in bases]
+        if any(gap.number for gap in gaps):
+            return None
+        # A base that is a bare constant is set at once, so that a root of it is one of the source's.
+        values = {b.name: mine for b, mine in bases if b.name and is_unknown(b.name) and not kept.values}
+        values |= {name: shift_scalar(value, steps) for name, value in kept.values.items()}
+        values[_COUNTER] = K + origin
+        values |= {name: power * base**origin for name, (power, base) in powers.items()}
+        nonzero = (*constraints.nonzero, *(shift_scalar(value, steps) for value in kept.nonzero))
+        return self._solver.given(constraints._replace(nonzero=nonzero), values, *gaps, *equations)
+
+    def match_starts(
         self, constraints: Constraints, origins: Sequence[int]
     ) -> Iterator[tuple[Constraints, int, Mapping[Scalar, Scalar]]]:
-        """With the target's starting values met: the origin, and what the source must start with for that."""
+        """Meet the target's starting values, and yield the origin and what the source must start with."""
         laws = self._prescribed.target.laws
         given = [
             (name, index)
@@ -266,7 +292,7 @@ class SequenceMaps:
     def _at_start(
         self, values: Mapping[str, Scalar], name: str, index: int, origin: int
     ) -> tuple[Scalar, Scalar]:
-        """The two values of an element, at the first index from the target's start that the source fixes."""
+        """Return an element's two values, at the first index from the target's start that is fixed."""
         pairs = (
             (
                 self._source.laws.at(values[name], n - origin),

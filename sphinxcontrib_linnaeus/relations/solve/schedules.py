@@ -7,14 +7,14 @@ from contextlib import suppress
 from functools import cached_property, partial
 from itertools import product
 
-from ...algebra.budget import OutOfSteps, StepBudget
 from ...algebra.coefficient import Coefficient
 from ...algebra.recurrences import NumericRun
 from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, names_in
-from ...algebra.sequences import assigned, element, symbols_in, varies
-from ...algebra.signs import TRIES, Bound, trial_value
+from ...algebra.sequences import assign, element, symbols_in, varies
+from ...algebra.solving.budget import OutOfSteps, StepBudget
+from ...algebra.solving.signs import TRIES, Bound, trial_value
 from ...algebra.symbols import element_name, is_element, sequence_of
-from ...results.source import Refusal
+from ...results.source import AlgorithmError
 from ...systems.schedules import weights
 from ..align.calls import Alignment
 from ..align.operators import choices
@@ -94,7 +94,7 @@ class ScheduleSolver:
                         self.budget.spend()
                         if {choice.of for choice in operators} >= set(own):
                             found.append(Alignment(variant, assignments, operators))
-            except (OutOfSteps, Refusal):
+            except (OutOfSteps, AlgorithmError):
                 self.gave_up = True
         return self._aligned[variant]
 
@@ -111,7 +111,7 @@ class ScheduleSolver:
             return
         constraints = Constraints(equations, self._nonzero(variant))
         for operators in self._operator_settings(draft):
-            scalars = {name: options[0].commuted() for name, options in operators.items()}
+            scalars = {name: options[0].as_scalar() for name, options in operators.items()}
             for solved, settings in self._solutions(
                 self._solver.given(constraints, scalars | self._constant_rates)
             ):
@@ -159,10 +159,10 @@ class ScheduleSolver:
         return (dict(zip(self._target.operators, chosen, strict=True)) for chosen in product(*options))
 
     def _solutions(self, constraints: Constraints | None) -> Iterator[tuple[Constraints, Settings]]:
-        for mapped, origins in self._maps.readings(constraints) if constraints else ():
+        for mapped, origins in self._maps.candidates(constraints) if constraints else ():
             for solved in self._solver.solve(mapped):
-                for rooted in self._entries.gains.rooted(self._solver, solved):
-                    for started, origin, initial in self._maps.started(rooted, origins):
+                for rooted in self._entries.gains.take_roots(self._solver, solved):
+                    for started, origin, initial in self._maps.match_starts(rooted, origins):
                         self.solved = True
                         yield from (
                             (each, self._settings(each, origin, initial)) for each in self._pin(started)
@@ -181,7 +181,7 @@ class ScheduleSolver:
                     yield from self._pin(solved)
 
     def _settings(self, solved: Constraints, origin: int, initial: Mapping[Scalar, Scalar]) -> Settings:
-        target, plainest, gains = self._target, self._source.laws.plainest, self._entries.gains
+        target, plainest, gains = self._target, self._source.laws.simplify, self._entries.gains
         scalars = [name for name in target.names if name not in target.operators]
         values = {name: plainest(solved.values.get(name, Scalar.symbol(name))) for name in scalars}
         settled = gains.settled(solved.values)
@@ -189,22 +189,22 @@ class ScheduleSolver:
             values,
             factors=tuple(solved.values.get(factor, ONE) for factor in self._factors),
             origin=origin,
-            initial={own: assigned(value, values) for own, value in initial.items()},
+            initial={own: assign(value, values) for own, value in initial.items()},
             whole=all(name in solved.values for name in (*target.laws.recurrences, *target.obscure)),
-            gains={n: (assigned(y, settled), assigned(u, settled)) for n, (y, u) in gains.of.items()},
+            gains={n: (assign(y, settled), assign(u, settled)) for n, (y, u) in gains.of.items()},
         )
 
     def _signs(self, solved: Constraints, settings: Settings) -> tuple[bool, bool]:
-        """Tell whether steps and roots can be positive, and whether the settings can also be in their ranges."""
+        """Tell whether steps and roots can be positive, and whether the settings can be in range too."""
         source, gains = self._source, self._entries.gains
         if self._replaces_schedule(settings):
             return False, False
         settled = gains.settled(solved.values)
-        positive = [*settings.factors, *(assigned(factor, settled) for factor in gains.positive)]
+        positive = [*settings.factors, *(assign(factor, settled) for factor in gains.positive)]
         for name, meaning in solved.lifted.items():
             if name in self._entries.prescribed.squares:
                 positive.append(solved.values.get(name, ONE))
-            elif not source.laws.zero(solved.values.get(name, meaning) - meaning):
+            elif not source.laws.is_zero(solved.values.get(name, meaning) - meaning):
                 return False, False
         positive += [*map(settings.evaluate, self._steps)]
         own_steps = [call.step for call in source.scheme.calls if call.step is not None]

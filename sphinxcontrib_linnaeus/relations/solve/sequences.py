@@ -11,17 +11,17 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ...algebra.budget import StepBudget
 from ...algebra.recurrences import Recurrences
-from ...algebra.scalar import ZERO, Scalar, common_ring, moved, names_of, powers_of
-from ...algebra.sequences import assigned, later, symbols_in, varies
-from ...algebra.solver import Branch, Solver
+from ...algebra.scalar import ZERO, Scalar, common_ring, names_of, powers_of, to_ring
+from ...algebra.sequences import assign, shift_scalar, symbols_in, varies
+from ...algebra.solving.budget import StepBudget
+from ...algebra.solving.solver import Branch, Solver
 from ...algebra.symbols import COUNTER, K, element_name, is_element, offset_of, sequence_of
 
 
 @cache
 def is_unknown(name: str) -> bool:
-    """The target's symbols start with b, and those that the search adds with c."""
+    """Tell the target's symbols, which start with b, and the solver's own, which start with c."""
     return sequence_of(name)[0] in "bc" and sequence_of(name)[1:2].isdigit()
 
 
@@ -51,7 +51,7 @@ class SequenceSolver:
     def __init__(
         self, laws: Recurrences, operators: Collection[str], guesses: Sequence[Scalar], budget: StepBudget
     ) -> None:
-        """No unknown may depend on the source's `operators`. `guesses` are sequences worth trying."""
+        """Keep unknowns free of the source's `operators`. `guesses` are sequences that are worth trying."""
         self.laws, self._operators, self._guesses, self._budget = laws, operators, guesses, budget
         #: Whether a solution may have been missed, because it has no system that was tried.
         self.stuck = False
@@ -59,27 +59,25 @@ class SequenceSolver:
     def given(
         self, constraints: Constraints, values: Mapping[str, Scalar], *zero: Scalar
     ) -> Constraints | None:
-        """With these values, and these further equations. None if something that must not be zero is."""
+        """Add these values and these further equations. Returns None if what must not be zero then is."""
         largest = max((value.size for value in values.values()), default=1)
         self._budget.spend(10 + largest * sum(value.size for value in (*constraints.zero, *zero)) // 8)
         try:
             # Most values are wrong, and the first equation that they leave without an unknown shows it.
             equations = []
             for old in constraints.zero:
-                equations.append(new := assigned(old, values))
+                equations.append(new := assign(old, values))
                 if new is not old and not unknowns_in(new) and self.laws.surely_nonzero(new):
                     return None
-            nonzero = [assigned(value, values) for value in constraints.nonzero]
+            nonzero = [assign(value, values) for value in constraints.nonzero]
             changed = [new for new, old in zip(nonzero, constraints.nonzero, strict=True) if new is not old]
             below = [Scalar(value.denominator) for value in values.values() if not value.denominator.is_one()]
-            if any(map(self.laws.zero, (*changed, *below))):
+            if any(map(self.laws.is_zero, (*changed, *below))):
                 return None
             nonzero += below
-            known = {name: assigned(value, values) for name, value in constraints.values.items()} | dict(
-                values
-            )
-            equations += [assigned(value, known) for value in zero]
-            lifted = {name: assigned(value, values) for name, value in constraints.lifted.items()}
+            known = {name: assign(value, values) for name, value in constraints.values.items()} | dict(values)
+            equations += [assign(value, known) for value in zero]
+            lifted = {name: assign(value, values) for name, value in constraints.lifted.items()}
         except ZeroDivisionError:
             return None
         return Constraints(
@@ -90,7 +88,7 @@ class SequenceSolver:
         )
 
     def solve(self, constraints: Constraints | None) -> Iterator[Constraints]:
-        """The parts on which no equation is left."""
+        """Yield the parts on which no equation is left."""
         if constraints is None:
             return
         ready = {
@@ -104,7 +102,7 @@ class SequenceSolver:
         if len(moving) < len(equations):
             fixed = [value for value in equations if not _elements(value)]
             yield from self._constants(constraints._replace(zero=tuple(moving)), fixed)
-        elif moving := [value for value in moving if not self.laws.zero(value)]:
+        elif moving := [value for value in moving if not self.laws.is_zero(value)]:
             yield from self._sequences(constraints, moving)
         else:
             yield constraints._replace(zero=())
@@ -121,7 +119,7 @@ class SequenceSolver:
         ring = common_ring(parts)
         names = names_of(ring)
         solver = Solver(ring, [n for n, name in enumerate(names) if is_unknown(name)], self._budget)
-        for branch in solver.solve(Branch(), [moved(part.numerator, ring) for part in parts]):
+        for branch in solver.solve(Branch(), [to_ring(part.numerator, ring) for part in parts]):
             narrower: Constraints | None = constraints._replace(
                 nonzero=(*constraints.nonzero, *map(Scalar, branch.nonzero))
             )
@@ -136,12 +134,12 @@ class SequenceSolver:
                 yield from self.solve(narrower)
 
     def _factors(self, equation: Scalar, guarded: Collection[Scalar]) -> list[Scalar]:
-        """Those that may be zero. A sequence that is zero for every k is so at every offset."""
+        """Return the factors that may be zero. A sequence that is zero for every k is so at every offset."""
         self._budget.spend(2 + equation.size // 4)
-        return [factor for factor, anchored in _anchored_factors(equation) if anchored not in guarded]
+        return [factor for factor, anchored in _unknown_factors(equation) if anchored not in guarded]
 
     def _sequences(self, constraints: Constraints, equations: Sequence[Scalar]) -> Iterator[Constraints]:
-        guarded = {each for value in constraints.nonzero for _, each in _anchored_factors(value)}
+        guarded = {each for value in constraints.nonzero for _, each in _unknown_factors(value)}
         factored = [self._factors(equation, guarded) for equation in equations]
         if not all(factored):
             return
@@ -160,11 +158,11 @@ class SequenceSolver:
         elif offers:
             _, at, name, slope, rest = min(offers, key=lambda offer: offer[0])
             others = constraints._replace(zero=(*plain[:at], *plain[at + 1 :]))
-            if not self.laws.zero(slope):
-                value = self.laws.plainest(later(-rest / slope, -offset_of(name)))
+            if not self.laws.is_zero(slope):
+                value = self.laws.simplify(shift_scalar(-rest / slope, -offset_of(name)))
                 narrower = others._replace(nonzero=(*others.nonzero, slope))
                 yield from self.solve(self.given(narrower, {sequence_of(name): value}))
-            if unknowns_in(slope) or self.laws.zero(slope):
+            if unknowns_in(slope) or self.laws.is_zero(slope):
                 yield from self.solve(self.given(others, {}, slope, rest))
         elif several := [at for at, factors in enumerate(factored) if len(factors) > 1]:
             at = several[0]
@@ -174,7 +172,7 @@ class SequenceSolver:
             yield from self._recurrences(constraints, plain)
 
     def _recurrences(self, constraints: Constraints, equations: Sequence[Scalar]) -> Iterator[Constraints]:
-        """Each equation holds several elements of every sequence in it. One of them shortens the others."""
+        """Solve equations that each hold several elements of a sequence. One of them shortens the others."""
         first, *others = sorted(equations, key=lambda equation: (len(_elements(equation)), equation.size))
         name = max(_elements(first), key=lambda each: offset_of(each))
         order = offset_of(name) - min(
@@ -183,7 +181,7 @@ class SequenceSolver:
         steps = [
             -rest / slope
             for each, slope, rest in _linear(first)
-            if each == name and not self.laws.zero(slope)
+            if each == name and not self.laws.is_zero(slope)
         ]
         for at, other in enumerate(others if steps else ()):
             offsets = [offset_of(each) for each in _elements(other) if sequence_of(each) == sequence_of(name)]
@@ -191,7 +189,9 @@ class SequenceSolver:
                 self._budget.spend(20 + other.size * steps[0].size // 4)
                 newest = element_name(sequence_of(name), max(offsets))
                 shorter = Scalar(
-                    other.substitute({newest: later(steps[0], offset_of(newest) - offset_of(name))}).numerator
+                    other.substitute(
+                        {newest: shift_scalar(steps[0], offset_of(newest) - offset_of(name))}
+                    ).numerator
                 )
                 yield from self.solve(
                     constraints._replace(zero=(first, *others[:at], shorter, *others[at + 1 :]))
@@ -212,13 +212,13 @@ class SequenceSolver:
         a, b, c = (Scalar.symbol(f"c{n}{number:02}") for n in (5, 6, 7))
         yield a
         for guess in self._guesses:
-            yield from (a * later(guess, steps) for steps in (0, 1, -1))
+            yield from (a * shift_scalar(guess, steps) for steps in (0, 1, -1))
         if any(COUNTER in guess.names for guess in self._guesses):
             yield from (a * K + b, (a * K + b) / (K + c))
 
 
 def _split(value: Scalar, names: Iterable[str]) -> list[Scalar]:
-    """The coefficients of a polynomial in these symbols."""
+    """Return the coefficients of a polynomial in these symbols."""
     parts = [value]
     for name in sorted(names):
         parts = [part for whole in parts for part in powers_of(whole.numerator, name).values()]
@@ -226,19 +226,19 @@ def _split(value: Scalar, names: Iterable[str]) -> list[Scalar]:
 
 
 def _linear(equation: Scalar) -> Iterator[tuple[str, Scalar, Scalar]]:
-    """Each unknown element of degree one, with its coefficient and the rest."""
+    """Yield each unknown element of degree one, with its coefficient and the rest."""
     for name in _elements(equation):
         if max(powers := powers_of(equation.numerator, name)) == 1:
             yield name, powers[1], powers.get(0, ZERO)
 
 
-def _anchored(factor: Scalar) -> Scalar:
-    """The same for all offsets of an irreducible polynomial."""
-    factor = later(factor, -min((offset_of(name) for name in _elements(factor)), default=0))
+def _at_offset_zero(factor: Scalar) -> Scalar:
+    """Return the same for all offsets of an irreducible polynomial."""
+    factor = shift_scalar(factor, -min((offset_of(name) for name in _elements(factor)), default=0))
     return -factor if factor.numerator.leading_coefficient() < 0 else factor
 
 
 @lru_cache(maxsize=1 << 14)
-def _anchored_factors(value: Scalar) -> list[tuple[Scalar, Scalar]]:
-    """Those that hold an unknown."""
-    return [(factor, _anchored(factor)) for factor, _ in value.factors()[1] if unknowns_in(factor)]
+def _unknown_factors(value: Scalar) -> list[tuple[Scalar, Scalar]]:
+    """Return the factors that hold an unknown, each also at offset zero."""
+    return [(factor, _at_offset_zero(factor)) for factor, _ in value.factors()[1] if unknowns_in(factor)]

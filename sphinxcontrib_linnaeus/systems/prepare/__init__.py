@@ -4,67 +4,67 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..algebra.coefficient import Letter
-from ..algebra.elimination import Budget, TooLarge
-from ..algebra.scheme import Equation, Scheme
-from ..results.source import Place, Problem, Refusal
-from .editing import is_fixed, times, without_idle_maps
-from .iteration import as_written, in_subgradients
-from .merging import merged, undone
-from .products import fused, with_unit
-from .quadratics import opened, whole_step
-from .schedules import freeze
-from .timing import retimed
-from .transfer import scalar_transfer
-from .transform import reorder
+from ...algebra.coefficient import Letter
+from ...algebra.elimination import Budget, TooLarge
+from ...algebra.scheme import Equation, Scheme
+from ...results.source import AlgorithmError, Diagnostic, Position
+from ..editing import drop_idle_maps, is_fixed, scale_form
+from ..iteration import subgradient_iteration, written_iteration
+from ..schedules import freeze
+from ..transfer import scalar_transfer
+from ..transform import reorder
+from .merging import cancel_inverse_gradients, merge_calls
+from .products import fuse_maps, with_unit
+from .quadratics import matrix_as_oracle, whole_step
+from .timing import retime
 
 MAX_CALLS = 12
 #: The most arguments of fixed maps, once those are in their normal form.
 MAX_ARGUMENTS = 32
 #: Each gives the scheme itself, or one with less in it.
-_REDUCTIONS = (fused, undone, merged)
+_REDUCTIONS = (fuse_maps, cancel_inverse_gradients, merge_calls)
 
 
-def _too_many(scheme: Scheme) -> Refusal | None:
+def _too_many(scheme: Scheme) -> AlgorithmError | None:
     hint = "Write one round of a repeated step as the iteration, or show the algorithm with :no-classify:."
     for fixed, most, what in ((False, MAX_CALLS, "oracle calls"), (True, MAX_ARGUMENTS, "arguments of maps")):
         if len(calls := [call for call in scheme.calls if is_fixed(call) == fixed]) > most:
-            return Refusal(
-                Problem(f"there are more than {most} {what} in one iteration", hint, calls[most].place)
+            return AlgorithmError(
+                Diagnostic(f"there are more than {most} {what} in one iteration", hint, calls[most].place)
             )
     return None
 
 
 def with_an_oracle(scheme: Scheme) -> Scheme:
-    """Where no function is called, the product with a matrix is the oracle."""
+    """Take the product with a matrix for the oracle, where no function is called."""
     if not all(map(is_fixed, scheme.calls)):
         return scheme
-    if found := opened(scheme):
+    if found := matrix_as_oracle(scheme):
         return whole_step(found, memoryless=True) or found
     hint = r"Call one, as in \nabla f(x^k), F(x^k) or \operatorname{prox}_{tf}(x^k), or add :no-classify:."
-    place = scheme.equations[0].place if scheme.equations else Place()
+    place = scheme.equations[0].place if scheme.equations else Position()
     if scheme.calls and scheme.operators:
         message = "no function is called, and no one product with a matrix can be taken for the oracle"
-        raise Refusal(Problem(message, hint, place))
-    raise Refusal(Problem("there is no oracle call, so there is nothing to compare", hint, place))
+        raise AlgorithmError(Diagnostic(message, hint, place))
+    raise AlgorithmError(Diagnostic("there is no oracle call, so there is nothing to compare", hint, place))
 
 
 def _with_cones(scheme: Scheme) -> Scheme:
-    """The subgradient of a set, as beside a Bregman distance, is the normal vector of a projection."""
+    """Take the subgradient of a set, as beside a Bregman distance, for the normal vector of a projection."""
     sets = {symbol.name.text for symbol in scheme.symbols if symbol.role == "set"} - set(scheme.meanings)
     cones = [call for call in scheme.calls if call.oracle == "gradient" and call.function in sets]
     calls = (replace(call, oracle="projection") if call in cones else call for call in scheme.calls)
     return replace(scheme, calls=tuple(calls)) if cones else scheme
 
 
-def _solved_rows(scheme: Scheme) -> Scheme:
-    """A row Bp = v says p = B⁻¹v, and so that its author inverts B."""
+def _solve_rows(scheme: Scheme) -> Scheme:
+    """Turn a row Bp = v into p = B⁻¹v, since its author inverts B."""
 
     def solved(row: Equation) -> Equation:
         own = row.terms.get(row.defines) if row.defines else None
         match list(own.terms) if own else None:
             case [(Letter(inverted=False),)] if own:
-                return replace(row, terms=times(own.inverse(), row.terms))
+                return replace(row, terms=scale_form(own.inverse(), row.terms))
         return row
 
     return replace(scheme, equations=tuple(map(solved, scheme.equations))) if scheme.operators else scheme
@@ -73,14 +73,14 @@ def _solved_rows(scheme: Scheme) -> Scheme:
 def prepare(scheme: Scheme) -> Scheme:
     """Merge occurrences into calls, in the order of evaluation, with each row at the time it is computed.
 
-    Raises Refusal unless the result is causal and has a transfer function of a workable size.
+    Raises AlgorithmError unless the result is causal and has a transfer function of a workable size.
     """
-    scheme = _with_cones(_solved_rows(with_an_oracle(scheme)))
-    scheme = retimed(without_idle_maps(scheme) if any(map(is_fixed, scheme.calls)) else scheme)
+    scheme = _with_cones(_solve_rows(with_an_oracle(scheme)))
+    scheme = retime(drop_idle_maps(scheme) if any(map(is_fixed, scheme.calls)) else scheme)
     budget = Budget(place=scheme.equations[0].place)
     try:
         while True:
-            iteration = as_written(scheme)
+            iteration = written_iteration(scheme)
             if iteration.irregular:
                 raise iteration.irregular
             budget.spend(iteration.work)
@@ -99,9 +99,9 @@ def prepare(scheme: Scheme) -> Scheme:
         scheme = with_unit(scheme)
     frozen = freeze(scheme)
     if scheme.schedules:
-        iteration = as_written(frozen)
+        iteration = written_iteration(frozen)
     scalar_transfer(frozen)
     # A loop through a prox may have no solution.
-    if not iteration.explicit and (irregular := in_subgradients(frozen).irregular):
+    if not iteration.explicit and (irregular := subgradient_iteration(frozen).irregular):
         raise irregular
     return scheme

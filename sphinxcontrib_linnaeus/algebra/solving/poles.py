@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from .scalar import SHIFT, Scalar
+from ..scalar import SHIFT, Scalar
 from .solver import Branch, Polynomial, coefficients
 
 #: With fewer adjustable poles than these, the coefficient equations are easy as they are.
@@ -20,7 +20,7 @@ def pole_factors(entry: Scalar) -> list[Scalar]:
 
 
 def many_poles(entry: Scalar) -> list[Scalar]:
-    """The factors of a target's denominator where the short cut pays, and otherwise none."""
+    """Return the factors of a target's denominator where the short cut pays, and otherwise none."""
     factors = pole_factors(entry) if entry.denominator.degrees()[-1] >= _MANY else []
     return factors if sum(len(factor.names) > 1 for factor in factors) >= _MANY else []
 
@@ -31,7 +31,7 @@ def shared_poles(
     theirs: Sequence[Polynomial],
     solve: Callable[[Branch, Polynomial], Iterator[Branch]],
 ) -> Iterator[Branch]:
-    """The parts of a branch on which each of `mine` has a root in common with one of `theirs`."""
+    """Yield the parts of a branch on which each of `mine` has a root in common with one of `theirs`."""
     if not mine or not theirs:
         yield branch
         return
@@ -45,7 +45,7 @@ def shared_poles(
 
 
 def same_poles(mine: Polynomial, theirs: Polynomial, z: Polynomial) -> list[Polynomial]:
-    """For two denominators of one high degree, an equation that is linear where the full one is not.
+    """Equate two denominators of one high degree, in a way that is linear where the full equation is not.
 
     The source's is in lowest terms, so it divides the target's, and the two must then be proportional.
     """

@@ -7,14 +7,23 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations
 
-from ..algebra.coefficient import IDENTITY
-from ..algebra.elimination import Budget, add
-from ..algebra.scheme import Call, Equation, Scheme, Signal
-from ..algebra.sequences import postponed
-from ..notation.names import tex_of
-from .editing import argument, boxes, equated, exchanged, fresh_name, is_fixed, replaced, without_idle_maps
-from .iteration import Iteration
-from .signals import Combination, mapped, owners, signals_of
+from ...algebra.coefficient import IDENTITY
+from ...algebra.elimination import Budget, add
+from ...algebra.scheme import Call, Equation, Scheme, Signal
+from ...algebra.sequences import shift_coefficient
+from ...notation.names import tex_of
+from ..editing import (
+    argument,
+    boxes,
+    define_signal,
+    drop_idle_maps,
+    fresh_name,
+    is_fixed,
+    replace_calls,
+    replace_signal,
+)
+from ..iteration import Iteration
+from ..signals import Combination, map_signals, owners, signals_of
 
 #: The age of a box, and its arguments.
 _Trace = tuple[int, list[Combination]]
@@ -27,7 +36,7 @@ def _name(call: Call) -> Hashable:
 
 
 def _black_box(scheme: Scheme, number: int, equations: Sequence[Equation], age: int) -> Hashable:
-    """A key that is equal where, `age` iterations later, the same argument gives the same value."""
+    """Return a key that is equal where, `age` iterations later, the same argument gives the same value."""
     call = scheme.calls[number]
     own = signals_of(call)
     # An iterate besides the argument, as in an argmin of g(x - w), makes the box one of its kind.
@@ -35,7 +44,7 @@ def _black_box(scheme: Scheme, number: int, equations: Sequence[Equation], age: 
         frozenset(
             (
                 own.index(name) if name in own else name if name in scheme.constants else (number,),
-                postponed(c, age),
+                shift_coefficient(c, age),
             )
             for (name, _), c in equation.terms.items()
         )
@@ -52,9 +61,9 @@ def _black_box(scheme: Scheme, number: int, equations: Sequence[Equation], age: 
     )
 
 
-def _traced(scheme: Scheme, iteration: Iteration, box: Sequence[int], budget: Budget) -> _Trace:
-    """How many iterations back the box first depends on an oracle value, and its arguments there."""
-    traces = [iteration.traced(iteration.outputs[n], budget) for n in box]
+def _trace_box(scheme: Scheme, iteration: Iteration, box: Sequence[int], budget: Budget) -> _Trace:
+    """Return how many iterations back the box first depends on an oracle value, and its arguments there."""
+    traces = [iteration.trace(iteration.outputs[n], budget) for n in box]
     ages = [age for age, form in traces if not form.keys().isdisjoint(iteration.inputs)]
     if not ages:
         return -(scheme.calls[box[0]].sample or 0), [form for _, form in traces]
@@ -62,25 +71,25 @@ def _traced(scheme: Scheme, iteration: Iteration, box: Sequence[int], budget: Bu
         return ages[0], [traces[0][1]]
     forms = [iteration.value(iteration.outputs[n]) for n in box]
     for _ in range(min(ages)):
-        forms = [iteration.following(form, budget) for form in forms]
+        forms = [iteration.next_value(form, budget) for form in forms]
     return min(ages), forms
 
 
 def _same(iteration: Iteration, a: Combination, b: Combination, budget: Budget) -> bool:
-    """Whether the difference dies out from every starting point, whatever the oracles return."""
+    """Tell whether the difference dies out from every starting point, whatever the oracles return."""
     difference = dict(a)
     add(difference, -IDENTITY, b, budget)
     for _ in iteration.states:
         if not difference or not difference.keys().isdisjoint(iteration.inputs):
             break
-        difference = iteration.following(difference, budget)
+        difference = iteration.next_value(difference, budget)
     return not difference
 
 
-def _alike(
+def _same_arguments(
     scheme: Scheme, iteration: Iteration, traces: Mapping[tuple[int, ...], _Trace], budget: Budget
 ) -> bool:
-    """Whether two boxes have the same arguments: in the same order, unless that does not matter."""
+    """Tell whether two boxes have the same arguments: in the same order, unless that does not matter."""
     mine, theirs = (
         [
             (slot and slot.exponent, form)
@@ -99,36 +108,39 @@ def _alike(
     return not theirs
 
 
-def undone(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
-    """∇h at a value of ∇h* needs no call: it is the point that ∇h* was given. Gives the scheme if none is."""
+def cancel_inverse_gradients(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
+    """Drop a call of ∇h at a value of ∇h*, which is the point that ∇h* was given."""
     gradients = [(n, c) for n, c in enumerate(scheme.calls) if c.oracle == "gradient" and c.sample is None]
     for (number, call), (other, inverse) in permutations(gradients, 2):
         if call.function == inverse.function and call.conjugate != inverse.conjugate and not call.multivalued:
-            age, form = iteration.traced(iteration.outputs[number], budget)
+            age, form = iteration.trace(iteration.outputs[number], budget)
             if form == {Signal(inverse.value): IDENTITY}:
                 name = fresh_name(scheme, "theta")
                 # The point gets the one row, so that a step which is made to vary stands in one place.
                 point = Signal(name, age)
                 row = Equation({**argument(scheme, inverse), point: -IDENTITY}, point, inverse.place)
-                scheme = exchanged(
-                    scheme, [other], [inverse], [row, equated(inverse.point, {point: IDENTITY}, inverse)]
+                scheme = replace_calls(
+                    scheme,
+                    [other],
+                    [inverse],
+                    [row, define_signal(inverse.point, {point: IDENTITY}, inverse)],
                 )
-                scheme = replace(exchanged(scheme, [number]), tex={**scheme.tex, name: tex_of(name)})
+                scheme = replace(replace_calls(scheme, [number]), tex={**scheme.tex, name: tex_of(name)})
                 # A point that is only projected, as in the two-step form, is never computed.
-                scheme = replaced(scheme, call.value, {Signal(name): IDENTITY})
-                return without_idle_maps(scheme, [inverse] * (len(scheme.calls) > 1))
+                scheme = replace_signal(scheme, call.value, {Signal(name): IDENTITY})
+                return drop_idle_maps(scheme, [inverse] * (len(scheme.calls) > 1))
     return scheme
 
 
-def merged(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
-    """One round of merging, which keeps the newest occurrence. Gives the scheme itself if nothing merges."""
+def merge_calls(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
+    """Merge for one round, and keep the newest occurrence. Returns the scheme itself if nothing merges."""
     names = {box: _name(scheme.calls[box[0]]) for box in boxes(scheme)}
     counts = Counter(names.values())
     if len(counts) == len(names):
         return scheme
     owned = list(zip(scheme.equations, owners(scheme), strict=True))
     ordered = sorted(names, key=lambda box: iteration.order.index(box[0]))
-    traces = {box: _traced(scheme, iteration, box, budget) for box in ordered if counts[names[box]] > 1}
+    traces = {box: _trace_box(scheme, iteration, box, budget) for box in ordered if counts[names[box]] > 1}
     kept: dict[Hashable, list[tuple[int, ...]]] = {}
     dropped: set[int] = set()
     images: dict[str, Signal] = {}
@@ -138,7 +150,9 @@ def merged(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
         inputs = frozenset(signal for form in forms for signal in form if signal in iteration.inputs)
         rivals = kept.setdefault((key, inputs), [])
         pairs = ({rival: traces[rival], box: traces[box]} for rival in rivals)
-        twin = next((next(iter(pair)) for pair in pairs if _alike(scheme, iteration, pair, budget)), None)
+        twin = next(
+            (next(iter(pair)) for pair in pairs if _same_arguments(scheme, iteration, pair, budget)), None
+        )
         if twin is None:
             rivals.append(box)
             continue
@@ -155,7 +169,7 @@ def merged(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
     values = (value for equation, owner in owned if owner in dropped for value in equation.terms.values())
     return replace(
         scheme,
-        equations=tuple(mapped(equation, image) for equation, owner in owned if owner not in dropped),
+        equations=tuple(map_signals(equation, image) for equation, owner in owned if owner not in dropped),
         rigid=scheme.rigid.union(*(weight.names for value in values for weight in value.weights())),
         calls=tuple(call for number, call in enumerate(scheme.calls) if number not in dropped),
     )

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ..algebra.scheme import Equation, Scheme, Signal
-from ..algebra.sequences import later, postponed
-from ..results.source import Problem, Refusal
-from .editing import boxes
-from .signals import mapped, owners, signals_of
+from ...algebra.scheme import Equation, Scheme, Signal
+from ...algebra.sequences import shift_coefficient, shift_scalar
+from ...results.source import AlgorithmError, Diagnostic
+from ..editing import boxes
+from ..signals import map_signals, owners, signals_of
 
 #: A row, by the name that it defines, or a box, by the position of its first call. Each moves as a whole.
 Movable = str | int
@@ -26,14 +26,14 @@ class _Use(NamedTuple):
     signal: Signal
 
 
-def _future(loop: list[_Use]) -> Refusal:
+def _future(loop: list[_Use]) -> AlgorithmError:
     use = max(loop, key=lambda use: use.ahead)
     name = use.signal.name
     what = "a later value of an oracle" if name.startswith("_") else f"a value of {name} from the future"
     steps = sum(use.ahead for use in loop)
     message = f"this row needs {what}: it would depend on itself {steps} iteration{'s' * (steps > 1)} later"
     hint = "Put the newest value on the left and older ones on the right: x[k+1] = x[k] - t*grad_f(x[k])."
-    return Refusal(Problem(message, hint, use.equation.places.get(use.signal, use.equation.place)))
+    return AlgorithmError(Diagnostic(message, hint, use.equation.places.get(use.signal, use.equation.place)))
 
 
 def _loop(reasons: dict[Movable, _Use]) -> list[_Use]:
@@ -51,8 +51,8 @@ def _loop(reasons: dict[Movable, _Use]) -> list[_Use]:
     return []
 
 
-def _least(uses: list[_Use], start: dict[Movable, int]) -> dict[Movable, int]:
-    """The least advances from `start` on that serve every use: longest paths, by Bellman and Ford."""
+def _least_advances(uses: list[_Use], start: dict[Movable, int]) -> dict[Movable, int]:
+    """Find the least advances from `start` on that serve every use: longest paths, by Bellman and Ford."""
     advance = dict(start)
     reasons: dict[Movable, _Use] = {}
     changed = True
@@ -68,8 +68,8 @@ def _least(uses: list[_Use], start: dict[Movable, int]) -> dict[Movable, int]:
     return advance
 
 
-def retimed(scheme: Scheme) -> Scheme:
-    """Calls are moved only as far as other calls need, and rows only as far as the calls then need."""
+def retime(scheme: Scheme) -> Scheme:
+    """Move calls only as far as other calls need, and rows only as far as the calls then need."""
     written = {e.defines.name: e.defines.offset for e in scheme.equations if e.defines}
     first = {n: box[0] for box in boxes(scheme) for n in box}
     call_of = {name: first[n] for n, call in enumerate(scheme.calls) for name in signals_of(call)}
@@ -86,11 +86,11 @@ def retimed(scheme: Scheme) -> Scheme:
     if all(use.ahead <= 0 for use in uses):
         return scheme
     calls = dict.fromkeys(first.values())
-    lowest = _least(uses, dict.fromkeys(calls, 0))
-    _least(uses, dict.fromkeys(written, 0))  # A loop that feeds no call is an error too.
+    lowest = _least_advances(uses, dict.fromkeys(calls, 0))
+    _least_advances(uses, dict.fromkeys(written, 0))  # A loop that feeds no call is an error too.
     backwards = [use._replace(user=use.used, used=use.user) for use in uses[::-1]]
-    room = _least(backwards, {n: -lowest[n] for n in calls})
-    advance = _least(
+    room = _least_advances(backwards, {n: -lowest[n] for n in calls})
+    advance = _least_advances(
         uses, {name: min(0, -room.get(name, 0)) for name in written} | {n: lowest[n] for n in calls}
     )
 
@@ -101,8 +101,10 @@ def retimed(scheme: Scheme) -> Scheme:
         return Signal(signal.name, signal.offset + steps - own)
 
     def moved(equation: Equation, steps: int) -> Equation:
-        terms = {signal: postponed(value, steps) for signal, value in equation.terms.items()}
-        return mapped(replace(equation, terms=terms, advance=equation.advance + steps), partial(image, steps))
+        terms = {signal: shift_coefficient(value, steps) for signal, value in equation.terms.items()}
+        return map_signals(
+            replace(equation, terms=terms, advance=equation.advance + steps), partial(image, steps)
+        )
 
     return replace(
         scheme,
@@ -113,7 +115,7 @@ def retimed(scheme: Scheme) -> Scheme:
         calls=tuple(
             replace(
                 call,
-                step=call.step and later(call.step, advance[first[n]]),
+                step=call.step and shift_scalar(call.step, advance[first[n]]),
                 sample=None if call.sample is None else call.sample + advance[first[n]],
             )
             for n, call in enumerate(scheme.calls)

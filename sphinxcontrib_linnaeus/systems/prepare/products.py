@@ -10,16 +10,25 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..algebra.coefficient import IDENTITY, Coefficient
-from ..algebra.elimination import Budget
-from ..algebra.scalar import ONE, Scalar
-from ..algebra.scheme import UNIT, Call, Equation, Scheme, Signal, Slot
-from ..algebra.sequences import later
-from ..algebra.symbols import COUNTER
-from ..results.oracles import Head
-from .editing import argument, boxes, equated, exchanged, fresh_signals, is_fixed, ratio, without_idle_maps
-from .iteration import Iteration
-from .signals import Combination, advanced
+from ...algebra.coefficient import IDENTITY, Coefficient
+from ...algebra.elimination import Budget
+from ...algebra.scalar import ONE, Scalar
+from ...algebra.scheme import UNIT, Call, Equation, Scheme, Signal, Slot
+from ...algebra.sequences import shift_scalar
+from ...algebra.symbols import COUNTER
+from ...results.oracles import Head
+from ..editing import (
+    argument,
+    boxes,
+    define_signal,
+    drop_idle_maps,
+    fresh_signals,
+    is_fixed,
+    ratio,
+    replace_calls,
+)
+from ..iteration import Iteration
+from ..signals import Combination, shift_form
 
 
 class _Factor(NamedTuple):
@@ -46,7 +55,7 @@ class _Rewriting:
     def __init__(self, scheme: Scheme, iteration: Iteration, box: Sequence[int], budget: Budget) -> None:
         self._scheme, self._box, self._call = scheme, box, scheme.calls[box[0]]
         self._iteration = iteration
-        self._traces = [iteration.traced(iteration.outputs[n], budget) for n in box]
+        self._traces = [iteration.trace(iteration.outputs[n], budget) for n in box]
         self._factors = self._factors_of(box, 0)
         self._names: Iterator[str] = fresh_signals(scheme)
         self._calls: list[Call] = []
@@ -56,7 +65,7 @@ class _Rewriting:
         scheme = self._scheme
         calls, k = (scheme.calls[n] for n in box), scheme.tex.get(COUNTER, "k")
         return [
-            _Factor(advanced(argument(scheme, c), -age, scheme.constants), _older(c.slot, k, age))
+            _Factor(shift_form(argument(scheme, c), -age, scheme.constants), _older(c.slot, k, age))
             for c in calls
             if c.slot
         ]
@@ -66,7 +75,9 @@ class _Rewriting:
         if len(form) != 1:
             return None
         [(signal, value)] = form.items()
-        return None if signal.offset or value.scalar is None else (signal.name, later(value.scalar, -age))
+        return (
+            None if signal.offset or value.scalar is None else (signal.name, shift_scalar(value.scalar, -age))
+        )
 
     def _inner(self, position: int) -> _Inner | None:
         name, weight = self._lone(position) or ("", ONE)
@@ -83,7 +94,7 @@ class _Rewriting:
     def _same(self, first: int, second: int) -> Scalar | None:
         (age, a), (other, b) = self._traces[first], self._traces[second]
         found = ratio(a, b) if age == other else None
-        return found and later(found, -age)
+        return found and shift_scalar(found, -age)
 
     def _map(self, head: Head, factors: Sequence[_Factor]) -> Combination:
         if head == "product" and len(factors) < 2 and all(f.slot.exponent == 1 for f in factors):
@@ -94,16 +105,16 @@ class _Rewriting:
             slot = slot._replace(head=head, box=box, position=position, label="")
             call = replace(self._call, function=box, point=y, argument=y, subgradient=u, value=u, slot=slot)
             self._calls.append(call)
-            self._equations.append(equated(y, form, call))
+            self._equations.append(define_signal(y, form, call))
         return {Signal(box): IDENTITY}
 
     def _as(self, head: Head, factors: Sequence[_Factor], weight: Scalar = ONE) -> Scheme:
         value = {s: Coefficient.of(weight) * c for s, c in self._map(head, factors).items()}
-        row = equated(self._call.value, value, self._call, row=True)
-        scheme = exchanged(self._scheme, self._box, self._calls, [*self._equations, row])
+        row = define_signal(self._call.value, value, self._call, row=True)
+        scheme = replace_calls(self._scheme, self._box, self._calls, [*self._equations, row])
         if Signal(UNIT) in value and UNIT not in scheme.constants:
             scheme = replace(scheme, constants=(*scheme.constants, UNIT))
-        return without_idle_maps(scheme)
+        return drop_idle_maps(scheme)
 
     def product(self) -> Scheme | None:
         factors = self._factors
@@ -125,7 +136,7 @@ class _Rewriting:
         return self._as("product", factors) if [f.slot.exponent for f in factors] == [1] else None
 
     def root(self) -> Scheme | None:
-        """√(a/b) is √a/√b wherever both have a value, and √(a²) is |a|."""
+        """Split a root: √(a/b) is √a/√b wherever both have a value, and √(a²) is |a|."""
         inner, exponent = self._inner(0), self._factors[0].slot.exponent
         if not inner or inner.head != "product" or inner.weight != 1:
             return None
@@ -162,8 +173,8 @@ _RULES = {
 }
 
 
-def fused(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
-    """One step towards the normal form. Gives the scheme itself if it is there."""
+def fuse_maps(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
+    """Take one step towards the normal form. Returns the scheme itself if it is there."""
     for box in boxes(scheme):
         slot = scheme.calls[box[0]].slot
         if (
@@ -176,17 +187,17 @@ def fused(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
 
 
 def with_unit(scheme: Scheme) -> Scheme:
-    """With the constant 1 as the value of a last call, so that its weights are compared as all others are."""
+    """Make the constant 1 the value of a last call, so that its weights are compared as all others are."""
     call = Call(UNIT, False, "fixed", "_y0", UNIT, "_y0", UNIT, "1", slot=Slot("unit", UNIT))
     return replace(
         scheme,
-        equations=(*scheme.equations, equated(call.point, {}, call)),
+        equations=(*scheme.equations, define_signal(call.point, {}, call)),
         calls=(*scheme.calls, call),
         constants=tuple(name for name in scheme.constants if name != UNIT),
     )
 
 
 def without_unit(scheme: Scheme) -> Scheme:
-    """A scheme that is ready to be rewritten, and prepared again."""
+    """Undo that, so that the scheme can be rewritten and prepared again."""
     units = [n for n, call in enumerate(scheme.calls) if call.value == UNIT]
-    return replace(exchanged(scheme, units), constants=(*scheme.constants, UNIT)) if units else scheme
+    return replace(replace_calls(scheme, units), constants=(*scheme.constants, UNIT)) if units else scheme

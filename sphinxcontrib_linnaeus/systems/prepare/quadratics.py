@@ -6,32 +6,32 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from ..algebra.coefficient import IDENTITY, Coefficient, Inverse, Letter, Word
-from ..algebra.functions import Summand
-from ..algebra.operators import sign
-from ..algebra.scalar import ONE, ZERO, Scalar
-from ..algebra.scheme import UNIT, Call, Equation, Scheme, Signal
-from ..algebra.sequences import moving
-from ..algebra.symbols import is_element
-from ..results.oracles import Oracle
-from .editing import (
+from ...algebra.coefficient import IDENTITY, Coefficient, Inverse, Letter, Word
+from ...algebra.functions import Summand
+from ...algebra.operators import sign
+from ...algebra.scalar import ONE, ZERO, Scalar
+from ...algebra.scheme import UNIT, Call, Equation, Scheme, Signal
+from ...algebra.sequences import coefficient_varies
+from ...algebra.symbols import is_element
+from ...results.oracles import Oracle
+from ..editing import (
     argument,
-    equated,
+    define_signal,
+    drop_unused_names,
     fresh_name,
     fresh_signals,
-    inlined,
-    meant,
+    inline_rows,
     product,
     ratio,
-    solved,
-    times,
-    trimmed,
+    scale_form,
+    solve_for,
+    with_expression,
 )
-from .signals import Combination, collected
+from ..signals import Combination, collect_terms
 
 
-def _unfolded(scheme: Scheme) -> tuple[Scheme, list[Signal]]:
-    """With a row Mp = v, and p in place of each M⁻¹v; and the new signals p."""
+def _name_inverses(scheme: Scheme) -> tuple[Scheme, list[Signal]]:
+    """Put p in place of each M⁻¹v, with a row Mp = v. Also return the new signals p."""
     names, equations, made = fresh_signals(scheme), [], []
     for equation in scheme.equations:
         kept: list[tuple[Signal, Coefficient]] = []
@@ -45,14 +45,16 @@ def _unfolded(scheme: Scheme) -> tuple[Scheme, list[Signal]]:
             made.append(own := Signal(next(names)))
             # In x = M⁻¹v, p is x itself.
             side = -ONE if equation.defines and equation.terms.get(equation.defines) == IDENTITY else ONE
-            equations.append(Equation(collected([(own, inverse.of * -side), *terms]), own, equation.place))
+            equations.append(
+                Equation(collect_terms([(own, inverse.of * -side), *terms]), own, equation.place)
+            )
             kept.append((own, product(tuple(before), side)))
-        equations.append(replace(equation, terms=collected(kept)))
+        equations.append(replace(equation, terms=collect_terms(kept)))
     return replace(scheme, equations=tuple(equations)), made
 
 
 def _ends(scheme: Scheme) -> dict[Word, Oracle]:
-    """Each A or AᵀA that acts first wherever A occurs; or the one product that there is, such as BA⁻¹Bᵀ."""
+    """Find each A or AᵀA that acts first wherever A occurs; or the only product, such as BA⁻¹Bᵀ."""
     terms = (item for equation in scheme.equations for item in equation.terms.items())
     words = [word for s, value in terms if s.name not in scheme.constants for word in value.terms]
     found: dict[Word, Oracle] = {}
@@ -74,7 +76,7 @@ def _ends(scheme: Scheme) -> dict[Word, Oracle]:
 def _applications(
     scheme: Scheme, equation: Equation, ends: Sequence[Word]
 ) -> dict[Word, dict[Signal, Coefficient]]:
-    """By what acts after it: for each signal, the part of its coefficient that ends so."""
+    """Return the part of each signal's coefficient that ends so, grouped by what acts after it."""
     found: dict[Word, dict[Signal, Coefficient]] = {}
     for signal, value in equation.terms.items():
         for word, weight in value.terms.items() if signal.name not in scheme.constants else ():
@@ -85,7 +87,7 @@ def _applications(
 
 
 def _summand(matrix: Coefficient, shift: Mapping[str, Coefficient]) -> Summand:
-    """Of the function whose gradient is Mx + s."""
+    """Return the summand of the function whose gradient is Mx + s."""
     [word, *others] = matrix.terms
     if matrix == IDENTITY:
         return Summand("squares", shift=shift)
@@ -96,10 +98,10 @@ def _summand(matrix: Coefficient, shift: Mapping[str, Coefficient]) -> Summand:
     return Summand("affine", operator=matrix, shift=shift)
 
 
-def _opened(
+def _make_oracle(
     scheme: Scheme, matrix: Coefficient, oracle: Oracle, uses: Sequence[tuple[int, Word, Combination]]
 ) -> Scheme | None:
-    """Each use is an equation by position, what acts after the matrix there, and what it is applied to."""
+    """Make the product a call. Each use is an equation, what acts after the matrix, and its argument."""
     names, function = fresh_signals(scheme), fresh_name(scheme, "q")
     equations, calls = list(scheme.equations), []
     values = {Signal(call.value) for call in scheme.calls if call.oracle == "gradient" and not call.step}
@@ -109,26 +111,30 @@ def _opened(
         # The point is the affine combination, since a linear map leaves its scale open.
         weights = [value.scalar or ZERO for value in form.values()]
         scale = sum(weights, ZERO) or weights[0]
-        outer.append((number, product(before, scale), times(Coefficient.of(1 / scale), form)))
+        outer.append((number, product(before, scale), scale_form(Coefficient.of(1 / scale), form)))
         if not values.isdisjoint(form) and before == ():
             return None
-        shift = shift or collected(
+        shift = shift or collect_terms(
             (signal, product(word[len(before) :], weight / scale))
             for signal, value in equations[number].terms.items()
             for word, weight in value.terms.items()
             if signal.name in scheme.constants and word[: len(before)] == before
-            if (weight / scale).number and not moving(product(word))
+            if (weight / scale).number and not coefficient_varies(product(word))
         )
     for number, factor, form in outer:
         y, u = next(names), next(names)
         calls.append(call := Call(function, False, oracle, y, u, y, u, "", place=equations[number].place))
-        change = [*times(-factor * matrix, form).items(), *times(-factor, shift).items(), (Signal(u), factor)]
+        change = [
+            *scale_form(-factor * matrix, form).items(),
+            *scale_form(-factor, shift).items(),
+            (Signal(u), factor),
+        ]
         equations[number] = replace(
-            equations[number], terms=collected([*equations[number].terms.items(), *change])
+            equations[number], terms=collect_terms([*equations[number].terms.items(), *change])
         )
-        equations.append(equated(y, form, call))
+        equations.append(define_signal(y, form, call))
     meaning = (_summand(matrix, {signal.name: value for signal, value in shift.items()}),)
-    return trimmed(
+    return drop_unused_names(
         replace(
             scheme,
             equations=tuple(equations),
@@ -139,8 +145,8 @@ def _opened(
     )
 
 
-def _at(scheme: Scheme, ends: Sequence[Word], oracle: Oracle) -> Scheme | None:
-    """Several operators are opened only where they occur in one sum, as in (L + U)x."""
+def _open_at(scheme: Scheme, ends: Sequence[Word], oracle: Oracle) -> Scheme | None:
+    """Make the oracle at one product. Several operators must occur in one sum, as in (L + U)x."""
     found = [
         (number, before, parts)
         for number, equation in enumerate(scheme.equations)
@@ -151,18 +157,20 @@ def _at(scheme: Scheme, ends: Sequence[Word], oracle: Oracle) -> Scheme | None:
     matrix, uses = first * (1 / first.terms[word]), []
     for number, before, parts in found:
         form = {signal: Coefficient.of(value.terms.get(word, ZERO)) for signal, value in parts.items()}
-        if moving(matrix) or any(matrix * form[signal] != value for signal, value in parts.items()):
+        if coefficient_varies(matrix) or any(
+            matrix * form[signal] != value for signal, value in parts.items()
+        ):
             return None
         uses.append((number, before, form))
-    return _opened(scheme, matrix, oracle, uses)
+    return _make_oracle(scheme, matrix, oracle, uses)
 
 
-def _multiplied_out(equation: Equation) -> Combination:
-    """The terms of a row x = M⁻¹v as those of Mx = v."""
+def _multiply_out(equation: Equation) -> Combination:
+    """Return the terms of a row x = M⁻¹v as those of Mx = v."""
     heads = {word[:1] for value in equation.terms.values() for word in value.terms}
     head = next((h for h in heads if h and (isinstance(h[0], Inverse) or h[0].inverted)), ())
     matrix, count = product(head).inverse(), len(head)
-    return collected(
+    return collect_terms(
         (signal, product(word[count:], weight) if word[:count] == head else matrix * product(word, weight))
         for signal, value in equation.terms.items()
         for word, weight in value.terms.items()
@@ -170,12 +178,12 @@ def _multiplied_out(equation: Equation) -> Combination:
 
 
 def _at_residual(scheme: Scheme) -> Scheme | None:
-    """A splitting Mx⁺ = Nx + b is x⁺ = x - M⁻¹(Ax - b), where A is the sum M - N. So it is with momentum."""
-    scheme = inlined(scheme)
+    """Write a splitting Mx⁺ = Nx + b as x⁺ = x - M⁻¹(Ax - b) with A = M - N, also with momentum."""
+    scheme = inline_rows(scheme)
     if scheme.calls or len(scheme.equations) != 1 or len(scheme.constants) != 1:
         return None
     [equation], b = scheme.equations, Signal(scheme.constants[0])
-    terms = _multiplied_out(equation)
+    terms = _multiply_out(equation)
     weight = terms.pop(b, Coefficient()).scalar
     factors = (factor for value in terms.values() for word in value.terms for factor in word)
     if not weight or len(terms) < 2 or any(not isinstance(x, Letter) or x != Letter(x.name) for x in factors):
@@ -187,28 +195,36 @@ def _at_residual(scheme: Scheme) -> Scheme | None:
     )
     matrix = sum(terms.values(), Coefficient()) * (1 / scale)
     past = {s: r for s in older if (r := ratio({0: terms[s]}, {0: lead}))}
-    if len(matrix.terms) < 2 or moving(matrix) or len(past) < len(older) or lead.scalar and not older:
+    if (
+        len(matrix.terms) < 2
+        or coefficient_varies(matrix)
+        or len(past) < len(older)
+        or lead.scalar
+        and not older
+    ):
         return None
     y, u = islice(fresh_signals(scheme), 2)
     call = Call(function := fresh_name(scheme, "q"), False, "matrix", y, u, y, u, "", place=equation.place)
     row = {new: ONE, x: -ONE - sum(past.values(), ZERO), **past}
-    step = collected([*((s, Coefficient.of(w)) for s, w in row.items()), (Signal(u), lead.inverse() * scale)])
-    equations = replace(equation, terms=step), equated(y, {x: IDENTITY}, call)
+    step = collect_terms(
+        [*((s, Coefficient.of(w)) for s, w in row.items()), (Signal(u), lead.inverse() * scale)]
+    )
+    equations = replace(equation, terms=step), define_signal(y, {x: IDENTITY}, call)
     scheme = replace(scheme, equations=equations, calls=(call,), tex={**scheme.tex, function: function})
     summand = Summand("affine", operator=matrix, shift={b.name: Coefficient.of(weight / scale)})
-    return trimmed(meant(scheme, function, (summand,)))
+    return drop_unused_names(with_expression(scheme, function, (summand,)))
 
 
 def _openings(scheme: Scheme) -> Iterator[Scheme | None]:
     yield _at_residual(scheme)
-    unfolded, made = _unfolded(scheme)
-    ways = [(each, _ends(each)) for whole in (scheme, unfolded) for each in (whole, inlined(whole))]
+    unfolded, made = _name_inverses(scheme)
+    ways = [(each, _ends(each)) for whole in (scheme, unfolded) for each in (whole, inline_rows(whole))]
     kinds: tuple[Oracle, ...] = ("gram", "matrix") if scheme.calls else ("gram", "matrix", "mixing")
     for kind in kinds:
         for each, ends in ways:
             own = [end for end, oracle in ends.items() if oracle == kind]
             for chosen in [own] * (len(own) > 1) + [[end] for end in own]:
-                yield _at(each, chosen, kind)
+                yield _open_at(each, chosen, kind)
     for number, equation in enumerate(unfolded.equations if scheme.calls else ()):
         # In (I + ρKᵀK)⁻¹(b + …), where K acts elsewhere too, and in (v + τb)/(1 + τ), it is ½‖x - b‖².
         weights = [
@@ -219,19 +235,19 @@ def _openings(scheme: Scheme) -> Iterator[Scheme | None]:
             if x in made or all(
                 len(w.denominator) > 1 and Scalar(w.denominator) == Scalar(weight.denominator) for w in others
             ):
-                yield _opened(unfolded, IDENTITY, "gram", [(number, (), {x: Coefficient.of(-weight)})])
+                yield _make_oracle(unfolded, IDENTITY, "gram", [(number, (), {x: Coefficient.of(-weight)})])
 
 
 def whole_step(scheme: Scheme, memoryless: bool = False) -> Scheme | None:
-    """One step with a matrix is x⁺ = Bx + c, as Richardson's is with B = I - ωA.
+    """Take one step with a matrix for x⁺ = Bx + c, as Richardson's is with B = I - ωA.
 
     If `memoryless`, only where x enters through the matrix alone, as in x⁺ = dMx + (1 - d)v.
     """
     [call, *others] = scheme.calls
-    if others or not call.permits.within or scheme.frozen or scheme.schedules:
+    if others or not call.traits.within or scheme.frozen or scheme.schedules:
         return None
     u, names = Signal(call.value), {signal.name for signal in argument(scheme, call)}
-    scheme = inlined(scheme, lambda row: row.defines and row.defines.name not in names)
+    scheme = inline_rows(scheme, lambda row: row.defines and row.defines.name not in names)
     point, rows = argument(scheme, call), [e for e in scheme.equations if e.defines]
     if len(rows) != 1 or list(point.values()) != [IDENTITY]:
         return None
@@ -239,20 +255,20 @@ def whole_step(scheme: Scheme, memoryless: bool = False) -> Scheme | None:
     constants = [signal for signal in row.terms if signal.name in scheme.constants]
     if row.terms.keys() - {x, *constants} != {new := Signal(x.name, x.offset + 1), u}:
         return None
-    step = solved(row, new)
+    step = solve_for(row, new)
     if memoryless and (x in step or step[u].scalar is None or not constants):
         return None
     gain = step[u] * (own.operator.transpose() if own.shape == "squares" else IDENTITY)
-    shift = collected(
+    shift = collect_terms(
         [*((Signal(n), gain * c) for n, c in own.shift.items()), *((s, step[s]) for s in constants)]
     )
     matrix = step.get(x, Coefficient()) + gain * own.operator
     summand = Summand("affine", operator=matrix, shift={s.name: value for s, value in shift.items()})
-    equations = replace(row, terms={new: IDENTITY, u: -IDENTITY}), equated(call.point, point, call)
+    equations = replace(row, terms={new: IDENTITY, u: -IDENTITY}), define_signal(call.point, point, call)
     scheme = replace(scheme, equations=equations, calls=(replace(call, oracle="matrix") if shift else call,))
-    return trimmed(meant(scheme, call.function, (summand,)))
+    return drop_unused_names(with_expression(scheme, call.function, (summand,)))
 
 
-def opened(scheme: Scheme) -> Scheme | None:
-    """At AᵀA if it can be, and otherwise at an operator that acts on the iterates before any other."""
+def matrix_as_oracle(scheme: Scheme) -> Scheme | None:
+    """Take AᵀA for the oracle if possible, and otherwise an operator that acts before any other."""
     return next(filter(None, _openings(scheme)), None) if scheme.operators or scheme.constants else None

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
+from ..scalar import factorise, variables
 from .budget import StepBudget
-from .scalar import factored, variables
 
 #: An fmpz_mpoly or an nmod_mpoly, and its context.
 Polynomial = Any
@@ -20,7 +20,7 @@ Ring = Any
 
 
 def coefficients(polynomial: Polynomial, variable: Polynomial) -> list[Polynomial]:
-    """Those of each power of a variable, lowest first."""
+    """Return the coefficient of each power of a variable, lowest first."""
     found = []
     while polynomial:
         polynomial, rest = divmod(polynomial, variable)
@@ -78,7 +78,7 @@ class Solver:
         return bool(polynomial.is_constant()) or not (self._field or self.occurring(polynomial))
 
     def solve(self, branch: Branch, equations: Iterable[Polynomial]) -> Iterator[Branch]:
-        """The parts of `branch` on which `equations`, already reduced by it, hold."""
+        """Yield the parts of `branch` on which `equations`, already reduced by it, hold."""
         self.budget.spend()
         pending = []
         for equation in (*equations, *branch.residue):
@@ -115,7 +115,7 @@ class Solver:
         yield from self._eliminate(branch, pending)
 
     def _primitive(self, equation: Polynomial) -> Polynomial:
-        """Without its known factors, which substitutions would otherwise pile up."""
+        """Divide out the known factors, which substitutions would otherwise pile up."""
         self.budget.spend(len(equation) ** 2 >> 14)
         content = equation
         for position in self.unknowns:
@@ -124,7 +124,7 @@ class Solver:
         return equation / content
 
     def _factors(self, equation: Polynomial, branch: Branch) -> list[Polynomial]:
-        """The irreducible factors that may be zero."""
+        """Return the irreducible factors that may be zero."""
         self.budget.spend(2 + len(equation) // 4)
         monomial = equation.term_content()
         factors = [self.variables[i] for i in self.occurring(monomial)]
@@ -132,13 +132,13 @@ class Solver:
         if rest.total_degree() == 1:
             factors.append(rest)
         elif not self._known(rest):
-            factors += [factor for factor, _ in (rest.factor() if self._field else factored(rest))[1]]
+            factors += [factor for factor, _ in (rest.factor() if self._field else factorise(rest))[1]]
         return [f for f in factors if f not in branch.nonzero and not self._known(f)]
 
     def _linear(
         self, equation: Polynomial, surely: bool = False
     ) -> tuple[int, Polynomial, Polynomial] | None:
-        """An unknown of degree one, with its coefficient and the rest; `surely` of a known coefficient."""
+        """Find an unknown of degree one, with its coefficient, known if `surely`, and the rest."""
         degrees, found = equation.degrees(), []
         for position in self.unknowns:
             if degrees[position] == 1:
@@ -176,7 +176,7 @@ class Solver:
         yield from self.solve(Branch((*branch.rules, rule), tuple(nonzero)), map(rule.apply, others))
 
     def rule(self, position: int, slope: Polynomial, rest: Polynomial) -> Rule:
-        """The rule slope·x + rest = 0 for the unknown x at `position`."""
+        """Make the rule slope·x + rest = 0 for the unknown x at `position`."""
         if not rest:
             return Rule(position, self.variables[position], True)
         unit = slope.is_constant() and (self._field or abs(slope.leading_coefficient()) == 1)
@@ -187,7 +187,7 @@ class Solver:
         return Rule(position, equation, bool(unit and equation.monomial(0)[position]))
 
     def _eliminate(self, branch: Branch, equations: list[Polynomial]) -> Iterator[Branch]:
-        """One pseudo-division among irreducible equations, as in Wu's method."""
+        """Do one pseudo-division among irreducible equations, as in Wu's method."""
         for position in self.unknowns:
             holding = [at for at, equation in enumerate(equations) if self.occurring(equation)[0] == position]
             if len(holding) < 2:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from math import isqrt, prod
 from typing import NamedTuple
 
-from .residues import random_number
-from .scalar import Scalar, names_in
+from ..residues import random_number
+from ..scalar import Scalar, names_in
 from .solver import Polynomial
 
 TRIES = 96
@@ -40,7 +40,7 @@ def _all_positive(values: Sequence[Scalar], point: Mapping[str, Fraction]) -> bo
 
 
 def trial_value(name: str, turn: int) -> Fraction:
-    """Below 1 in the first tries, as steps and momenta mostly are; then up to 4; then of any size."""
+    """Draw a value: below 1 at first, as steps and momenta mostly are; then up to 4; then of any size."""
     drawn = random_number(f"{name}/{turn}")
     reach = (Fraction(1), Fraction(4), Fraction(4) ** (drawn % 7 - 3))[3 * turn // TRIES]
     return reach * Fraction(1 + drawn % 1008, 1009)
@@ -59,7 +59,7 @@ def _point(names: Sequence[str], radicands: Mapping[str, Scalar], turn: int) -> 
 def can_be_positive(
     wanted: Sequence[Scalar], given: Sequence[Scalar], radicands: Mapping[str, Scalar]
 ) -> bool:
-    """Whether some positive values of the symbols make all of `given` and `wanted` positive.
+    """Tell whether some positive values of the symbols make all of `given` and `wanted` positive.
 
     The symbols in `radicands` are not chosen: they are those square roots.
     """
@@ -75,6 +75,6 @@ def can_be_positive(
 
 
 def can_hold(wanted: Sequence[Bound], given: Sequence[Bound], radicands: Mapping[str, Scalar]) -> bool:
-    """Likewise for bounds. One that is not strict may hold by being zero for all values."""
+    """Tell the same of bounds. One that is not strict may hold by being zero for all values."""
     mine, theirs = ([value for value, strict in bounds if value or strict] for bounds in (wanted, given))
     return can_be_positive(mine, theirs, radicands)

@@ -1,0 +1,1 @@
+"""In: polynomial equations and a budget. Out: the branches of their rational solutions."""
