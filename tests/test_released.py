@@ -1,27 +1,28 @@
-"""What was written or stored for a release keeps working. The release is taken from the repository."""
+"""What was written or stored for a release keeps working."""
 
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
 from pathlib import Path
 
 import pytest
-from support import samples as s
-from support.sites import myst, rst
 
 import sphinxcontrib_linnaeus
 
-#: The commit of each release, by its format.
-RELEASES = {1: "03be020"}
+#: The commit of the latest release. It has every name of the earlier ones.
+LATEST = "83a2b3a"
+#: For each format, a small project with what the first release of that format stored for it.
+STORED = Path(__file__).with_name("released")
 
 
-@pytest.fixture(scope="module", params=RELEASES.values())
-def release(request, tmp_path_factory):
-    """A folder that holds the released package."""
-    command = ["git", "archive", request.param, "sphinxcontrib_linnaeus"]
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    """A folder that holds the package of the latest release."""
+    command = ["git", "archive", LATEST, "sphinxcontrib_linnaeus"]
     archive = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True)
     if archive.returncode:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("the repository's history is not here")
@@ -48,22 +49,32 @@ def shape(value):
     return set()
 
 
-def test_a_released_build_folder_is_rebuilt_as_a_new_one_is_built(release, site):
-    site.configure(linnaeus_entries=["own.toml"])
-    site.write("own.toml", '[stale]\ntitle = "Stale"\nbody = "x[k+1] = x[k] - a*grad_f(x[k-1])"\n')
-    site.page("a.md", myst("Gradient", s.GRADIENT, label="gd"), myst("", "", library="stale"))
-    site.page("b.rst", rst("Ball", s.HEAVY_BALL, label="ball"), ".. algorithm-compare:: gd ball\n")
-    out, doctrees = site.root / "build/html", site.root / "build/doctrees"
-    python(release, "-m", "sphinx", "-q", "-W", "-d", doctrees, site.source, out)
-    before = json.loads((out / "linnaeus.json").read_text("utf-8"))
-    assert b"extension.records" in (doctrees / "environment.pickle").read_bytes()
-
+def check_rebuild(site):
+    """The folder of an earlier release is rebuilt as a new one is built, and its export loses no key."""
+    before = json.loads((site.root / "build/html/linnaeus.json").read_text("utf-8"))
     again, fresh = site.build(), site.build(folder="fresh")
     assert again.warnings == []
-    for name in ("a.html", "b.html", "algorithm-taxonomy.html", "linnaeus.json"):
+    for name in ("index.html", "algorithm-taxonomy.html", "linnaeus.json"):
         assert again.text(name) == fresh.text(name), name
     assert shape(before) <= shape(again.export)
     assert [a["uri"] for a in again.export["algorithms"]] == [a["uri"] for a in before["algorithms"]]
+    assert again.algorithm("stale")["status"] == "classified"
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.iterdir()), ids=lambda path: path.name)
+def test_what_was_stored_in_each_format_opens(stored, site):
+    (site.source / "index.rst").unlink()
+    shutil.copytree(stored, site.root, dirs_exist_ok=True)
+    check_rebuild(site)
+
+
+def test_a_build_folder_of_the_latest_release_opens(release, site):
+    (site.source / "index.rst").unlink()
+    shutil.copytree(STORED / "format-1/source", site.source, dirs_exist_ok=True)
+    doctrees = site.root / "build/doctrees"
+    python(release, "-m", "sphinx", "-q", "-W", "-d", doctrees, site.source, site.root / "build/html")
+    assert b"pages.records" in (doctrees / "environment.pickle").read_bytes()
+    check_rebuild(site)
 
 
 SURFACE = """

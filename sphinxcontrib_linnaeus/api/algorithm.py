@@ -16,8 +16,8 @@ from ..formulas.equations import check_movable, write
 from ..notation.display.typeset import typeset
 from ..notation.names import tex_of
 from ..notation.text.macros import from_mathjax
-from ..pages import terminal
-from ..pages.options import where_rows
+from ..pages.project.options import where_rows
+from ..pages.text import terminal
 from ..results import analysis
 from ..results.oracles import Oracle
 from ..results.source import AlgorithmError, Source

@@ -9,9 +9,9 @@ from functools import cache
 import sympy
 
 from .. import catalogue, library
-from ..pages import sentences, terminal
 from ..pages.comparison import comparison_blocks, verdict
-from ..pages.pieces import Block, Sentence, joined
+from ..pages.text import sentences, terminal
+from ..pages.text.pieces import Block, Sentence, joined
 from ..results.catalogue import Request
 from ..results.links import Caveat, Kind, Link, Scope, Setting
 from .algorithm import Algorithm, parse

@@ -11,13 +11,13 @@ from ..catalogue.lookup import Searcher
 from ..catalogue.precomputed import from_json
 from ..cli.inputs import Failure, from_bytes
 from ..notation.text.excerpt import excerpt
-from ..pages import messages
 from ..pages.answer import answer_blocks, relation_blocks
 from ..pages.card import stopped
 from ..pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, Holdings
-from ..pages.html import Chunk, Html
-from ..pages.messages import _
-from ..pages.pieces import Block, Display, Mention, Sentence, plain, say
+from ..pages.text import messages
+from ..pages.text.html import Chunk, Html
+from ..pages.text.messages import _
+from ..pages.text.pieces import Block, Display, Mention, Sentence, plain, say
 from ..results.source import AlgorithmError
 from ..results.text import escape_controls
 

@@ -51,7 +51,7 @@ def _answer(argv: Sequence[str] | None) -> int:
 
     # Imported late, so that --help is instant.
     if arguments.command == "scan":
-        from .scan.command import scan
+        from .scan import scan
 
         found = scan(arguments.paths)
         print(found.json() if arguments.json else found.text())

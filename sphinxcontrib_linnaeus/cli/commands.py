@@ -9,14 +9,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import catalogue, library
-from ..pages import export, sentences, terminal
+from ..pages import export
 from ..pages.attribution import entry_blocks, reference_blocks
 from ..pages.derivation import analysis_parts
-from ..pages.options import Options
-from ..pages.pieces import Block, Display, Items, Mention, Paragraph, heading
-from ..pages.records import Origin, Wanted, Written, normalise_name
-from ..pages.roster import Placed, Roster
+from ..pages.project.options import Options
+from ..pages.project.records import Origin, Wanted, Written, normalise_name
+from ..pages.project.roster import Placed, Roster
 from ..pages.site import Site
+from ..pages.text import sentences, terminal
+from ..pages.text.pieces import Block, Display, Items, Mention, Paragraph, heading
 from ..results.analysis import Analysis
 from ..results.links import Link
 from ..results.source import Formula

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .. import library
 from ..api.errors import NotationError
-from ..pages.options import where_rows
+from ..pages.project.options import where_rows
 from ..results.source import Diagnostic, Source
 
 #: Far above the reader's own limit, which gives the better message.

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.environment import BuildEnvironment
 
-    from ..pages.records import Page
+    from ..pages.project.records import Page
 
 
 class Build:

@@ -8,9 +8,20 @@ from typing import TYPE_CHECKING
 from docutils import nodes
 from sphinx.errors import NoUri
 
-from ..pages.html import Chunk, ExternalUri, Html, classes
-from ..pages.pieces import Address, Block, Display, Fold, Items, Mention, Paragraph, Part, Sentence, Snippet
 from ..pages.taxonomy import family_id
+from ..pages.text.html import Chunk, ExternalUri, Html, classes
+from ..pages.text.pieces import (
+    Address,
+    Block,
+    Display,
+    Fold,
+    Items,
+    Mention,
+    Paragraph,
+    Part,
+    Sentence,
+    Snippet,
+)
 from ..results.source import Formula
 from .intersphinx import seen_from
 from .nodes import linnaeus_fold, linnaeus_html
@@ -18,7 +29,7 @@ from .nodes import linnaeus_fold, linnaeus_html
 if TYPE_CHECKING:
     from sphinx.builders import Builder
 
-    from ..pages.roster import Card
+    from ..pages.project.roster import Card
     from .project import Project
 
 _FITTED = r"""

@@ -12,8 +12,8 @@ from sphinx.domains.std import StandardDomain
 from sphinx.roles import XRefRole
 from sphinx.util.docutils import new_document
 
-from ..pages.messages import _
-from ..pages.records import Page, normalise_name
+from ..pages.project.records import Page, normalise_name
+from ..pages.text.messages import _
 from .context import Context
 from .index import inventory_names
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from sphinx.builders import Builder
     from sphinx.environment import BuildEnvironment
 
-    from ..pages.roster import Card
+    from ..pages.project.roster import Card
     from .project import Project
     from .settings import Settings
 

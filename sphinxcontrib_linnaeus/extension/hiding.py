@@ -16,7 +16,7 @@ from sphinx.ext.ifconfig import ifconfig, process_ifconfig_nodes
 from sphinx.ext.todo import todo_node
 from sphinx.util.docutils import new_document
 
-from ..pages.records import Enclosure
+from ..pages.project.records import Enclosure
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx

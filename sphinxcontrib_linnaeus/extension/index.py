@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, cast
 
 from sphinx.domains.index import IndexDomain
 
-from ..pages.records import Page, Written
-from ..pages.roster import Card, Roster
-from ..pages.spelling import spelled
+from ..pages.project.records import Page, Written
+from ..pages.project.roster import Card, Roster
+from ..pages.text.spelling import spelled
 
 if TYPE_CHECKING:
     from sphinx.environment import BuildEnvironment

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 from sphinx.util import logging
 
 from ..pages.external import LinkedRoster, named_cards
-from ..pages.html import ExternalUri
 from ..pages.remote import Inventory, Remote, RemoteCard, Unusable, remote_cards, tidied
+from ..pages.text.html import ExternalUri
 from .downloads import EXPORT, Copy, beside, download, from_disk
 from .logs import warn
 

@@ -18,8 +18,8 @@ from typing import Any
 from sphinx.builders import Builder
 from sphinx.builders.html import StandaloneHTMLBuilder
 
-from ..pages.pieces import Mention, mentions
-from ..pages.records import Wanted
+from ..pages.project.records import Wanted
+from ..pages.text.pieces import Mention, mentions
 from .domain import LinnaeusDomain
 from .downloads import EXPORT
 from .project import Project, is_one_book

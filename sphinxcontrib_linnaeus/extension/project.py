@@ -10,15 +10,15 @@ from sphinx.builders.html import StandaloneHTMLBuilder
 from sphinx.builders.singlehtml import SingleFileHTMLBuilder
 from sphinx.util.display import status_iterator
 
-from ..catalogue.finding import Judge
-from ..pages import messages
+from ..discovery.finder import Finder
+from ..discovery.judge import Judge
 from ..pages.external import LinkedRoster
-from ..pages.finding import Finder
-from ..pages.options import Options
-from ..pages.pieces import plain
-from ..pages.records import Origin, Page, Wanted, Written
-from ..pages.roster import Placed, Roster
+from ..pages.project.options import Options
+from ..pages.project.records import Origin, Page, Wanted, Written
+from ..pages.project.roster import Placed, Roster
 from ..pages.site import Site
+from ..pages.text import messages
+from ..pages.text.pieces import plain
 from .intersphinx import linked
 from .nodes import FIGTYPE
 from .settings import Settings

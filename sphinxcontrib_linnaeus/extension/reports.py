@@ -6,9 +6,9 @@ import textwrap
 from collections.abc import Iterable
 
 from ..pages.assertions import known_as_fault, same_as_fault
-from ..pages.options import parts
-from ..pages.records import normalise_name
-from ..pages.roster import Card, suggestion
+from ..pages.project.options import parts
+from ..pages.project.records import normalise_name
+from ..pages.project.roster import Card, suggestion
 from ..results.source import Diagnostic
 from ..results.text import escape_controls
 from .logs import warn

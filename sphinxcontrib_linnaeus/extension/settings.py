@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..library import Entry, LibraryError, load
-from ..pages.options import BRIEF, Options, parts, where_rows
+from ..pages.project.options import BRIEF, Options, parts, where_rows
 from ..results.source import Macro
 from ..results.text import escape_controls
 from .logs import warn
@@ -68,7 +68,7 @@ class Settings:
     @cached_property
     def macros(self) -> tuple[Macro, ...]:
         from ..notation.text.macros import from_mathjax
-        from ..pages.macros import configured
+        from ..pages.project.macros import configured
 
         own = self._config.linnaeus_macros
         # MathJax has forms of macro that no algorithm needs, so only our own are held to account.
@@ -80,7 +80,7 @@ class Settings:
 
     @property
     def web_macros(self) -> tuple[Macro, ...]:
-        from ..pages.macros import for_web
+        from ..pages.project.macros import for_web
 
         return for_web(lambda name: getattr(self._config, name, None), self._folder)
 

@@ -10,8 +10,8 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.util import docname_join
 
-from ..pages.pieces import Sentence
-from ..pages.records import Page, Reference, Title, normalise_name
+from ..pages.project.records import Page, Reference, Title, normalise_name
+from ..pages.text.pieces import Sentence
 from ..results.source import Formula
 
 if TYPE_CHECKING:

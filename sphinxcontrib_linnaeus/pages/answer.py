@@ -10,11 +10,11 @@ from ..notation.display.typeset import typeset
 from ..results.catalogue import Placement
 from ..results.links import Link
 from ..results.source import Formula, Source
-from . import sentences
 from .card import card_blocks
 from .elsewhere import folded, relative_blocks
-from .messages import _
-from .pieces import Block, Display, Fold, Paragraph, Part, heading, plain, say
+from .text import sentences
+from .text.messages import _
+from .text.pieces import Block, Display, Fold, Paragraph, Part, heading, plain, say
 
 if TYPE_CHECKING:
     from ..library import Entry

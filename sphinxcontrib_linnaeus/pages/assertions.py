@@ -9,9 +9,9 @@ from ..results.links import Link
 from .attribution import chosen_entry, declines_name
 from .comparison import verdict
 from .external import unavailable
-from .pieces import plain
-from .roster import Card, suggestion
+from .project.roster import Card, suggestion
 from .site import Site
+from .text.pieces import plain
 
 
 def same_as_fault(site: Site, algorithm: Card) -> str | None:

@@ -10,10 +10,10 @@ from functools import lru_cache
 from ..library import Citation, Entry, bibtex
 from ..results.catalogue import Placement
 from ..results.links import Link
-from . import sentences
-from .messages import _
-from .pieces import Address, Block, Fold, Mention, Paragraph, Part, Sentence, Snippet, joined, plain, say
-from .roster import Card
+from .project.roster import Card
+from .text import sentences
+from .text.messages import _
+from .text.pieces import Address, Block, Fold, Mention, Paragraph, Part, Sentence, Snippet, joined, plain, say
 
 #: The most words of an entry's name that a title is searched for.
 _LONGEST = 20

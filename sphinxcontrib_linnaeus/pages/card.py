@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 from ..results.analysis import Analysis
 from ..results.catalogue import Listing, Placement
 from ..results.source import Formula
-from . import sentences
 from .attribution import known_blocks
 from .derivation import analysis_parts, variable_note
 from .elsewhere import external_blocks
-from .messages import _, ngettext
-from .options import BRIEF, PARTS
-from .pieces import (
+from .project.options import BRIEF, PARTS
+from .text import sentences
+from .text.messages import _, ngettext
+from .text.pieces import (
     Aside,
     Block,
     Fold,

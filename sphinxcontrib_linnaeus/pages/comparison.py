@@ -17,10 +17,10 @@ from ..results.comparison import (
 )
 from ..results.links import Exclusion, Link, Setting, Vanishing, indicator
 from ..results.source import Formula
-from . import sentences
 from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display, oracle
-from .messages import _, ngettext
-from .pieces import (
+from .text import sentences
+from .text.messages import _, ngettext
+from .text.pieces import (
     Aside,
     Block,
     Display,

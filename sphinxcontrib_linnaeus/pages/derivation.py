@@ -8,9 +8,9 @@ from typing import get_args
 from ..results.analysis import Analysis, Grid, Matrix, OracleCall, StateSpace
 from ..results.oracles import ORACLES
 from ..results.source import Formula, Role
-from . import sentences
-from .messages import _, ngettext
-from .pieces import (
+from .text import sentences
+from .text.messages import _, ngettext
+from .text.pieces import (
     Aside,
     Block,
     Display,

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from ..results.analysis import Analysis
 from ..results.catalogue import Placement
 from ..results.links import Link
-from . import sentences
-from .messages import _, ngettext
-from .pieces import Block, Fold, Items, Paragraph, heading
+from .text import sentences
+from .text.messages import _, ngettext
+from .text.pieces import Block, Fold, Items, Paragraph, heading
 
 _IN_VIEW = 4
 

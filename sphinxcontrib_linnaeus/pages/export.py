@@ -11,7 +11,7 @@ from ..results.analysis import Analysis, Matrix
 from ..results.catalogue import Catalogue
 from ..results.links import Link, Setting
 from ..results.source import Source
-from .portable import source_record
+from .project.portable import source_record
 
 FORMAT = 1
 

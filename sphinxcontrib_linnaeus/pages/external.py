@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from ..results.catalogue import Request
 from ..results.source import Diagnostic, Source
-from .messages import _
-from .pieces import Sentence, say
-from .records import Written, normalise_name
+from .project.records import Written, normalise_name
+from .project.roster import Card, Roster
 from .remote import Remote, RemoteCard
-from .roster import Card, Roster
+from .text.messages import _
+from .text.pieces import Sentence, say
 
 
 class _Cards(dict[str, Card]):

@@ -12,11 +12,11 @@ from .diagram.grid import draw_variants
 from .diagram.hierarchy import draw_panel
 from .diagram.labels import Label
 from .diagram.panels import Connector, Panel, split
-from .messages import _, ngettext
-from .pieces import Mention, plain, say
-from .sentences import relation
 from .site import Site
 from .taxonomy import Signature, grouped, meaning, members, style, title
+from .text.messages import _, ngettext
+from .text.pieces import Mention, plain, say
+from .text.sentences import relation
 
 #: A tooltip names this many members.
 _IN_TIP = 12

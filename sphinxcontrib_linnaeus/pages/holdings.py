@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ..library import Entry
 from ..results.source import Macro, Source
-from .options import Options
-from .pieces import Sentence
-from .roster import Card
+from .project.options import Options
+from .project.roster import Card
 from .site import Site
+from .text.pieces import Sentence
 
 #: The files in the box's archive, beside the package.
 HOLDINGS, KNOWLEDGE, LOCALES = "holdings.pickle", "knowledge.json", "locales"

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from ..results.catalogue import Catalogue, Edge
 from .card import stopped
-from .messages import _, ngettext
-from .pieces import Block, Items, Mention, Paragraph, Sentence, joined, plain, say
 from .site import Site
-from .spelling import spelled
 from .taxonomy import Signature, family_blocks, grouped, members, signature, title
+from .text.messages import _, ngettext
+from .text.pieces import Block, Items, Mention, Paragraph, Sentence, joined, plain, say
+from .text.spelling import spelled
 
 #: The overview has this many chapters, each with so many families, whose names have so many characters.
 _AT_A_GLANCE, _EXAMPLES, _EXAMPLES_WIDTH = 6, 3, 48

@@ -11,7 +11,7 @@ from urllib.parse import quote
 from ..results.source import Source
 from ..results.text import one_line
 from .export import FORMAT
-from .portable import source_from
+from .project.portable import source_from
 
 MAX_BYTES = 20_000_000
 MAX_ALGORITHMS = 2_000

@@ -27,10 +27,10 @@ from .attribution import (
 from .comparison import comparison_blocks, variant_blocks
 from .export import Heading, export
 from .external import marked, with_external
-from .messages import _
-from .options import BRIEF, parts
-from .pieces import Block, Mention, Paragraph, Sentence, listed, mentions, plain, say
-from .roster import Card, Roster
+from .project.options import BRIEF, parts
+from .project.roster import Card, Roster
+from .text.messages import _
+from .text.pieces import Block, Mention, Paragraph, Sentence, listed, mentions, plain, say
 
 #: On the line under a formula that was found.
 _RELATIVES = 3

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from ..results.analysis import Analysis
 from ..results.catalogue import Catalogue, Edge, Family, Member
 from ..results.links import Link
-from . import sentences
 from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display
 from .diagram.drawing import Style
-from .messages import _, ngettext
-from .pieces import (
+from .text import sentences
+from .text.messages import _, ngettext
+from .text.pieces import (
     Aside,
     Block,
     Fold,

@@ -101,7 +101,7 @@ def test_a_search_without_a_match_says_so(run):
 
 
 def test_a_search_that_runs_out_of_budget_does_not_say_no_match(run, monkeypatch):
-    monkeypatch.setattr("sphinxcontrib_linnaeus.relations.solving.budget.STEPS", 0)
+    monkeypatch.setattr("sphinxcontrib_linnaeus.algebra.solving.budget.STEPS", 0)
     monkeypatch.setattr(lookup, "searcher_of", lookup.searcher_of.__wrapped__)
     body = "x[k+1] = x[k] + 0.37*(x[k] - x[k-1]) - a*grad_f(x[k])"
     out = flat(run("search", "-", stdin=body)[1])

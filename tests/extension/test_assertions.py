@@ -6,7 +6,7 @@ import re
 import pytest
 from support.sites import rst
 
-from sphinxcontrib_linnaeus.pages import messages
+from sphinxcontrib_linnaeus.pages.text import messages
 
 
 def momentum(coefficient, *rows):

@@ -22,7 +22,7 @@ def variants_of(site, body):
 
 def test_twelve_chained_steps_end_in_a_note(site):
     _box, notes = variants_of(site, CHAINED)
-    assert notes and ("work budget" in notes[0] or "more variants" in notes[0])
+    assert notes[0] == "There are more variants than are shown."
 
 
 def test_six_parallel_proxes_are_listed_and_not_searched_for(site, monkeypatch):

@@ -7,7 +7,7 @@ from sphinx.util.inventory import InventoryFile
 from support import samples as s
 from support.sites import EXTENSIONS, Site, myst, rst
 
-from sphinxcontrib_linnaeus.pages.spelling import spelled
+from sphinxcontrib_linnaeus.pages.text.spelling import spelled
 from sphinxcontrib_linnaeus.results.source import Formula
 
 

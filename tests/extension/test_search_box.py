@@ -15,7 +15,7 @@ from sphinxcontrib_linnaeus.browser import Desk
 from sphinxcontrib_linnaeus.catalogue import algorithm as reading
 from sphinxcontrib_linnaeus.extension.write import runtime
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.pages import messages
+from sphinxcontrib_linnaeus.pages.text import messages
 
 BOX = ".. algorithm-search::\n\n"
 MOMENTUM = "v <- mu*v - lr*grad_f(w)\nw <- w + v"

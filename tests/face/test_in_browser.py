@@ -39,27 +39,17 @@ def shown(page):
     return page.locator(".linnaeus-taxon:visible").evaluate_all("all => all.map(e => e.dataset.key).sort()")
 
 
-#: Of the formulas that were set aside, each that MathJax cannot parse, or that has an unknown command.
-UNPARSED_FORMULAS = r"""async () => {
-    const broken = [];
-    for (const text of new Set(window.aside)) {
-        const tex = text.trim().replace(/^\\[([]|\\[)\]]$/g, '');
-        const mathml = await MathJax.tex2mmlPromise(tex, {display: !text.startsWith('\\(')});
-        if (/<merror|mathcolor="red"/.test(mathml)) broken.push(text);
-    }
-    return broken;
-}"""
-
-
 def test_every_formula_of_the_manual_renders(browser, tmp_path_factory):
     folder = build_manual("html", tmp_path_factory)
     pages = [path for path in sorted(folder.rglob("*.html")) if 'class="math' in path.read_text("utf-8")]
     assert len(pages) > 5
     with Visit(browser, folder) as visit:
-        visit.thin_out(100)
+        drawn = 0
         for path in pages:
             page = visit.open(path.relative_to(folder).as_posix())
-            assert page.evaluate(BROKEN_FORMULAS) + page.evaluate(UNPARSED_FORMULAS) == [], path.name
+            assert page.evaluate(BROKEN_FORMULAS) == [], path.name
+            drawn += page.locator("mjx-container").count()
+        assert drawn > 1000
         assert (visit.errors, visit.refused) == ([], [])
 
 
@@ -67,8 +57,6 @@ def test_a_broken_formula_would_be_noticed(browser, site):
     site.page("a.rst", r":math:`x^2`, :math:`y`, :math:`\nosuchcommand x`, :math:`x^2^3` and :math:`{x`.")
     with Visit(browser, site.build().out) as visit:
         assert len(visit.open("a.html").evaluate(BROKEN_FORMULAS)) == 3
-        visit.thin_out(100)
-        assert len(visit.open("a.html").evaluate(UNPARSED_FORMULAS)) == 3
 
 
 def test_a_click_on_a_box_reaches_its_family(taxonomy):

@@ -4,11 +4,10 @@ import doctest
 import json
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from support.manual import build_manual
 
 from sphinxcontrib_linnaeus import library
 from sphinxcontrib_linnaeus.cli import main
@@ -58,12 +57,8 @@ def test_the_example_of_a_library_file_is_one(tmp_path):
     assert entry.source.body == r"x^{k+1} = x^k - \alpha \nabla f(x^{k-1})"
 
 
-def test_the_manual_builds_without_warnings_and_holds_every_entry_in_its_chapter(tmp_path):
-    built = subprocess.run(
-        [sys.executable, "-m", "sphinx", "-qW", DOCS, tmp_path], capture_output=True, text=True
-    )
-    assert (built.returncode, built.stderr) == (0, "")
-    export = json.loads((tmp_path / "linnaeus.json").read_text("utf-8"))
+def test_the_manual_builds_without_warnings_and_holds_every_entry_in_its_chapter(tmp_path_factory):
+    export = json.loads((build_manual("html", tmp_path_factory) / "linnaeus.json").read_text("utf-8"))
     cards = {a["label"]: (a["uri"].partition(".")[0], a["status"]) for a in export["algorithms"]}
     assert {label: card for label, card in cards.items() if card[0].startswith("encyclopedia/")} == {
         name: (f"encyclopedia/{entry.chapter}", "classified") for name, entry in library.entries().items()

@@ -10,7 +10,7 @@ from support.samples import UNTIDY_ENTRY
 from support.sites import rst
 from support.specimen import GRADIENT_DESCENT, HEAVY_BALL, write_specimen
 
-from sphinxcontrib_linnaeus.pages.spelling import SYMBOLS
+from sphinxcontrib_linnaeus.pages.text.spelling import SYMBOLS
 
 OVERFULL = re.compile(r"Overfull \\hbox .*\n((?:.+\n)+)")
 FAULTS = re.compile(

@@ -2,10 +2,10 @@
 
 import pytest
 
+from sphinxcontrib_linnaeus.discovery.updates import may_update
 from sphinxcontrib_linnaeus.library import entries
 from sphinxcontrib_linnaeus.notation.contents import with_needed
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.notation.updates import may_update
 from sphinxcontrib_linnaeus.results.source import Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 from sphinxcontrib_linnaeus.systems.transfer import scalar_transfer

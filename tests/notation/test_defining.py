@@ -7,8 +7,8 @@ from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.definitions import defined_in
 from sphinxcontrib_linnaeus.notation.text.macros import used
-from sphinxcontrib_linnaeus.pages.macros import from_preamble
-from sphinxcontrib_linnaeus.pages.portable import source_from, source_record
+from sphinxcontrib_linnaeus.pages.project.macros import from_preamble
+from sphinxcontrib_linnaeus.pages.project.portable import source_from, source_record
 from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 
 #: Definitions, a step size that uses them, and what TeX makes of it.

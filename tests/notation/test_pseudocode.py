@@ -11,7 +11,7 @@ from sphinxcontrib_linnaeus.notation.display.listing import listing
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.lexer import place_at
-from sphinxcontrib_linnaeus.pages.portable import source_from, source_record
+from sphinxcontrib_linnaeus.pages.project.portable import source_from, source_record
 from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 

@@ -6,10 +6,11 @@ import pytest
 from support.methods import KNOWN, link
 
 from sphinxcontrib_linnaeus.catalogue import classify
-from sphinxcontrib_linnaeus.pages import sentences, taxonomy, terminal
+from sphinxcontrib_linnaeus.pages import taxonomy
 from sphinxcontrib_linnaeus.pages.comparison import comparison_blocks
 from sphinxcontrib_linnaeus.pages.derivation import held_note
-from sphinxcontrib_linnaeus.pages.pieces import Paragraph, plain
+from sphinxcontrib_linnaeus.pages.text import sentences, terminal
+from sphinxcontrib_linnaeus.pages.text.pieces import Paragraph, plain
 from sphinxcontrib_linnaeus.results.catalogue import Request
 from sphinxcontrib_linnaeus.results.source import Source
 

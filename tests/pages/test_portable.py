@@ -9,7 +9,7 @@ from support.formulas import styles
 from sphinxcontrib_linnaeus import library
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.lexer import is_plain
-from sphinxcontrib_linnaeus.pages.portable import source_from, source_record
+from sphinxcontrib_linnaeus.pages.project.portable import source_from, source_record
 from sphinxcontrib_linnaeus.results.source import Macro, Source
 
 

@@ -3,8 +3,8 @@ import re
 import pytest
 
 from sphinxcontrib_linnaeus.pages.comparison import verdict
-from sphinxcontrib_linnaeus.pages.pieces import plain
-from sphinxcontrib_linnaeus.pages.sentences import known_as, relation
+from sphinxcontrib_linnaeus.pages.text.pieces import plain
+from sphinxcontrib_linnaeus.pages.text.sentences import known_as, relation
 from sphinxcontrib_linnaeus.results.comparison import PairComparison
 from sphinxcontrib_linnaeus.results.links import Exclusion, Link, Renaming, Setting, Vanishing
 from sphinxcontrib_linnaeus.results.source import Formula

@@ -63,7 +63,7 @@ def test_different_methods_have_no_link(first, second):
 
 def test_neither_kind_of_decay_is_the_other():
     found = link(KNOWN["adam-l2"], KNOWN["adamw"])
-    assert found is None or (found.scope, texts(found.settings)["lambda"]) == ("instance", "0")
+    assert (found.scope, texts(found.settings)["lambda"]) == ("instance", "0")
 
 
 def test_folded_corrections_are_adam_only_if_epsilon_varies():
@@ -181,11 +181,10 @@ def test_an_adam_with_a_misplaced_epsilon_is_not(seed, epsilon):
     """Before the correction, it is Adam with an epsilon that varies. The simulator tells them apart too."""
     wrong, right = (disguised_adam(random.Random(seed), place)[0] for place in (epsilon, "outside"))
     found = link(wrong, KNOWN["adam"])
-    assert found is None or (epsilon, found.scope, found.caveats) == (
-        "uncorrected",
-        "special-case",
-        ("varied",),
-    )
+    assert (found and (found.scope, found.caveats)) == {
+        "inside": None,
+        "uncorrected": ("special-case", ("varied",)),
+    }[epsilon]
     assert not holds(wrong, KNOWN["adam"], link(right, KNOWN["adam"]))
 
 

@@ -11,7 +11,7 @@ from support.stepping import same_calls
 
 from sphinxcontrib_linnaeus.catalogue import classify
 from sphinxcontrib_linnaeus.pages.comparison import verdict
-from sphinxcontrib_linnaeus.pages.pieces import plain
+from sphinxcontrib_linnaeus.pages.text.pieces import plain
 from sphinxcontrib_linnaeus.results.catalogue import Request
 
 SOURCES = {name: source(body) for name, body in SCHEDULED.items()}
@@ -53,7 +53,7 @@ def compare(first, second):
 )
 def test_equivalents(links, first, second, kinds):
     for found in (links[first, second], links[second, first]):
-        assert (found.scope, found.kinds, found.attributes) == ("equivalent", (kinds,), True)
+        assert (found.scope, found.kinds, found.can_name) == ("equivalent", (kinds,), True)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_a_missing_start_is_asked_for():
     unstarted = SCHEDULED["fgm"].replace("t[0] = 1; ", "")
     found = link(unstarted, SCHEDULED["fgm"])
     assert [(start.quantity.text, start.value.text) for start in found.starts] == [("t[0]", "1")]
-    assert found.attributes and same_calls(source(unstarted), SOURCES["fgm"], found)
+    assert found.can_name and same_calls(source(unstarted), SOURCES["fgm"], found)
 
 
 def test_an_anchor_is_kept():

@@ -23,8 +23,7 @@ _NO_SPEECH = """localStorage.setItem('MathJax-Menu-Settings',
 _THINNED = """document.addEventListener('readystatechange', () => {
     if (document.readyState != 'interactive') return;
     const others = [...document.querySelectorAll('.math')].filter((_, n) => n % STEP);
-    for (const e of others) e.querySelector('.eqno')?.remove();
-    window.aside = others.map(e => (e.remove(), e.textContent));
+    for (const e of others) e.remove();
 })"""
 
 #: Each formula that MathJax left alone, or drew as an error or in its red for unknown commands.
@@ -98,7 +97,10 @@ class Visit:
         route.abort()
 
     def thin_out(self, step):
-        """Thousands of formulas take long to draw. Leave one in `step`, and the rest in `window.aside`."""
+        """Thousands of formulas take long to draw.
+
+        Leave one in `step`, where a test is about something else.
+        """
         self.page.add_init_script(_THINNED.replace("STEP", str(step)))
 
     def open(self, path, typeset=True):
@@ -109,7 +111,7 @@ class Visit:
         """The page, once it is loaded and typeset."""
         self.page.wait_for_load_state()
         if typeset and self.page.query_selector(".math"):
-            self.page.wait_for_function("window.MathJax?.startup?.document", timeout=120_000)
+            self.page.wait_for_function("window.MathJax?.startup?.document", timeout=600_000)
             self.page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => null)")
         return self.page
 

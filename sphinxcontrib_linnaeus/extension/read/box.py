@@ -9,8 +9,8 @@ from docutils import nodes
 from docutils.parsers.rst import directives
 from sphinx.util.typing import OptionSpec
 
-from ...pages.records import Wanted
-from ...pages.titles import is_equation
+from ...pages.project.records import Wanted
+from ...pages.project.titles import is_equation
 from ...results.text import escape_controls, one_line
 from ..nodes import linnaeus_request
 from .directives import _Located

@@ -9,10 +9,10 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms import SphinxTransform
 
-from ...pages.anchors import slug
-from ...pages.pieces import plain
-from ...pages.records import Page, Reference, Written, normalise_name
-from ...pages.spelling import spelled
+from ...pages.project.anchors import slug
+from ...pages.project.records import Page, Reference, Written, normalise_name
+from ...pages.text.pieces import plain
+from ...pages.text.spelling import spelled
 from ..domain import LinnaeusDomain
 from ..hiding import conditions, decisions, shown, without_hidden
 from ..index import index_entries

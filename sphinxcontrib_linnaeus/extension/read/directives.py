@@ -14,9 +14,9 @@ from docutils.statemachine import StringList
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.typing import OptionSpec
 
-from ...pages import titles
-from ...pages.options import where_rows
-from ...pages.records import Origin, Wanted, Written
+from ...pages.project import titles
+from ...pages.project.options import where_rows
+from ...pages.project.records import Origin, Wanted, Written
 from ...results.source import Diagnostic, Position, Source
 from ...results.text import escape_controls, one_line
 from ..context import formula_node
@@ -88,7 +88,7 @@ class AlgorithmDirective(_Located):
     }
 
     def run(self) -> list[nodes.Node]:
-        if self._from_myst and (meant := retyped(self, _LISTS)):
+        if self._from_myst and (meant := retyped(self, self.origin(), _LISTS)):
             self.options, self.content_offset = meant.options, meant.offset
             self.content = StringList(meant.content)
         typed = self._from_python(self._typed())

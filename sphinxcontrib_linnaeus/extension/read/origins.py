@@ -17,7 +17,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ...pages.records import Origin
+from ...pages.project.records import Origin
 
 _DOCSTRING = re.compile(r"(?:(?P<path>.+):)?docstring of (?P<name>\S+)")
 _DIRECTIVE = re.compile(r"""(?:\s*|\w?["']+\s*)(?P<start>\.\.) +(?:linnaeus:)?algorithm::(?P<title>.*)""")
@@ -26,7 +26,7 @@ _OPENING = re.compile(r"algorithm[-\w]*(::|\})")
 _ESCAPE = re.compile(r"(?<!\\)(?:\\\\)*(\\[abfnrtv][A-Za-z]+)")
 
 
-def _lines(path: str) -> list[str]:
+def file_lines(path: str) -> list[str]:
     if path.endswith(".ipynb"):
         return []  # A notebook's "line" encodes a cell and a line in it.
     try:
@@ -46,7 +46,7 @@ def locate(origin: Origin, body: str, line: int | None = None) -> str:
     # A docstring that is no string literal, such as a `#:` comment, is still somewhere in its file.
     docstring = _DOCSTRING.fullmatch(origin.path)
     path = (docstring and (docstring["path"] or _module_file(docstring["name"]))) or origin.path
-    lines = _lines(path)
+    lines = file_lines(path)
     shifts = sorted(range(1 - origin.line, len(lines) + 1 - origin.line), key=abs)
 
     def fits(shift: int) -> bool:

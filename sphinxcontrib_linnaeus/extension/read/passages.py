@@ -9,11 +9,11 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 
+from ...discovery import finder, prose
 from ...notation.text.definitions import defined_in
 from ...notation.text.positions import without_comments
-from ...pages import finding, prose
-from ...pages.pieces import Sentence, plain
-from ...pages.records import Origin, Passage
+from ...pages.project.records import Origin, Passage
+from ...pages.text.pieces import Sentence, plain
 from ...results.source import Macro
 from ..nodes import linnaeus_card, linnaeus_group
 from ..titles import resolved, title_of
@@ -64,7 +64,7 @@ class Mathematics:
         self._of_maps = self._of_coordinates = False
         self._last: nodes.Element | None = None
         self._headings: dict[int, int] = {}
-        opted_out = str(metadata.get(finding.OPT_OUT, "false")).lower() not in ("false", "no")
+        opted_out = str(metadata.get(finder.OPT_OUT, "false")).lower() not in ("false", "no")
         self._walk(document, auto and not opted_out)
 
     def _walk(self, parent: nodes.Element, looking: bool) -> None:
@@ -80,9 +80,7 @@ class Mathematics:
                 self._of_maps = self._of_maps or prose.speaks_of_maps(node.astext())
             if looking and isinstance(node, nodes.paragraph | nodes.title):
                 self._of_coordinates = self._of_coordinates or prose.speaks_of_coordinates(node.astext())
-            wanted = (
-                looking and not proving and finding.OPT_OUT not in node["classes"] and not _is_proof(node)
-            )
+            wanted = looking and not proving and finder.OPT_OUT not in node["classes"] and not _is_proof(node)
             if isinstance(node, linnaeus_group):
                 self._group = node["group"]
             elif isinstance(node, linnaeus_card):
@@ -103,7 +101,7 @@ class Mathematics:
 
     def _add(self, node: nodes.Element, body: str) -> None:
         before = _beside(node, -1)
-        if finding.OPT_OUT in body or any(finding.OPT_OUT in n.astext() for n in _comments_before(node)):
+        if finder.OPT_OUT in body or any(finder.OPT_OUT in n.astext() for n in _comments_before(node)):
             return
         owner, title, scope = _heading(node)
         lead = before.astext() if isinstance(before, nodes.paragraph | nodes.Text) else ""

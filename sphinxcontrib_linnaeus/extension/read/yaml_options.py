@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-import inspect
 import re
-import traceback
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from docutils.parsers.rst import Directive
 
+from ...pages.project.records import Origin
+from .origins import file_lines
+
+_FENCE = re.compile(r"(`{3,}|~{3,}|:{3,})\s*\{?(?:linnaeus:)?algorithm")
 _LIST = re.compile(r"^:?(?P<key>[\w-]+):[ \t]*(?P<value>(?:\n[ \t]*- .*)+|\[.*\])[ \t]*$", re.MULTILINE)
 _QUOTED = r""""(?:\\.|[^"\\])*"|'(?:''|[^'])*'"""
 _ITEM = re.compile(rf"\s*({_QUOTED}|(?:\{{[^{{}}]*\}}|\([^()]*\)|\[[^\[\]]*\]|[^,])+)")
@@ -28,21 +31,24 @@ def _unquoted(item: str) -> str:
     return item[1:-1].replace("''", "'") if item[0] == "'" else re.sub(r'\\([\\"])', r"\1", item[1:-1])
 
 
-def _whole_text(directive: Directive) -> str:
-    """An older MyST, as Jupyter Book 1 has, passes on only the body. The rest is still in its hands."""
-    if directive.block_text == "\n".join(directive.content):
-        for frame, _line in traceback.walk_stack(inspect.currentframe()):
-            if frame.f_code.co_name == "run_directive":
-                return str(frame.f_locals.get("content", directive.block_text))
-    return directive.block_text
+def _whole_text(directive: Directive, origin: Origin) -> str:
+    """Return the options and the body. An older MyST passes on only the body, so the file gives the rest."""
+    if directive.block_text != "\n".join(directive.content):
+        return directive.block_text
+    opening, *lines = file_lines(origin.path)[origin.line - 1 :] or [""]
+    fence = _FENCE.search(opening)
+    if fence is None:
+        return directive.block_text
+    rows = (line[fence.start() :] for line in lines)
+    return "\n".join(takewhile(lambda row: not row.strip().startswith(fence[1]), rows))
 
 
-def retyped(directive: Directive, lists: frozenset[str]) -> Retyped | None:
+def retyped(directive: Directive, origin: Origin, lists: frozenset[str]) -> Retyped | None:
     """The directive as it was meant, if MyST has it otherwise. Each option of `lists` may be a list."""
     from myst_parser.parsers.directives import parse_directive_text
 
-    lines = _whole_text(directive).rstrip("\n").split("\n")
-    if re.match(r"\s*(?:`{3,}|~{3,}|:{3,})\s*\{?(?:linnaeus:)?algorithm", lines[0]):
+    lines = _whole_text(directive, origin).rstrip("\n").split("\n")
+    if _FENCE.match(lines[0].lstrip()):
         lines = lines[1 : -1 if re.fullmatch(r"\s*[`~:]{3,}\s*", lines[-1]) else None]
     text = "\n".join(lines)
     head = _OPTIONS.match(text)

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from docutils import nodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from ...pages.messages import _
-from ...pages.pieces import plain, say
+from ...pages.text.messages import _
+from ...pages.text.pieces import plain, say
 from ..domain import LinnaeusDomain
 from ..nodes import linnaeus_html
 from ..read.box import SearchDirective, linnaeus_box

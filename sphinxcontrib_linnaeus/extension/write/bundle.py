@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from ...catalogue.store import PROTOCOL, Store, digest
 from ...pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, Holdings, holdings_of
-from ...pages.messages import DOMAIN
+from ...pages.text.messages import DOMAIN
 from ..domain import LinnaeusDomain
 from .runtime import FOLDER, runtime
 

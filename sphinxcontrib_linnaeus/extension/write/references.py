@@ -10,8 +10,8 @@ from sphinx import addnodes
 from sphinx.domains.math import MathDomain
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from ...pages.records import normalise_name
-from ...pages.roster import numbered
+from ...pages.project.records import normalise_name
+from ...pages.project.roster import numbered
 from ..context import Context
 from ..domain import LinnaeusDomain
 from ..hiding import conditions, shown

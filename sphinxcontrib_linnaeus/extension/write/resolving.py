@@ -8,11 +8,11 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from ...pages.messages import _
-from ...pages.pieces import listed, say
-from ...pages.records import Wanted
-from ...pages.roster import Card, numbered
-from ...pages.spelling import spelled
+from ...pages.project.records import Wanted
+from ...pages.project.roster import Card, numbered
+from ...pages.text.messages import _
+from ...pages.text.pieces import listed, say
+from ...pages.text.spelling import spelled
 from ..context import Context
 from ..domain import LinnaeusDomain
 from ..hiding import conditions, shown

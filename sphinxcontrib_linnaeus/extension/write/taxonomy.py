@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from docutils import nodes
 
 from ...pages.figures import Figure, family_figures, family_legend
-from ...pages.messages import _, ngettext
 from ...pages.outline import Chapter, Glance, chapters, contents, overview, summary
-from ...pages.pieces import Sentence
 from ...pages.taxonomy import family_id
+from ...pages.text.messages import _, ngettext
+from ...pages.text.pieces import Sentence
 from ...results.catalogue import Catalogue
 from ..context import Context
 from .diagram import can_draw, figure, legend

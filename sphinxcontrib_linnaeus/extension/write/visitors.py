@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from docutils import nodes
 
-from ...pages.messages import _
+from ...pages.text.messages import _
 from ..nodes import (
     FIGTYPE,
     linnaeus_card,

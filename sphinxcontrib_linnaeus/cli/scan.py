@@ -1,0 +1,175 @@
+"""From paths to the report."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..discovery.documents import SUFFIXES, MacroScope, Unreadable, document
+from ..discovery.finder import Finder
+from ..discovery.inclusion import LatexDocuments
+from ..discovery.judge import Judge
+from ..discovery.settings import Configurations
+from ..pages.project.options import Options
+from ..pages.project.records import Origin, Passage
+from ..pages.project.roster import Placed, Roster
+from ..pages.site import Site
+from ..pages.taxonomy import members
+from ..results.source import Diagnostic
+from ..results.text import one_line
+
+T = TypeVar("T")
+#: Folders of other people's files, and of copies.
+_PASSED_OVER = frozenset({"_build", "jupyter_execute", "node_modules", "__pycache__", "site-packages"})
+
+
+@dataclass
+class Scan:
+    #: In the format of linnaeus.json, with the keys that `linnaeus scan --json` adds.
+    document: dict[str, Any] = field(default_factory=dict)
+    #: Whether a path that was asked for is missing.
+    incomplete: bool = False
+
+    def json(self) -> str:
+        return json.dumps(self.document, indent=2)
+
+    def text(self) -> str:
+        found = {record["label"]: record for record in self.document["algorithms"]}
+        misses, groups = self.document["near_misses"], self.document["same"]
+        lines = [f"{_where(record)}: {_called(record)}" for record in found.values()]
+        if misses:
+            lines += ["", "Near misses", "-----------", *(f"{_where(m)}: {m['reason']}" for m in misses)]
+        if groups:
+            lines += ["", "The same method", "---------------"]
+        for group in groups:
+            name = next(filter(None, (found[label]["name"] for label in group)), "No known name")
+            lines += [
+                name,
+                *(f"    {_where(found[label])} {found[label]['heading']}".rstrip() for label in group),
+            ]
+        counts = _counted(len(found), "algorithm", "s"), _counted(len(misses), "near miss", "es")
+        lines += ["", f"{counts[0]} and {counts[1]} in {_counted(self.document['files'], 'file', 's')}."]
+        return "\n".join(lines).lstrip("\n")
+
+
+def _counted(count: int, noun: str, ending: str) -> str:
+    return f"{count} {noun}{ending * (count != 1)}"
+
+
+def _where(record: dict[str, Any]) -> str:
+    return f"{one_line(record['file'])}:{record['line']}"
+
+
+def _called(record: dict[str, Any]) -> str:
+    name, heading = record["name"] or "no known name", record["heading"]
+    return name if heading.casefold() in ("", name.casefold()) else f"{name} ({heading})"
+
+
+class _Status:
+    """The progress line, on standard error. It changes on a terminal, and is repeated in a log."""
+
+    def __init__(self) -> None:
+        self._live = bool(sys.stderr and sys.stderr.isatty())
+        self._due = 0.0
+
+    def say(self, text: str) -> None:
+        self._write(f"\r\x1b[K{text}" if self._live else text)
+
+    def _write(self, text: str) -> None:
+        with suppress(OSError):
+            if sys.stderr:
+                print(text, end="", file=sys.stderr, flush=True)
+
+    def over(self, items: Iterable[T], summary: str, length: int) -> Iterator[T]:
+        for done, item in enumerate(items):
+            if time.monotonic() >= self._due:
+                self._due = time.monotonic() + (0.1 if self._live else 5)
+                self.say(f"{summary.rstrip('. ')}... {100 * done // length}%" + "\n" * (not self._live))
+            yield item
+        self.say("")
+
+
+def _files(path: str, skipped: list[tuple[str, Unreadable]]) -> Iterator[Path]:
+    def refused(error: OSError) -> None:
+        skipped.append((str(error.filename), Unreadable(str(error.strerror).lower())))
+
+    if not os.path.isdir(path):
+        if not os.path.exists(path):
+            skipped.append((path, Unreadable("there is no such file or folder")))
+        elif os.path.isfile(path) and path.lower().endswith(SUFFIXES):
+            yield Path(path)
+        else:
+            skipped.append((path, Unreadable(f"it is no file that ends in one of {' '.join(SUFFIXES)}")))
+        return
+    for folder, folders, names in os.walk(path, onerror=refused):
+        folders[:] = sorted(name for name in folders if name[0] != "." and name not in _PASSED_OVER)
+        files = (Path(folder, name) for name in sorted(names) if name.lower().endswith(SUFFIXES))
+        yield from filter(os.path.isfile, files)
+
+
+def _miss(origin: Origin, problem: Diagnostic) -> dict[str, Any]:
+    line = origin.rows[problem.place.line] if 0 <= problem.place.line < len(origin.rows) else origin.line
+    return {"file": origin.path, "line": line, "reason": one_line(problem.message), "hint": problem.hint}
+
+
+def _origin(passages: Sequence[Passage]) -> Origin:
+    """Of displays that are joined with a blank line between."""
+    rows = tuple(row for passage in passages for row in (*passage.origin.rows, passage.origin.rows[-1]))
+    return passages[0].origin._replace(rows=rows)
+
+
+def scan(paths: Sequence[str]) -> Scan:
+    status, configurations, latex, judge = _Status(), Configurations(), LatexDocuments(), Judge()
+    skipped: list[tuple[str, Unreadable]] = []
+    files = list({os.path.realpath(f): f for path in paths for f in _files(path, skipped)}.values())
+    placed: list[Placed] = []
+    misses = []
+    for path in status.over(files, "scanning files", len(files)):
+        options = configurations.options(path.absolute().parent)
+        try:
+            passages, cards = document(
+                path, latex.scope(path) if path.suffix.lower() == ".tex" else MacroScope()
+            )
+        except Unreadable as error:
+            skipped.append((str(path), error))
+            continue
+        found = list(cards)
+        for first, last, written, problem in Finder(options, judge).page(
+            passages, [w.source for w, _ in cards]
+        ):
+            if problem:
+                misses.append(_miss(_origin(passages[first : last + 1]), problem))
+            else:
+                found.append((written, passages[first].origin))
+        for written, origin in sorted(found, key=lambda item: item[1].line):
+            written = written._replace(source=options.completed(written.source), anchor=str(len(placed)))
+            placed.append(Placed(str(path), written, origin, ""))
+    for name, fault in skipped:
+        status.say(f"{one_line(name)}:{fault.line}: skipped: {fault.reason}\n")
+    site = Site(Roster(placed, (), Options(max_links=20)), progress=status.over)
+    site.entitle_found()
+    origins, problems = site.roster.origins, site.catalogue.problems
+    misses += [_miss(origins[label], problem) for label, problem in problems.items()]
+    export = site.export()
+    records = [
+        record
+        | {"file": origins[label].path, "line": origins[label].line, "name": site.library_name(label) or None}
+        | {"heading": site.roster.algorithms[label].written.title}
+        for record in export["algorithms"]
+        if (label := record["label"]) not in problems
+    ]
+    added = {
+        "algorithms": records,
+        "near_misses": sorted(misses, key=lambda miss: (miss["file"], miss["line"])),
+        "same": [group for group in map(members, site.catalogue.families) if len(group) > 1],
+        "skipped": [{"file": name, "line": fault.line, "reason": fault.reason} for name, fault in skipped],
+        "files": len(files),
+    }
+    return Scan(export | added, not all(map(os.path.exists, paths)))

@@ -1,0 +1,252 @@
+"""A file as passages and cards, like those that a build finds on a page. No code in it is run."""
+
+from __future__ import annotations
+
+import ast
+import codecs
+import json
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from importlib.util import decode_source
+from pathlib import Path
+from typing import NamedTuple
+
+from ..notation.text.definitions import defined_in
+from ..pages.project.anchors import slug
+from ..pages.project.options import where_rows
+from ..pages.project.records import Origin, Passage, Written
+from ..results.source import Macro, Source
+from ..results.text import one_line
+from . import finder, formats, prose
+from .formats import Item
+
+SUFFIXES = (".rst", ".md", ".markdown", ".myst", ".rmd", ".qmd", ".ipynb", ".py", ".tex")
+#: In bytes. A notebook may be larger, since most of it is pictures.
+_MOST, _MOST_NOTEBOOK = 5_000_000, 50_000_000
+_PAGE_OPT_OUT = re.compile(rf"^\W*{finder.OPT_OUT}:(?![ \t]*(?:false|no)\b)", re.MULTILINE)
+_MARKUP = re.compile(
+    r"(?::[\w:]+:|\{[\w:]+\})(?<!math[:}])`[^`<]*`|\\(?:label|cite\w*|ref)\{[^{}]*\}|\{#[^{}]*\}|<[^<>]*>"
+)
+
+
+class Unreadable(Exception):
+    def __init__(self, reason: str, line: int = 1) -> None:
+        super().__init__(reason, line)
+        self.reason, self.line = reason, line
+
+
+class Document(NamedTuple):
+    passages: list[Passage]
+    cards: list[tuple[Written, Origin]]
+
+
+class MacroScope(NamedTuple):
+    """The macros with which a file starts, and how to find those that a piece of its text adds."""
+
+    macros: tuple[Macro, ...] = ()
+    defined_in: Callable[[str], tuple[Macro, ...]] = defined_in
+
+
+class _Text(NamedTuple):
+    """A whole file, a cell or a docstring."""
+
+    items: Iterable[Item]
+    #: The file's line for each of its own, unless they are the same.
+    lines: Sequence[int] = ()
+    #: What a docstring documents.
+    owner: str = ""
+
+
+def text_of(path: Path) -> str:
+    """Raises Unreadable."""
+    most = _MOST_NOTEBOOK if path.suffix == ".ipynb" else _MOST
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise Unreadable(str(error.strerror).lower()) from None
+    if len(data) > most:
+        raise Unreadable(f"it is over {most // 1_000_000} MB long")
+    try:
+        if path.suffix == ".py":
+            text = decode_source(data)
+        else:
+            text = data.decode(
+                "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+            )
+    except (UnicodeError, SyntaxError, LookupError) as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise Unreadable("it is not UTF-8", line) from None
+    if "\0" in text:
+        raise Unreadable("it is not text")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def python_tree(text: str) -> ast.Module:
+    """Raises Unreadable."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of escapes such as \g
+            return ast.parse(text)
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        raise Unreadable("it is not valid Python", getattr(error, "lineno", None) or 1) from None
+
+
+def document(path: Path, scope: MacroScope) -> Document:
+    """Raises Unreadable."""
+    text, suffix = text_of(path), path.suffix.lower()
+    if suffix == ".py":
+        texts = _docstrings(text) if re.search(r"math::|algorithm::|\$\$", text) else ()
+    elif suffix == ".ipynb":
+        texts = _cells(text)
+    elif _PAGE_OPT_OUT.search(text[:2000]):
+        texts = ()
+    else:
+        reader = {".rst": formats.restructured, ".tex": formats.latex}.get(suffix, formats.markdown)
+        texts = iter([_Text(reader(text))])
+    page = _Page(str(path), scope)
+    for each in texts:
+        page.add(each)
+    return Document(page.passages, page.cards)
+
+
+def _cells(text: str) -> Iterator[_Text]:
+    try:
+        notebook = json.loads(text)
+        cells = [cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "markdown"]
+        sources = ["".join(source) for source in cells]
+        if notebook.get("metadata", {}).get(finder.OPT_OUT):
+            return
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise Unreadable("it is not a notebook", getattr(error, "lineno", 1)) from None
+    typed = list(enumerate(text.split("\n"), 1))
+    position = 0
+    for source in sources:
+        lines = []
+        for line in source.split("\n"):
+            # Jupyter saves each line of a cell on a line of the file.
+            forms = {json.dumps(line, ensure_ascii=escaped)[:-1] for escaped in (False, True)}
+            ahead = range(position, len(typed)) if line else ()
+            found = next((n for n in ahead if typed[n][1].lstrip().startswith(tuple(forms))), None)
+            if found is None and line:
+                typed = typed[: position + 1]
+            lines.append(typed[min(position if found is None else found, len(typed) - 1)][0])
+            position = position if found is None else found + 1
+        yield _Text(formats.markdown(source), lines)
+
+
+def _docstrings(text: str) -> Iterator[_Text]:
+    typed = text.split("\n")
+    for owner, string in _strings(python_tree(text), ""):
+        first, *rest = str(string.value).split("\n")
+        margin = len(indent[0]) if (indent := re.match(" *", typed[string.lineno - 1])) else 0
+        # Escapes may add lines and join them, so each line is looked for near where the last one was.
+        lines, number, last = [], string.lineno, string.end_lineno or string.lineno
+        for line in (first, *rest):
+            start = re.split(r"[\\\x00-\x1f]", line.strip())[0][:30]
+            near = (
+                n for n in (number, number + 1, number - 1, number + 2) if n <= last and start in typed[n - 1]
+            )
+            number = next(near, min(number, last))
+            lines.append(number)
+            number += 1
+        yield _Text(
+            formats.restructured("\n".join([" " * margin + first.lstrip(), *rest])), lines, owner or "-"
+        )
+
+
+def _strings(node: ast.AST, owner: str) -> Iterator[tuple[str, ast.Constant]]:
+    for child in getattr(node, "body", ()):
+        if isinstance(child, ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef):
+            yield from _strings(child, f"{owner}.{child.name}".lstrip("."))
+        elif isinstance(child, ast.Expr) and isinstance(child.value, ast.Constant):
+            yield from [(owner, child.value)] * isinstance(child.value.value, str)
+        else:
+            yield from _strings(child, owner)
+
+
+def _title(text: str) -> str:
+    text = re.sub(r"^\s*\(([^()]*)\)\s*$", r"\1", text)
+    return one_line(
+        re.sub(r"\\[a-z]+\{|:math:|\{math\}|[{}*`$]|\(\s*\)", "", _MARKUP.sub("", text)).replace("~", " ")
+    )
+
+
+class _Page:
+    def __init__(self, path: str, scope: MacroScope) -> None:
+        self.path, self.macros, self.defined_in = path, scope.macros, scope.defined_in
+        self.passages: list[Passage] = []
+        self.cards: list[tuple[Written, Origin]] = []
+        self.title, self.headings, self.of_maps = "", 0, False
+        self.of_coordinates = False
+
+    def _open(self, title: str) -> None:
+        self.title, self.headings, self.of_maps = title, self.headings + 1, False
+
+    def add(self, text: _Text) -> None:
+        if text.owner:
+            self._open(text.owner.strip("-"))
+            self.of_coordinates = False
+        lead, follows, proving = "", False, False
+        for item in text.items:
+            self.macros += self.defined_in(item.text) if item.kind in ("prose", "math") else ()
+            if item.kind in ("heading", "prose"):
+                self.of_coordinates = self.of_coordinates or prose.speaks_of_coordinates(item.text)
+            if item.kind == "heading":
+                if not text.owner:
+                    self._open(_title(item.text))
+                lead, follows, proving = "", False, False
+            elif item.kind == "prose":
+                if follows and not lead:
+                    self.passages[-1] = self.passages[-1]._replace(after=prose.in_dollars(item.text))
+                self.of_maps = self.of_maps or prose.speaks_of_maps(item.text)
+                follows = follows and prose.connects(item.text)
+                lead, proving = item.text, prose.proving(item.text, proving)
+            elif proving or finder.OPT_OUT in item.text or finder.OPT_OUT in lead[-40:]:
+                lead, follows = "", False
+            else:
+                self._block(item, text, lead, follows)
+                lead, follows = "", item.kind == "math"
+
+    def _block(self, item: Item, text: _Text, lead: str, follows: bool) -> None:
+        def line(number: int) -> int:
+            return text.lines[min(number, len(text.lines) - 1)] if text.lines else number + 1
+
+        rows = range(item.start, item.start + item.text.count("\n") + 1)
+        origin = Origin(self.path, line(item.line), tuple(map(line, rows)))
+        own, options = _title(item.title), item.options
+        title, label = own or self.title, options.get("label") or options.get("name", "")
+        if item.kind == "box" and (cards := _cards_in(item)):
+            for card in cards:
+                self._block(card._replace(title=card.title or item.title), text, "", False)
+        elif item.kind != "card":
+            self.passages.append(
+                Passage(
+                    item.text,
+                    origin,
+                    self.macros,
+                    (title,) if title else (),
+                    -len(self.passages) - 1 if own else self.headings,
+                    text.owner,
+                    label,
+                    announced=item.kind == "box" or prose.announces(f"{title} {lead}"),
+                    joins=follows and item.kind == "math",
+                    of_maps=self.of_maps,
+                    of_coordinates=self.of_coordinates,
+                    before=prose.in_dollars(lead),
+                )
+            )
+        elif "library" not in options and options.get("no-classify", "false") == "false":
+            # An equation may stand where the title would.
+            body, own = (item.text, own) if item.text.strip() else (item.title, "")
+            roles = (options.get(role, "") for role in ("parameters", "operators", "oracles"))
+            source = Source(body, *roles, macros=self.macros, where=where_rows(options.get("where", "")))  # type: ignore[misc,arg-type]
+            self.cards.append(
+                (Written(source, label, own, (own,) if own else (), stem=slug(own or "algorithm")), origin)
+            )
+
+
+def _cards_in(box: Item) -> list[Item]:
+    readers = (formats.markdown, formats.restructured) if "algorithm" in box.text else ()
+    return [item for reader in readers for item in reader(box.text, box.start) if item.kind == "card"]

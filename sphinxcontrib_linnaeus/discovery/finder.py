@@ -1,0 +1,183 @@
+"""The algorithms among a page's ordinary formulas, for `linnaeus_auto` and for a scan."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import takewhile
+from typing import NamedTuple
+
+from ..pages.project.anchors import slug
+from ..pages.project.options import Options
+from ..pages.project.records import Passage, Written
+from ..pages.text.pieces import plain
+from ..results.source import Diagnostic, Position, Source
+from . import prose
+from .judge import Judge, Judgement
+
+#: A class, a comment in a formula, or a page's metadata.
+OPT_OUT = "no-linnaeus"
+#: As (t_i)_{i ≤ k} = argmin … is.
+_FAMILY = re.compile(r"(?:\\left)?(?:\(|\\\{)[^=]*(?:=|\\in\b).{0,20}arg")
+_ANEW = Diagnostic(
+    "the weights of this sum are chosen anew in each iteration", "Write a recursion.", Position()
+)
+_FUNCTION = re.compile(r"[^=]*\)\s*:?=")
+_GRADIENT = re.compile(r"(?:=|\\in)\s*\\(?:nabla|partial)")
+_APPLIED = re.compile(r"(?<![\\\w^{])([A-Z]) *[a-z][_^]")
+#: As x_{k+1} = x_k - t g_k does.
+_DESCENDS = re.compile(
+    r"(\\?[A-Za-z]+)\}?[_^][^=]{0,12}=[\s&]*(?:\\\w+\{)?\1\}?[_^][^=+]{0,12}?[\w}) ]-(?!1|.*\1[_^])"
+)
+#: The most displays that are tried as one algorithm.
+_RUN = 6
+#: The most displays that lie between a definition and its use.
+_REACH = 12
+
+
+class Find(NamedTuple):
+    #: The passages that it is made of, by position.
+    first: int
+    last: int
+    written: Written
+    #: None for an algorithm. A near miss has the shape of an update, but cannot be read.
+    problem: Diagnostic | None = None
+
+
+class _Trial(NamedTuple):
+    first: int
+    last: int
+    source: Source
+    judgement: Judgement
+
+
+class Finder:
+    def __init__(self, options: Options, judge: Judge) -> None:
+        self._options, self._judge = options, judge
+        self._stems: Counter[str] = Counter()
+
+    def page(self, passages: Sequence[Passage], cards: Sequence[Source] = ()) -> list[Find]:
+        """In order. An update that a card or an earlier passage of the same scope has is left out."""
+        trials = [trial for run in _runs(passages) for trial in self._trials(passages, run)]
+        carded = {self._judge(self._options.completed(card)).identity for card in cards if trials}
+        seen, kept = set(), []
+        for trial in trials:
+            identity = trial.judgement.identity or " ".join(trial.source.body.split()).rstrip(",.")
+            if identity not in carded and (key := (passages[trial.first].scope, identity)) not in seen:
+                seen.add(key)
+                kept.append(trial)
+        headings = Counter(passages[t.first].heading for t in kept if t.judgement.identity)
+        return [
+            Find(t.first, t.last, self._written(t, passages, headings), t.judgement.problem) for t in kept
+        ]
+
+    def _trials(self, passages: Sequence[Passage], run: range) -> Iterator[_Trial]:
+        """Displays that follow one another are one algorithm, unless each is whole by itself.
+
+        A step of a longer iteration is left out where the whole cannot be read.
+        """
+        alone = [self._trial(passages, number, number) for number in run]
+        # What is no algorithm by itself may say what the symbols of the one before it are.
+        for number, trial in enumerate(alone[:-1]):
+            idle = list(takewhile(lambda other: not other.judgement.updates, alone[number + 1 :]))
+            if idle and trial.judgement.identity:
+                alone[number] = self._trial(passages, trial.first, trial.last, idle[-1].last)
+        found = [trial for trial in alone if trial.judgement.identity]
+        whole = [
+            trial
+            for trial in found
+            if not prose.is_part(passages, trial.first, trial.last)
+            and not any(
+                trial.judgement.constants & other.judgement.defined for other in alone if other is not trial
+            )
+        ]
+        if not whole and 1 < len(run) <= _RUN and all(t.judgement.problem != _ANEW for t in alone):
+            joined = self._trial(passages, run[0], run[-1])
+            if joined.judgement.updates:
+                if joined.judgement.problem or not prose.is_part(passages, joined.first, joined.last):
+                    yield joined
+                return
+        yield from (t for t in alone if t in whole or t.judgement.updates and t.judgement.problem)
+
+    def _trial(self, passages: Sequence[Passage], first: int, last: int, end: int = 0) -> _Trial:
+        """The displays after `last`, up to `end`, explain it."""
+        body = "\n\n".join(passage.body for passage in passages[first : last + 1])
+        source = Source(body, macros=passages[last].macros)
+        judgement = self._judge(self._options.with_macros(source))
+        after = [row for passage in passages[first : max(last, end) + 1] for row in prose.explained(passage)]
+        after += [row for passage in passages[last + 1 : end + 1] for row in prose.definitions(passage.body)]
+        if judgement.updates and (self._options.where or judgement.problem):
+            nearer = [*after, *self._earlier(passages, first)] if judgement.problem else []
+            given = self._options.completed(source, nearer)
+            # A fault in a row from elsewhere is not this formula's.
+            if not (nearer and (problem := self._judge(given).problem) and problem.place.line < 0):
+                source, judgement = given, self._judge(given)
+        if judgement.identity and r"\sum" in body and any(map(_FAMILY.match, after)):
+            judgement = judgement._replace(identity="", problem=_ANEW)
+        if judgement.identity and after:
+            source, judgement = self._scheduled(
+                replace(source, macros=passages[last].macros), after, judgement
+            )
+        unsure = judgement.doubtful or not judgement.identity
+        letters = set(_APPLIED.findall(body)) if passages[first].of_maps and unsure else set()
+        if len(letters) == 1:
+            # What holds of any map A holds of a matrix too, so this reading is true in either case.
+            mapped = replace(source, oracles=letters.pop())
+            if (as_map := self._judge(self._options.with_macros(mapped))).identity:
+                return _Trial(first, last, mapped, as_map)
+        # Without a gradient or a prox, what cannot be read may be any recurrence, unless it descends.
+        unread = judgement.problem and not _DESCENDS.search(body)
+        partial = judgement.updates and prose.moves_one_coordinate(
+            passages[first], plain(passages[first].title)
+        )
+        if partial or judgement.doubtful and (unread or not passages[first].announced):
+            judgement = Judgement(defined=judgement.defined)
+        return _Trial(first, last, source, judgement)
+
+    def _earlier(self, passages: Sequence[Passage], number: int) -> Iterator[str]:
+        """What displays define, nearest first: gradients in the same section, and functions in any."""
+        own = passages[number]
+        redefined = prose.inexact_symbols(own.after)
+        for passage in reversed(passages[max(number - _REACH, 0) : number]):
+            rows, lefts = prose.definitions(passage.body), prose.left_sides(passage.body)
+            if passage.scope == own.scope and len(rows) == 1 and not lefts & redefined:
+                gradient = passage.heading == own.heading and _GRADIENT.search(rows[0])
+                yield from rows if gradient or _FUNCTION.match(rows[0]) else ()
+            redefined |= lefts
+
+    def _scheduled(self, source: Source, offered: Sequence[str], free: Judgement) -> tuple[Source, Judgement]:
+        """With the rows that give its sequences, if those can be read."""
+        from ..notation.contents import with_needed
+
+        given = with_needed(self._options.with_macros(source, *offered), offered, schedules=True)
+        if (
+            given.where != source.where
+            and (judgement := self._judge(self._options.with_macros(given))).identity
+        ):
+            return given, judgement
+        return source, free
+
+    def _written(self, trial: _Trial, passages: Sequence[Passage], headings: Counter[int]) -> Written:
+        passage = passages[trial.first]
+        # A heading over several algorithms is the title of none.
+        pieces = passage.title if headings[passage.heading] == 1 or passage.scope else ()
+        label = next(filter(None, (each.label for each in passages[trial.first : trial.last + 1])), "")
+        stem = label or slug(plain(passage.title) or "algorithm")
+        self._stems[slug(stem)] += not trial.judgement.problem
+        count = self._stems[slug(stem)]
+        return Written(
+            replace(trial.source, macros=passages[trial.last].macros),
+            title=" ".join(plain(pieces).split()),
+            title_pieces=pieces,
+            stem=stem,
+            anchor=f"linnaeus{count if count > 1 else ''}-found-{slug(stem)}",
+            group=passage.group,
+            found=True,
+        )
+
+
+def _runs(passages: Sequence[Passage]) -> Iterator[range]:
+    starts = [number for number, passage in enumerate(passages) if not (number and passage.joins)]
+    return map(range, starts, [*starts[1:], len(passages)])

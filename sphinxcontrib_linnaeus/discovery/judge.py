@@ -1,0 +1,88 @@
+"""Which formulas are algorithms. A doubtful one is not."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from ..catalogue.store import Store, digest
+from ..results.source import AlgorithmError, Diagnostic, Source
+
+#: The usual names of an error, whose recursion is no algorithm.
+_ERRORS = frozenset({"e", "E", "err", "error", "epsilon", "varepsilon", "delta", "Delta"})
+
+
+class Judgement(NamedTuple):
+    #: The same for repeats of one update; empty unless the formula is read.
+    identity: str = ""
+    #: Why a formula with the shape of an update is not read.
+    problem: Diagnostic | None = None
+    updates: bool = False
+    #: Whether only the text around it can say that it is an algorithm, as for x_{k+1} = T(x_k).
+    doubtful: bool = False
+    #: The names that its rows define, and the vectors that they take for constant.
+    defined: frozenset[str] = frozenset()
+    constants: frozenset[str] = frozenset()
+
+
+class Judge:
+    """Judges each formula once. `cache` is a folder in which the judgements wait for the next build."""
+
+    def __init__(self, cache: Path | None = None) -> None:
+        self._store = Store(cache, "judgements")
+
+    def __call__(self, source: Source) -> Judgement:
+        return self._store.fetch(source, lambda: _judgement(source))
+
+    def save(self) -> None:
+        self._store.save()
+
+
+def _judgement(source: Source) -> Judgement:
+    from . import updates
+
+    if not updates.may_update(source):
+        return Judgement()
+    doubtful = not updates.names_an_oracle(source)
+    try:
+        advanced, defined = updates.shape(source)
+    except AlgorithmError as refusal:
+        return Judgement("", refusal.problem, updates.sets_next_value(source), doubtful)
+    except RecursionError:
+        return Judgement()
+    if not advanced or doubtful and advanced <= _ERRORS:
+        return Judgement(defined=defined)
+    with suppress(RecursionError):
+        return _read(source, Judgement("", None, True, doubtful, defined), advanced)
+    return Judgement()
+
+
+def _read(source: Source, shaped: Judgement, advanced: frozenset[str]) -> Judgement:
+    from ..catalogue.algorithm import read_and_prepare
+    from ..relations.system import system_of
+    from ..systems.schedules import freeze
+
+    try:
+        scheme = read_and_prepare(source)
+        key = system_of(scheme).key
+        scheme = freeze(scheme)
+    except AlgorithmError as refusal:
+        return shaped._replace(problem=refusal.problem)
+    roles = {symbol.role for symbol in scheme.symbols}
+    iterates = {symbol.name.text.partition("_")[0] for symbol in scheme.symbols if symbol.role == "iterate"}
+    solves = bool(roles & {"function", "set", "oracle"}) or roles >= {"operator", "constant"}
+    # Conjugate gradients have their right side only in the start.
+    solves = solves or "operator" in roles and len(advanced) > 1 and any(call.slot for call in scheme.calls)
+    moves = any(name.partition("_")[0] in iterates for name in advanced)
+    if not (solves and moves) or any(name.endswith("star") for name in scheme.constants):
+        return Judgement(defined=shaped.defined)
+    names = sorted(symbol.name.text for symbol in scheme.symbols)
+    rows = sorted(
+        sorted(
+            (signal.name, signal.offset - row.defines.offset) for signal in row.terms if signal.name[0] != "_"
+        )
+        for row in scheme.equations
+        if row.defines
+    )
+    return shaped._replace(identity=digest((key, names, rows)), constants=frozenset(scheme.constants))

@@ -1,0 +1,121 @@
+"""Whether a formula that nobody has marked as an algorithm has the shape of one."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from ..notation import vocabulary as v
+from ..notation.body.aliases import unaliased
+from ..notation.body.indexing import Indexing, Script, infer, is_index, left_of, mentions, offset_of
+from ..notation.body.tuples import untupled
+from ..notation.contents import contents
+from ..notation.text.tokens import Token, label_of, split
+from ..results.source import Source
+
+_STEP = r"[A-Za-z]\s*[+-]\s*1|[₊₋]₁"
+_ASSIGNMENT = r"\\(?:gets|(?:long)?leftarrow|colon?eq)|←|<-|:\s*&?\s*=|[+-]="
+_MOVES = re.compile(
+    rf"{_STEP}|{_ASSIGNMENT}|\^\{{?\+|new|next|(?:'|\\prime\}}?)[\s&]*="
+    r"|(?<![^\s&{$`])([^\s&=]{1,40})[\s&]*=[\s&]*\1\s*[+-]|\bfor\b|\bwhile\b|\\(?:FOR|For|WHILE|While)"
+)
+_ORACLE = re.compile(
+    r"\\nabla|\\partial|[∇∂]|[Pp]ro[xj]|\\arg|arg\W*m(?:in|ax)|grad|\bJ_|\bS\}?_\{?\\|soft|shrink|\\Pi_|\b[PR]\}?_\{?(?:\\|[A-Z])|\w'\s*(?:\\left)?\("
+)
+_FIRST_SIGN = re.compile(
+    r"(?P<comparison>\\(?:[lg]eq?(?:slant)?|[lg]t|prec\w*|succ\w*)(?![a-z])|[≤≥])|[=←]|\\gets|\\left?arrow|\\in\b"
+)
+_NEXT_VALUE = re.compile(
+    rf"(?<![(|])\b\w\}}*(?:[_^]\{{?\w\}}?)?[_^\[][{{(]*(?:{_STEP})[)}}\]]*(?:[_^]\{{?\w\}}?)?[\s&]*(?:=|\\in\b|\\approx)|{_ASSIGNMENT}"
+)
+#: Pseudocode, remarks and comments, whose left sides only the reader can find.
+_WORDED = re.compile(r"[$`;%←]|<-|[+-]=|\\(?:text|mbox|forall|STATE|State|begin\{algo)|\bfor\b|\bwhile\b")
+_INDEX = re.compile(r"\{(?:[^{}]|\{[^{}]*\})*\}|[_^]\s*[+-]|\[[^][]*\]|\(\s*[a-z]\s*[+-]\s*1\s*\)")
+_ROW = re.compile(r"\\\\|\n|\\(?:q?quad|newline|cr\b)")
+_RELATION = re.compile(r"=|∈|\\(?:in\b|gets|(?:long)?leftarrow|colon?eq|triangleq|equiv|doteq|approx|propto)")
+#: Braces around a whole row, and not around the range of a sum.
+_ASSIGNS = re.compile(r"[_^].*=|\\(?:gets|leftarrow)|:=|=.*[-+(]", re.DOTALL)
+#: Left sides: a number, a sum or a norm, and a value, unless that is the gradient of a mirror step.
+_FORMULA = re.compile(
+    r"[\s&]*\d+[\s&]*$|(?![^,.:]*[,.:]).*(?:[+-]|\\\||\\(?:langle|sum|min|max)(?![a-z]))"
+    r"|(?!.*(?:nabla|∇)).*\w\([^()_,]*[_,][^()]*\)[\s&:]*$"
+)
+_SOLUTION = frozenset({"star", "opt", "inf"})
+
+
+class Feedback(NamedTuple):
+    #: The names whose next value comes from their last, and all that the rows define.
+    advanced: frozenset[str]
+    defined: frozenset[str]
+
+
+def _text(source: Source) -> str:
+    return " ".join([source.body, *source.where, *(macro.body for macro in source.macros)])
+
+
+def may_update(source: Source) -> bool:
+    """From the characters alone, which dismisses most of a book."""
+    first = _FIRST_SIGN.search(source.body)
+    inequality = first and first["comparison"] and not re.search(r"\$|\\text|\\forall", source.body)
+    return not inequality and bool(_MOVES.search(_text(source))) and _sets_a_name(source.body)
+
+
+def _sets_a_name(body: str) -> bool:
+    """False only where each left side is plainly a formula, as f(x_{k+1}) and x_{k+1} - x^* are."""
+    if len(body) > 2000 or _WORDED.search(body):
+        return True
+    bare = _INDEX.sub(lambda found: "\nx=\n" if _ASSIGNS.search(found[0]) else "_", body)
+    rows = [sides for row in _ROW.split(bare) if len(sides := _RELATION.split(row)) > 1]
+    return not rows or any(not _FORMULA.match(left) or "," in "".join(rest[:-1]) for left, *rest in rows)
+
+
+def names_an_oracle(source: Source) -> bool:
+    """Whether it has a gradient, a prox or the like, which other recurrences do not."""
+    return bool(_ORACLE.search(_text(source)))
+
+
+def sets_next_value(source: Source) -> bool:
+    """As much as can be told of a formula that has no rows, since it cannot be read."""
+    return bool(_NEXT_VALUE.search(_text(source)))
+
+
+def shape(source: Source) -> Feedback:
+    """Nothing advances in a statement about the solution, or in one that runs backwards.
+
+    Raises AlgorithmError.
+    """
+    found = contents(source)
+    equations = unaliased(untupled(found.pieces.equations))
+    indexing = infer(equations)
+    named = [mention for equation in equations for mention in mentions(equation, "[(")]
+    assigns = not found.tokens or bool(re.search(_ASSIGNMENT, _text(source)))
+    advanced = {e[0].text for e in equations if _advances(e, named, indexing, assigns)}
+    # A recurrence of numbers, such as t_{k+1} = (1 + √(1 + 4 t_k²))/2, has no other name.
+    alone = len({name.text for name, _ in named} - {indexing.letter}) == 1
+    advanced = set() if alone else advanced
+    solved = {name.text for name, parts in named if any(label_of(p.tokens) in _SOLUTION for p in parts)}
+    return Feedback(frozenset(() if solved & (advanced | {"x"}) else advanced), indexing.defined)
+
+
+def _offsets(parts: list[Script], letter: str) -> list[float]:
+    return [float(found[1]) for part in parts if is_index(part, letter) and (found := offset_of(part.tokens))]
+
+
+def _advances(
+    equation: list[Token], named: list[tuple[Token, list[Script]]], indexing: Indexing, assigns: bool
+) -> bool:
+    if (left := left_of(equation)) is None:
+        return False
+    name, parts = left
+    right = split(equation, v.RELATIONS)[1]
+    others = [scripts for other, scripts in named if other.text == name.text and other is not name]
+    if own := _offsets(parts, indexing.letter):
+        here = [s for other, s in mentions(right, "[(") if other.text == name.text]
+        backwards = any(offset > own[0] for s in here for offset in _offsets(s, indexing.letter))
+        return not backwards and any(o < own[0] for s in others for o in _offsets(s, indexing.letter))
+    if any(part.where == "(" for part in parts) or not others:
+        return False
+    # x = x - t∇f(x) can only be an assignment, while x = prox(x) and x' = -∇f(x) say something else.
+    adds = bool(right) and right[0].text == name.text and any(t.kind in "+-" for t in right[1:4])
+    marks = {label_of(part.tokens) for part in parts} & v.NEXT
+    return adds or bool(marks - {"prime"}) or assigns and not marks

@@ -1,0 +1,83 @@
+"""The choices that a project makes for all its cards."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from ...library import Entry, entries
+from ...results.source import Macro, Source
+
+#: What `:show:` chooses from, in the order of the card.
+PARTS = ("known", "relations", "family", "symbols", "fixed-point", "calls", "transfer", "realization")
+#: Stands for all the parts, with those that follow from the equations alone in one fold.
+BRIEF = "brief"
+
+
+def parts(value: object) -> tuple[str, ...]:
+    """The parts that `:show:` or `linnaeus_show` names, and BRIEF if it is named. Raises ValueError."""
+    if isinstance(value, str):
+        value = re.findall(r"[^\s,]+", value)
+    if not isinstance(value, (list, tuple, set, frozenset)):
+        raise ValueError(f"give brief, all, none, or a list out of {', '.join(PARTS)}")
+    words = sorted(str(word).lower() for word in value)
+    for word in words:
+        if word not in (*PARTS, BRIEF, "all", "none"):
+            raise ValueError(
+                f"a card has no part {word!r}; give brief, all, none, or some of {', '.join(PARTS)}"
+            )
+    return PARTS if "all" in words else tuple(part for part in (*PARTS, BRIEF) if part in words)
+
+
+def where_rows(text: str) -> tuple[str, ...]:
+    """The rows of `:where:` or `linnaeus_where`. A line without a relation carries on the one before."""
+    rows: list[str] = []
+    for line in filter(None, (line.strip(" \t$") for line in re.split(r"\\\\|\n", text))):
+        if rows and not re.search(
+            r"=|<-|←|∈|\\(?:in|gets|leftarrow|colon?eqq?|sim)\b", re.sub(r"\{[^{}]*\}", "", line)
+        ):
+            rows[-1] += f" {line}"
+        else:
+            rows.append(line)
+    return tuple(rows)
+
+
+@dataclass(frozen=True)
+class Options:
+    max_links: int | None = None
+    show: tuple[str, ...] = (BRIEF,)
+    macros: tuple[Macro, ...] = ()
+    own_entries: Mapping[str, Entry] = field(default_factory=dict)
+    #: Whether cards are matched with the built-in entries too.
+    builtin: bool = True
+    #: Rows for any body that uses what they define.
+    where: tuple[str, ...] = ()
+
+    def with_macros(self, source: Source, *more: str) -> Source:
+        """With the macros that it and any `more` text use, the source's own before the project's."""
+        if not self.macros and not source.macros:
+            return source
+        from ...notation.text.macros import used
+
+        texts = source.body, source.parameters, source.operators, source.oracles, *source.where, *more
+        return replace(source, macros=used("\n".join(texts), (*self.macros, *source.macros)))
+
+    def completed(self, source: Source, nearer: Sequence[str] = ()) -> Source:
+        """With its macros, and the rows that it needs: those of `nearer` before the project's."""
+        if offered := (*nearer, *self.where):
+            from ...notation.contents import with_needed
+
+            source = with_needed(self.with_macros(source, *offered), offered)
+        return self.with_macros(source)
+
+    @cached_property
+    def library(self) -> Mapping[str, Entry]:
+        """The entries that `:library:` can insert. The project's own come first, and win a shared name."""
+        return {**self.own_entries, **entries(), **self.own_entries}
+
+    @property
+    def known(self) -> Mapping[str, Entry]:
+        """The entries that cards are matched with."""
+        return self.library if self.builtin else self.own_entries

@@ -1,0 +1,131 @@
+"""What reading a page leaves in the environment: small, plain, and free of results."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from ...results.source import Diagnostic, Formula, Macro, Source
+from ..text.pieces import Sentence
+
+
+class Origin(NamedTuple):
+    """Where a directive stands, as far as its parser knows. Lines count from 1."""
+
+    path: str
+    line: int
+    #: The line of each line of the body.
+    rows: tuple[int, ...] = ()
+
+
+class Enclosure(NamedTuple):
+    """A directive that may hide its content, with its expression."""
+
+    directive: Literal["only", "ifconfig", "todo"]
+    expression: str = ""
+
+
+class Reference(NamedTuple):
+    """A role in a title, whose text is not known while the page is read."""
+
+    role: str
+    target: str
+    typed: str
+
+
+Title = tuple[str | Formula | Reference, ...]
+
+
+class Written(NamedTuple):
+    """An `algorithm` directive. Its source has only the page's macros: the project's may yet change."""
+
+    source: Source
+    #: As typed; empty if the author gave none.
+    label: str = ""
+    title: str = ""
+    #: The title with its formulas.
+    title_pieces: Sentence = ()
+    aliases: tuple[str, ...] = ()
+    #: The anchor, which is the stem unless the page has another use for that.
+    stem: str = ""
+    anchor: str = ""
+    #: The labels of targets that stand before the directive, which Sphinx looks after.
+    targets: tuple[str, ...] = ()
+    classify: bool = True
+    #: A fault of the directive itself, which keeps the body from being read. Line -1 is the directive's.
+    problem: Diagnostic | None = None
+    show: str | None = None
+    same_as: str | None = None
+    known_as: str | None = None
+    library: str = ""
+    #: The title, aliases and source that the library entry had; None if there was no such entry.
+    entry: tuple[str, tuple[str, ...], Source] | None = None
+    #: As typed; empty for the project's main group.
+    group: str = ""
+    #: Where the title is translated: the author's own, and the stem that it would have given.
+    original: Sentence = ()
+    original_stem: str = ""
+    #: The title as it was typed, if it has a role.
+    title_roles: Title = ()
+    see_also: tuple[str, ...] = ()
+    #: The counter and the id of a `prf:algorithm` around it, whose number it takes.
+    box: tuple[str, str] | None = None
+    #: Whether it is an ordinary formula that was found to be an algorithm.
+    found: bool = False
+
+
+class Passage(NamedTuple):
+    """A display or a box that may be an algorithm, and what the text around it says."""
+
+    body: str
+    origin: Origin
+    #: Those that the page has defined so far.
+    macros: tuple[Macro, ...] = ()
+    #: That of its box, its documented object or its section, with a number that tells equal ones apart.
+    title: Sentence = ()
+    heading: int = 0
+    #: The documented object, if any. Repeats within one scope count once.
+    scope: str = ""
+    label: str = ""
+    #: Whether the text speaks of an algorithm, and whether it carries on the passage before it.
+    announced: bool = False
+    joins: bool = False
+    #: Whether the text before it speaks of maps, whose values some authors write without brackets.
+    of_maps: bool = False
+    #: Whether the page has spoken of a method that moves one coordinate at a time.
+    of_coordinates: bool = False
+    #: The paragraphs beside it, each on one line, with their formulas between dollar signs.
+    before: str = ""
+    after: str = ""
+    group: str = ""
+
+
+class Wanted(NamedTuple):
+    """A directive that shows results: its kind, and the names that it was given."""
+
+    kind: Literal["taxonomy", "compare", "variants", "search"]
+    #: For a taxonomy or a search box, its group.
+    text: str = ""
+    #: The equations of a search box's examples.
+    examples: tuple[str, ...] = ()
+
+
+class Page(NamedTuple):
+    algorithms: tuple[tuple[Written, Origin], ...] = ()
+    wanted: tuple[tuple[Wanted, Origin], ...] = ()
+    #: The targets of the page's cross-references that could be algorithms.
+    references: tuple[str, ...] = ()
+    passages: tuple[Passage, ...] = ()
+    #: The formulas that may define a symbol, and by each card's anchor how many stand before it.
+    definitions: tuple[str, ...] = ()
+    positions: Mapping[str, int] = {}
+    #: Whether each directive that may hide content showed it when the page was read.
+    decisions: Mapping[Enclosure, bool] = {}
+    #: Whether one of our directives was hidden, and the documents that hidden toctrees list.
+    hides: bool = False
+    unlisted: tuple[str, ...] = ()
+
+
+def normalise_name(name: str) -> str:
+    """Return the form in which labels and aliases are compared, which is that of `:ref:`."""
+    return " ".join(name.lower().split())

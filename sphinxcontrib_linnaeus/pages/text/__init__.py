@@ -1,0 +1,1 @@
+"""Sentences and blocks, free of any builder, and their rendering as HTML or for a terminal."""
