@@ -7,7 +7,8 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from ..notation.text.positions import Places, blanked, group_end, without_comments
+from ..notation.text.lexer import LineIndex, blanked, group_end, without_comments
+from ..notation.vocabulary import DISPLAYS
 from .finder import OPT_OUT
 from .prose import lists_steps
 
@@ -24,7 +25,7 @@ class Item(NamedTuple):
     options: Mapping[str, str] = {}
 
 
-_DISPLAYS = r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|subequations)\*?"
+_DISPLAYS = rf"(?:{'|'.join(sorted(DISPLAYS))}|subequations)\*?"
 _TEX = (
     r"(?P<dollars>(?<!\\)\$\$)|(?P<bracket>(?<!\\)\\\[)|"
     rf"\\begin\{{(?P<environment>{_DISPLAYS}|algorithm\w*\*?|%s)\}}"
@@ -97,7 +98,7 @@ def _options(lines: list[str]) -> tuple[dict[str, str], int]:
 class _Walk:
     def __init__(self, text: str, first: int, depth: int) -> None:
         self.text, self.first, self.depth = text, first, depth
-        self.places = Places(text)
+        self.places = LineIndex(text)
         #: Where the walk is, and where the last numbered list ends.
         self.position = self.listed = 0
         #: The closers that the rest of the text lacks, so that none is looked for twice.

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..notation.text.definitions import defined_in
-from ..notation.text.positions import without_comments
+from ..notation.text.lexer import without_comments
 from ..pages.project.macros import from_preamble
 from ..results.source import Macro
 from .documents import MacroScope, Unreadable, text_of

@@ -7,10 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..catalogue.store import Store, digest
+from ..notation.conventions import ERRORS
 from ..results.source import AlgorithmError, Diagnostic, Source
-
-#: The usual names of an error, whose recursion is no algorithm.
-_ERRORS = frozenset({"e", "E", "err", "error", "epsilon", "varepsilon", "delta", "Delta"})
 
 
 class Judgement(NamedTuple):
@@ -51,7 +49,7 @@ def _judgement(source: Source) -> Judgement:
         return Judgement("", refusal.problem, updates.sets_next_value(source), doubtful)
     except RecursionError:
         return Judgement()
-    if not advanced or doubtful and advanced <= _ERRORS:
+    if not advanced or doubtful and advanced <= ERRORS:
         return Judgement(defined=defined)
     with suppress(RecursionError):
         return _read(source, Judgement("", None, True, doubtful, defined), advanced)

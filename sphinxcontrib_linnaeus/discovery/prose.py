@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..notation.text.lexer import LEXEME
 from ..pages.project.records import Passage
 
 _CUE = re.compile(
@@ -68,7 +69,7 @@ _HESSIAN = re.compile(
     r"(?P<end>\s*(?:$|[.:;)]|(?:, )?(?:and|to|as)\b|,(?! \w+ed\b| plus)))?"
 )
 _USES = re.compile(r"\b(?:us(?:es?|ing)|[Ww]ith|by|invert(?:s|ing)?|comput(?:es?|ing)) $")
-_TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{\w\w+\}|\\[A-Za-z]+|\\.|[^\s{}]")
+_WORD = re.compile(r"(\\(?:text|mathrm|operatorname)\{\w\w+\})")
 _STYLE = re.compile(r"\\(?:math[a-z]+|bm|boldsymbol|left|right|[,;:! ])")
 _ASSIGNS = re.compile(r" (?:(?:: )?=|←|\\(?:gets|(?:long)?leftarrow|colon?eqq?)) ")
 _DERIVED = re.compile(r"(?:\\nabla|\\partial|∇)(?: _ \S+)? (\S+)")
@@ -173,7 +174,10 @@ def _formulas(text: str) -> list[str]:
 
 def _spaced(tex: str) -> str:
     """Return a formula's tokens with a space between, and without braces or fonts."""
-    return " ".join(token for token in _TOKEN.findall(tex) if not _STYLE.fullmatch(token))
+    tokens = []
+    for number, piece in enumerate(_WORD.split(tex)):
+        tokens += [piece] if number % 2 else [text for _, text in LEXEME.findall(piece)]
+    return " ".join(token for token in tokens if token not in ("{", "}") and not _STYLE.fullmatch(token))
 
 
 def explained(passage: Passage) -> tuple[str, ...]:

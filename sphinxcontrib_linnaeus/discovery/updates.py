@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from ..notation import conventions as c
 from ..notation import vocabulary as v
-from ..notation.body.aliases import unaliased
 from ..notation.body.indexing import Indexing, Script, infer, is_index, left_of, mentions, offset_of
-from ..notation.body.tuples import untupled
-from ..notation.contents import contents
+from ..notation.contents import read_body
+from ..notation.rules import NAMING_RULES, rewrite
 from ..notation.text.tokens import Token, label_of, split
 from ..results.source import Source
 
@@ -84,8 +84,8 @@ def shape(source: Source) -> Feedback:
 
     Raises AlgorithmError.
     """
-    found = contents(source)
-    equations = unaliased(untupled(found.pieces.equations))
+    found = rewrite(read_body(source), NAMING_RULES)
+    equations = found.equations
     indexing = infer(equations)
     named = [mention for equation in equations for mention in mentions(equation, "[(")]
     assigns = not found.tokens or bool(re.search(_ASSIGNMENT, _text(source)))
@@ -94,7 +94,7 @@ def shape(source: Source) -> Feedback:
     alone = len({name.text for name, _ in named} - {indexing.letter}) == 1
     advanced = set() if alone else advanced
     solved = {name.text for name, parts in named if any(label_of(p.tokens) in _SOLUTION for p in parts)}
-    return Feedback(frozenset(() if solved & (advanced | {"x"}) else advanced), indexing.defined)
+    return Feedback(frozenset(() if solved & (advanced | {c.UNKNOWN}) else advanced), indexing.defined)
 
 
 def _offsets(parts: list[Script], letter: str) -> list[float]:
@@ -117,5 +117,5 @@ def _advances(
         return False
     # x = x - t∇f(x) can only be an assignment, while x = prox(x) and x' = -∇f(x) say something else.
     adds = bool(right) and right[0].text == name.text and any(t.kind in "+-" for t in right[1:4])
-    marks = {label_of(part.tokens) for part in parts} & v.NEXT
+    marks = {label_of(part.tokens) for part in parts} & c.NEXT
     return adds or bool(marks - {"prime"}) or assigns and not marks

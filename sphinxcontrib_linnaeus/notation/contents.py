@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from ..results.source import AlgorithmError, Diagnostic, Macro, Position, Source
 from . import limits
 from .body import where
 from .body.asides import Draws, without_draws
-from .body.indexing import mentions
+from .body.indexing import Indexing, infer, mentions
 from .body.rows import Pieces, equations_in, pieces_of
 from .limits import refuse
 from .pseudocode.dialects import aligned_steps, macros_by_span, steps_of
@@ -30,13 +31,41 @@ from .vocabulary import RELATIONS
 OUTSIDE = Position(-1)
 
 
-class Contents(NamedTuple):
+class Definition(NamedTuple):
+    """A row that defines a map at a point, such as T(x) = x - t∇f(x)."""
+
+    #: The name with its scripts; the names of its variables; and the right side.
+    head: list[Token]
+    variables: list[str]
+    body: list[Token]
+    row: list[Token]
+
+
+@dataclass(frozen=True)
+class Body:
+    """The statements of a body, as tokens."""
+
     pieces: Pieces
     draws: Draws
     #: Whether the rows are in the plain notation.
     plain: bool
-    #: Those of a formula, whose layout may still show a loop. Pseudocode has none left.
+    #: The tokens of a formula, whose layout may still show a loop. Pseudocode has none left.
     tokens: list[Token]
+    #: The role that the options give to each name.
+    declared: Mapping[str, str]
+    #: The definitions that have been taken out of the equations and expanded.
+    definitions: Sequence[Definition] = ()
+
+    @property
+    def equations(self) -> list[list[Token]]:
+        return self.pieces.equations
+
+    @cached_property
+    def indexing(self) -> Indexing:
+        return infer(self.equations, self.pieces.conditions)
+
+    def with_equations(self, equations: list[list[Token]]) -> Body:
+        return replace(self, pieces=replace(self.pieces, equations=equations))
 
 
 def _tokens(span: Span, macros: Sequence[Macro], words: Collection[str]) -> list[Token]:
@@ -60,11 +89,11 @@ def tokens_of(source: Source, words: Collection[str]) -> tuple[list[Token], bool
     return _tokens(span, source.macros, words), span.kind == "plain"
 
 
-def contents(source: Source, words: Collection[str] = ()) -> Contents:
-    """`words` are runs of letters that the author declared to be one name."""
+def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
+    """Return the statements of a source. A run of letters that an option declares is one name."""
     check_text(source.body)
     texts = (source.body, *source.where, *(macro.body for macro in source.macros))
-    words = {*words, *short_names("\n".join(text[: limits.CHARACTERS] for text in texts))}
+    words = {*declared, *short_names("\n".join(text[: limits.CHARACTERS] for text in texts))}
     steps = steps_of(source.body) or aligned_steps(source.body)
     if steps is None:
         tokens, plain = tokens_of(source, words)
@@ -80,7 +109,7 @@ def contents(source: Source, words: Collection[str] = ()) -> Contents:
         where.insert(pieces.equations, [row for rows, _ in given for row in rows])
         for _, more in given:
             draws = Draws(draws.names + more.names, draws.place or more.place)
-    return Contents(pieces, draws, plain, tokens)
+    return Body(pieces, draws, plain, tokens, declared)
 
 
 def _given(text: str, source: Source, words: Collection[str]) -> tuple[list[list[Token]], Draws]:
@@ -113,7 +142,7 @@ def with_needed(source: Source, offered: Sequence[str], schedules: bool = False)
     if not rows:
         return source
     try:
-        numbers = where.needed(contents(source).pieces.equations, [row for _, row in rows], schedules)
+        numbers = where.needed(read_body(source).equations, [row for _, row in rows], schedules)
     except (AlgorithmError, RecursionError):
         return source
     return replace(source, where=(*source.where, *dict.fromkeys(rows[n][0] for n in numbers)))
@@ -122,7 +151,7 @@ def with_needed(source: Source, offered: Sequence[str], schedules: bool = False)
 def definition_for(source: Source, problem: Diagnostic, offered: Sequence[str]) -> str | None:
     """The first of the offered rows that defines the symbol which a problem is about."""
     try:
-        equations = contents(source).pieces.equations
+        equations = read_body(source).equations
     except (AlgorithmError, RecursionError):
         return None
     words = set(re.findall(r"\w+", problem.message))

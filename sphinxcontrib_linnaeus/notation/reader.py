@@ -9,21 +9,36 @@ from ..algebra.scheme import Scheme
 from ..results.source import AlgorithmError, Position, Source
 from .body.options import declared
 from .body.rows import shortened
-from .contents import contents
+from .contents import Body, read_body
 from .limits import refuse, too_deep
 from .meaning.lowering import lower
-from .meaning.shapes import shaped
-from .syntax.idioms import understood
+from .rules import TOKEN_RULES, TREE_RULES, rewrite
+from .rules.draft import Draft
 from .syntax.parser import parse
+from .syntax.tree import Tree
 
 
-def _scheme(source: Source, roles: dict[str, str], first_forms: bool = False) -> Scheme:
+def syntax_tree(body: Body) -> Tree:
+    """Return the tree of a body as it is typed, before any rule rewrites it."""
+    return parse(rewrite(body, TOKEN_RULES))
+
+
+def _scheme(body: Body) -> Scheme:
+    return lower(rewrite(Draft(syntax_tree(body), body.declared), TREE_RULES).roles)
+
+
+def _scheme_of_source(source: Source) -> Scheme:
+    """Where a chain a = b = c cannot be read whole, it ends before a form that has symbols of its own."""
+    body = read_body(source, declared(source))
+    if not (source.body.strip() or body.equations):
+        hint = r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k)."
+        raise refuse("the body is empty", hint, Position())
     try:
-        return lower(shaped(understood(parse(source, roles, first_forms), roles), roles))
+        return _scheme(body)
     except AlgorithmError:
         with suppress(AlgorithmError):
-            if not first_forms and shortened(rows := contents(source, roles).pieces.equations) != rows:
-                return _scheme(source, roles, first_forms=True)
+            if (rows := shortened(body.equations)) != body.equations:
+                return _scheme(body.with_equations(rows))
         raise
 
 
@@ -33,7 +48,7 @@ def read(source: Source) -> Scheme:
     Raises AlgorithmError.
     """
     try:
-        scheme = _scheme(source, declared(source))
+        scheme = _scheme_of_source(source)
     except RecursionError:
         raise too_deep(Position()) from None
     except AlgorithmError as refusal:

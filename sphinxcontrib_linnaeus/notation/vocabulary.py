@@ -45,7 +45,9 @@ ENVIRONMENTS = words(
     "aligned align alignat alignedat flalign eqnarray array split gather gathered multline equation "
     "subequations displaymath cases dcases"
 )
-#: Those that take an argument.
+#: The environments that open a display.
+DISPLAYS = words("equation align alignat flalign gather multline eqnarray displaymath")
+#: The environments that take an argument.
 WITH_COLUMNS = frozenset({"array", "alignat", "alignedat"})
 MATRICES = frozenset({"matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "smallmatrix"})
 
@@ -99,7 +101,6 @@ PROXES = frozenset({"prox", "Prox", "PROX"})
 PROJECTIONS = frozenset({"proj", "Proj", "project", "Project"})
 REFLECTIONS = frozenset({"refl", "Refl", "rprox"})
 ARGMINS = frozenset({"argmin", "Argmin", "argmax", "Argmax"})
-IDENTITIES = frozenset({"I", "Id", "id", "I_n", "I_d", "I_m", "I_N", "I_p"})
 #: Functions that make a coefficient of numbers. Of iterates, most make a fixed map.
 NONLINEAR = words(
     "exp log ln sin cos tan tanh min max sup inf sign sgn abs clip clamp diag Diag det tr norm "
@@ -107,11 +108,6 @@ NONLINEAR = words(
 )
 #: The names of soft thresholding, but for S.
 THRESHOLDING = re.compile(r"soft_?(thr\w*|shrink\w*)?|shrink(age)?|st|sthresh", re.IGNORECASE)
-#: The letters of a sample that carries the iteration index, as in f_{i_k}; and of one that need not.
-DRAWS = words("i j xi zeta omega B S I")
-FREE_DRAWS = words("i j xi batch")
-#: The letters of noise.
-NOISES = words("xi zeta epsilon varepsilon noise")
 #: Optimisers, which keep a state and so are no oracles.
 OPTIMISERS = words("adam adamw adamax nadam amsgrad adagrad adadelta rmsprop lion muon bfgs lbfgs optimizer")
 #: Numbers that belong to a matrix.
@@ -120,8 +116,6 @@ OF_MATRICES = frozenset({"norm", "det", "tr", "lambda_max", "lambda_min", "sigma
 WORDS = (
     PROXES | PROJECTIONS | REFLECTIONS | ARGMINS | NONLINEAR | {"arg", "Arg", "Id", "Op", "lr", "sqrt", "if"}
 )
-#: Words that name a number, even before a bracket.
-NUMBER_WORD = re.compile(r"lr|step|rate|momentum|damp|decay|relax|weight|size", re.IGNORECASE)
 #: Words that only connect rows.
 CONNECTIVES = words(
     "for all each any and with where set let then do end to given initialize initialise input choose "
@@ -136,10 +130,3 @@ BRANCHING = re.compile(
     r"normali[sz]e|clip|approximately|inexactly|(?:every|each) (?:\d+|\w\b(?! *[=>])))\b",
     re.IGNORECASE,
 )
-
-
-#: The letters that are taken for an iteration index, even where they do not move.
-INDICES = ("k", "t", "n")
-#: Labels that stand for the next and the last value where there is no index.
-NEXT = frozenset({"plus", "new", "next", "prime"})
-LAST = frozenset({"minus", "old", "prev"})

@@ -35,7 +35,7 @@ def test_each_kind_of_symbol_moves_in_its_own_way():
     ],
 )
 def test_identities_use_the_recurrence(value, zero):
-    assert NESTEROV.zero(value) == zero
+    assert NESTEROV.is_zero(value) == zero
     assert (list(NESTEROV.parts(value)) == []) == zero
 
 

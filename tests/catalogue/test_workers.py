@@ -9,7 +9,7 @@ import pytest
 
 SCRIPT = """
 import os, time
-from sphinxcontrib_linnaeus.catalogue.work import Workers
+from sphinxcontrib_linnaeus.catalogue.workers import Workers
 
 def job(number):
     os.write(1, b"%d\\n" % os.getpid())

@@ -22,11 +22,11 @@ def variants_of(site, body):
 
 def test_twelve_chained_steps_end_in_a_note(site):
     _box, notes = variants_of(site, CHAINED)
-    assert notes[0] == "There are more variants than are shown."
+    assert notes[0] == "No variant is shown: the equations are too long to rewrite within the work budget."
 
 
 def test_six_parallel_proxes_are_listed_and_not_searched_for(site, monkeypatch):
-    monkeypatch.setattr(variants, "_named", lambda *arguments: pytest.fail("a search was started"))
+    monkeypatch.setattr(variants, "_look_up", lambda *arguments: pytest.fail("a search was started"))
     box, notes = variants_of(site, PARALLEL)
     assert len(box.select(".linnaeus-box")) > 1 and box.select_one('svg a[href="#a"]')
     assert notes[0] == "There are more variants than are shown." and "work budget" in notes[1]

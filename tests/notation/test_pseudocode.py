@@ -10,7 +10,7 @@ from sphinxcontrib_linnaeus.notation.contents import with_needed
 from sphinxcontrib_linnaeus.notation.display.listing import listing
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.notation.text.lexer import place_at
+from sphinxcontrib_linnaeus.notation.text.lexer import LineIndex
 from sphinxcontrib_linnaeus.pages.project.portable import source_from, source_record
 from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
@@ -69,7 +69,7 @@ def test_what_cannot_be_read_is_refused_at_its_place(marked, words):
     with pytest.raises(AlgorithmError) as caught:
         prepare(read(Source(marked.replace("‸", ""))))
     assert words in caught.value.problem.message
-    assert caught.value.problem.place == place_at(marked, marked.index("‸"))
+    assert caught.value.problem.place == LineIndex(marked).at(marked.index("‸"))
 
 
 @pytest.mark.parametrize(

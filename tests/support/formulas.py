@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.notation.text.lexer import place_at
+from sphinxcontrib_linnaeus.notation.text.lexer import LineIndex
 from sphinxcontrib_linnaeus.results.source import Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 from sphinxcontrib_linnaeus.systems.schedules import freeze
@@ -49,7 +49,7 @@ def refusals():
     found = []
     for words, text in sections((FOLDER / "refusals.txt").read_text("utf-8"), "--"):
         marked = source_of(text).body
-        found.append((words, source_of(text.replace("‸", "")), place_at(marked, marked.index("‸"))))
+        found.append((words, source_of(text.replace("‸", "")), LineIndex(marked).at(marked.index("‸"))))
     return found
 
 

@@ -10,12 +10,11 @@ import sys
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar
 from sphinxcontrib_linnaeus.algebra.scheme import UNIT
 from sphinxcontrib_linnaeus.notation import vocabulary
-from sphinxcontrib_linnaeus.notation.contents import tokens_of
+from sphinxcontrib_linnaeus.notation.contents import read_body, tokens_of
 from sphinxcontrib_linnaeus.notation.display.emitter import Emitter
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.names import stem
-from sphinxcontrib_linnaeus.notation.reader import read
-from sphinxcontrib_linnaeus.notation.syntax.parser import parse
+from sphinxcontrib_linnaeus.notation.reader import read, syntax_tree
 from sphinxcontrib_linnaeus.notation.text import safe_tex
 from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
 from sphinxcontrib_linnaeus.notation.text.lexer import lex, lines_of
@@ -115,7 +114,7 @@ def check(body):
     assert len(unknowns) == len(scheme.equations)
     for name in {*scheme.parameters, *scheme.operators, *scheme.constants} - {UNIT}:
         assert re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and name in scheme.tex
-    tree = parse(source, {})
+    tree = syntax_tree(read_body(source))
     # A tree prints neither its draws, nor a sum over data or over nodes as it was typed.
     if not (
         tree.pointwise or tree.random or r"\sum" in body and r"\sum" not in printed(tree) or unusual(scheme)

@@ -11,7 +11,7 @@ from sphinx import addnodes
 
 from ...discovery import finder, prose
 from ...notation.text.definitions import defined_in
-from ...notation.text.positions import without_comments
+from ...notation.text.lexer import without_comments
 from ...pages.project.records import Origin, Passage
 from ...pages.text.pieces import Sentence, plain
 from ...results.source import Macro

@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ...results.source import Position
+from .. import conventions as c
 from .. import vocabulary as v
 from ..limits import refuse
 from ..text.latex import prose
@@ -62,7 +63,7 @@ def _remark_end(tokens: list[Token], start: int, before: list[Token]) -> int:
         return 0
     end = closing(tokens, start)
     inner = tokens[start + 1 : end]
-    worded = inner and (inner[0].kind == PROSE or inner[0].tex.startswith(r"\text") and " " in inner[0].tex)
+    worded = inner and (inner[0].kind == PROSE or inner[0].font == r"\text" and "_" in inner[0].text)
     return end if worded and all(token.kind in (PROSE, NAME) for token in inner) else 0
 
 
@@ -117,61 +118,84 @@ def _normal_end(tokens: list[Token], start: int) -> int:
 
 
 def without_draws(tokens: list[Token]) -> tuple[list[Token], Draws]:
-    """Without statements such as ξ ~ P and “draw i at random”, without the word “solve”, and with ∝ as =."""
-    out: list[Token] = []
-    names, place, position = [], None, 0
-    while position < len(tokens):
-        token = tokens[position]
-        position += 1
+    """Take out statements such as ξ ~ P and “draw i at random”, and the word “solve”. ∝ becomes =."""
+    asides = _Asides(tokens)
+    while asides.position < len(asides.tokens):
+        asides.advance()
+    return asides.out, Draws(asides.names, asides.place)
+
+
+class _Asides:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens, self.position = tokens, 0
+        self.out: list[Token] = []
+        self.names: list[tuple[list[Token], list[Token]]] = []
+        self.place: Position | None = None
+
+    def advance(self) -> None:
+        """Pass the next token, and the aside that it starts."""
+        tokens, token = self.tokens, self.tokens[self.position]
+        position = self.position = self.position + 1
         if token.kind == r"\sim":
-            start, drawn = _drawn(out)
-            if not drawn:
-                raise refuse("no name is drawn here", r"Write \xi_k \sim P.", token.place)
-            end = _end(tokens, position)
-            names += [(name, tokens[position:end]) for name in drawn]
-            out, position, place = out[:start], end, place or token.place
-            if out and out[-1].kind == "(" and position < len(tokens) and tokens[position].kind == ")":
-                out, position = out[:-1], position + 1
-            out.append(Token(HARD, token.place))
+            self.draw(token.place)
         elif token.kind == r"\propto":
             # Weights that add up to one.
-            end, at = _end(tokens, position), token.place
-            inner = [Token("(", at), *tokens[position:end], Token(")", at)]
+            self.position, at = _end(tokens, position), token.place
+            inner = [Token("(", at), *tokens[position : self.position], Token(")", at)]
             total = [Token(NAME, at, "sum", r"\operatorname{sum}"), *inner]
-            out, position = [*out, Token("=", at), Token(FRACTION, at, arguments=(inner, total))], end
-        elif token.text == "N" and (end := _normal_end(tokens, position)):
-            name = Token(NAME, token.place, f"noise_{len(names) + 1}", rf"\xi_{{{len(names) + 1}}}")
-            names.append(([name], tokens[position - 1 : end]))
-            out, position, place = [*out, name], end, place or token.place
-        elif token.kind == PROSE and (trial := _TRIALS.search(token.text)):
+            self.out += [Token("=", at), Token(FRACTION, at, arguments=(inner, total))]
+        elif token.text == c.NORMAL and (end := _normal_end(tokens, position)):
+            number = len(self.names) + 1
+            self.out.append(Token(NAME, token.place, f"noise_{number}", rf"\xi_{{{number}}}"))
+            self.names.append((self.out[-1:], tokens[position - 1 : end]))
+            self.position, self.place = end, self.place or token.place
+        elif end := _remark_end(tokens, position - 1, self.out):
+            words = " ".join(other.text.replace("_", " ") for other in tokens[position:end])
+            self.tokens = [*tokens[:position], prose(words, tokens[position].place), *tokens[end + 1 :]]
+        elif token.kind == r"\{" and self.out and self.out[-1].text.lower().startswith("repeat"):
+            end = closing(tokens, position - 1)
+            self.tokens = tokens[:end] + tokens[end + 1 :]
+        elif token.kind == PROSE:
+            self.words(token)
+        else:
+            self.out.append(token)
+
+    def draw(self, place: Position) -> None:
+        """Pass the law after a ∼, and take back the names before it."""
+        start, drawn = _drawn(self.out)
+        if not drawn:
+            raise refuse("no name is drawn here", r"Write \xi_k \sim P.", place)
+        end = _end(self.tokens, self.position)
+        self.names += [(name, self.tokens[self.position : end]) for name in drawn]
+        bracketed = start > 0 and [t.kind for t in (self.out[start - 1], *self.tokens[end : end + 1])] == [
+            "(",
+            ")",
+        ]
+        self.out[start - bracketed :] = [Token(HARD, place)]
+        self.position, self.place = end + bracketed, self.place or place
+
+    def words(self, token: Token) -> None:
+        """Pass prose that constrains an argmin, leads to an equation or speaks of a draw. Keep any other."""
+        tokens, out, text = self.tokens, self.out, token.text
+        if trial := _TRIALS.search(text):
             found = "a restart" if trial[0].lower().startswith("restart") else "a backtracking loop"
             hint = "Write the method without it, or add :no-classify:."
             raise refuse(f"{found} makes a branch, which cannot be classified", hint, token.place)
-        elif end := _remark_end(tokens, position - 1, out):
-            words = " ".join(other.text.replace("_", " ") for other in tokens[position:end])
-            tokens = [*tokens[:position], prose(words, tokens[position].place), *tokens[end + 1 :]]
-        elif token.kind == r"\{" and out and out[-1].text.lower().startswith("repeat"):
-            end = closing(tokens, position - 1)
-            tokens = tokens[:end] + tokens[end + 1 :]
-        elif token.kind == PROSE and _SUBJECT.fullmatch(token.text) and (below := _argmin(out)):
-            start = _skipped(tokens, position)
-            position = _end(tokens, start)
-            constraint = _constraint(out[below], tokens[start:position], token.place)
+        if _SUBJECT.fullmatch(text) and (below := _argmin(out)):
+            start = _skipped(tokens, self.position)
+            self.position = _end(tokens, start)
+            constraint = _constraint(out[below], tokens[start : self.position], token.place)
             out[below] = out[below]._replace(arguments=(constraint,))
-        elif token.kind == PROSE and _SATISFYING.fullmatch(token.text) and _is_sought(out, tokens[position:]):
-            out = [*out[: _start(out)], Token(HARD, token.place)]
-        elif token.kind == PROSE and _SOLVING.fullmatch(token.text):
+        elif _SATISFYING.fullmatch(text) and _is_sought(out, tokens[self.position :]):
+            out[_start(out) :] = [Token(HARD, token.place)]
+        elif _SOLVING.fullmatch(text):
             out.append(Token(HARD, token.place))
-        elif (
-            token.kind == PROSE
-            and _DRAWING.search(token.text)
-            and not v.BRANCHING.search(_DRAWING.sub("", token.text))
-        ):
-            place, end = place or token.place, _end(tokens, position)
-            out = out[: _start(out)] if is_name(out[_start(out) :]) else out
-            if not any(other.kind in ("=", "<-", r"\sim") for other in tokens[position:end]):
-                position = end
+        elif _DRAWING.search(text) and not v.BRANCHING.search(_DRAWING.sub("", text)):
+            self.place, end = self.place or token.place, _end(tokens, self.position)
+            if is_name(out[_start(out) :]):
+                del out[_start(out) :]
+            if not any(other.kind in ("=", "<-", r"\sim") for other in tokens[self.position : end]):
+                self.position = end
             out.append(Token(HARD, token.place))
         else:
             out.append(token)
-    return out, Draws(names, place)

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
+from .. import conventions as c
 from .. import limits
 from ..limits import refuse
 from ..text.tokens import (
@@ -25,7 +26,7 @@ from ..text.tokens import (
     split,
     unwrapped,
 )
-from ..vocabulary import INDICES, LAST, NEXT, RELATIONS, WORDS
+from ..vocabulary import RELATIONS, WORDS
 
 PRESENT = Fraction(0)
 
@@ -112,7 +113,7 @@ def _ends_transposed(tokens: list[Token]) -> bool:
     """Whether a superscript is an index and then a transpose, as in y^{kT}."""
     return (
         bool(tokens)
-        and (tokens[-1].kind == r"\top" or tokens[-1].text == "T")
+        and (tokens[-1].kind == r"\top" or tokens[-1].text == c.TRANSPOSES[0])
         and bool(offset_of(tokens[:-1]))
     )
 
@@ -170,7 +171,7 @@ def _letter(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]
             return next(token for token in moving if token.text == text)
     stated = [left_of(e) for e in equations if all(token.kind != "<-" for _, token in outside(e))]
     still = (offset_of(part.tokens) for left in stated if left for part in left[1])
-    return next((found[0] for found in still if found and found[0].text in INDICES), None)
+    return next((found[0] for found in still if found and found[0].text in c.INDICES), None)
 
 
 def is_index(part: Script, letter: str) -> bool:
@@ -180,9 +181,9 @@ def is_index(part: Script, letter: str) -> bool:
 
 def _node(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]], letter: str) -> str:
     labels = [label_of(part.tokens) for _, parts in lefts for part in parts if not is_index(part, letter)]
-    if "i" in labels:
-        return "i"
-    letters = Counter(label for label in labels if len(label) == 1 and label.islower())
+    if c.NODE in labels:
+        return c.NODE
+    letters = Counter(filter(c.is_small, labels))
     means = {name.text + "bar" for name, _ in lefts} - {name.text for name, _ in lefts}
     tokens = (token for e in equations for run in runs(e) for token in run)
     summed = letters and any(token.kind == r"\sum" or token.text in means for token in tokens)
@@ -194,14 +195,14 @@ def _marks(
 ) -> tuple[set[str], dict[str, int]]:
     """The letters written as in x^+ or x_new, and the offsets of the marks."""
     labelled = [(name.text, {label_of(part.tokens) for part in parts}) for name, parts in lefts]
-    marked = {name for name, labels in labelled if labels & NEXT}
-    if not marked or any(name in marked and not labels & NEXT for name, labels in labelled):
+    marked = {name for name, labels in labelled if labels & c.NEXT}
+    if not marked or any(name in marked and not labels & c.NEXT for name, labels in labelled):
         return set(), {}
     used = [
         {label_of(p.tokens) for p in parts} for e in equations for n, parts in mentions(e) if n.text in marked
     ]
-    bare = any(not labels & (NEXT | LAST) for labels in used)
-    return marked, {**dict.fromkeys(NEXT, 1), **dict.fromkeys(LAST, -1 if bare else 0)}
+    bare = any(not labels & (c.NEXT | c.LAST) for labels in used)
+    return marked, {**dict.fromkeys(c.NEXT, 1), **dict.fromkeys(c.LAST, -1 if bare else 0)}
 
 
 def _only_in_exponents(equations: list[list[Token]]) -> Iterator[Token]:
@@ -229,9 +230,15 @@ def _counter(equations: list[list[Token]], conditions: Sequence[list[Token]]) ->
         for part in parts
     )
     labels = (tokens[0] for tokens in map(unwrapped, small) if len(tokens) == 1)
-    bare = (name for name, _ in named if name.text == "k")
+    bare = (name for name, _ in named if name.text == c.BARE_INDEX)
     exponents = _only_in_exponents(equations)
-    return next((token for token in chain(labels, ranges, bare, exponents) if token.text in INDICES), None)
+    return next((token for token in chain(labels, ranges, bare, exponents) if token.text in c.INDICES), None)
+
+
+def _shifted_names(equations: list[list[Token]]) -> list[tuple[Token, list[Script]]]:
+    """Return the names with a script such as k + 1, in the rows whose left side is a formula."""
+    implicit = (found for e in equations if not left_of(e) for found in mentions(e, "["))
+    return [(name, parts) for name, parts in implicit if any(len(part.tokens) > 1 for part in parts)]
 
 
 def infer(equations: list[list[Token]], conditions: Sequence[list[Token]] = ()) -> Indexing:
@@ -245,10 +252,7 @@ def infer(equations: list[list[Token]], conditions: Sequence[list[Token]] = ()) 
     raised = {(name, label) for name, label in raised if label != "2" or (name, "1") in raised}
     defined = frozenset(name.text for name, _ in lefts)
     labels = frozenset(label_of(part.tokens) for _, parts in lefts for part in parts)
-    named = lefts
-    if len(lefts) < len(equations):
-        implicit = (found for e in equations if not left_of(e) for found in mentions(e, "["))
-        named = lefts + [(n, parts) for n, parts in implicit if any(len(p.tokens) > 1 for p in parts)]
+    named = lefts + _shifted_names(equations) if len(lefts) < len(equations) else lefts
     indexed = [(name.text, part.where) for name, parts in named for part in parts if is_index(part, letter)]
     if token is None or not indexed:
         marked, marks = _marks(equations, lefts)

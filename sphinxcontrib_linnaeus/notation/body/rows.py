@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
@@ -139,7 +140,7 @@ def _is_set(tokens: list[Token]) -> bool:
     """Whether what follows ∈ is a set of values, and not a formula."""
     if tokens and tokens[0].kind in v.CLOSERS and closing(tokens, 0) == len(tokens) - 1:
         return tokens[0].kind == r"\{" or len(split(tokens[1:-1])) > 1 or len(tokens) == 3
-    return bool(tokens) and tokens[0].text == "range" or is_name(tokens) and tokens[0].text[0].isupper()
+    return bool(tokens) and tokens[0].text == "range" or is_name(tokens) and c.names_set(tokens[0].text)
 
 
 def _is_condition(piece: list[Token]) -> bool:
@@ -171,15 +172,19 @@ def _check_remark(token: Token) -> None:
         raise refuse("an equation stands inside text", r"Move it out of \text{…}.", token.place)
 
 
-def pieces_of(tokens: list[Token]) -> Pieces:
-    """Sort the rows, and their pieces between commas, by what they state."""
-    found = Pieces()
+def _check_no_words_inside(tokens: list[Token]) -> None:
     for before, token, after in zip(
         tokens, tokens[1:], [*tokens[2:], tokens[0]] if tokens else [], strict=False
     ):
         if token.kind == PROSE and before.kind in _CARRYING and after.kind not in (HARD, SOFT):
             _check_remark(token)
             raise refuse("words stand inside a formula", "Use a name of one word, or a letter.", token.place)
+
+
+def pieces_of(tokens: list[Token]) -> Pieces:
+    """Sort the rows, and their pieces between commas, by what they state."""
+    found = Pieces()
+    _check_no_words_inside(tokens)
     last: list[Token] = []
     # How many equations wait for the row at hand: it comes first, if "where" leads to it.
     waiting, explains = 0, False
@@ -190,7 +195,7 @@ def pieces_of(tokens: list[Token]) -> Pieces:
             waiting = int(word in ("where", "with") or word == "and" and explains)
             last = row
             continue
-        if len(row) == 1 and row[0].text in ("i", "j") and last and _EVERY.search(last[0].text):
+        if len(row) == 1 and row[0].text in c.ENTRIES and last and _EVERY.search(last[0].text):
             continue
         check_brackets(row)
         row = _as_tuples(row)
@@ -226,7 +231,7 @@ def _without_range(piece: list[Token]) -> list[list[Token]]:
     if len(signs) != 2 or piece[signs[0]].kind not in ("=", "<-") or not is_name(piece[: signs[0]]):
         return [piece]
     equation, condition = piece[: signs[1]], piece[: signs[0]] + piece[signs[1] :]
-    if piece[-1].kind == "^" and len(piece) == signs[1] + 3 and piece[-2].tex == r"\mathbb{R}":
+    if piece[-1].kind == "^" and len(piece) == signs[1] + 3 and piece[-2].styled == c.REALS:
         return [equation]
     return [equation, condition] if _is_condition(condition) else [piece]
 
@@ -252,7 +257,7 @@ def _names_a_set(row: list[Token], body: list[Token]) -> bool:
     names = {token.text for run in runs(row[4:]) for token in run} - {row[3].text, ""}
     lefts = {piece[0].text for piece in equations_in(body)}
     indexed = any(
-        token.kind == NAME for run in list(runs(row))[1:] for token in run if token.text in v.INDICES[:2]
+        token.kind == NAME for run in list(runs(row))[1:] for token in run if token.text in c.NEVER_DIMENSIONS
     )
     return any(token.kind in (":", "|") for token in row) and names.isdisjoint(lefts) and not indexed
 
@@ -274,7 +279,7 @@ def _is_remark(piece: list[Token], row: list[Token]) -> bool:
     if len(piece) > 1:
         return False
     return (
-        piece[0].tex.startswith(r"\text")
+        piece[0].font == r"\text"
         or piece[0].kind == NUMBER
         and (row[-1].kind == ")" or [t.kind for t in row] == [NUMBER, "."])
     )

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from .. import conventions as c
 from ..text.tokens import NAME, Token, label_of
-from ..vocabulary import INDICES
 from .indexing import Script, infer, is_index, is_start, mentions, parts_after
 
 #: A name, its labels, and whether it has the iteration index.
@@ -97,9 +97,7 @@ def lacks(equations: list[list[Token]], row: list[Token]) -> bool:
 
 def _is_iterate(spelling: Spelling) -> bool:
     """Greek letters and i may be steps and samples, which need no row."""
-    return (
-        spelling[0] in ("theta", "phi") or len(spelling[0]) == 1 and spelling[0] not in (*"fhijsBS", *INDICES)
-    )
+    return spelling[0] in c.GREEK_ITERATES or len(spelling[0]) == 1 and spelling[0] not in c.NO_ITERATES
 
 
 def insert(equations: list[list[Token]], rows: list[list[Token]]) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from .. import vocabulary as v
 from ..names import GREEK
-from ..text import safe_tex as c
+from ..text import safe_tex
 from ..text.lexer import BLANK, NEWLINE, Cursor, Lexeme
 
 #: TeX has 255 levels of grouping, and one level of ours may take several.
@@ -90,7 +90,7 @@ def aligned(lines: list[Line]) -> str:
 class Emitter(Cursor):
     def __init__(self, lexemes: list[Lexeme]) -> None:
         super().__init__(lexemes)
-        self.texts = [c.SUBSTITUTES.get(lexeme.text, lexeme.text) for lexeme in lexemes]
+        self.texts = [safe_tex.SUBSTITUTES.get(lexeme.text, lexeme.text) for lexeme in lexemes]
         #: The rows of each aligned environment, by its TeX.
         self.environments: dict[str, list[Line]] = {}
 
@@ -169,7 +169,7 @@ class Emitter(Cursor):
                 scripts += slot
                 pieces.append(text if text == "'" else text + self.argument(bare=True))
             elif text in (r"\limits", r"\nolimits"):
-                pieces += [text] * (not scripts and (base in c.OPERATORS or base == r"\mathop"))
+                pieces += [text] * (not scripts and (base in safe_tex.OPERATORS or base == r"\mathop"))
             elif text == r"\over":
                 pieces = [rf"\frac{{{joined(pieces)}}}{{{joined(self.run(line))}}}"]
             elif text in v.SWITCHES:
@@ -222,27 +222,29 @@ class Emitter(Cursor):
     def delimiter(self) -> str:
         text = self.take()
         text = {"<": r"\langle", ">": r"\rangle"}.get(text, text)
-        if text not in c.DELIMITERS:
+        if text not in safe_tex.DELIMITERS:
             raise Invalid
         return text
 
     def atom(self, text: str) -> str:
         if text.isalnum():
             return text if text.isascii() else text_tex(text)
-        if text in c.SYMBOLS or text in c.OPERATORS:
+        if text in safe_tex.SYMBOLS or text in safe_tex.OPERATORS:
             return text
         if text in ("{", r"\displaylines", r"\substack"):
             self.position -= text == "{"
             return r"{\scriptstyle" * (text == r"\substack") + self.argument() + "}" * (text == r"\substack")
-        if text in c.WITH_ARGUMENTS:
+        if text in safe_tex.WITH_ARGUMENTS:
             star = "*" * (text == r"\operatorname" and self.accept("*"))
-            return text + star + "".join(self.argument() for _ in range(c.WITH_ARGUMENTS[text]))
-        if text in c.OMITTED:
-            for _ in range(c.OMITTED[text]):
+            return text + star + "".join(self.argument() for _ in range(safe_tex.WITH_ARGUMENTS[text]))
+        if text in safe_tex.OMITTED:
+            for _ in range(safe_tex.OMITTED[text]):
                 self.raw()
             return ""
         if text in v.TEXT_FONTS:
-            return self.text(text if text in c.TEXT_STYLES else r"\textit" if text == r"\emph" else r"\text")
+            return self.text(
+                text if text in safe_tex.TEXT_STYLES else r"\textit" if text == r"\emph" else r"\text"
+            )
         if text == r"\left":
             opener, inner = self.delimiter(), self.run()
             if not self.accept(r"\right"):
@@ -266,7 +268,7 @@ class Emitter(Cursor):
             return text + degree + self.argument()
         if text in (r"\color", r"\textcolor"):
             colour = self.word()
-            start = f"{text}{{{colour}}}" if colour in c.COLOURS else ""
+            start = f"{text}{{{colour}}}" if colour in safe_tex.COLOURS else ""
             return start + self.argument() if text == r"\textcolor" else start
         if text in (r"\hspace", r"\mspace"):
             self.accept("*")
@@ -289,7 +291,7 @@ class Emitter(Cursor):
         for lexeme in lexemes:
             text = lexeme.text
             words += " " * (lexeme.spaced and not words.endswith(" "))
-            if text == "$" or text in c.SYMBOLS and text[1:].isalpha():
+            if text == "$" or text in safe_tex.SYMBOLS and text[1:].isalpha():
                 inner = []
                 while text == "$" and (following := next(lexemes, lexeme)).text != "$":
                     inner.append(following)

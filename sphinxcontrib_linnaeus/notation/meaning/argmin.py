@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -38,6 +39,7 @@ from ..syntax.tree import (
 )
 from .calls import BlackBox
 from .interpreter import VARIABLE, Interpreter
+from .roles import Roles
 from .values import Vector
 
 _TWO = Coefficient.of(2)
@@ -114,6 +116,30 @@ def _gradient(reader: Interpreter, node: Node) -> Vector:
     return arithmetic.scaled(arithmetic.times(_TWO, slope), vector)
 
 
+def _is_curved(node: Node) -> bool:
+    if isinstance(node, Inner):
+        return all(map(has_variable, node.children()))
+    return isinstance(node, Power) and has_variable(node)
+
+
+def _is_own_function(fixed: list[tuple[int, Node]], objective: Node, roles: Roles) -> bool:
+    """Tell whether the terms of an objective that hold no iterate must be taken for one function."""
+    squared = {id(ungrouped(part.left)) for part in walk(objective) if isinstance(part, Power)}
+
+    def unsquared(nodes: Iterable[Node], *kinds: type[Node]) -> list[Node]:
+        return [n for n in nodes if isinstance(n, kinds) and id(n) not in squared and has_variable(n)]
+
+    parts = [part for _, term in fixed for part in walk(term)]
+    if any(map(_is_curved, parts)) and not unsquared(walk(objective), Value, Norm, Distance):
+        return True
+    own = unsquared(parts, Value, Norm, Nonlinear)
+    own = [part for part in own if not (isinstance(part, Value) and indicated(part.function.name))]
+    names = {part.function.name.name for part in own if isinstance(part, Value)}
+    elsewhere = (n for n in roles.nodes if isinstance(n, Value | Gradient | Prox) and n not in own)
+    several = len(own) > 1 or any(isinstance(part, Nonlinear) for part in own)
+    return several and names.isdisjoint(other.function.name.name for other in elsewhere)
+
+
 def _without_data(reader: Interpreter, node: Argmin, objective: _Objective) -> Node:
     """Unless one function is named, the terms that hold no iterate, the problem's own, are the function."""
     inner, roles = ungrouped(node.inner), reader.roles
@@ -126,33 +152,7 @@ def _without_data(reader: Interpreter, node: Argmin, objective: _Objective) -> N
         if not any(roles.moves(n) or reader.coefficients.varies(n) for n in names_in(pair[1]))
     ]
     rest = [pair for pair in terms if not any(pair is other for other in fixed)]
-    parts = [part for _, term in fixed for part in walk(term)]
-    squared = {id(ungrouped(part.left)) for part in walk(inner) if isinstance(part, Power)}
-    named = any(
-        isinstance(p, Value | Norm | Distance) and id(p) not in squared and has_variable(p)
-        for p in walk(inner)
-    )
-    curved = any(
-        isinstance(p, Power)
-        and has_variable(p)
-        or isinstance(p, Inner)
-        and all(map(has_variable, p.children()))
-        for p in parts
-    )
-    own = [
-        p
-        for p in parts
-        if isinstance(p, Value | Norm | Nonlinear) and id(p) not in squared and has_variable(p)
-    ]
-    own = [p for p in own if not (isinstance(p, Value) and indicated(p.function.name))]
-    alone = all(
-        other in own
-        or other.function.name.name not in {p.function.name.name for p in own if isinstance(p, Value)}
-        for other in roles.nodes
-        if isinstance(other, Value | Gradient | Prox)
-    )
-    several = alone and (len(own) > 1 or any(isinstance(p, Nonlinear) for p in own))
-    if (named or not curved) and not several or not rest or node.over or node.maximum or reader.literal:
+    if not rest or node.over or node.maximum or reader.literal or not _is_own_function(fixed, inner, roles):
         return inner
     formula = reader.coefficients.formula(Sum(node.place, tuple(fixed)))
     variable = node.variable

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...results.source import AlgorithmError
+from .. import conventions as c
 from ..limits import refuse
 from ..names import stem
 from ..syntax.scripts import mixed_letters
@@ -21,7 +22,7 @@ from ..syntax.tree import (
     factors_of,
     names_in,
 )
-from ..vocabulary import INDICES
+from ..vocabulary import WORD_FONTS
 from .roles import Roles
 from .uses import key
 
@@ -30,16 +31,16 @@ def _check_label(name: Name, roles: Roles) -> None:
     """A label that looks like an index."""
     indexing = roles.tree.indexing
     base, _, label = name.name.rpartition("_")
-    sequence = base + "@" in roles.rows and len(label) == 1 and label.islower()
-    if indexing.letter and (sequence or label in INDICES):
+    sequence = base + "@" in roles.rows and c.is_small(label)
+    if indexing.letter and (sequence or label in c.INDICES):
         raise mixed_letters(label, indexing, name.place)
     if indexing.node and len(label) == 2 and indexing.node in label:
         hint = r"Write the whole mixing step as one sum, \sum_j w_{ij} x_j."
         raise refuse(f"the weight {name.name} stands outside a sum over nodes", hint, name.place)
-    if name.name in roles.vectors and label in ("i", "j") and label not in indexing.labels:
+    if name.name in roles.vectors and label in c.ENTRIES and label not in indexing.labels:
         hint = r"Name the loss on that item, as in \nabla f_i(x), or add :no-classify:."
         raise refuse(f"{name.name} is an item of data, outside any function", hint, name.place)
-    if name.name in roles.vectors and label in (*INDICES, "i", "j"):
+    if name.name in roles.vectors and label in (*c.INDICES, *c.ENTRIES):
         raise undefined(name, name.tex, roles)
 
 
@@ -105,7 +106,7 @@ def _check_beside_resolvent(roles: Roles) -> None:
     for found, uses in roles.uses.items():
         name = uses[0]
         known = name.name in roles.declared or found in roles.transposed or found in roles.matrices
-        if known or name.node or stem(name.name) == "W" or roles.is_identity(name):
+        if known or name.node or stem(name.name) == c.MIXING or roles.is_identity(name):
             continue
         if roles.of(name) == "operator" and applied.issuperset(map(id, uses)):
             raise _two_readings(name)
@@ -116,7 +117,7 @@ def _check_residual(roles: Roles) -> None:
     if len(roles.oracles) != 1 or roles.functions or any(isinstance(node, Argmin) for node in roles.nodes):
         return
     name, *others = roles.uses[min(roles.oracles)]
-    if others or stem(name.name) not in ("A", "H", "M", "Q") or name.name in roles.declared:
+    if others or stem(name.name) not in c.PRECONDITIONERS or name.name in roles.declared:
         return
     for node in roles.nodes:
         factors = factors_of(node)
@@ -137,7 +138,7 @@ def undefined(name: Name, shown: str, roles: Roles) -> AlgorithmError:
     hint = rf"Add a row that defines it, such as {shown} = \nabla f(…)."
     if any(key(inner) == key(name) for argument in arguments for inner in names_in(argument)):
         hint = f"Add the row that updates {name.name}: a body holds one whole iteration."
-    elif stem(name.name) in ("xi", "zeta", "epsilon", "varepsilon"):
+    elif stem(name.name) in c.NOISES:
         hint = "Add a row that defines it. If it is noise, say so, as in \\xi_k \\sim N(0, I)."
     return refuse(f"{name.name} is used as an iterate, but no row defines it", hint, name.place)
 
@@ -174,11 +175,8 @@ def check_shared(row: Row, target: Name) -> None:
         waiting += () if isinstance(node, Average) else node.children()
 
 
-def check_names(roles: Roles) -> None:
-    _check_unnamed(roles)
-    _check_bare(roles)
-    _check_beside_resolvent(roles)
-    _check_residual(roles)
+def _check_defined_maps(roles: Roles) -> None:
+    """Refuse T_{k+1}(x) where a row defines T_k(x)."""
     for name, *_ in roles.tree.pointwise:
         for found in roles.oracles:
             if (
@@ -188,6 +186,14 @@ def check_names(roles: Roles) -> None:
                 raise refuse(
                     f"the map {use.name} is used at another index than it is defined at", hint, use.place
                 )
+
+
+def check_names(roles: Roles) -> None:
+    _check_unnamed(roles)
+    _check_bare(roles)
+    _check_beside_resolvent(roles)
+    _check_residual(roles)
+    _check_defined_maps(roles)
     proxed = {node.function.name.name for node in roles.nodes if isinstance(node, Prox)}
     for found, (name, *_) in roles.uses.items():
         known = found in roles.rows or found in roles.oracles or found in roles.declared
@@ -204,7 +210,7 @@ def check_names(roles: Roles) -> None:
         ):
             hint = "Give it its index, or use another letter for a constant."
             raise refuse(f"the iterate {found} has no index here", hint, name.place)
-        if "_" in name.tex and "_" in found:
+        if "_" in found and (name.labels or roles.tree.plain or name.font in WORD_FONTS):
             _check_label(name, roles)
         if found in proxed and roles.of(name) == "parameter" and not name.called:
             hint = "Use two letters. In the subscript of a prox, write the step and then the function."

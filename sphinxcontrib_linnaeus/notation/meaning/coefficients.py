@@ -12,6 +12,7 @@ from ...algebra.scheme import Schedule
 from ...algebra.sequences import element, root
 from ...algebra.symbols import COUNTER, K, element_name, is_element, root_name, sequence_of
 from ...results.source import Formula, Position, Role
+from .. import conventions as c
 from ..limits import refuse
 from ..names import below, tex_of
 from ..syntax.printer import TreePrinter
@@ -133,7 +134,7 @@ class Coefficients:
     def named(self, name: Name, role: Role) -> Coefficient:
         """The parameter or operator that a name is."""
         if role == "defined":
-            operator = key(name) not in self.roles.scalars and name.name[0].isupper()
+            operator = key(name) not in self.roles.scalars and c.names_operator(name.name)
             role = "operator" if operator else "varying"
         elif role == "parameter" and name.name == self.letter:
             role = "varying"

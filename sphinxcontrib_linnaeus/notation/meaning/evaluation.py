@@ -213,7 +213,9 @@ class Evaluator(Interpreter):
             if numbers and not self.inside and not self.calls.is_number(total):
                 raise no_vector(next(term.place for (_, term), value in signed if value is numbers[0]))
             return total
-        parts = [v if s > 0 else self.times(-IDENTITY, v, node) for (s, _), v in signed]
+        return self.sum_of_maps([v if s > 0 else self.times(-IDENTITY, v, node) for (s, _), v in signed])
+
+    def sum_of_maps(self, parts: list[Evaluated]) -> Evaluated:
         linear = [part for part in parts if isinstance(part, Coefficient)]
         if len(linear) < len(parts):
             return added(part for part in parts if not isinstance(part, Vector))
@@ -345,8 +347,7 @@ class Evaluator(Interpreter):
         self.arithmetic.place = node.place
         if isinstance(left, Vector):
             assert isinstance(right, Coefficient)
-            remark = isinstance(node, Name) and node.tex.startswith(r"\text")
-            if remark and isinstance(node, Name) and node.name not in self.roles.declared:
+            if isinstance(node, Name) and node.font == r"\text" and node.name not in self.roles.declared:
                 hint = r"Put a factor before the vector, or \quad before a remark."
                 raise refuse(f"{node.name} may be a factor or a remark", hint, node.place)
             return self.arithmetic.scaled(right, left)

@@ -10,6 +10,7 @@ from ...algebra.scalar import Scalar
 from ...algebra.scheme import UNIT, Signal
 from ...results.oracles import MAPS, Head
 from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from ..limits import refuse
 from ..syntax.objectives import is_real
 from ..syntax.printer import with_sample
@@ -174,7 +175,7 @@ class Interpreter(ABC):
             if not (isinstance(first, Quotient) and first.loose) or is_real(second):
                 continue
             base = second.left if isinstance(second, Power) else second
-            smoothness = isinstance(base, Name) and base.name == "L"
+            smoothness = isinstance(base, Name) and base.name == c.SMOOTHNESS
             if smoothness or not (self.roles.is_vector(base) or self.roles.is_map(base)):
                 hint = r"Write it with \frac, or put the denominator in brackets."
                 raise refuse("this factor may be above or below the slash before it", hint, second.place)

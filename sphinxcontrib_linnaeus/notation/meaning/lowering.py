@@ -11,6 +11,7 @@ from ...algebra.operators import normalise_inverses
 from ...algebra.roots import fold_even_roots
 from ...algebra.scheme import UNIT, Equation, Scheme, Signal
 from ...results.source import Formula, Position
+from .. import conventions as c
 from ..limits import refuse
 from ..names import below, stem
 from ..syntax.printer import TreePrinter
@@ -193,27 +194,30 @@ class _Lowering:
         written = {equation.defines.name for equation in equations if equation.defines}
         oracles = [call for call in calls if not call.slot or call.slot.traits.derived]
         if not oracles:
-            weights = (
-                w for equation in equations for s, w in equation.terms.items() if not reader.is_constant(s)
-            )
-            if all(weight.scalar is not None for weight in weights):
-                for name in (
-                    uses[0] for found, uses in self.roles.uses.items() if found not in self.roles.rows
-                ):
-                    if stem(name.name) == "Delta":
-                        raise undefined(name, name.tex, self.roles)
-                hint = r"Call one, as in \nabla f(x) or \prox_{t g}(x), or list a map in :oracles:."
-                place = next(equation.place for equation in equations if equation.defines)
-                raise refuse("no oracle is called, and no matrix acts on an iterate", hint, place)
-            uses = (s for equation in equations for s in equation.terms if s != equation.defines)
-            if any(signal.name in written for signal in uses):
-                return
-            hint = "Use a name that a row defines, as in x_{k+1} = x_k - t (A x_k - b)."
-            raise refuse("no oracle is called, and no row uses an iterate", hint, equations[-1].place)
+            return self._check_linear(equations, written)
         arguments = (signal for equation in equations if not equation.defines for signal in equation.terms)
         if not any(signal.name in written for signal in arguments):
             hint = r"Call it at a name that a row defines, as in x_{k+1} = x_k - t \nabla f(x_k)."
             raise refuse("no oracle is called at an iterate", hint, oracles[0].place)
+
+    def _check_linear(self, equations: list[Equation], written: set[str]) -> None:
+        """Refuse a body without an oracle, unless a matrix acts on an iterate."""
+        reader = self.reader
+        weights = (
+            w for equation in equations for s, w in equation.terms.items() if not reader.is_constant(s)
+        )
+        if all(weight.scalar is not None for weight in weights):
+            for name in (uses[0] for found, uses in self.roles.uses.items() if found not in self.roles.rows):
+                if stem(name.name) == c.INCREMENT:
+                    raise undefined(name, name.tex, self.roles)
+            hint = r"Call one, as in \nabla f(x) or \prox_{t g}(x), or list a map in :oracles:."
+            place = next(equation.place for equation in equations if equation.defines)
+            raise refuse("no oracle is called, and no matrix acts on an iterate", hint, place)
+        uses = (s for equation in equations for s in equation.terms if s != equation.defines)
+        if any(signal.name in written for signal in uses):
+            return
+        hint = "Use a name that a row defines, as in x_{k+1} = x_k - t (A x_k - b)."
+        raise refuse("no oracle is called, and no row uses an iterate", hint, equations[-1].place)
 
     def scheme(self) -> Scheme:
         roles, reader, symbols = self.roles, self.reader, self.symbols
@@ -237,7 +241,7 @@ class _Lowering:
             divisors=tuple(reader.divisors),
             tex=symbols.tex,
             networks=tuple(
-                n for n in symbols.having("operator") if self.indexing.node or stem(n) in ("W", "L")
+                n for n in symbols.having("operator") if self.indexing.node or stem(n) in c.NETWORK_MATRICES
             ),
         )
         # The names that only schedules use are listed, but are no parameters of the transfer function.

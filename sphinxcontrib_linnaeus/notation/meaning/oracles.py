@@ -7,6 +7,7 @@ from functools import reduce
 
 from ...algebra.coefficient import IDENTITY, Coefficient
 from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from ..limits import refuse
 from ..names import is_greek, stem
 from ..syntax.scripts import Surroundings
@@ -165,9 +166,9 @@ def check_called(reader: Interpreter, name: Name, bracket: Node) -> None:
         return
     lone = isinstance(bracket.inner, Name) and roles.is_vector(bracket.inner)
     if roles.depends(bracket) and not roles.is_vector(bracket):
-        lone = not isinstance(bracket.inner, Sum) or stem(name.name) in ("f", "g", "sigma", "phi", "psi")
-    likely = stem(name.name) in ("f", "g") or is_greek(name.name) and name.name[0].isupper()
-    likely = likely or stem(name.name) in ("sigma", "phi", "psi") and not isinstance(bracket.inner, Sum)
+        lone = not isinstance(bracket.inner, Sum) or stem(name.name) in c.USUAL_FUNCTIONS | c.ACTIVATIONS
+    likely = stem(name.name) in c.USUAL_FUNCTIONS or is_greek(name.name) and c.names_operator(name.name)
+    likely = likely or stem(name.name) in c.ACTIVATIONS and not isinstance(bracket.inner, Sum)
     if lone or roles.is_vector(bracket) and (likely or roles.tree.plain):
         hint = f"List {name.name} in :oracles: if it is a map, or in :parameters: if it is a number."
         raise refuse(

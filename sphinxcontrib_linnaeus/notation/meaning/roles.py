@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Set
 
 from ...results.source import Role
+from .. import conventions as c
 from ..names import is_capital, is_greek, stem
 from ..syntax import tree as t
 from ..syntax.objectives import is_real
@@ -52,9 +53,9 @@ class Roles(Uses):
     def _is_operator(self, name: t.Name) -> bool:
         """A number that differs from node to node is a diagonal operator."""
         found = key(name)
-        if found in self.matrices or name.node or found in self.transposed and name.name[0].isupper():
+        if found in self.matrices or name.node or found in self.transposed and c.names_operator(name.name):
             return True
-        return (is_capital(name.name) or name.name == "Op") and found not in self.scalars
+        return (is_capital(name.name) or name.name == c.LINEAR_WORD) and found not in self.scalars
 
     def moves(self, node: t.Node) -> bool:
         """Whether a node is an iterate, defined or not."""
@@ -108,7 +109,7 @@ class Roles(Uses):
         return (
             found in self.oracles
             or defined
-            and node.name[0].isupper()
+            and c.names_operator(node.name)
             and any(map(self.acts, self.rows[found]))
         )
 
@@ -140,56 +141,58 @@ class Roles(Uses):
                 for o in total.children()
                 for f in t.factors_of(o)[:-1]
             )
-        return bool(mapped) and all(
-            stem(name.name) in ("eps", "epsilon", "varepsilon", "delta") for name in names
-        )
+        return bool(mapped) and all(stem(name.name) in c.EPSILONS for name in names)
 
     def _expect(self, node: t.Node, positive: bool = False) -> None:
         """Mark the names that must be vectors for `node` to be one. A root's argument is `positive`."""
-        if isinstance(node, t.Name):
-            other = (
-                node.name in self.declared
-                or key(node) in self.oracles
-                or key(node) == self.tree.indexing.letter
-            )
-            if not (other or node.bound or self.is_identity(node)):
-                self.vectors.add(key(node))
-        elif isinstance(node, t.Sum):
-            for term in node.children():
-                if not (self.is_vector(node) and self._is_added_number(term, node, positive)):
-                    self._expect(term, positive)
-        elif isinstance(node, t.Group | t.Row | t.Average | t.Partial):
-            for child in node.children():
-                self._expect(child, positive)
-        elif isinstance(node, t.Quotient):
-            if self.is_vector(node.right):
-                self._expect(node.right, positive=True)
-            # In y / (A x), the y is data.
-            data = self.is_vector(node.right) and self.is_map(t.factors_of(t.ungrouped(node.right))[0])
-            data = data and isinstance(node.left, t.Name) and not is_greek(node.left.name)
-            if data or self.is_vector(node.left) or not self.is_vector(node.right):
-                self._expect(node.left, positive)
-        elif isinstance(node, t.Power):
-            if not self.depends(node.right):
+        match node:
+            case t.Name():
+                other = node.name in self.declared or key(node) in (*self.oracles, self.tree.indexing.letter)
+                if not (other or node.bound or self.is_identity(node)):
+                    self.vectors.add(key(node))
+            case t.Sum():
+                for term in node.children():
+                    if not (self.is_vector(node) and self._is_added_number(term, node, positive)):
+                        self._expect(term, positive)
+            case t.Group() | t.Row() | t.Average() | t.Partial():
+                for child in node.children():
+                    self._expect(child, positive)
+            case t.Quotient():
+                self._expect_quotient(node, positive)
+            case t.Power() if not self.depends(node.right):
                 self._expect(node.left, positive or not isinstance(node.right, t.Number))
-        elif isinstance(node, t.Root | t.Nonlinear | t.Elementwise):
-            for child in node.children():
-                last = t.factors_of(child)[-1]
-                undefined = isinstance(last, t.Name) and last.offset is not None and not is_greek(last.name)
-                if self.is_vector(child) or undefined and not self.depends(child):
-                    self._expect(
-                        child, isinstance(node, t.Root) or getattr(node, "name", "") in ("log", "ln")
-                    )
-        elif isinstance(node, t.Mixing):
-            self._expect(node.right)
-        elif isinstance(node, t.Product):
-            for factor in [f for f in node.factors if self.is_vector(f)] or self._vector_among(node.factors):
-                self._expect(factor, positive)
-        elif isinstance(node, t.Argmin):
-            for inner in t.walk(node.inner):
-                if isinstance(inner, t.Inner | t.Value | t.Norm | t.Distance) and t.has_variable(inner):
-                    for side in inner.children()[: 1 + isinstance(inner, t.Binary)]:
-                        self._expect(side)
+            case t.Root() | t.Nonlinear() | t.Elementwise():
+                self._expect_arguments(node)
+            case t.Mixing():
+                self._expect(node.right)
+            case t.Product():
+                for factor in [f for f in node.factors if self.is_vector(f)] or self._vector_among(
+                    node.factors
+                ):
+                    self._expect(factor, positive)
+            case t.Argmin():
+                for inner in t.walk(node.inner):
+                    if isinstance(inner, t.Inner | t.Value | t.Norm | t.Distance) and t.has_variable(inner):
+                        for side in inner.children()[: 1 + isinstance(inner, t.Binary)]:
+                            self._expect(side)
+
+    def _expect_quotient(self, node: t.Quotient, positive: bool) -> None:
+        if self.is_vector(node.right):
+            self._expect(node.right, positive=True)
+        # In y / (A x), the y is data.
+        data = self.is_vector(node.right) and self.is_map(t.factors_of(t.ungrouped(node.right))[0])
+        data = data and isinstance(node.left, t.Name) and not is_greek(node.left.name)
+        if data or self.is_vector(node.left) or not self.is_vector(node.right):
+            self._expect(node.left, positive)
+
+    def _expect_arguments(self, node: t.Node) -> None:
+        """Mark the vectors in the arguments of a map that acts entry by entry."""
+        positive = isinstance(node, t.Root) or isinstance(node, t.Nonlinear) and node.name in ("log", "ln")
+        for child in node.children():
+            last = t.factors_of(child)[-1]
+            undefined = isinstance(last, t.Name) and last.offset is not None and not is_greek(last.name)
+            if self.is_vector(child) or undefined and not self.depends(child):
+                self._expect(child, positive)
 
     def _vector_among(self, factors: tuple[t.Node, ...]) -> list[t.Node]:
         """An oracle's argument; or the last factor, unless that is a Greek step, as in g_k α."""
@@ -266,6 +269,6 @@ class Roles(Uses):
         self._find_numbers(waiting)
         for number in waiting:
             row, target = rows[number], targets[number]
-            schedule = target.offset is not None and target.name[0] != "W"
-            if (schedule or not target.name[0].isupper()) and not self.acts(row):
+            schedule = target.offset is not None and target.name[0] != c.MIXING
+            if (schedule or not c.names_operator(target.name)) and not self.acts(row):
                 self.mark_scalars(row)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Set
 
 from ...results.source import Position
+from .. import conventions as c
 from ..limits import refuse
 from ..names import is_capital, is_greek, stem
 from ..syntax import tree as t
 from ..syntax.objectives import is_real
 from ..syntax.tree import names_in
-from ..vocabulary import IDENTITIES, NUMBER_WORD, OF_MATRICES
+from ..vocabulary import OF_MATRICES
 
 #: Nodes whose parts are vectors, whatever they are themselves.
 _CLOSED = (t.Norm, t.Inner, t.Value, t.Argmin, t.Mixing, t.Partial, t.Derivative, t.LineSearch, t.Distance)
@@ -34,7 +35,7 @@ def _inverted_terms(node: t.Node) -> tuple[t.Node, ...]:
 def _is_smoothness(node: t.Node) -> bool:
     """Whether a node is an inverse such as (L + μ)⁻¹, whose one capital is L."""
     names = [name.name for term in _inverted_terms(node) for name in names_in(term)]
-    if {stem(name) for name in names if name[0].isupper()} != {"L"}:
+    if {stem(name) for name in names if c.names_operator(name)} != {c.SMOOTHNESS}:
         return False
     return not any(isinstance(inner, t.Adjoint | t.Gradient) for inner in t.walk(node))
 
@@ -86,13 +87,13 @@ class Uses:
             fixed = (t.factors_of(side)[-1] for side in node.children() if not self.holds_signal(side))
             self.matrices.update(key(name) for name in fixed if isinstance(name, t.Name))
         elif isinstance(node, t.Mixing):
-            self.matrices.update(key(name) for name in names_in(node.left) if name.name[0].isupper())
+            self.matrices.update(key(name) for name in names_in(node.left) if c.names_operator(name.name))
 
     def holds_signal(self, node: t.Node) -> bool:
         return any(key(name) in self.signals for name in names_in(node))
 
     def is_identity(self, node: t.Node) -> bool:
-        if not isinstance(node, t.Name) or node.name not in IDENTITIES:
+        if not isinstance(node, t.Name) or node.name not in c.IDENTITIES:
             return False
         return node.offset is None and node.name not in self.declared and node.name not in self.rows
 
@@ -144,7 +145,7 @@ class Uses:
     def acts(self, row: t.Row) -> bool:
         """Whether a row is seen at once to define more than a number."""
         return any(
-            self.is_identity(node) or node.called and node.name[0].isupper() and node.offset is None
+            self.is_identity(node) or node.called and c.names_operator(node.name) and node.offset is None
             if isinstance(node, t.Name)
             else isinstance(node, t.Gradient | t.Prox | t.Argmin | t.Adjoint | t.Partial)
             for node in t.walk(row)
@@ -161,7 +162,7 @@ class Uses:
             ):
                 # The R of R/(L√k), if it stands nowhere else and is not a matrix's letter.
                 for top in t.factors_of(t.ungrouped(node.left)):
-                    if isinstance(top, t.Name) and stem(top.name) in "CDGR" and not top.called:
+                    if isinstance(top, t.Name) and stem(top.name) in c.RADII and not top.called:
                         self.scalars.update({key(top)} - self.rows.keys() - self.transposed)
             if isinstance(node, t.Name) and node.threshold:
                 self.mark_scalars(node.threshold)
@@ -246,16 +247,16 @@ class Uses:
         word, found = stem(name.name), key(name)
         if found in self.transposed or found in self.matrices or name.name in self.functions:
             return False
-        if word in ("f", "g", "h", "phi", "varphi", "psi", "Phi", "Psi") and self._is_at_iterate(found):
+        if word in c.MAPS_AT_A_POINT and self._is_at_iterate(found):
             return True
-        if is_greek(name.name) or NUMBER_WORD.search(word) or word == "Op":
+        if is_greek(name.name) or c.NUMBER_WORD.search(word) or word == c.LINEAR_WORD:
             return False
         return (
             len(word) > 1
             or word.isupper()
             and found not in self.scalars
             or (self.tree.plain or bool(name.sampled))
-            and word in "fgh"
+            and word in c.FUNCTIONS
         )
 
     def _find_oracles(self) -> None:
@@ -270,21 +271,26 @@ class Uses:
                 self.oracles.add(found)
             elif not role and self._may_be_oracle(name):
                 candidates[found] = uses
-        if not candidates:
-            return
+        if candidates:
+            self._judge_candidates(candidates)
+
+    def _judge_candidates(self, candidates: Mapping[str, list[t.Name]]) -> None:
+        """Add to the oracles those of the names that stand only where a map can."""
         resolved, (sure, every) = self.in_resolvents(), self._distributed()
         doubtful: set[str] = set()
         for found, uses in candidates.items():
             rest = [id(use) for use in uses if not use.called and id(use) not in resolved]
-            if not rest and (self.functions or found[0] in "FGST" or not self._weighs_residual(uses)):
+            if not rest and (
+                self.functions or found[0] in c.MAPS_OF_RESIDUALS or not self._weighs_residual(uses)
+            ):
                 self.oracles.add(found)
             elif not rest:
                 continue
-            elif found[0] != "W" and found[0].isupper() and every.issuperset(rest):
+            elif found[0] != c.MIXING and c.names_operator(found) and every.issuperset(rest):
                 (self.oracles if len(rest) < len(uses) or sure.issuperset(rest) else doubtful).add(found)
         alone = not (self.oracles or self.functions or any(isinstance(n, t.Argmin) for n in self.nodes))
         inverted = {id(n.left) for n in self.nodes if isinstance(n, t.Power) and t.is_minus_one(n.right)}
         for found in doubtful:
             # M⁻¹(c - Nw) is a linear solve, unless the letter is one that maps have.
-            if found[0] in "FT" or alone and inverted.isdisjoint(map(id, candidates[found])):
+            if found[0] in c.MAPS_IN_SUMS or alone and inverted.isdisjoint(map(id, candidates[found])):
                 self.oracles.add(found)

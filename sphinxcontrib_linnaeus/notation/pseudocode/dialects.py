@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 from ...results.source import AlgorithmError, Macro, Source
 from ..text.definitions import definitions, macros_at, without_definitions
-from ..text.positions import Places, without_comments
+from ..text.lexer import LineIndex, without_comments
 from . import environments, keywords
 from .lines import Lines
 from .steps import WORDY, PseudoStep, Span, flattened, nested
@@ -33,7 +33,7 @@ def steps_of(body: str) -> list[PseudoStep] | None:
 
 def macros_by_span(source: Source) -> Callable[[Span], tuple[Macro, ...]]:
     """Return a function that gives the macros for each formula of some pseudocode."""
-    own, offset = definitions(source.body), Places(source.body).offset
+    own, offset = definitions(source.body), LineIndex(source.body).offset
 
     def macros(span: Span) -> tuple[Macro, ...]:
         start = offset(span.place) + len(span.text) - len(span.text.lstrip())
@@ -51,7 +51,7 @@ def with_formulas(source: Source, expand: Callable[[str, tuple[Macro, ...]], str
         return body
     if steps is None:
         return None
-    offset = Places(body).offset
+    offset = LineIndex(body).offset
     spans = [span for _, step in flattened(steps) for span in (*step.spans, *step.comment)]
     for span in sorted((s for s in spans if s.kind not in WORDY), key=lambda s: s.place, reverse=True):
         start = offset(span.place)
@@ -67,7 +67,7 @@ def with_formulas(source: Source, expand: Callable[[str, tuple[Macro, ...]], str
 
 def aligned_steps(body: str) -> list[PseudoStep] | None:
     """Of a formula whose rows start with bold keywords, and are indented by spacing."""
-    text, place = without_comments(body), Places(body).at
+    text, place = without_comments(body), LineIndex(body).at
     found, bold = [], False
     for start, end in _rows(text) if _WORD.search(text) else ():
         indent = 0.0

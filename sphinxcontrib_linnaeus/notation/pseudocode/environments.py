@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ..limits import refuse
 from ..text.definitions import without_definitions
-from ..text.positions import Places, group_end, without_comments
+from ..text.lexer import LEXEME, LineIndex, find, group_end, without_comments
+from ..vocabulary import DISPLAYS
 from .steps import PseudoStep, Span, SpanKind, check_depth
 
 USED = re.compile(
@@ -15,13 +16,15 @@ USED = re.compile(
     r"|\\(?:STATE|State|FOR|WHILE|REPEAT|Kw(?:In|Data|Out|Result)|SetKw[A-Za-z]*"
     r"|(?:Begin|l?(?:For(?:Each|All)?|While|Repeat))(?=\s*[{(]))(?![A-Za-z])"
 )
-_DISPLAYS = "equation|align|alignat|gather|multline|eqnarray|displaymath|flalign"
-_PIECE = re.compile(
-    r"\$\$(?P<display>.+?)\$\$|\\\[(?P<display2>.+?)\\\]|\$(?P<math>(?:\\.|[^$\\])+)\$|\\\((?P<math2>.+?)\\\)"
-    rf"|(?P<display3>\\begin\{{(?P<name>(?:{_DISPLAYS})\*?)\}}.*?\\end\{{(?P=name)\}})"
-    r"|\\(?P<command>[A-Za-z]+\*?|.)|(?P<blank>\n\s*\n)|(?P<brace>[{}])|(?P<text>[^\\${}\n]+|.)",
-    re.DOTALL,
-)
+#: What opens a formula, with what closes it and the kind of its span.
+_FORMULAS: dict[str, tuple[str, SpanKind]] = {
+    **{"$$": ("$$", "display"), r"\[": (r"\]", "display"), "$": ("$", "math"), r"\(": (r"\)", "math")},
+    **{
+        rf"\begin{{{name}{star}}}": (rf"\end{{{name}{star}}}", "display")
+        for name in DISPLAYS
+        for star in ("", "*")
+    },
+}
 #: In algorithm2e, a block is an argument. The other packages close it with a command.
 _CLOSED = re.compile(r"\\(?:state|end(?:for|while|if|loop|procedure|function)|until)\b", re.IGNORECASE)
 
@@ -71,7 +74,7 @@ _LOOKS = re.compile(
     ".*semicolon|lines.*|blankline|ind[pm]|nl|noindent|centering|.*skip|small|.*size|hfill|q?quad|"
     "text.*|emph|mbox|underline|call|[a-z]{2}|.*sty"
 )
-_SPELLED = {"dots": "…", "ldots": "…", "cdots": "…", ",": " ", " ": " ", "\n": " ", "!": "", "/": "", "-": ""}
+_SPELLED = {"dots": "…", "ldots": "…", "cdots": "…", ",": " ", " ": " ", "": " ", "!": "", "/": "", "-": ""}
 _ASSIGNS = re.compile(r"=|\\gets|\\leftarrow")
 _STATEMENT_END = re.compile(r"\\(?:;|\\|[A-Z][A-Za-z]+\b(?<!Delta)(?<!Pi))|\n\s*\n|\Z")
 
@@ -83,7 +86,7 @@ def environment_steps(body: str) -> list[PseudoStep]:
 class _Layout:
     def __init__(self, body: str) -> None:
         self.text = without_definitions(without_comments(body))
-        self.place = Places(body).at
+        self.place = LineIndex(body).at
         self.braced = not _CLOSED.search(self.text)
         self.position = 0
         #: The open blocks, and for those that are numbered lists, how many items they have had.
@@ -93,6 +96,8 @@ class _Layout:
         self.depth = 0
         self.blocks = dict(_BLOCKS)
         self.comments = {"comment", "tcp", "tcc", "caption", "algorithmiccomment"}
+        #: The closers that are known to be missing up to some end, so that none is looked for twice.
+        self.missing: set[tuple[str, int]] = set()
 
     def block(self, start: int, end: int) -> list[PseudoStep]:
         outer = self.stack, self.position
@@ -153,27 +158,47 @@ class _Layout:
             self.position = after
 
     def run(self, start: int, end: int, kind: SpanKind) -> None:
+        """Lay out a stretch of the text, whose words become spans of the given kind."""
         self.depth += 1
         check_depth(self.depth + len(self.stack), self.place(start))
         self.position = start
-        while self.position < end and (piece := _PIECE.match(self.text, self.position, end)):
-            group = (piece.lastgroup or "").rstrip("23")
-            if group == "command":
-                self.command(piece, end, kind)
-                continue
-            self.position = piece.end()
-            if group in ("math", "display"):
-                name = piece.lastgroup or ""
-                self.add("math" if group == "math" else "display", piece[name], piece.start(name))
-            elif group == "blank":
+        while self.position < end:
+            lexeme = LEXEME.match(self.text, self.position, end)
+            space, typed = lexeme.groups() if lexeme else (self.text[self.position : end], "")
+            if space.count("\n") > 1:
                 self.step = None
-            elif group == "text":
-                self.add(kind, piece[0].replace("~", " "), piece.start())
+            elif space:
+                self.add(kind, space, self.position)
+            at = self.position + len(space)
+            self.position = at + len(typed)
+            if typed in ("", "{", "}") or typed[0] in "$\\" and self.formula(at, end):
+                continue
+            if typed[0] == "\\":
+                self.command(typed[1:], at, end, kind)
+            else:
+                self.add(kind, typed.replace("~", " "), at)
         self.depth -= 1
 
-    def command(self, piece: re.Match[str], end: int, kind: SpanKind) -> None:
-        typed = piece["command"].rstrip("*") or "*"
-        name, self.position = typed.lower(), piece.end()
+    def formula(self, start: int, end: int) -> bool:
+        """Add the formula that opens at `start`, and tell whether there is one."""
+        for opener, (closer, kind) in _FORMULAS.items():
+            if not self.text.startswith(opener, start, end) or (closer, end) in self.missing:
+                continue
+            inside = start + len(opener)
+            stop = find(self.text, closer, inside, end)
+            if stop is None:
+                self.missing.add((closer, end))
+            elif stop > inside:
+                self.position = stop + len(closer)
+                first, last = (start, self.position) if opener.endswith("}") else (inside, stop)
+                self.add(kind, self.text[first:last], first)
+                return True
+        return False
+
+    def command(self, typed: str, start: int, end: int, kind: SpanKind) -> None:
+        """Lay out the command that has just been passed. `typed` is its name without the backslash."""
+        name, starred = typed.lower(), typed.isalpha() and self.text.startswith("*", self.position, end)
+        self.position += starred
         if typed in ("begin", "end"):
             self.environment(name)
         elif name in ("state", "statex", "item"):
@@ -181,38 +206,38 @@ class _Layout:
         elif name in (";", "\\", "par", "newline"):
             self.step = None
         elif block := self.block_named(typed):
-            self.opening(block, piece.start())
+            self.opening(block, start)
         elif name == "until" or name.startswith("end") and name[3:] in ("", *_BLOCKS):
-            self.closing(name, piece.start())
+            self.closing(name, start)
         elif name in _HEADINGS:
             self.heading(_HEADINGS[name])
         elif name in self.comments:
-            self.comment(alone=name == "caption" or piece[0] in (r"\tcp", r"\tcc"))
+            self.comment(alone=name == "caption" or typed in ("tcp", "tcc") and not starred)
         elif re.match("Set[A-Z]", typed):
             self.setting(typed)
         else:
-            self.inline(typed, piece, kind)
+            self.inline(typed, start, kind)
 
-    def inline(self, typed: str, piece: re.Match[str], kind: SpanKind) -> None:
+    def inline(self, typed: str, start: int, kind: SpanKind) -> None:
         """Add a command that stands within a step."""
         name = typed.lower()
         if name in _WORDS:
             if _WORDS[name] in ("return", "break") and self.step and self.step.spans:
                 self.step = None
-            self.add("keyword", f" {_WORDS[name]} ", piece.start())
+            self.add("keyword", f" {_WORDS[name]} ", start)
         elif name == "textbf":
             self.argument("keyword")
         elif name in _SILENT:
             self.group("[")
             self.group()
         elif name in _SPELLED or not name.isalpha():
-            self.add(kind, _SPELLED.get(name, typed), piece.start())
+            self.add(kind, _SPELLED.get(name, typed), start)
         elif not _LOOKS.fullmatch(name):
             # One of the author's own: a heading, as \SetKwInOut makes them, or else a macro.
             if self.step is None and typed[0].isupper():
                 self.heading(f"{typed.removeprefix('Kw')}:")
             else:
-                self.add("math", piece[0], piece.start())
+                self.add("math", self.text[start : self.position], start)
 
     def assigns(self, inside: tuple[int, int]) -> bool:
         return bool(_ASSIGNS.search(self.text, *inside))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from .. import conventions as c
 from ..body.indexing import infer, left_of, mentions, offset_of
 from ..body.rows import equations_in
 from ..text.tokens import Token, label_of
-from ..vocabulary import INDICES
 from .roles import Inset, Statement
 
 
@@ -28,7 +28,7 @@ def is_indexed(equation: list[Token], but: str = "") -> bool:
     """Whether the left side has an iteration index."""
     left = left_of(equation)
     offsets = [offset_of(part.tokens) for part in (left[1] if left else ())]
-    return any(found and found[0].text in INDICES and found[0].text != but for found in offsets)
+    return any(found and found[0].text in c.INDICES and found[0].text != but for found in offsets)
 
 
 def is_increment(equation: list[Token]) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ...results.source import Position
+from .. import conventions as c
 from .. import limits
 from ..body.asides import Draws, without_draws
 from ..body.indexing import Script, infer
@@ -14,7 +15,6 @@ from ..limits import refuse
 from ..text.cases import holds_later
 from ..text.latex import prose
 from ..text.tokens import HARD, NAME, Token, label_of, split, tex_of_tokens
-from ..vocabulary import INDICES
 from . import keywords as k
 from .equations import equations_of, is_increment, is_parallel, named_in
 from .outline import Outline, outline
@@ -48,7 +48,7 @@ class _Reduction:
         tokens = self._tokens(self.outline.body)
         tokens, draws = without_draws(numbered(tokens, self.inner) if self.inner else tokens)
         pieces = pieces_of(tokens)
-        chosen = sorted(self.picked & {"i", "j"} & infer(pieces.equations).labels)
+        chosen = sorted(self.picked & c.ENTRIES & infer(pieces.equations).labels)
         pieces.conditions += self.ranges + [_range(Token(NAME, Position(), name, name)) for name in chosen]
         # A counter that no other row uses is only bookkeeping.
         used = named_in(*(row for row in pieces.equations if not is_increment(row)))
@@ -66,15 +66,15 @@ class _Reduction:
     def _count(self, pieces: Pieces, used: set[str]) -> None:
         """Make the loop's counter the iteration index, and give it to what is picked in each iteration."""
         counter, place = self.outline.counter, self.outline.place or Position()
-        counters = [row[0].text for row in pieces.equations if is_increment(row) and row[0].text in INDICES]
+        counters = [row[0].text for row in pieces.equations if is_increment(row) and row[0].text in c.INDICES]
         letter = "" if counter.draws else counter.letter or next(iter(counters), "")
         indexing = infer(pieces.equations)
         foreign = letter and letter not in (indexing.letter, indexing.node)
         if foreign and indexing.positions and (letter in used or counter.is_short):
             raise inner_loop(letter, place)
-        unused = (name for name in INDICES if name not in used)
+        unused = (name for name in c.INDICES if name not in used)
         index = (
-            letter if letter in INDICES and not indexing.positions else indexing.letter or next(unused, "")
+            letter if letter in c.INDICES and not indexing.positions else indexing.letter or next(unused, "")
         )
         if not index:
             return
@@ -83,7 +83,7 @@ class _Reduction:
         def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
             if name.text == letter and letter not in (index, indexing.node):
                 return name._replace(text=index), parts
-            if name.text in self.picked - {"i", "j"} and not parts:
+            if name.text in self.picked - c.ENTRIES and not parts:
                 return name, [Script("_", [token._replace(place=name.place)])]
             return None
 

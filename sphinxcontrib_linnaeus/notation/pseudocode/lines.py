@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..text.lexer import is_plain
-from ..text.positions import Places
+from ..text.lexer import LineIndex, is_plain
 from . import keywords
 from .steps import WORDY, PseudoStep, Span, SpanKind, nested
 
@@ -48,7 +47,7 @@ _LOOP = re.compile(r"(?:for|foreach|while|repeat|loop)\b", re.IGNORECASE)
 class Lines:
     def __init__(self, body: str) -> None:
         self.body = body = _LAYOUT.sub(lambda match: " " * len(match[0]), body)
-        self.place = Places(body).at
+        self.place = LineIndex(body).at
         self.islands = {match.end(): match for match in _ISLAND.finditer(body)}
         #: The body with each island as one line of a character that no body has.
         self.masked = _ISLAND.sub(lambda m: (m["margin"] or "").ljust(len(m[0]), _HIDDEN), body)

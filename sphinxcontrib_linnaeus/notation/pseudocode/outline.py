@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from ...results.source import Position
+from .. import conventions as c
 from ..body.indexing import integer_of, left_of, mentions
 from ..body.loops import inner_loop
 from ..body.rows import equations_in
 from ..limits import refuse
 from ..text.tokens import Token, split
-from ..vocabulary import INDICES, RELATIONS
+from ..vocabulary import RELATIONS
 from . import keywords as k
 from .equations import assigned_in, equations_of, is_indexed, is_parallel, named_in
 from .roles import Counter, Inset, Statement
@@ -123,7 +124,7 @@ def _find_loop(statements: list[Statement], found: Outline) -> None:
     others = [s for n, s in enumerate(statements) if n not in loops and s.purpose not in ("input", "output")]
     # With an update beside it, a loop is an inner one, and the main loop goes without saying.
     assigned = assigned_in(equations_of(statements))
-    beside = [e for e in equations_of(others) if named_in(e[1:]) & assigned - {e[0].text, *INDICES}]
+    beside = [e for e in equations_of(others) if named_in(e[1:]) & assigned - {e[0].text, *c.INDICES}]
     if loops and not any(is_indexed(e, statements[loops[0]].counter.letter) for e in beside):
         loop = statements[loops[0]]
         _check_outside(loop, statements[: loops[0]], statements[loops[0] + 1 :])
@@ -133,7 +134,12 @@ def _find_loop(statements: list[Statement], found: Outline) -> None:
             return _find_loop(loop.children, found)
         found.counter, found.place = loop.counter, loop.step.place
         found.body = [Statement(loop.step, "statement", loop.rows)] * bool(loop.rows) + loop.children
-        return
+    else:
+        _find_unmarked_loop(statements, found)
+
+
+def _find_unmarked_loop(statements: list[Statement], found: Outline) -> None:
+    """Take for the loop the steps that a "go to step 2" repeats, or else all that update."""
     numbers = [_number(each.step) for each in statements]
     for end, each in reversed(list(enumerate(statements, 1))):
         back = k.GO_BACK.search(" ".join(inner.step.words for inner in each.walk()))

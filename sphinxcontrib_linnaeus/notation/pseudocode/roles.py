@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ...results.source import AlgorithmError
+from .. import conventions as c
 from ..body.indexing import is_index, left_of, mentions
 from ..body.rows import equations_in, is_name
 from ..text.tokens import Token, split
-from ..vocabulary import INDICES, RELATIONS
+from ..vocabulary import RELATIONS
 from . import keywords as k
 from .steps import WORDY, PseudoStep, Span
 
@@ -121,10 +122,10 @@ def _moves(equation: list[Token]) -> bool:
     left, right = left_of(equation), list(mentions(split(equation, RELATIONS)[-1], "["))
     if left and not left[1]:
         return any(name.text == left[0].text and not parts for name, parts in right)
-    stepping = (any(is_index(part, letter) for part in parts) for letter in INDICES for _, parts in right)
+    stepping = (any(is_index(part, letter) for part in parts) for letter in c.INDICES for _, parts in right)
     return (
         bool(left)
-        and any(is_index(p, letter) for p in (left[1] if left else ()) for letter in INDICES)
+        and any(is_index(p, letter) for p in (left[1] if left else ()) for letter in c.INDICES)
         and any(stepping)
     )
 
@@ -148,16 +149,7 @@ def _header(step: PseudoStep) -> tuple[Counter | None, int]:
         # The range may stand among the words.
         inline = _COUNTER.search(lead.partition(":")[0]) if said else None
         return (_counter(inline) if inline else None), 0
-    text, end = spans[first].text, first + 1
-    while end < len(spans) and spans[end].kind in WORDY and spans[first].kind == "math":
-        between = spans[end].text.strip(" *").lower()
-        if between and not (k.TO.fullmatch(between) or re.fullmatch("in|from|de|von|[,… ]+", between)):
-            break
-        text += " to " if k.TO.fullmatch(between) else f" {between} "
-        end += 1
-        if between and end < len(spans) and spans[end].kind == "math":
-            text, end = text + spans[end].text, end + 1
-    text = " ".join(_NOISE.sub(" ", text.replace(r"\{", "(").replace(r"\}", ")")).split())
+    text, end = _range_text(spans, first)
     if spans[first].kind == "code" and not k.FOR.fullmatch(lead.strip()):
         text = f"{re.sub('^ *for( each| all)?', '', lead)} {text}".strip()
     found = _COUNTER.match(text)
@@ -174,6 +166,20 @@ def _header(step: PseudoStep) -> tuple[Counter | None, int]:
     if (counts or named or said and spans[first].kind == "code") and not k.INPUT.match(lead):
         return _counter(found), end
     return None, 0
+
+
+def _range_text(spans: Sequence[Span], first: int) -> tuple[str, int]:
+    """Return the range that starts in a span, which words such as "to" may carry on, and where it ends."""
+    text, end = spans[first].text, first + 1
+    while end < len(spans) and spans[end].kind in WORDY and spans[first].kind == "math":
+        between = spans[end].text.strip(" *").lower()
+        if between and not (k.TO.fullmatch(between) or re.fullmatch("in|from|de|von|[,… ]+", between)):
+            break
+        text += " to " if k.TO.fullmatch(between) else f" {between} "
+        end += 1
+        if between and end < len(spans) and spans[end].kind == "math":
+            text, end = text + spans[end].text, end + 1
+    return " ".join(_NOISE.sub(" ", text.replace(r"\{", "(").replace(r"\}", ")")).split()), end
 
 
 def _counter(found: re.Match[str]) -> Counter:
@@ -205,21 +211,7 @@ def _parts(step: PseudoStep, header: int, tokenise: Tokeniser) -> Iterator[Inset
         tested = k.UNTIL.search(clause) or k.IF.search(clause)
         governed = re.search(r"\b(do|then|set|let|else|otherwise)\b", clause)
         test = number < header or span.kind == "code" or bool(tested and not governed)
-        try:
-            tokens, refusal = tokenise(span), None
-            states = bool(equations_in(tokens))
-        except AlgorithmError as error:
-            tokens, refusal, states = [], error, bool(_ASSIGNS.search(span.text))
-        listed = k.DRAWING.search(lead) and re.search(r"=\s*(?:\\left)?\\?[({]", span.text)
-        if span.kind == "math" and states and (listed or k.HEDGE.search(lead.rpartition("$")[2])):
-            states = False
-        after = step.spans[number + 1 :]
-        worded = k.DRAWING.search(step.words) or any(s.kind in WORDY and s.text.strip() for s in after[:1])
-        if tokens and tokens[-1].kind in ("=", "<-") and is_name(tokens[:-1]) and worded:
-            # Words give the value, as in "B ← a random batch".
-            tokens, states = tokens[:-1], False
-        elif tokens and tokens[0].kind == "|" and k.DRAWING.search(step.words):
-            states = False  # the size of what is drawn
+        tokens, states, refusal = _tokens_of(step, number, lead, tokenise)
         if test and span.kind in ("math", "code"):
             yield Inset(span, lead, tokens, "test")
         elif states or span.kind != "math" or wordless and not _is_test(tokens):
@@ -228,6 +220,29 @@ def _parts(step: PseudoStep, header: int, tokenise: Tokeniser) -> Iterator[Inset
             yield Inset(span, lead, tokens, "mention")
         # In "if a or b", the second is a test as well.
         lead = lead + " $ " if test and number >= header else ""
+
+
+def _tokens_of(
+    step: PseudoStep, number: int, lead: str, tokenise: Tokeniser
+) -> tuple[list[Token], bool, AlgorithmError | None]:
+    """Return the tokens of a step's formula, whether it states an equation, and why it has no tokens."""
+    span = step.spans[number]
+    try:
+        tokens, refusal = tokenise(span), None
+        states = bool(equations_in(tokens))
+    except AlgorithmError as error:
+        tokens, refusal, states = [], error, bool(_ASSIGNS.search(span.text))
+    listed = k.DRAWING.search(lead) and re.search(r"=\s*(?:\\left)?\\?[({]", span.text)
+    if span.kind == "math" and states and (listed or k.HEDGE.search(lead.rpartition("$")[2])):
+        states = False
+    after = step.spans[number + 1 :]
+    worded = k.DRAWING.search(step.words) or any(s.kind in WORDY and s.text.strip() for s in after[:1])
+    if tokens and tokens[-1].kind in ("=", "<-") and is_name(tokens[:-1]) and worded:
+        # Words give the value, as in "B ← a random batch".
+        tokens, states = tokens[:-1], False
+    elif tokens and tokens[0].kind == "|" and k.DRAWING.search(step.words):
+        states = False  # the size of what is drawn
+    return tokens, states, refusal
 
 
 def _is_test(tokens: list[Token]) -> bool:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from .. import conventions as c
 from ..body.indexing import Script, integer_of, left_of, mentions, offset_of
 from ..body.rows import is_name
 from ..text.tokens import NAME, NUMBER, PROSE, Token, label_of, runs, split
-from ..vocabulary import INDICES, RELATIONS
+from ..vocabulary import RELATIONS
 from .equations import assigned_in, is_increment, named_in
 
 
 def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[str]) -> list[list[Token]]:
     """`free` are the names that the loop gives new values without a row."""
     assigned, needed = assigned_in(rows), named_in(*rows) - free
-    counters = {row[0].text for row in rows if is_increment(row)} & set(INDICES)
+    counters = {row[0].text for row in rows if is_increment(row)} & set(c.INDICES)
     found: list[list[Token]] = []
     for equation in reversed(before):
         left, right = left_of(equation), split(equation, RELATIONS)[-1]

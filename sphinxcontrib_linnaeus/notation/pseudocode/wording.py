@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 
 from ...results.source import AlgorithmError
+from .. import conventions as c
 from ..body.rows import is_name
 from ..limits import refuse
 from ..text.latex import branch
 from ..text.tokens import NAME, label_of, outside
-from ..vocabulary import COMPARISONS, INDICES
+from ..vocabulary import COMPARISONS
 from . import keywords as k
 from .equations import assigned_in, equations_of, named_in, only_counts
 from .roles import Inset, Statement, compares
@@ -55,17 +56,7 @@ class Wording:
         words = each.step.words
         if k.ACTING.search(words) and not re.search(r"[:：]\W*$", words) or k.TIMES.search(words):
             raise _in_words(each)
-        back = k.GO_BACK.search(words)
-        if (
-            not words
-            or k.STOP.search(words[:24])
-            or k.UNTIL.search(words)
-            or any(map(self._is_tolerance, each.parts))
-        ):
-            return ""
-        if back and (each is self.body[-1] or not back[1] and not each.parts):
-            return ""
-        if not each.parts and re.search(r"[:：]\W*$", words):
+        if self._only_steers(each):
             return ""
         if not named_in(*(part.tokens for part in each.parts)) & self.used and not k.HARMLESS.search(words):
             raise _in_words(each)
@@ -77,9 +68,21 @@ class Wording:
             return first[0].text if bare and not listed else ""
         for part in each.parts:
             quoted = not is_name(part.tokens) and not compares(part) and label_of(part.tokens) in self.spelled
-            if named_in(part.tokens) & self.assigned - set(INDICES) and not quoted:
+            if named_in(part.tokens) & self.assigned - set(c.INDICES) and not quoted:
                 raise _in_words(each)
         return ""
+
+    def _only_steers(self, each: Statement) -> bool:
+        """Tell whether a step only ends the loop, goes back to its start, or announces the next step."""
+        words = each.step.words
+        if not words or k.STOP.search(words[:24]) or k.UNTIL.search(words):
+            return True
+        back = k.GO_BACK.search(words)
+        if back and (each is self.body[-1] or not back[1] and not each.parts):
+            return True
+        return any(map(self._is_tolerance, each.parts)) or bool(
+            not each.parts and re.search(r"[:：]\W*$", words)
+        )
 
     def _is_tolerance(self, part: Inset) -> bool:
         """Whether a formula says that a norm is below a constant, which ends a loop in any language."""

@@ -7,20 +7,17 @@ from math import floor
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...results.source import Position
+from .. import conventions as c
 from .. import limits
 from ..body.indexing import Script, offset_of, parts_after
 from ..limits import refuse
 from ..names import is_greek, stem
 from ..text.tokens import NAME, NUMBER, Token, closing, runs, split, tex_of_tokens, unwrapped
-from ..vocabulary import DRAWS, INDICES, NOISES
 from .scripts import Surroundings, sample_in, sample_named
 from .tree import Name, Sampling
 
 if TYPE_CHECKING:
     from .grammar import Parser
-
-#: The letters that count data, as in x^{(n)}.
-_ITEMS = ("i", "j", "l", "m", "n")
 
 
 class Arguments(NamedTuple):
@@ -53,7 +50,7 @@ def _sample(piece: list[Token], scope: Surroundings) -> Sampling | None:
     if len(pair := split(unwrapped(piece))) > 1:
         piece = pair[0]
     found = offset_of(piece)
-    if found and found[0].text in ((indexing.letter,) if indexing.letter else INDICES):
+    if found and found[0].text in ((indexing.letter,) if indexing.letter else c.INDICES):
         return Sampling("", floor(found[1]), tex_of_tokens(piece))
     parts = _parts(piece)
     if parts is None or moves(piece, scope):
@@ -63,10 +60,10 @@ def _sample(piece: list[Token], scope: Surroundings) -> Sampling | None:
     for tokens in filter(None, (unwrapped(part.tokens) for part in parts)):
         if sample := sample_in(tokens, scope):
             return sample
-        if tokens[0].text in _ITEMS and tokens[0].text not in (indexing.letter, indexing.node):
+        if tokens[0].text in c.ITEMS and tokens[0].text not in (indexing.letter, indexing.node):
             return Sampling(tokens[0].text, 0, tokens[0].tex)
     sample, indexed = sample_named(piece[0], parts, scope)
-    return sample if indexed or piece[0].text in (*NOISES, "omega", "sample") else None
+    return sample if indexed or piece[0].text in (*c.NOISES, *c.RANDOM_ARGUMENTS, "sample") else None
 
 
 def is_data(piece: list[Token], scope: Surroundings) -> bool:
@@ -98,8 +95,8 @@ def _one_sample(found: list[tuple[list[Token], Sampling]], scope: Surroundings) 
     if any(sample.offset != first.offset for _, sample in others):
         raise refuse("these arguments belong to different samples", "Give them one index.", piece[0].place)
     letter = stem(first.draw) if first.draw else ""
-    sure = scope.plain or others or letter in DRAWS | NOISES | scope.drawn
-    if not sure and (letter in ("y", "u", "v") or letter and is_greek(letter)):
+    sure = scope.plain or others or letter in c.DRAWS | c.NOISES | scope.drawn
+    if not sure and (letter in c.SECOND_VARIABLES or letter and is_greek(letter)):
         hint = rf"Add the row that updates it. If it is a sample, say so, as in {first.tex} \sim P."
         raise refuse(f"{first.draw} changes with the iteration, but no row defines it", hint, piece[0].place)
     return first
@@ -122,7 +119,7 @@ def arguments(parser: Parser, composed: bool = False) -> Arguments | None:
     if len(pieces) < 2 or not all(pieces):
         return None
     samples = {n: sample for n, piece in enumerate(pieces) if (sample := _sample(piece, scope))}
-    if len(pieces) == 2 and len(last := pieces[1]) == 1 and last[0].text in ("B", "S"):
+    if len(pieces) == 2 and len(last := pieces[1]) == 1 and last[0].text in c.BATCH_ARGUMENTS:
         samples = samples if moves(last, scope) else {1: Sampling(last[0].text, 0, last[0].tex)}
     data = {n: piece for n, piece in enumerate(pieces) if n not in samples and is_data(piece, scope)}
     moving = {n: piece for n, piece in enumerate(pieces) if n not in samples and n not in data}

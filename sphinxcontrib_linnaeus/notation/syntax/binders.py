@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from ...results.source import Position
+from .. import conventions as c
 from ..body.indexing import is_index, parts_after
 from ..body.rows import is_name
 from ..limits import refuse
@@ -18,14 +19,12 @@ from .tree import Argmin, Function, Group, Mixing, Name, Node, Sum, factors_of, 
 if TYPE_CHECKING:
     from .grammar import Parser
 
-_SPACES = (r"\mathbb{R}", r"\mathbb{C}", r"\mathbb{E}", r"\mathcal{H}", "R", r"\mathbf{R}", r"\mathrm{R}")
-
 
 def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
     if not tokens:
         return Function(place, Name(place, "", ""), "set")
     tokens = tokens[0].arguments[0] if [token.kind for token in tokens] == [BRACES] else tokens
-    numbers = tokens[0].tex.startswith(r"\mathbb")
+    numbers = tokens[0].font == r"\mathbb"
     if is_name(tokens) and not numbers:
         name, rest = resolve(tokens[0], parts_after(tokens, 1)[0], parser.scope, False)
         if not rest and name.offset is None:
@@ -37,7 +36,20 @@ def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
         raise refuse("this set changes from one iteration to the next", hint, tokens[0].place)
     label = label_of(tokens)
     text = label if label[:1].isalpha() else f"C_{label}".strip("_")
-    return Function(place, Name(place, text, f"{{{tex_of_tokens(tokens)}}}"), "set")
+    return Function(
+        place, Name(place, text, f"{{{tex_of_tokens(tokens)}}}"), "set", interval=_interval(tokens)
+    )
+
+
+def _interval(tokens: list[Token]) -> Literal["", "unit", "unbounded"]:
+    """Return the kind of a set that a line search may run over. A dot stands for the variable."""
+    match [token.text or token.kind for token in tokens]:
+        case ["[", "0", ",", "1", "]"] | ["0", "<", r"\cdot", "<", "1"]:
+            return "unit"
+        case [r"\cdot", ">", "0"] | ["[" | "(", "0", ",", r"\infty", _]:
+            return "unbounded"
+    negative = any(token.kind in ("-", "<") for run in runs(tokens) for token in run)
+    return "unbounded" if tokens[0].styled == c.REALS and not negative else ""
 
 
 def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
@@ -62,7 +74,7 @@ def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
         constraint = [Token(r"\cdot", t.place) if t.text == tokens[start].text else t for t in tokens]
         return name, region_of(parser, constraint, token.place)
     region = below[end + 1 :]
-    if region and region[0].tex in _SPACES and all(script.kind == "^" for script in region[1:]):
+    if region and region[0].styled in c.SPACES and all(script.kind == "^" for script in region[1:]):
         return name, None
     return name, region_of(parser, region, token.place)
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from .. import conventions as c
 from ..body.indexing import Script, integer_of, offset_of, parts_after
 from ..body.rows import is_name
+from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
 from ..text.tokens import FRACTION, NAME, OPENING, Token, closing, label_of, runs, split
@@ -128,7 +130,7 @@ def gradient(parser: Parser) -> Node:
     if _enters_sum(parser, start):
         return parser.atom()
     variable = next((part.tokens for part in parts if part.where == "_"), [])
-    named = is_name(variable) and variable[0].text in ("f", "g", "h", "F", "J", "L")
+    named = is_name(variable) and variable[0].text in c.FUNCTIONS_BELOW_NABLA
     if named and parser.peek() in OPENING and variable[0].text not in parser.scope.indexing.defined:
         # ∇_f(x) is ∇f(x).
         parser.tokens = [*parser.tokens[: parser.position], *variable, *parser.tokens[parser.position :]]
@@ -144,9 +146,9 @@ def _check_whole(parser: Parser, sign: Token, variable: list[Token]) -> None:
     if not variable or variable[0].text in parser.scope.indexing.defined:
         return
     hint = rf"Write the whole gradient, {sign.kind} f(x), or add :no-classify:."
-    if variable[0].text in ("epsilon", "delta", "B"):
+    if variable[0].text in c.INEXACT:
         raise refuse("this gradient is inexact in a way that no row states", hint, sign.place)
-    if variable[0].text in ("i", "j") or variable[0].kind != NAME:
+    if variable[0].text in c.ENTRIES or variable[0].kind != NAME:
         raise refuse("a step in single coordinates cannot be classified", hint, sign.place)
 
 
@@ -177,7 +179,7 @@ def _position(
         [n for n, piece in enumerate(pieces) if _has_label(piece, letter, variable[1:])],
         [n for n, piece in enumerate(pieces) if any(stem(t.text) == letter for t in piece[:1] if t.text)],
         [known[key]] if key in known else [],
-        ["xy".index(letter)] if letter in ("x", "y") and len(pieces) == 2 else [],
+        [c.VARIABLES.index(letter)] if letter in c.VARIABLES and len(pieces) == 2 else [],
     )
     position = next((choice[0] for choice in choices if len(choice) == 1), None)
     if not letter or position is None or known.setdefault(key, position) != position:
@@ -246,7 +248,10 @@ def is_derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> bool
     """Whether a fraction is ∂f/∂x or df/dx, or ∂/∂x or d/dx before a function; or a second derivative."""
     if not top or len(bottom) < 2 or len(top) == 1 and parser.peek() not in (NAME, r"\sum"):
         return False
-    straight = top[0].text == bottom[0].text == "d" and bottom[1].text in parser.scope.indexing.defined
+    straight = (
+        top[0].text == bottom[0].text == c.DIFFERENTIALS[0]
+        and bottom[1].text in parser.scope.indexing.defined
+    )
     return straight or top[0].kind == bottom[0].kind == r"\partial"
 
 
@@ -285,7 +290,7 @@ def primed(parser: Parser, token: Token, parts: list[Script], found: Arguments |
     transposed = is_capital(name.name) and (
         token.text in scope.unprimed or scope.declared.get(name.name) == "operator"
     )
-    if rest or transposed or likeness(name, scope) < 2:
+    if rest or transposed or likeness(name, scope) == Likeness.STEP:
         return None
     if order > 2:
         hint = "Only gradients and Hessians are read: add :no-classify:."

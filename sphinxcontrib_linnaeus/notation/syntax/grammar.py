@@ -12,6 +12,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, number_of, offset_of, parts_after
@@ -23,6 +24,7 @@ from ..text.tokens import (
     FRACTION,
     NAME,
     NUMBER,
+    OPENING,
     ROOT,
     SCRIPTS,
     Token,
@@ -32,7 +34,7 @@ from ..text.tokens import (
     split,
 )
 from . import gradients, norms, prox, sums, worded
-from .arguments import arguments
+from .arguments import Arguments, arguments
 from .scripts import Surroundings, entry_of, is_adjoint, resolve
 from .tree import (
     Adjoint,
@@ -190,14 +192,18 @@ class Parser:
         below = self.signed()
         if isinstance(below, Gradient) and self.peek() == "(":
             below = product([below, self.factor()])
-        if isinstance(below, Adjoint) and isinstance(row := below.inner, Name) and row.name[0].islower():
+        if (
+            isinstance(below, Adjoint)
+            and isinstance(row := below.inner, Name)
+            and not c.names_operator(row.name)
+        ):
             # In a/pᵀAp the whole inner product divides.
             inner: list[Node] = [below]
             while self.peek() == NAME and (len(inner) == 1 or _is_capital(inner[-1])):
                 inner.append(self.factor())
             below = product(inner)
         last = self.tokens[-1].text
-        if whole and last not in self.scope.indexing.defined and (is_greek(last) or last in ("L", "t", "s")):
+        if whole and last not in self.scope.indexing.defined and (c.names_step(last) or last == c.SMOOTHNESS):
             below = product([below, self.factor()])
         if isinstance(bare := next((f for f in factors if isinstance(f, Sum)), None), Sum):
             raise _invisible(bare.place)
@@ -282,22 +288,26 @@ class Parser:
 
     def name(self) -> Node:
         token = self.take()
+        own = token.text in self.scope.declared or token.text in self.scope.indexing.defined
         if token.text == "sqrt" and self.peek() == "(":
             return Root(token.place, self.inside(self.bracket(), token.place))
-        own = token.text in self.scope.declared or token.text in self.scope.indexing.defined
         if token.text in v.NONLINEAR and not own:
             return worded.nonlinear(self, token)
-        if token.tex == r"\mathbb{E}":
+        if token.styled == c.EXPECTATION:
             hint = r"Write the whole gradient, \nabla f(x), or that of a sample, \nabla f(x; \xi_k)."
             raise refuse("an expectation cannot be classified", hint, token.place)
-        if (token.text in ("N", "O") or token.text.lower() in v.OPTIMISERS) and not own:
+        if (token.text in (c.NORMAL, c.ORDER) or token.text.lower() in v.OPTIMISERS) and not own:
             self.check_undetermined(token)
         parts = self.parts() + self.index_bracket(token) + self.settings(token)
         if not parts and (shrunk := worded.soft_thresholding(self, token)):
             return shrunk
         found = None if own and token.text not in self.scope.declared else arguments(self)
+        return self.symbol(token, parts, found)
+
+    def symbol(self, token: Token, parts: list[Script], found: Arguments | None) -> Node:
+        """Return the node for a name whose scripts, and perhaps arguments, have been passed."""
         labelled = parts + (found.labels if found else [])
-        name, rest = resolve(token, labelled, self.scope, self.peek() in ("(", "[", r"\{"))
+        name, rest = resolve(token, labelled, self.scope, self.peek() in OPENING)
         name = found.on(name) if found else name
         if name.called and name.offset is None and (threshold := worded.threshold(self, token, parts)):
             name = replace(name, threshold=threshold)
@@ -309,9 +319,7 @@ class Parser:
         if primed := gradients.primed(self, token, labelled, found):
             return primed
         if name.called and name.name.endswith("star") and self.scope.bound:
-            outer, self.scope.conjugates = self.scope.conjugates, True
-            name, rest = resolve(token, parts, self.scope, True)
-            self.scope.conjugates = outer
+            name, rest = resolve(token, parts, replace(self.scope, conjugates=True), True)
         transposed = entry_of(parts, self.scope)
         # In M⁻¹(v) it is the inverse that stands before the bracket, and not M.
         name = name if all(map(is_adjoint, rest)) else replace(name, called=False)
@@ -327,7 +335,7 @@ class Parser:
         inner = self.tokens[self.position + 1 : closing(self.tokens, self.position)]
         pieces = split(inner)
         letters = [found[0].text for found in map(offset_of, pieces) if found]
-        mixed = any(len(letter) == 1 and letter.islower() for letter in letters)
+        mixed = any(map(c.is_small, letters))
         plausible = token.text in indexing.sequences and (mixed or integer_of(inner) is not None)
         if indexing.letter not in letters and not plausible:
             if square:
@@ -339,17 +347,13 @@ class Parser:
 
     def settings(self, token: Token) -> list[Script]:
         """In D(x, σ), what follows the argument is a fixed setting of the oracle, and so part of its name."""
-        if self.peek() != "(" or self.scope.bound or len(token.text) == 1 and token.text.islower():
+        if self.peek() != "(" or self.scope.bound or c.is_small(token.text):
             return []
         end = closing(self.tokens, self.position)
         first, *rest = split(self.tokens[self.position + 1 : end], (",", ";"))
         names = [t.text for piece in rest for run in runs(piece) for t in run if t.kind == NAME]
-        fixed = all(is_greek(name) or name in ("t", "L") for name in names)
-        if (
-            not rest
-            or not fixed
-            or not {"xi", "zeta", "omega", *self.scope.indexing.defined}.isdisjoint(names)
-        ):
+        fixed = all(is_greek(name) or name in c.SETTINGS for name in names)
+        if not rest or not fixed or not {*c.RANDOM_ARGUMENTS, *self.scope.indexing.defined}.isdisjoint(names):
             return []
         self.tokens = self.tokens[: self.position + 1] + first + self.tokens[end:]
         return [Script("_", piece) for piece in rest]
@@ -362,11 +366,11 @@ class Parser:
         if token.text.lower() in v.OPTIMISERS:
             hint = "Write its own updates out, or add :no-classify:."
             raise refuse(f"{token.text} keeps a state, which an oracle does not", hint, token.place)
-        if token.text == "N" and len(split(inner)) == 2:
+        if token.text == c.NORMAL and len(split(inner)) == 2:
             hint = r"Give it a name, as in \xi_k \sim \mathcal{N}(0, I)."
             raise refuse("a random draw stands where it is not read as noise", hint, token.place)
         names = {t.text for run in runs(inner) for t in run}
-        if token.text == "O" and names.isdisjoint(self.scope.indexing.defined):
+        if token.text == c.ORDER and names.isdisjoint(self.scope.indexing.defined):
             raise refuse("O(…) stands for terms that are left out", "Write the exact step.", token.place)
 
 

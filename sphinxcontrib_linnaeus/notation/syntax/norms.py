@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .. import conventions as c
 from ..limits import refuse
 from ..text.tokens import NAME, Token, label_of, split, tex_of_tokens
 from .tree import Inner, Name, Node, Norm
@@ -41,9 +42,11 @@ def norm(parser: Parser) -> Node:
     parts = parser.parts()
     below = [token for part in parts if part.where == "_" for token in part.tokens]
     kind, metric = label_of(below), None
-    if kind in ("2", "F") or below and below[0].tex in (r"\mathcal{H}", r"\mathcal{X}", r"\mathbb{R}"):
+    if kind in c.EUCLIDEAN or below and below[0].styled in c.EUCLIDEAN_SPACES:
         kind = ""
-    elif any(t.kind == r"\nabla" or t.kind == NAME and t.text[0].isupper() and t.text != "TV" for t in below):
+    elif any(
+        t.kind == r"\nabla" or t.kind == NAME and c.names_operator(t.text) and t.text != "TV" for t in below
+    ):
         kind, metric = "", parser.inside(below, opener.place)
     node = Norm(opener.place, inner, kind, metric, opener.kind == "|" and not below)
     return parser.scripted(node, [p for p in parts if p.where == "^"])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from .. import conventions as c
+from ..conventions import Likeness
 from ..names import is_greek
 from .scripts import Surroundings
 from .subscripts import as_function, likeness
@@ -39,7 +41,7 @@ def _is_row_vector(node: Node) -> bool:
     if not isinstance(node, Adjoint):
         return False
     inner = ungrouped(node.inner)
-    return not isinstance(inner, Name) or inner.offset is not None or not inner.name[0].isupper()
+    return not isinstance(inner, Name) or inner.offset is not None or not c.names_operator(inner.name)
 
 
 def _value(head: Node, argument: Node, scope: Surroundings) -> Value | None:
@@ -47,12 +49,12 @@ def _value(head: Node, argument: Node, scope: Surroundings) -> Value | None:
     if not (isinstance(name, Name) and name.called and isinstance(argument, Group)) or is_real(argument):
         return None
     if isinstance(head, Adjoint) and (
-        head.sign != "*" or likeness(name, scope) <= 3 or name.offset is not None
+        head.sign != "*" or likeness(name, scope) < Likeness.FUNCTION or name.offset is not None
     ):
         return None
     if scope.declared.get(name.name, "oracle") != "oracle":
         return None
-    if is_greek(name.name) and not likeness(name, scope) and is_real(objective(argument, scope)):
+    if is_greek(name.name) and likeness(name, scope) == Likeness.STEP and is_real(objective(argument, scope)):
         return None
     return Value(name.place, argument.inner, as_function(name, scope, conjugate=name is not head))
 
@@ -87,5 +89,5 @@ def objective(node: Node, scope: Surroundings) -> Node:
 def _is_applied(head: Node, scope: Surroundings) -> bool:
     """Whether a factor takes the bracket after it before that is transposed, as in ∇f(x)ᵀ."""
     if isinstance(head, Name):
-        return head.called and head.name[0].isupper() and scope.declared.get(head.name) != "parameter"
+        return head.called and c.names_operator(head.name) and scope.declared.get(head.name) != "parameter"
     return hasattr(head, "function")

@@ -2,81 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
-from ...results.source import AlgorithmError, Position, Source
+from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from .. import vocabulary as v
-from ..body.aliases import unaliased
 from ..body.asides import Draws
-from ..body.definitions import Definition, written_out
-from ..body.indexing import Indexing, StartRows, infer, integer_of, is_start, mentions, offset_of, parts_after
+from ..body.indexing import Indexing, StartRows, integer_of, is_start, mentions, offset_of, parts_after
 from ..body.loops import check_loops
-from ..body.rows import is_name, shortened
-from ..body.tuples import untupled
-from ..body.unindexed import for_all_coordinates, for_whole_vectors, with_running_sums
-from ..contents import contents
+from ..body.rows import is_name
+from ..contents import Body, Definition
 from ..limits import refuse
-from ..names import is_capital, is_greek
+from ..names import is_capital
 from ..text.tokens import Token, label_of, outside, runs, split, tex_of_tokens
-from ..vocabulary import INDICES
 from .grammar import Parser
-from .identity import with_identity_apart
 from .scripts import Surroundings, mixed_letters
 from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product
 
 
-def parse(source: Source, declared: Mapping[str, str], first_forms: bool = False) -> Tree:
-    """With `first_forms`, a chain a = b = c ends before a form that has symbols of its own."""
-    pieces, draws, plain, tokens = contents(source, declared)
-    equations = unaliased(untupled(shortened(pieces.equations) if first_forms else pieces.equations))
-    equations = with_identity_apart(equations, declared)
-    ranged = {"i", "j"} if draws.place else {piece[0].text for piece in pieces.conditions}
-    pieces.equations, definitions = written_out(for_all_coordinates(equations, ranged))
-    indexing = infer(pieces.equations, pieces.conditions)
-    for change in (with_running_sums, for_whole_vectors):
-        if (changed := change(pieces.equations, indexing)) is not pieces.equations:
-            pieces.equations, indexing = changed, infer(changed, pieces.conditions)
-    for name, _ in draws.names:
-        if name[0].text in indexing.labels & {"i", "j", indexing.node}:
-            hint = "Write the step for the whole vector, or add :no-classify:."
-            raise refuse(f"only the entry {name[0].text}, which is drawn, changes", hint, name[0].place)
-    starts = StartRows(pieces.equations, indexing)
-    for stray in pieces.strays:
-        if not starts(stray):
-            hint = "Write it as an equation, or start it with + or - if it carries on the row before."
-            raise refuse("this is not an equation", hint, stray[0].place)
-    equations = [e for e in pieces.equations if not starts(e)]
+def parse(body: Body) -> Tree:
+    """Return the syntax tree of a body's updates, with what its other statements say."""
+    indexing, draws = body.indexing, body.draws
+    starts = StartRows(body.equations, indexing)
+    _check_statements(body, starts)
+    equations = [e for e in body.equations if not starts(e)]
     increment = next((e[0].place for e in equations if _counts(e, indexing) and len(e) > 3), None)
     equations = [e for e in equations if not _counts(e, indexing)]
     if not equations:
-        found = "the body has no update equation" if source.body.strip() else "the body is empty"
-        raise refuse(found, r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k).", Position())
-    scope = Surroundings(indexing, declared, plain, _unprimed(equations))
-    scope.drawn, scope.random = frozenset(name[0].text for name, _ in draws.names), draws.place is not None
-    bare = {name.text for row in equations for name, parts in mentions(row, "(") if not parts}
-    scope.constants = frozenset(filter(str.islower, bare - indexing.defined))
-    scope.entrywise = any(token.kind == r"\oslash" for row in equations for token in row)
+        hint = r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k)."
+        raise refuse("the body has no update equation", hint, Position())
+    scope = _scope(body, equations)
     drawn = tuple(_drawn(draws, scope, starts))
     rows = tuple(row for equation in equations for row in rows_from(equation, scope))
-    conditioned = tuple(name for piece in pieces.conditions for name in _conditioned(piece, indexing))
-    check_loops(tokens, pieces, indexing)
-    pointwise = tuple(map(_shown, definitions))
-    given = tuple(
-        start for e in pieces.equations if starts(e) for start in _starts(e, replace(scope, depth=0))
-    )
-    random = draws.place if drawn or not draws.names else None
+    conditioned = tuple(name for piece in body.pieces.conditions for name in _conditioned(piece, indexing))
+    check_loops(body.tokens, body.pieces, indexing)
     return Tree(
         rows,
         indexing,
         conditioned,
-        plain,
-        pointwise,
-        given,
-        increment,
-        drawn,
-        random,
-        frozenset(scope.unsigned),
+        body.plain,
+        pointwise=tuple(map(_shown, body.definitions)),
+        starts=tuple(s for e in body.equations if starts(e) for s in _starts(e, replace(scope, depth=0))),
+        increment=increment,
+        drawn=drawn,
+        random=draws.place if drawn or not draws.names else None,
+        unsigned=frozenset(scope.unsigned),
+    )
+
+
+def _check_statements(body: Body, starts: StartRows) -> None:
+    """Refuse a drawn coordinate, and any piece that is neither an equation nor a start."""
+    for name, _ in body.draws.names:
+        if name[0].text in body.indexing.labels & {*c.ENTRIES, body.indexing.node}:
+            hint = "Write the step for the whole vector, or add :no-classify:."
+            raise refuse(f"only the entry {name[0].text}, which is drawn, changes", hint, name[0].place)
+    for stray in body.pieces.strays:
+        if not starts(stray):
+            hint = "Write it as an equation, or start it with + or - if it carries on the row before."
+            raise refuse("this is not an equation", hint, stray[0].place)
+
+
+def _scope(body: Body, equations: list[list[Token]]) -> Surroundings:
+    bare = {name.text for row in equations for name, parts in mentions(row, "(") if not parts}
+    return Surroundings(
+        body.indexing,
+        body.declared,
+        body.plain,
+        _unprimed(equations),
+        constants=frozenset(filter(str.islower, bare - body.indexing.defined)),
+        drawn=frozenset(name[0].text for name, _ in body.draws.names),
+        random=body.draws.place is not None,
+        entrywise=any(token.kind == r"\oslash" for row in equations for token in row),
     )
 
 
@@ -91,13 +88,15 @@ def _drawn(draws: Draws, scope: Surroundings, starts: StartRows) -> Iterator[tup
             hint = "Give each draw a name of its own, and add it to the step, as in x - t g + \\sigma \\xi_k."
             raise refuse(f"{tokens[0].text} is drawn twice, or is both drawn and updated", hint, place)
         seen.add(name)
-        sides = split(law[2:-1]) if law[1:] and law[0].text == "N" and law[1].kind == "(" else []
+        sides = split(law[2:-1]) if law[1:] and law[0].text == c.NORMAL and law[1].kind == "(" else []
         variance = sides[1] if len(sides) == 2 and label_of(sides[0]) == "0" else []
         factors = factors_of(Parser([], scope, place).inside(variance, place)) if variance else ()
         factors = tuple(
-            f for f in factors if not (is_number(f, 1) or isinstance(f, Name) and f.name in v.IDENTITIES)
+            f for f in factors if not (is_number(f, 1) or isinstance(f, Name) and f.name in c.IDENTITIES)
         )
-        if not variance or any(n.name[0].isupper() and n.name != "T" for f in factors for n in names_in(f)):
+        if not variance or any(
+            c.names_operator(n.name) and n.name != c.TEMPERATURE for f in factors for n in names_in(f)
+        ):
             yield name, label_of(law), None
         else:
             yield name, "", Root(place, product(factors)) if factors else None
@@ -160,7 +159,7 @@ def rows_from(equation: list[Token], scope: Surroundings) -> list[Row]:
     parser = Parser([], scope, signs[0].place)
     relation = r"\in" if signs[0].kind == r"\ni" else signs[0].kind
     sides = [parser.settled(parser.inside(side, signs[0].place)) for side in (*lefts, right)]
-    if all(is_name(left) and len(left) < 3 and _is_number(left[0]) for left in lefts):
+    if all(is_name(left) and len(left) < 3 and c.names_step(left[0].text) for left in lefts):
         return [
             Row(left[0].place, side, sides[-1], relation) for left, side in zip(lefts, sides, strict=False)
         ]
@@ -172,15 +171,11 @@ def rows_from(equation: list[Token], scope: Surroundings) -> list[Row]:
     return [Row(lefts[0][0].place, sides[0], sides[1], relation, tuple(sides[2:]))]
 
 
-def _is_number(name: Token) -> bool:
-    return is_greek(name.text) or name.text in ("t", "s")
-
-
 def _conditioned(piece: list[Token], indexing: Indexing) -> list[Name]:
     """The names that a condition is about."""
     body = piece[1:] if piece[0].kind == r"\forall" else piece
     letter = body[0].text if len(body) > 1 else ""
-    counted = letter in INDICES and body[1].kind == "=" and indexing.positions
+    counted = letter in c.INDICES and body[1].kind == "=" and indexing.positions
     if counted and letter not in (indexing.letter, indexing.node):
         raise mixed_letters(letter, indexing, body[0].place)
     if letter and letter == indexing.node and any(name.text == indexing.letter for name, _ in mentions(body)):

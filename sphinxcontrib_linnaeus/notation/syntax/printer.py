@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from .. import conventions as c
 from ..body.indexing import Indexing
 from ..names import below, tex_of
 from . import tree as t
@@ -93,7 +94,7 @@ class TreePrinter:
     def prox(self, node: t.Prox) -> str:
         function = self.function(node.function)
         if node.function.role == "set":
-            head = r"\Pi" if node.function.name.name[:1].isupper() else r"\operatorname{proj}"
+            head = r"\Pi" if c.names_set(node.function.name.name) else r"\operatorname{proj}"
             return head + (function and f"_{{{function}}}")
         if node.operator:
             function = rf"({function} \circ {self.operand(node.operator)})"
@@ -131,29 +132,14 @@ class TreePrinter:
                 return self.operand(node.inner) + r"^{\top}"
             case t.Root():
                 return rf"\sqrt{{{self.tex(node.inner)}}}"
-            case t.Gradient():
-                return f"{node.sign} {self.function(node.function)}".lstrip()
-            case t.Partial():
-                head = f"{node.sign}_{{{node.position + 1}}} {self.function(node.function)}"
-                return self.at(head, *node.arguments)
-            case t.Derivative():
-                head = r"\mathrm{D}" if node.function.role == "oracle" else r"\nabla^2"
-                return self.at(f"{head} {self.function(node.function)}", node.inner)
             case t.Pseudoinverse():
                 return self.operand(node.inner) + r"^{\dagger}"
             case t.Noise():
                 return node.sample.tex
             case t.Elementwise():
                 return rf"{self.tex(node.left)} \odot {self.tex(node.right)}"
-            case t.Distance():
-                return self.at(f"D_{{{self.function(node.function)}}}", node.left, node.right)
-            case t.LineSearch():
-                value = t.Value(node.place, node.inner, node.function)
-                return self.argmin(t.Argmin(node.place, value, node.variable))
             case t.Average():
                 return rf"\frac{{1}}{{N}} \sum_{{{node.letter}=1}}^{{N}} {self.tex(node.inner)}"
-            case t.Prox():
-                return self.prox(node)
             case t.Composite():
                 return rf"{self.tex(node.left)} \circ {self.tex(node.right)}"
             case t.Norm():
@@ -162,18 +148,38 @@ class TreePrinter:
                 return rf"\left\l{bar} {self.tex(node.inner)} \right\r{bar}" + (label and f"_{{{label}}}")
             case t.Inner():
                 return rf"\langle {self.tex(node.left)}, {self.tex(node.right)} \rangle"
-            case t.Value():
-                return self.function(node.function) + _bracketed(self.tex(node.inner))
-            case t.Argmin():
-                return self.argmin(node)
             case t.Mixing():
                 entry = f"[{self.tex(node.left)}]_{{{self.indexing.node} {node.letter}}}"
                 return rf"\sum_{{{node.letter}}} {entry} {self.tex(node.right)}"
             case t.Nonlinear():
                 return self.nonlinear(node)
-        assert isinstance(node, t.Row)
-        forms = " = ".join(map(self.tex, node.children()[1:]))
-        return f"{self.tex(node.left)} {_RELATIONS[node.relation]} {forms}"
+            case t.Row():
+                forms = " = ".join(map(self.tex, node.children()[1:]))
+                return f"{self.tex(node.left)} {_RELATIONS[node.relation]} {forms}"
+        return self.oracle(node)
+
+    def oracle(self, node: t.Node) -> str:
+        """Return the LaTeX of a node that has a function, or is an argmin."""
+        match node:
+            case t.Gradient():
+                return f"{node.sign} {self.function(node.function)}".lstrip()
+            case t.Partial():
+                head = f"{node.sign}_{{{node.position + 1}}} {self.function(node.function)}"
+                return self.at(head, *node.arguments)
+            case t.Derivative():
+                head = r"\mathrm{D}" if node.function.role == "oracle" else r"\nabla^2"
+                return self.at(f"{head} {self.function(node.function)}", node.inner)
+            case t.Distance():
+                return self.at(f"D_{{{self.function(node.function)}}}", node.left, node.right)
+            case t.LineSearch():
+                value = t.Value(node.place, node.inner, node.function)
+                return self.argmin(t.Argmin(node.place, value, node.variable))
+            case t.Prox():
+                return self.prox(node)
+            case t.Value():
+                return self.function(node.function) + _bracketed(self.tex(node.inner))
+        assert isinstance(node, t.Argmin)
+        return self.argmin(node)
 
     def text(self, node: t.Node) -> str:
         """In ASCII; a quadratic, for which the export has no syntax, stays LaTeX."""

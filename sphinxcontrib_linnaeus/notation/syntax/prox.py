@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from .. import conventions as c
 from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, offset_of, parts_after
+from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_greek
 from ..text.tokens import NAME, OPENING, Token, closing, label_of, runs, split
@@ -21,7 +23,8 @@ from .tree import Adjoint, Gradient, Group, Name, Node, Product, Prox, Sum, name
 if TYPE_CHECKING:
     from .grammar import Parser
 
-_HEADS = v.PROXES | v.PROJECTIONS | v.REFLECTIONS | v.ARGMINS | {"J", "R", "P", "Pi", "pi", "grad"}
+_LETTERS = {c.RESOLVENT, c.REFLECTION, c.PROJECTOR, c.PROJECTION, c.SMALL_PROJECTION}
+_HEADS = v.PROXES | v.PROJECTIONS | v.REFLECTIONS | v.ARGMINS | {"grad"} | _LETTERS
 
 
 def oracle(parser: Parser) -> Node | None:
@@ -37,10 +40,10 @@ def oracle(parser: Parser) -> Node | None:
     parts, end = parts_after(parser.tokens, parser.position + 1)
     called = end < len(parser.tokens) and parser.tokens[end].kind in OPENING
     head = token.text
-    if len(head) <= 2:
+    if head in _LETTERS:
         below = [part for part in parts if part.where == "_"]
         name = "_".join([head, *(label_of(part.tokens) for part in below)])
-        if head in scope.indexing.defined or name in scope.declared or token.tex == r"\mathbb{R}":
+        if head in scope.indexing.defined or name in scope.declared or token.styled == c.REALS:
             return None
         head = _single_letter(parser, head, parts, called)
         if not head:
@@ -48,48 +51,52 @@ def oracle(parser: Parser) -> Node | None:
     parser.position = end
     if head in v.PROJECTIONS:
         return _projection(parser, token, parts)
-    prox = _prox(parser, token, parts, resolvent=token.text in ("J", "R"))
+    prox = _prox(parser, token, parts, resolvent=token.text in (c.RESOLVENT, c.REFLECTION))
     if head in v.REFLECTIONS:
         prox = replace(prox, reflected=True)
     return _with_arguments(parser, prox)
 
 
 def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool) -> str:
-    """What J, R, P or Π stands for with these scripts; empty if it is an ordinary name."""
+    """Return the word that J, R, P or Π stands for with these scripts, or nothing for an ordinary name."""
+    scope = parser.scope
     if not parts:
-        return "proj" if called and (head == "Pi" or head == "P" and parser.scope.plain) else ""
-    indexing = parser.scope.indexing
-    own = (indexing.letter, indexing.node, parser.scope.summed)
+        return "proj" if called and (head == c.PROJECTION or head == c.PROJECTOR and scope.plain) else ""
+    own = (scope.indexing.letter, scope.indexing.node, scope.summed)
     parts = [p for p in parts if not ((found := offset_of(p.tokens)) and found[0].text in own)]
     if not parts or any(map(is_adjoint, parts)):
         return ""
     names = [t for part in parts for run in runs(part.tokens) for t in run if t.kind == NAME]
-    scores = [likeness(Name(t.place, t.text, t.tex), parser.scope) for t in names]
-    if parser.scope.plain and called and head in ("J", "R"):
-        return "prox" if head == "J" else "refl"
-    if head == "J":
-        after = closing(parser.tokens, parts_after(parser.tokens, parser.position + 1)[1]) + 1
-        inverse = any(integer_of(part.tokens) == -1 for part in parts)
-        if inverse and called and parser.peek(after - parser.position) in (NAME, r"\nabla", "("):
-            # The inverse of a Jacobian, before a vector.
-            return ""
-        return (
-            "prox"
-            if max(scores, default=0) > 2 or names and not any(scores) and (called or is_greek(names[0].text))
-            else ""
-        )
-    if head == "R":
-        return "refl" if max(scores, default=0) > 3 else ""
+    likeliest = max((likeness(Name(t.place, t.text, t.tex), scope) for t in names), default=Likeness.UNKNOWN)
+    if head == c.REFLECTION:
+        return "refl" if scope.plain and called or likeliest >= Likeness.FUNCTION else ""
+    if head != c.RESOLVENT:
+        return _projector(head, parts, likeliest, called, scope.plain)
+    if called and (scope.plain or _inverts_jacobian(parser, parts)):
+        return "prox" if scope.plain else ""
+    only_step = likeliest == Likeness.STEP and (called or is_greek(names[0].text))
+    return "prox" if only_step or likeliest >= Likeness.LOSS else ""
+
+
+def _inverts_jacobian(parser: Parser, parts: list[Script]) -> bool:
+    """Tell whether the J at hand stands as in J_F^{-1}(x) v."""
+    after = closing(parser.tokens, parts_after(parser.tokens, parser.position + 1)[1]) + 1
+    inverse = any(integer_of(part.tokens) == -1 for part in parts)
+    return inverse and parser.peek(after - parser.position) in (NAME, r"\nabla", "(")
+
+
+def _projector(head: str, parts: list[Script], likeliest: Likeness, called: bool, plain: bool) -> str:
+    """Return the word that P, Π or π stands for, by what its subscript starts with."""
     parts = [part for part in parts if label_of(part.tokens) != "perp"] or parts
     if parts[0].where != "_" or not parts[0].tokens:
         return ""
     first = parts[0].tokens[0]
-    if head == "P" and names and first.text[:1].islower() and max(scores) == 5 and called:
+    if head == c.PROJECTOR and called and first.text[:1].islower() and likeliest == Likeness.USUAL_FUNCTION:
         return "prox"
-    if head == "pi":
-        return "proj" if called and first.text[:1].isupper() else ""
-    region = first.text[:1].isupper() or first.kind in (*OPENING, "+", r"\{")
-    return "proj" if region or called and (head == "Pi" or parser.scope.plain) else ""
+    if head == c.SMALL_PROJECTION:
+        return "proj" if called and c.names_set(first.text) else ""
+    region = c.names_set(first.text) or first.kind in (*OPENING, "+")
+    return "proj" if region or called and (head == c.PROJECTION or plain) else ""
 
 
 def _projection(parser: Parser, token: Token, parts: list[Script]) -> Node:
@@ -133,7 +140,7 @@ def _prox(parser: Parser, token: Token, parts: list[Script], resolvent: bool) ->
         if part.where == "^" and (stepped or not any(names_in(node))):
             hint = r"Write the step and the function below, as in \operatorname{prox}_{t g}."
             raise refuse("the superscript of this prox is not read", hint, place)
-        if part.where == "^" and others and any(t.text[:1].isupper() for t in part.tokens):
+        if part.where == "^" and others and any(c.names_operator(t.text) for t in part.tokens):
             hint = r"Write the step as an argmin with the norm \|x - v\|_M^2."
             raise refuse("a prox in another metric is not read in this form", hint, place)
     end = closing(parser.tokens, parser.position)

@@ -9,12 +9,12 @@ from math import floor
 from typing import NamedTuple
 
 from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from .. import limits
 from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, parts_after
 from ..limits import refuse, too_deep
 from ..names import is_capital, is_greek, stem
 from ..text.tokens import NAME, Token, label_of, runs, tex_of_tokens, unwrapped
-from ..vocabulary import DRAWS, FREE_DRAWS, IDENTITIES, INDICES, NUMBER_WORD
 from .tree import Name, Sampling
 
 
@@ -69,7 +69,7 @@ class Surroundings:
 def is_adjoint(part: Script) -> bool:
     if part.where != "^" or len(part.tokens) != 1:
         return False
-    return part.tokens[0].kind in ("*", r"\top", "'") or part.tokens[0].text in ("T", "H")
+    return part.tokens[0].kind in ("*", r"\top", "'") or part.tokens[0].text in c.TRANSPOSES
 
 
 def entry_of(parts: list[Script], scope: Surroundings) -> bool | None:
@@ -91,7 +91,7 @@ def sample_named(head: Token, parts: list[Script], scope: Surroundings) -> tuple
     indexing, draw, offset = scope.indexing, [head.text], None
     for part in parts:
         found = offset_of(part.tokens)
-        if found and found[0].text in ((indexing.letter,) if indexing.letter else INDICES):
+        if found and found[0].text in ((indexing.letter,) if indexing.letter else c.INDICES):
             offset = found[1]
             draw += ["half"] * (offset.denominator > 1)
         elif label_of(part.tokens) not in (indexing.node, *(scope.batch.letters if scope.batch else ())):
@@ -114,8 +114,10 @@ def sample_in(tokens: list[Token], scope: Surroundings) -> Sampling | None:
     if head.text in (indexing.letter, indexing.node, scope.summed):
         return None
     sample, indexed = sample_named(head, parts, scope)
-    free = head.text in FREE_DRAWS and not parts or head.tex == r"\mathcal{B}"
-    return sample if free or head.text in scope.drawn or head.text in DRAWS and (indexed or summed) else None
+    free = head.text in c.FREE_DRAWS and not parts or head.styled == c.BATCH_SET
+    return (
+        sample if free or head.text in scope.drawn or head.text in c.DRAWS and (indexed or summed) else None
+    )
 
 
 def mixed_letters(found: str, indexing: Indexing, place: Position) -> AlgorithmError:
@@ -132,17 +134,17 @@ def _is_label(token: Token, part: Script, scope: Surroundings, beside: bool) -> 
     label, first = label_of(part.tokens), part.tokens[0]
     if first.kind == "*":
         optimum = token.text in scope.indexing.sequences
-        return len(part.tokens) == 1 and (optimum or not (scope.conjugates or token.text[0].isupper()))
+        return len(part.tokens) == 1 and (optimum or not (scope.conjugates or c.names_operator(token.text)))
     if first.kind == "'":
         return not is_capital(token.text) or (token.text, label) in scope.indexing.raised
     if is_adjoint(part):
         return False
-    word = len(part.tokens) == 1 and first.tex.startswith((r"\text", r"\mathrm"))
+    word = len(part.tokens) == 1 and first.font in (r"\text", r"\mathrm")
     bracketed = len(unwrapped(part.tokens)) == 1 and len(part.tokens) == 3
     known = (token.text, label) in scope.indexing.raised or label in ("plus", "minus", "perp")
     # Noisy data is written y^δ.
-    small = len(token.text) == 1 and token.text.islower() and token.text != scope.indexing.letter
-    noisy = small and label in ("delta", "epsilon")
+    small = c.is_small(token.text) and token.text != scope.indexing.letter
+    noisy = small and label in c.NOISE_LEVELS
     return word or bracketed or known or noisy or beside and first.kind != "-"
 
 
@@ -151,74 +153,122 @@ def _is_power(token: Token, part: Script, scope: Surroundings) -> bool:
     positions, letter = scope.indexing.positions, stem(token.text)
     number = (
         scope.declared.get(token.text) == "parameter"
-        or letter in "abcqrst"
+        or letter in c.BASES
         or (token.text in scope.constants and not positions)
-        or NUMBER_WORD.search(letter) is not None
-        or (is_greek(letter) and letter.islower() and letter not in ("phi", "psi", "ell", "xi"))
+        or c.NUMBER_WORD.search(letter) is not None
+        or (is_greek(letter) and letter.islower() and letter not in c.NO_BASES)
     )
     return number and "^" not in positions and len(unwrapped(part.tokens)) == len(part.tokens)
+
+
+@dataclass
+class _Scripts:
+    """The scripts of one name, sorted by what they mean."""
+
+    token: Token
+    parts: list[Script]
+    scope: Surroundings
+    offset: Fraction | None = None
+    position: str = ""
+    node: str = ""
+    #: The scripts that are part of the name, and the superscripts that act on it.
+    labels: list[Script] = field(default_factory=list)
+    powers: list[Script] = field(default_factory=list)
+
+    def takes_index(self, part: Script, sequence: bool) -> bool:
+        """Note a script that gives the iteration or the node, and tell whether it does."""
+        indexing, found, at = self.scope.indexing, offset_of(part.tokens), part.tokens[0].place
+        letter, step = (found[0].text, found[1]) if found else (None, PRESENT)
+        above = part.where == "^"
+        if letter == indexing.letter and above and not sequence and _is_power(self.token, part, self.scope):
+            self.powers.append(part)
+        elif letter == indexing.letter and self.offset is None:
+            self.offset, self.position = step, part.where
+        elif letter and not step and not self.node and self.is_node(letter):
+            self.node = letter
+        elif letter and step and indexing.letter not in ("", letter) and (sequence or not above):
+            raise mixed_letters(letter, indexing, at)
+        elif sequence and label_of(part.tokens) in indexing.marks:
+            self.offset = Fraction(indexing.marks[label_of(part.tokens)])
+        elif sequence and self.offset is None and _has_index(part, self.scope):
+            hint = f"Write it as {indexing.letter}, plus or minus a number."
+            raise refuse("this index is not a fixed number of steps from the present", hint, at)
+        else:
+            return False
+        return True
+
+    def is_node(self, letter: str) -> bool:
+        scope = self.scope
+        return letter in (scope.indexing.node, scope.summed) and entry_of(self.parts, scope) is None
+
+    def add(self, part: Script) -> None:
+        indexing = self.scope.indexing
+        sequence, raised = self.token.text in indexing.sequences, "^" in indexing.positions
+        if self.takes_index(part, sequence):
+            return
+        beside = sequence and raised and sum(other.where == "^" for other in self.parts) > 1
+        if (
+            part.where != "^"
+            or _is_label(self.token, part, self.scope, beside and label_of(part.tokens) != "2")
+            or (sequence and is_start(self.parts, indexing) and integer_of(part.tokens) is not None)
+        ):
+            self.labels.append(part)
+            return
+        found = offset_of(part.tokens) if raised and self.offset is None and not is_adjoint(part) else None
+        if found and (sequence or found[0].text in c.INDICES):
+            raise mixed_letters(found[0].text, indexing, part.tokens[0].place)
+        self.powers.append(part)
+
+    def sampled(self) -> tuple[Name, Sampling] | None:
+        """Return the name without the label that is a sample, and that sample, if there is one."""
+        for part in reversed(self.labels):
+            if sample := sample_in(part.tokens, self.scope):
+                others = _labelled(
+                    self.token, [other for other in self.labels if other is not part], self.scope
+                )
+                return Name(self.token.place, *others, node=self.node), sample
+        return None
 
 
 def resolve(
     token: Token, parts: list[Script], scope: Surroundings, called: bool
 ) -> tuple[Name, list[Script]]:
-    """The name, and the superscripts that are left to act on it."""
+    """Return the name that a token makes with its scripts, and the superscripts that act on it."""
     indexing, place = scope.indexing, token.place
+    marked = bool(indexing.marks) and token.text in indexing.sequences
     if not parts:
-        offset = PRESENT if indexing.marks and token.text in indexing.sequences else None
         bound = token.text == scope.bound
-        return Name(place, token.text, token.tex, None if bound else offset, "", called, bound), []
+        offset = PRESENT if marked and not bound else None
+        return Name(place, token.text, token.tex, offset, "", called, bound, font=token.font), []
     if not all(part.tokens for part in parts):
         raise refuse("a script is empty", "Fill it in, or delete it.", place)
-    if token.text == "I" and "I_" + label_of(parts[0].tokens) in IDENTITIES and parts[0].where == "_":
+    if parts[0].where == "_" and f"{token.text}_{label_of(parts[0].tokens)}" in c.IDENTITIES:
         parts = parts[1:]
-    sequence = token.text in indexing.sequences
-    offset, position, node, drifts = None, "", "", False
-    labels: list[Script] = []
-    rest: list[Script] = []
-    several = sequence and "^" in indexing.positions and sum(part.where == "^" for part in parts) > 1
-    nodes = () if entry_of(parts, scope) is not None else (indexing.node, scope.summed)
+    scripts = _Scripts(token, parts, scope)
     for part in parts:
-        found, label, at = offset_of(part.tokens), label_of(part.tokens), part.tokens[0].place
-        letter, step = (found[0].text, found[1]) if found else ("", PRESENT)
-        above = part.where == "^"
-        if letter == indexing.letter and above and not sequence and _is_power(token, part, scope):
-            rest.append(part)
-        elif letter and letter == indexing.letter and offset is None:
-            offset, position = step, part.where
-        elif letter and letter in nodes and not step and not node:
-            node = letter
-        elif step and indexing.letter not in ("", letter) and (sequence or not above):
-            raise mixed_letters(letter, indexing, at)
-        elif sequence and label in indexing.marks:
-            offset = Fraction(indexing.marks[label])
-        elif sequence and offset is None and _has_index(part, scope):
-            hint = f"Write it as {indexing.letter}, plus or minus a number."
-            raise refuse("this index is not a fixed number of steps from the present", hint, at)
-        elif not above or _is_label(token, part, scope, several and label != "2"):
-            labels.append(part)
-            drifts = drifts or _has_index(part, scope)
-        elif sequence and is_start(parts, indexing) and integer_of(part.tokens) is not None:
-            labels.append(part)
-        elif letter and offset is None and "^" in indexing.positions and (sequence or letter in INDICES):
-            if not is_adjoint(part):
-                raise mixed_letters(letter, indexing, at)
-            rest.append(part)
-        else:
-            rest.append(part)
+        scripts.add(part)
+    offset, labels = scripts.offset, scripts.labels
     if offset is not None and abs(offset) > limits.DELAY:
         raise refuse(f"a delay is longer than {limits.DELAY} steps", "Use a shorter one.", place)
     name, tex = _labelled(token, labels, scope)
     bound = offset is None and name == scope.bound
-    if offset is None and sequence and indexing.marks and not bound and not is_start(parts, indexing):
-        offset = None if name.endswith("star") else PRESENT
-    names = tuple(t.text for part in labels for run in runs(part.tokens) for t in run if t.kind == NAME)
-    sampled = None
-    for part in labels:
-        if sample := sample_in(part.tokens, scope):
-            others = _labelled(token, [other for other in labels if other is not part], scope)
-            sampled = Name(place, *others, node=node), sample
-    return Name(place, name, tex, offset, node, called, bound, drifts, position, names, sampled), rest
+    if offset is None and marked and not (bound or is_start(parts, indexing) or name.endswith("star")):
+        offset = PRESENT
+    resolved = Name(
+        place,
+        name,
+        tex,
+        offset,
+        scripts.node,
+        called,
+        bound,
+        drifts=any(_has_index(part, scope) for part in labels),
+        position=scripts.position,
+        labels=tuple(t.text for part in labels for run in runs(part.tokens) for t in run if t.kind == NAME),
+        sampled=scripts.sampled(),
+        font=token.font,
+    )
+    return resolved, scripts.powers
 
 
 def _labelled(token: Token, labels: list[Script], scope: Surroundings) -> tuple[str, str]:

@@ -9,9 +9,10 @@ from math import floor
 from typing import Literal
 
 from ...results.source import Position
+from .. import conventions as c
+from ..conventions import Likeness
 from ..limits import refuse
-from ..names import is_capital, is_greek, stem
-from ..vocabulary import NUMBER_WORD
+from ..names import is_capital, stem
 from .scripts import Surroundings
 from .tree import (
     Adjoint,
@@ -34,33 +35,21 @@ from .tree import (
     walk,
 )
 
-_GREEK_FUNCTIONS = frozenset({"phi", "varphi", "psi", "Phi", "Psi", "Omega", "ell"})
-_INDICATORS = frozenset({"iota", "delta", "chi", "I", "i", "N"})
-
 
 def indicated(name: Name) -> Name | None:
     """The set of an indicator function or a normal cone, such as ι_C."""
     base, _, label = name.name.partition("_")
-    if base not in _INDICATORS or not label or not label[0].isupper():
+    if base not in c.INDICATORS or not c.names_set(label):
         return None
     tex = name.tex.partition("_")[2]
     return replace(name, name=label, tex=tex[1:-1] if tex.startswith("{") else tex)
 
 
-def likeness(name: Name, scope: Surroundings) -> int:
-    """How much a name looks like a function; 0 for one that looks like a step."""
+def likeness(name: Name, scope: Surroundings) -> Likeness:
+    """Return how much a name looks like a function, by the options or else by its letter."""
     if name.name in scope.declared:
-        return 8 if scope.declared[name.name] == "oracle" else 0
-    letter = stem(name.name)
-    if letter in ("f", "g") or indicated(name):
-        return 5
-    if is_greek(name.name):
-        return 4 if letter in _GREEK_FUNCTIONS else 0
-    if len(letter) > 1:
-        return 0 if NUMBER_WORD.search(letter) else 4
-    if letter in "tsca" or letter == scope.indexing.letter:
-        return 0
-    return 3 if letter == "L" else 4 if letter in "hr" or letter.isupper() else 2
+        return Likeness.DECLARED if scope.declared[name.name] == "oracle" else Likeness.STEP
+    return Likeness.USUAL_FUNCTION if indicated(name) else c.likeness_of(name.name, scope.indexing.letter)
 
 
 def as_function(
@@ -87,24 +76,24 @@ def as_function(
     )
 
 
-def _candidates(node: Node, scope: Surroundings) -> Iterator[tuple[int, Node]]:
-    if isinstance(node, Name):
-        yield likeness(node, scope), node
-    elif isinstance(node, Gradient):
-        yield 9, node
-    elif isinstance(node, Adjoint) and isinstance(node.inner, Name):
-        yield 9 if likeness(node.inner, scope) else 0, node
-    elif isinstance(node, Power) and is_minus_one(node.right):
-        base = ungrouped(node.left)
-        if isinstance(base, Gradient) or isinstance(base, Name) and is_capital(base.name):
-            yield likeness(base, scope) if isinstance(base, Name) else 9, node
-    elif isinstance(node, Group | Product):
-        for child in node.children():
-            yield from _candidates(child, scope)
-    elif isinstance(node, Quotient):
-        yield from _candidates(node.left, scope)
-    elif isinstance(node, Composite):
-        yield from ((score + 9, found) for score, found in _candidates(node.left, scope))
+def _candidates(node: Node, scope: Surroundings, composed: int = 0) -> Iterator[tuple[int, Likeness, Node]]:
+    """Yield each symbol that may be the function, after the count of ∘ that follow it and its likeness."""
+    match node:
+        case Name():
+            yield composed, likeness(node, scope), node
+        case Gradient():
+            yield composed, Likeness.MARKED, node
+        case Adjoint(inner=Name() as name):
+            yield composed, Likeness.STEP if likeness(name, scope) == Likeness.STEP else Likeness.MARKED, node
+        case Power() if is_minus_one(node.right):
+            base = ungrouped(node.left)
+            if isinstance(base, Gradient) or isinstance(base, Name) and is_capital(base.name):
+                yield composed, likeness(base, scope) if isinstance(base, Name) else Likeness.MARKED, node
+        case Group() | Product():
+            for child in node.children():
+                yield from _candidates(child, scope, composed)
+        case Quotient() | Composite():
+            yield from _candidates(node.left, scope, composed + isinstance(node, Composite))
 
 
 def _without(node: Node, function: Node, operators: list[Node]) -> Node | None:
@@ -125,12 +114,14 @@ def _without(node: Node, function: Node, operators: list[Node]) -> Node | None:
 
 
 def function_in(node: Node, scope: Surroundings) -> Node | None:
-    """The most likely function, and of equals the last. θ is one only after a step, failing all else."""
-    score, found = max(reversed([(0, node), *_candidates(node, scope)]), key=lambda pair: pair[0])
+    """Return the symbol of a subscript that is most likely its function, and of equals the last."""
+    likely = [found for found in _candidates(node, scope) if found[:2] > (0, Likeness.STEP)]
+    if likely:
+        return max(reversed(likely), key=lambda found: found[:2])[2]
     last = factors_of(node)[-1]
-    if not score and last is not node and isinstance(last, Name) and stem(last.name) == "theta":
+    if last is not node and isinstance(last, Name) and stem(last.name) == c.LAST_RESORT_FUNCTION:
         return last if last.offset is None and last.name not in scope.declared else None
-    return found if score else None
+    return None
 
 
 def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place: Position) -> Prox:
@@ -138,7 +129,7 @@ def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place:
     found = subscript if scope.plain else subscript and function_in(subscript, scope)
     if not subscript or not found:
         names = [node for node in walk(subscript) if isinstance(node, Name)] if subscript else []
-        if any(likeness(name, scope) > 3 for name in names):
+        if any(likeness(name, scope) >= Likeness.FUNCTION for name in names):
             hint = "Name it with one letter, as in t g, t g^* or t (g \\circ L)."
             raise refuse("this subscript is not a step times one function", hint, names[0].place)
         return Prox(
@@ -157,5 +148,7 @@ def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place:
         raise refuse("this is not the name of a function", "Write prox_g(t, v).", place)
     if not conjugate and not operator and (region := indicated(inner)):
         return Prox(place, as_function(region, scope, "set"))
-    role: Literal["function", "oracle"] = "oracle" if resolvent and inner.name[0].isupper() else "function"
+    role: Literal["function", "oracle"] = (
+        "oracle" if resolvent and c.names_operator(inner.name) else "function"
+    )
     return Prox(place, as_function(inner, scope, role, conjugate), step, operator)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from ..body.indexing import Script, mentions, parts_after
 from ..limits import refuse
 from ..names import stem
@@ -20,9 +21,6 @@ from .scripts import Batch, Surroundings, sample_named
 if TYPE_CHECKING:
     from .grammar import Parser
 
-#: The letters of a minibatch, and those that may count the terms of a sum which does not say how many it has.
-_BATCHES = ("B", "S", "I", "M", "J", "batch")
-_COUNTS = ("b", "B", "m", "M", "n", "N", "p")
 _ALL = t.Sampling("", None, "")
 
 
@@ -40,46 +38,22 @@ def _names(tokens: list[Token]) -> set[str]:
 
 
 def summation(parser: Parser) -> t.Node:
+    """Read a sum over the nodes of a network, or over data."""
     scope, start = parser.scope, parser.position
     indexing, place = scope.indexing, parser.here()
     parts, end = parts_after(parser.tokens, start + 1)
-    below = [
-        token
-        for script in parser.tokens[start + 1 : end]
-        if script.kind == "_"
-        for token in script.arguments[0]
-    ]
+    scripts = parser.tokens[start + 1 : end]
+    below = [token for script in scripts if script.kind == "_" for token in script.arguments[0]]
     above = [token for part in parts if part.where == "^" for token in part.tokens]
     letter = below[0].text if below else ""
-    counts = (label_of(above),) if above and label_of(below[2:]) == "1" else _COUNTS
+    counts = (label_of(above),) if above and label_of(below[2:]) == "1" else c.COUNTS
     if scope.batch or scope.summed:
         raise refuse("a sum stands inside another", "Give the inner one a row of its own.", place)
-    if indexing.letter and (letter == indexing.letter or label_of(above[:1]) == indexing.letter):
+    if indexing.letter and indexing.letter in (letter, label_of(above[:1])):
         hint = "Write it as a recursion, as in s_k = b s_{k-1} + g_k."
         raise refuse("the terms of this sum over past iterations change with the present one", hint, place)
     if indexing.node:
-        term = split(parser.tokens[end:], ("+", "-"))[0]
-        labels = {
-            label_of(a).replace("_", "") for run in runs(term) for token in run for a in token.arguments
-        }
-        weighted = any(
-            pair in label for label in labels for pair in (indexing.node + letter, letter + indexing.node)
-        )
-        everyone = len(below) == 1 or label_of(below[2:]) in ("1", "V") and below[1].kind in ("=", r"\in")
-        own = (parts for name, parts in mentions(term, "[") if name.text in indexing.defined)
-        summed = any(label_of(part.tokens) == letter for parts in own for part in parts)
-        called = any(token.kind in (r"\nabla", r"\partial") for run in runs(term) for token in run)
-        if not weighted and not summed and not (called and indexing.defined & _names(parser.tokens[end:])):
-            raise _written_out(place)
-        if letter != indexing.node and (weighted or not everyone or indexing.node in _names(term)):
-            return mixing(parser)
-        if not everyone:
-            raise refuse("this sum leaves out some nodes", "Sum over all, or add :no-classify:.", place)
-        parser.position, scope.totals = end, True
-        scope.summed = letter * (letter != indexing.node)
-        inner = parser.term()
-        scope.summed = ""
-        return _Total(place, t.Average(place, inner, letter), counts, False)
+        return _sum_over_nodes(parser, below, end, counts)
     letters = {letter}
     if below and below[0].kind == "(" and (pair := below[: closing(below, 0)])[1:]:
         # A sum over pairs (x, y) of data.
@@ -93,6 +67,31 @@ def summation(parser: Parser) -> t.Node:
     return _Total(place, inner, counts, _is_pure(inner, letter, scope, place))
 
 
+def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[str, ...]) -> t.Node:
+    """Read a mixing step, or a sum over all nodes. Its term starts at `end`."""
+    scope, place = parser.scope, parser.here()
+    node, defined = scope.indexing.node, scope.indexing.defined
+    letter, term = below[0].text if below else "", split(parser.tokens[end:], ("+", "-"))[0]
+    tokens = [token for run in runs(term) for token in run]
+    labels = {label_of(argument).replace("_", "") for token in tokens for argument in token.arguments}
+    weighted = any(node + letter in label or letter + node in label for label in labels)
+    own = (part for name, parts in mentions(term, "[") if name.text in defined for part in parts)
+    summed = any(label_of(part.tokens) == letter for part in own)
+    called = any(token.kind in (r"\nabla", r"\partial") for token in tokens)
+    if not (weighted or summed or called and defined & _names(parser.tokens[end:])):
+        raise _written_out(place)
+    everyone = len(below) == 1 or label_of(below[2:]) in ("1", c.ALL_NODES) and below[1].kind in ("=", r"\in")
+    if letter != node and (weighted or not everyone or node in _names(term)):
+        return mixing(parser)
+    if not everyone:
+        raise refuse("this sum leaves out some nodes", "Sum over all, or add :no-classify:.", place)
+    parser.position, scope.totals = end, True
+    scope.summed = letter * (letter != node)
+    inner = parser.term()
+    scope.summed = ""
+    return _Total(place, t.Average(place, inner, letter), counts, False)
+
+
 def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) -> t.Sampling:
     """The minibatch that a sum runs over, unless it runs over all the data."""
     scope, place = parser.scope, below[0].place
@@ -103,10 +102,12 @@ def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) 
         if below[2].text in scope.indexing.defined:
             hint = "Leave a minibatch undefined, or add :no-classify:."
             raise refuse(f"the rows choose {below[2].text}, so it is no random sample", hint, place)
-        return sample if indexed or stem(below[2].text) in (*_BATCHES, *scope.drawn) else _ALL
+        return sample if indexed or stem(below[2].text) in (*c.BATCHES, *scope.drawn) else _ALL
     if any(token.kind in (r"\ne", r"\setminus", "<", ">", ":", "|") for token in below):
         raise refuse("this sum leaves out some terms", "Sum over all, or add :no-classify:.", place)
-    if scope.random or not _names(above + below[1:]).isdisjoint(("b", "B", "S", scope.indexing.letter)):
+    if scope.random or not _names(above + below[1:]).isdisjoint(
+        (*c.BATCH_SIZES, *c.BATCH_ARGUMENTS, scope.indexing.letter)
+    ):
         return batch
     if below[0].text in _names(above) or below[2:] and below[2].kind == NAME:
         return batch._replace(tex=tex_of_tokens(below[:1]))
@@ -114,7 +115,11 @@ def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) 
     before = parser.tokens[start - 1] if start else below[0]
     divisor = label_of(before.arguments[1]) if before.kind == FRACTION else "n"
     data = any(token.kind in (",", ";") for token in parser.tokens[parser.position :])
-    return batch if len(below) == 1 and divisor not in ("n", "N") and (data or divisor in "bB") else _ALL
+    return (
+        batch
+        if len(below) == 1 and divisor not in c.DATA_SIZES and (data or divisor in c.BATCH_SIZES)
+        else _ALL
+    )
 
 
 def _is_summed(node: t.Node) -> bool:
@@ -169,7 +174,7 @@ def _without_count(fraction: t.Node, total: _Total) -> list[t.Node] | None:
         return None
     below = t.factors_of(t.ungrouped(fraction.right))
     for count in below:
-        size = isinstance(count, t.Norm) and isinstance(count.inner, t.Name) and count.inner.name[0].isupper()
+        size = isinstance(count, t.Norm) and isinstance(count.inner, t.Name) and c.names_set(count.inner.name)
         if size or isinstance(count, t.Name) and count.name in total.counts:
             if rest := [factor for factor in below if factor is not count]:
                 return [replace(fraction, right=t.product(rest), loose=False)]

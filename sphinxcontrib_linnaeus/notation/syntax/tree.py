@@ -58,6 +58,8 @@ class Name(Node):
     sampled: tuple[Name, Sampling] | None = field(default=None, compare=False)
     #: Should it be soft thresholding: its label as a formula.
     threshold: Node | None = field(default=None, compare=False)
+    #: The command of its font, such as \text.
+    font: str = field(default="", compare=False)
 
     def children(self) -> tuple[Node, ...]:
         return (self.threshold,) if self.threshold else ()
@@ -71,6 +73,8 @@ class Function(Node):
     role: Literal["function", "oracle", "set"] = "function"
     conjugate: bool = False
     sample: Sampling | None = None
+    #: Of a set of numbers: whether it is [0, 1], or holds every positive number.
+    interval: Literal["", "unit", "unbounded"] = field(default="", compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -352,14 +356,6 @@ def rewritten(node: Node, rule: Callable[[Node], Node | None]) -> Node:
         current = old if same else _with_children(old, new)
         new[id(old)] = rule(current) or current
     return new[id(node)]
-
-
-def with_rule(tree: Tree, rule: Callable[[Node], Node | None]) -> Tree:
-    """The tree itself, if the rule changes no row."""
-    rows = [rewritten(row, rule) for row in tree.rows]
-    if all(new is old for new, old in zip(rows, tree.rows, strict=True)):
-        return tree
-    return replace(tree, rows=tuple(row for row in rows if isinstance(row, Row)))
 
 
 def names_in(node: Node) -> Iterator[Name]:

@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, parts_after
+from ..conventions import Likeness
 from ..names import is_capital, tex_of
 from ..text.tokens import NAME, OPENING, SCRIPTS, Token, closing, label_of, runs, split
 from . import tree as t
@@ -19,8 +21,6 @@ from .subscripts import as_function, likeness
 
 if TYPE_CHECKING:
     from .grammar import Parser
-
-_DISTANCES = ("D", "B", "V", "Delta", "d", "KL", "Breg")
 
 
 def positive_part(node: t.Node, place: Position) -> t.Node:
@@ -68,7 +68,7 @@ def oracle(parser: Parser) -> t.Node | None:
     if len(word) == 1 and not scope.bound or word in scope.declared or word in scope.indexing.defined:
         return None
     parts, end = parts_after(parser.tokens, parser.position + 1)
-    if word in _DISTANCES and scope.bound:
+    if word in c.DISTANCES and scope.bound:
         return _distance(parser, token, parts, end)
     if word in ("Hess", "hess") and parser.peek(1) == NAME:
         return hessian(parser, gradient(parser))
@@ -94,9 +94,9 @@ def _distance(parser: Parser, token: Token, parts: list[Script], end: int) -> t.
     """D_h(x, y), V(x, y) and KL(x ‖ y)."""
     cuts = (_pieces(parser, end, (sign,)) for sign in (",", ";", "||", "|"))
     pieces = next((cut for cut in cuts if len(cut) == 2), None)
-    if not pieces or token.text == "d" and not parts:
+    if not pieces or token.text == c.METRIC and not parts:
         return None
-    if not parts and token.text == "D" and is_data(pieces[1], parser.scope) and len(pieces[1]) == 1:
+    if not parts and token.text == c.DATA_FIT and is_data(pieces[1], parser.scope) and len(pieces[1]) == 1:
         return None  # a fit to data
     function: t.Function | None = t.Function(token.place, t.Name(token.place, "", ""))
     if "KL" in (token.text, *(label_of(part.tokens) for part in parts)):
@@ -107,13 +107,17 @@ def _distance(parser: Parser, token: Token, parts: list[Script], end: int) -> t.
         return None
     left, right = _nodes(parser, end, pieces)
     # Those who write V put the variable on either side.
-    if token.text == "V" and t.has_variable(right):
+    if token.text == c.SYMMETRIC_DISTANCE and t.has_variable(right):
         left, right = right, left
     return t.Distance(token.place, left, right, function)
 
 
 def _thresholds(token: Token, parser: Parser) -> bool:
-    named = token.text == "S" or token.tex == r"\mathcal{T}" or v.THRESHOLDING.fullmatch(token.text)
+    named = (
+        token.text == c.SHRINKAGE
+        or token.styled == (r"\mathcal", c.SCRIPT_SHRINKAGE)
+        or v.THRESHOLDING.fullmatch(token.text)
+    )
     return bool(named) and token.text not in parser.scope.indexing.defined
 
 
@@ -122,7 +126,7 @@ def threshold(parser: Parser, token: Token, parts: list[Script]) -> t.Node | Non
     scope = parser.scope
     if len(parts) != 1 or parts[0].where != "_" or not _thresholds(token, parser):
         return None
-    if token.text == "S" and integer_of(parts[0].tokens) is not None:
+    if token.text == c.SHRINKAGE and integer_of(parts[0].tokens) is not None:
         return None
     try:
         node = type(parser)([], replace(scope), token.place).inside(parts[0].tokens, token.place)
@@ -131,17 +135,23 @@ def threshold(parser: Parser, token: Token, parts: list[Script]) -> t.Node | Non
     names = list(t.names_in(node))
     if any(name.name in (scope.indexing.letter, scope.indexing.node) or name.sampled for name in names):
         return None
-    if token.text == "T" and (isinstance(node, t.Name) or all(name.name != "lambda" for name in names)):
+    if token.text == c.SCRIPT_SHRINKAGE and (
+        isinstance(node, t.Name) or all(name.name != c.L1_WEIGHT for name in names)
+    ):
         # 𝒯 is any map, unless its label is a multiple of the weight λ.
         return None
-    if isinstance(node, t.Name) and (likeness(node, scope) > 3 or is_capital(node.name)):
+    if isinstance(node, t.Name) and (likeness(node, scope) >= Likeness.FUNCTION or is_capital(node.name)):
         return None
     return node
 
 
 def soft_thresholding(parser: Parser, token: Token) -> t.Node | None:
     """soft(t, v) and soft(v, t), as the prox that they are."""
-    pieces = _pieces(parser, parser.position) if _thresholds(token, parser) and token.text != "T" else []
+    pieces = (
+        _pieces(parser, parser.position)
+        if _thresholds(token, parser) and token.text != c.SCRIPT_SHRINKAGE
+        else []
+    )
     if len(pieces) != 2 or not any(moves(piece, parser.scope) for piece in pieces):
         return None
     if all(moves(piece, parser.scope) for piece in pieces):

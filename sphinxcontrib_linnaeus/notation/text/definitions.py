@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 from ...results.source import AlgorithmError, Macro
 from .defining import DEFINING, PREFIXES, STANDARD, definition, is_global, provided
-from .lexer import Lexeme, lex
+from .lexer import Lexeme, LineIndex, blanked, lex
 from .macros import from_mathjax, in_force
-from .positions import Places, blanked
 
 _DEFINES = re.compile(rf"(?:{'|'.join(map(re.escape, DEFINING))})(?![A-Za-z])")
 _STRING = r"""(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|(?:String\.raw)?`[^`]*`)"""
@@ -35,7 +34,7 @@ def definitions(tex: str) -> list[Definition]:
     """Return the definitions of a text, in order. What cannot be read as one is passed over."""
     if not _DEFINES.search(tex):
         return []
-    stack, offset = lex(tex)[::-1], Places(tex).offset
+    stack, offset = lex(tex)[::-1], LineIndex(tex).offset
     found: list[Definition] = []
     #: For each open group, the definitions that are local to it.
     groups: list[list[Definition] | None] = []

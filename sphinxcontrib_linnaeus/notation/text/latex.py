@@ -6,12 +6,14 @@ import re
 from collections.abc import Collection
 
 from ...results.source import AlgorithmError, Position
+from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name
 from .cases import without_first_steps
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme
+from .safe_tex import SUBSTITUTES
 from .spelling import take_exponent
 from .tokens import BRACES, CLOSING, FRACTION, HARD, NAME, NUMBER, PROSE, ROOT, SCRIPTS, SOFT, Token, outside
 
@@ -31,14 +33,15 @@ def branch(place: Position, found: str = "a choice between cases") -> AlgorithmE
 
 
 def prose(text: str, place: Position) -> Token:
-    return Token(PROSE, place, text, _text_tex(text))
+    return _as_text(text, place)._replace(kind=PROSE, text=text)
 
 
-def _text_tex(text: str) -> str:
+def _as_text(text: str, place: Position) -> Token:
+    """Return a name that is set as text."""
     words = re.sub(r"[^\w .,:()-]", "", text).strip(" _")
-    if "_" in words and words.isascii() and " " not in words:
-        return r"\mathrm{" + words.replace("_", r"\_") + "}"
-    return rf"\text{{{words.replace('_', ' ')}}}"
+    code = "_" in words and words.isascii() and " " not in words
+    font, shown = (r"\mathrm", words.replace("_", r"\_")) if code else (r"\text", words.replace("_", " "))
+    return Token(NAME, place, ascii_name(text), f"{font}{{{shown}}}", font=font)
 
 
 class _Tidier(Cursor):
@@ -180,7 +183,7 @@ class _Tidier(Cursor):
         elif text in (r"\underset", r"\overset", r"\stackrel", r"\underbrace", r"\overbrace"):
             self.stacked(lexeme, out)
         elif text[1:] in v.NONLINEAR or text == r"\arg":
-            self.name(text[1:], rf"\operatorname{{{text[1:]}}}", place, out)
+            self.append(Token(NAME, place, text[1:], rf"\operatorname{{{text[1:]}}}"), out)
         elif text in v.OUT_OF_SCOPE:
             raise refuse(*v.OUT_OF_SCOPE[text], place)
         elif text[0] == "\\":
@@ -212,10 +215,6 @@ class _Tidier(Cursor):
             while self.accept("."):
                 pass
         out.append(Token(kind, place))
-
-    def joined(self) -> str:
-        """Return the next lexeme, if no blank parts it from the last."""
-        return self.peek() if self.peek() and not self.lexemes[self.position].spaced else ""
 
     def number(self, digits: str) -> str:
         """Pass the rest of the number that starts with `digits`, and return all of it."""
@@ -266,7 +265,10 @@ class _Tidier(Cursor):
         ending = _WORD_ENDING.search(word)
         split_at = ending.start() if ending else len(run) - bool(digits)
         for letter, place, _ in run[:split_at]:
-            self.name(ascii_name(letter), letter if letter.isascii() else _text_tex(letter), place, out)
+            if letter.isascii():
+                self.name(ascii_name(letter), letter, place, out)
+            else:
+                self.append(_as_text(letter, place), out)
         if split_at < len(run):
             self.word(word[split_at:] + digits, run[split_at].place, out)
 
@@ -291,26 +293,27 @@ class _Tidier(Cursor):
         named = word in v.NONLINEAR or self.peek(self.peek() == "}") in SCRIPTS
         if not named and (word.lower() in v.CONNECTIVES or v.BRANCHING.fullmatch(word)):
             out.append(prose(word, place))
-        else:
+        elif word.isascii():
             font = self.font if self.font in v.WORD_FONTS else r"\mathrm"
-            tex = f"{font}{{{word}}}".replace("_", r"\_") if word.isascii() else _text_tex(word)
-            self.append(Token(NAME, place, ascii_name(word), tex), out)
+            tex = f"{font}{{{word}}}".replace("_", r"\_")
+            self.append(Token(NAME, place, ascii_name(word), tex, font=font), out)
+        else:
+            self.append(_as_text(word, place), out)
 
     def name(self, name: str, tex: str, place: Position, out: list[Token]) -> None:
-        if self.font in v.LETTER_FONTS and not tex.startswith(r"\operatorname"):
-            font = {r"\bold": r"\mathbf", r"\Bbb": r"\mathbb", r"\mathscr": r"\mathcal"}.get(
-                self.font, self.font
-            )
-            tex = f"{font}{{{tex}}}" if len(tex) == 1 else rf"\boldsymbol{{{tex}}}" if "b" in font else tex
-        self.append(Token(NAME, place, name, tex), out)
+        """Append a Latin or a Greek letter, in the font that is in force. Greek has only a bold one."""
+        font = SUBSTITUTES.get(self.font, self.font) if self.font in v.LETTER_FONTS else ""
+        if len(tex) > 1:
+            font = r"\boldsymbol" if "b" in font else ""
+        self.append(Token(NAME, place, name, f"{font}{{{tex}}}" if font else tex, font=font), out)
 
     def append(self, token: Token, out: list[Token]) -> None:
         """Append a token, which may be the second half of arg min or of Δx."""
         last = out[-1] if out and token.kind == NAME else None
         if last and last.text in ("arg", "Arg") and token.text in ("min", "max"):
             out[-1] = last._replace(text="arg" + token.text)
-        elif last and last.text == "Delta" and last.kind == NAME:
-            out[-1] = last._replace(text="Delta_" + token.text, tex=rf"{{\Delta {token.tex}}}")
+        elif last and last.text == c.INCREMENT and last.kind == NAME:
+            out[-1] = last._replace(text=f"{last.text}_{token.text}", tex=rf"{{\Delta {token.tex}}}", font="")
         else:
             out.append(token)
 
@@ -319,8 +322,10 @@ class _Tidier(Cursor):
         text = self.verbatim(lexeme).strip()
         joined = text.replace(" ", "")
         if joined in v.ARGMINS or joined in v.WORDS - {"if"} or len(joined) == 1 and joined.isalpha():
-            tex = joined if len(joined) == 1 and joined.isascii() else _text_tex(joined)
-            self.append(Token(NAME, lexeme.place, ascii_name(joined), tex), out)
+            latin = len(joined) == 1 and joined.isascii()
+            self.append(
+                Token(NAME, lexeme.place, joined, joined) if latin else _as_text(joined, lexeme.place), out
+            )
         elif joined.isascii() and joined.isdigit() and self.depth:
             out.append(Token(NUMBER, lexeme.place, joined))
         elif joined in (",", ".", ";"):
@@ -334,7 +339,7 @@ class _Tidier(Cursor):
             operand = before in _BEFORE_OPERAND or after in _AFTER_OPERAND and not (spoken and after == "(")
             single = " " not in text and not spoken
             if re.fullmatch(r"[^\W\d_][\w -]*", text) and (single or operand or self.depth and not spoken):
-                out.append(Token(NAME, lexeme.place, ascii_name(text), _text_tex(text)))
+                out.append(_as_text(text, lexeme.place))
             else:
                 out.append(prose(text, lexeme.place))
 

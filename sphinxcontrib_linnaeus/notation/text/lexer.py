@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from bisect import bisect_right
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,7 +26,10 @@ class Lexeme(NamedTuple):
 NEWLINE = "\n"
 BLANK = "\n\n"
 
-_LEXEME = re.compile(r"(\s*)(\\[A-Za-z]+|\\.?|\S)")
+_COMMAND = r"\\[A-Za-z]+|\\.?"
+#: White space, and the command or character after it. Whatever takes TeX apart does so by this pattern.
+LEXEME = re.compile(rf"(\s*)({_COMMAND}|\S)")
+_COMMENT = re.compile(rf"{_COMMAND}|(%.*)")
 _INVISIBLE = frozenset("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u2061\u2062\u00ad")
 _UNICODE = {
     **dict.fromkeys("−–‐‑‒﹣", "-"),
@@ -72,11 +76,6 @@ def lines_of(body: str) -> list[str]:
     return re.split(r"\r\n|[\r\n]", body)
 
 
-def place_at(body: str, position: int) -> Position:
-    before = lines_of(body[:position])
-    return Position(len(before) - 1, len(before[-1]))
-
-
 #: MyST's {{name}}. Doubled braces are also TeX, but only as an argument or before a script.
 _SUBSTITUTION = re.compile(r"(?<!\{)(?P<third>\{)?\{\{ *(?P<name>[A-Za-z][\w.]*) *\}\}(?(third)\}|(?![_^]))")
 _BEFORE_ARGUMENT = re.compile(r"([_^}]|\\(?:math\w+|text\w*|\w*frac|sqrt|bar|hat|tilde|vec|bm|bold\w+) *)$")
@@ -86,28 +85,26 @@ def check_text(body: str) -> None:
     """Refuse a body that is too long, or that has lost backslashes to Python's escapes."""
     if len(body) > limits.CHARACTERS:
         message = f"the body has more than {limits.CHARACTERS:,} characters"
-        raise refuse(message, "Keep only the update equations in it.", place_at(body, limits.CHARACTERS))
+        raise refuse(message, "Keep only the update equations in it.", LineIndex(body).at(limits.CHARACTERS))
     for match in _SUBSTITUTION.finditer(body):
         if match["third"] or not _BEFORE_ARGUMENT.search(body[max(match.start() - 20, 0) : match.start()]):
             message = f"{{{{{match['name']}}}}} looks like a substitution, and none is made in a formula"
             hint = "Type its value, or define a macro in linnaeus_macros."
-            raise refuse(message, hint, place_at(body, match.start()))
+            raise refuse(message, hint, LineIndex(body).at(match.start()))
     hint = 'Make the docstring raw (r"""), or double each backslash. In MyST, use single quotes in an option.'
     if control := _CONTROL.search(body):
         message = f"the control character U+{ord(control[0]):04X}"
         if control[0] not in _ESCAPES:
-            raise refuse(f"{message} stands in the formula", "Delete it.", place_at(body, control.start()))
+            raise refuse(
+                f"{message} stands in the formula", "Delete it.", LineIndex(body).at(control.start())
+            )
         rest = re.split("[^A-Za-z]", body[control.end() :], maxsplit=1)[0][:20]
         message += f" stands where \\{_ESCAPES[control[0]]}{rest} was typed"
-        raise refuse(message, hint, place_at(body, control.start()))
-    if not is_plain(body) and (remains := _REMAINS.search(re.sub(r"(?<!\\)%.*", _blanked, body))):
+        raise refuse(message, hint, LineIndex(body).at(control.start()))
+    if not is_plain(body) and (remains := _REMAINS.search(without_comments(body))):
         command = f"\\{(remains.lastgroup or '')[0]}{remains[0]}"
         message = f"“{remains[0]}” is what is left of {command}, whose start became a control character"
-        raise refuse(message, hint, place_at(body, remains.start()))
-
-
-def _blanked(match: re.Match[str]) -> str:
-    return " " * len(match[0])
+        raise refuse(message, hint, LineIndex(body).at(remains.start()))
 
 
 def is_plain(body: str) -> bool:
@@ -151,7 +148,7 @@ def _add_unicode(lexeme: Lexeme, out: list[Lexeme], open_script: str) -> str:
         out += [base._replace(text=_COMBINING[lexeme.text]), base._replace(spaced=False)]
         return ""
     script, tex = _translated(lexeme.text)
-    texts = [match[2] for match in _LEXEME.finditer(tex)]
+    texts = [match[2] for match in LEXEME.finditer(tex)]
     if script and script == open_script and not lexeme.spaced:
         out.pop()
         texts.append("}")
@@ -169,7 +166,7 @@ def lex(body: str, comment: str = "%") -> list[Lexeme]:
             out[-1] = out[-1]._replace(text=BLANK)
             continue
         script, column = "", 0
-        for space, text in _LEXEME.findall(line.rstrip()):
+        for space, text in LEXEME.findall(line.rstrip()):
             if text == comment:
                 break
             start = column + len(space)
@@ -200,6 +197,10 @@ class Cursor:
         position = self.position + ahead
         return self.texts[position] if position < len(self.texts) else ""
 
+    def joined(self, ahead: int = 0) -> str:
+        """Return a lexeme that lies ahead, if no blank parts it from the one before."""
+        return self.peek(ahead) if self.peek(ahead) and not self.lexemes[self.position + ahead].spaced else ""
+
     def accept(self, text: str) -> bool:
         found = self.peek() == text
         self.position += found
@@ -216,3 +217,41 @@ class Cursor:
         """Pass the [t] of an environment."""
         if self.peek() == "[" and self.peek(1) in ("t", "b", "c") and self.peek(2) == "]":
             self.position += 3
+
+
+class LineIndex:
+    def __init__(self, text: str) -> None:
+        self._starts = [0, *(match.end() for match in re.finditer(r"\r\n|[\r\n]", text))]
+
+    def at(self, position: int) -> Position:
+        line = bisect_right(self._starts, position) - 1
+        return Position(line, position - self._starts[line])
+
+    def offset(self, place: Position) -> int:
+        return self._starts[place.line] + place.column
+
+
+def blanked(text: str) -> str:
+    """As long, and with the same lines."""
+    return re.sub(r"[^\r\n]", " ", text)
+
+
+def without_comments(tex: str) -> str:
+    """Return a text with blanks for its comments, so that all else stays where it is."""
+    return _COMMENT.sub(lambda match: blanked(match[0]) if match[1] else match[0], tex) if "%" in tex else tex
+
+
+def group_end(tex: str, start: int) -> int | None:
+    """Return where the bracket at `start` is closed. Other brackets do not count, unless they are braces."""
+    closer, depth = {"{": "}", "[": "]", "(": ")"}[tex[start]], 0
+    for match in LEXEME.finditer(tex, start + 1):
+        if match[2] == closer and not depth:
+            return match.start(2)
+        depth += (match[2] == "{") - (match[2] == "}")
+    return None
+
+
+def find(tex: str, wanted: str, start: int, end: int) -> int | None:
+    """Return where `wanted` next starts a lexeme, so that no escaped character is taken for it."""
+    starts = (match.start(2) for match in LEXEME.finditer(tex, start, end))
+    return next((at for at in starts if tex.startswith(wanted, at, end)), None)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from ...results.source import Position
+from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name, stem, tex_of
-from ..vocabulary import INDICES, LAST, NEXT
 from .latex import prose
-from .lexer import BLANK, NEWLINE, Lexeme
+from .lexer import BLANK, NEWLINE, Cursor, Lexeme
 from .tokens import HARD, NAME, NUMBER, SOFT, Token, closing, outside
 
 _CALL = re.compile(r"(grad|subgrad|partial|prox|proj|refl|J|R|P|Pi)_(\w+?)(_?star|_conj)?")
@@ -46,10 +47,20 @@ def _identifier(word: str, place: Position, following: str) -> list[Token]:
     if called and word in ("grad", "gradf"):
         word = "grad_f"
     base, _, mark = word.rpartition("_")
-    if base and (mark in NEXT | LAST or mark in INDICES and not called):
+    if base and (mark in c.NEXT | c.LAST or mark in c.INDICES and not called):
         return [_name(base, place), _script("_", place, _name(mark, place))]
-    call = _CALL.fullmatch(word)
-    applied = call and (called or following != "[" and call[1] in ("J", "R", "P") and call[2][0].isupper())
+    return _call(word, place, following)
+
+
+def _call(word: str, place: Position, following: str) -> list[Token]:
+    """Return the tokens of an oracle such as prox_gstar, or else of a name."""
+    call, called = _CALL.fullmatch(word), following == "("
+    applied = call and (
+        called
+        or following != "["
+        and call[1] in (c.RESOLVENT, c.REFLECTION, c.PROJECTOR)
+        and c.names_operator(call[2])
+    )
     if not (call and applied):
         if stem(word) in _HEADS and following != "[" and not (called and word in _HEADS):
             raise refuse(
@@ -65,64 +76,65 @@ def _identifier(word: str, place: Position, following: str) -> list[Token]:
     return [_name(call[1], place), _script("_", place, *function)]
 
 
-def _words(lexemes: list[Lexeme]) -> list[Token]:
-    """Identifiers, numbers and signs."""
-    out: list[Token] = []
-    texts = [lexeme.text for lexeme in lexemes] + [""] * 3
-    position = 0
+class _Scanner(Cursor):
+    """Makes identifiers, numbers and signs of the lexemes of a body."""
 
-    def joined(ahead: int = 0) -> str:
-        """The next lexeme, if nothing parts it from the last."""
-        at = position + ahead
-        return texts[at] if at < len(lexemes) and not lexemes[at].spaced else ""
+    def tokens(self) -> Iterator[Token]:
+        while self.position < len(self.lexemes):
+            text, place, _ = self.lexemes[self.position]
+            self.position += 1
+            if text in v.ACCENTS and (self.peek().isalpha() or self.peek()[1:] in GREEK):
+                yield _name(ascii_name(self.peek()) + v.ACCENTS[text], place)
+                self.position += 1
+            elif text.isalpha() or text[1:] in GREEK:
+                yield from _identifier(self.word(text), place, self.peek())
+            elif text in "0123456789" or text == "." and self.joined().isdecimal():
+                yield Token(NUMBER, place, self.number(text))
+            else:
+                yield self.sign(text, place)
 
-    while position < len(lexemes):
-        text, place, _ = lexemes[position]
-        position += 1
-        if text in v.ACCENTS and (texts[position].isalpha() or texts[position][1:] in GREEK):
-            out.append(_name(ascii_name(texts[position]) + v.ACCENTS[text], place))
-            position += 1
-        elif text.isalpha() or text[1:] in GREEK:
-            word, greek = text.replace("\\var", "").lstrip("\\"), len(text) > 1
-            while (following := joined()) == "_" or following.isalnum() or following[1:] in GREEK:
-                if word[-1] != "_" and (
-                    len(following) > 1 or greek and following.isalpha() and "_" not in word
-                ):
-                    break
-                word += following.lstrip("\\")
-                position += 1
-                if following == "_" and joined() == "{":
-                    end = texts.index("}", position)
-                    word, position = word + "".join(texts[position + 1 : end]), end + 1
-            out += _identifier(ascii_name(word), place, texts[position])
-        elif text in "0123456789" or text == "." and joined().isdecimal():
-            ahead = text + "".join(joined(n) or " " for n in range(limits.DIGITS + 10))
-            number = re.match(r"\d*\.?\d+([eE][+-]?\d+)?|.", ahead.replace("..", "  "))
-            assert number
-            position += number.end() - 1
-            out.append(Token(NUMBER, place, number[0]))
-        elif text == "." and joined() in ("T", "H") and not joined(1).isalnum():
-            out.append(_script("^", place, Token(r"\top", place)))
-            position += 1
-        elif text == "." and joined() == ".":
-            while joined() == ".":
-                position += 1
-            out.append(Token("...", place))
-        elif text + joined() in _PAIRS and joined():
-            out.append(Token(_PAIRS[text + joined()], place))
-            position += 1
-        elif text in (NEWLINE, BLANK):
-            out.append(Token(HARD if text == BLANK else SOFT, place))
-        elif sign := v.SIGNS.get(text) or _SIGNS.get(text):
-            out.append(Token(sign, place))
-        elif text == r"\sqrt":
-            out.append(_name("sqrt", place))
-        elif text in v.OUT_OF_SCOPE:
+    def word(self, first: str) -> str:
+        """Pass the rest of the identifier that starts with `first`, and return its ASCII name."""
+        word, greek = first.replace("\\var", "").lstrip("\\"), len(first) > 1
+        while (following := self.joined()) == "_" or following.isalnum() or following[1:] in GREEK:
+            if word[-1] != "_" and (len(following) > 1 or greek and following.isalpha() and "_" not in word):
+                break
+            word += following.lstrip("\\")
+            self.position += 1
+            if following == "_" and self.joined() == "{":
+                end = self.texts.index("}", self.position)
+                word, self.position = word + "".join(self.texts[self.position + 1 : end]), end + 1
+        return ascii_name(word)
+
+    def number(self, first: str) -> str:
+        ahead = first + "".join(self.joined(n) or " " for n in range(limits.DIGITS + 10))
+        number = re.match(r"\d*\.?\d+([eE][+-]?\d+)?|.", ahead.replace("..", "  "))
+        assert number
+        self.position += number.end() - 1
+        return number[0]
+
+    def sign(self, text: str, place: Position) -> Token:
+        following = self.joined()
+        if text == "." and following in c.TRANSPOSES and not self.joined(1).isalnum():
+            self.position += 1
+            return _script("^", place, Token(r"\top", place))
+        if text == following == ".":
+            while self.joined() == ".":
+                self.position += 1
+            return Token("...", place)
+        if following and text + following in _PAIRS:
+            self.position += 1
+            return Token(_PAIRS[text + following], place)
+        if text in (NEWLINE, BLANK):
+            return Token(HARD if text == BLANK else SOFT, place)
+        if sign := v.SIGNS.get(text) or _SIGNS.get(text):
+            return Token(sign, place)
+        if text == r"\sqrt":
+            return _name("sqrt", place)
+        if text in v.OUT_OF_SCOPE:
             raise refuse(*v.OUT_OF_SCOPE[text], place)
-        else:
-            hint = "The plain notation has names, numbers, + - * / ** and brackets; # starts a comment."
-            raise refuse(f"the character “{text}” has no meaning here", hint, place)
-    return out
+        hint = "The plain notation has names, numbers, + - * / ** and brackets; # starts a comment."
+        raise refuse(f"the character “{text}” has no meaning here", hint, place)
 
 
 def _with_powers(tokens: list[Token], depth: int = 0) -> list[Token]:
@@ -180,4 +192,4 @@ def _with_rows(tokens: list[Token]) -> list[Token]:
 
 
 def plain_tokens(lexemes: list[Lexeme]) -> list[Token]:
-    return _with_rows(_with_powers(_words(lexemes)))
+    return _with_rows(_with_powers(list(_Scanner(lexemes).tokens())))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
+from .. import conventions as c
 from ..limits import refuse
 from ..names import GREEK
-from .lexer import Lexeme
-from .positions import without_comments
+from .lexer import Lexeme, without_comments
 
 _EXPONENT = re.compile(r"[eE][+-]?[0-9]+")
 #: What may be an exponent, or else a product with e.
@@ -64,7 +64,7 @@ def short_names(tex: str) -> set[str]:
         first, last = pair[0], pair[1]
         in_program = pair in outside_scripts and ("*" in text or first in iterates)
         first_is_factor = (first, False) in alone and first not in iterates
-        last_is_factor = last in "fgh" or not alone.isdisjoint({(last, False), (last, scripted)})
+        last_is_factor = last in c.FUNCTIONS or not alone.isdisjoint({(last, False), (last, scripted)})
         if (pair in GREEK or pair in beside_sign or in_program) and not (first_is_factor or last_is_factor):
             names.add(pair)
     return names

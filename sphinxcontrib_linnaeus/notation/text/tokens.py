@@ -28,6 +28,20 @@ class Token(NamedTuple):
     #: A name as it was typed, in safe LaTeX.
     tex: str = ""
     arguments: tuple[list[Token], ...] = ()
+    #: The command of a name's font, such as \mathbb or \text.
+    font: str = ""
+
+    @property
+    def styled(self) -> tuple[str, str]:
+        return self.font, self.text
+
+
+def same_tokens(first: Sequence[Token], second: Sequence[Token]) -> bool:
+    """Tell whether two runs of tokens differ only in where they stand."""
+    return len(first) == len(second) and all(
+        (a.kind, a.styled) == (b.kind, b.styled) and all(map(same_tokens, a.arguments, b.arguments))
+        for a, b in zip(first, second, strict=True)
+    )
 
 
 def closing(tokens: Sequence[Token], start: int) -> int:

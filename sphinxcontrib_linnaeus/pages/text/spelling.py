@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from ...notation.names import GREEK
+from ...notation.text.lexer import LEXEME
 from ...results.source import Formula
 from .pieces import Sentence, plain
 
@@ -34,7 +35,6 @@ _SILENT = re.compile(
     r"!|left|right|[bB]igg?[lr]?|(math|text)[a-z]*|operatorname|bm|boldsymbol|rm|bf|it|cal|displaystyle"
     r"|(wide)?(hat|tilde)|bar|overline|vec"
 )
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.S)
 _SCRIPTS = {"^": str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), "_": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")}
 #: A title has no more of a formula spelled out than this, which also bounds the nesting.
 _TOKENS = 200
@@ -47,7 +47,7 @@ def spelled(sentence: Sentence) -> str:
 
 
 def _formula(tex: str) -> str:
-    found = _TOKEN.findall(tex)
+    found = [piece for space, text in LEXEME.findall(tex) for piece in (*space, text)]
     tokens = iter(found[:_TOKENS])
     return "".join(_atom(token, tokens) for token in tokens) + "…" * (len(found) > _TOKENS)
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from .. import conventions as c
+from ..body.indexing import integer_of, left_of, mentions, offset_of, parts_after
+from ..contents import Body
 from ..limits import refuse
 from ..text.tokens import CLOSING, NAME, NUMBER, SCRIPTS, Token, closing, label_of, replaced, runs, split
-from .indexing import Indexing, integer_of, left_of, mentions, offset_of, parts_after
 
 
 def _term_end(run: list[Token], start: int) -> int:
@@ -23,8 +25,9 @@ def _script(kind: str, tokens: list[Token]) -> Token:
     return Token(kind, tokens[0].place, arguments=(tokens,))
 
 
-def with_running_sums(equations: list[list[Token]], indexing: Indexing) -> list[list[Token]]:
+def name_running_sums(body: Body) -> Body:
     """∑_{s=1}^k g_s as a new iterate S_k, with the row S_k = S_{k-1} + g_k."""
+    equations, indexing = body.equations, body.indexing
     where = next((kind for kind in SCRIPTS if kind in indexing.positions), "")
     rows: list[list[Token]] = []
 
@@ -53,29 +56,36 @@ def with_running_sums(equations: list[list[Token]], indexing: Indexing) -> list[
 
     summed = where and any(token.kind == r"\sum" for row in equations for run in runs(row) for token in run)
     changed = [named(row) for row in equations] if summed else equations
-    return rows + changed if rows else equations
+    return body.with_equations(rows + changed) if rows else body
 
 
-def for_whole_vectors(equations: list[list[Token]], indexing: Indexing) -> list[list[Token]]:
+def vectorise_entrywise_step(body: Body) -> Body:
     """Rows for each coordinate i of a multiplicative or an adaptive step, as rows for the vectors.
 
     A plain step in coordinate i is left, since it may be taken in that one alone.
     """
+    equations = body.equations
     tokens = [run for row in equations for run in runs(row)]
     pairs = [pair for run in tokens for pair in zip(run, run[1:], strict=False)]
     sums = [label_of(b.arguments[0][:1]) for a, b in pairs if a.kind == r"\sum" and b.kind == "_"]
-    node = indexing.node or next(iter(sums), "")
+    node = body.indexing.node or next(iter(sums), "")
     if not node or not all(left_of(row) for row in equations):
-        return equations
+        return body
     picked = any(
         a.kind in (")", "]", r"\nabla") and b.kind == "_" and label_of(b.arguments[0]) == node
         for a, b in pairs
     )
-    mapped = any(t.kind == r"\sqrt" or t.text in ("exp", "e") for run in tokens for t in run)
+    mapped = any(t.kind == r"\sqrt" or t.text in ("exp", c.EULER) for run in tokens for t in run)
     letters = {node, node * 2, *sums}
-    used = (part for row in equations for name, parts in mentions(row) if name.text == "f" for part in parts)
+    used = (
+        part
+        for row in equations
+        for name, parts in mentions(row)
+        if name.text == c.OBJECTIVE
+        for part in parts
+    )
     if not picked or not mapped or any(label_of(part.tokens) in letters for part in used):
-        return equations
+        return body
 
     def whole(run: list[Token]) -> list[Token]:
         out: list[Token] = []
@@ -91,16 +101,16 @@ def for_whole_vectors(equations: list[list[Token]], indexing: Indexing) -> list[
                 out += [_script("_", piece) for piece in kept if piece]
         return out
 
-    return [whole(row) for row in equations]
+    return body.with_equations([whole(row) for row in equations])
 
 
-def for_all_coordinates(equations: list[list[Token]], ranged: set[str]) -> list[list[Token]]:
+def vectorise_partial_step(body: Body) -> Body:
     """θ_j ← θ_j - t ∂J(θ)/∂θ_j, for a j that is neither drawn nor counted, as a row for the vector."""
-    [row, *others] = equations or [[]]
+    [row, *others] = body.equations or [[]]
     left = left_of(row) if row and not others else None
     labels = [label_of(part.tokens) for part in left[1] if part.where == "_"] if left else []
-    if labels not in (["i"], ["j"]):
-        return equations
+    if len(labels) != 1 or labels[0] not in c.ENTRIES:
+        return body
     name, letter = row[0].text, labels[0]
 
     def whole(run: list[Token], start: int) -> tuple[list[Token], int] | None:
@@ -117,7 +127,8 @@ def for_all_coordinates(equations: list[list[Token]], ranged: set[str]) -> list[
     derived = any(a.kind == r"\partial" and b.text == name and label_of([c]) == letter for a, b, c in pairs)
     new = replaced(row, whole)
     gone = all(token.text != letter for run in runs(new) for token in run)
+    ranged = c.ENTRIES if body.draws.place else {piece[0].text for piece in body.pieces.conditions}
     if derived and gone and letter in ranged:
         hint = r"Write the whole gradient, \nabla f(x), or add :no-classify:."
         raise refuse("a step in single coordinates cannot be classified", hint, row[0].place)
-    return [new] if derived and gone else equations
+    return body.with_equations([new]) if derived and gone else body

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ..limits import refuse
-from . import tree as t
+from ..syntax import tree as t
+from .draft import Draft
 
 
 def _centre(step: t.Node) -> list[tuple[int, t.Node]] | None:
@@ -30,8 +31,12 @@ def _form(core: t.Node) -> tuple[t.Node, t.Node | None, list[t.Node]] | None:
     )
 
 
-def minimised(node: t.Node) -> t.Node | None:
-    """argmin ⟨g, x - p⟩ + ½ (x - p)ᵀH(x - p) is p - H⁻¹g."""
+def minimise_models(draft: Draft) -> Draft:
+    """Replace argmin ⟨g, x - p⟩ + ½ (x - p)ᵀH(x - p) by p - H⁻¹g."""
+    return draft.rewritten(_minimiser) if draft.has(t.Derivative) else draft
+
+
+def _minimiser(node: t.Node) -> t.Node | None:
     if not isinstance(node, t.Argmin):
         return None
     terms = [pair for pair in t.terms_of(t.ungrouped(node.inner)) if t.has_variable(pair[1])]

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
+from .. import conventions as c
 from ..body.indexing import parts_after
+from ..contents import Body
+from ..syntax.scripts import is_adjoint
 from ..text.tokens import NAME, Token, label_of, replaced, runs
-from ..vocabulary import IDENTITIES
-from .scripts import is_adjoint
 
 
 def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:
-    """Return the LaTeX and the whole name of a token that may be the identity. Its font counts."""
+    """Return the font and the whole name of a token that may be the identity."""
     token = run[position]
-    if token.kind != NAME or token.text not in IDENTITIES:
+    if token.kind != NAME or token.text not in c.IDENTITIES:
         return None
     labels = [label_of(part.tokens) for part in parts_after(run, position + 1)[0] if part.where == "_"]
     name = "_".join([token.text, *labels])
-    return (token.tex, name) if name in IDENTITIES else None
+    return (token.font, name) if name in c.IDENTITIES else None
 
 
 def _is_transformed(run: list[Token], position: int) -> bool:
@@ -35,11 +34,11 @@ def _is_transformed(run: list[Token], position: int) -> bool:
     )
 
 
-def with_identity_apart(equations: list[list[Token]], declared: Collection[str]) -> list[list[Token]]:
+def rename_false_identities(body: Body) -> Body:
     """Give such an operator another name than the identity's, which may stand beside it in another font."""
     operators = {
         spelling
-        for equation in equations
+        for equation in body.equations
         for run in runs(equation)
         for position in range(len(run))
         if (spelling := _spelling(run, position)) and _is_transformed(run, position)
@@ -47,10 +46,10 @@ def with_identity_apart(equations: list[list[Token]], declared: Collection[str])
 
     def renamed(run: list[Token], position: int) -> tuple[list[Token], int] | None:
         token, spelling = run[position], _spelling(run, position)
-        if spelling is None or (spelling in operators) == (spelling[1] in declared):
+        if spelling is None or (spelling in operators) == (spelling[1] in body.declared):
             return None
         # A name that an option lists stays with the operator.
         name = token.text + "_" if spelling in operators else "Id"
         return [token._replace(text=name)], position + 1
 
-    return [replaced(equation, renamed) for equation in equations] if operators else equations
+    return body.with_equations([replaced(row, renamed) for row in body.equations]) if operators else body

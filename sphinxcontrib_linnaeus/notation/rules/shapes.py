@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import floor
 
+from .. import conventions as c
 from ..limits import refuse
+from ..meaning.roles import Roles
+from ..meaning.uses import key
 from ..names import ascii_name, is_greek, stem
 from ..syntax import tree as t
 from ..syntax.printer import TreePrinter
 from ..syntax.worded import one_norm, positive_part
-from ..vocabulary import NOISES
-from .logarithms import in_logarithms
-from .roles import Roles, roles_of
-from .uses import key
+from .draft import Draft
 
 
-def shaped(tree: t.Tree, declared: Mapping[str, str]) -> Roles:
-    """The roles in the tree as it is meant. Each stage may change what the next one sees."""
-    roles = roles_of(tree, declared)
-    stages: tuple[Callable[[Roles], t.Tree], ...] = (_with_products, _with_steps, in_logarithms, _with_noise)
-    for stage in stages:
-        if (tree := stage(roles)) is not roles.tree:
-            roles = roles_of(tree, declared)
-    return roles
+def read_products(draft: Draft) -> Draft:
+    """Tell inner products, products entry by entry, absolute values and exponentials from their likes."""
+    roles = draft.roles
+    if not draft.has(t.Power, t.Adjoint, t.Pseudoinverse, t.Composite, t.Quotient, t.Norm):
+        return draft
 
-
-def _with_products(roles: Roles) -> t.Tree:
     def rule(node: t.Node) -> t.Node | None:
         if isinstance(node, t.Product):
             new = _with_calls(node, roles)
@@ -41,8 +35,8 @@ def _with_products(roles: Roles) -> t.Tree:
             return _hadamard(node, roles)
         if isinstance(node, t.Norm) and node.single and roles.depends(node) and not t.has_variable(node):
             return t.Nonlinear(node.place, "abs", (node.inner,))
-        if isinstance(node, t.Power) and isinstance(e := node.left, t.Name) and key(e) == "e":
-            natural = "e" not in roles.rows and roles.depends(node.right)
+        if isinstance(node, t.Power) and isinstance(e := node.left, t.Name) and key(e) == c.EULER:
+            natural = c.EULER not in roles.rows and roles.depends(node.right)
             return t.Nonlinear(node.place, "exp", (node.right,)) if natural else None
         if isinstance(node, t.Nonlinear) and node.name.lower() == "diag":
             match t.factors_of(node.arguments[0]):
@@ -57,9 +51,7 @@ def _with_products(roles: Roles) -> t.Tree:
     }
     # A ∘ between two calls is split with the product that it stands in.
     inside = {id(f) for node in roles.nodes if isinstance(node, t.Product) for f in node.factors}
-    return t.with_rule(
-        roles.tree, lambda n: None if isinstance(n, t.Composite) and id(n) in inside else rule(n)
-    )
+    return draft.rewritten(lambda n: None if isinstance(n, t.Composite) and id(n) in inside else rule(n))
 
 
 def _check_ambiguous(roles: Roles) -> None:
@@ -106,7 +98,9 @@ def _is_row(node: t.Node, roles: Roles) -> bool:
         return False
     inner = t.ungrouped(node.inner)
     if isinstance(inner, t.Name) and key(inner) not in roles.vectors:
-        return inner.name[0].islower() and not is_greek(inner.name) and inner.name not in roles.declared
+        return (
+            not c.names_operator(inner.name) and not is_greek(inner.name) and inner.name not in roles.declared
+        )
     return roles.is_vector(inner) or t.is_number(inner, 1)
 
 
@@ -159,23 +153,29 @@ def _shrunk(node: t.Node, roles: Roles) -> t.Node | None:
     return None
 
 
-def _projected(row: t.Row, roles: Roles) -> t.Node | None:
-    """A whole step that keeps a sum between fixed bounds."""
-    node, bounds = t.ungrouped(row.right), dict[str, t.Node]()
+def _unclipped(node: t.Node, roles: Roles) -> tuple[t.Node, dict[str, t.Node]]:
+    """Return what a formula keeps between fixed bounds, and those, under "max" and "min"."""
+    bounds: dict[str, t.Node] = {}
     while isinstance(node, t.Nonlinear) and not node.scripted:
         moving = [argument for argument in node.arguments if roles.depends(argument)]
         fixed = [argument for argument in node.arguments if not roles.depends(argument)]
         if len(moving) != 1 or any(n.offset is not None for argument in fixed for n in t.names_in(argument)):
-            return None
+            return node, {}
         if node.name in ("clip", "clamp") and len(fixed) == 2 and not bounds:
             bounds = {"max": fixed[0], "min": fixed[1]}
         elif node.name in ("max", "min") and len(fixed) == 1 and node.name not in bounds:
             bounds[node.name] = fixed[0]
         else:
-            return None
+            return node, {}
         node = t.ungrouped(moving[0])
     if bounds.keys() == {"min"} and (inner := _positive(node)):
         node, bounds["max"] = inner, t.whole(0, node.place)
+    return node, bounds
+
+
+def _projected(row: t.Row, roles: Roles) -> t.Node | None:
+    """Return the projection that a row is, if it keeps a whole sum between fixed bounds."""
+    node, bounds = _unclipped(t.ungrouped(row.right), roles)
     steps = [row.right for row in roles.rows.get(key(node), ())] if isinstance(node, t.Name) else [node]
     if not bounds or not roles.is_vector(node) or not any(isinstance(step, t.Sum) for step in steps):
         return None
@@ -191,7 +191,10 @@ def _projected(row: t.Row, roles: Roles) -> t.Node | None:
     return t.applied(t.Prox(place, region), node)
 
 
-def _with_steps(roles: Roles) -> t.Tree:
+def read_entrywise_proxes(draft: Draft) -> Draft:
+    """Make a projection of a step that is clipped, and a prox of soft thresholding that is written out."""
+    roles = draft.roles
+
     def rule(node: t.Node) -> t.Node | None:
         if isinstance(node, t.Row):
             return (right := _projected(node, roles)) and replace(node, right=right)
@@ -206,7 +209,7 @@ def _with_steps(roles: Roles) -> t.Tree:
             )
         return None
 
-    return t.with_rule(roles.tree, rule)
+    return draft.rewritten(rule) if draft.has(t.Nonlinear, t.Prox) else draft
 
 
 def _noises(roles: Roles) -> set[str]:
@@ -218,8 +221,8 @@ def _noises(roles: Roles) -> set[str]:
             if not isinstance(name, t.Name) or roles.of(name) != "constant":
                 continue
             rooted = any(isinstance(factor, t.Root) for factor in before)
-            usual = rooted and stem(name.name) in ("z", "Z", "w", "W", "eta", "omega")
-            if stem(name.name) in NOISES or usual:
+            usual = rooted and stem(name.name) in c.SCALED_NOISES
+            if stem(name.name) in c.NOISES or usual:
                 rows = (
                     row
                     for other in t.names_in(node)
@@ -235,11 +238,13 @@ def _noises(roles: Roles) -> set[str]:
     return found
 
 
-def _with_noise(roles: Roles) -> t.Tree:
+def read_noise(draft: Draft) -> Draft:
+    """Make noise of each constant vector that is said to be drawn, or that looks so."""
+    roles = draft.roles
     drawn = {name.name: (law, scale) for name, law, scale in roles.tree.drawn}
     noises, printer = _noises(roles), TreePrinter(roles.tree.indexing)
     if not drawn and not noises:
-        return roles.tree
+        return draft
 
     def rule(node: t.Node) -> t.Node | None:
         if not isinstance(node, t.Name) or node.bound or node.name not in drawn and key(node) not in noises:
@@ -252,4 +257,4 @@ def _with_noise(roles: Roles) -> t.Tree:
         noise = t.Noise(node.place, t.Sampling(draw, floor(node.offset or 0), printer.name(node)), law)
         return t.grouped(t.Product(node.place, (scale, noise))) if scale else noise
 
-    return t.with_rule(roles.tree, rule)
+    return draft.rewritten(rule)

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from .. import conventions as c
 from .. import vocabulary as v
+from ..body.indexing import is_index, mentions, parts_after
+from ..body.rows import is_name
+from ..contents import Body
 from ..limits import refuse
 from ..text.tokens import (
     NAME,
@@ -13,21 +17,11 @@ from ..text.tokens import (
     label_of,
     replaced,
     runs,
+    same_tokens,
     split,
     tex_of_tokens,
     unwrapped,
 )
-from .indexing import infer, is_index, mentions, parts_after
-from .rows import is_name
-
-Rows = list[list[Token]]
-_POINTS = frozenset({"x", "y", "z", "u", "w", "theta"})
-
-
-def unaliased(equations: Rows) -> Rows:
-    for change in (_averages, _selections, _increments, _gradients, _losses, _values):
-        equations = change(equations)
-    return equations
 
 
 def _kinds(run: list[Token], start: int, count: int = 1) -> list[str]:
@@ -40,11 +34,12 @@ def _is_called(run: list[Token], position: int) -> bool:
     return end < len(run) and run[end].kind in OPENING
 
 
-def _averages(equations: Rows) -> Rows:
+def fuse_averages(body: Body) -> Body:
     """E[g²]_t and RMS[g]_t, where a row defines them, as one name with its index."""
+    equations = body.equations
 
     def label(run: list[Token], start: int) -> tuple[str, int]:
-        if run[start].text not in ("E", "RMS") or _kinds(run, start + 1) != ["["]:
+        if run[start].text not in c.AVERAGES or _kinds(run, start + 1) != ["["]:
             return "", start
         end = closing(run, start + 1)
         return f"{run[start].text}{label_of(run[start + 2 : end]).replace('_', '')}", end
@@ -55,26 +50,27 @@ def _averages(equations: Rows) -> Rows:
 
     def fused(run: list[Token], start: int) -> tuple[list[Token], int] | None:
         token, (name, end) = run[start], label(run, start)
-        if name in defined and (name[0] == "R" or run[start + 2].text not in v.INDICES):
+        if name in defined and (len(token.text) > 1 or run[start + 2].text not in c.INDICES):
             return [Token(NAME, token.place, name, f"{{{tex_of_tokens(run[start : end + 1])}}}")], end + 1
         if name and _kinds(run, end + 1) == ["_"]:
             hint = "Add the row that updates it: a body holds one whole iteration."
             raise refuse(f"no row defines the running average {token.text}[…]", hint, token.place)
         return None
 
-    named = any(token.text in ("E", "RMS") for row in equations for run in runs(row) for token in run)
-    return [replaced(row, fused) for row in equations] if named else equations
+    named = any(token.text in c.AVERAGES for row in equations for run in runs(row) for token in run)
+    return body.with_equations([replaced(row, fused) for row in equations]) if named else body
 
 
-def _selections(equations: Rows) -> Rows:
+def replace_selections(body: Body) -> Body:
     """With a row J′(u) ∈ ∂J(u), each J′ is ∂J."""
+    equations = body.equations
     for row in equations:
         start = parts_after(row, 1 + (row[0].kind == r"\nabla"))[1]
         end = closing(row, start) + 1
         if start >= end - 2 or _kinds(row, start) + _kinds(row, end, 2) != ["(", r"\in", r"\partial"]:
             continue
         cut = parts_after(row, end + 3)[1]
-        if tex_of_tokens(row[cut:]) != tex_of_tokens(row[start:end]):
+        if not same_tokens(row[cut:], row[start:end]):
             continue
 
         def chosen(
@@ -83,20 +79,22 @@ def _selections(equations: Rows) -> Rows:
             head: list[Token] = row[: start + 1],
             new: list[Token] = row[end + 1 : cut],
         ) -> tuple[list[Token], int] | None:
-            if tex_of_tokens(run[at : at + len(head)]) != tex_of_tokens(head):
+            if not same_tokens(run[at : at + len(head)], head):
                 return None
             return [part._replace(place=run[at].place) for part in new], at + len(head) - 1
 
-        return _selections([replaced(other, chosen) for other in equations if other is not row])
-    return equations
+        others = [replaced(other, chosen) for other in equations if other is not row]
+        return replace_selections(body.with_equations(others))
+    return body
 
 
-def _increments(equations: Rows) -> Rows:
+def fuse_increments(body: Body) -> Body:
     """δx is one name where a row defines it, or solves for it."""
+    equations = body.equations
     names = set()
-    for row in (row for row in equations if any(token.text == "delta" for token in row)):
+    for row in (row for row in equations if any(token.text == c.SMALL_INCREMENT for token in row)):
         left = split(row, v.RELATIONS)[0]
-        start = max((n for n, token in enumerate(left) if token.text == "delta"), default=len(left))
+        start = max((n for n, token in enumerate(left) if token.text == c.SMALL_INCREMENT), default=len(left))
         rest = (
             unwrapped(left[start - 1 :])[1:]
             if start and left[start - 1].kind in OPENING
@@ -106,15 +104,22 @@ def _increments(equations: Rows) -> Rows:
             names.add(rest[0].text)
 
     def fused(run: list[Token], start: int) -> tuple[list[Token], int] | None:
-        if run[start].text != "delta" or start + 1 == len(run) or (name := run[start + 1]).text not in names:
+        if (
+            run[start].text != c.SMALL_INCREMENT
+            or start + 1 == len(run)
+            or (name := run[start + 1]).text not in names
+        ):
             return None
-        return [Token(NAME, run[start].place, f"Delta_{name.text}", rf"{{\delta {name.tex}}}")], start + 2
+        return [
+            Token(NAME, run[start].place, f"{c.INCREMENT}_{name.text}", rf"{{\delta {name.tex}}}")
+        ], start + 2
 
-    return [replaced(row, fused) for row in equations] if names else equations
+    return body.with_equations([replaced(row, fused) for row in equations]) if names else body
 
 
-def _gradients(equations: Rows) -> Rows:
+def place_bare_gradients(body: Body) -> Body:
     """∇f_k, with no argument, is what a row defines it to be, or else ∇f(x_k) if x is the only point."""
+    equations = body.equations
 
     def function(run: list[Token], start: int) -> int:
         at = start + 1 + (_kinds(run, start + 1) == ["^"])
@@ -122,11 +127,11 @@ def _gradients(equations: Rows) -> Rows:
         return at if bare else 0
 
     if not any(function(run, n) for row in equations for run in runs(row) for n in range(len(run))):
-        return equations
+        return body
     lefts = (split(row, v.RELATIONS)[0] for row in equations)
     defined = {left[1].text for left in lefts if _kinds(left, 0) == [r"\nabla"] and is_name(left[1:])}
-    indexing = infer(equations)
-    points = [row[0] for row in equations if row[0].text in indexing.sequences & _POINTS]
+    indexing = body.indexing
+    points = [row[0] for row in equations if row[0].text in indexing.sequences & c.POINTS]
 
     def named(run: list[Token], start: int) -> tuple[list[Token], int] | None:
         if not (at := function(run, start)):
@@ -145,11 +150,12 @@ def _gradients(equations: Rows) -> Rows:
         point = [Token("(", place), points[0]._replace(place=place), run[at + 1], Token(")", place)]
         return [*run[start : at + 1], *point], at + 2
 
-    return [replaced(row, named) for row in equations]
+    return body.with_equations([replaced(row, named) for row in equations])
 
 
-def _losses(equations: Rows) -> Rows:
+def inline_loss(body: Body) -> Body:
     """After a row L = ∑_{i∈B} ℓ_i(w), or L = ℓ(w; ξ), the gradient ∇_w L is that of its right side."""
+    equations = body.equations
 
     def function(run: list[Token], start: int) -> str:
         bare = _kinds(run, start, 3) == [r"\nabla", "_", NAME] and _kinds(run, start + 3) not in (
@@ -160,7 +166,7 @@ def _losses(equations: Rows) -> Rows:
 
     for row in (row for row in equations if _kinds(row, 0) == [NAME] and row[1].kind in v.RELATIONS):
         name, right = row[0].text, row[2:]
-        sampled = any(token.text in v.DRAWS for run in runs(right) for token in run) and right[-1].kind == ")"
+        sampled = any(token.text in c.DRAWS for run in runs(right) for token in run) and right[-1].kind == ")"
         if not sampled or len(split(right, ("+", "-"))) > 1:
             continue
         uses = sum(token.text == name for other in equations for token, _ in mentions(other))
@@ -175,12 +181,13 @@ def _losses(equations: Rows) -> Rows:
                 else None
             )
 
-        return [replaced(other, written) for other in equations if other is not row]
-    return equations
+        return body.with_equations([replaced(other, written) for other in equations if other is not row])
+    return body
 
 
-def _values(equations: Rows) -> Rows:
+def rename_values(body: Body) -> Body:
     """In F_k = F(x_k), the value gets a name apart from its map's."""
+    equations = body.equations
     defined, names = {row[0].text for row in equations}, set()
     for row in equations:
         start = parts_after(row, 1)[1] + 1
@@ -198,4 +205,4 @@ def _values(equations: Rows) -> Rows:
             return None
         return [token._replace(text=f"{token.text}_value")], start + 1
 
-    return [replaced(row, renamed) for row in equations] if names else equations
+    return body.with_equations([replaced(row, renamed) for row in equations]) if names else body

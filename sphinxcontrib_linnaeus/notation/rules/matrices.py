@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
+from .. import conventions as c
 from ..limits import refuse
 from ..names import stem
-from . import tree as t
-from .models import minimised
+from ..syntax import tree as t
+from .draft import Draft
+
+_MATRICES = (c.HESSIAN, c.JACOBIAN)
+_HEADS = (c.DERIVATIVE, *_MATRICES)
 
 
-def _calls(tree: t.Tree) -> Iterator[tuple[t.Node, t.Node]]:
+def _is_inverse(node: t.Node) -> bool:
+    return isinstance(node, t.Power) and t.is_minus_one(node.right)
+
+
+def _calls(draft: Draft) -> Iterator[tuple[t.Node, t.Node]]:
     """Each head with the bracket after it."""
-    for node in (node for row in tree.rows for node in t.walk(row) if isinstance(node, t.Product)):
+    for node in (node for node in draft.nodes if isinstance(node, t.Product)):
         for head, after in zip(node.factors, node.factors[1:], strict=False):
             if isinstance(bracket := t.under_scripts(after), t.Group):
                 yield head, bracket.inner
@@ -25,13 +33,12 @@ def _as_oracle(name: t.Name) -> t.Function:
 
 
 class _Matrices:
-    def __init__(self, tree: t.Tree, declared: Mapping[str, str]) -> None:
-        self.tree, self.declared = tree, declared
-        self.lefts = [row.left for row in tree.rows]
-        self.defined = {row.left.name for row in tree.rows if isinstance(row.left, t.Name)}
+    def __init__(self, draft: Draft) -> None:
+        self.tree, self.declared, self.defined = draft.tree, draft.declared, draft.defined
+        self.lefts = [row.left for row in draft.tree.rows]
         #: Whether the product at hand has no inverse, so that a bracket in it may be any vector.
         self.weighs = False
-        calls = list(_calls(tree))
+        calls = list(_calls(draft))
         self.gradients = {
             head.function.name.name: head.function for head, _ in calls if isinstance(head, t.Gradient)
         }
@@ -41,11 +48,11 @@ class _Matrices:
             for head, point in calls
             if isinstance(head, t.Name) and head.called and isinstance(point, t.Name)
             if head.name not in self.defined
-            and declared.get(head.name, "oracle") == "oracle"
+            and draft.declared.get(head.name, "oracle") == "oracle"
             and head.offset is None
         }
 
-    def is_free(self, node: t.Node, *letters: str) -> bool:
+    def is_free(self, node: t.Node | None, *letters: str) -> bool:
         """Whether a node is one of some letters, and no row or option gives it another meaning."""
         if not isinstance(node, t.Name) or stem(node.name) not in letters or node.offset is not None:
             return False
@@ -53,43 +60,39 @@ class _Matrices:
 
     def owner(self, letter: str, name: str) -> t.Function | None:
         """H belongs to a function that has a gradient, and J to a map."""
-        if letter == "H" and name in self.gradients:
+        if letter == c.HESSIAN and name in self.gradients:
             return self.gradients[name]
         return _as_oracle(self.called[name]) if name in self.called else None
 
     def head(self, factors: list[t.Node]) -> tuple[int, t.Function] | None:
-        """How many of the last factors may name a derivative, and whose it is."""
-        last = factors[-1]
+        """Return how many of the last factors may name a derivative, and whose it is."""
         before = factors[-2] if len(factors) > 1 and not self.tree.plain else None
-        if isinstance(last, t.Gradient) and last.function.name.name in self.called:
-            return 1, replace(last.function, role="oracle")
-        if isinstance(last, t.Prox) and not last.step and not last.reflected and last.function.role != "set":
-            function = self.owner("J", last.function.name.name)
-            return (1, function) if function else None
-        if isinstance(last, t.Adjoint) and last.sign == "'" and isinstance(last.inner, t.Name):
-            function = self.owner("J", last.inner.name)
-            return (1, function) if function else None
-        if not isinstance(last, t.Name):
-            return None
-        if (
-            isinstance(before, t.Name)
-            and before.name in ("D", "H", "J")
-            and self.is_free(before, "D", "H", "J")
-        ):
-            function = self.owner(before.name, last.name)
-            return (2, function) if function else None
-        second = (
-            isinstance(before, t.Power) and t.is_number(before.right, 2) and self.is_free(before.left, "D")
-        )
-        if second and last.name in self.called:
-            return 2, replace(_as_oracle(last), role="function")
-        if not self.is_free(last, "H", "J") or last.name in self.gradients:
-            return None
-        letter, _, label = last.name.partition("_")
-        others = [name for name in self.called if stem(name) not in ("H", "J")]
-        names = [label] if label else [*self.gradients] if letter == "H" and self.gradients else others
-        function = self.owner(letter, names[0]) if len(names) == 1 else None
-        return (1, function) if function else None
+        count, function = 1, None
+        match before, factors[-1]:
+            case _, t.Gradient(function=own) if own.name.name in self.called:
+                function = replace(own, role="oracle")
+            case _, t.Prox(step=None, reflected=False, function=own) if own.role != "set":
+                function = self.owner(c.JACOBIAN, own.name.name)
+            case _, t.Adjoint(sign="'", inner=t.Name(name=name)):
+                function = self.owner(c.JACOBIAN, name)
+            case t.Name(name=letter), t.Name(name=name) if letter in _HEADS and self.is_free(before, *_HEADS):
+                count, function = 2, self.owner(letter, name)
+            case t.Power(left=base, right=t.Number(value=2)), t.Name() as last if (
+                self.is_free(base, c.DERIVATIVE) and last.name in self.called
+            ):
+                count, function = 2, replace(_as_oracle(last), role="function")
+            case _, t.Name() as last if self.is_free(last, *_MATRICES) and last.name not in self.gradients:
+                letter, _, label = last.name.partition("_")
+                others = [name for name in self.called if stem(name) not in _MATRICES]
+                names = (
+                    [label]
+                    if label
+                    else [*self.gradients]
+                    if letter == c.HESSIAN and self.gradients
+                    else others
+                )
+                function = self.owner(letter, names[0]) if len(names) == 1 else None
+        return (count, function) if function else None
 
     def acts(self, node: t.Node) -> bool:
         """Whether a factor may be, or lead to, the vector that a matrix acts on."""
@@ -98,7 +101,7 @@ class _Matrices:
         return named or any(isinstance(inner, t.Gradient | t.Derivative) for inner in t.walk(node))
 
     def converted(self, node: t.Node, matrix: bool) -> t.Node:
-        """With the derivatives in a product. `matrix` says that the whole is known to be one."""
+        """Return a node with the derivatives in its products. `matrix` says that the whole is one."""
         if isinstance(node, t.Sum) and matrix:
             terms = tuple((sign, self.converted(term, True)) for sign, term in node.terms)
             return node if terms == node.terms else replace(node, terms=terms)
@@ -109,36 +112,47 @@ class _Matrices:
             return node
         out: list[t.Node] = []
         for number, factor in enumerate(node.factors):
-            base, rest = t.under_scripts(factor), node.factors[number + 1 :]
-            letter = t.under_scripts(out[-1]) if out else factor
-            pointed = isinstance(factor, t.Group) and isinstance(factor.inner, t.Name)
-            named = pointed and self.is_free(letter, "H", "J") and self.head([letter])
-            if named and (matrix or any(map(self.acts, rest))):
-                # H⁻¹(x) is H(x)⁻¹.
-                factor, out[-1] = t.with_base(out[-1], factor), letter
-            inverse = isinstance(factor, t.Power) and t.is_minus_one(factor.right)
-            leads = matrix or inverse or isinstance(factor, t.Pseudoinverse) or any(map(self.acts, rest))
-            leads = leads or isinstance(factor, t.Adjoint) and bool(rest) and not self.is_free(letter, "H")
-            # J(x)⁺ has been read as a positive part.
-            plus = len(out) > 1 and isinstance(p := out[-1], t.Prox) and p.function.name.name == "R_plus"
-            heads = out[:-1] if plus else out
-            found = self.head(heads) if heads and leads and isinstance(base, t.Group) else None
-            squared = isinstance(factor, t.Power) and not inverse
-            # ∇f(x) before a vector is a gradient, unless it is inverted or acts on f itself.
-            if (
-                found
-                and isinstance(heads[-1], t.Gradient)
-                and not (inverse or plus or self.solves(factor, rest, found[1], matrix))
-            ):
-                found = None
-            if found and isinstance(base, t.Group) and not squared:
-                place = heads[-found[0]].place
-                factor = t.with_base(factor, t.Derivative(place, base.inner, found[1]))
-                out, factor = heads[: -found[0]], t.Pseudoinverse(place, factor) if plus else factor
-            elif leads and not (out and isinstance(out[-1], t.Gradient | t.Prox)):
-                factor = self.converted(factor, True)
-            out.append(factor)
+            out = self.extended(out, factor, node.factors[number + 1 :], matrix)
         return node if tuple(out) == node.factors else t.product(out)
+
+    def extended(
+        self, out: list[t.Node], factor: t.Node, rest: tuple[t.Node, ...], matrix: bool
+    ) -> list[t.Node]:
+        """Return the factors so far with one more, which may be the point of a derivative."""
+        letter = t.under_scripts(out[-1]) if out else factor
+        pointed = isinstance(factor, t.Group) and isinstance(factor.inner, t.Name)
+        leads = matrix or any(map(self.acts, rest))
+        if leads and pointed and self.is_free(letter, *_MATRICES) and self.head([letter]):
+            # H⁻¹(x) is H(x)⁻¹.
+            factor, out = t.with_base(out[-1], factor), [*out[:-1], letter]
+        transposed = isinstance(factor, t.Adjoint) and bool(rest) and not self.is_free(letter, c.HESSIAN)
+        if not (leads or transposed or _is_inverse(factor) or isinstance(factor, t.Pseudoinverse)):
+            return [*out, factor]
+        if found := self.at_point(out, factor, rest, matrix):
+            return found
+        called = out and isinstance(out[-1], t.Gradient | t.Prox)
+        return [*out, factor if called else self.converted(factor, True)]
+
+    def at_point(
+        self, out: list[t.Node], factor: t.Node, rest: tuple[t.Node, ...], matrix: bool
+    ) -> list[t.Node]:
+        """Return the factors with their last ones as a derivative at the bracket `factor`, or nothing."""
+        # J(x)⁺ has been read as a positive part.
+        plus = len(out) > 1 and isinstance(p := out[-1], t.Prox) and p.function.name.name == "R_plus"
+        heads, base, inverse = out[:-1] if plus else out, t.under_scripts(factor), _is_inverse(factor)
+        if not isinstance(base, t.Group) or isinstance(factor, t.Power) and not inverse:
+            return []
+        if not heads or not (found := self.head(heads)):
+            return []
+        count, function = found
+        # ∇f(x) before a vector is a gradient, unless it is inverted or acts on f itself.
+        if isinstance(heads[-1], t.Gradient) and not (
+            inverse or plus or self.solves(factor, rest, function, matrix)
+        ):
+            return []
+        place = heads[-count].place
+        factor = t.with_base(factor, t.Derivative(place, base.inner, function))
+        return [*heads[:-count], t.Pseudoinverse(place, factor) if plus else factor]
 
     def solves(self, factor: t.Node, rest: tuple[t.Node, ...], function: t.Function, matrix: bool) -> bool:
         """Whether ∇F(x) stands as only a Jacobian can."""
@@ -163,11 +177,11 @@ class _Matrices:
                     derivative = t.Derivative(left.place, point, replace(function, role="oracle"))
                     return replace(node, left=t.Product(left.place, (derivative, step)))
             self.weighs = True
-            if isinstance(left, t.Name) and stem(left.name) in ("H", "J"):
+            if isinstance(left, t.Name) and stem(left.name) in _MATRICES:
                 return replace(node, right=self.converted(node.right, True))
             return None
         if isinstance(node, t.Product):
-            self.weighs = not any(isinstance(f, t.Power) and t.is_minus_one(f.right) for f in node.factors)
+            self.weighs = not any(map(_is_inverse, node.factors))
             return self.converted(node, False)
         return None
 
@@ -182,9 +196,10 @@ def is_matrix(node: t.Node) -> bool:
     return isinstance(node, t.Derivative) or base is not node and is_matrix(base)
 
 
-def _inlined(tree: t.Tree) -> t.Tree:
-    """A row such as H_k = ∇²f(x_k), written where H_k is used."""
-    for row in tree.rows:
+def inline_matrices(draft: Draft) -> Draft:
+    """Replace H_k by its formula, where a row such as H_k = ∇²f(x_k) gives one."""
+    tree = draft.tree
+    for row in tree.rows if draft.has(t.Derivative) else ():
         if not (isinstance(left := row.left, t.Name) and is_matrix(row.right)):
             continue
         # Assignments run in a circle, and none may change the point before the matrix is used.
@@ -202,8 +217,8 @@ def _inlined(tree: t.Tree) -> t.Tree:
             return t.grouped(row.right)
 
         rest = tuple(other for other in tree.rows if other is not row)
-        return _inlined(t.with_rule(replace(tree, rows=rest), rule)) if rest else tree
-    return tree
+        return inline_matrices(draft.with_rows(rest).rewritten(rule)) if rest else draft
+    return draft
 
 
 def _solved(node: t.Node) -> t.Node | None:
@@ -223,19 +238,22 @@ def _solved(node: t.Node) -> t.Node | None:
     return None
 
 
-def with_matrices(tree: t.Tree, declared: Mapping[str, str]) -> t.Tree:
-    matrices = _Matrices(tree, declared)
-    if matrices.called or any(matrices.is_free(name, "H") for row in tree.rows for name in t.names_in(row)):
-        tree = t.with_rule(tree, matrices.rule)
-    derivatives = [node for row in tree.rows for node in t.walk(row) if isinstance(node, t.Derivative)]
-    if not derivatives:
-        return tree
-    maps = {node.function.name.name for node in derivatives if node.function.role == "oracle"}
+def read_derivatives(draft: Draft) -> Draft:
+    """Make a Hessian or a Jacobian of each letter that stands as only such a matrix can."""
+    matrices = _Matrices(draft)
+    if matrices.called or any(matrices.is_free(node, c.HESSIAN) for node in draft.nodes):
+        return draft.rewritten(matrices.rule)
+    return draft
+
+
+def solve_linear_systems(draft: Draft) -> Draft:
+    """Solve each row H d = v for its d. What has a Jacobian becomes a map, whatever its letter."""
+    derived = [node.function for node in draft.nodes if isinstance(node, t.Derivative)]
+    maps = {function.name.name for function in derived if function.role == "oracle"}
 
     def rule(node: t.Node) -> t.Node | None:
-        """What has a Jacobian is a map, whatever its letter."""
         if isinstance(node, t.Name) and node.called and (function := _as_oracle(node)).name.name in maps:
             return t.Gradient(node.place, function, "")
         return _solved(node)
 
-    return t.with_rule(t.with_rule(_inlined(tree), rule), minimised)
+    return draft.rewritten(rule) if derived else draft

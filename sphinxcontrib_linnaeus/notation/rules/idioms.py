@@ -3,42 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 
+from .. import conventions as c
 from ..limits import refuse
 from ..names import stem
-from . import tree as t
-from .matrices import with_matrices
-from .scripts import Surroundings
-from .subscripts import as_function
+from ..syntax import tree as t
+from ..syntax.scripts import Surroundings
+from ..syntax.subscripts import as_function
+from .draft import Draft
 
 
-def understood(tree: t.Tree, declared: Mapping[str, str]) -> t.Tree:
-    tree = with_matrices(_with_increments(_with_squares(tree)), declared)
-    tree = t.with_rule(_with_differentials(tree, declared), _searched)
-    return _with_means(_with_partials(_at_start(_with_mirrors(_with_values(tree, declared)))))
-
-
-def _nodes(tree: t.Tree) -> list[t.Node]:
-    return [node for row in tree.rows for node in t.walk(row)]
-
-
-def _defined(tree: t.Tree) -> set[str]:
-    return {row.left.name for row in tree.rows if isinstance(row.left, t.Name)}
-
-
-def _with_squares(tree: t.Tree) -> t.Tree:
+def name_squares(draft: Draft) -> Draft:
     """With b_{k+1}² = b_k² + ‖g‖², the iterate is b², and b is its root."""
     squared = set()
-    for row in tree.rows:
+    for row in draft.tree.rows:
         match row.left:
             case t.Power(left=t.Name(name=name) | t.Group(inner=t.Name(name=name)), right=t.Number(value=2)):
                 others = {n.name for n in t.names_in(row.right) if n.offset is not None} - {name}
-                if others & _defined(tree) or any(isinstance(n, t.Gradient) for n in t.walk(row.right)):
+                if others & draft.defined or any(isinstance(n, t.Gradient) for n in t.walk(row.right)):
                     squared.add(name)
-    if not squared or not any(isinstance(node, t.Norm | t.Root | t.Quotient) for node in _nodes(tree)):
-        return tree
+    if not squared or not draft.has(t.Norm, t.Root, t.Quotient):
+        return draft
     roots: list[t.Node] = []
 
     def rule(node: t.Node) -> t.Node | None:
@@ -51,10 +37,10 @@ def _with_squares(tree: t.Tree) -> t.Tree:
             return t.ungrouped(node.left).children()[0]
         return None
 
-    computed = (row for row in tree.rows if squared & {name.name for name in t.names_in(row.left)})
+    computed = (row for row in draft.tree.rows if squared & {name.name for name in t.names_in(row.left)})
     gradients = {
         n.name
-        for row in tree.rows
+        for row in draft.tree.rows
         if any(isinstance(g, t.Gradient) for g in t.walk(row))
         for n in t.names_in(row.left)
     }
@@ -63,22 +49,22 @@ def _with_squares(tree: t.Tree) -> t.Tree:
         for row in computed
         for n in t.walk(row.right)
     )
-    return t.with_rule(tree, rule) if moves else tree
+    return draft.rewritten(rule) if moves else draft
 
 
-def _with_increments(tree: t.Tree) -> t.Tree:
+def define_increments(draft: Draft) -> Draft:
     """In x + Δx = x - t∇f(x), the second form defines the increment."""
-    if not any(row.others for row in tree.rows):
-        return tree
-    defined, rows = _defined(tree), []
-    counts = Counter(name.name for row in tree.rows for name in t.names_in(row))
-    for row in tree.rows:
+    if not any(row.others for row in draft.tree.rows):
+        return draft
+    defined, rows = draft.defined, []
+    counts = Counter(name.name for row in draft.tree.rows for name in t.names_in(row))
+    for row in draft.tree.rows:
         terms = t.terms_of(row.right)
         for sign, term in terms if row.others and len(terms) > 1 else ():
             name = t.factors_of(term)[-1]
             if not isinstance(name, t.Name) or name.name in defined:
                 continue
-            if name.offset is None and not name.name.startswith("Delta"):
+            if name.offset is None and not name.name.startswith(c.INCREMENT):
                 continue
             if counts[name.name] == 1:
                 row = replace(row, right=row.others[0], others=row.others[1:])
@@ -89,60 +75,62 @@ def _with_increments(tree: t.Tree) -> t.Tree:
                 row = replace(row, others=row.others[:-1])
             break
         rows.append(row)
-    return replace(tree, rows=tuple(rows))
+    return draft.with_rows(rows)
 
 
-def _with_differentials(tree: t.Tree, declared: Mapping[str, str]) -> t.Tree:
+def read_differentials(draft: Draft) -> Draft:
     """df(x) and Df(x) are gradients."""
-    taken = {*_defined(tree), *declared}
+    taken = {*draft.defined, *draft.declared}
 
     def rule(node: t.Node) -> t.Node | None:
         factors = t.factors_of(node)
         for n, (d, f) in enumerate(zip(factors, factors[1:], strict=False)):
             if not (
-                isinstance(d, t.Name) and isinstance(f, t.Name) and d.name in ("d", "D") and d.offset is None
+                isinstance(d, t.Name)
+                and isinstance(f, t.Name)
+                and d.name in c.DIFFERENTIALS
+                and d.offset is None
             ):
                 continue
-            if (
-                f.called
-                and stem(f.name) in ("f", "g", "h", "phi", "psi")
-                and taken.isdisjoint((d.name, f.name))
-            ):
-                gradient = t.Gradient(d.place, as_function(f, Surroundings(tree.indexing, declared)))
+            if f.called and stem(f.name) in c.DIFFERENTIATED and taken.isdisjoint((d.name, f.name)):
+                gradient = t.Gradient(
+                    d.place, as_function(f, Surroundings(draft.tree.indexing, draft.declared))
+                )
                 return t.product([*factors[:n], gradient, *factors[n + 2 :]])
         return None
 
-    return tree if tree.plain else t.with_rule(tree, rule)
+    typed = any(isinstance(node, t.Name) and node.name in c.DIFFERENTIALS for node in draft.nodes)
+    return draft.rewritten(rule) if typed and not draft.tree.plain else draft
 
 
-def _searched(node: t.Node) -> t.Node | None:
-    """An argmin whose variable is a factor of a direction."""
+def read_line_searches(draft: Draft) -> Draft:
+    """Make a line search of an argmin whose variable is a factor of a direction."""
+    return draft.rewritten(_line_search) if draft.has(t.Argmin) else draft
+
+
+def _line_search(node: t.Node) -> t.Node | None:
     if not isinstance(node, t.Argmin) or not isinstance(value := t.ungrouped(node.inner), t.Value):
         return None
     leading = (f for n in t.walk(value) if isinstance(n, t.Product) for f in n.factors[:-1])
     if node.maximum or not any(isinstance(factor, t.Name) and factor.bound for factor in leading):
         return None
-    place, region = node.place, node.over.name.tex.replace(" ", "") if node.over else ""
+    place, interval = node.place, node.over.interval if node.over else "unbounded"
     search = t.LineSearch(place, value.inner, value.function, node.variable)
-    if region in ("{[0,1]}", r"{0\le\cdot\le1}"):
+    if interval == "unit":
         # On a line, a convex function is least at the point of an interval that is nearest its minimiser.
         return t.Nonlinear(place, "clip", (search, t.whole(0, place), t.whole(1, place)))
-    if (
-        region
-        and region != r"{\cdot\ge0}"
-        and not region.startswith((r"{\mathbb{R}", r"{[0,\infty", r"{(0,\infty"))
-    ):
+    if not interval:
         raise refuse(
             "this line search is over a set that is not read", r"Search over t \ge 0, or over [0, 1].", place
         )
     return search
 
 
-def _with_values(tree: t.Tree, declared: Mapping[str, str]) -> t.Tree:
+def read_function_values(draft: Draft) -> Draft:
     """f(x), where f has a gradient or a prox. Beside it, f* and f(x*) are a number."""
-    nodes, scope = _nodes(tree), Surroundings(tree.indexing, declared)
+    nodes, scope = draft.nodes, Surroundings(draft.tree.indexing, draft.declared)
     heads = (node.function for node in nodes if isinstance(node, t.Gradient | t.Prox))
-    functions = {f.name.name for f in heads if f.role == "function"} - _defined(tree) - declared.keys()
+    functions = {f.name.name for f in heads if f.role == "function"} - draft.defined - draft.declared.keys()
     starred = {id(node.inner) for node in nodes if isinstance(node, t.Adjoint)}
 
     def owner(name: t.Name) -> str:
@@ -172,29 +160,29 @@ def _with_values(tree: t.Tree, declared: Mapping[str, str]) -> t.Tree:
                 out.append(factor)
         return t.product(out) if len(out) < len(t.factors_of(node)) else None
 
-    return t.with_rule(tree, rule) if functions else tree
+    return draft.rewritten(rule) if functions else draft
 
 
-def _with_mirrors(tree: t.Tree) -> t.Tree:
+def invert_mirror_maps(draft: Draft) -> Draft:
     """∇h(x_{k+1}) = r is x_{k+1} = ∇h*(r)."""
     rows = []
-    for row in tree.rows:
+    for row in draft.tree.rows:
         match row.left:
             case t.Product(factors=(t.Gradient() as head, t.Group(inner=t.Name() as name))):
                 offsets = [n.offset or 0 for n in t.names_in(row.right) if n.name == name.name]
                 newest = name.offset is None or all(offset < name.offset for offset in offsets)
-                if newest and not any(other.left == name for other in tree.rows) and not row.others:
+                if newest and not any(other.left == name for other in draft.tree.rows) and not row.others:
                     back = replace(
                         head, function=replace(head.function, conjugate=not head.function.conjugate)
                     )
                     row = replace(row, left=name, right=t.applied(back, row.right), relation="=")
         rows.append(row)
-    return replace(tree, rows=tuple(rows))
+    return draft.with_rows(rows)
 
 
-def _at_start(tree: t.Tree) -> t.Tree:
+def index_bare_gradients(draft: Draft) -> Draft:
     """In w_{k+1} = w_k - t ∂L/∂w, the gradient is taken at w_k."""
-    lefts = [row.left for row in tree.rows if isinstance(row.left, t.Name)]
+    lefts = [row.left for row in draft.tree.rows if isinstance(row.left, t.Name)]
     offsets = Counter(left.name for left in lefts)
     starts = {n.name: n.offset - 1 for n in lefts if n.offset is not None and offsets[n.name] == 1}
 
@@ -209,18 +197,18 @@ def _at_start(tree: t.Tree) -> t.Tree:
                     factors[n + 1] = t.grouped(replace(name, offset=starts[name.name]))
         return None if tuple(factors) == t.factors_of(node) else t.product(factors)
 
-    bare = any(isinstance(node, t.Gradient | t.Derivative) and node.bare for node in _nodes(tree))
-    return t.with_rule(tree, rule) if bare and starts else tree
+    bare = any(isinstance(node, t.Gradient | t.Derivative) and node.bare for node in draft.nodes)
+    return draft.rewritten(rule) if bare and starts else draft
 
 
-def _with_partials(tree: t.Tree) -> t.Tree:
+def join_partial_gradients(draft: Draft) -> Draft:
     """∂L/∂W and ∂L/∂b, with no arguments, are parts of one gradient at (W, b)."""
 
     def alone(node: t.Node) -> t.Gradient | None:
         return node if isinstance(node, t.Gradient) and node.alone else None
 
     points: dict[str, dict[str, t.Node]] = {}
-    for node in _nodes(tree):
+    for node in draft.nodes:
         for head, point in zip(t.factors_of(node), t.factors_of(node)[1:], strict=False):
             if gradient := alone(head):
                 points.setdefault(gradient.function.name.name, {}).setdefault(gradient.variable, point)
@@ -239,13 +227,15 @@ def _with_partials(tree: t.Tree) -> t.Tree:
             out[-1] = t.Partial(head.place, head.function, position, tuple(known.values()), bare=True)
         return t.product(out) if len(out) < len(t.factors_of(node)) else None
 
-    return t.with_rule(tree, rule) if any(len(known) > 1 for known in points.values()) else tree
+    return draft.rewritten(rule) if any(len(known) > 1 for known in points.values()) else draft
 
 
-def _with_means(tree: t.Tree) -> t.Tree:
+def read_node_averages(draft: Draft) -> Draft:
     """In a network, a barred iterate that no row defines is the average over the nodes."""
-    letter, defined = tree.indexing.node, _defined(tree)
-    own = {row.left.name: row.left for row in tree.rows if isinstance(row.left, t.Name) and row.left.node}
+    letter, defined = draft.tree.indexing.node, draft.defined
+    own = {
+        row.left.name: row.left for row in draft.tree.rows if isinstance(row.left, t.Name) and row.left.node
+    }
 
     def rule(node: t.Node) -> t.Node | None:
         if not isinstance(node, t.Name) or node.node or node.name in defined or not node.name.endswith("bar"):
@@ -253,4 +243,4 @@ def _with_means(tree: t.Tree) -> t.Tree:
         name = own.get(node.name.removesuffix("bar"))
         return name and t.Average(node.place, replace(name, place=node.place, offset=node.offset), letter)
 
-    return t.with_rule(tree, rule) if letter else tree
+    return draft.rewritten(rule) if letter else draft

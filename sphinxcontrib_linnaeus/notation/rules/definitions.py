@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import replace
 
+from .. import conventions as c
 from .. import limits
+from ..body.indexing import mentions, offset_of, parts_after
+from ..body.rows import is_name
+from ..contents import Body, Definition
 from ..limits import refuse
 from ..text.tokens import NAME, SCRIPTS, Token, closing, label_of, runs, split
-from ..vocabulary import ARGMINS, INDICES
-from .indexing import mentions, offset_of, parts_after
-from .rows import is_name
-
-_COUNTERS = (*INDICES, "i", "j", "ell", "m", "l")
-
-
-class Definition(NamedTuple):
-    #: The name with its scripts; the names of its variables; and the right side.
-    head: list[Token]
-    variables: list[str]
-    body: list[Token]
-    row: list[Token]
+from ..vocabulary import ARGMINS
 
 
 def _definition(row: list[Token]) -> Definition | None:
@@ -31,7 +23,7 @@ def _definition(row: list[Token]) -> Definition | None:
         return None
     pieces = split(row[start + 1 : end], (",", ";"))
     if not all(
-        len(piece) == 1 and piece[0].kind == NAME and piece[0].text not in _COUNTERS for piece in pieces
+        len(piece) == 1 and piece[0].kind == NAME and piece[0].text not in c.COUNTERS for piece in pieces
     ):
         return None
     return Definition(row[:start], [piece[0].text for piece in pieces], row[end + 2 :], row)
@@ -107,7 +99,7 @@ def _is_call(tokens: list[Token], start: int) -> bool:
 def _is_variable(head: list[Token]) -> bool:
     """Whether a name has no script but a transpose or a power: x and xᵀ, but not x_k."""
     scripts = [token for script in head[1:] for argument in script.arguments for token in argument]
-    plain = all(token.kind != NAME or token.text in ("T", "H") for token in scripts)
+    plain = all(token.kind != NAME or token.text in c.TRANSPOSES for token in scripts)
     return plain and all(script.kind == "^" for script in head[1:])
 
 
@@ -121,19 +113,20 @@ def _stays_a_name(run: list[Token], position: int, definitions: dict[str, Defini
     derived = bool(before) and before[-1] in (r"\nabla", r"\partial")
     if not derived and _is_call(run, start):
         return None
-    if not derived and token.text[0].isupper():
+    if not derived and c.names_operator(token.text):
         hint = f"Write {token.tex}(…) with its argument, or leave its definition out."
         raise refuse(f"{token.text} is defined at a point, but stands without one", hint, token.place)
     for inner, parts in mentions(definitions[name].body, "["):
         offsets = (offset_of(part.tokens) for part in parts)
-        if any(found and found[0].text in (*INDICES, "ell") for found in offsets):
+        if any(found and found[0].text in c.ITERATIONS for found in offsets):
             hint = "An oracle must be the same in every iteration: add :no-classify:."
             raise refuse(f"the function {token.text} changes with the iteration", hint, inner.place)
     return name
 
 
-def written_out(equations: list[list[Token]]) -> tuple[list[list[Token]], list[Definition]]:
-    """The other equations, and the definitions. A function whose gradient or prox is taken stays a name."""
+def expand_definitions(body: Body) -> Body:
+    """Replace each call of a defined map by its formula. One whose gradient or prox is taken stays a name."""
+    equations = body.equations
     found = [_definition(row) for row in equations]
     definitions: dict[str, Definition] = {}
     for definition in filter(None, found):
@@ -141,7 +134,7 @@ def written_out(equations: list[list[Token]]) -> tuple[list[list[Token]], list[D
             name = definition.head[0]
             raise refuse(f"{name.text} is defined twice", "Keep one row for it.", name.place)
     if not definitions:
-        return equations, []
+        return body
     listed = list(definitions.values())
     for run in (run for row in equations for run in runs(row)):
         for position, token in enumerate(run):
@@ -149,4 +142,4 @@ def written_out(equations: list[list[Token]]) -> tuple[list[list[Token]], list[D
                 del definitions[kept]
     expansion = _Expansion(definitions)
     rows = [row for row, defines in zip(equations, found, strict=True) if not defines]
-    return [expansion.of(row, {}) for row in rows], listed
+    return replace(body.with_equations([expansion.of(row, {}) for row in rows]), definitions=listed)

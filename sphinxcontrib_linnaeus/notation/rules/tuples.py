@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from itertools import accumulate
 
+from .. import conventions as c
 from .. import limits
+from ..body.indexing import parts_after
+from ..contents import Body
 from ..limits import refuse
-from ..names import is_greek
 from ..text.tokens import CLOSING, NAME, SCRIPTS, Token, closing, label_of, outside, runs, split
-from ..vocabulary import CLOSERS, INDICES, RELATIONS
-from .indexing import parts_after
-
-_MAPS = ("pi", "phi", "varphi", "psi")
+from ..vocabulary import CLOSERS, RELATIONS
 
 
 def _is_tuple(row: list[Token]) -> bool:
@@ -26,7 +25,7 @@ def _depths(tokens: list[Token]) -> list[int]:
 
 def _is_number(name: str, called: bool) -> bool:
     """Whether a name is surely no map, which could act on all parts of a tuple together."""
-    small = is_greek(name) and name not in _MAPS or name in ("t", "s") or len(name) == 1 and not called
+    small = c.names_step(name) and name not in c.MAPS_OF_TUPLES or len(name) == 1 and not called
     return name.islower() and small
 
 
@@ -74,12 +73,15 @@ def _rows(row: list[Token]) -> list[list[Token]]:
 
 def _has_index(left: list[Token]) -> bool:
     """Whether a left side has an iteration index, as x_k has."""
-    return any(label_of(part.tokens) in INDICES for part in parts_after(left, 1, "([")[0])
+    return any(label_of(part.tokens) in c.INDICES for part in parts_after(left, 1, "([")[0])
 
 
-def untupled(equations: list[list[Token]]) -> list[list[Token]]:
-    rows = [part for row in equations for part in (_rows(row) if _is_tuple(row) else [row])]
+def split_tuples(body: Body) -> Body:
+    """Replace each row that updates a tuple by one row for each of its parts."""
+    if not any(map(_is_tuple, body.equations)):
+        return body
+    rows = [part for row in body.equations for part in (_rows(row) if _is_tuple(row) else [row])]
     if len(rows) > limits.ROWS:
         hint = "Keep one algorithm in each directive."
         raise refuse(f"the body has more than {limits.ROWS} rows", hint, rows[limits.ROWS][0].place)
-    return rows
+    return body.with_equations(rows)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from .. import conventions as c
+from ..meaning.roles import Roles
+from ..meaning.uses import key
 from ..names import stem
 from ..syntax import tree as t
-from .roles import Roles
-from .uses import key
+from .draft import Draft
 
 
 def _is(node: t.Node, *names: str) -> bool:
@@ -78,7 +80,7 @@ class _Logarithms:
 
     def normaliser(self, node: t.Node, rest: list[tuple[int, t.Node]]) -> t.Node | None:
         """The logarithm of what a number sums up. A Z that no row defines sums the `rest` of its row."""
-        if isinstance(node, t.Name) and stem(node.name) == "Z" and key(node) not in self.roles.rows:
+        if isinstance(node, t.Name) and stem(node.name) == c.NORMALISER and key(node) not in self.roles.rows:
             return self.of(rest, node)
         if isinstance(node, t.Inner):
             inner: t.Node = t.Elementwise(node.place, node.left, node.right)
@@ -115,8 +117,12 @@ class _Logarithms:
         return new
 
 
-def in_logarithms(roles: Roles) -> t.Tree:
-    if not any(_is(node, "exp") for node in roles.nodes) or not (logarithms := _Logarithms(roles)).found:
-        return roles.tree
-    rows = tuple(map(logarithms.row, roles.tree.rows))
-    return replace(roles.tree, rows=rows, logarithms=frozenset(logarithms.found))
+def take_logarithms(draft: Draft) -> Draft:
+    """Rewrite the rows in the logarithm of each iterate that an exponential multiplies."""
+    if (
+        not any(_is(node, "exp") for node in draft.nodes)
+        or not (logarithms := _Logarithms(draft.roles)).found
+    ):
+        return draft
+    rows = tuple(map(logarithms.row, draft.tree.rows))
+    return Draft(replace(draft.tree, rows=rows, logarithms=frozenset(logarithms.found)), draft.declared)

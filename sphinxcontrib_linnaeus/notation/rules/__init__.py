@@ -1,0 +1,167 @@
+"""The rules that rewrite what an author typed as what it means, in the order in which they are applied.
+
+A rule gives back its argument itself where it changes nothing. The tests read each rule's example, and
+check that it comes to the system of its meaning with the rule, and does not without it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from ..contents import Body
+from . import aliases, definitions, identity, idioms, logarithms, matrices, models, shapes, tuples, unindexed
+from .draft import Draft
+
+Form = TypeVar("Form", Body, Draft)
+
+
+@dataclass(frozen=True)
+class Rule(Generic[Form]):
+    apply: Callable[[Form], Form]
+    #: A body that needs the rule, and the same algorithm as it is written without.
+    example: str
+    meaning: str
+
+
+def rewrite(form: Form, rules: Sequence[Rule[Form]]) -> Form:
+    for rule in rules:
+        form = rule.apply(form)
+    return form
+
+
+_DESCENT = r"x_{k+1} = x_k - t \nabla f(x_k)"
+_NEWTON = r"x_{k+1} = x_k - \nabla^2 f(x_k)^{-1} \nabla f(x_k)"
+
+#: The rules that say what the names are. They come first, since the index is inferred from the names.
+NAMING_RULES: tuple[Rule[Body], ...] = (
+    Rule(
+        tuples.split_tuples,
+        r"(x_{k+1}, y_{k+1}) = (x_k, y_k) - t (\nabla f(y_k), \nabla g(x_k))",
+        r"x_{k+1} = x_k - t \nabla f(y_k) \\ y_{k+1} = y_k - t \nabla g(x_k)",
+    ),
+    Rule(
+        aliases.fuse_averages,
+        r"E[g]_k = b E[g]_{k-1} + \nabla f(x_k) \\ x_{k+1} = x_k - t E[g]_k",
+        r"m_k = b m_{k-1} + \nabla f(x_k) \\ x_{k+1} = x_k - t m_k",
+    ),
+    Rule(
+        aliases.replace_selections,
+        r"J'(u) \in \partial J(u) \\ u_{k+1} = u_k - t J'(u_k)",
+        r"u_{k+1} = u_k - t \partial J(u_k)",
+    ),
+    Rule(
+        aliases.fuse_increments,
+        r"\delta x_k = -t \nabla f(x_k) \\ x_{k+1} = x_k + \delta x_k",
+        r"d_k = -t \nabla f(x_k) \\ x_{k+1} = x_k + d_k",
+    ),
+    Rule(aliases.place_bare_gradients, r"x_{k+1} = x_k - t \nabla f_k", _DESCENT),
+    Rule(
+        aliases.inline_loss,
+        r"L = \ell(w; \xi) \\ w \gets w - t \nabla_w L",
+        r"w \gets w - t \nabla_w \ell(w; \xi)",
+    ),
+    Rule(
+        aliases.rename_values,
+        r"F_k = F(x_k) \\ x_{k+1} = x_k - J(x_k)^{-1} F_k",
+        r"r_k = F(x_k) \\ x_{k+1} = x_k - J(x_k)^{-1} r_k",
+    ),
+)
+
+#: The rules on tokens. What they rewrite decides how the grammar reads scripts, or is outside the grammar.
+TOKEN_RULES: tuple[Rule[Body], ...] = (
+    *NAMING_RULES,
+    Rule(
+        identity.rename_false_identities,
+        r"x_{k+1} = x_k - t I^* (I x_k - b)",
+        r"x_{k+1} = x_k - t A^* (A x_k - b)",
+    ),
+    Rule(
+        unindexed.vectorise_partial_step,
+        r"x_j \gets x_j - t \frac{\partial}{\partial x_j} f(x_0, x_1)",
+        _DESCENT,
+    ),
+    Rule(definitions.expand_definitions, r"T(x) = x - t \nabla f(x) \\ x_{k+1} = T(x_k)", _DESCENT),
+    Rule(
+        unindexed.name_running_sums,
+        r"x_{k+1} = -t \sum_{s=1}^k \nabla f(x_s)",
+        r"g_k = g_{k-1} + \nabla f(x_k) \\ x_{k+1} = -t g_k",
+    ),
+    Rule(
+        unindexed.vectorise_entrywise_step,
+        r"x_{k+1,i} = x_{k,i} \exp(-t [\nabla f(x_k)]_i)",
+        r"x_{k+1} = x_k \odot \exp(-t \nabla f(x_k))",
+    ),
+)
+
+#: The rules on the tree. From `read_products` on, they know which names are vectors.
+TREE_RULES: tuple[Rule[Draft], ...] = (
+    Rule(
+        idioms.name_squares,
+        r"b_{k+1}^2 = b_k^2 + \|\nabla f(x_k)\|^2 \\ x_{k+1} = x_k - t \nabla f(x_k) / b_{k+1}",
+        r"v_{k+1} = v_k + \|\nabla f(x_k)\|^2 \\ x_{k+1} = x_k - t \nabla f(x_k) / \sqrt{v_{k+1}}",
+    ),
+    Rule(idioms.define_increments, r"x_{k+1} = x_k + \Delta x_k = x_k - t \nabla f(x_k)", _DESCENT),
+    Rule(matrices.read_derivatives, r"x_{k+1} = x_k - H(x_k)^{-1} \nabla f(x_k)", _NEWTON),
+    Rule(
+        matrices.inline_matrices, r"H_k = \nabla^2 f(x_k) \\ x_{k+1} = x_k - H_k^{-1} \nabla f(x_k)", _NEWTON
+    ),
+    Rule(
+        matrices.solve_linear_systems,
+        r"\nabla^2 f(x_k) d_k = \nabla f(x_k) \\ x_{k+1} = x_k - d_k",
+        r"d_k = \nabla^2 f(x_k)^{-1} \nabla f(x_k) \\ x_{k+1} = x_k - d_k",
+    ),
+    Rule(
+        models.minimise_models,
+        r"x_{k+1} = \arg\min_x \nabla f(x_k)^T (x - x_k) + \frac12 (x - x_k)^T \nabla^2 f(x_k) (x - x_k)",
+        _NEWTON,
+    ),
+    Rule(idioms.read_differentials, r"x_{k+1} = x_k - t \, d f(x_k)", _DESCENT),
+    Rule(
+        idioms.read_line_searches,
+        r"t_k = \arg\min_t f(x_k - t \nabla f(x_k)) \\ x_{k+1} = x_k - t_k \nabla f(x_k)",
+        "t[k] = linesearch_f(x[k], -grad_f(x[k])); x[k+1] = x[k] - t[k] * grad_f(x[k])",
+    ),
+    Rule(
+        idioms.read_function_values,
+        r"x_{k+1} = x_k - (f(x_k) - f(x^*)) \nabla f(x_k)",
+        r"x_{k+1} = x_k - (f(x_k) - c) \nabla f(x_k)",
+    ),
+    Rule(
+        idioms.invert_mirror_maps,
+        r"\nabla h(x_{k+1}) = \nabla h(x_k) - t \nabla f(x_k)",
+        r"x_{k+1} = \nabla h^*(\nabla h(x_k) - t \nabla f(x_k))",
+    ),
+    Rule(idioms.index_bare_gradients, r"x_{k+1} = x_k - t \frac{\partial f}{\partial x}", _DESCENT),
+    Rule(
+        idioms.join_partial_gradients,
+        r"x_{k+1} = x_k - t \nabla_x f \\ y_{k+1} = y_k + t \nabla_y f",
+        r"x_{k+1} = x_k - t \nabla_x f(x_k, y_k) \\ y_{k+1} = y_k + t \nabla_y f(x_k, y_k)",
+    ),
+    Rule(
+        idioms.read_node_averages,
+        r"x_i^{k+1} = \bar x^k - t \nabla f_i(x_i^k)",
+        r"x_i^{k+1} = \frac{1}{N} \sum_j x_j^k - t \nabla f_i(x_i^k)",
+    ),
+    Rule(
+        shapes.read_products,
+        r"x_{k+1} = x_k - (x_k^T x_k) \nabla f(x_k)",
+        r"x_{k+1} = x_k - \langle x_k, x_k \rangle \nabla f(x_k)",
+    ),
+    Rule(
+        shapes.read_entrywise_proxes,
+        r"x_{k+1} = \min(\max(x_k - t \nabla f(x_k), a), b)",
+        r"x_{k+1} = \Pi_{[a, b]}(x_k - t \nabla f(x_k))",
+    ),
+    Rule(
+        logarithms.take_logarithms,
+        r"x_{k+1} = x_k \odot \exp(-t \nabla f(x_k))",
+        r"y_{k+1} = y_k - t \nabla f(\exp(y_k))",
+    ),
+    Rule(
+        shapes.read_noise,
+        r"x_{k+1} = x_k - t \nabla f(x_k) + s \xi_k",
+        r"x_{k+1} = x_k - t \nabla f(x_k) + s N(0, 1)",
+    ),
+)

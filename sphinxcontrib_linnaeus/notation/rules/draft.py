@@ -1,0 +1,44 @@
+"""A syntax tree on its way through the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..meaning.roles import Roles, roles_of
+from ..syntax import tree as t
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A tree, with what the rules ask about it. Each answer is kept until a rule changes the tree."""
+
+    tree: t.Tree
+    #: The role that the options give to each name.
+    declared: Mapping[str, str]
+
+    @cached_property
+    def nodes(self) -> list[t.Node]:
+        return [node for row in self.tree.rows for node in t.walk(row)]
+
+    @cached_property
+    def defined(self) -> set[str]:
+        return {row.left.name for row in self.tree.rows if isinstance(row.left, t.Name)}
+
+    @cached_property
+    def roles(self) -> Roles:
+        return roles_of(self.tree, self.declared)
+
+    def has(self, *kinds: type[t.Node]) -> bool:
+        return any(isinstance(node, kinds) for node in self.nodes)
+
+    def with_rows(self, rows: Sequence[t.Node]) -> Draft:
+        """Return the draft with other rows, or itself if they are the very same."""
+        if list(map(id, rows)) == list(map(id, self.tree.rows)):
+            return self
+        return Draft(replace(self.tree, rows=tuple(r for r in rows if isinstance(r, t.Row))), self.declared)
+
+    def rewritten(self, rule: Callable[[t.Node], t.Node | None]) -> Draft:
+        """Apply a rule to every node, from the leaves up. It returns None for a node that it leaves."""
+        return self.with_rows([t.rewritten(row, rule) for row in self.tree.rows])
