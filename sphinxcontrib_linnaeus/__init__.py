@@ -29,7 +29,7 @@ __all__ = [
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
-    """Sphinx's entry point. The import is late so that the rest of the package works without Sphinx."""
+    """Set up the extension. The import is late so that the rest of the package works without Sphinx."""
     from .extension import setup as register
 
     return register(app)
@@ -43,7 +43,7 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name):
-        """The API is imported on first use, so that a build pays for neither it nor SymPy."""
+        """Import the API on first use, so that a build pays for neither it nor SymPy."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         module = {"Algorithm": "algorithm", "parse": "algorithm", "NotationError": "errors"}

@@ -13,7 +13,7 @@ from ..cli.inputs import Failure, from_bytes
 from ..notation.text.excerpt import excerpt
 from ..pages.answer import answer_blocks, relation_blocks
 from ..pages.card import stopped
-from ..pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, Holdings
+from ..pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, SiteData
 from ..pages.text import messages
 from ..pages.text.html import Chunk, Html
 from ..pages.text.messages import _
@@ -22,17 +22,17 @@ from ..results.source import AlgorithmError
 from ..results.text import escape_controls
 
 
-class Desk:
+class SearchSession:
     """`folder` holds the site's own archive, unpacked, which is as trusted as the code that came in it."""
 
     def __init__(self, folder: str) -> None:
-        self._holdings: Holdings = pickle.loads(Path(folder, HOLDINGS).read_bytes())
+        self._holdings: SiteData = pickle.loads(Path(folder, HOLDINGS).read_bytes())
         messages.set_language(self._holdings.language, sorted(Path(folder, LOCALES).glob("*")))
         known = from_json(Path(folder, KNOWLEDGE).read_text("utf-8"))
         self._searcher = Searcher(self._holdings.known, self._holdings.cards, known)
 
     def answer(self, text: str, group: str = "", root: str = "") -> Iterator[str]:
-        """The name and the analysis, and then the relatives, so that a reader need not wait for those.
+        """Yield the name and the analysis first, so that a reader need not wait for the relatives.
 
         The text is what a file for the command would hold. `root` is the address of the site.
         """
@@ -69,11 +69,11 @@ class Desk:
             card = (inserted if mention.kind == "entry" else cards).get(mention.label)
             return card and root + card.uri
 
-        return "".join(map(_finished, Html(name, target).blocks(blocks)))
+        return "".join(map(_formula_html, Html(name, target).blocks(blocks)))
 
 
-def _finished(chunk: Chunk) -> str:
-    """A formula is in ASCII until the page's math renderer has set its TeX."""
+def _formula_html(chunk: Chunk) -> str:
+    """Return a formula's HTML, which is in ASCII until the page's renderer has set its TeX."""
     if isinstance(chunk, str):
         return chunk
     tag, style, formula = (

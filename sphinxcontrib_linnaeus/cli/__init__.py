@@ -72,7 +72,7 @@ def _answer(argv: Sequence[str] | None) -> int:
 
 
 def _write(stream: TextIO | None, text: str) -> OSError | None:
-    """Returns what kept the text from being written."""
+    """Write the text, and return what kept it from being written, if anything."""
     try:
         if stream is not None:
             stream.write(text)
@@ -86,7 +86,7 @@ def _write(stream: TextIO | None, text: str) -> OSError | None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status is 0 for any answer, 1 if it cannot be given, and 2 for a wrong call."""
+    """Run the command. The status is 0 for any answer, 1 if it cannot be given, and 2 for a wrong call."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     # Collected first, because argparse ignores a failure to write its help.

@@ -13,8 +13,8 @@ from ..pages import export
 from ..pages.attribution import entry_blocks, reference_blocks
 from ..pages.derivation import analysis_parts
 from ..pages.project.options import Options
-from ..pages.project.records import Origin, Wanted, Written, normalise_name
-from ..pages.project.roster import Placed, Roster
+from ..pages.project.records import Declaration, Origin, ResultDirective, normalise_name
+from ..pages.project.roster import PlacedCard, Roster
 from ..pages.site import Site
 from ..pages.text import sentences, terminal
 from ..pages.text.pieces import Block, Display, Items, Mention, Paragraph, heading
@@ -46,15 +46,15 @@ def _entry_titles() -> dict[str, str]:
     return {name: entry.title for name, entry in library.entries().items()}
 
 
-def _site(inputs: Sequence[Input], *wanted: Wanted, named: bool = False) -> Site:
+def _site(inputs: Sequence[Input], *wanted: ResultDirective, named: bool = False) -> Site:
     """Make one page with a card for each input. Only if `named` are they matched with the library."""
     placed = []
     for number, given in enumerate(inputs, 1):
-        written = Written(given.source, given.label, given.title, (given.title,))
+        written = Declaration(given.source, given.label, given.title, (given.title,))
         if entry := given.entry:
             inserted = entry.title, entry.aliases, entry.source
             written = written._replace(aliases=entry.aliases, library=entry.name, entry=inserted)
-        placed.append(Placed("", written, Origin(given.origin, given.line), str(number)))
+        placed.append(PlacedCard("", written, Origin(given.origin, given.line), str(number)))
     requests = [("", each, Origin("", 1)) for each in wanted]
     site = Site(Roster(placed, requests, Options(builtin=named)))
     if problems := site.catalogue.problems:
@@ -103,7 +103,7 @@ def compare(first: Input, second: Input) -> Report:
             for number, given in enumerate((first, second), 1)
         )
     pair = first.label, second.label
-    site = _site([first, second], Wanted("compare", ", ".join(pair)))
+    site = _site([first, second], ResultDirective("compare", ", ".join(pair)))
     comparison = site.catalogue.comparisons[pair]
     document = site.export() | {
         "relations": [export.relation_record(explanation.link) for explanation in comparison.explanations],

@@ -44,7 +44,7 @@ def from_entry(entry: library.Entry) -> Input:
 
 
 def load(argument: str) -> Input:
-    """A file wins over a library entry of the same name."""
+    """Load a file or a library entry. A file wins over an entry of the same name."""
     if argument == "-":
         if sys.stdin is None:
             raise Failure("linnaeus: cannot read standard input: it is closed")
@@ -68,7 +68,7 @@ def load(argument: str) -> Input:
     return from_bytes(Path(argument).stem, argument, data)
 
 
-def _decoded(data: bytes, origin: str) -> str:
+def _decode(data: bytes, origin: str) -> str:
     if len(data) > _MAX_BYTES:
         raise Failure(f"{origin}:1: this is over a megabyte long; give the equations of one algorithm")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -80,8 +80,8 @@ def _decoded(data: bytes, origin: str) -> str:
 
 
 def from_bytes(label: str, origin: str, data: bytes) -> Input:
-    """The file holds what the directive would: options that give roles, if any, and then the equations."""
-    lines = re.split(r"\r\n?|\n", _decoded(data, origin))
+    """Read a file that holds what the directive would: options that give roles, and then the equations."""
+    lines = re.split(r"\r\n?|\n", _decode(data, origin))
     roles: dict[str, str] = {}
     start = 0
     while start < len(lines) - 1:

@@ -12,14 +12,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..discovery.documents import SUFFIXES, MacroScope, Unreadable, document
+from ..discovery.documents import SUFFIXES, FileError, MacroScope, document
 from ..discovery.finder import Finder
 from ..discovery.inclusion import LatexDocuments
 from ..discovery.judge import Judge
 from ..discovery.settings import Configurations
 from ..pages.project.options import Options
 from ..pages.project.records import Origin, Passage
-from ..pages.project.roster import Placed, Roster
+from ..pages.project.roster import PlacedCard, Roster
 from ..pages.site import Site
 from ..pages.taxonomy import members
 from ..results.source import Diagnostic
@@ -43,7 +43,7 @@ class Scan:
     def text(self) -> str:
         found = {record["label"]: record for record in self.document["algorithms"]}
         misses, groups = self.document["near_misses"], self.document["same"]
-        lines = [f"{_where(record)}: {_called(record)}" for record in found.values()]
+        lines = [f"{_where(record)}: {_display_name(record)}" for record in found.values()]
         if misses:
             lines += ["", "Near misses", "-----------", *(f"{_where(m)}: {m['reason']}" for m in misses)]
         if groups:
@@ -54,12 +54,12 @@ class Scan:
                 name,
                 *(f"    {_where(found[label])} {found[label]['heading']}".rstrip() for label in group),
             ]
-        counts = _counted(len(found), "algorithm", "s"), _counted(len(misses), "near miss", "es")
-        lines += ["", f"{counts[0]} and {counts[1]} in {_counted(self.document['files'], 'file', 's')}."]
+        counts = _count(len(found), "algorithm", "s"), _count(len(misses), "near miss", "es")
+        lines += ["", f"{counts[0]} and {counts[1]} in {_count(self.document['files'], 'file', 's')}."]
         return "\n".join(lines).lstrip("\n")
 
 
-def _counted(count: int, noun: str, ending: str) -> str:
+def _count(count: int, noun: str, ending: str) -> str:
     return f"{count} {noun}{ending * (count != 1)}"
 
 
@@ -67,7 +67,7 @@ def _where(record: dict[str, Any]) -> str:
     return f"{one_line(record['file'])}:{record['line']}"
 
 
-def _called(record: dict[str, Any]) -> str:
+def _display_name(record: dict[str, Any]) -> str:
     name, heading = record["name"] or "no known name", record["heading"]
     return name if heading.casefold() in ("", name.casefold()) else f"{name} ({heading})"
 
@@ -96,17 +96,17 @@ class _Status:
         self.say("")
 
 
-def _files(path: str, skipped: list[tuple[str, Unreadable]]) -> Iterator[Path]:
+def _files(path: str, skipped: list[tuple[str, FileError]]) -> Iterator[Path]:
     def refused(error: OSError) -> None:
-        skipped.append((str(error.filename), Unreadable(str(error.strerror).lower())))
+        skipped.append((str(error.filename), FileError(str(error.strerror).lower())))
 
     if not os.path.isdir(path):
         if not os.path.exists(path):
-            skipped.append((path, Unreadable("there is no such file or folder")))
+            skipped.append((path, FileError("there is no such file or folder")))
         elif os.path.isfile(path) and path.lower().endswith(SUFFIXES):
             yield Path(path)
         else:
-            skipped.append((path, Unreadable(f"it is no file that ends in one of {' '.join(SUFFIXES)}")))
+            skipped.append((path, FileError(f"it is no file that ends in one of {' '.join(SUFFIXES)}")))
         return
     for folder, folders, names in os.walk(path, onerror=refused):
         folders[:] = sorted(name for name in folders if name[0] != "." and name not in _PASSED_OVER)
@@ -120,16 +120,16 @@ def _miss(origin: Origin, problem: Diagnostic) -> dict[str, Any]:
 
 
 def _origin(passages: Sequence[Passage]) -> Origin:
-    """Of displays that are joined with a blank line between."""
+    """Return the origin of displays that are joined with a blank line between."""
     rows = tuple(row for passage in passages for row in (*passage.origin.rows, passage.origin.rows[-1]))
     return passages[0].origin._replace(rows=rows)
 
 
 def scan(paths: Sequence[str]) -> Scan:
     status, configurations, latex, judge = _Status(), Configurations(), LatexDocuments(), Judge()
-    skipped: list[tuple[str, Unreadable]] = []
+    skipped: list[tuple[str, FileError]] = []
     files = list({os.path.realpath(f): f for path in paths for f in _files(path, skipped)}.values())
-    placed: list[Placed] = []
+    placed: list[PlacedCard] = []
     misses = []
     for path in status.over(files, "scanning files", len(files)):
         options = configurations.options(path.absolute().parent)
@@ -137,7 +137,7 @@ def scan(paths: Sequence[str]) -> Scan:
             passages, cards = document(
                 path, latex.scope(path) if path.suffix.lower() == ".tex" else MacroScope()
             )
-        except Unreadable as error:
+        except FileError as error:
             skipped.append((str(path), error))
             continue
         found = list(cards)
@@ -150,7 +150,7 @@ def scan(paths: Sequence[str]) -> Scan:
                 found.append((written, passages[first].origin))
         for written, origin in sorted(found, key=lambda item: item[1].line):
             written = written._replace(source=options.completed(written.source), anchor=str(len(placed)))
-            placed.append(Placed(str(path), written, origin, ""))
+            placed.append(PlacedCard(str(path), written, origin, ""))
     for name, fault in skipped:
         status.say(f"{one_line(name)}:{fault.line}: skipped: {fault.reason}\n")
     site = Site(Roster(placed, (), Options(max_links=20)), progress=status.over)

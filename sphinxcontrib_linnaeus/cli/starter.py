@@ -15,7 +15,7 @@ _BOOK = Path(__file__).parent / "book"
 
 
 def _argument(path: Path) -> str:
-    """In double quotes if in any, since cmd knows no others, unless a POSIX shell would misread them."""
+    """Quote an argument: in double quotes, since cmd knows no others, unless a POSIX shell misreads them."""
     text = os.path.join(os.curdir, path) if str(path).startswith("-") else str(path)
     if sys.platform != "win32" and re.search(r'[$`"\\!]', text):
         return shlex.quote(text)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ..notation.text.definitions import defined_in
 from ..pages.project.anchors import slug
 from ..pages.project.options import where_rows
-from ..pages.project.records import Origin, Passage, Written
+from ..pages.project.records import Declaration, Origin, Passage
 from ..results.source import Macro, Source
 from ..results.text import one_line
 from . import finder, formats, prose
@@ -30,7 +30,7 @@ _MARKUP = re.compile(
 )
 
 
-class Unreadable(Exception):
+class FileError(Exception):
     def __init__(self, reason: str, line: int = 1) -> None:
         super().__init__(reason, line)
         self.reason, self.line = reason, line
@@ -38,7 +38,7 @@ class Unreadable(Exception):
 
 class Document(NamedTuple):
     passages: list[Passage]
-    cards: list[tuple[Written, Origin]]
+    cards: list[tuple[Declaration, Origin]]
 
 
 class MacroScope(NamedTuple):
@@ -59,15 +59,15 @@ class _Text(NamedTuple):
 
 
 def text_of(path: Path) -> str:
-    """Raises Unreadable."""
+    """Return the text of a file, or raise FileError."""
     most = _MOST_NOTEBOOK if path.suffix == ".ipynb" else _MOST
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except OSError as error:
-        raise Unreadable(str(error.strerror).lower()) from None
+        raise FileError(str(error.strerror).lower()) from None
     if len(data) > most:
-        raise Unreadable(f"it is over {most // 1_000_000} MB long")
+        raise FileError(f"it is over {most // 1_000_000} MB long")
     try:
         if path.suffix == ".py":
             text = decode_source(data)
@@ -77,24 +77,24 @@ def text_of(path: Path) -> str:
             )
     except (UnicodeError, SyntaxError, LookupError) as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise Unreadable("it is not UTF-8", line) from None
+        raise FileError("it is not UTF-8", line) from None
     if "\0" in text:
-        raise Unreadable("it is not text")
+        raise FileError("it is not text")
     return re.sub(r"\r\n?", "\n", text)
 
 
 def python_tree(text: str) -> ast.Module:
-    """Raises Unreadable."""
+    """Parse Python without running it, or raise FileError."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of escapes such as \g
             return ast.parse(text)
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-        raise Unreadable("it is not valid Python", getattr(error, "lineno", None) or 1) from None
+        raise FileError("it is not valid Python", getattr(error, "lineno", None) or 1) from None
 
 
 def document(path: Path, scope: MacroScope) -> Document:
-    """Raises Unreadable."""
+    """Return the passages and cards of a file, or raise FileError."""
     text, suffix = text_of(path), path.suffix.lower()
     if suffix == ".py":
         texts = _docstrings(text) if re.search(r"math::|algorithm::|\$\$", text) else ()
@@ -103,7 +103,7 @@ def document(path: Path, scope: MacroScope) -> Document:
     elif _PAGE_OPT_OUT.search(text[:2000]):
         texts = ()
     else:
-        reader = {".rst": formats.restructured, ".tex": formats.latex}.get(suffix, formats.markdown)
+        reader = {".rst": formats.rest, ".tex": formats.latex}.get(suffix, formats.markdown)
         texts = iter([_Text(reader(text))])
     page = _Page(str(path), scope)
     for each in texts:
@@ -119,7 +119,7 @@ def _cells(text: str) -> Iterator[_Text]:
         if notebook.get("metadata", {}).get(finder.OPT_OUT):
             return
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise Unreadable("it is not a notebook", getattr(error, "lineno", 1)) from None
+        raise FileError("it is not a notebook", getattr(error, "lineno", 1)) from None
     typed = list(enumerate(text.split("\n"), 1))
     position = 0
     for source in sources:
@@ -151,9 +151,7 @@ def _docstrings(text: str) -> Iterator[_Text]:
             number = next(near, min(number, last))
             lines.append(number)
             number += 1
-        yield _Text(
-            formats.restructured("\n".join([" " * margin + first.lstrip(), *rest])), lines, owner or "-"
-        )
+        yield _Text(formats.rest("\n".join([" " * margin + first.lstrip(), *rest])), lines, owner or "-")
 
 
 def _strings(node: ast.AST, owner: str) -> Iterator[tuple[str, ast.Constant]]:
@@ -177,7 +175,7 @@ class _Page:
     def __init__(self, path: str, scope: MacroScope) -> None:
         self.path, self.macros, self.defined_in = path, scope.macros, scope.defined_in
         self.passages: list[Passage] = []
-        self.cards: list[tuple[Written, Origin]] = []
+        self.cards: list[tuple[Declaration, Origin]] = []
         self.title, self.headings, self.of_maps = "", 0, False
         self.of_coordinates = False
 
@@ -202,7 +200,7 @@ class _Page:
                     self.passages[-1] = self.passages[-1]._replace(after=prose.in_dollars(item.text))
                 self.of_maps = self.of_maps or prose.speaks_of_maps(item.text)
                 follows = follows and prose.connects(item.text)
-                lead, proving = item.text, prose.proving(item.text, proving)
+                lead, proving = item.text, prose.in_proof(item.text, proving)
             elif proving or finder.OPT_OUT in item.text or finder.OPT_OUT in lead[-40:]:
                 lead, follows = "", False
             else:
@@ -243,10 +241,13 @@ class _Page:
             roles = (options.get(role, "") for role in ("parameters", "operators", "oracles"))
             source = Source(body, *roles, macros=self.macros, where=where_rows(options.get("where", "")))  # type: ignore[misc,arg-type]
             self.cards.append(
-                (Written(source, label, own, (own,) if own else (), stem=slug(own or "algorithm")), origin)
+                (
+                    Declaration(source, label, own, (own,) if own else (), stem=slug(own or "algorithm")),
+                    origin,
+                )
             )
 
 
 def _cards_in(box: Item) -> list[Item]:
-    readers = (formats.markdown, formats.restructured) if "algorithm" in box.text else ()
+    readers = (formats.markdown, formats.rest) if "algorithm" in box.text else ()
     return [item for reader in readers for item in reader(box.text, box.start) if item.kind == "card"]

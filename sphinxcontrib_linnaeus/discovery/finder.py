@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..pages.project.anchors import slug
 from ..pages.project.options import Options
-from ..pages.project.records import Passage, Written
+from ..pages.project.records import Declaration, Passage
 from ..pages.text.pieces import plain
 from ..results.source import Diagnostic, Position, Source
 from . import prose
@@ -37,16 +37,16 @@ _RUN = 6
 _REACH = 12
 
 
-class Find(NamedTuple):
+class Discovery(NamedTuple):
     #: The passages that it is made of, by position.
     first: int
     last: int
-    written: Written
+    written: Declaration
     #: None for an algorithm. A near miss has the shape of an update, but cannot be read.
     problem: Diagnostic | None = None
 
 
-class _Trial(NamedTuple):
+class _Candidate(NamedTuple):
     first: int
     last: int
     source: Source
@@ -58,9 +58,9 @@ class Finder:
         self._options, self._judge = options, judge
         self._stems: Counter[str] = Counter()
 
-    def page(self, passages: Sequence[Passage], cards: Sequence[Source] = ()) -> list[Find]:
-        """In order. An update that a card or an earlier passage of the same scope has is left out."""
-        trials = [trial for run in _runs(passages) for trial in self._trials(passages, run)]
+    def page(self, passages: Sequence[Passage], cards: Sequence[Source] = ()) -> list[Discovery]:
+        """Return a page's algorithms in order, without one that a card or an earlier passage already has."""
+        trials = [trial for run in _runs(passages) for trial in self._candidates(passages, run)]
         carded = {self._judge(self._options.completed(card)).identity for card in cards if trials}
         seen, kept = set(), []
         for trial in trials:
@@ -70,20 +70,21 @@ class Finder:
                 kept.append(trial)
         headings = Counter(passages[t.first].heading for t in kept if t.judgement.identity)
         return [
-            Find(t.first, t.last, self._written(t, passages, headings), t.judgement.problem) for t in kept
+            Discovery(t.first, t.last, self._describe(t, passages, headings), t.judgement.problem)
+            for t in kept
         ]
 
-    def _trials(self, passages: Sequence[Passage], run: range) -> Iterator[_Trial]:
-        """Displays that follow one another are one algorithm, unless each is whole by itself.
+    def _candidates(self, passages: Sequence[Passage], run: range) -> Iterator[_Candidate]:
+        """Yield the displays of a run as one algorithm, unless each is whole by itself.
 
         A step of a longer iteration is left out where the whole cannot be read.
         """
-        alone = [self._trial(passages, number, number) for number in run]
+        alone = [self._candidate(passages, number, number) for number in run]
         # What is no algorithm by itself may say what the symbols of the one before it are.
         for number, trial in enumerate(alone[:-1]):
             idle = list(takewhile(lambda other: not other.judgement.updates, alone[number + 1 :]))
             if idle and trial.judgement.identity:
-                alone[number] = self._trial(passages, trial.first, trial.last, idle[-1].last)
+                alone[number] = self._candidate(passages, trial.first, trial.last, idle[-1].last)
         found = [trial for trial in alone if trial.judgement.identity]
         whole = [
             trial
@@ -94,22 +95,24 @@ class Finder:
             )
         ]
         if not whole and 1 < len(run) <= _RUN and all(t.judgement.problem != _ANEW for t in alone):
-            joined = self._trial(passages, run[0], run[-1])
+            joined = self._candidate(passages, run[0], run[-1])
             if joined.judgement.updates:
                 if joined.judgement.problem or not prose.is_part(passages, joined.first, joined.last):
                     yield joined
                 return
         yield from (t for t in alone if t in whole or t.judgement.updates and t.judgement.problem)
 
-    def _trial(self, passages: Sequence[Passage], first: int, last: int, end: int = 0) -> _Trial:
-        """The displays after `last`, up to `end`, explain it."""
+    def _candidate(self, passages: Sequence[Passage], first: int, last: int, end: int = 0) -> _Candidate:
+        """Judge some displays as one algorithm. Those after `last`, up to `end`, explain it."""
         body = "\n\n".join(passage.body for passage in passages[first : last + 1])
         source = Source(body, macros=passages[last].macros)
         judgement = self._judge(self._options.with_macros(source))
-        after = [row for passage in passages[first : max(last, end) + 1] for row in prose.explained(passage)]
+        after = [
+            row for passage in passages[first : max(last, end) + 1] for row in prose.explaining_rows(passage)
+        ]
         after += [row for passage in passages[last + 1 : end + 1] for row in prose.definitions(passage.body)]
         if judgement.updates and (self._options.where or judgement.problem):
-            nearer = [*after, *self._earlier(passages, first)] if judgement.problem else []
+            nearer = [*after, *self._earlier_definitions(passages, first)] if judgement.problem else []
             given = self._options.completed(source, nearer)
             # A fault in a row from elsewhere is not this formula's.
             if not (nearer and (problem := self._judge(given).problem) and problem.place.line < 0):
@@ -117,7 +120,7 @@ class Finder:
         if judgement.identity and r"\sum" in body and any(map(_FAMILY.match, after)):
             judgement = judgement._replace(identity="", problem=_ANEW)
         if judgement.identity and after:
-            source, judgement = self._scheduled(
+            source, judgement = self._add_schedules(
                 replace(source, macros=passages[last].macros), after, judgement
             )
         unsure = judgement.doubtful or not judgement.identity
@@ -126,7 +129,7 @@ class Finder:
             # What holds of any map A holds of a matrix too, so this reading is true in either case.
             mapped = replace(source, oracles=letters.pop())
             if (as_map := self._judge(self._options.with_macros(mapped))).identity:
-                return _Trial(first, last, mapped, as_map)
+                return _Candidate(first, last, mapped, as_map)
         # Without a gradient or a prox, what cannot be read may be any recurrence, unless it descends.
         unread = judgement.problem and not _DESCENDS.search(body)
         partial = judgement.updates and prose.moves_one_coordinate(
@@ -134,10 +137,10 @@ class Finder:
         )
         if partial or judgement.doubtful and (unread or not passages[first].announced):
             judgement = Judgement(defined=judgement.defined)
-        return _Trial(first, last, source, judgement)
+        return _Candidate(first, last, source, judgement)
 
-    def _earlier(self, passages: Sequence[Passage], number: int) -> Iterator[str]:
-        """What displays define, nearest first: gradients in the same section, and functions in any."""
+    def _earlier_definitions(self, passages: Sequence[Passage], number: int) -> Iterator[str]:
+        """Yield, nearest first, the gradients that this section defines, and the functions that any does."""
         own = passages[number]
         redefined = prose.inexact_symbols(own.after)
         for passage in reversed(passages[max(number - _REACH, 0) : number]):
@@ -147,11 +150,13 @@ class Finder:
                 yield from rows if gradient or _FUNCTION.match(rows[0]) else ()
             redefined |= lefts
 
-    def _scheduled(self, source: Source, offered: Sequence[str], free: Judgement) -> tuple[Source, Judgement]:
-        """With the rows that give its sequences, if those can be read."""
-        from ..notation.contents import with_needed
+    def _add_schedules(
+        self, source: Source, offered: Sequence[str], free: Judgement
+    ) -> tuple[Source, Judgement]:
+        """Add the rows that give the sequences of a source, if those can be read."""
+        from ..notation.contents import add_needed_rows
 
-        given = with_needed(self._options.with_macros(source, *offered), offered, schedules=True)
+        given = add_needed_rows(self._options.with_macros(source, *offered), offered, schedules=True)
         if (
             given.where != source.where
             and (judgement := self._judge(self._options.with_macros(given))).identity
@@ -159,7 +164,9 @@ class Finder:
             return given, judgement
         return source, free
 
-    def _written(self, trial: _Trial, passages: Sequence[Passage], headings: Counter[int]) -> Written:
+    def _describe(
+        self, trial: _Candidate, passages: Sequence[Passage], headings: Counter[int]
+    ) -> Declaration:
         passage = passages[trial.first]
         # A heading over several algorithms is the title of none.
         pieces = passage.title if headings[passage.heading] == 1 or passage.scope else ()
@@ -167,7 +174,7 @@ class Finder:
         stem = label or slug(plain(passage.title) or "algorithm")
         self._stems[slug(stem)] += not trial.judgement.problem
         count = self._stems[slug(stem)]
-        return Written(
+        return Declaration(
             replace(trial.source, macros=passages[trial.last].macros),
             title=" ".join(plain(pieces).split()),
             title_pieces=pieces,

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from ..notation.text.lexer import LineIndex, blanked, group_end, without_comments
+from ..notation.text.lexer import LineIndex, blank_out, group_end, without_comments
 from ..notation.vocabulary import DISPLAYS
 from .finder import OPT_OUT
 from .prose import lists_steps
@@ -65,10 +65,10 @@ _DEPTH = 20
 
 
 def markdown(text: str, first: int = 0, depth: int = 0) -> Iterator[Item]:
-    return _Walk(_MARGIN.sub(lambda found: blanked(found[0]), text), first, depth).items(_MARKDOWN)
+    return _Walk(_MARGIN.sub(lambda found: blank_out(found[0]), text), first, depth).items(_MARKDOWN)
 
 
-def restructured(text: str, first: int = 0, depth: int = 0) -> Iterator[Item]:
+def rest(text: str, first: int = 0, depth: int = 0) -> Iterator[Item]:
     return _Walk(text, first, depth).items(_REST)
 
 
@@ -79,14 +79,14 @@ def split_preamble(text: str) -> tuple[str, str]:
 
 
 def latex(text: str) -> Iterator[Item]:
-    """A comment stays only where it opts out. The preamble is left out."""
+    """Yield the items of a LaTeX file, without its preamble. A comment stays only where it opts out."""
     head, body = split_preamble(without_comments(text))
-    lines = zip(text.split("\n"), (blanked(head) + body).split("\n"), strict=True)
+    lines = zip(text.split("\n"), (blank_out(head) + body).split("\n"), strict=True)
     return _Walk("\n".join(typed if OPT_OUT in typed else bare for typed, bare in lines), 0, 0).items(_LATEX)
 
 
 def _options(lines: list[str]) -> tuple[dict[str, str], int]:
-    """Those at the top of a directive, and how many lines they take."""
+    """Return the options at the top of a directive, and how many lines they take."""
     fenced = lines[:1] == ["---"] and "---" in lines[1:]
     count = lines.index("---", 1) + 1 if fenced else 0
     while not fenced and count < len(lines) and re.match(r"[ \t]*:[\w-]+:(\s|$)", lines[count]):
@@ -111,7 +111,7 @@ class _Walk:
         prose = 0
         while self.depth < _DEPTH and (match := pattern.search(self.text, self.position)):
             self.position = max(match.end(), match.start() + 1)
-            found = self.opened(
+            found = self.block(
                 match, {name: text for name, text in match.groupdict().items() if text is not None}
             )
             if found is not None:
@@ -138,8 +138,8 @@ class _Walk:
         start, self.position = self.position, found.end()
         return self.text[start : found.start()]
 
-    def opened(self, match: re.Match[str], groups: dict[str, str]) -> list[Item] | None:
-        """None where the match is only part of the prose."""
+    def block(self, match: re.Match[str], groups: dict[str, str]) -> list[Item] | None:
+        """Return the items of the block that a match opens, or None where it is only part of the prose."""
         line = self.line(match.start())
         if heading := groups.get("heading") or groups.get("underlined"):
             return [Item("heading", heading, line)]
@@ -152,7 +152,7 @@ class _Walk:
         if "fence" in groups:
             return self.fence(groups["fence"], groups["info"], line)
         if "margin" in groups:
-            return self.indented(groups, line)
+            return self.indented_block(groups, line)
         if "remark" in groups:
             remark = self.until("-->") or ""
             return [Item("prose", OPT_OUT, line)] if OPT_OUT in remark else []
@@ -196,12 +196,12 @@ class _Walk:
             (typed[1] or typed[3], typed[2] or "") if typed else ("div" if fence[0] == ":" else "code", "")
         )
         if name == "eval-rst":
-            return list(restructured(body, line + 1, self.depth + 1))
+            return list(rest(body, line + 1, self.depth + 1))
         if found := _directive(name, argument, body, line):
             return found
         return list(markdown(body, line + 1, self.depth + 1))
 
-    def indented(self, groups: dict[str, str], line: int) -> list[Item] | None:
+    def indented_block(self, groups: dict[str, str], line: int) -> list[Item] | None:
         block = re.compile(rf"(?:\n(?:[ \t]*\n)*{groups['margin']}[ \t]+\S.*)*").match(
             self.text, self.position
         )
@@ -220,14 +220,14 @@ class _Walk:
 
 
 def _directive(name: str, argument: str, body: str, line: int) -> list[Item] | None:
-    """None for one whose content is part of the page."""
+    """Return the items of a directive, or None for one whose content is part of the page."""
     name, lines = name.lower(), body.split("\n")
     options, count = _options(lines)
     if _UNREAD.fullmatch(name) or OPT_OUT in options.get("class", "") or re.match(r"\s*Proof\b", argument):
         return [Item("prose", "…", line)]
     if name not in _KINDS:
         return None
-    kept = [*map(blanked, lines[:count]), *lines[count:]]
+    kept = [*map(blank_out, lines[:count]), *lines[count:]]
     if name == "math":
         return [Item("math", "\n".join([argument, *kept]), line, line, options=options)]
     return [Item(_KINDS[name], "\n".join(kept), line, line + 1, argument.strip(), options)]

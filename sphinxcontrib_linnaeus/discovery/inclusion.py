@@ -15,7 +15,7 @@ from ..notation.text.definitions import defined_in
 from ..notation.text.lexer import without_comments
 from ..pages.project.macros import from_preamble
 from ..results.source import Macro
-from .documents import MacroScope, Unreadable, text_of
+from .documents import FileError, MacroScope, text_of
 from .formats import split_preamble
 
 _LOADS = re.compile(
@@ -44,13 +44,13 @@ class LatexDocuments:
             if folder not in self._folders:
                 self._folders[folder] = [_scopes(file) for file in _matches(folder, "*.tex")]
             if scopes := [document[path] for document in self._folders[folder] if path in document]:
-                return _agreed(scopes)
+                return _common_scope(scopes)
             if os.path.exists(folder / ".git"):
                 break
         return _scope((), path, path.parent)
 
 
-def _agreed(scopes: list[MacroScope]) -> MacroScope:
+def _common_scope(scopes: list[MacroScope]) -> MacroScope:
     """Leave out each macro to which two of the documents give different meanings."""
     meanings = {macro for scope in scopes for macro in {m.name: m for m in scope.macros}.values()}
     counts = Counter(macro.name for macro in meanings)
@@ -58,7 +58,7 @@ def _agreed(scopes: list[MacroScope]) -> MacroScope:
 
 
 def _scope(macros: tuple[Macro, ...], path: Path, root: Path) -> MacroScope:
-    return MacroScope(macros, lambda text: defined_in(_expanded(text, path, root)))
+    return MacroScope(macros, lambda text: defined_in(_inline_files(text, path, root)))
 
 
 def _scopes(document: Path) -> dict[Path, MacroScope]:
@@ -66,7 +66,7 @@ def _scopes(document: Path) -> dict[Path, MacroScope]:
     head, body = split_preamble(_text(document))
     if not head:
         return {}
-    macros = from_preamble([_expanded(head, document, document.parent)])
+    macros = from_preamble([_inline_files(head, document, document.parent)])
     scopes = {document: _scope(macros, document, document.parent)}
     # The preamble is searched too, since a command that it defines may include the chapters.
     for text in (body, head):
@@ -78,7 +78,7 @@ def _scopes(document: Path) -> dict[Path, MacroScope]:
     return scopes
 
 
-def _expanded(text: str, path: Path, root: Path) -> str:
+def _inline_files(text: str, path: Path, root: Path) -> str:
     """Return a piece of a file with the text of each file that it loads in place of the command."""
     pieces = islice(_pieces(text, (path,), root), _PIECES)
     return "\n".join(piece for piece in pieces if isinstance(piece, str))
@@ -129,6 +129,6 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
 
 
 def _text(path: Path) -> str:
-    with suppress(Unreadable):
+    with suppress(FileError):
         return without_comments(text_of(path))
     return ""

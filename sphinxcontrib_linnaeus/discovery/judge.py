@@ -44,7 +44,7 @@ def _judgement(source: Source) -> Judgement:
         return Judgement()
     doubtful = not updates.names_an_oracle(source)
     try:
-        advanced, defined = updates.shape(source)
+        advanced, defined = updates.feedback(source)
     except AlgorithmError as refusal:
         return Judgement("", refusal.problem, updates.sets_next_value(source), doubtful)
     except RecursionError:

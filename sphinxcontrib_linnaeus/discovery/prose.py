@@ -113,7 +113,7 @@ _SINGLES_OUT = (
 
 
 def announces(text: str) -> bool:
-    """Whether a heading, or the words that lead to a formula, speak of an algorithm that is no integrator."""
+    """Tell whether a heading or a lead-in speaks of an algorithm that is no integrator."""
     return bool(_CUE.search(text)) and not _INTEGRATES.search(text)
 
 
@@ -122,14 +122,14 @@ def speaks_of_maps(text: str) -> bool:
 
 
 def connects(text: str) -> bool:
-    """Whether the words between two displays leave them one statement."""
+    """Tell whether the words between two displays leave them one statement."""
     if len(text) < 300 and _EXPLAINS.match(text):
         return not re.search(r"[.。](?:\s|$)", text) and not _HEDGE.search(text)
     return len(text) < 40 and bool(_CONNECTS.fullmatch(text))
 
 
 def _where_rows(text: str) -> tuple[str, ...]:
-    """The formulas of a sentence such as "where …", if the text after a display starts with one."""
+    """Return the formulas of a sentence such as "where …", if the text after a display starts with one."""
     found = []
     text = _IN_WORDS.sub(lambda said: rf"${said[1]} {_SIGNS[bool(said[2])]} {said[3]}({said[4]})$", text)
     for piece in _INLINE.finditer(_HEDGE.split(text)[0]) if _EXPLAINS.match(text) else ():
@@ -142,19 +142,19 @@ def _where_rows(text: str) -> tuple[str, ...]:
 
 
 def lists_steps(text: str) -> bool:
-    """Whether a numbered list may be one iteration. In a list of methods, several items set one name."""
+    """Tell whether a numbered list may be one iteration. In a list of methods, several items set one name."""
     lefts = ["".join(found[0].split()) for tex in _formulas(text) if (found := _LEFT.match(tex))]
     return len(lefts) == len(set(lefts)) > 1 and "$$" not in text
 
 
-def proving(paragraph: str, already: bool = False) -> bool:
-    """Whether what follows a paragraph is in a proof, which lasts to its end mark or the next heading."""
+def in_proof(paragraph: str, already: bool = False) -> bool:
+    """Tell whether what follows a paragraph is in a proof, which lasts to its end mark or a heading."""
     ends = not paragraph or bool(_PROOF_END.search(paragraph[-30:]) or _STATEMENT.match(paragraph))
     return (already or bool(_PROOF.match(paragraph))) and not ends
 
 
 def definitions(tex: str) -> list[str]:
-    """The rows of a formula that may define a symbol."""
+    """Return the rows of a formula that may define a symbol."""
     rows = (" ".join(row.replace("&", " ").split()).strip(",.; ") for row in _ROW_BREAK.split(tex))
     return [row for row in rows if len(row) < 400 and _DEFINES.search(row)]
 
@@ -172,7 +172,7 @@ def _formulas(text: str) -> list[str]:
     return [piece[piece.lastindex] for piece in _INLINE.finditer(text) if piece.lastindex]
 
 
-def _spaced(tex: str) -> str:
+def _normalise(tex: str) -> str:
     """Return a formula's tokens with a space between, and without braces or fonts."""
     tokens = []
     for number, piece in enumerate(_WORD.split(tex)):
@@ -180,11 +180,11 @@ def _spaced(tex: str) -> str:
     return " ".join(token for token in tokens if token not in ("{", "}") and not _STYLE.fullmatch(token))
 
 
-def explained(passage: Passage) -> tuple[str, ...]:
+def explaining_rows(passage: Passage) -> tuple[str, ...]:
     """Return the rows that the sentences beside a formula give it."""
     rows = _where_rows(passage.after)
     step = _PRECONDITIONED.search(passage.body)
-    if not step or any(row.left == _spaced(step["matrix"]) for tex in rows for row in _rows(tex)):
+    if not step or any(row.left == _normalise(step["matrix"]) for tex in rows for row in _rows(tex)):
         return rows
     if _INEXACT.search(f"{passage.before} {passage.after[:200]}") or not _is_hessian(step, passage):
         return rows
@@ -194,15 +194,15 @@ def explained(passage: Passage) -> tuple[str, ...]:
 def _is_hessian(step: re.Match[str], passage: Passage) -> bool:
     """Tell whether the text says that the H of a step H⁻¹∇f(x) is the Hessian of that f at that x."""
     before, after = _SENTENCE_END.split(passage.before), _SENTENCE_END.split(passage.after)
-    matrix, gradient = _spaced(step["matrix"]), _spaced(step["gradient"])
-    described = any(_spaced(tex).startswith(matrix[0]) for tex in _formulas(f"{before[-1]} {after[0]}"))
+    matrix, gradient = _normalise(step["matrix"]), _normalise(step["gradient"])
+    described = any(_normalise(tex).startswith(matrix[0]) for tex in _formulas(f"{before[-1]} {after[0]}"))
     for sentence in (*before, *after[:2]):
         for said in _HESSIAN.finditer(sentence):
             lead, name = sentence[: said.start()], (said["subject"] or said["name"] or "").strip("$")
-            if not all(_spaced(tex) in gradient for tex in _formulas(said["given"])):
+            if not all(_normalise(tex) in gradient for tex in _formulas(said["given"])):
                 continue
             if name:
-                own = _spaced(name).partition(" = ")[0] in (matrix, matrix[0]) and not said["inverse"]
+                own = _normalise(name).partition(" = ")[0] in (matrix, matrix[0]) and not said["inverse"]
                 if own and (said["end"] is not None or said["name"]) and not _doubts(lead):
                     return True
                 continue
@@ -250,7 +250,9 @@ class _Row(NamedTuple):
 
 
 def _rows(tex: str) -> list[_Row]:
-    spelled_out = (re.sub(r"^([^=]+) ([-+*/]) = ", r"\1 = \1 \2 ", _spaced(row)) for row in definitions(tex))
+    spelled_out = (
+        re.sub(r"^([^=]+) ([-+*/]) = ", r"\1 = \1 \2 ", _normalise(row)) for row in definitions(tex)
+    )
     sides = (_ASSIGNS.split(row, maxsplit=1) for row in spelled_out)
     return [_Row(re.split(r" [_^\[']", pair[0])[0], *pair) for pair in sides if len(pair) == 2]
 
@@ -263,14 +265,14 @@ def inexact_symbols(text: str) -> set[str]:
     """Return the symbols of a sentence such as "where g is a noisy estimate", spelled as left sides are."""
     sentence = _SENTENCE_END.split(text)[0]
     inexact = _EXPLAINS.match(sentence) and re.search("estimat|approximat|stochastic|nois|inexact", sentence)
-    return set(map(_spaced, _formulas(sentence))) if inexact else set()
+    return set(map(_normalise, _formulas(sentence))) if inexact else set()
 
 
 def _in_sequence(own: str, other: str, words: str, joined: bool) -> bool:
     """Tell whether two formulas that set one name are steps of one iteration, and not two methods."""
     names = {row.name for row in _rows(own)} & {row.name for row in _rows(other)}
     rows = [row for row in (*_rows(own), *_rows(other)) if row.name in names and row.overwrites]
-    derived, also_derived = (set(_DERIVED.findall(_spaced(tex))) for tex in (own, other))
+    derived, also_derived = (set(_DERIVED.findall(_normalise(tex))) for tex in (own, other))
     if not rows or derived & also_derived or _CONTRAST.search(words):
         return False
     maps = [row for row in rows if not _DERIVED.search(row.right)]
@@ -312,7 +314,8 @@ def is_part(passages: Sequence[Passage], first: int, last: int) -> bool:
     for sentence in (before, after):
         inline = [tex for tex in _formulas(sentence) if any(row.overwrites for row in _rows(tex))]
         if any(
-            _spaced(tex) not in _spaced(body) and _in_sequence(body, tex, sentence, False) for tex in inline
+            _normalise(tex) not in _normalise(body) and _in_sequence(body, tex, sentence, False)
+            for tex in inline
         ):
             return True
     leads_on = last + 1 < len(passages) and passages[last + 1].before == after

@@ -10,9 +10,9 @@ from typing import Any
 
 import yaml  # type: ignore[import-untyped,unused-ignore]
 
-from ..pages.project.macros import configured
+from ..pages.project.macros import configured_macros
 from ..pages.project.options import Options, where_rows
-from .documents import Unreadable, python_tree, text_of
+from .documents import FileError, python_tree, text_of
 
 _PLACES = (
     "conf.py",
@@ -49,7 +49,7 @@ def _exists(path: Path) -> bool:
 
 def _options(file: Path) -> Options:
     settings: dict[str, Any] = {}
-    with suppress(Unreadable, yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
+    with suppress(FileError, yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
         if file.suffix == ".yml":
             settings = dict(yaml.safe_load(text_of(file))["sphinx"]["config"])
         else:
@@ -59,11 +59,11 @@ def _options(file: Path) -> Options:
     where = settings.get("linnaeus_where")
     texts = where if isinstance(where, list) else [where]
     rows = tuple(row for text in texts if isinstance(text, str) for row in where_rows(text))
-    return Options(macros=configured(settings.get, file.parent), where=rows)
+    return Options(macros=configured_macros(settings.get, file.parent), where=rows)
 
 
 def _literal(node: ast.expr | None, names: Mapping[str, Any]) -> Any:
-    """As much of a value as is written out. The rest is None."""
+    """Return as much of a value as is written out. The rest is None."""
     match node:
         case ast.Constant():
             return node.value

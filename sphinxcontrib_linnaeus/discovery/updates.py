@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..notation import conventions as c
 from ..notation import vocabulary as v
-from ..notation.body.indexing import Indexing, Script, infer, is_index, left_of, mentions, offset_of
+from ..notation.body.indexing import Indexing, Script, infer_indexing, is_index, left_of, mentions, offset_of
 from ..notation.contents import read_body
 from ..notation.rules import NAMING_RULES, rewrite
 from ..notation.text.tokens import Token, label_of, split
@@ -54,14 +54,14 @@ def _text(source: Source) -> str:
 
 
 def may_update(source: Source) -> bool:
-    """From the characters alone, which dismisses most of a book."""
+    """Tell from the characters alone whether a formula may be an update. This dismisses most of a book."""
     first = _FIRST_SIGN.search(source.body)
     inequality = first and first["comparison"] and not re.search(r"\$|\\text|\\forall", source.body)
     return not inequality and bool(_MOVES.search(_text(source))) and _sets_a_name(source.body)
 
 
 def _sets_a_name(body: str) -> bool:
-    """False only where each left side is plainly a formula, as f(x_{k+1}) and x_{k+1} - x^* are."""
+    """Tell whether some left side may be a name, which f(x_{k+1}) and x_{k+1} - x^* are not."""
     if len(body) > 2000 or _WORDED.search(body):
         return True
     bare = _INDEX.sub(lambda found: "\nx=\n" if _ASSIGNS.search(found[0]) else "_", body)
@@ -70,23 +70,23 @@ def _sets_a_name(body: str) -> bool:
 
 
 def names_an_oracle(source: Source) -> bool:
-    """Whether it has a gradient, a prox or the like, which other recurrences do not."""
+    """Tell whether it has a gradient, a prox or the like, which other recurrences do not."""
     return bool(_ORACLE.search(_text(source)))
 
 
 def sets_next_value(source: Source) -> bool:
-    """As much as can be told of a formula that has no rows, since it cannot be read."""
+    """Tell from its characters whether a formula that cannot be read sets a next value."""
     return bool(_NEXT_VALUE.search(_text(source)))
 
 
-def shape(source: Source) -> Feedback:
-    """Nothing advances in a statement about the solution, or in one that runs backwards.
+def feedback(source: Source) -> Feedback:
+    """Return the names that a formula advances and defines, or raise AlgorithmError.
 
-    Raises AlgorithmError.
+    Nothing advances in a statement about the solution, or in one that runs backwards.
     """
     found = rewrite(read_body(source), NAMING_RULES)
     equations = found.equations
-    indexing = infer(equations)
+    indexing = infer_indexing(equations)
     named = [mention for equation in equations for mention in mentions(equation, "[(")]
     assigns = not found.tokens or bool(re.search(_ASSIGNMENT, _text(source)))
     advanced = {e[0].text for e in equations if _advances(e, named, indexing, assigns)}

@@ -68,7 +68,7 @@ class Build:
         return outdated
 
     def classify(self, app: Sphinx, env: BuildEnvironment) -> list[str]:
-        """Returns the pages whose cards or references have changed."""
+        """Classify the site, and return the pages whose cards or references have changed."""
         domain = LinnaeusDomain.of(env)
         project = domain.project = Project(app, domain.pages, domain.settings)
         clashes = domain.lend_labels(project)

@@ -68,14 +68,14 @@ class Context:
     # Links
 
     def uri(self, label: str) -> str | None:
-        """The address of a card from this page, or None if this output does not hold the card."""
+        """Return the address of a card from this page, or None if this output does not hold the card."""
         algorithm = self.algorithms[label]
         if label in self.project.roster.external:
             return seen_from(algorithm.anchor, self.builder, self.docname)
         return self._uri(algorithm.docname, self.project.anchors.get(label, algorithm.anchor))
 
     def family_uri(self, label: str) -> str | None:
-        """The address of a family in the taxonomy, or None if this output holds no taxonomy."""
+        """Return the address of a family in the taxonomy, or None if this output holds no taxonomy."""
         page = self.project.taxonomies.get(self.algorithms[label].group)
         return None if page is None else self._uri(page, family_id(label))
 
@@ -102,7 +102,7 @@ class Context:
         return self.family_uri(mention.label) if mention.kind == "family" else self.uri(mention.label)
 
     def link(self, uri: str | None, children: Sequence[nodes.Node]) -> nodes.Element:
-        """A reference to one of the addresses above; without an address, only the children."""
+        """Return a reference to one of the addresses above, or only the children if there is none."""
         if uri is None:
             return nodes.inline("", "", *children)
         if uri.startswith("#"):
@@ -120,7 +120,7 @@ class Context:
         return nodes.paragraph("", "", *self.inline(sentence), classes=classes(style))
 
     def display(self, tex: str, style: str = "") -> nodes.Element:
-        """An unnumbered formula that scrolls on a screen and shrinks in print."""
+        """Return an unnumbered formula that scrolls on a screen and shrinks in print."""
         node = self._formula(tex, style)
         # Themes wrap the math nodes that they find, and would give the wrapper our classes too.
         return linnaeus_html(chunks=[node]) if self.web else node
@@ -142,7 +142,7 @@ class Context:
         return nodes.container("", self.heading([nodes.Text(summary)]), *children, classes=["linnaeus-fold"])
 
     def blocks(self, blocks: Iterable[Block]) -> list[nodes.Node]:
-        """For a browser, a single node, however many the blocks."""
+        """Return blocks as nodes. For a browser that is a single node, however many the blocks."""
         if self.web:
             return [self._finished(self._html.blocks(blocks))]
         return [self._block(block) for block in blocks if not isinstance(block, Snippet)]
@@ -153,7 +153,7 @@ class Context:
         )
 
     def inline_nodes(self, sentence: Sentence) -> list[nodes.Node]:
-        """Ordinary nodes in every builder."""
+        """Return a sentence as ordinary nodes, in every builder."""
         result: list[nodes.Node] = []
         for piece in sentence:
             if isinstance(piece, str):
@@ -178,7 +178,7 @@ class Context:
         return self.builder.format in ("text", "man")
 
     def heading(self, children: Sequence[nodes.Node]) -> nodes.paragraph:
-        """In ordinary nodes. In print, it stays with what follows."""
+        """Return a heading as ordinary nodes. In print, it stays with what follows."""
         paragraph = nodes.paragraph("", "", nodes.strong("", "", *children), classes=["linnaeus-heading"])
         if self.builder.format == "latex":
             paragraph += nodes.raw("", r"\par\nopagebreak", format="latex")

@@ -79,7 +79,7 @@ class LinnaeusDomain(Domain):
         )
 
     def note_formulas(self, pagename: str) -> None:
-        """Before Sphinx 8.2, a page gets MathJax only if it was known to have formulas when it was read."""
+        """Mark a page as having formulas. Before Sphinx 8.2, only such a page gets MathJax."""
         if sphinx.version_info < (8, 2):
             page = new_document(pagename)
             page += nodes.math()
@@ -93,14 +93,14 @@ class LinnaeusDomain(Domain):
     # So it sees our labels only between the end of one reading and the start of the next.
 
     def lend_labels(self, project: Project) -> list[tuple[Card, str]]:
-        """Returns each algorithm whose label is some other target's, with that target's page."""
+        """Give the labels to `:ref:`. Return each that is some other target's, with that page."""
         self.withdraw_labels()
         std, clashes = self._standard, []
         for name, algorithm in project.roster.targeted.items():
             docname, anchor, _title = std.labels.get(name, ("", "", ""))
             if docname == algorithm.docname:
                 std.note_hyperlink_target(name, docname, anchor, algorithm.readable)
-        for name, algorithm in project.roster.labelled.items():
+        for name, algorithm in project.roster.label_owner.items():
             if name not in std.anonlabels:
                 place = algorithm.docname, project.anchors.get(algorithm.label, algorithm.anchor)
                 std.note_hyperlink_target(name, *place, algorithm.readable)
@@ -116,14 +116,14 @@ class LinnaeusDomain(Domain):
             std.anonlabels.pop(name, None)
         self.data["lent"] = []
 
-    def labelled(self, name: str) -> Card | None:
-        """The algorithm that `:ref:` reaches by this name, if it reaches one."""
+    def label_owner(self, name: str) -> Card | None:
+        """Return the algorithm that `:ref:` reaches by this name, if it reaches one."""
         docname = self._standard.anonlabels.get(name, ("", ""))[0]
         if self.project is None:
             return None
         algorithm = self.project.roster.targeted.get(name)
         if algorithm is None and name in self.data["lent"]:
-            algorithm = self.project.roster.labelled[name]
+            algorithm = self.project.roster.label_owner[name]
         return algorithm if algorithm and algorithm.docname == docname else None
 
     def resolve_xref(
@@ -162,9 +162,9 @@ class LinnaeusDomain(Domain):
         node: pending_xref,
         contnode: nodes.Element,
     ) -> list[tuple[str, nodes.reference]]:
-        """Only aliases: the standard domain answers for labels, and two answers draw a warning."""
+        """Resolve only aliases, since the standard domain answers for labels."""
         name = normalise_name(target)
-        if self.project is None or name not in self.project.roster.aliased or self.labelled(name):
+        if self.project is None or name not in self.project.roster.aliased or self.label_owner(name):
             return []
         reference = self.resolve_xref(env, fromdocname, builder, "algo", target, node, contnode)
         return [("linnaeus:algo", reference)] if reference else []
@@ -179,5 +179,5 @@ class LinnaeusDomain(Domain):
                 yield name, text, "algorithm", *place, priority
 
     def get_type_name(self, type: ObjType, primary: bool = False) -> str:
-        """What a search hit is called."""
+        """Return what a search hit is called."""
         return _("algorithm")

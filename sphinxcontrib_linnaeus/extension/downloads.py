@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import urlsplit, urlunsplit
 
 from ..catalogue.store import Store, digest
-from ..pages.remote import MAX_BYTES, Unusable
+from ..pages.remote import MAX_BYTES, RemoteError
 
 if TYPE_CHECKING:
     from requests import Response
@@ -25,14 +25,14 @@ _DAY = 86_400
 
 
 def from_disk(path: Path) -> bytes:
-    """Raises Unusable. What is too long is cut off just beyond the limit."""
+    """Read a file, or raise RemoteError. What is too long is cut off just beyond the limit."""
     try:
         if not path.is_file():
-            raise Unusable("there is no such file")
+            raise RemoteError("there is no such file")
         with path.open("rb") as file:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise Unusable(f"it cannot be read: {error.strerror}") from None
+        raise RemoteError(f"it cannot be read: {error.strerror}") from None
 
 
 def beside(inventory: str) -> str:
@@ -42,24 +42,24 @@ def beside(inventory: str) -> str:
 
 
 def download(inventory: str, config: Config) -> bytes:
-    """Get the export beside an inventory, or raise Unusable.
+    """Get the export beside an inventory, or raise RemoteError.
 
     The time limit is for the whole, since a server may send a byte now and then for ever.
     """
     timeout = config.intersphinx_timeout or _TIMEOUT
-    outcome: SimpleQueue[bytes | Unusable] = SimpleQueue()
+    outcome: SimpleQueue[bytes | RemoteError] = SimpleQueue()
     Thread(target=lambda: outcome.put(_get(inventory, config, timeout)), daemon=True).start()
     try:
         result = outcome.get(timeout=timeout)
     except Empty:
         raise _late(timeout) from None
-    if isinstance(result, Unusable):
+    if isinstance(result, RemoteError):
         raise result
     return result
 
 
-def _late(timeout: float) -> Unusable:
-    return Unusable(f"it did not arrive within {timeout:g} s")
+def _late(timeout: float) -> RemoteError:
+    return RemoteError(f"it did not arrive within {timeout:g} s")
 
 
 def _request(url: str, config: Config, timeout: float, authorization: str | bytes = "") -> Response:
@@ -91,12 +91,12 @@ def _request_export(inventory: str, config: Config, timeout: float) -> Response:
     return _request(beside(inventory), config, timeout)
 
 
-def _get(inventory: str, config: Config, timeout: float) -> bytes | Unusable:
+def _get(inventory: str, config: Config, timeout: float) -> bytes | RemoteError:
     content, deadline = bytearray(), time.monotonic() + timeout
     try:
         with _request_export(inventory, config, timeout) as response:
             if not response.ok:
-                return Unusable(f"the server answered {response.status_code}")
+                return RemoteError(f"the server answered {response.status_code}")
             for chunk in response.iter_content(1 << 16):
                 content += chunk
                 if time.monotonic() > deadline:
@@ -106,11 +106,11 @@ def _get(inventory: str, config: Config, timeout: float) -> bytes | Unusable:
     except (OSError, ValueError) as error:
         # Only its kind: its text may quote a password.
         kind = type(error).__name__
-        return _late(timeout) if time.monotonic() > deadline else Unusable(f"the request failed: {kind}")
+        return _late(timeout) if time.monotonic() > deadline else RemoteError(f"the request failed: {kind}")
     return bytes(content)
 
 
-class Copy:
+class CachedDownload:
     """The last usable download from an address. It is current while the site's inventory is the same."""
 
     def __init__(self, folder: Path, url: str, inventory: object) -> None:
@@ -120,7 +120,7 @@ class Copy:
         self._time, self._saved_for, self.content = saved
 
     def is_current(self, days: float) -> bool:
-        """A negative limit is none, as for `intersphinx_cache_limit`."""
+        """Tell whether a copy is young enough. A negative limit is none, as in intersphinx."""
         return self._saved_for == self._inventory and (days < 0 or time.time() < self._time + days * _DAY)
 
     def replace(self, content: bytes) -> None:

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, cast
 
 from sphinx.domains.index import IndexDomain
 
-from ..pages.project.records import Page, Written
+from ..pages.project.records import Declaration, Page
 from ..pages.project.roster import Card, Roster
-from ..pages.text.spelling import spelled
+from ..pages.text.spelling import spell_out
 
 if TYPE_CHECKING:
     from sphinx.environment import BuildEnvironment
 
 
-def index_entries(written: Written) -> list[tuple[str, str, str, str, str | None]]:
-    """All are main entries, which Sphinx's search puts first."""
-    names = dict.fromkeys(filter(None, (spelled(written.title_pieces), *written.aliases)))
+def index_entries(written: Declaration) -> list[tuple[str, str, str, str, str | None]]:
+    """Return a card's index entries. All are main entries, which Sphinx's search puts first."""
+    names = dict.fromkeys(filter(None, (spell_out(written.title_pieces), *written.aliases)))
     return [("single", name.replace(";", ","), written.anchor, "main", None) for name in names]
 
 
@@ -33,7 +33,7 @@ def index_shown(env: BuildEnvironment, pages: Mapping[str, Page], roster: Roster
 
 
 def inventory_names(algorithm: Card, roster: Roster) -> Iterator[tuple[str, str, int]]:
-    """Each name with its text and its priority in the search: 0 for the title, and -1 for none.
+    """Give each name with its text and its priority in the search: 0 for the title, and -1 for none.
 
     Where a name is also the anchor, the search takes its text for that. So a label is not searched.
     """
@@ -42,7 +42,7 @@ def inventory_names(algorithm: Card, roster: Roster) -> Iterator[tuple[str, str,
         # Its title is that of a section or an object, which the search has already.
         yield label, algorithm.readable, -1
         return
-    others = (*algorithm.aliases, spelled(written.original))
+    others = (*algorithm.aliases, spell_out(written.original))
     searched = dict.fromkeys(filter(None, others), 1) | ({algorithm.readable: 0} if written.title else {})
     yield label, algorithm.readable, 0 if label == algorithm.readable and written.title else -1
     for text, priority in searched.items():

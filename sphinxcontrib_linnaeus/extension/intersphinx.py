@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 from sphinx.util import logging
 
 from ..pages.external import LinkedRoster, named_cards
-from ..pages.remote import Inventory, Remote, RemoteCard, Unusable, remote_cards, tidied
+from ..pages.remote import Inventory, Remote, RemoteCard, RemoteError, remote_cards, tidy
 from ..pages.text.html import ExternalUri
-from .downloads import EXPORT, Copy, beside, download, from_disk
+from .downloads import EXPORT, CachedDownload, beside, download, from_disk
 from .logs import warn
 
 if TYPE_CHECKING:
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 _INVENTORY, _TYPE = "objects.inv", "linnaeus:algorithm"
 
 
-def linked(app: Sphinx, roster: LinkedRoster) -> LinkedRoster:
-    """The roster, with the cards of the other sites."""
+def add_other_sites(app: Sphinx, roster: LinkedRoster) -> LinkedRoster:
+    """Return the roster with the cards of the other sites."""
     if app.config.linnaeus_intersphinx and app.builder.name != "gettext":
         disabled = getattr(app.config, "intersphinx_disabled_reftypes", ())
         roster.admit(_remotes(app), prefixed_only=not {"*", "linnaeus:*", _TYPE}.isdisjoint(disabled))
@@ -35,7 +35,7 @@ def linked(app: Sphinx, roster: LinkedRoster) -> LinkedRoster:
 
 
 def _remotes(app: Sphinx) -> Iterator[Remote]:
-    """In the order of `intersphinx_mapping`. A site whose inventory did not load has had its warning."""
+    """Load the sites of `intersphinx_mapping` in order. One without an inventory has had its warning."""
     inventories = getattr(app.env, "intersphinx_named_inventory", {})
     sites = [
         (key, root, [location or posixpath.join(root, _INVENTORY) for location in locations])
@@ -59,7 +59,7 @@ def _export(app: Sphinx, inventory: str) -> str:
 
 
 def _fields(item: Any) -> tuple[str, str, str]:
-    """The project, the address and the text of an inventory's item, which is a tuple up to Sphinx 8.1."""
+    """Return the project, address and text of an inventory's item, which is a tuple up to Sphinx 8.1."""
     if isinstance(item, tuple):
         return item[0], item[2], item[3]
     return item.project_name, item.uri, item.display_name
@@ -78,7 +78,7 @@ def _remote(
     items: Mapping[str, tuple[str, str, str]],
     shared: set[str],
 ) -> Remote:
-    title = tidied(next(iter(items.values()))[0]) or key
+    title = tidy(next(iter(items.values()))[0]) or key
     titles = {name: name if text == "-" else text for name, (_project, _uri, text) in items.items()}
     addresses = {name: uri for name, (_project, uri, _text) in items.items()}
     faults = []
@@ -88,26 +88,26 @@ def _remote(
         inventory = Inventory(titles, addresses, _without_secrets(root).rstrip("/") if alone else None)
         try:
             if "://" in location:
-                cards = _downloaded(app, location, inventory)
+                cards = _download(app, location, inventory)
             else:
                 cards = remote_cards(from_disk(Path(export)), inventory)
-        except Unusable as error:
+        except RemoteError as error:
             faults.append(f"{_without_secrets(export)} cannot be used: {error}")
         else:
             return Remote(key, title, cards)
-    names = (RemoteCard(tidied(name), tidied(titles[name]), addresses[name]) for name in items)
+    names = (RemoteCard(tidy(name), tidy(titles[name]), addresses[name]) for name in items)
     return Remote(key, title, tuple(names), faults[0])
 
 
-def _downloaded(app: Sphinx, url: str, inventory: Inventory) -> tuple[RemoteCard, ...]:
-    """A copy that is out of date still serves while the site does not."""
-    copy = Copy(Path(app.doctreedir, "linnaeus", "cache"), url, inventory)
+def _download(app: Sphinx, url: str, inventory: Inventory) -> tuple[RemoteCard, ...]:
+    """Download a site's file. A copy that is out of date still serves while the site does not."""
+    copy = CachedDownload(Path(app.doctreedir, "linnaeus", "cache"), url, inventory)
     if copy.content and copy.is_current(app.config.intersphinx_cache_limit) and not app.fresh_env_used:
         return remote_cards(copy.content, inventory)
     try:
         content = download(url, app.config)
         cards = remote_cards(content, inventory)
-    except Unusable as error:
+    except RemoteError as error:
         if not copy.content:
             raise
         _note(f"{_without_secrets(beside(url))} cannot be used: {error}; an earlier copy takes its place")
@@ -121,7 +121,7 @@ def _note(message: str) -> None:
 
 
 def _report_faults(roster: LinkedRoster) -> None:
-    """Another site's fault fails a build under -W only if it leaves something unchecked."""
+    """Report another site's faults. They fail a build under -W only if something stays unchecked."""
     for remote, cards in roster.sites:
         if remote.fault:
             message = f"the algorithms of {remote.key!r} are not compared, because {remote.fault}"
@@ -132,7 +132,7 @@ def _report_faults(roster: LinkedRoster) -> None:
 
 
 def seen_from(uri: str, builder: Builder, docname: str) -> ExternalUri:
-    """As in intersphinx, a relative address is relative to this site's root."""
+    """Return an address from a page. As in intersphinx, a relative one starts at this site's root."""
     if "://" in uri or uri.startswith("/") or builder.format != "html":
         return ExternalUri(uri)
     return ExternalUri("../" * builder.get_target_uri(docname).partition("#")[0].count("/") + uri)

@@ -18,7 +18,7 @@ from typing import Any
 from sphinx.builders import Builder
 from sphinx.builders.html import StandaloneHTMLBuilder
 
-from ..pages.project.records import Wanted
+from ..pages.project.records import ResultDirective
 from ..pages.text.pieces import Mention, mentions
 from .domain import LinnaeusDomain
 from .downloads import EXPORT
@@ -30,7 +30,7 @@ def _digest(*values: object) -> str:
 
 
 def _installation() -> str:
-    """Changes with any of the package's files, and so with its version."""
+    """Return a stamp that changes with any of the package's files, and so with its version."""
     files = []
     for folder, folders, names in os.walk(Path(__file__).parents[1]):
         folders[:] = sorted(name for name in folders if name != "__pycache__")
@@ -48,7 +48,7 @@ def replace_file(path: Path, text: str) -> None:
 
 
 def _read(path: Path) -> str:
-    """A ledger's text; empty if it is missing or damaged."""
+    """Return a ledger's text, which is empty if it is missing or damaged."""
     try:
         check, _newline, text = path.read_text("utf-8").partition("\n")
     except (OSError, ValueError):
@@ -150,7 +150,7 @@ class Ledger:
         )
 
     def _results_by_page(self) -> dict[str, str]:
-        """A digest of what our directives show on each page."""
+        """Return a digest of what our directives show on each page."""
         project = self._project
         shown: dict[str, list[str]] = {}
         for algorithm in project.roster.algorithms.values():
@@ -161,7 +161,7 @@ class Ledger:
             shown.setdefault(docname, []).append(self._wanted(wanted))
         return {docname: _digest(self._common, digests) for docname, digests in shown.items()}
 
-    def _wanted(self, wanted: Wanted) -> str:
+    def _wanted(self, wanted: ResultDirective) -> str:
         project = self._project
         if wanted.kind == "compare":
             return self._with_names(wanted, project.comparison(wanted.text))
@@ -186,7 +186,7 @@ class Ledger:
         return algorithm.name, algorithm.docname, algorithm.anchor
 
     def _fingerprints(self) -> dict[str, str]:
-        """The digests of the results, with those of the author's references to algorithms."""
+        """Return the digests of the results, with those of the author's references to algorithms."""
         roster = self._project.roster
         fingerprints = dict(self._results)
         domain = LinnaeusDomain.of(self._project.app.env)
@@ -199,7 +199,7 @@ class Ledger:
                     found.anchor,
                     found.number,
                     roster.format,
-                    bool(domain.labelled(name)),
+                    bool(domain.label_owner(name)),
                 )
                 for name in page.references
                 if (found := roster.find(name))

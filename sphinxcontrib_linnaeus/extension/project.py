@@ -14,15 +14,15 @@ from ..discovery.finder import Finder
 from ..discovery.judge import Judge
 from ..pages.external import LinkedRoster
 from ..pages.project.options import Options
-from ..pages.project.records import Origin, Page, Wanted, Written
-from ..pages.project.roster import Placed, Roster
+from ..pages.project.records import Declaration, Origin, Page, ResultDirective
+from ..pages.project.roster import PlacedCard, Roster
 from ..pages.site import Site
 from ..pages.text import messages
 from ..pages.text.pieces import plain
-from .intersphinx import linked
+from .intersphinx import add_other_sites
 from .nodes import FIGTYPE
 from .settings import Settings
-from .titles import resolved, texts_of
+from .titles import resolve_roles, texts_of
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
@@ -71,10 +71,10 @@ Spans = dict[str, list[tuple[int, int, str]]]
 
 
 def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: Path, spans: Spans) -> Roster:
-    """Of the directives that this builder shows, and of the algorithms that are found without one."""
+    """Return the roster of the directives that this builder shows, and of the algorithms found without."""
     env = app.env
-    placed: list[Placed] = []
-    wanted: list[tuple[str, Wanted, Origin]] = []
+    placed: list[PlacedCard] = []
+    wanted: list[tuple[str, ResultDirective, Origin]] = []
     # The numbers that Sphinx has given to cards on a hidden page or in a box, by section.
     unused: dict[tuple[int, ...], list[int]] = {}
     numbers: dict[int, tuple[int, ...]] = {}
@@ -98,25 +98,27 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
                 numbers[len(placed)] = number
                 text = str(len(numbers))
             cards.append(written.source)
-            placed.append(Placed(docname, _entitled(written, docname, env, pages), origin, text))
+            placed.append(PlacedCard(docname, _resolve_title(written, docname, env, pages), origin, text))
         if finder and page.passages:
             for first, last, written, problem in finder.page(page.passages, cards):
                 if not problem:
                     spans.setdefault(docname, []).append((first, last, written.anchor))
-                    placed.append(Placed(docname, written, page.passages[first].origin, ""))
+                    placed.append(PlacedCard(docname, written, page.passages[first].origin, ""))
     judge.save()
     for position, number in numbers.items() if env.config.numfig else ():
         placed[position] = placed[position]._replace(number=_closed_up(number, unused))
     options = settings.options if placed or wanted else Options()
     roster = LinkedRoster(placed, wanted, options, env.config.numfig_format.get(FIGTYPE, ""))
-    return linked(app, roster) if pages else roster
+    return add_other_sites(app, roster) if pages else roster
 
 
-def _entitled(written: Written, docname: str, env: BuildEnvironment, pages: Mapping[str, Page]) -> Written:
-    """With the text of each role in its title."""
+def _resolve_title(
+    written: Declaration, docname: str, env: BuildEnvironment, pages: Mapping[str, Page]
+) -> Declaration:
+    """Return an algorithm with the text of each role in its title."""
     if not written.title_roles:
         return written
-    pieces = resolved(written.title_roles, texts_of(written.title_roles, docname, env, pages))
+    pieces = resolve_roles(written.title_roles, texts_of(written.title_roles, docname, env, pages))
     return written._replace(title=" ".join(plain(pieces).split()), title_pieces=pieces)
 
 

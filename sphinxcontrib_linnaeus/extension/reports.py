@@ -48,7 +48,7 @@ def report(project: Project, clashes: Iterable[tuple[Card, str]]) -> None:
             warn("reference", message, locate(origin, ""))
     for name, problem in project.catalogue.known_problems.items():
         entry = project.library[name]
-        message = _explained(f"the library entry {name!r} cannot be read", entry.source.body, problem)
+        message = _warning_text(f"the library entry {name!r} cannot be read", entry.source.body, problem)
         warn("library", message, f"{entry.path}:{entry.line + problem.place.line}")
 
 
@@ -56,8 +56,8 @@ def _location(project: Project, algorithm: Card, line: int | None = None) -> str
     return locate(project.roster.origins[algorithm.label], algorithm.source.body, line)
 
 
-def _explained(subject: str, body: str, problem: Diagnostic) -> str:
-    """Only the first line follows a file and a line, so that tools count one warning."""
+def _warning_text(subject: str, body: str, problem: Diagnostic) -> str:
+    """Return a warning in which only the first line follows a location, so that tools count one."""
     from ..notation.text.excerpt import excerpt
 
     lines = [f"{subject}: {problem.message}"]
@@ -74,14 +74,14 @@ def _unclassified(project: Project, algorithm: Card, problem: Diagnostic) -> Non
     line = problem.place.line if problem.place.line >= 0 else None
     warn(
         "unclassified",
-        _explained(subject, algorithm.source.body, problem)
+        _warning_text(subject, algorithm.source.body, problem)
         + _nearest_definition(project, algorithm, problem),
         _location(project, algorithm, line),
     )
 
 
 def _nearest_definition(project: Project, algorithm: Card, problem: Diagnostic) -> str:
-    """A line for the warning, if the page defines the symbol that the body does not."""
+    """Return a line for the warning, if the page defines the symbol that the body does not."""
     from ..notation.contents import definition_for
 
     page = project.pages[algorithm.docname]

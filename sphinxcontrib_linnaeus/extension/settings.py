@@ -36,7 +36,7 @@ def register(app: Sphinx) -> None:
 
 
 def _accept_mathjax4(app: Sphinx, config: Config) -> None:
-    """Before Sphinx 9, this is no setting of Sphinx's, but conf.py may have it."""
+    """Register `mathjax4_config`, which conf.py may have though Sphinx knows it only from version 9."""
     if "mathjax4_config" not in config:
         app.add_config_value("mathjax4_config", None, "", types=(dict, type(None)))
 
@@ -68,7 +68,7 @@ class Settings:
     @cached_property
     def macros(self) -> tuple[Macro, ...]:
         from ..notation.text.macros import from_mathjax
-        from ..pages.project.macros import configured
+        from ..pages.project.macros import configured_macros
 
         own = self._config.linnaeus_macros
         # MathJax has forms of macro that no algorithm needs, so only our own are held to account.
@@ -76,7 +76,7 @@ class Settings:
             if not from_mathjax({key: value}):
                 message = "give its text, or a list of its text and its number of arguments"
                 warn("config", f"linnaeus_macros cannot define {key!r} as {value!r}; {message}")
-        return configured(lambda name: getattr(self._config, name, None), self._folder)
+        return configured_macros(lambda name: getattr(self._config, name, None), self._folder)
 
     @property
     def web_macros(self) -> tuple[Macro, ...]:

@@ -55,12 +55,12 @@ def _pieces(
 
 
 def as_typed(title: Title) -> Sentence:
-    """With each role's key, from which anchors are made."""
+    """Return a title with each role's key, from which anchors are made."""
     return tuple(piece.typed if isinstance(piece, Reference) else piece for piece in title)
 
 
-def resolved(title: Title, texts: Mapping[Reference, str]) -> Sentence:
-    """Without the roles that have no text."""
+def resolve_roles(title: Title, texts: Mapping[Reference, str]) -> Sentence:
+    """Return a title with the text of its roles, and without the roles that have none."""
     if not any(isinstance(piece, Reference) for piece in title):
         return as_typed(title)
     pieces: list[str | Formula] = [""]
@@ -100,7 +100,7 @@ def _text(reference: Reference, docname: str, env: BuildEnvironment, pages: Mapp
 
 
 def _authors(keys: str, env: BuildEnvironment) -> str:
-    """Of a citation that stands for its authors, as sphinxcontrib-bibtex's `cite:t` does."""
+    """Return the authors of a citation that stands for them, as sphinxcontrib-bibtex's `cite:t` does."""
     data: Any = env.domaindata.get("cite", {}).get("bibdata")
     entry = data and data.data.entries.get(keys.partition(",")[0].strip())
     people = entry.persons.get("author", ()) if entry else ()

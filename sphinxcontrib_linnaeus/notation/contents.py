@@ -13,13 +13,13 @@ from ..results.source import AlgorithmError, Diagnostic, Macro, Position, Source
 from . import limits
 from .body import where
 from .body.asides import Draws, without_draws
-from .body.indexing import Indexing, infer, mentions
+from .body.indexing import Indexing, infer_indexing, mentions
 from .body.rows import Pieces, equations_in, pieces_of
 from .limits import refuse
 from .pseudocode.dialects import aligned_steps, macros_by_span, steps_of
 from .pseudocode.iteration import iteration
-from .pseudocode.steps import Span, flattened
-from .text.latex import tidy
+from .pseudocode.steps import Span, flatten
+from .text.latex import latex_tokens
 from .text.lexer import check_text, is_plain, lex
 from .text.macros import expand
 from .text.plain import plain_tokens
@@ -62,7 +62,7 @@ class Body:
 
     @cached_property
     def indexing(self) -> Indexing:
-        return infer(self.equations, self.pieces.conditions)
+        return infer_indexing(self.equations, self.pieces.conditions)
 
     def with_equations(self, equations: list[list[Token]]) -> Body:
         return replace(self, pieces=replace(self.pieces, equations=equations))
@@ -76,7 +76,7 @@ def _tokens(span: Span, macros: Sequence[Macro], words: Collection[str]) -> list
         own = lexeme.place
         place = Position(line + own.line, own.column + column * (not own.line)) if line >= 0 else OUTSIDE
         lexemes[number] = lexeme._replace(place=place)
-    return plain_tokens(lexemes) if plain else tidy(expand(lexemes, macros), words)
+    return plain_tokens(lexemes) if plain else latex_tokens(expand(lexemes, macros), words)
 
 
 def _whole(text: str, place: Position) -> Span:
@@ -84,7 +84,7 @@ def _whole(text: str, place: Position) -> Span:
 
 
 def tokens_of(source: Source, words: Collection[str]) -> tuple[list[Token], bool]:
-    """Of a body that is a formula, and whether it is in the plain notation."""
+    """Return the tokens of a body that is a formula, and whether it is in the plain notation."""
     span = _whole(source.body, Position())
     return _tokens(span, source.macros, words), span.kind == "plain"
 
@@ -102,17 +102,17 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
     else:
         macros = macros_by_span(source)
         pieces, draws, spare = iteration(steps, lambda span: _tokens(span, macros(span), words))
-        where.insert(pieces.equations, [spare[n] for n in where.needed(pieces.equations, spare)])
-        tokens, plain = [], any(span.kind == "plain" for _, step in flattened(steps) for span in step.spans)
+        where.insert(pieces.equations, [spare[n] for n in where.needed_rows(pieces.equations, spare)])
+        tokens, plain = [], any(span.kind == "plain" for _, step in flatten(steps) for span in step.spans)
     if source.where:
-        given = [_given(text, source, words) for text in source.where]
+        given = [_read_given_rows(text, source, words) for text in source.where]
         where.insert(pieces.equations, [row for rows, _ in given for row in rows])
         for _, more in given:
             draws = Draws(draws.names + more.names, draws.place or more.place)
     return Body(pieces, draws, plain, tokens, declared)
 
 
-def _given(text: str, source: Source, words: Collection[str]) -> tuple[list[list[Token]], Draws]:
+def _read_given_rows(text: str, source: Source, words: Collection[str]) -> tuple[list[list[Token]], Draws]:
     try:
         check_text(text)
         tokens, draws = without_draws(_tokens(_whole(text, OUTSIDE), source.macros, words))
@@ -125,16 +125,16 @@ def _given(text: str, source: Source, words: Collection[str]) -> tuple[list[list
 
 
 def fault_in(row: str, macros: tuple[Macro, ...]) -> Diagnostic | None:
-    """What keeps a row that is given beside a body from being used."""
+    """Return what keeps a row that is given beside a body from being used."""
     try:
-        _given(row, Source("", macros=macros), ())
+        _read_given_rows(row, Source("", macros=macros), ())
     except AlgorithmError as refusal:
         return refusal.problem
     return None
 
 
-def with_needed(source: Source, offered: Sequence[str], schedules: bool = False) -> Source:
-    """With those of the offered rows that define what the body uses and leaves undefined."""
+def add_needed_rows(source: Source, offered: Sequence[str], schedules: bool = False) -> Source:
+    """Return a source with those of the offered rows that define what its body leaves undefined."""
     rows = []
     for text in offered:
         with suppress(AlgorithmError, RecursionError):
@@ -142,14 +142,14 @@ def with_needed(source: Source, offered: Sequence[str], schedules: bool = False)
     if not rows:
         return source
     try:
-        numbers = where.needed(read_body(source).equations, [row for _, row in rows], schedules)
+        numbers = where.needed_rows(read_body(source).equations, [row for _, row in rows], schedules)
     except (AlgorithmError, RecursionError):
         return source
     return replace(source, where=(*source.where, *dict.fromkeys(rows[n][0] for n in numbers)))
 
 
 def definition_for(source: Source, problem: Diagnostic, offered: Sequence[str]) -> str | None:
-    """The first of the offered rows that defines the symbol which a problem is about."""
+    """Return the first of the offered rows that defines the symbol which a problem is about."""
     try:
         equations = read_body(source).equations
     except (AlgorithmError, RecursionError):

@@ -31,7 +31,7 @@ WORK = 40_000
 
 
 def refuse(message: str, hint: str, place: Position) -> AlgorithmError:
-    """What was found, what to type instead, and where."""
+    """Return the error that says what was found, what to type instead, and where."""
     return AlgorithmError(Diagnostic(message, hint, place))
 
 

@@ -23,7 +23,7 @@ _ALIASES = {"lam": "lambda", "lmbda": "lambda", "lamda": "lambda", "eps": "epsil
 
 
 def _letter(word: str) -> str | None:
-    """One letter, with its accents."""
+    """Return the LaTeX of one letter with its accents, or None for a word."""
     word = _ALIASES.get(word, word)
     if word in GREEK:
         return "\\" + word
@@ -41,7 +41,7 @@ def _word(word: str) -> str:
 
 @lru_cache(maxsize=4096)
 def tex_of(name: str) -> str:
-    """LaTeX for a name such as beta_1, q1 or xbar. It takes a superscript."""
+    """Return the LaTeX of a name such as beta_1, q1 or xbar, in a form that takes a superscript."""
     base, *labels = re.findall(r"[A-Za-z0-9]+", name) or ["?"]
     if numbered := re.fullmatch(r"([A-Za-z]+)([0-9]+)", base):
         base, labels = numbered[1], [numbered[2], *labels]
@@ -55,13 +55,13 @@ def tex_of(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def ascii_name(text: str) -> str:
-    """A word as a name: blanks become underscores, and letters of other scripts their code points."""
+    """Make a name of a word. Blanks become underscores, and letters of other scripts code points."""
     words = re.findall(r"[^\W_]+", text)
     return "_".join("".join(c if c.isascii() else f"u{ord(c):x}" for c in word) for word in words)
 
 
 def is_capital(name: str) -> bool:
-    """Whether a name is one Latin capital, whatever its accents and labels."""
+    """Tell whether a name is one Latin capital, whatever its accents and labels."""
     return name[0].isupper() and len(stem(name)) == 1
 
 
@@ -71,7 +71,7 @@ def is_greek(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def stem(name: str) -> str:
-    """A name without its accents and labels."""
+    """Return a name without its accents and labels."""
     word = name.partition("_")[0].rstrip("0123456789") or name
     while suffix := next((s for s in (*ACCENTS, *MARKS) if word.endswith(s) and word != s), None):
         word = word.removesuffix(suffix)

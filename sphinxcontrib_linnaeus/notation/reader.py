@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ..algebra.scheme import Scheme
 from ..results.source import AlgorithmError, Position, Source
-from .body.options import declared
-from .body.rows import shortened
+from .body.options import declared_roles
+from .body.rows import first_forms
 from .contents import Body, read_body
 from .limits import refuse, too_deep
 from .meaning.lowering import lower
@@ -28,8 +28,8 @@ def _scheme(body: Body) -> Scheme:
 
 
 def _scheme_of_source(source: Source) -> Scheme:
-    """Where a chain a = b = c cannot be read whole, it ends before a form that has symbols of its own."""
-    body = read_body(source, declared(source))
+    """Read a source. If that fails, each chain a = b = c ends before a form with symbols of its own."""
+    body = read_body(source, declared_roles(source))
     if not (source.body.strip() or body.equations):
         hint = r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k)."
         raise refuse("the body is empty", hint, Position())
@@ -37,15 +37,15 @@ def _scheme_of_source(source: Source) -> Scheme:
         return _scheme(body)
     except AlgorithmError:
         with suppress(AlgorithmError):
-            if (rows := shortened(body.equations)) != body.equations:
+            if (rows := first_forms(body.equations)) != body.equations:
                 return _scheme(body.with_equations(rows))
         raise
 
 
 def read(source: Source) -> Scheme:
-    """Each occurrence of an oracle is a call of its own, in the order of evaluation.
+    """Return the scheme of a source, or raise AlgorithmError.
 
-    Raises AlgorithmError.
+    Each occurrence of an oracle is a call of its own, in the order of evaluation.
     """
     try:
         scheme = _scheme_of_source(source)

@@ -11,7 +11,7 @@ from ..results.catalogue import Placement
 from ..results.links import Link
 from ..results.source import Formula, Source
 from .card import card_blocks
-from .elsewhere import folded, relative_blocks
+from .elsewhere import fold, relative_blocks
 from .text import sentences
 from .text.messages import _
 from .text.pieces import Block, Display, Fold, Paragraph, Part, heading, plain, say
@@ -46,13 +46,13 @@ def answer_blocks(source: Source, placement: Placement, library: Mapping[str, En
 
 
 def relation_blocks(placement: Placement, cards: Sequence[Link], entries: Sequence[Link]) -> Iterator[Block]:
-    """What follows the answer: the links with the site's cards, and those to other library entries."""
+    """Return what follows the answer: the links with the site's cards and with other library entries."""
     blocks: list[Block] = []
     if cards:
         blocks += [heading(_("On this site")), *relative_blocks(placement.family, cards, placement.analysis)]
     named = [link.target for link in placement.known_as[:1]]
     if others := [link for link in entries if link.target not in named]:
         items = [Paragraph(sentences.known_as(link, placement.analysis, also=True)) for link in others]
-        blocks += [heading(_("In the library")), *folded(items)]
+        blocks += [heading(_("In the library")), *fold(items)]
     if blocks:
         yield Part("part relations", tuple(blocks))

@@ -24,9 +24,9 @@ from .text.pieces import (
     Paragraph,
     Part,
     Sentence,
+    comma_list,
     heading,
     joined,
-    listed,
     say,
 )
 
@@ -45,7 +45,7 @@ def card_blocks(
     taxonomy: bool = True,
     paged: bool = False,
 ) -> tuple[Block, ...]:
-    """`entry` names the library entry that the card itself is, and `inserted` all that have cards.
+    """Return a card's blocks. `entry` names the library entry that it is, and `inserted` all with cards.
 
     `taxonomy` is whether the output has one to refer to, and `paged` whether it is for print.
     """
@@ -74,7 +74,7 @@ def card_blocks(
 
 
 def problem_blocks(reason: str | None) -> tuple[Block, ...]:
-    """Readers get one plain sentence. Only a slip, which they may have to allow for, has its `reason`."""
+    """Return one plain sentence for readers. Only a slip, which they may allow for, has its `reason`."""
     if reason is None:
         return (Part("part unread", (Paragraph(say(out_of_reach())),)),)
     fold = Fold(_("What could not be read"), (Paragraph((stopped(reason),)),))
@@ -87,13 +87,13 @@ def out_of_reach() -> str:
 
 
 def where_blocks(rows: Sequence[Formula]) -> tuple[Block, ...]:
-    sentence = say(_("Read with {rows}."), rows=listed(rows))
+    sentence = say(_("Read with {rows}."), rows=comma_list(rows))
     return (Part("part where", (Paragraph(sentence),)),) if rows else ()
 
 
 def see_also_blocks(labels: Sequence[str]) -> tuple[Block, ...]:
     template = _("The author relates this to {others}. That is the author’s statement, and was not derived.")
-    sentence = say(template, others=listed([Mention(label) for label in labels]))
+    sentence = say(template, others=comma_list([Mention(label) for label in labels]))
     return (Part("part see-also", (Paragraph(sentence),)),) if labels else ()
 
 
@@ -104,15 +104,15 @@ def found_line(
     family: str | None,
     rows: Sequence[Formula | Sentence],
 ) -> tuple[Block, ...]:
-    """All that stands under a formula which was found to be an algorithm."""
+    """Return all that stands under a formula which was found to be an algorithm."""
     said = [block.sentence for block in islice(known, 1) if isinstance(block, Paragraph)]
     if note := variable_note(analysis):
         said.append(note)
     if rows:
-        said.append(say(_("Read with {rows}."), rows=listed(rows)))
+        said.append(say(_("Read with {rows}."), rows=comma_list(rows)))
     if relatives:
         template = ngettext("Nearest relative: {names}.", "Nearest relatives: {names}.", len(relatives))
-        said.append(say(template, names=listed([Mention(label) for label in relatives])))
+        said.append(say(template, names=comma_list([Mention(label) for label in relatives])))
     if family is not None:
         said.append(say(_("Family: {family}."), family=Mention(family, "family")))
     return (Paragraph(joined(said, " ")),) if said else ()
@@ -137,7 +137,7 @@ def _listing(label: str, listing: Listing, placements: Mapping[str, Placement]) 
 def _relations(
     label: str, placements: Mapping[str, Placement], taxonomy: bool, *, folding: bool
 ) -> Iterator[Block]:
-    """Without `folding`, what a fold would hold is only counted."""
+    """Return a card's relations. Without `folding`, what a fold would hold is only counted."""
     placement = placements[label]
     compositions = [
         Paragraph(sentences.composition(steps, placement.analysis), "composition")

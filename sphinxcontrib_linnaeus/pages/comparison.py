@@ -30,9 +30,9 @@ from .text.pieces import (
     Paragraph,
     Piece,
     Sentence,
+    comma_list,
     heading,
     joined,
-    listed,
     say,
 )
 
@@ -63,7 +63,7 @@ def comparison_blocks(comparison: PairComparison, first: Analysis, second: Analy
     blocks: list[Block] = [Paragraph(verdict(comparison, analyses))]
     blocks.append(heading(_("Transfer functions in subgradients")))
     for label, analysis in analyses.items():
-        oracles = listed([oracle(call) for call in analysis.calls])
+        oracles = comma_list([oracle(call) for call in analysis.calls])
         blocks.append(
             Paragraph(say(_("{name}, which calls {oracles}:"), name=Mention(label), oracles=oracles))
         )
@@ -139,7 +139,7 @@ def _equations(settings: Sequence[Setting], vanishing: Sequence[Vanishing] = ())
             phrases.append(say(_("any {name}"), name=name))
         else:
             phrases.append(say(_("any {name}"), name=sentences.equation(name, value)))
-    return listed([*phrases, *(sentences.vanishing_phrase(function) for function in vanishing)])
+    return comma_list([*phrases, *(sentences.vanishing_phrase(function) for function in vanishing)])
 
 
 def _needs(excluded: Sequence[Exclusion]) -> Sentence:
@@ -160,12 +160,12 @@ def _step(step: Step, link: Link, source: Analysis) -> Sentence:
             return say(_("Take {count} iterations as one."), count=link.repeats)
         case "vanish":
             functions = [indicator(name) if is_set else name for name, is_set in link.vanishing]
-            return say(_("Set {functions} to zero, which drops the calls."), functions=listed(functions))
+            return say(_("Set {functions} to zero, which drops the calls."), functions=comma_list(functions))
         case "set":
             return _set(link)
         case "conjugate":
             template = _("Conjugate {functions}: points and subgradients change places.")
-            return say(template, functions=listed(link.conjugated))
+            return say(template, functions=comma_list(link.conjugated))
         case "shift":
             return _shift(link, source)
         case "rename":
@@ -182,7 +182,7 @@ def _set(link: Link) -> Sentence:
         if not setting.idle
     ]
     if changes:
-        actions.append(say(_("Replace {changes}."), changes=listed(changes)))
+        actions.append(say(_("Replace {changes}."), changes=comma_list(changes)))
     return joined(actions, " ") or say(_("Keep the parameters as they are."))
 
 
@@ -201,13 +201,15 @@ def _shift(link: Link, source: Analysis) -> Sentence:
     ]
     if not moves:
         return say(_("Shift the calls against each other."))
-    return say(_("Shift the call that becomes {moves}."), moves=listed(moves))
+    return say(_("Shift the call that becomes {moves}."), moves=comma_list(moves))
 
 
 def _rename(link: Link) -> Sentence:
     actions = [say(_("Write {new} for {old}."), old=r.name, new=r.value) for r in link.renamed]
     if link.reflected:
-        actions.append(say(_("Reflect {functions} through the origin."), functions=listed(link.reflected)))
+        actions.append(
+            say(_("Reflect {functions} through the origin."), functions=comma_list(link.reflected))
+        )
     order = [(pairing.copy, pairing.call) for pairing in link.pairings]
     if order != sorted(order) or not actions:
         actions.append(say(_("Put the calls in the order of {source}."), source=Mention(link.source)))
@@ -294,7 +296,7 @@ def variant_blocks(
     number: int, variant: Variant, equations: Formula, analysis: Analysis
 ) -> tuple[Block, ...]:
     """Write out one box of the diagram of variants. `analysis` is that of the algorithm itself."""
-    conjugated, shifted = listed(variant.conjugated), len(set(variant.delays)) > 1
+    conjugated, shifted = comma_list(variant.conjugated), len(set(variant.delays)) > 1
     if conjugated and shifted:
         template = _("Variant {number}: shifted, with {functions} conjugated")
     elif conjugated:
@@ -309,7 +311,7 @@ def variant_blocks(
     ]
     sentence = say(_("Each iteration calls {oracles}."), oracles=joined(oracles, _(", then ")))
     if variant.documented:
-        names = listed([Mention(label) for label in variant.documented])
+        names = comma_list([Mention(label) for label in variant.documented])
         sentence += (" ", *say(_("Documented as {names}."), names=names))
     for link in variant.instances:
         sentence += (" ", *sentences.relation(link, analysis))

@@ -19,9 +19,9 @@ from .text.pieces import (
     Paragraph,
     Part,
     Sentence,
+    comma_list,
     heading,
     joined,
-    listed,
     plain,
     say,
 )
@@ -138,22 +138,24 @@ def _network(operators: Sequence[tuple[Formula, bool]]) -> Sentence:
             "This takes {names} to be Laplacians: symmetric, with rows that sum to 0.",
             len(operators),
         )
-    return say(template, names=listed([name for name, _mixing in operators]))
+    return say(template, names=comma_list([name for name, _mixing in operators]))
 
 
 def _fixed_point(analysis: Analysis) -> Iterator[Block]:
     if analysis.fixed_point:
-        conditions = listed(analysis.fixed_point)
+        conditions = comma_list(analysis.fixed_point)
         if analysis.coincide:
             template = _("A fixed point at which all calls of a function agree solves {conditions}")
         else:
             template = _("A fixed point solves {conditions}")
         sentence = say(template, conditions=conditions)
         if analysis.start:
-            start = listed(analysis.start)
+            start = comma_list(analysis.start)
             sentence = say(_("{claim}, provided that the start meets {start}"), claim=sentence, start=start)
         if analysis.frozen:
-            sentence = say(_("{claim}, with {names} held constant"), claim=sentence, names=_held(analysis))
+            sentence = say(
+                _("{claim}, with {names} held constant"), claim=sentence, names=_frozen_names(analysis)
+            )
         sentence = say(_("{relation}."), relation=sentence)
         if analysis.network:
             sentence += (" ", *_network(analysis.network))
@@ -164,7 +166,7 @@ def _fixed_point(analysis: Analysis) -> Iterator[Block]:
             "The starting point matters: modes at {poles} are hidden from the transfer function.",
             len(analysis.hidden_modes),
         )
-        yield Paragraph(say(template, poles=listed(analysis.hidden_modes)), "note")
+        yield Paragraph(say(template, poles=comma_list(analysis.hidden_modes)), "note")
 
 
 def _calls(analysis: Analysis) -> Iterator[Block]:
@@ -184,7 +186,7 @@ def _calls(analysis: Analysis) -> Iterator[Block]:
         else:
             yield Paragraph(say(_("Each iteration calls {oracles}."), oracles=joined(oracles, _(", then "))))
     elif not any(call.after for call in calls):
-        yield Paragraph(say(_("Each iteration calls {oracles}, in any order."), oracles=listed(oracles)))
+        yield Paragraph(say(_("Each iteration calls {oracles}, in any order."), oracles=comma_list(oracles)))
     else:
         yield Paragraph(say(_("Each iteration makes these calls:")))
         yield Items(tuple(_call(call, calls) for call in calls), numbered=True)
@@ -196,38 +198,40 @@ def _call(call: OracleCall, calls: Sequence[OracleCall]) -> Paragraph:
     if not after:
         return Paragraph((oracle(call),))
     template = ngettext("{oracle}, after call {calls}", "{oracle}, after calls {calls}", len(after))
-    return Paragraph(say(template, oracle=oracle(call), calls=listed(after)))
+    return Paragraph(say(template, oracle=oracle(call), calls=comma_list(after)))
 
 
 def variable_note(analysis: Analysis, own: bool = True) -> Sentence:
-    """What is said of a multiplicative update: on its `own` card, or beside a link to it."""
+    """Return what is said of a multiplicative update, on its `own` card or beside a link to it."""
     count = len(analysis.logarithms)
     if own:
         template = ngettext("This is read in the variable {x}.", "This is read in the variables {x}.", count)
     else:
         template = ngettext("That is read in the variable {x}.", "That is read in the variables {x}.", count)
-    return say(template, x=listed(analysis.logarithms)) if count else ()
+    return say(template, x=comma_list(analysis.logarithms)) if count else ()
 
 
 def linear_note(analysis: Analysis) -> tuple[Block, ...]:
-    """What stands below a transfer function where there are boxes."""
+    """Return what stands below a transfer function where there are boxes."""
     template = _("This is the linear part. Its rows are {arguments}. Its columns are {values}.")
     rows, columns = (joined(each, _("; ")) for each in (analysis.arguments, analysis.values))
     return (Paragraph((Aside(say(template, arguments=rows, values=columns)),)),) if rows else ()
 
 
-def _held(analysis: Analysis) -> Sentence:
-    """The counter is no coefficient, but stands for those that are formulas in it."""
+def _frozen_names(analysis: Analysis) -> Sentence:
+    """Return the frozen coefficients. The counter stands for those that are formulas in it."""
     defined = {name.text: sentences.equation(name, value) for name, _role, value in analysis.symbols if value}
     counted = _("the coefficients that depend on {k}")
-    return listed([say(counted, k=n) if n.text == "k" else defined.get(n.text, n) for n in analysis.frozen])
+    return comma_list(
+        [say(counted, k=n) if n.text == "k" else defined.get(n.text, n) for n in analysis.frozen]
+    )
 
 
 def held_note(analysis: Analysis) -> tuple[Block, ...]:
-    """What stands below a transfer function or a realization where coefficients vary."""
+    """Return what stands below a transfer function or a realization where coefficients vary."""
     if not analysis.frozen:
         return ()
-    note = say(_("This is with {names} held constant."), names=_held(analysis))
+    note = say(_("This is with {names} held constant."), names=_frozen_names(analysis))
     return (Paragraph(note, "note"),)
 
 
@@ -239,7 +243,7 @@ def _transfer(analysis: Analysis) -> Iterator[Block]:
     yield from linear_note(analysis)
     yield from held_note(analysis)
     if analysis.inverted:
-        note = say(_("This takes {operators} to be invertible."), operators=listed(analysis.inverted))
+        note = say(_("This takes {operators} to be invertible."), operators=comma_list(analysis.inverted))
         yield Paragraph((Aside(note),))
     if written and written.entries != subgradient.entries:
         note = say(_("From subgradients to the points where they are taken. Relations are decided on this."))
@@ -249,7 +253,7 @@ def _transfer(analysis: Analysis) -> Iterator[Block]:
 def _realization(realization: StateSpace) -> Iterator[Block]:
     if realization.states:
         template = ngettext("The state is {states}.", "The states are {states}.", len(realization.states))
-        sentence = say(template, states=listed(realization.states))
+        sentence = say(template, states=comma_list(realization.states))
     else:
         sentence = say(_("There is no state."))
     if realization.in_subgradients:

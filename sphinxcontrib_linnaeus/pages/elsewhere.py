@@ -14,7 +14,7 @@ from .text.pieces import Block, Fold, Items, Paragraph, heading
 _IN_VIEW = 4
 
 
-def folded(items: Sequence[Paragraph]) -> Iterator[Block]:
+def fold(items: Sequence[Paragraph]) -> Iterator[Block]:
     yield Items(tuple(items[:_IN_VIEW]), "links")
     if rest := items[_IN_VIEW:]:
         summary = ngettext("{count} more relation", "{count} more relations", len(rest))
@@ -22,7 +22,7 @@ def folded(items: Sequence[Paragraph]) -> Iterator[Block]:
 
 
 def relative_blocks(label: str, links: Sequence[Link], analysis: Analysis) -> Iterator[Block]:
-    """`label` is one end of each link, and `analysis` is its own."""
+    """Describe some links. `label` is one end of each, and `analysis` is its own."""
     items = []
     for link in links:
         reverse = link.source != label
@@ -30,11 +30,11 @@ def relative_blocks(label: str, links: Sequence[Link], analysis: Analysis) -> It
         items.append(
             Paragraph(sentences.relation(link, None if reverse else analysis, reverse=reverse), style)
         )
-    return folded(items)
+    return fold(items)
 
 
 def external_blocks(label: str, placement: Placement) -> Iterator[Block]:
-    """The part of a card that links to other sites."""
+    """Return the part of a card that links to other sites."""
     if placement.external:
         yield heading(_("On other sites"))
         yield from relative_blocks(label, placement.external, placement.analysis)

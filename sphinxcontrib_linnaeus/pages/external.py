@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..results.catalogue import Request
 from ..results.source import Diagnostic, Source
-from .project.records import Written, normalise_name
+from .project.records import Declaration, normalise_name
 from .project.roster import Card, Roster
 from .remote import Remote, RemoteCard
 from .text.messages import _
@@ -54,7 +54,7 @@ class LinkedRoster(Roster):
         source = card.source or Source("")
         # A reference to a target shows the title, as one to a label does.
         targets = card.label, *(f"{remote.key}:{name}" for name in (card.label, card.title, *card.aliases))
-        written = Written(
+        written = Declaration(
             source, card.label, card.title, aliases=card.aliases, targets=tuple(map(normalise_name, targets))
         )
         problem = None if card.source else Diagnostic(_("its site gives no equations that can be read"), "")
@@ -63,13 +63,13 @@ class LinkedRoster(Roster):
         return made
 
 
-def marked(card: Card) -> Sentence:
-    """An external card's name in a sentence."""
+def external_name(card: Card) -> Sentence:
+    """Return an external card's name in a sentence."""
     return say(_("{name} (in {site})"), name=card.name, site=card.docname)
 
 
 def named_cards(roster: Roster) -> Iterator[tuple[Card, ...]]:
-    """The pairs that the project asks to have compared, and the single cards whose variants it asks for."""
+    """Return the pairs that the project wants compared, and the cards whose variants it asks for."""
     for card in roster.algorithms.values():
         if other := card.written.same_as and roster.find(card.written.same_as):
             yield card, other
@@ -81,13 +81,13 @@ def named_cards(roster: Roster) -> Iterator[tuple[Card, ...]]:
 
 
 def unavailable(roster: Roster, card: Card) -> bool:
-    """Whether it is of a site whose file could not be used, which is reported once for all its cards."""
+    """Tell whether it is of a site whose file could not be used, which is reported once for all its cards."""
     sites = roster.sites if isinstance(roster, LinkedRoster) else ()
     return any(remote.fault and card in cards for remote, cards in sites)
 
 
 def with_external(request: Request, roster: Roster) -> Request:
-    """The request, and what it takes to link its algorithms to other sites."""
+    """Return the request with what it takes to link its algorithms to other sites."""
     if not isinstance(roster, LinkedRoster) or not roster.external:
         return request
     external = {label: card.source for label, card in roster.external.items() if not card.problem}

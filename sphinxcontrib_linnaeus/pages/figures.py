@@ -13,7 +13,7 @@ from .diagram.hierarchy import draw_panel
 from .diagram.labels import Label
 from .diagram.panels import Connector, Panel, split
 from .site import Site
-from .taxonomy import Signature, grouped, meaning, members, style, title
+from .taxonomy import Signature, group_by_oracles, meaning, members, style, title
 from .text.messages import _, ngettext
 from .text.pieces import Mention, plain, say
 from .text.sentences import relation
@@ -38,8 +38,8 @@ def box_title(site: Site, label: str) -> str:
 
 
 def family_figures(site: Site, catalogue: Catalogue) -> list[tuple[Signature | None, Figure]]:
-    """Each with the oracles of the chapter that it opens, or None if one figure shows everything."""
-    groups = grouped(catalogue)
+    """Return the figures, each with the oracles of the chapter it opens, or None if one shows all."""
+    groups = group_by_oracles(catalogue)
     signatures = list(groups)
     families = {family.label: family for group in groups.values() for family in group}
     keys = [[family.label for family in group] for group in groups.values()]
@@ -104,7 +104,7 @@ def _captions(panels: Sequence[Panel], signatures: Sequence[Signature]) -> list[
 
 
 def variants_figure(site: Site, variants: Variants) -> tuple[Figure, Legend]:
-    """The commutative diagram. The list of variants that follows it says the same in words."""
+    """Return the commutative diagram. The list of variants that follows it says the same in words."""
     labels = [_variant_label(number, variant, site) for number, variant in enumerate(variants.variants, 1)]
     documented = {
         index: targets[0]

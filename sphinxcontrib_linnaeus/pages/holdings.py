@@ -17,7 +17,7 @@ from .text.pieces import Sentence
 HOLDINGS, KNOWLEDGE, LOCALES = "holdings.pickle", "knowledge.json", "locales"
 
 
-class Holding(NamedTuple):
+class SiteCard(NamedTuple):
     """A classified card."""
 
     name: Sentence
@@ -28,11 +28,11 @@ class Holding(NamedTuple):
     entry: str
 
 
-class Holdings(NamedTuple):
+class SiteData(NamedTuple):
     #: The entries that give names, with the project's macros in its own.
     library: Mapping[str, Entry]
     #: For each group that has a box, as the box spells it: its cards by label.
-    groups: Mapping[str, Mapping[str, Holding]]
+    groups: Mapping[str, Mapping[str, SiteCard]]
     #: Without the project's own entries, which are in `library`, and with only the public macros.
     options: Options
     language: str
@@ -65,7 +65,7 @@ def holdings_of(
     uri: Callable[[Card], str],
     language: str,
     web_macros: Collection[Macro],
-) -> Holdings:
+) -> SiteData:
     """Gather what the boxes of these groups need. `web_macros` are public even if no formula uses them."""
     roster, own = site.roster, site.options.own_entries
     library = {
@@ -77,7 +77,7 @@ def holdings_of(
     cards = [roster.algorithms[label] for label in site.catalogue.placements]
     held = {
         group: {
-            card.label: Holding(card.name, uri(card), card.source, card.written.library)
+            card.label: SiteCard(card.name, uri(card), card.source, card.written.library)
             for card in cards
             if card.group == roster.group(group)
         }
@@ -85,4 +85,4 @@ def holdings_of(
     }
     public = _used_macros(site).union(web_macros)
     macros = tuple(macro for macro in site.options.macros if macro in public)
-    return Holdings(library, held, replace(site.options, own_entries={}, macros=macros), language)
+    return SiteData(library, held, replace(site.options, own_entries={}, macros=macros), language)

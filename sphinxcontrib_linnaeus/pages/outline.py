@@ -9,10 +9,10 @@ from typing import NamedTuple
 from ..results.catalogue import Catalogue, Edge
 from .card import stopped
 from .site import Site
-from .taxonomy import Signature, family_blocks, grouped, members, signature, title
+from .taxonomy import Signature, family_blocks, group_by_oracles, members, signature, title
 from .text.messages import _, ngettext
 from .text.pieces import Block, Items, Mention, Paragraph, Sentence, joined, plain, say
-from .text.spelling import spelled
+from .text.spelling import spell_out
 
 #: The overview has this many chapters, each with so many families, whose names have so many characters.
 _AT_A_GLANCE, _EXAMPLES, _EXAMPLES_WIDTH = 6, 3, 48
@@ -35,7 +35,7 @@ class Chapter(NamedTuple):
     taxa: tuple[Taxon, ...]
 
 
-class Glance(NamedTuple):
+class ChapterSummary(NamedTuple):
     """A chapter in the overview."""
 
     chapter: Chapter
@@ -57,23 +57,25 @@ def summary(catalogue: Catalogue) -> Sentence:
 
 
 def contents(catalogue: Catalogue) -> Block:
-    """The chapters and their families, for an output that has no diagrams."""
+    """List the chapters and their families, for an output that has no diagrams."""
     items = []
-    for oracles, families in grouped(catalogue).items():
+    for oracles, families in group_by_oracles(catalogue).items():
         names = joined([Mention(family.label, "family") for family in families], _("; "))
         items.append(Paragraph(say(_("{oracles} – {families}."), oracles=title([oracles]), families=names)))
     return Items(tuple(items))
 
 
-def overview(site: Site, catalogue: Catalogue, found: Sequence[Chapter]) -> tuple[list[Glance], list[Glance]]:
-    """The chapters with most algorithms, as many as one screen holds, and the others."""
+def overview(
+    site: Site, catalogue: Catalogue, found: Sequence[Chapter]
+) -> tuple[list[ChapterSummary], list[ChapterSummary]]:
+    """Return the chapters with most algorithms, as many as one screen holds, and the others."""
     sizes = {family.label: len(members(family)) for family in catalogue.families}
     arrows = Counter(end for edge in catalogue.edges for end in (edge.particular, edge.general))
     classified = [chapter for chapter in found if chapter.oracles]
     largest = sorted(classified, key=lambda chapter: -sum(sizes[taxon.label] for taxon in chapter.taxa))
     in_view = {chapter.oracles for chapter in largest[:_AT_A_GLANCE]}
-    first: list[Glance] = []
-    rest: list[Glance] = []
+    first: list[ChapterSummary] = []
+    rest: list[ChapterSummary] = []
     for chapter in classified:
         room, examples = _EXAMPLES_WIDTH, []
         # The chief families are those that were found most often, and that most others are tied to.
@@ -83,20 +85,20 @@ def overview(site: Site, catalogue: Catalogue, found: Sequence[Chapter]) -> tupl
                 examples.append(Mention(label, "family"))
                 room -= length
         size = say(ngettext("{count} family", "{count} families", len(chief)), count=len(chief))
-        glance = Glance(chapter, plain(size), joined(examples, _("; ")))
+        glance = ChapterSummary(chapter, plain(size), joined(examples, _("; ")))
         (first if chapter.oracles in in_view else rest).append(glance)
     return first, rest
 
 
 def chapters(site: Site, catalogue: Catalogue, group: str) -> Iterator[Chapter]:
-    """`catalogue` is that of the group."""
+    """Return the chapters of the group whose `catalogue` is given."""
     cards = {label: card for label, card in site.roster.algorithms.items() if card.group == group}
     above: dict[str, list[Edge]] = defaultdict(list)
     below: dict[str, list[Edge]] = defaultdict(list)
     for edge in catalogue.edges:
         above[edge.particular].append(edge)
         below[edge.general].append(edge)
-    for oracles, families in grouped(catalogue).items():
+    for oracles, families in group_by_oracles(catalogue).items():
         taxa = []
         for family in families:
             label = family.label
@@ -116,11 +118,11 @@ def _stray(site: Site, label: str) -> Taxon:
 
 
 def _words(site: Site, labels: Sequence[str]) -> str:
-    """What the filter finds these algorithms by: their names here and in the library, and their oracles."""
+    """Return what the filter finds these algorithms by: their own and library names, and their oracles."""
     words = []
     for label in labels:
         algorithm = site.roster.algorithms[label]
-        words += [label, algorithm.title, algorithm.readable, spelled(algorithm.written.original)]
+        words += [label, algorithm.title, algorithm.readable, spell_out(algorithm.written.original)]
         words += algorithm.aliases
         if placement := site.catalogue.placements.get(label):
             words += [

@@ -19,7 +19,7 @@ MAX_ALGORITHMS = 2_000
 _MAX_NAME, _MAX_ALIASES = 300, 100
 
 
-class Unusable(Exception):
+class RemoteError(Exception):
     """Why a site's file cannot be used, as in "it is not JSON"."""
 
 
@@ -45,7 +45,7 @@ class Remote(NamedTuple):
     fault: str = ""
 
 
-def tidied(name: str) -> str:
+def tidy(name: str) -> str:
     return one_line(name[:_MAX_NAME].encode(errors="replace").decode())
 
 
@@ -61,27 +61,27 @@ class Inventory(NamedTuple):
 
 
 def remote_cards(content: bytes, inventory: Inventory) -> tuple[RemoteCard, ...]:
-    """Read the cards of the site that has this inventory, or raise Unusable."""
+    """Read the cards of the site that has this inventory, or raise RemoteError."""
     if len(content) > MAX_BYTES:
-        raise Unusable(f"it has more than {MAX_BYTES // 10**6} MB")
+        raise RemoteError(f"it has more than {MAX_BYTES // 10**6} MB")
     try:
         document = json.loads(content)
     except (ValueError, RecursionError):
-        raise Unusable("it is not JSON") from None
+        raise RemoteError("it is not JSON") from None
     match document:
         case {"format": int(number)} if number != FORMAT:
-            raise Unusable(f"its format is not {FORMAT}")
+            raise RemoteError(f"its format is not {FORMAT}")
         case {"format": int(), "algorithms": list(records)}:
             if len(records) > MAX_ALGORITHMS:
-                raise Unusable(f"it has more than {MAX_ALGORITHMS:,} algorithms")
+                raise RemoteError(f"it has more than {MAX_ALGORITHMS:,} algorithms")
             cards = tuple(_card(record, inventory.titles) for record in records)
             if not any("source" in record for record in records):
-                raise Unusable("it has no equations, so that site needs a build with a newer version")
-            return _located(cards, inventory)
-    raise Unusable("it is damaged")
+                raise RemoteError("it has no equations, so that site needs a build with a newer version")
+            return _locate(cards, inventory)
+    raise RemoteError("it is damaged")
 
 
-def _located(cards: tuple[RemoteCard, ...], inventory: Inventory) -> tuple[RemoteCard, ...]:
+def _locate(cards: tuple[RemoteCard, ...], inventory: Inventory) -> tuple[RemoteCard, ...]:
     """Put the cards below the address that the inventory has them under, which follows a redirection."""
     listed = [(card, inventory.addresses.get(card.label, "")) for card in cards]
     roots = (
@@ -93,7 +93,7 @@ def _located(cards: tuple[RemoteCard, ...], inventory: Inventory) -> tuple[Remot
         address == f"{root}{card.uri}" and not card.retitled for card, address in listed
     )
     if not (own or same):
-        raise Unusable("its algorithms are not the inventory's, so it is of another site or another build")
+        raise RemoteError("its algorithms are not the inventory's, so it is of another site or another build")
     # Whatever an address holds, it stays below the root, and is no script.
     return tuple(
         card._replace(uri=(root or "./") + quote(card.uri, safe="/#%", errors="replace").lstrip("/"))
@@ -111,15 +111,15 @@ def _differs(title: str, spelled: str) -> bool:
 def _card(record: object, titles: Mapping[str, str]) -> RemoteCard:
     match record:
         case {"label": str(label), "title": str(title), "uri": str(uri), "aliases": list(aliases), **rest}:
-            if tidied(label) and all(isinstance(alias, str) for alias in aliases):
+            if tidy(label) and all(isinstance(alias, str) for alias in aliases):
                 spelled = titles.get(label, title)
                 return RemoteCard(
-                    tidied(label),
-                    tidied(spelled) or tidied(label),
+                    tidy(label),
+                    tidy(spelled) or tidy(label),
                     uri,
-                    tuple(map(tidied, aliases[:_MAX_ALIASES] + [title] * (title != spelled))),
-                    tidied(group) if isinstance(group := rest.get("group"), str) else "",
+                    tuple(map(tidy, aliases[:_MAX_ALIASES] + [title] * (title != spelled))),
+                    tidy(group) if isinstance(group := rest.get("group"), str) else "",
                     source_from(rest.get("source")) if rest.get("status") == "classified" else None,
                     _differs(title, spelled),
                 )
-    raise Unusable("it is damaged")
+    raise RemoteError("it is damaged")

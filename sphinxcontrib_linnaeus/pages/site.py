@@ -26,11 +26,11 @@ from .attribution import (
 )
 from .comparison import comparison_blocks, variant_blocks
 from .export import Heading, export
-from .external import marked, with_external
+from .external import external_name, with_external
 from .project.options import BRIEF, parts
 from .project.roster import Card, Roster
 from .text.messages import _
-from .text.pieces import Block, Mention, Paragraph, Sentence, listed, mentions, plain, say
+from .text.pieces import Block, Mention, Paragraph, Sentence, comma_list, mentions, plain, say
 
 #: On the line under a formula that was found.
 _RELATIVES = 3
@@ -50,7 +50,7 @@ class Site:
         workers: int = 1,
         progress: Progress | None = None,
     ) -> None:
-        """`taxonomies` are the groups for which the output has one to refer to.
+        """Classify a roster. `taxonomies` are the groups for which the output has one to refer to.
 
         `paged` is whether the output is for print, and `latin_only` whether pdflatex sets it.
         """
@@ -68,7 +68,7 @@ class Site:
         if mention.kind == "entry":
             return (self.library[mention.label].title,)
         if external := self.roster.external.get(mention.label):
-            return (self.printable(plain(marked(external))),)
+            return (self.printable(plain(external_name(external))),)
         return self.roster.algorithms[mention.label].name
 
     @cached_property
@@ -104,13 +104,13 @@ class Site:
             self.options.max_links,
             tuple(sorted(comparisons)),
             tuple(sorted(sources.keys() & variants)),
-            {a.label: names for a in cards if (names := self._titled(a))},
+            {a.label: names for a in cards if (names := self._entries_by_title(a))},
             chosen | {a.label: "" for a in cards if declines_name(a)},
             {a.label: a.group for a in cards if a.group},
         )
 
-    def _titled(self, algorithm: Card) -> tuple[str, ...]:
-        """The entries that a title names, in the author's own language, so that every translation agrees."""
+    def _entries_by_title(self, algorithm: Card) -> tuple[str, ...]:
+        """Return the entries that a title names in the author's language, so that translations agree."""
         if original := algorithm.written.original:
             algorithm = algorithm._replace(written=algorithm.written._replace(title=plain(original)))
         return names_in_title(algorithm, self._entries_by_words)
@@ -127,7 +127,7 @@ class Site:
         return classify(request, cache=self._cache, workers=self._workers, progress=self._progress)
 
     def within(self, group: str) -> Catalogue:
-        """The placements, families and edges of one group."""
+        """Return the placements, families and edges of one group."""
         whole, cards = self.catalogue, self.roster.algorithms
         return Catalogue(
             {
@@ -141,7 +141,7 @@ class Site:
         )
 
     def problem(self, algorithm: Card) -> Diagnostic | None:
-        """What keeps an algorithm from being classified, unless the author wants it so."""
+        """Return what keeps an algorithm from being classified, unless the author wants it so."""
         if not algorithm.written.classify and not (algorithm.written.library and algorithm.problem):
             return None
         return algorithm.problem or self.catalogue.problems.get(algorithm.label)
@@ -155,14 +155,14 @@ class Site:
         )
 
     def excuse(self, label: str) -> str:
-        """The reason, for a reader."""
+        """Return that reason as a reader is told it."""
         problem = self.problem(self.roster.algorithms[label])
         if problem and problem.out_of_reach:
             return _("it is beyond what is compared automatically")
         return self.printable(self.reason(label) or "")
 
     def printable(self, text: str) -> str:
-        """Bad input, quoted so that it cannot stop pdflatex, which knows few letters beyond Latin ones."""
+        """Quote bad input so that it cannot stop pdflatex, which knows few letters beyond Latin ones."""
         text = escape_controls(text)
         if not self._latin_only:
             return text
@@ -172,7 +172,7 @@ class Site:
         )
 
     def card(self, algorithm: Card) -> tuple[Block, ...]:
-        """All that stands below the equations and the aliases."""
+        """Return all that stands below the equations and the aliases."""
         if algorithm.label not in self._cards:
             self._cards[algorithm.label] = self._card(algorithm)
         return self._cards[algorithm.label]
@@ -233,7 +233,7 @@ class Site:
         )
 
     def library_name(self, label: str) -> str:
-        """What the library calls an algorithm, in a few words; empty if it has no name there."""
+        """Return what the library calls an algorithm in a few words, or nothing if it has no name."""
         placement = self.catalogue.placements.get(label)
         if not (placement and placement.known_as):
             return ""
@@ -246,7 +246,7 @@ class Site:
         return (_("%s with varying coefficients") if "varied" in link.caveats else _("A case of %s")) % title
 
     def entitle_found(self) -> None:
-        """An algorithm that was found without a title takes its name in the library."""
+        """Give each algorithm that was found without a title its name in the library."""
         for algorithm in [
             a for a in self.roster.algorithms.values() if a.written.found and not a.written.title
         ]:
@@ -267,7 +267,7 @@ class Site:
         return title, *comparison_blocks(comparison, placements[first].analysis, placements[second].analysis)
 
     def variants(self, name: str) -> tuple[tuple[Block, ...], Variants | None]:
-        """A title and what follows the diagram, and what the diagram shows if there is one."""
+        """Return a title and what follows the diagram, and what the diagram shows if there is one."""
         from ..notation.display.typeset import typeset
 
         algorithm = self.roster.find(name)
@@ -291,9 +291,9 @@ class Site:
         analysis = self.catalogue.analysed[label].analysis
         if frozen := analysis.frozen:
             note = _("The variants are those with varying coefficients held constant: {names}.")
-            blocks.append(Paragraph(say(note, names=listed(frozen)), "note"))
+            blocks.append(Paragraph(say(note, names=comma_list(frozen)), "note"))
         for number, variant in enumerate(variants.variants, 1):
-            equations = Formula(typeset(Source(variant.body)) or variant.body, _unaligned(variant.body))
+            equations = Formula(typeset(Source(variant.body)) or variant.body, _rows_as_text(variant.body))
             blocks += variant_blocks(number, variant, equations, analysis)
         if variants.truncated:
             blocks.append(Paragraph(say(_("There are more variants than are shown.")), "note"))
@@ -306,7 +306,7 @@ class Site:
         return tuple(blocks), variants
 
     def search_words(self, algorithm: Card) -> str:
-        """A card is found by the names that it is known by, but not by those of its neighbours."""
+        """Return the names that a card is known by. Those of its neighbours do not find it."""
         shown = {piece.label for piece in mentions(self.card(algorithm)) if piece.kind == "entry"}
         placement = self.catalogue.placements.get(algorithm.label)
         return " ".join(
@@ -316,7 +316,7 @@ class Site:
         )
 
     def unresolved(self, template: str, text: str) -> Paragraph:
-        """In place of a directive whose argument names nothing. The hints are left to the warning."""
+        """Return what stands for a directive whose argument names nothing. The warning has the hints."""
         return Paragraph(say(template, text=self.printable(text)), "problem")
 
     def unclassified(self, label: str) -> Paragraph:
@@ -326,7 +326,7 @@ class Site:
         )
 
     def export(self, uri: Callable[[Card], str | None] = lambda card: None) -> dict[str, Any]:
-        """The contents of linnaeus.json. `uri` gives the address of a card."""
+        """Return the contents of linnaeus.json. `uri` gives the address of a card."""
         headings = [
             Heading(
                 algorithm.label,
@@ -349,6 +349,6 @@ class Site:
         return document
 
 
-def _unaligned(body: str) -> str:
-    """Rows of an aligned environment, for an output that shows them as text."""
+def _rows_as_text(body: str) -> str:
+    """Return the rows of an aligned environment, for an output that shows them as text."""
     return "\n".join(row.replace("&", "").rstrip().removesuffix("\\\\").rstrip() for row in body.split("\n"))

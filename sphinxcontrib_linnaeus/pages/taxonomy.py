@@ -24,9 +24,9 @@ from .text.pieces import (
     Paragraph,
     Part,
     Sentence,
+    comma_list,
     heading,
     joined,
-    listed,
     plain,
     say,
 )
@@ -74,21 +74,21 @@ class Signature(NamedTuple):
             ngettext("one linear minimisation", "{count} linear minimisations", counts[5]),
             ngettext("products with a matrix", "products with {count} matrices", counts[6]),
         )
-        return plain(listed([say(text, count=_word(count)) for text, count in self._counted(templates)]))
+        return plain(comma_list([say(text, count=_word(count)) for text, count in self._counted(templates)]))
 
     def _counted(self, names: Sequence[str]) -> list[tuple[str, int]]:
         return [(name, count) for kind, name in enumerate(names) if (count := self.oracles.count(kind))]
 
 
 def title(signatures: Sequence[Signature]) -> str:
-    """For groups that all have a linear operator, or all have none."""
+    """Return the title of groups that all have a linear operator, or all have none."""
     oracles = _("; ").join(signature.in_words() for signature in signatures)
     if signatures[0].operators:
         oracles = plain(say(_("With a linear operator: {oracles}"), oracles=oracles))
-    return _capitalised(oracles)
+    return _capitalise(oracles)
 
 
-def _capitalised(text: str) -> str:
+def _capitalise(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
@@ -109,7 +109,7 @@ def signature(analysis: Analysis) -> Signature:
 
 
 def family_id(label: str) -> str:
-    """The anchor of a family. Labels that differ only in case or in other scripts get different ones."""
+    """Return a family's anchor. Labels that differ only in case or in other scripts get different ones."""
     slug = "-".join(re.findall("[a-z0-9]+", label.lower()))
     digest = "" if slug == label else hashlib.sha256(label.encode()).hexdigest()[:8]
     return "-".join(filter(None, ["algorithm-family", slug, digest]))
@@ -119,8 +119,8 @@ def members(family: Family) -> list[str]:
     return [member.label for oracle_class in family.classes for member in oracle_class]
 
 
-def grouped(catalogue: Catalogue) -> dict[Signature, list[Family]]:
-    """The families by the oracles of the member that names them."""
+def group_by_oracles(catalogue: Catalogue) -> dict[Signature, list[Family]]:
+    """Group the families by the oracles of the member that names them."""
     groups = defaultdict(list)
     for family in catalogue.families:
         groups[signature(catalogue.placements[family.label].analysis)].append(family)
@@ -128,7 +128,7 @@ def grouped(catalogue: Catalogue) -> dict[Signature, list[Family]]:
 
 
 def style(link: Link) -> Style:
-    """The strongest qualification of a link, which its arrow shows."""
+    """Return the strongest qualification of a link, which its arrow shows."""
     if link.scope == "conditional" or link.scope == "instance":
         return link.scope
     if link.repeats > 1:
@@ -137,7 +137,7 @@ def style(link: Link) -> Style:
 
 
 def meaning(kind: Style) -> str:
-    """What a legend says of an arrow."""
+    """Return what a legend says of an arrow."""
     return {
         "oracle": _("special case"),
         "shift": _("special case up to a shift"),
@@ -155,7 +155,7 @@ def family_blocks(
     below: Sequence[Edge],
     other_names: Callable[[str], Sequence[str]],
 ) -> Iterator[Block]:
-    """`above` and `below` are the family's edges, and `other_names` gives those of a member."""
+    """Describe a family. `above` and `below` are its edges, and `other_names` gives a member's names."""
     analysis = catalogue.placements[family.label].analysis
     transfer = matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS)
     yield Part("transfer", (transfer, *linear_note(analysis), *held_note(analysis)))
@@ -203,7 +203,7 @@ def _of(member: Sentence, relation: Sentence) -> Sentence:
 
 
 def _neighbour(edge: Edge, catalogue: Catalogue, *, reverse: bool) -> Paragraph:
-    """The settings are in the names of the two members that the link joins, so those are named."""
+    """Describe an edge. It names the two members that the link joins, since the settings are theirs."""
     ends = [(edge.link.source, edge.particular), (edge.link.target, edge.general)]
     (near, own_family), (far, far_family) = reversed(ends) if reverse else ends
     other: Sentence = (Mention(far_family, "family"),)
@@ -220,7 +220,7 @@ def _named(edges: Sequence[Edge]) -> Iterator[Paragraph]:
     for edge in edges:
         by_kind[style(edge.link), "varied" in edge.link.caveats].append(Mention(edge.particular, "family"))
     for (kind, varied), families in by_kind.items():
-        head: Sentence = (_capitalised(meaning(kind)),)
+        head: Sentence = (_capitalise(meaning(kind)),)
         if varied:
             head = say(_("{relation}, with constants made to vary"), relation=head)
         yield Paragraph(say(_("{relation}: {families}."), relation=head, families=joined(families, _(", "))))

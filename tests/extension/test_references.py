@@ -7,7 +7,7 @@ from sphinx.util.inventory import InventoryFile
 from support import samples as s
 from support.sites import EXTENSIONS, Site, myst, rst
 
-from sphinxcontrib_linnaeus.pages.text.spelling import spelled
+from sphinxcontrib_linnaeus.pages.text.spelling import spell_out
 from sphinxcontrib_linnaeus.results.source import Formula
 
 
@@ -139,7 +139,7 @@ def test_the_index_and_the_search_know_titles_and_aliases(book):
     ],
 )
 def test_a_formula_is_spelled_out(tex, text):
-    assert spelled((Formula(tex, tex),)) == text
+    assert spell_out((Formula(tex, tex),)) == text
 
 
 def test_a_titles_formula_is_readable_in_the_index_and_in_references(site):

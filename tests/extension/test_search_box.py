@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 from support import algorithms as a
 from support.sites import rst
 
-from sphinxcontrib_linnaeus.browser import Desk
+from sphinxcontrib_linnaeus.browser import SearchSession
 from sphinxcontrib_linnaeus.catalogue import algorithm as reading
 from sphinxcontrib_linnaeus.extension.write import runtime
 from sphinxcontrib_linnaeus.notation.reader import read
@@ -26,10 +26,10 @@ def folder(build):
     return build.out / "_static" / "linnaeus-box"
 
 
-def desk(build):
+def session(build):
     with ZipFile(folder(build) / "package.zip") as archive:
         archive.extractall(build.out.parent / "unpacked")
-    opened = Desk(str(build.out.parent / "unpacked"))
+    opened = SearchSession(str(build.out.parent / "unpacked"))
     return lambda text, group="": BeautifulSoup("".join(opened.answer(text, group, "/site/")), "html.parser")
 
 
@@ -51,7 +51,7 @@ def book(site):
 
 
 def test_an_answer_has_the_name_the_settings_the_cards_and_the_transfer_function(book):
-    ask = desk(book.build("dirhtml"))
+    ask = session(book.build("dirhtml"))
     answer = ask(MOMENTUM)
     assert "Known as Ball, with alpha = lr and beta = mu.\nA paper." in answer.text
     assert "H(z) = -lr*z/((z - 1)*(z - mu))" in answer.text
@@ -61,7 +61,7 @@ def test_an_answer_has_the_name_the_settings_the_cards_and_the_transfer_function
 
 
 def test_a_query_may_have_options_and_the_projects_macros(book):
-    ask = desk(book.build())
+    ask = session(book.build())
     assert "linear operator m" in ask(":operators: m\n\n" + r"x_{k+1} = x_k - m \grad f(x_k)").text
     assert ask(":title: x\nx <- x").text.startswith("Line 1: the option :title: has no meaning")
     error = ask(":parameters: t\n\ny <- x\nx <- y - t*grad_f(y")
@@ -72,7 +72,7 @@ def test_a_query_may_have_options_and_the_projects_macros(book):
     "text", ["", " \n", "\ud800", "<img src=x>", ":<img>: x\n", 'x <- x - F(x) # "><img>']
 )
 def test_what_is_typed_stays_text(book, text):
-    answer = desk(book.build())(text)
+    answer = session(book.build())(text)
     assert answer.text and not answer.select("img")
 
 
@@ -80,7 +80,7 @@ def test_a_search_reads_only_the_query_and_its_candidates(book, monkeypatch):
     build, bodies = book.page("b.rst", rst("Other", a.TRACKING)).build(), []
     monkeypatch.setattr(reading, "read", lambda source: bodies.append(source.body) or read(source))
     reading.read_and_prepare.cache_clear()
-    assert "Known as Ball" in desk(build)(MOMENTUM).text
+    assert "Known as Ball" in session(build)(MOMENTUM).text
     assert MOMENTUM in bodies
     assert a.TRACKING not in bodies and a.GRADIENT in bodies
 
@@ -91,7 +91,7 @@ def test_the_archive_follows_the_cards_and_tells_nothing_of_hidden_ones_or_of_th
     book.page("b.rst", "Prose.").build()
     assert archive.stat().st_mtime_ns == before
     build = book.page("b.rst", rst("New", a.HEAVY_BALL, label="new")).build()
-    assert links(desk(build)(MOMENTUM))[0] == ("New", "/site/b.html#new")
+    assert links(session(build)(MOMENTUM))[0] == ("New", "/site/b.html#new")
     with ZipFile(archive) as opened:
         data = b"".join(opened.read(name) for name in opened.namelist() if "/" not in name)
     assert b"Hidden" not in data and b"0.123" not in data and str(book.root).encode() not in data
@@ -102,7 +102,7 @@ def test_answers_are_in_the_sites_language(book):
     build = book.build(language="de")
     messages.set_language("en", [])
     try:
-        assert "Hier" in desk(build)(MOMENTUM).text
+        assert "Hier" in session(build)(MOMENTUM).text
     finally:
         messages.set_language("en", [])
 
@@ -156,7 +156,7 @@ def test_the_runtime_comes_from_where_the_setting_says(site):
 def test_a_query_is_read_with_the_projects_rows(site):
     site.configure(linnaeus_where=r"g_k = \nabla f(x_k)")
     site.page("find.rst", BOX)
-    assert "H(z) = -t/(z - 1)" in desk(site.build())("x_{k+1} = x_k - t g_k").text
+    assert "H(z) = -t/(z - 1)" in session(site.build())("x_{k+1} = x_k - t g_k").text
 
 
 def stored(build):
@@ -182,7 +182,7 @@ def test_the_archive_has_only_the_preambles_macros_that_a_published_formula_uses
     ).build()
     data = b"".join(stored(build).values())
     assert [text for text in (b"Unused prose", b"0.7313", b"0.4242") if text in data] == []
-    assert "H(z) = -s*t/(z - 1)" in desk(build)(r"x_{k+1} = x_k - \web \step \example f(x_k)").text
+    assert "H(z) = -s*t/(z - 1)" in session(build)(r"x_{k+1} = x_k - \web \step \example f(x_k)").text
 
 
 def test_the_archive_keeps_nothing_of_an_earlier_build_that_showed_more(book):

@@ -11,7 +11,7 @@ from support.manual import build_manual
 from support.sites import EXTENSIONS, Site, rst
 
 from sphinxcontrib_linnaeus import library
-from sphinxcontrib_linnaeus.browser import Desk
+from sphinxcontrib_linnaeus.browser import SearchSession
 
 BOX = ".. algorithm-search::\n"
 #: Heavy ball, in the sum and the difference of two of its points.
@@ -85,7 +85,7 @@ def test_a_browser_gives_the_answers_that_a_build_would(visit, box, built, tmp_p
     """WebAssembly has words of 32 bits, and another Python."""
     with ZipFile(built / "_static/linnaeus-box/package.zip") as archive:
         archive.extractall(tmp_path)
-    desk, root = Desk(str(tmp_path)), visit.page.url.partition("deep/")[0]
+    session, root = SearchSession(str(tmp_path)), visit.page.url.partition("deep/")[0]
     ask(box, a.GRADIENT)
     [worker] = visit.page.workers
     sample = list(library.entries().values())[:: len(library.entries()) // 12]
@@ -101,7 +101,7 @@ def test_a_browser_gives_the_answers_that_a_build_would(visit, box, built, tmp_p
             })""",
             {"text": text, "group": "", "root": root},
         )
-        assert theirs == [*desk.answer(text, "", root), "done"], text
+        assert theirs == [*session.answer(text, "", root), "done"], text
 
 
 def test_an_address_asks_and_the_reader_can_stop_or_try_again(browser, built):

@@ -4,7 +4,7 @@ import pytest
 
 from sphinxcontrib_linnaeus.discovery.updates import may_update
 from sphinxcontrib_linnaeus.library import entries
-from sphinxcontrib_linnaeus.notation.contents import with_needed
+from sphinxcontrib_linnaeus.notation.contents import add_needed_rows
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.results.source import Source
 from sphinxcontrib_linnaeus.systems.prepare import prepare
@@ -104,7 +104,7 @@ def test_a_schedule_is_solved_for_its_next_element(typed, usual):
 )
 def test_a_schedule_comes_from_the_one_row_that_has_the_index(offered, taken):
     source = Source(STEP + r" + \beta x_{k-1}")
-    assert with_needed(source, offered, schedules=True).where == tuple(offered[n] for n in taken)
+    assert add_needed_rows(source, offered, schedules=True).where == tuple(offered[n] for n in taken)
 
 
 @pytest.mark.parametrize(

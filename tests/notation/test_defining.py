@@ -6,7 +6,7 @@ from support.formulas import behaviours
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.definitions import defined_in
-from sphinxcontrib_linnaeus.notation.text.macros import used
+from sphinxcontrib_linnaeus.notation.text.macros import macros_used
 from sphinxcontrib_linnaeus.pages.project.macros import from_preamble
 from sphinxcontrib_linnaeus.pages.project.portable import source_from, source_record
 from sphinxcontrib_linnaeus.results.source import AlgorithmError, Macro, Source
@@ -53,7 +53,7 @@ def step(size):
 
 
 def on_a_page(definitions, row):
-    return Source(row, macros=used(row, defined_in(definitions)))
+    return Source(row, macros=macros_used(row, defined_in(definitions)))
 
 
 PLACES = {
@@ -85,7 +85,7 @@ def test_a_definition_that_is_not_read_is_refused_where_it_is_used(definitions, 
 
 def test_a_copy_keeps_the_meaning_that_the_project_gave():
     macros = (Macro("s", "2"), *defined_in(r"\let\old\s"), *defined_in(r"\renewcommand{\s}{(\old + 1)}"))
-    assert behaviours(Source(step(r"\s"), macros=used(r"\s", macros))) == behaviours(Source(step("3")))
+    assert behaviours(Source(step(r"\s"), macros=macros_used(r"\s", macros))) == behaviours(Source(step("3")))
 
 
 def test_a_setting_may_define_what_a_preamble_copies_from_a_package():

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 from support.formulas import FOLDER, behaviours, sections
 
-from sphinxcontrib_linnaeus.notation.contents import with_needed
+from sphinxcontrib_linnaeus.notation.contents import add_needed_rows
 from sphinxcontrib_linnaeus.notation.display.listing import listing
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.reader import read
@@ -158,6 +158,6 @@ def test_a_row_beside_the_body_is_read_with_it(body, where, rows):
 
 def test_of_a_books_rows_only_the_needed_are_taken():
     book = [r"g_k = \nabla f(w_k)", r"g_k = \nabla f(y_k)", "y_k = 2 x_k - x_{k-1}", "s = 1/L", "k = 3"]
-    assert with_needed(Source("x_{k+1} = x_k - t g_k"), book).where == tuple(book[1:3])
-    assert with_needed(Source(r"x_{k+1} = \prox_{g}(x_k)"), book).where == ()
-    assert with_needed(Source(r"g_k = F(w_k) \\ w_{k+1} = w_k - g_k"), book).where == ()
+    assert add_needed_rows(Source("x_{k+1} = x_k - t g_k"), book).where == tuple(book[1:3])
+    assert add_needed_rows(Source(r"x_{k+1} = \prox_{g}(x_k)"), book).where == ()
+    assert add_needed_rows(Source(r"g_k = F(w_k) \\ w_{k+1} = w_k - g_k"), book).where == ()

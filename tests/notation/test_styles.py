@@ -2,7 +2,7 @@ import pytest
 from support.formulas import behaviours, refusals, styles
 from support.printing import printed
 
-from sphinxcontrib_linnaeus.notation.body.options import declared
+from sphinxcontrib_linnaeus.notation.body.options import declared_roles
 from sphinxcontrib_linnaeus.notation.contents import read_body
 from sphinxcontrib_linnaeus.notation.reader import read, syntax_tree
 from sphinxcontrib_linnaeus.results.source import AlgorithmError, Source
@@ -22,7 +22,7 @@ def test_a_style_reads_as_its_plain_form(style):
 @STYLES
 def test_a_printed_tree_reads_back(style):
     for source in (style.source, style.plain):
-        body = printed(syntax_tree(read_body(source, declared(source))))
+        body = printed(syntax_tree(read_body(source, declared_roles(source))))
         again = Source(body, source.parameters, source.operators, source.oracles)
         assert behaviours(again)[0] == behaviours(source)[0], body
         assert read(again).frozen == read(source).frozen

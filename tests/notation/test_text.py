@@ -7,7 +7,7 @@ from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.names import tex_of
 from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.notation.text.excerpt import excerpt
-from sphinxcontrib_linnaeus.notation.text.macros import from_mathjax, used
+from sphinxcontrib_linnaeus.notation.text.macros import from_mathjax, macros_used
 from sphinxcontrib_linnaeus.results.source import AlgorithmError, Diagnostic, Macro, Position, Source
 
 LATEX = "y_k = x_k + \\beta (x_k - x_{k-1})\n\nx_{k+1} = y_k\n - \\alpha \\nabla f(y_k)"
@@ -75,8 +75,8 @@ def test_the_forms_of_mathjax():
 
 def test_a_body_uses_macros_through_others():
     macros = from_mathjax({"a": r"\b \a", "b": r"\c", "c": "x", "ab": "y", "lambda": "z"})
-    assert [macro.name for macro in used(r"\a + \\ab", macros)] == ["a", "b", "c"]
-    assert [macro.name for macro in used("λ", macros)] == ["lambda"]
+    assert [macro.name for macro in macros_used(r"\a + \\ab", macros)] == ["a", "b", "c"]
+    assert [macro.name for macro in macros_used("λ", macros)] == ["lambda"]
 
 
 def test_macros_with_arguments():

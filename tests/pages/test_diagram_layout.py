@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from sphinxcontrib_linnaeus.pages.diagram.crossings import ordered
+from sphinxcontrib_linnaeus.pages.diagram.crossings import order_rows
 from sphinxcontrib_linnaeus.pages.diagram.drawing import PENS, Style
 from sphinxcontrib_linnaeus.pages.diagram.grid import draw_variants
 from sphinxcontrib_linnaeus.pages.diagram.hierarchy import ROOM, draw_panel
@@ -95,7 +95,7 @@ def test_a_tree_is_drawn_without_crossings(seed):
         parent = rng.choice(list(row))
         row[vertex] = row[parent] + 1
         steps.append((parent, vertex))
-    x = {vertex: place for vertices in ordered(row, steps) for place, vertex in enumerate(vertices)}
+    x = {vertex: place for vertices in order_rows(row, steps) for place, vertex in enumerate(vertices)}
     for (a, b), (c, d) in itertools.combinations(steps, 2):
         assert row[a] != row[c] or (x[a] - x[c]) * (x[b] - x[d]) >= 0
 

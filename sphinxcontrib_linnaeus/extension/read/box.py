@@ -9,7 +9,7 @@ from docutils import nodes
 from docutils.parsers.rst import directives
 from sphinx.util.typing import OptionSpec
 
-from ...pages.project.records import Wanted
+from ...pages.project.records import ResultDirective
 from ...pages.project.titles import is_equation
 from ...results.text import escape_controls, one_line
 from ..nodes import linnaeus_request
@@ -30,7 +30,7 @@ class SearchDirective(_Located):
         paragraphs = re.split(r"\n\s*\n", escape_controls("\n".join(self.content)).strip())
         examples = [_example(paragraph) for paragraph in paragraphs if paragraph]
         node = linnaeus_box("", docname=self.env.docname, examples=examples, **self.own_group())
-        node["wanted"] = Wanted("search", examples=tuple(text for _caption, text in examples))
+        node["wanted"] = ResultDirective("search", examples=tuple(text for _caption, text in examples))
         node["origin"] = self.origin()
         self.set_source_info(node)
         return [node]

@@ -10,15 +10,15 @@ from sphinx import addnodes
 from sphinx.transforms import SphinxTransform
 
 from ...pages.project.anchors import slug
-from ...pages.project.records import Page, Reference, Written, normalise_name
+from ...pages.project.records import Declaration, Page, Reference, normalise_name
 from ...pages.text.pieces import plain
-from ...pages.text.spelling import spelled
+from ...pages.text.spelling import spell_out
 from ..domain import LinnaeusDomain
 from ..hiding import conditions, decisions, shown, without_hidden
 from ..index import index_entries
 from ..nodes import linnaeus_card, linnaeus_directive, linnaeus_group
-from ..titles import as_typed, resolved, title_of
-from .passages import Mathematics, box_around, box_title
+from ..titles import as_typed, resolve_roles, title_of
+from .passages import PageFormulas, box_around, box_title
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
@@ -74,11 +74,11 @@ class CollectAlgorithms(SphinxTransform):
             self.document.ids.pop(anchor, None)
         node.parent.remove(node)
 
-    def _card(self, card: linnaeus_card) -> Written:
-        written: Written = card.attributes.pop("written")
+    def _card(self, card: linnaeus_card) -> Declaration:
+        written: Declaration = card.attributes.pop("written")
         typed = title_of(card[0].children, {})
         untranslated = title_of(card.attributes.pop("typed_title"), self.document.substitution_defs)
-        pieces, original = resolved(typed, {}), resolved(untranslated, {})
+        pieces, original = resolve_roles(typed, {}), resolve_roles(untranslated, {})
         if box := box_around(card):
             pieces = pieces or box_title(box)
             written = written._replace(box=(box.get("countertype", "algorithm"), box["ids"][0]))
@@ -90,7 +90,7 @@ class CollectAlgorithms(SphinxTransform):
         anchor = self._anchor(card, stem)
         card["anchor"] = anchor
         # Sphinx numbers the card, and names its targets, by this.
-        card["name"] = spelled(pieces) or name or anchor
+        card["name"] = spell_out(pieces) or name or anchor
         written = written._replace(
             title=title,
             title_pieces=pieces,
@@ -124,8 +124,8 @@ class CollectAlgorithms(SphinxTransform):
         return anchor
 
 
-def referred(node: addnodes.pending_xref) -> str:
-    """The name that a cross-reference gives, if it could be an algorithm's."""
+def target_name(node: addnodes.pending_xref) -> str:
+    """Return the name that a cross-reference gives, if it could be an algorithm's."""
     return (
         normalise_name(node.get("reftargetid") or node["reftarget"])
         if node["reftype"] in _REFERENCE_TYPES
@@ -139,7 +139,7 @@ def note_mathematics(app: Sphinx, doctree: nodes.document) -> None:
     page, auto = domain.pages.get(docname, Page()), bool(app.config.linnaeus_auto)
     if page.algorithms or auto:
         with without_hidden(app, doctree):
-            found = Mathematics(doctree, docname, app.env.metadata.get(docname, {}), auto)
+            found = PageFormulas(doctree, docname, app.env.metadata.get(docname, {}), auto)
         cards = [
             (written, origin, *found.cards.get(written.anchor, (0, ())))
             for written, origin in page.algorithms
@@ -176,7 +176,7 @@ def note_references(app: Sphinx, doctree: nodes.document) -> None:
     This waits for `doctree-read`, because MyST makes its references only just before.
     """
     domain, docname = LinnaeusDomain.of(app.env), app.env.docname
-    targets = {name for node in doctree.findall(addnodes.pending_xref) if (name := referred(node))}
+    targets = {name for node in doctree.findall(addnodes.pending_xref) if (name := target_name(node))}
     page = domain.pages.get(docname, Page())
     if page.wanted:
         domain.note_formulas(docname)

@@ -16,7 +16,7 @@ from sphinx.util.typing import OptionSpec
 
 from ...pages.project import titles
 from ...pages.project.options import where_rows
-from ...pages.project.records import Origin, Wanted, Written
+from ...pages.project.records import Declaration, Origin, ResultDirective
 from ...results.source import Diagnostic, Position, Source
 from ...results.text import escape_controls, one_line
 from ..context import formula_node
@@ -24,7 +24,7 @@ from ..domain import LinnaeusDomain
 from ..logs import warn
 from ..nodes import linnaeus_card, linnaeus_group, linnaeus_markup, linnaeus_request, linnaeus_title
 from .origins import in_docstring
-from .yaml_options import retyped
+from .yaml_options import reread_options
 
 _ROLES = ("parameters", "operators", "oracles")
 _LISTS = frozenset({"aliases", "see-also", "cite", "where", "show", "class", *_ROLES})
@@ -33,7 +33,7 @@ _MANGLED = re.compile(r"[\a\b\v\f\r\x1b\x85\u2028\u2029]|\t(?:au|heta|ilde|ext)|
 
 
 def _switch(value: str | None) -> bool:
-    """A flag, which YAML can also turn off."""
+    """Read a flag, which YAML can also turn off."""
     return (value or "").strip().lower() not in ("false", "no", "off", "0")
 
 
@@ -88,12 +88,12 @@ class AlgorithmDirective(_Located):
     }
 
     def run(self) -> list[nodes.Node]:
-        if self._from_myst and (meant := retyped(self, self.origin(), _LISTS)):
+        if self._from_myst and (meant := reread_options(self, self.origin(), _LISTS)):
             self.options, self.content_offset = meant.options, meant.offset
             self.content = StringList(meant.content)
-        typed = self._from_python(self._typed())
+        typed = self._from_python(self._title_and_body())
         where = self.options.get("where") or ""
-        written = Written(
+        written = Declaration(
             Source(
                 typed.body,
                 self._option("parameters"),
@@ -135,7 +135,7 @@ class AlgorithmDirective(_Located):
         return value if isinstance(value, str) else ", ".join(value)
 
     def _names(self, option: str) -> tuple[str, ...]:
-        """With commas between, or as a list in YAML."""
+        """Read an option's names, which have commas between them or are a list in YAML."""
         value = self.options.get(option) or ""
         names = map(one_line, value.split(",") if isinstance(value, str) else value)
         return tuple(dict.fromkeys(filter(None, names)))
@@ -145,7 +145,7 @@ class AlgorithmDirective(_Located):
         return type(self.state).__module__.startswith("myst_parser")
 
     def _markup(self, body: str) -> Iterator[linnaeus_markup]:
-        """The roles and links of the body's prose, which only the page's parser can read."""
+        """Parse the roles and links of the body's prose, which only the page's parser can."""
         if re.search(r"`|\]\(|\*[^\W\d][\w -]+\*", body):
             from ...notation.display.listing import markup_in
 
@@ -168,8 +168,8 @@ class AlgorithmDirective(_Located):
     def _label(self) -> str:
         return self._option("label") or self._option("name")
 
-    def _typed(self) -> _Typed:
-        """The title and the body, wherever the parser has put their lines."""
+    def _title_and_body(self) -> _Typed:
+        """Return the title and the body, wherever the parser has put their lines."""
         origin = self.origin()
         # docutils counts content_offset from the top of its input, and MyST from the directive.
         from_myst = self._from_myst
@@ -204,7 +204,7 @@ class AlgorithmDirective(_Located):
     def _split(
         heading: list[tuple[int, str]], below: bool, has_body: bool
     ) -> tuple[str, list[tuple[int, str]]]:
-        """The title, and the equations that were typed in its place or directly after it."""
+        """Return the title, and the equations that were typed in its place or directly after it."""
         words: list[str] = []
         for position, (number, line) in enumerate(heading):
             if titles.is_equation(line, strictly=has_body):
@@ -220,7 +220,7 @@ class AlgorithmDirective(_Located):
         return ("", heading) if below and not has_body else (" ".join(words), [])
 
     def _from_python(self, typed: _Typed) -> _Typed:
-        """In a docstring, give lines of the file, and catch TeX that Python has taken for escapes."""
+        """Give a docstring's rows their lines in the file, and catch TeX taken for escapes."""
         found = in_docstring(typed.origin.path, self.arguments[0] if self.arguments else "", typed.body)
         if found is None:
             return typed
@@ -247,8 +247,8 @@ class AlgorithmDirective(_Located):
                 return Diagnostic(message, "Leave the double quotes out, or use single ones.", Position(-1))
         return None
 
-    def _from_library(self, written: Written) -> tuple[Written, str]:
-        """The directive with its entry filled in, and the entry's title."""
+    def _from_library(self, written: Declaration) -> tuple[Declaration, str]:
+        """Return the directive with its entry filled in, and the entry's title."""
         library, name = LinnaeusDomain.of(self.env).settings.library, written.library
         if written.source.body.strip():
             problem = Diagnostic("there are equations as well as :library:", "Remove one of the two.")
@@ -271,7 +271,7 @@ class _Request(_Located):
 
     def run(self) -> list[nodes.Node]:
         node = linnaeus_request("", docname=self.env.docname, **self.own_group())
-        node["wanted"] = Wanted(self.kind, " ".join(" ".join(self.arguments).split()))
+        node["wanted"] = ResultDirective(self.kind, " ".join(" ".join(self.arguments).split()))
         node["origin"] = self.origin()
         self.set_source_info(node)
         return [node]

@@ -36,12 +36,12 @@ def file_lines(path: str) -> list[str]:
 
 
 def _holds(line: str, row: str) -> bool:
-    """Whether a line of a file is this row, inside any indentation, quotation or string."""
+    """Tell whether a line of a file is this row, inside any indentation, quotation or string."""
     return "".join(row.split()) in "".join(line.split())
 
 
 def locate(origin: Origin, body: str, line: int | None = None) -> str:
-    """`path:line` of a line of the body, or of the directive."""
+    """Return `path:line` for a line of the body, or for the directive."""
     rows = [(number, row) for number, row in zip(origin.rows, body.split("\n"), strict=False) if row.strip()]
     # A docstring that is no string literal, such as a `#:` comment, is still somewhere in its file.
     docstring = _DOCSTRING.fullmatch(origin.path)
@@ -73,7 +73,7 @@ class InDocstring(NamedTuple):
     raw: bool
 
     def escape(self) -> tuple[int, str] | None:
-        """The line and the text of the first TeX command that Python has mangled."""
+        """Return the line and the text of the first TeX command that Python has mangled."""
         if not self.raw:
             for number, text in enumerate((self.title, *self.block), self.line):
                 if match := _ESCAPE.search(text):
@@ -81,7 +81,7 @@ class InDocstring(NamedTuple):
         return None
 
     def body(self) -> tuple[str, tuple[int, ...]]:
-        """The rows as the author typed them, and their lines."""
+        """Return the rows as the author typed them, and their lines."""
         rows = list(enumerate(self.block, self.line + 1))
         while rows and (not rows[0][1].strip() or rows[0][1].lstrip().startswith(":")):
             del rows[0]
@@ -91,7 +91,7 @@ class InDocstring(NamedTuple):
 
 
 def in_docstring(source: str, title: str, body: str) -> tuple[str, InDocstring] | None:
-    """The Python file and the directive in it, where `source` is autodoc's name for a docstring."""
+    """Find the Python file and the directive in it, where `source` is autodoc's name for a docstring."""
     match = _DOCSTRING.fullmatch(source)
     if match is None or not (filename := match["path"] or _module_file(match["name"])):
         return None
@@ -122,7 +122,7 @@ def in_docstring(source: str, title: str, body: str) -> tuple[str, InDocstring] 
 
 
 def _module_file(name: str) -> str | None:
-    """For the objects whose file autodoc does not give. It has imported their module."""
+    """Return the file of an object for which autodoc gives none. It has imported the module."""
     while name and name not in sys.modules:
         name = name.rpartition(".")[0]
     return getattr(sys.modules.get(name), "__file__", None)

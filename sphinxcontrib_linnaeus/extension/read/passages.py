@@ -16,7 +16,7 @@ from ...pages.project.records import Origin, Passage
 from ...pages.text.pieces import Sentence, plain
 from ...results.source import Macro
 from ..nodes import linnaeus_card, linnaeus_group
-from ..titles import resolved, title_of
+from ..titles import resolve_roles, title_of
 
 #: The attributes of a node that is a passage: its page, and its position among that page's.
 PAGE, POSITION = "linnaeus_page", "linnaeus_passage"
@@ -26,7 +26,7 @@ _SILENT = (nodes.target, nodes.comment, addnodes.index, nodes.system_message)
 
 
 def box_around(node: nodes.Element) -> nodes.Element | None:
-    """The `prf:algorithm` of sphinx-proof that holds a node."""
+    """Return the `prf:algorithm` of sphinx-proof that holds a node."""
     return next(filter(_is_box, _ancestors(node)), None)
 
 
@@ -41,15 +41,15 @@ def _is_box(node: nodes.Node) -> bool:
 
 
 def box_title(box: nodes.Element) -> Sentence:
-    """Without the brackets that sphinx-proof puts around it."""
-    pieces = list(resolved(title_of(box[0].children, {}), {})) if isinstance(box[0], nodes.title) else []
+    """Return a box's title, without the brackets that sphinx-proof puts around it."""
+    pieces = list(resolve_roles(title_of(box[0].children, {}), {})) if isinstance(box[0], nodes.title) else []
     if re.fullmatch(r"\s*\(.*\)\s*", plain(tuple(pieces)), re.DOTALL):
         pieces[0] = str(pieces[0]).lstrip()[1:]
         pieces[-1] = str(pieces[-1]).rstrip()[:-1]
     return tuple(filter(None, pieces))
 
 
-class Mathematics:
+class PageFormulas:
     """One walk through a page, in order."""
 
     def __init__(
@@ -75,7 +75,9 @@ class Mathematics:
             if not isinstance(node, nodes.Element):
                 continue
             if isinstance(node, nodes.paragraph | nodes.rubric | nodes.section):
-                proving = prose.proving(node.astext() if isinstance(node, nodes.TextElement) else "", proving)
+                proving = prose.in_proof(
+                    node.astext() if isinstance(node, nodes.TextElement) else "", proving
+                )
             if looking and isinstance(node, nodes.paragraph):
                 self._of_maps = self._of_maps or prose.speaks_of_maps(node.astext())
             if looking and isinstance(node, nodes.paragraph | nodes.title):
@@ -131,7 +133,7 @@ class Mathematics:
 
 
 def _is_list(node: nodes.Element) -> bool:
-    """Whether it is a numbered list, in no other, that has formulas and no card."""
+    """Tell whether it is a numbered list, in no other, that has formulas and no card."""
     if not isinstance(node, nodes.enumerated_list) or node.next_node(nodes.math) is None:
         return False
     nested = any(isinstance(other, nodes.enumerated_list) for other in _ancestors(node))
@@ -139,7 +141,7 @@ def _is_list(node: nodes.Element) -> bool:
 
 
 def _is_display(node: nodes.Element) -> bool:
-    """With no blank line before its $$, MyST sets a display in the line, between two dollar signs."""
+    """Tell whether a node is a display. Without a blank line before $$, MyST sets one inline."""
     if not isinstance(node, nodes.math):
         return isinstance(node, nodes.math_block)
     before = _beside(node, -1)
@@ -147,9 +149,9 @@ def _is_display(node: nodes.Element) -> bool:
 
 
 def _is_proof(node: nodes.Element) -> bool:
-    """All the boxes of sphinx-proof have the class `proof`, but only a proof has no type."""
+    """Tell whether a node is a proof. All boxes of sphinx-proof have that class, but a proof has no type."""
     typed = "realtype" in node or "type" in node
-    titled = isinstance(node, nodes.admonition) and prose.proving(node[0].astext()[:20] if len(node) else "")
+    titled = isinstance(node, nodes.admonition) and prose.in_proof(node[0].astext()[:20] if len(node) else "")
     return "proof" in node["classes"] and not typed or titled
 
 
@@ -185,7 +187,7 @@ def _comments_before(node: nodes.Element) -> Iterator[nodes.Node]:
 
 
 def _heading(node: nodes.Element) -> tuple[nodes.Element, Sentence, str]:
-    """What gives a passage its title, that title, and the documented object that it belongs to."""
+    """Return what gives a passage its title, that title, and the documented object that it belongs to."""
     described = next((other for other in _ancestors(node) if isinstance(other, addnodes.desc)), None)
     signature = described.next_node(addnodes.desc_signature) if described else None
     named = signature.next_node(addnodes.desc_name) if signature else None
@@ -197,12 +199,12 @@ def _heading(node: nodes.Element) -> tuple[nodes.Element, Sentence, str]:
         return described, (name,), scope
     for section in _ancestors(node):
         if isinstance(section, nodes.section) and isinstance(section[0], nodes.title):
-            return section, resolved(title_of(section[0].children, {}), {}), scope
+            return section, resolve_roles(title_of(section[0].children, {}), {}), scope
     return node, (), scope
 
 
 def _steps(children: list[nodes.Node]) -> Iterator[str]:
-    """The lines of a box, as they would be typed in a card."""
+    """Yield the lines of a box, as they would be typed in a card."""
     for node in children:
         if isinstance(node, nodes.math_block):
             yield from (

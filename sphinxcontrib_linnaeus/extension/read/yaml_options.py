@@ -18,13 +18,13 @@ _ITEM = re.compile(rf"\s*({_QUOTED}|(?:\{{[^{{}}]*\}}|\([^()]*\)|\[[^\[\]]*\]|[^
 _OPTIONS = re.compile(r"---.*?\n(?:---|\Z)|(?::[\w-]+:.*?(?:\n[ \t]*- .*?)*(?:\n|\Z))*", re.DOTALL)
 
 
-class Retyped(NamedTuple):
+class RereadDirective(NamedTuple):
     options: dict[str, Any]
     content: list[str]
     offset: int
 
 
-def _unquoted(item: str) -> str:
+def _unquote(item: str) -> str:
     item = item.strip()
     if not re.fullmatch(_QUOTED, item):
         return item
@@ -43,8 +43,11 @@ def _whole_text(directive: Directive, origin: Origin) -> str:
     return "\n".join(takewhile(lambda row: not row.strip().startswith(fence[1]), rows))
 
 
-def retyped(directive: Directive, origin: Origin, lists: frozenset[str]) -> Retyped | None:
-    """The directive as it was meant, if MyST has it otherwise. Each option of `lists` may be a list."""
+def reread_options(directive: Directive, origin: Origin, lists: frozenset[str]) -> RereadDirective | None:
+    """Return the directive as it was meant, if MyST has it otherwise.
+
+    `lists` names the options that may be lists.
+    """
     from myst_parser.parsers.directives import parse_directive_text
 
     lines = _whole_text(directive, origin).rstrip("\n").split("\n")
@@ -60,7 +63,7 @@ def retyped(directive: Directive, origin: Origin, lists: frozenset[str]) -> Rety
             return option[0]
         value = option["value"]
         items = _ITEM.findall(value[1:-1]) if value[0] == "[" else re.findall(r"\n[ \t]*- (.*)", value)
-        listed[option["key"]] = [_unquoted(item) for item in items]
+        listed[option["key"]] = [_unquote(item) for item in items]
         return option[0][: option.start("value") - option.start()]
 
     options, body = _LIST.sub(take, head[0]), text[head.end() :]
@@ -69,4 +72,4 @@ def retyped(directive: Directive, origin: Origin, lists: frozenset[str]) -> Rety
         return None
     parsed = parse_directive_text(type(directive), "", options + "\n" * stolen + body)
     shift = head[0].count("\n") - options.count("\n") - stolen
-    return Retyped(parsed.options | listed, parsed.body, parsed.body_offset + shift)
+    return RereadDirective(parsed.options | listed, parsed.body, parsed.body_offset + shift)

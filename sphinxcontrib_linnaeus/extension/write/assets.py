@@ -22,7 +22,7 @@ _SCRIPTED = re.compile('class="linnaeus-(taxonomy|drawing)"')
 
 
 def _files(app: Sphinx) -> list[Path]:
-    """Where this builder wants its copies."""
+    """Return where this builder wants its copies."""
     out = Path(app.outdir)
     if app.builder.format == "latex":
         return [out / f"{_PACKAGE}.sty"]

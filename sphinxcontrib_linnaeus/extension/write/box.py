@@ -30,7 +30,7 @@ u_{k+1} = u_k + x_{k+1} - y_{k+1}"""
 
 
 def _interactive(app: Sphinx) -> bool:
-    """A single page, a help file or a serialized site has no folder from which a worker could start."""
+    """Tell whether a worker can start, as it cannot from a single page, a help file or a serialized site."""
     project = LinnaeusDomain.of(app.env).project
     packed = getattr(app.builder, "embedded", False) or hasattr(app.builder, "implementation")
     return bool(project and project.site and not packed)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...catalogue.store import PROTOCOL, Store, digest
-from ...pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, Holdings, holdings_of
+from ...pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, SiteData, holdings_of
 from ...pages.text.messages import DOMAIN
 from ..domain import LinnaeusDomain
 from .runtime import FOLDER, runtime
@@ -25,7 +25,7 @@ _STATIC = _PACKAGE / "extension" / "static" / "box"
 
 
 def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
-    """A file that would not change is left alone, so that a reader's browser can keep its copy."""
+    """Write the search box's files. One that would not change is left, so that browsers keep their copy."""
     builder = project.app.builder
     holdings = holdings_of(
         project,
@@ -50,7 +50,7 @@ def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
             path.write_bytes(content)
 
 
-def _archive(project: Project, holdings: Holdings) -> bytes:
+def _archive(project: Project, holdings: SiteData) -> bytes:
     from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
     file = io.BytesIO()
@@ -60,7 +60,7 @@ def _archive(project: Project, holdings: Holdings) -> bytes:
     return file.getvalue()
 
 
-def _pickled(value: object) -> bytes:
+def _pickle(value: object) -> bytes:
     """Pickle without a memo, so that the bytes do not depend on which equal values are one object."""
     file = io.BytesIO()
     pickler = pickle.Pickler(file, PROTOCOL)
@@ -69,7 +69,7 @@ def _pickled(value: object) -> bytes:
     return file.getvalue()
 
 
-def _members(project: Project, holdings: Holdings) -> Iterator[tuple[str, bytes]]:
+def _members(project: Project, holdings: SiteData) -> Iterator[tuple[str, bytes]]:
     from ...catalogue.lookup import knowledge_for_search
 
     for path in sorted(_PACKAGE.rglob("*")):
@@ -77,7 +77,7 @@ def _members(project: Project, holdings: Holdings) -> Iterator[tuple[str, bytes]
         if path.is_file() and name.parts[1] != "extension" and "__pycache__" not in name.parts:
             yield name.as_posix(), path.read_bytes()
     app = project.app
-    yield HOLDINGS, _pickled(holdings)
+    yield HOLDINGS, _pickle(holdings)
     yield KNOWLEDGE, knowledge_for_search(holdings.cards.values(), project.folder / "cache").encode()
     for number, locales in enumerate(Path(app.srcdir, name) for name in app.config.locale_dirs):
         for path in map(Path, gettext.find(DOMAIN, str(locales), [holdings.language], all=True)):

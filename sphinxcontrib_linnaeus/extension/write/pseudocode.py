@@ -12,11 +12,11 @@ from ...results.text import escape_controls
 from ..context import Context
 
 if TYPE_CHECKING:
-    from ...notation.display.listing import Run, Shown
+    from ...notation.display.listing import ListingLine, Run
 
 
 def body_nodes(source: Source, context: Context, markup: Mapping[str, nodes.Element]) -> list[nodes.Element]:
-    """`markup` has the page's own rendering of each role and link in the prose."""
+    """Return the nodes of a card's body. `markup` has the page's rendering of each role and link in it."""
     from ...notation.display.listing import listing
     from ...notation.display.typeset import typeset
 
@@ -38,8 +38,11 @@ class _Listing:
         # Sphinx sets LaTeX up for the script of any other language.
         self._printable = context.project.printable if context.config.language == "en" else escape_controls
 
-    def steps(self, lines: list[Shown]) -> list[nodes.Node]:
-        """On a page a block is an element of its own. In print it is not, since LaTeX nests few lists."""
+    def steps(self, lines: list[ListingLine]) -> list[nodes.Node]:
+        """Return the nodes of some steps.
+
+        Only on a page is a block an element, since LaTeX nests few lists.
+        """
         top = nodes.container()
         stack: list[nodes.Element] = [top]
         for line in lines:
@@ -50,7 +53,7 @@ class _Listing:
             stack[-1].extend(self._line(line))
         return top.children
 
-    def _line(self, line: Shown) -> Iterator[nodes.Element]:
+    def _line(self, line: ListingLine) -> Iterator[nodes.Element]:
         def paragraph(label: str) -> nodes.paragraph:
             node = nodes.paragraph(classes=["linnaeus-step", *["linnaeus-numbered"] * bool(line.label)])
             if self.in_print:

@@ -16,7 +16,7 @@ from ..context import Context
 from ..domain import LinnaeusDomain
 from ..hiding import conditions, shown
 from ..nodes import linnaeus_card
-from ..read.collector import referred
+from ..read.collector import target_name
 
 if TYPE_CHECKING:
     from ..project import Project
@@ -32,7 +32,7 @@ class DropHiddenReferences(SphinxPostTransform):
         if domain.project is None or not domain.project.hides:
             return
         for node in list(self.document.findall(addnodes.pending_xref)):
-            if referred(node) and not shown(domain.project.app, conditions(node)):
+            if target_name(node) and not shown(domain.project.app, conditions(node)):
                 node.replace_self(node.children)
 
 
@@ -55,11 +55,11 @@ class ResolveNumbers(SphinxPostTransform):
                 continue
             name, template = normalise_name(node["reftarget"]), project.roster.format
             if node.get("refdomain") == "std":
-                algorithm = domain.labelled(name)
+                algorithm = domain.label_owner(name)
                 template = node.astext() if node.get("refexplicit") else template
             elif node.get("refdomain") == "math" and node["reftarget"] not in equations:
                 # A `math` block that has become an algorithm keeps its label.
-                algorithm, template = project.roster.labelled.get(name), f"({template})"
+                algorithm, template = project.roster.label_owner.get(name), f"({template})"
             else:
                 continue
             if algorithm:
@@ -74,7 +74,7 @@ class ResolveNumbers(SphinxPostTransform):
 
 
 def _assemble(document: nodes.document, project: Project) -> None:
-    """On a single page, note which documents it holds, and give each card an id that is its alone."""
+    """Note which documents a single page holds, and give each card an id that is its alone."""
     project.assembled = {document["docname"]} | {
         node["docname"] for node in document.findall(addnodes.start_of_file)
     }

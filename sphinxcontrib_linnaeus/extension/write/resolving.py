@@ -8,11 +8,11 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from ...pages.project.records import Wanted
+from ...pages.project.records import ResultDirective
 from ...pages.project.roster import Card, numbered
 from ...pages.text.messages import _
-from ...pages.text.pieces import listed, say
-from ...pages.text.spelling import spelled
+from ...pages.text.pieces import comma_list, say
+from ...pages.text.spelling import spell_out
 from ..context import Context
 from ..domain import LinnaeusDomain
 from ..hiding import conditions, shown
@@ -89,7 +89,7 @@ def _found(document: nodes.document, project: Project, docname: str) -> None:
 
 
 def _block(node: nodes.Element) -> nodes.Element:
-    """The paragraph, where a display stands inside one."""
+    """Return the paragraph that a display stands in, or else the display."""
     while isinstance(node.parent, nodes.TextElement):
         node = node.parent
     return node
@@ -107,12 +107,12 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
         body.append(citation)
     if algorithm.aliases:
         # In ordinary nodes, for the search index.
-        sentence = say(_("Also called {aliases}."), aliases=listed(algorithm.aliases))
+        sentence = say(_("Also called {aliases}."), aliases=comma_list(algorithm.aliases))
         body.append(nodes.paragraph("", "", *context.inline_nodes(sentence), classes=["linnaeus-aliases"]))
     if blocks := project.card(algorithm):
         body += context.blocks(blocks)
     number = numbered(
-        project.roster.format, algorithm.number, spelled(algorithm.written.title_pieces)
+        project.roster.format, algorithm.number, spell_out(algorithm.written.title_pieces)
     ).strip()
     card["classes"].insert(0, "linnaeus-card")
     if algorithm.written.box:
@@ -137,8 +137,8 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
 
 
 def _request(node: nodes.Element, context: Context, anchors: set[str]) -> None:
-    """`anchors` collects the ids of families, which only the first taxonomy of a page may have."""
-    wanted: Wanted = node["wanted"]
+    """Return the nodes of a directive. `anchors` collects the ids of families, which a page has only once."""
+    wanted: ResultDirective = node["wanted"]
     if wanted.kind == "taxonomy":
         taxonomy = taxonomy_nodes(context, context.project.roster.group(wanted.text))
         for element in (found for top in taxonomy for found in top.findall(nodes.Element) if found["ids"]):

@@ -35,13 +35,13 @@ class Runtime(NamedTuple):
     files: tuple[Path, ...] = ()
 
     def record(self) -> dict[str, str | None]:
-        """For the worker. Where it finds no `wheel`, Pyodide's installer gets the `requirement`."""
+        """Return the worker's settings. Where it finds no `wheel`, Pyodide installs the `requirement`."""
         wheel = None if self.address == CDN else WHEEL
         return {"address": self.address, "wheel": wheel, "requirement": f"python-flint=={FLINT}"}
 
 
 def runtime(app: Sphinx) -> Runtime:
-    """A bad setting is left out, with a warning: Sphinx gives it if the type is wrong."""
+    """Return the configured runtime. A bad setting is left out, with a warning."""
     value = app.config.linnaeus_runtime
     if not value or not isinstance(value, (str, os.PathLike)):
         return Runtime(CDN)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from docutils import nodes
 
 from ...pages.figures import Figure, family_figures, family_legend
-from ...pages.outline import Chapter, Glance, chapters, contents, overview, summary
+from ...pages.outline import Chapter, ChapterSummary, chapters, contents, overview, summary
 from ...pages.taxonomy import family_id
 from ...pages.text.messages import _, ngettext
 from ...pages.text.pieces import Sentence
@@ -63,7 +63,7 @@ def _chapter_id(chapter: Chapter) -> str:
 
 
 def _overview(context: Context, catalogue: Catalogue, found: Sequence[Chapter]) -> nodes.Node:
-    def row(glance: Glance) -> nodes.Node:
+    def row(glance: ChapterSummary) -> nodes.Node:
         uri = context.family_uri(glance.chapter.taxa[0].label)
         if uri is not None:
             uri = f"{uri.rpartition('#')[0]}#{_chapter_id(glance.chapter)}"

@@ -41,24 +41,24 @@ class Draws(NamedTuple):
     place: Position | None
 
 
-def _end(tokens: list[Token], start: int) -> int:
-    """Where the statement that is under way at `start` ends."""
+def _statement_end(tokens: list[Token], start: int) -> int:
+    """Return where the statement that is under way at `start` ends."""
     while start < len(tokens) and tokens[start].kind not in (*_ENDS, *CLOSING):
         start = closing(tokens, start) + 1
     return start
 
 
-def _start(tokens: list[Token]) -> int:
-    """Where the last statement starts."""
+def _statement_start(tokens: list[Token]) -> int:
+    """Return where the last statement starts."""
     return max((n + 1 for n, token in outside(tokens) if token.kind in _ENDS), default=0)
 
 
-def _skipped(tokens: list[Token], start: int) -> int:
+def _skip_breaks(tokens: list[Token], start: int) -> int:
     return next((n for n in range(start, len(tokens)) if tokens[n].kind not in (HARD, SOFT)), len(tokens))
 
 
 def _remark_end(tokens: list[Token], start: int, before: list[Token]) -> int:
-    """Where a bracket such as (for all j) ends, if one stands apart at `start`; or 0."""
+    """Return where a bracket such as (for all j) ends, if one stands apart at `start`, or else 0."""
     if tokens[start].kind != "(" or not before or before[-1].kind != HARD:
         return 0
     end = closing(tokens, start)
@@ -67,8 +67,8 @@ def _remark_end(tokens: list[Token], start: int, before: list[Token]) -> int:
     return end if worded and all(token.kind in (PROSE, NAME) for token in inner) else 0
 
 
-def _argmin(tokens: list[Token]) -> int:
-    """Where the subscript of an argmin is, if the last row has one."""
+def _argmin_subscript(tokens: list[Token]) -> int:
+    """Return where the subscript of an argmin is, if the last row has one, or else 0."""
     for position in reversed(range(1, len(tokens))):
         if tokens[position].kind == "_" and tokens[position - 1].text in v.ARGMINS:
             return position
@@ -78,7 +78,7 @@ def _argmin(tokens: list[Token]) -> int:
 
 
 def _constraint(script: Token, tokens: list[Token], place: Position) -> list[Token]:
-    """What follows “subject to”, as the subscript of its argmin."""
+    """Return what follows “subject to”, as the subscript of its argmin."""
     variable, first = script.arguments[0], next((t.text for t in tokens if t.kind == NAME), "")
     if len(variable) != 1 or first != variable[0].text:
         hint = r"Name the set, as in \arg\min_{x \in C}."
@@ -87,17 +87,17 @@ def _constraint(script: Token, tokens: list[Token], place: Position) -> list[Tok
 
 
 def _is_sought(before: list[Token], after: list[Token]) -> bool:
-    """Whether a name, alone or with its range, leads to an equation that has it."""
-    name = split(before[_start(before) :], (r"\in", ">"))[0]
-    start = _skipped(after, 0)
-    row = after[start : _end(after, start)]
+    """Tell whether a name, alone or with its range, leads to an equation that has it."""
+    name = split(before[_statement_start(before) :], (r"\in", ">"))[0]
+    start = _skip_breaks(after, 0)
+    row = after[start : _statement_end(after, start)]
     following = after[start + len(row) :][:2]
     signs = [token.kind for token in row + following if token.kind in v.RELATIONS | v.COMPARISONS]
     return is_name(name) and signs[:1] == ["="] and any(token.text == name[0].text for token in row)
 
 
-def _drawn(tokens: list[Token]) -> tuple[int, list[list[Token]]]:
-    """Where the name, or the tuple of names, at the end of some tokens starts; and those names."""
+def _drawn_names(tokens: list[Token]) -> tuple[int, list[list[Token]]]:
+    """Return where the name or tuple of names at the end of some tokens starts, and those names."""
     end = len(tokens)
     while end and tokens[end - 1].kind in (*SCRIPTS, "'"):
         end -= 1
@@ -111,7 +111,7 @@ def _drawn(tokens: list[Token]) -> tuple[int, list[list[Token]]]:
 
 
 def _normal_end(tokens: list[Token], start: int) -> int:
-    """Where the bracket of N(0, σ²) ends; 0 if there is none."""
+    """Return where the bracket of N(0, σ²) ends, or 0 if there is none."""
     end = closing(tokens, start) + 1
     opening = [token.text or token.kind for token in tokens[start : start + 3]]
     return end if opening == ["(", "0", ","] and end <= len(tokens) else 0
@@ -140,7 +140,7 @@ class _Asides:
             self.draw(token.place)
         elif token.kind == r"\propto":
             # Weights that add up to one.
-            self.position, at = _end(tokens, position), token.place
+            self.position, at = _statement_end(tokens, position), token.place
             inner = [Token("(", at), *tokens[position : self.position], Token(")", at)]
             total = [Token(NAME, at, "sum", r"\operatorname{sum}"), *inner]
             self.out += [Token("=", at), Token(FRACTION, at, arguments=(inner, total))]
@@ -162,10 +162,10 @@ class _Asides:
 
     def draw(self, place: Position) -> None:
         """Pass the law after a ∼, and take back the names before it."""
-        start, drawn = _drawn(self.out)
+        start, drawn = _drawn_names(self.out)
         if not drawn:
             raise refuse("no name is drawn here", r"Write \xi_k \sim P.", place)
-        end = _end(self.tokens, self.position)
+        end = _statement_end(self.tokens, self.position)
         self.names += [(name, self.tokens[self.position : end]) for name in drawn]
         bracketed = start > 0 and [t.kind for t in (self.out[start - 1], *self.tokens[end : end + 1])] == [
             "(",
@@ -181,19 +181,19 @@ class _Asides:
             found = "a restart" if trial[0].lower().startswith("restart") else "a backtracking loop"
             hint = "Write the method without it, or add :no-classify:."
             raise refuse(f"{found} makes a branch, which cannot be classified", hint, token.place)
-        if _SUBJECT.fullmatch(text) and (below := _argmin(out)):
-            start = _skipped(tokens, self.position)
-            self.position = _end(tokens, start)
+        if _SUBJECT.fullmatch(text) and (below := _argmin_subscript(out)):
+            start = _skip_breaks(tokens, self.position)
+            self.position = _statement_end(tokens, start)
             constraint = _constraint(out[below], tokens[start : self.position], token.place)
             out[below] = out[below]._replace(arguments=(constraint,))
         elif _SATISFYING.fullmatch(text) and _is_sought(out, tokens[self.position :]):
-            out[_start(out) :] = [Token(HARD, token.place)]
+            out[_statement_start(out) :] = [Token(HARD, token.place)]
         elif _SOLVING.fullmatch(text):
             out.append(Token(HARD, token.place))
         elif _DRAWING.search(text) and not v.BRANCHING.search(_DRAWING.sub("", text)):
-            self.place, end = self.place or token.place, _end(tokens, self.position)
-            if is_name(out[_start(out) :]):
-                del out[_start(out) :]
+            self.place, end = self.place or token.place, _statement_end(tokens, self.position)
+            if is_name(out[_statement_start(out) :]):
+                del out[_statement_start(out) :]
             if not any(other.kind in ("=", "<-", r"\sim") for other in tokens[self.position : end]):
                 self.position = end
             out.append(Token(HARD, token.place))

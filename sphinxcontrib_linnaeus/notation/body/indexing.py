@@ -24,7 +24,7 @@ from ..text.tokens import (
     outside,
     runs,
     split,
-    unwrapped,
+    unwrap,
 )
 from ..vocabulary import RELATIONS, WORDS
 
@@ -78,7 +78,7 @@ def number_of(token: Token) -> Fraction:
 
 
 def _amount(tokens: list[Token]) -> Fraction | None:
-    tokens = unwrapped(tokens)
+    tokens = unwrap(tokens)
     kinds = [token.kind for token in tokens]
     if kinds == [NUMBER]:
         return number_of(tokens[0])
@@ -89,8 +89,8 @@ def _amount(tokens: list[Token]) -> Fraction | None:
 
 
 def offset_of(tokens: list[Token]) -> tuple[Token, Fraction] | None:
-    """The letter and the offset, if the tokens are as in k, k - 1, (k + 1) or k + 1/2."""
-    tokens = unwrapped(tokens)
+    """Return the letter and the offset, if the tokens are as in k, k - 1, (k + 1) or k + 1/2."""
+    tokens = unwrap(tokens)
     if len(tokens) == 3 and tokens[0].kind == NUMBER and tokens[1].kind == "+":
         tokens = tokens[::-1]
     if not tokens or tokens[0].kind != NAME:
@@ -103,14 +103,14 @@ def offset_of(tokens: list[Token]) -> tuple[Token, Fraction] | None:
 
 
 def integer_of(tokens: list[Token]) -> int | None:
-    tokens = unwrapped(tokens)
+    tokens = unwrap(tokens)
     negative = bool(tokens) and tokens[0].kind == "-"
     amount = _amount(tokens[negative:])
     return None if amount is None or amount.denominator > 1 else int(-amount if negative else amount)
 
 
 def _ends_transposed(tokens: list[Token]) -> bool:
-    """Whether a superscript is an index and then a transpose, as in y^{kT}."""
+    """Tell whether a superscript is an index and then a transpose, as in y^{kT}."""
     return (
         bool(tokens)
         and (tokens[-1].kind == r"\top" or tokens[-1].text == c.TRANSPOSES[0])
@@ -118,8 +118,8 @@ def _ends_transposed(tokens: list[Token]) -> bool:
     )
 
 
-def parts_after(tokens: list[Token], start: int, brackets: str = "") -> tuple[list[Script], int]:
-    """The scripts from `start` on, then a bracket of one of the given shapes, and where they end."""
+def scripts_after(tokens: list[Token], start: int, brackets: str = "") -> tuple[list[Script], int]:
+    """Return the scripts from `start` on, then a bracket of a given shape, and where they end."""
     parts = []
     while start < len(tokens) and (token := tokens[start]).kind in (*SCRIPTS, "'"):
         if token.kind == "'":
@@ -129,7 +129,7 @@ def parts_after(tokens: list[Token], start: int, brackets: str = "") -> tuple[li
         elif token.kind == "^" and _ends_transposed(token.arguments[0]):
             parts += [Script("^", token.arguments[0][:-1]), Script("^", token.arguments[0][-1:])]
         else:
-            inner = unwrapped(token.arguments[0])
+            inner = unwrap(token.arguments[0])
             pieces = split(inner) if any(t.kind == "," for t in inner) else [token.arguments[0]]
             parts += [Script(token.kind, piece) for piece in pieces]
         start += 1
@@ -141,27 +141,27 @@ def parts_after(tokens: list[Token], start: int, brackets: str = "") -> tuple[li
 
 
 def left_of(equation: list[Token]) -> tuple[Token, list[Script]] | None:
-    """The name on the left side and its scripts, unless the left side is a formula."""
-    if equation[0].kind == r"\nabla" and (end := parts_after(equation, 2)[1]) < len(equation):
+    """Return the name on the left side and its scripts, unless the left side is a formula."""
+    if equation[0].kind == r"\nabla" and (end := scripts_after(equation, 2)[1]) < len(equation):
         # The row ∇h(x) = … of a mirror step.
         last = closing(equation, end)
         return left_of(equation[end + 1 : last] + equation[last + 1 :]) if end + 1 < last else None
     if equation[0].kind != NAME:
         return None
-    parts, end = parts_after(equation, 1, "([")
+    parts, end = scripts_after(equation, 1, "([")
     return (equation[0], parts) if end < len(equation) and equation[end].kind in RELATIONS else None
 
 
 def mentions(tokens: list[Token], brackets: str = "") -> Iterator[tuple[Token, list[Script]]]:
-    """Every name with its scripts."""
+    """Yield every name with its scripts."""
     for run in runs(tokens):
         for position, token in enumerate(run):
             if token.kind == NAME:
-                yield token, parts_after(run, position + 1, brackets)[0]
+                yield token, scripts_after(run, position + 1, brackets)[0]
 
 
-def _letter(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]]) -> Token | None:
-    """The letter that moves most often: on the left sides if any does there, or else anywhere."""
+def _index_letter(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]]) -> Token | None:
+    """Return the letter that moves most often: on the left sides if any does there, or else anywhere."""
     brackets = "".join({part.where for _, parts in lefts for part in parts if part.where in "(["})
     everywhere = (found for equation in equations for found in mentions(equation, brackets + "["))
     for named in (lefts, everywhere):
@@ -193,7 +193,7 @@ def _node(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]],
 def _marks(
     equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]]
 ) -> tuple[set[str], dict[str, int]]:
-    """The letters written as in x^+ or x_new, and the offsets of the marks."""
+    """Return the letters that are written as in x^+ or x_new, and the offsets of the marks."""
     labelled = [(name.text, {label_of(part.tokens) for part in parts}) for name, parts in lefts]
     marked = {name for name, labels in labelled if labels & c.NEXT}
     if not marked or any(name in marked and not labels & c.NEXT for name, labels in labelled):
@@ -220,7 +220,7 @@ def _only_in_exponents(equations: list[list[Token]]) -> Iterator[Token]:
 
 
 def _counter(equations: list[list[Token]], conditions: Sequence[list[Token]]) -> Token | None:
-    """Where no iterate has an index: the letter that a coefficient varies with, as in η_t or 1/k."""
+    """Return the letter that a coefficient varies with, as in η_t or 1/k, where no iterate has an index."""
     ranges = (piece[0] for piece in conditions if len(piece) > 2 and piece[1].kind == "=")
     named = [found for equation in equations for found in mentions(equation, "[")]
     small = (
@@ -229,7 +229,7 @@ def _counter(equations: list[list[Token]], conditions: Sequence[list[Token]]) ->
         if name.text.islower() and name.text not in WORDS
         for part in parts
     )
-    labels = (tokens[0] for tokens in map(unwrapped, small) if len(tokens) == 1)
+    labels = (tokens[0] for tokens in map(unwrap, small) if len(tokens) == 1)
     bare = (name for name, _ in named if name.text == c.BARE_INDEX)
     exponents = _only_in_exponents(equations)
     return next((token for token in chain(labels, ranges, bare, exponents) if token.text in c.INDICES), None)
@@ -241,9 +241,9 @@ def _shifted_names(equations: list[list[Token]]) -> list[tuple[Token, list[Scrip
     return [(name, parts) for name, parts in implicit if any(len(part.tokens) > 1 for part in parts)]
 
 
-def infer(equations: list[list[Token]], conditions: Sequence[list[Token]] = ()) -> Indexing:
+def infer_indexing(equations: list[list[Token]], conditions: Sequence[list[Token]] = ()) -> Indexing:
     lefts = [left for left in map(left_of, equations) if left]
-    token = _letter(equations, lefts)
+    token = _index_letter(equations, lefts)
     letter = token.text if token else ""
     node = _node(equations, lefts, letter)
     raised = {
@@ -270,7 +270,7 @@ def infer(equations: list[list[Token]], conditions: Sequence[list[Token]] = ()) 
 
 
 def is_start(parts: list[Script], indexing: Indexing) -> bool:
-    """Whether a name stands at a fixed iteration, as x_0 and x^{(1)} do."""
+    """Tell whether a name stands at a fixed iteration, as x_0 and x^{(1)} do."""
     if any(is_index(part, indexing.letter) for part in parts):
         return False
     for part in parts:
@@ -308,7 +308,7 @@ class StartRows:
         return found
 
     def __call__(self, piece: list[Token]) -> bool:
-        parts, end = parts_after(piece, 1, "([")
+        parts, end = scripts_after(piece, 1, "([")
         if piece[0].kind != NAME or end < len(piece) and piece[end].kind not in RELATIONS:
             return False
         if not is_start(parts, self.indexing):

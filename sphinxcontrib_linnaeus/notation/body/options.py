@@ -7,30 +7,30 @@ import re
 from ...results.source import AlgorithmError, Position, Source
 from .. import limits
 from ..limits import refuse
-from ..text.latex import tidy
+from ..text.latex import latex_tokens
 from ..text.lexer import lex
 from ..text.macros import expand
 from ..text.tokens import NAME, label_of, split
-from .indexing import parts_after
+from .indexing import scripts_after
 
 
 def _names(text: str, source: Source) -> list[str]:
     if re.fullmatch(r"[\w\s,]*", text, re.ASCII):
         return re.findall(r"\w+", text)
     found = []
-    for piece in split(tidy(expand(lex(text.replace("$", " ")), source.macros))):
+    for piece in split(latex_tokens(expand(lex(text.replace("$", " ")), source.macros))):
         position = 0
         while position < len(piece):
             token = piece[position]
             if token.kind != NAME:
                 raise refuse("it holds something that is not a name", "", token.place)
-            parts, position = parts_after(piece, position + 1)
+            parts, position = scripts_after(piece, position + 1)
             found.append("_".join([token.text, *(label_of(part.tokens) for part in parts)]))
     return found
 
 
-def declared(source: Source) -> dict[str, str]:
-    """The role that the options give to each name: parameter, operator or oracle."""
+def declared_roles(source: Source) -> dict[str, str]:
+    """Return the role that the options give to each name: parameter, operator or oracle."""
     roles: dict[str, str] = {}
     options = {"parameter": source.parameters, "operator": source.operators, "oracle": source.oracles}
     for role, text in options.items():

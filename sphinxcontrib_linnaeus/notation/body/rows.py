@@ -50,7 +50,7 @@ def _depth(tokens: list[Token]) -> int:
 
 
 def _ends_quantifier(tokens: list[Token]) -> bool:
-    """Whether tokens end as ∀ k ∈ N does."""
+    """Tell whether tokens end as ∀ k ∈ N does."""
     if tokens[-1].kind not in (NAME, NUMBER, *SCRIPTS):
         return False
     kinds = [token.kind for token in tokens if token.kind not in SCRIPTS][-4:]
@@ -58,7 +58,7 @@ def _ends_quantifier(tokens: list[Token]) -> bool:
 
 
 def _segments(tokens: list[Token]) -> list[tuple[bool, list[Token]]]:
-    """The runs between breaks, each with whether a hard break comes before it. Prose is a run of its own."""
+    """Return the runs between breaks, each with whether a hard break precedes it. Prose is its own run."""
     found: list[tuple[bool, list[Token]]] = []
     hard, fresh, quantified = True, True, -1
     for position, token in enumerate(tokens):
@@ -132,12 +132,12 @@ def check_brackets(row: list[Token]) -> None:
 
 
 def is_name(tokens: list[Token]) -> bool:
-    """Whether tokens are one name with its scripts."""
+    """Tell whether tokens are one name with its scripts."""
     return bool(tokens) and tokens[0].kind == NAME and all(t.kind in (*SCRIPTS, "'") for t in tokens[1:])
 
 
 def _is_set(tokens: list[Token]) -> bool:
-    """Whether what follows ∈ is a set of values, and not a formula."""
+    """Tell whether what follows ∈ is a set of values, and not a formula."""
     if tokens and tokens[0].kind in v.CLOSERS and closing(tokens, 0) == len(tokens) - 1:
         return tokens[0].kind == r"\{" or len(split(tokens[1:-1])) > 1 or len(tokens) == 3
     return bool(tokens) and tokens[0].text == "range" or is_name(tokens) and c.names_set(tokens[0].text)
@@ -159,7 +159,7 @@ def _is_simple(token: Token) -> bool:
 
 
 def _counts_on(piece: list[Token], last: list[Token]) -> bool:
-    """Whether a piece carries on a list such as k = 0, 1, …, N - 1."""
+    """Tell whether a piece carries on a list such as k = 0, 1, …, N - 1."""
     return len(last) > 2 and last[1].kind == "=" and all(map(_is_simple, (last[0], *last[2:], *piece)))
 
 
@@ -198,11 +198,11 @@ def pieces_of(tokens: list[Token]) -> Pieces:
         if len(row) == 1 and row[0].text in c.ENTRIES and last and _EVERY.search(last[0].text):
             continue
         check_brackets(row)
-        row = _as_tuples(row)
+        row = _bracket_tuples(row)
         if _names_a_set(row, tokens):
             continue
-        pieces = [part for piece in split(row, _PUNCTUATION) if piece for part in _unbracketed(piece)]
-        pieces = [part for piece in pieces for part in _without_range(piece)]
+        pieces = [part for piece in split(row, _PUNCTUATION) if piece for part in _split_last_bracket(piece)]
+        pieces = [part for piece in pieces for part in _split_range(piece)]
         for number, piece in enumerate(pieces):
             if _states(piece) or piece[0].kind == r"\forall":
                 if _is_condition(piece):
@@ -225,8 +225,8 @@ def pieces_of(tokens: list[Token]) -> Pieces:
     return found
 
 
-def _without_range(piece: list[Token]) -> list[list[Token]]:
-    """t = 1/k ∈ [0, 1] as an equation and a condition. That a vector is in ℝⁿ says nothing."""
+def _split_range(piece: list[Token]) -> list[list[Token]]:
+    """Split t = 1/k ∈ [0, 1] into an equation and a condition. That a vector is in ℝⁿ says nothing."""
     signs = [n for n, token in outside(piece) if token.kind in _STATING]
     if len(signs) != 2 or piece[signs[0]].kind not in ("=", "<-") or not is_name(piece[: signs[0]]):
         return [piece]
@@ -236,8 +236,8 @@ def _without_range(piece: list[Token]) -> list[list[Token]]:
     return [equation, condition] if _is_condition(condition) else [piece]
 
 
-def _as_tuples(row: list[Token]) -> list[Token]:
-    """a, b = u, v with its brackets."""
+def _bracket_tuples(row: list[Token]) -> list[Token]:
+    """Give a, b = u, v its brackets."""
     sides = split(row[:-1] if row[-1].kind in _PUNCTUATION else row, ("=", "<-"))
     lefts, rights = split(sides[0]), split(sides[-1])
     if len(sides) != 2 or not 1 < len(lefts) == len(rights) or not all(rights) or any(map(_states, rights)):
@@ -250,7 +250,7 @@ def _as_tuples(row: list[Token]) -> list[Token]:
 
 
 def _names_a_set(row: list[Token], body: list[Token]) -> bool:
-    """Whether a row is C = {x : …}, and holds no other name that stands before a relation or has an index."""
+    """Tell whether a row is C = {x : …}, with no other name that is defined or has an index."""
     row = row[:-1] if row[-1].kind in _PUNCTUATION else row
     if [token.kind for token in row[:4]] != [NAME, "=", r"\{", NAME] or closing(row, 2) != len(row) - 1:
         return False
@@ -262,8 +262,8 @@ def _names_a_set(row: list[Token], body: list[Token]) -> bool:
     return any(token.kind in (":", "|") for token in row) and names.isdisjoint(lefts) and not indexed
 
 
-def _unbracketed(piece: list[Token]) -> list[list[Token]]:
-    """A piece, and apart from it what a bracket at its end states, as in (k ≥ 0). Or an equation number."""
+def _split_last_bracket(piece: list[Token]) -> list[list[Token]]:
+    """Split off a piece's last bracket, if it is an equation number or states something, as (k ≥ 0) does."""
     depth, start = 0, len(piece)
     while start and (depth or start == len(piece)) and piece[-1].kind == ")":
         start -= 1
@@ -275,7 +275,7 @@ def _unbracketed(piece: list[Token]) -> list[list[Token]]:
 
 
 def _is_remark(piece: list[Token], row: list[Token]) -> bool:
-    """A word of text that stands alone, or an equation number."""
+    """Tell whether a piece is a word of text that stands alone, or an equation number."""
     if len(piece) > 1:
         return False
     return (
@@ -286,7 +286,7 @@ def _is_remark(piece: list[Token], row: list[Token]) -> bool:
 
 
 def equations_in(tokens: list[Token]) -> list[list[Token]]:
-    """With no check of what else there is."""
+    """Return the equations among some tokens, with no check of what else there is."""
     pieces = (piece for row in rows_of(tokens) for piece in split(row, _PUNCTUATION))
     return [piece for piece in pieces if piece and is_equation(piece)]
 
@@ -295,8 +295,8 @@ def is_equation(piece: list[Token]) -> bool:
     return _states(piece) and not _is_condition(piece)
 
 
-def shortened(equations: list[list[Token]]) -> list[list[Token]]:
-    """Without the later forms of a row where they bring in new symbols, as a worked example does."""
+def first_forms(equations: list[list[Token]]) -> list[list[Token]]:
+    """Drop the later forms of each row where they bring in new symbols, as a worked example does."""
 
     def first(row: list[Token]) -> list[Token]:
         cut = [*(n for n, token in outside(row) if token.kind in v.RELATIONS), 0, 0][1]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from .. import conventions as c
 from ..text.tokens import NAME, Token, label_of
-from .indexing import Script, infer, is_index, is_start, mentions, parts_after
+from .indexing import Script, infer_indexing, is_index, is_start, mentions, scripts_after
 
 #: A name, its labels, and whether it has the iteration index.
 Spelling = tuple[str, frozenset[str], bool]
@@ -20,16 +20,16 @@ def _spelling(name: Token, parts: list[Script], letter: str) -> Spelling:
 
 
 def defined_by(row: list[Token], letter: str) -> Spelling | None:
-    return _spelling(row[0], parts_after(row, 1, "[")[0], letter) if row[0].kind == NAME else None
+    return _spelling(row[0], scripts_after(row, 1, "[")[0], letter) if row[0].kind == NAME else None
 
 
 def _spellings(row: list[Token], letter: str) -> set[Spelling]:
     return {_spelling(name, parts, letter) for name, parts in mentions(row, "[")}
 
 
-def _reindexed(row: list[Token], letter: str, tex: str) -> list[Token]:
-    """With the body's index in place of the row's own."""
-    own = infer([row])
+def _reindex(row: list[Token], letter: str, tex: str) -> list[Token]:
+    """Return a row with the body's index in place of its own."""
+    own = infer_indexing([row])
     if (
         not own.positions
         or not letter
@@ -49,16 +49,16 @@ def _reindexed(row: list[Token], letter: str, tex: str) -> list[Token]:
     return renamed(row)
 
 
-def needed(
+def needed_rows(
     equations: list[list[Token]], offered: Sequence[list[Token]], schedules: bool = False
 ) -> list[int]:
-    """Which of the offered rows define a name that the equations use, in terms of iterates that they have.
+    """Return the offered rows that define a name which the equations use, in iterates that they have.
 
     With `schedules`, only sequences and derivatives count, with what they need, if one row gives each.
     """
-    indexing = infer(equations)
+    indexing = infer_indexing(equations)
     letter = indexing.letter
-    rows = {n: row if schedules else _reindexed(row, letter, indexing.tex) for n, row in enumerate(offered)}
+    rows = {n: row if schedules else _reindex(row, letter, indexing.tex) for n, row in enumerate(offered)}
     # Beside a row for t_k, one for t_n gives the last element.
     waiting = dict(sorted(rows.items(), key=lambda item: item[1] is not offered[item[0]]))
     derived = {defined_by(row, letter) for row in offered if any(t.kind == r"\nabla" for t in row)}
@@ -82,28 +82,28 @@ def needed(
     sequences = {rows[n][0].text for n in taken if (name := defined_by(rows[n], letter)) and name[2]}
     for number, row in waiting.items():
         names = [name for name, _ in mentions(row)]
-        if row[0].text in sequences and len(names) == 1 and is_start(parts_after(row, 1, "[")[0], indexing):
+        if row[0].text in sequences and len(names) == 1 and is_start(scripts_after(row, 1, "[")[0], indexing):
             taken.append(number)
     return sorted(taken)
 
 
 def lacks(equations: list[list[Token]], row: list[Token]) -> bool:
-    """Whether the equations use what a row defines, and do not define it."""
-    indexing = infer(equations)
-    name = defined_by(_reindexed(row, indexing.letter, indexing.tex), indexing.letter)
+    """Tell whether the equations use what a row defines, and do not define it."""
+    indexing = infer_indexing(equations)
+    name = defined_by(_reindex(row, indexing.letter, indexing.tex), indexing.letter)
     used = any(name in _spellings(equation, indexing.letter) for equation in equations)
     return used and all(name != defined_by(equation, indexing.letter) for equation in equations)
 
 
 def _is_iterate(spelling: Spelling) -> bool:
-    """Greek letters and i may be steps and samples, which need no row."""
+    """Tell whether an indexed name needs a row, which a step or a sample does not."""
     return spelling[0] in c.GREEK_ITERATES or len(spelling[0]) == 1 and spelling[0] not in c.NO_ITERATES
 
 
 def insert(equations: list[list[Token]], rows: list[list[Token]]) -> None:
-    """Each before the first row that uses it, which matters where rows are assignments."""
-    indexing = infer(equations)
-    waiting = [_reindexed(row, indexing.letter, indexing.tex) for row in rows]
+    """Insert each row before the first that uses it, which matters where rows are assignments."""
+    indexing = infer_indexing(equations)
+    waiting = [_reindex(row, indexing.letter, indexing.tex) for row in rows]
 
     def first_use(row: list[Token]) -> int:
         uses = (

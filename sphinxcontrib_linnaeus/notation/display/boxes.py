@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ...algebra.scheme import Slot
 
 
-def _bracketed(tex: str, signs: str = "-+") -> str:
+def _bracket(tex: str, signs: str = "-+") -> str:
     outer = tex
     while (shorter := re.sub(r"\{[^{}]*\}|\([^()]*\)|\\\|.*?\\\|", "", outer)) != outer:
         outer = shorter
@@ -19,9 +19,9 @@ def product_tex(slots: Sequence[Slot]) -> str:
     def side(sign: int) -> str:
         own = [slot for slot in slots if slot.exponent * sign > 0]
         parts = [
-            f"{_bracketed(slot.tex, '-+^')}^{{{abs(slot.exponent)}}}"
+            f"{_bracket(slot.tex, '-+^')}^{{{abs(slot.exponent)}}}"
             if abs(slot.exponent) > 1
-            else _bracketed(slot.tex, "-+" * (len(own) > 1))
+            else _bracket(slot.tex, "-+" * (len(own) > 1))
             for slot in own
         ]
         return (r" \odot " if sum(not slot.number for slot in own) > 1 else r" \, ").join(parts) or "1"
@@ -30,12 +30,12 @@ def product_tex(slots: Sequence[Slot]) -> str:
 
 
 def matrix_tex(slots: Sequence[Slot], function: str, general: bool) -> str:
-    """The matrix that a map of derivatives applies to its last argument. A `general` map has a Jacobian."""
+    """Return the matrix that a map of derivatives applies. A `general` map has a Jacobian."""
     derivative = (f"J_{{{function}}}" if general else rf"\nabla^2 {function}") + f"({slots[0].tex})"
     if len(slots) == 2:
         return derivative + r"^{\top}" * (slots[0].head == "adjoint")
     inner = rf"{derivative}^{{\top}} {derivative}" if slots[0].head == "gauss" else derivative
-    shift = f" + {_bracketed(slots[1].tex)} I" * (slots[1].tex not in ("", "0"))
+    shift = f" + {_bracket(slots[1].tex)} I" * (slots[1].tex not in ("", "0"))
     return f"({inner}{shift})^{{-1}}"
 
 
@@ -48,7 +48,7 @@ def box_tex(slots: Sequence[Slot], function: str, general: bool) -> str:
             degree = slots[0].exponent.denominator
             return rf"\sqrt{f'[{degree}]' * (degree > 2)}{{{first}}}"
         case "power":
-            return f"{_bracketed(first, '-+^')}^{{{last}}}"
+            return f"{_bracket(first, '-+^')}^{{{last}}}"
         case "abs":
             return f"|{first}|"
         case "dot":
@@ -59,13 +59,13 @@ def box_tex(slots: Sequence[Slot], function: str, general: bool) -> str:
             label = r"\infty" if slots[0].label.startswith("inf") else slots[0].label
             return rf"\|{first}\|_{{{label}}}"
         case "sum":
-            return rf"\mathbf{{1}}^{{\top}} {_bracketed(first)}"
+            return rf"\mathbf{{1}}^{{\top}} {_bracket(first)}"
         case "value":
             return f"{function}({first})"
         case "partial":
             return rf"\nabla {function}({listed})"
         case "search":
-            return rf"\operatorname*{{argmin}}_t {function}({first} + t \, {_bracketed(last)})"
+            return rf"\operatorname*{{argmin}}_t {function}({first} + t \, {_bracket(last)})"
         case "derivative" | "adjoint" | "newton" | "gauss":
-            return f"{matrix_tex(slots, function, general)} {_bracketed(last)}"
+            return f"{matrix_tex(slots, function, general)} {_bracket(last)}"
     return rf"\operatorname{{{slots[0].head}}}({listed})"

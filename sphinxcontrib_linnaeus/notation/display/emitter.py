@@ -49,7 +49,7 @@ class Spaced(str):
     """A piece that was typed after white space."""
 
 
-def joined(pieces: list[str]) -> str:
+def join_pieces(pieces: list[str]) -> str:
     out: list[str] = []
     for piece in filter(None, pieces):
         if out and (isinstance(piece, Spaced) or piece[0].isalpha() and _COMMAND_END.search(out[-1][-30:])):
@@ -59,23 +59,23 @@ def joined(pieces: list[str]) -> str:
 
 
 def text_tex(text: str, style: str = r"\text") -> str:
-    """Any text, as text. What is special to TeX is set as mathematics, where all engines escape it alike."""
+    """Set any text as text. What is special to TeX is set as mathematics, which all engines escape alike."""
     if "_" in text and re.fullmatch(r"\w+", text, re.ASCII):
         return r"\mathrm{" + text.replace("_", r"\_") + "}"
     pieces = re.split("([" + re.escape("".join(_IN_TEXT)) + "])", "".join(filter(str.isprintable, text)))
-    return joined([_IN_TEXT.get(piece) or f"{style}{{{piece}}}" for piece in pieces if piece])
+    return join_pieces([_IN_TEXT.get(piece) or f"{style}{{{piece}}}" for piece in pieces if piece])
 
 
 def environment(name: str, lines: list[Line], columns: str = "") -> str:
     if not lines:
         raise Invalid
-    rows = [" & ".join(map(joined, line.cells)).strip(" ") for line in lines]
+    rows = [" & ".join(map(join_pieces, line.cells)).strip(" ") for line in lines]
     rows = ["{}" * row.startswith(("[", "*")) + row + " " * row.endswith("\\") for row in rows]
     return f"\\begin{{{name}}}{columns}\n" + " \\\\\n".join(rows) + f"\n\\end{{{name}}}"
 
 
-def aligned(lines: list[Line]) -> str:
-    """Rows one under another. Those that have no & of their own are aligned at their relation."""
+def align_rows(lines: list[Line]) -> str:
+    """Set rows one under another. Those that have no & of their own are aligned at their relation."""
     for line in lines:
         if len(line.cells) == 1:
             cell = line.cells[0]
@@ -98,7 +98,7 @@ class Emitter(Cursor):
         lines = self.lines()
         if self.peek() or not lines:
             raise Invalid
-        return joined(lines[0].cells[0]) if len(lines) == len(lines[0].cells) == 1 else aligned(lines)
+        return join_pieces(lines[0].cells[0]) if len(lines) == len(lines[0].cells) == 1 else align_rows(lines)
 
     def take(self) -> str:
         while self.accept(NEWLINE):
@@ -131,7 +131,7 @@ class Emitter(Cursor):
         return found
 
     def _starts_equation(self, line: Line, pieces: list[str]) -> bool:
-        """Whether the line break at hand, which TeX would ignore, comes between two equations."""
+        """Tell whether the line break at hand, which TeX would ignore, comes between two equations."""
         before = [piece for cell in (*line.cells, pieces) for piece in cell]
         ended = bool(before) and before[-1] in self.environments
         if not ended and (_RELATIONS.isdisjoint(before) or before[-1] in _SIGNS):
@@ -150,7 +150,10 @@ class Emitter(Cursor):
         return False
 
     def run(self, line: Line | None = None) -> list[str]:
-        """The pieces up to the end of a cell, a group or a fence. A line break may end a `line` too."""
+        """Return the pieces up to the end of a cell, a group or a fence.
+
+        A line break may end a `line` too.
+        """
         self.depth += 1
         if self.depth > _DEPTH:
             raise Invalid
@@ -171,9 +174,9 @@ class Emitter(Cursor):
             elif text in (r"\limits", r"\nolimits"):
                 pieces += [text] * (not scripts and (base in safe_tex.OPERATORS or base == r"\mathop"))
             elif text == r"\over":
-                pieces = [rf"\frac{{{joined(pieces)}}}{{{joined(self.run(line))}}}"]
+                pieces = [rf"\frac{{{join_pieces(pieces)}}}{{{join_pieces(self.run(line))}}}"]
             elif text in v.SWITCHES:
-                pieces.append(f"{v.SWITCHES[text]}{{{joined(self.run(line))}}}")
+                pieces.append(f"{v.SWITCHES[text]}{{{join_pieces(self.run(line))}}}")
             elif text not in (NEWLINE, BLANK) and (piece := self.atom(text)):
                 pieces.append(Spaced(piece) if spaced else piece)
                 scripts, base = "", text
@@ -181,20 +184,20 @@ class Emitter(Cursor):
         return pieces
 
     def group(self) -> str:
-        """What stands before the next closing brace. Rows in it are set as rows."""
+        """Return what stands before the next closing brace. Rows in it are set as rows."""
         start = self.position
         depth = 1
         for text in self.texts[start:]:
             depth += (text in ("{", r"\begin")) - (text in ("}", r"\end"))
             if not depth or depth == 1 and text in ("\\\\", "&"):
                 break
-        inner = aligned(self.lines()) if depth else joined(self.run())
+        inner = align_rows(self.lines()) if depth else join_pieces(self.run())
         if not self.accept("}"):
             raise Invalid
         return inner
 
     def argument(self, bare: bool = False) -> str:
-        """In braces; but with `bare`, one letter, digit or star that was typed without them stays so."""
+        """Return an argument in braces. With `bare`, one character that was typed without them stays so."""
         text = self.take()
         if text in (*_ROW_ENDS, "_", "^", BLANK):
             raise Invalid
@@ -207,7 +210,7 @@ class Emitter(Cursor):
         return inner if bare and simple else f"{{{inner}}}"
 
     def raw(self) -> list[Lexeme]:
-        """The lexemes of an argument."""
+        """Return the lexemes of an argument."""
         first, start, depth = self.take(), self.position, 1
         if first != "{":
             return self.lexemes[start - 1 : start]
@@ -249,7 +252,7 @@ class Emitter(Cursor):
             opener, inner = self.delimiter(), self.run()
             if not self.accept(r"\right"):
                 raise Invalid
-            return joined([text + opener, *inner, r"\right" + self.delimiter()])
+            return join_pieces([text + opener, *inner, r"\right" + self.delimiter()])
         if text in v.SIZES or text == r"\middle":
             return (r"\bigm" if text == r"\middle" else text) + self.delimiter()
         return self.special(text)
@@ -305,7 +308,7 @@ class Emitter(Cursor):
                 words += text[-1]
             elif text not in "{}" and text not in v.TEXT_FONTS and text not in v.SWITCHES:
                 raise Invalid
-        tex = joined([*pieces, text_tex(words, style)])
+        tex = join_pieces([*pieces, text_tex(words, style)])
         return tex if re.fullmatch(r"\\\w+\{[^{}]*\}", tex) else f"{{{tex}}}"
 
     def environment(self) -> str:
@@ -326,13 +329,13 @@ class Emitter(Cursor):
                         (sign or [r"\quad"] * _RELATIONS.isdisjoint(right[:2])) + right,
                         *rest,
                     ]
-            tex = aligned([Line(list(line.cells)) for line in lines])
+            tex = align_rows([Line(list(line.cells)) for line in lines])
             self.environments[tex] = lines
             return tex
         if name in ("gather", "gathered", "multline"):
-            return environment("gathered", lines) if width == 1 else aligned(lines)
+            return environment("gathered", lines) if width == 1 else align_rows(lines)
         if name in ("cases", "dcases"):
-            return environment("cases", lines) if width <= 2 else rf"\left\{{{aligned(lines)}\right."
+            return environment("cases", lines) if width <= 2 else rf"\left\{{{align_rows(lines)}\right."
         if name == "array":
             letters = re.sub(r"\{.*?\}|[^lcr]", "", columns).ljust(width, "l")
             return environment(name, lines, f"{{{letters}}}")

@@ -7,12 +7,12 @@ from functools import lru_cache
 
 from ...results.source import AlgorithmError, Source
 from .. import limits
-from ..body.indexing import Indexing, Script, infer
+from ..body.indexing import Indexing, Script, infer_indexing
 from ..body.rows import check_brackets, equations_in, is_equation, rows_of
-from ..pseudocode.unrolling import rewritten
+from ..pseudocode.unrolling import rewrite_names
 from ..syntax.parser import rows_from
 from ..syntax.printer import TreePrinter
-from ..syntax.scripts import Surroundings
+from ..syntax.scripts import Scope
 from ..text.lexer import check_text, lex, lines_of
 from ..text.macros import expand
 from ..text.plain import plain_tokens
@@ -23,18 +23,18 @@ _SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "="}
 
 
 def formula(source: Source, plain: str | None) -> str | None:
-    """`plain` is None for LaTeX. Otherwise it has all the rows, which show how iterations are counted."""
+    """Typeset a formula. `plain` is None for LaTeX, and otherwise has all rows, which show the index."""
     try:
         check_text(source.body)
         if plain is not None:
-            return _plain(source.body, plain)
+            return _typeset_plain(source.body, plain)
         tex = Emitter(expand(lex(source.body), source.macros)).whole()
     except (AlgorithmError, Invalid, RecursionError):
         return None
     return tex if len(tex) <= limits.EXPANSION else None
 
 
-def _piece(tokens: list[Token], scope: Surroundings) -> str:
+def _piece(tokens: list[Token], scope: Scope) -> str:
     if not is_equation(tokens):
         return tex_of_tokens(tokens)
     rows = rows_from(tokens, scope)
@@ -44,16 +44,16 @@ def _piece(tokens: list[Token], scope: Surroundings) -> str:
 
 @lru_cache(maxsize=1)
 def _indexing(body: str) -> Indexing:
-    return infer(equations_in(plain_tokens(lex(body, "#"))))
+    return infer_indexing(equations_in(plain_tokens(lex(body, "#"))))
 
 
-def _plain(body: str, whole: str) -> str:
-    """Each row as mathematics, and each comment as text beside it."""
+def _typeset_plain(body: str, whole: str) -> str:
+    """Set each row as mathematics, and each comment as text beside it."""
     rows = rows_of(plain_tokens(lex(body, "#")))
     for row in rows:
         check_brackets(row)
     pieces = [[piece for piece in split(row, (",", ";", ":")) if piece] for row in rows]
-    scope = Surroundings(_indexing(whole), {}, plain=True)
+    scope = Scope(_indexing(whole), {}, plain=True)
     shown: dict[int, str] = {}
     for row, parts in zip(rows, pieces, strict=True):
         tex = r",\ ".join(_piece(piece, scope) for piece in parts)
@@ -74,12 +74,12 @@ def _plain(body: str, whole: str) -> str:
     return Emitter(lex(" \\\\ ".join(shown[line] for line in sorted(shown)))).whole()
 
 
-def literally(text: str) -> str | None:
-    """The plain notation sign by sign, for what the grammar does not take, such as a test."""
+def typeset_signs(text: str) -> str | None:
+    """Set the plain notation sign by sign, for what the grammar does not take, such as a test."""
     pieces = re.split(r"(?<![<-])([<>!=]=|<(?!-)|>)", text)
     try:
         for number in range(0, len(pieces), 2):
-            tokens = rewritten(plain_tokens(lex(pieces[number], "#")), _lowered)
+            tokens = rewrite_names(plain_tokens(lex(pieces[number], "#")), _index_below)
             pieces[number] = tex_of_tokens(tokens)
             pieces[number] = re.sub(r"(?<!\^\{)\*", r"\\,", pieces[number])
         return Emitter(lex(" ".join(_SIGNS.get(piece, piece) for piece in pieces))).whole()
@@ -87,7 +87,7 @@ def literally(text: str) -> str | None:
         return None
 
 
-def _lowered(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
+def _index_below(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
     if all(part.where != "[" for part in parts):
         return None
     return name._replace(tex=f"{{{name.tex}}}"), [p._replace(where=p.where.replace("[", "_")) for p in parts]

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 from ...results.source import AlgorithmError, Macro, Source
 from ..pseudocode.dialects import macros_by_span, steps_of
-from ..pseudocode.steps import Span, flattened
+from ..pseudocode.steps import Span, flatten
 from ..text.lexer import check_text
-from .formula import formula, literally
+from .formula import formula, typeset_signs
 
 
 class Run(NamedTuple):
@@ -20,7 +20,7 @@ class Run(NamedTuple):
     text: str
 
 
-class Shown(NamedTuple):
+class ListingLine(NamedTuple):
     depth: int
     label: str
     runs: tuple[Run, ...]
@@ -29,21 +29,21 @@ class Shown(NamedTuple):
     aside: bool
 
 
-def listing(source: Source) -> list[Shown] | None:
-    """None unless the body is pseudocode that can be laid out."""
+def listing(source: Source) -> list[ListingLine] | None:
+    """Return the lines of a body, if it is pseudocode that can be laid out."""
     try:
         check_text(source.body)
-        steps = list(flattened(steps_of(source.body) or ()))
+        steps = list(flatten(steps_of(source.body) or ()))
     except (AlgorithmError, RecursionError):
         return None
     macros = macros_by_span(source)
-    plain = [span.text for _, step in steps for span in _joined(step.spans) if span.kind == "plain"]
+    plain = [span.text for _, step in steps for span in _join_rows(step.spans) if span.kind == "plain"]
     rows = "\n".join(plain)
     # All are set in one way.
     if not all(formula(Source(row), rows) for row in plain):
         rows = ""
     lines = [
-        Shown(
+        ListingLine(
             depth, step.label, _runs(step.spans, macros, rows), _runs(step.comment, macros, rows), step.aside
         )
         for depth, step in steps
@@ -52,12 +52,12 @@ def listing(source: Source) -> list[Shown] | None:
 
 
 def markup_in(body: str) -> list[str]:
-    """The roles, links and other inline markup in the prose of a body."""
+    """Return the roles, links and other inline markup in the prose of a body."""
     if not re.search(r"[`*]|\]\(", body):
         return []
     try:
         check_text(body)
-        steps = list(flattened(steps_of(body) or ()))
+        steps = list(flatten(steps_of(body) or ()))
     except (AlgorithmError, RecursionError):
         return []
     return [span.text for _, step in steps for span in (*step.spans, *step.comment) if span.kind == "markup"]
@@ -65,14 +65,14 @@ def markup_in(body: str) -> list[str]:
 
 def _runs(spans: list[Span], macros: Callable[[Span], tuple[Macro, ...]], rows: str) -> tuple[Run, ...]:
     runs: list[Run] = []
-    for span in _joined(spans):
+    for span in _join_rows(spans):
         if span.kind in ("text", "keyword", "markup"):
             text = re.sub(r"\s+", " ", span.text)
             runs.append(Run(span.kind, text.lstrip() if not runs or runs[-1].text.endswith(" ") else text))
         elif span.kind == "code" and re.fullmatch(r"[^\W\d_]{3,}(?: [^\W\d_]+)*", span.text):
             runs.append(Run("text", span.text))
         elif span.kind == "code" and "\\" not in span.text or span.kind == "plain" and not rows:
-            tex = None if re.search(r"\b(and|or|not)\b|[%{]", span.text) else literally(span.text)
+            tex = None if re.search(r"\b(and|or|not)\b|[%{]", span.text) else typeset_signs(span.text)
             runs.append(Run("math", tex) if tex else Run("code", span.text))
         elif tex := formula(Source(span.text, macros=macros(span)), rows if span.kind == "plain" else None):
             alone = span.kind == "display" or tex.startswith(r"\begin{aligned}")
@@ -82,8 +82,8 @@ def _runs(spans: list[Span], macros: Callable[[Span], tuple[Macro, ...]], rows: 
     return tuple(run for run in runs if run.text)
 
 
-def _joined(spans: list[Span]) -> Iterator[Span]:
-    """A row that was broken over lines is one again."""
+def _join_rows(spans: list[Span]) -> Iterator[Span]:
+    """Join each row that was broken over lines."""
     held = None
     for span in spans:
         if held and held.kind == span.kind and span.kind in ("row", "plain"):

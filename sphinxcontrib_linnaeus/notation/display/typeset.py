@@ -12,7 +12,7 @@ from .listing import Run, listing
 
 
 def typeset(source: Source) -> str | None:
-    """LaTeX without its delimiters, or None if the body cannot be made valid TeX."""
+    """Return a body as LaTeX without delimiters, or None if it cannot be made valid TeX."""
     lines = listing(source)
     if lines is None:
         return formula(source, source.body if is_plain(source.body) else None)

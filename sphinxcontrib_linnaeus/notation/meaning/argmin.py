@@ -13,7 +13,7 @@ from ...results.source import AlgorithmError, Formula
 from ..limits import refuse
 from ..syntax.objectives import is_real
 from ..syntax.printer import norm_label
-from ..syntax.subscripts import indicated
+from ..syntax.subscripts import indicator_set
 from ..syntax.tree import (
     Argmin,
     Distance,
@@ -34,7 +34,7 @@ from ..syntax.tree import (
     Value,
     has_variable,
     names_in,
-    ungrouped,
+    ungroup,
     walk,
 )
 from .calls import BlackBox
@@ -98,7 +98,7 @@ def _collect(reader: Interpreter, node: Node, weight: Coefficient, out: _Objecti
 
 
 def _gradient(reader: Interpreter, node: Node) -> Vector:
-    """The gradient of an inner product or a square. The matrix of a weighted norm is symmetric."""
+    """Return the gradient of an inner product or a square. The matrix of a weighted norm is symmetric."""
     arithmetic = reader.arithmetic
     if isinstance(node, Inner):
         sides = reader.vector(node.left), reader.vector(node.right)
@@ -106,7 +106,7 @@ def _gradient(reader: Interpreter, node: Node) -> Vector:
         return arithmetic.total(arithmetic.scaled(slope.transpose(), other) for slope, other in pairs)
     if not (isinstance(node, Power) and isinstance(node.right, Number) and node.right.value == 2):
         raise _not_quadratic(node)
-    base = ungrouped(node.left)
+    base = ungroup(node.left)
     if isinstance(base, Norm) and base.kind or not isinstance(base, Norm) and is_real(base):
         raise _not_quadratic(node)
     vector = reader.vector(base.inner if isinstance(base, Norm) else base)
@@ -124,7 +124,7 @@ def _is_curved(node: Node) -> bool:
 
 def _is_own_function(fixed: list[tuple[int, Node]], objective: Node, roles: Roles) -> bool:
     """Tell whether the terms of an objective that hold no iterate must be taken for one function."""
-    squared = {id(ungrouped(part.left)) for part in walk(objective) if isinstance(part, Power)}
+    squared = {id(ungroup(part.left)) for part in walk(objective) if isinstance(part, Power)}
 
     def unsquared(nodes: Iterable[Node], *kinds: type[Node]) -> list[Node]:
         return [n for n in nodes if isinstance(n, kinds) and id(n) not in squared and has_variable(n)]
@@ -133,16 +133,16 @@ def _is_own_function(fixed: list[tuple[int, Node]], objective: Node, roles: Role
     if any(map(_is_curved, parts)) and not unsquared(walk(objective), Value, Norm, Distance):
         return True
     own = unsquared(parts, Value, Norm, Nonlinear)
-    own = [part for part in own if not (isinstance(part, Value) and indicated(part.function.name))]
+    own = [part for part in own if not (isinstance(part, Value) and indicator_set(part.function.name))]
     names = {part.function.name.name for part in own if isinstance(part, Value)}
     elsewhere = (n for n in roles.nodes if isinstance(n, Value | Gradient | Prox) and n not in own)
     several = len(own) > 1 or any(isinstance(part, Nonlinear) for part in own)
     return several and names.isdisjoint(other.function.name.name for other in elsewhere)
 
 
-def _without_data(reader: Interpreter, node: Argmin, objective: _Objective) -> Node:
-    """Unless one function is named, the terms that hold no iterate, the problem's own, are the function."""
-    inner, roles = ungrouped(node.inner), reader.roles
+def _name_data_terms(reader: Interpreter, node: Argmin, objective: _Objective) -> Node:
+    """Make one function of the terms that hold no iterate, unless one is named, and return the rest."""
+    inner, roles = ungroup(node.inner), reader.roles
     if node.over and isinstance(inner, Norm) and not inner.kind:
         return Power(inner.place, inner, Number(inner.place, Fraction(2), "2"))
     terms = inner.terms if isinstance(inner, Sum) else ()
@@ -167,11 +167,11 @@ def _without_data(reader: Interpreter, node: Argmin, objective: _Objective) -> N
 def minimiser(reader: Interpreter, node: Argmin) -> Vector:
     objective = _Objective()
     _collect(
-        reader, _without_data(reader, node, objective), -IDENTITY if node.maximum else IDENTITY, objective
+        reader, _name_data_terms(reader, node, objective), -IDENTITY if node.maximum else IDENTITY, objective
     )
     for entry in list(objective.functions):
         function, _, point = entry
-        region = indicated(function.name)
+        region = indicator_set(function.name)
         if region and not (node.over or function.conjugate) and point.terms == {VARIABLE: IDENTITY}:
             node = replace(node, over=Function(region.place, region, "set"))
             objective.functions.remove(entry)
@@ -189,7 +189,7 @@ def minimiser(reader: Interpreter, node: Argmin) -> Vector:
         if quadratic:
             hint = "Keep one of them, or name their sum with one letter."
             raise refuse("this objective has both a Bregman distance and a square", hint, node.place)
-        return _mirrored(reader, node, objective, argument)
+        return _mirror_step(reader, node, objective, argument)
     if objective.functions:
         return _with_function(reader, node, *objective.functions[0], quadratic, argument)
     if not quadratic:
@@ -211,8 +211,8 @@ def minimiser(reader: Interpreter, node: Argmin) -> Vector:
     return reader.calls.implicit(box, arithmetic.scaled(quadratic.inverse(), argument), IDENTITY)
 
 
-def _mirrored(reader: Interpreter, node: Argmin, objective: _Objective, argument: Vector) -> Vector:
-    """With w·D_h(x, y) in the objective, ∇h(x) = ∇h(y) + (argument - u)/w."""
+def _mirror_step(reader: Interpreter, node: Argmin, objective: _Objective, argument: Vector) -> Vector:
+    """Return the x with ∇h(x) = ∇h(y) + (argument - u)/w, for an objective with w·D_h(x, y)."""
     arithmetic, function = reader.arithmetic, objective.distances[0][0].function
     mirror = reader.owner(function)
     forward = mirror._replace(tex=rf"\nabla {mirror.tex}")
@@ -238,17 +238,17 @@ def _mirrored(reader: Interpreter, node: Argmin, objective: _Objective, argument
         if inner.terms != {VARIABLE: IDENTITY} or node.over and other.conjugate:
             hint = "Name it with one letter, as in g(x)."
             raise refuse("a composed function stands beside a Bregman distance", hint, other.place)
-        step, other = arithmetic.times(step, weight), _restricted(other, node.over)
+        step, other = arithmetic.times(step, weight), _restrict(other, node.over)
     elif node.over:
         other = node.over
     else:
         return reader.calls.gradient(back, point)
     box = reader.owner(other)
     tex = f"N_{{{box.tex}}}" if other.role == "set" else rf"\partial {box.tex}"
-    return reader.calls.constrained(back, point, box._replace(tex=tex, multivalued=True), step)
+    return reader.calls.mirror_step(back, point, box._replace(tex=tex, multivalued=True), step)
 
 
-def _restricted(function: Function, over: Function | None) -> Function:
+def _restrict(function: Function, over: Function | None) -> Function:
     if not over:
         return function
     inner, region = function.name, over.name
@@ -276,7 +276,7 @@ def _with_function(
         if operator != IDENTITY or shift.terms or function.conjugate:
             hint = "Name the function on its set with one letter, as in h(x)."
             raise refuse("this argmin has both a set and a composed function", hint, node.place)
-        function = _restricted(function, node.over)
+        function = _restrict(function, node.over)
     if node.maximum and not function.conjugate and sign(weight.scalar or ONE) < 0:
         # A concave function is maximised, so its negative is the convex one.
         own = function.name

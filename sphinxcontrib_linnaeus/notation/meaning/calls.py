@@ -94,7 +94,10 @@ class Calls:
         label: str = "",
         sample: Sampling | None = None,
     ) -> list[Vector]:
-        """One direct call for each argument, and their values. `owner` is the function that it belongs to."""
+        """Make one direct call for each argument of a fixed map.
+
+        `owner` is the function that it belongs to.
+        """
         self.operands += len(operands)
         if self.operands > limits.ARGUMENTS:
             message = f"fixed maps have more than {limits.ARGUMENTS} arguments in all"
@@ -122,8 +125,8 @@ class Calls:
         self.boxes.append((inputs, values))
         return values
 
-    def constrained(self, mirror: BlackBox, argument: Vector, box: BlackBox, weight: Coefficient) -> Vector:
-        """The x with x = mirror(argument - weight·u), where (x, u) is in the graph of `box`."""
+    def mirror_step(self, mirror: BlackBox, argument: Vector, box: BlackBox, weight: Coefficient) -> Vector:
+        """Return the x with x = mirror(argument - weight·u), where (x, u) is in the graph of `box`."""
         y, x, _, _ = self._signals()
         self.calls.append(mirror.call(y, x, y, x))
         point, u, _, _ = self._signals()
@@ -133,7 +136,7 @@ class Calls:
         return Vector.of(x)
 
     def _earlier(self, inputs: object, place: Position) -> Vector | None:
-        """The value of the very same call, if it has been made."""
+        """Return the value of the very same call, if it has been made."""
         self.occurrences += 1
         if self.occurrences > limits.OCCURRENCES:
             message = f"oracles occur more than {limits.OCCURRENCES} times"
@@ -152,7 +155,7 @@ class Calls:
         self.equations.append(Equation({Signal(name): _MINUS, **vector.terms}, None, place, self.places))
 
     def gradient(self, box: BlackBox, argument: Vector) -> Vector:
-        """y = v, and the value is u."""
+        """Make a direct call, whose point y is the argument and whose value is u."""
         inputs = (box.function, box.conjugate, box.oracle, box.sample, argument.terms)
         if earlier := self._earlier(inputs, box.place):
             return earlier
@@ -169,7 +172,7 @@ class Calls:
         operator: Coefficient = IDENTITY,
         shift: Vector | None = None,
     ) -> Vector:
-        """The p with quadratic·p + weight·operatorᵀ·u = argument, where y = operator·p + shift."""
+        """Return the p with quadratic·p + weight·operatorᵀ·u = argument, where y = operator·p + shift."""
         arithmetic = self.arithmetic
         y, u, v, p = self._signals()
         if quadratic is not IDENTITY and quadratic.scalar is not None:
@@ -204,7 +207,7 @@ class Calls:
 
 
 def _step(weight: Coefficient, quadratic: Coefficient) -> Scalar | None:
-    """The ratio of the two, without their operators, where each is one product."""
+    """Return the ratio of the two, without their operators, where each is one product."""
     if len(weight.terms) != 1 or len(quadratic.terms) != 1:
         return None
     [top], [bottom] = weight.terms.values(), quadratic.terms.values()

@@ -28,7 +28,7 @@ from .uses import key
 
 
 def _check_label(name: Name, roles: Roles) -> None:
-    """A label that looks like an index."""
+    """Refuse a label that looks like an index."""
     indexing = roles.tree.indexing
     base, _, label = name.name.rpartition("_")
     sequence = base + "@" in roles.rows and c.is_small(label)
@@ -41,11 +41,11 @@ def _check_label(name: Name, roles: Roles) -> None:
         hint = r"Name the loss on that item, as in \nabla f_i(x), or add :no-classify:."
         raise refuse(f"{name.name} is an item of data, outside any function", hint, name.place)
     if name.name in roles.vectors and label in (*c.INDICES, *c.ENTRIES):
-        raise undefined(name, name.tex, roles)
+        raise undefined_error(name, name.tex, roles)
 
 
 def _check_unnamed(roles: Roles) -> None:
-    """prox_σ and prox_τ may belong to one function or to two."""
+    """Refuse prox_σ beside prox_τ, which may belong to one function or to two."""
     steps: dict[str, list[str]] = {}
     for node in roles.nodes:
         if isinstance(node, Prox) and not node.function.name.name:
@@ -57,7 +57,7 @@ def _check_unnamed(roles: Roles) -> None:
 
 
 def _check_bare(roles: Roles) -> None:
-    """In x ← x - t∇_x L, y ← y + t A x, the state y acts on x only if L holds it, as a Lagrangian does."""
+    """Refuse x ← x - t∇_x L, y ← y + t A x, where y acts on x only if L holds it, as a Lagrangian does."""
     points = {
         key(name): node.place
         for node in roles.nodes
@@ -91,7 +91,7 @@ def _two_readings(name: Name) -> AlgorithmError:
 
 
 def _check_beside_resolvent(roles: Roles) -> None:
-    """Those who write J_{tA} also write Bx for the value of a monotone operator."""
+    """Refuse Bx beside J_{tA}, since those who write so also mean a monotone operator by B."""
     named = any(isinstance(node, Prox) and node.function.role == "oracle" for node in roles.nodes)
     uses_of_maps = (id(use) for found in roles.oracles for use in roles.uses[found])
     if not named and (not roles.oracles or roles.in_resolvents().isdisjoint(uses_of_maps)):
@@ -113,7 +113,7 @@ def _check_beside_resolvent(roles: Roles) -> None:
 
 
 def _check_residual(roles: Roles) -> None:
-    """In H(x - b), with no other oracle, H is as likely a Hessian or a preconditioner."""
+    """Refuse H(x - b) with no other oracle, since H is as likely a Hessian or a preconditioner."""
     if len(roles.oracles) != 1 or roles.functions or any(isinstance(node, Argmin) for node in roles.nodes):
         return
     name, *others = roles.uses[min(roles.oracles)]
@@ -126,8 +126,8 @@ def _check_residual(roles: Roles) -> None:
                 raise _two_readings(name)
 
 
-def undefined(name: Name, shown: str, roles: Roles) -> AlgorithmError:
-    """The hint depends on what the name seems to be: noise, a point, or the value of a gradient."""
+def undefined_error(name: Name, shown: str, roles: Roles) -> AlgorithmError:
+    """Return the error for a name without a row. Its hint fits noise, a point or a gradient's value."""
     arguments = (
         second
         for node in roles.nodes
@@ -144,14 +144,14 @@ def undefined(name: Name, shown: str, roles: Roles) -> AlgorithmError:
 
 
 def _is_base_step(name: Name, roles: Roles) -> bool:
-    """Whether a name is the η of a row such as η_k = η/√v_k."""
+    """Tell whether a name is the η of a row such as η_k = η/√v_k."""
     rights = [factors_of(row.right)[0] for row in roles.rows[name.name + "@"]]
     tops = [right.left if isinstance(right, Quotient) else right for right in rights]
     return name.name not in roles.vectors and all(use in tops for use in roles.uses[name.name])
 
 
 def _is_data(name: Name, roles: Roles) -> bool:
-    """Whether a name stands only as y does in the residual A y_k - y."""
+    """Tell whether a name stands only as y does in the residual A y_k - y."""
     residuals = (node.terms for node in roles.nodes if isinstance(node, Sum) and len(node.terms) == 2)
     sides = (
         id(term)
@@ -164,7 +164,7 @@ def _is_data(name: Name, roles: Roles) -> bool:
 
 
 def check_shared(row: Row, target: Name) -> None:
-    """An iterate that belongs to no node must be computed from averages."""
+    """Refuse an iterate that belongs to no node, unless it is computed from averages."""
     waiting: list[Node] = [row]
     while waiting:
         node = waiting.pop()

@@ -99,7 +99,7 @@ class Coefficients:
         return found in seen
 
     def varies(self, node: Node) -> bool:
-        """Whether a coefficient changes with the iteration."""
+        """Tell whether a coefficient changes with the iteration."""
         return any(map(self._varies, names_in(node)))
 
     def _varies(self, name: Name) -> bool:
@@ -111,14 +111,14 @@ class Coefficients:
         return Formula(self.printer.tex(node), self.printer.text(node))
 
     def _definition(self, name: Name) -> tuple[Formula, Formula] | None:
-        """The sides of its row, which is listed once."""
+        """Return the sides of a name's row, unless that has been listed."""
         rows = self.rows.get(key(name))
         if not rows or key(name) in self.listed:
             return None
         return self.formula(rows[-1].left), self.formula(rows[-1].right)
 
     def register(self, name: Name, role: Role) -> str:
-        """Its ASCII name. A varying coefficient is one symbol, whatever its offset."""
+        """Register a name, and return it in ASCII. A varying coefficient is one symbol at all offsets."""
         found, text, tex = key(name), name.name, name.tex
         if name.offset is not None:
             offset = name.offset % 1
@@ -132,7 +132,7 @@ class Coefficients:
         return self.symbols.add(found, role, text, tex, name.place, row)
 
     def named(self, name: Name, role: Role) -> Coefficient:
-        """The parameter or operator that a name is."""
+        """Return the parameter or operator that a name is."""
         if role == "defined":
             operator = key(name) not in self.roles.scalars and c.names_operator(name.name)
             role = "operator" if operator else "varying"
@@ -157,12 +157,12 @@ class Coefficients:
             self.symbols.frozen.append(name)
 
     def writes(self, name: Name) -> list[Row]:
-        """The rows that update a number in each iteration, which the t = 1 before t = t + 1 does not."""
+        """Return the rows that update a number in each iteration, as t = 1 before t = t + 1 does not."""
         first, *others = rows = self.rows.get(key(name)) or [self.moment.row]
         return others if others and not self.varies(first.right) else rows
 
     def offset(self, name: Name) -> int:
-        """Which element a name is. One that is assigned is the next one after its row."""
+        """Return which element a name is. One that is assigned is the next one after its row."""
         row, ahead = self.moment
         if name.offset is not None:
             return floor(name.offset) + ahead
@@ -173,19 +173,19 @@ class Coefficients:
         return ahead + bool(self.roles.tree.indexing.sequential and increment and increment < row.place)
 
     def held(self, value: Scalar) -> Scalar:
-        """With one symbol for all the elements of a sequence."""
+        """Return a value with one symbol for all the elements of each sequence."""
         elements = (name for name in value.names if is_element(name))
         return value.substitute({name: self.schedules[sequence_of(name)].held for name in elements})
 
     def root(self, radicand: Scalar, place: Position) -> Scalar:
-        """Of a varying number. Held constant, it is the root of that number held constant."""
+        """Return the root of a varying number. Frozen, it is the root of that number frozen."""
         name = f"_{root_name(radicand)}"
         self.schedules[name] = Schedule(self.symbols.root(self.held(radicand), place), root(radicand))
         self.symbols.radicands[name] = radicand
         return element(name)
 
     def opaque(self, node: Node) -> Coefficient:
-        """A new parameter for a number that is not a rational function, such as β^k or ‖A‖."""
+        """Make a new parameter of a number that is not a rational function, such as β^k or ‖A‖."""
         formula, varies = self.formula(node), self.varies(node)
         name = self.symbols.fresh("csqr")
         role: Role = "varying" if varies else "parameter"
@@ -199,7 +199,7 @@ class Coefficients:
         return Coefficient.of(element(name, self.moment.ahead))
 
     def drift(self, name: Name) -> None:
-        """The σ of an oracle such as D_{σ_k}, which is listed as varying."""
+        """List the σ of an oracle such as D_{σ_k} as varying."""
         label = name.name.partition("_")[2].removesuffix("_" + self.letter)
         text = self.symbols.add(label + "@0", "varying", label, tex_of(label), name.place)
         if text not in self.symbols.frozen:

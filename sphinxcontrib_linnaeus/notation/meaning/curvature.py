@@ -11,7 +11,7 @@ from ..limits import refuse
 from ..syntax import tree as t
 from .calls import Operand
 from .interpreter import Interpreter
-from .values import Action, Chain, Evaluated, Jacobian, Map, Vector, composed, flattened
+from .values import Action, Chain, Evaluated, Jacobian, Map, Vector, compose, flatten
 
 
 def _action(reader: Interpreter, head: Head, matrix: Jacobian, *shift: Operand) -> Map:
@@ -38,8 +38,8 @@ def holds_matrix(value: Evaluated) -> bool:
     return any(link.matrix if isinstance(link, Action) else holds_matrix(link) for link in links)
 
 
-def transposed(reader: Interpreter, value: Map, place: Position) -> Map:
-    """A Hessian is symmetric."""
+def transpose(reader: Interpreter, value: Map, place: Position) -> Map:
+    """Return the transpose of a Jacobian, or a Hessian itself, which is symmetric."""
     if not (matrix := _lone(value)):
         raise refuse("an oracle is transposed", "List it in :operators: if it is linear.", place)
     if matrix.node.function.role != "oracle":
@@ -53,7 +53,7 @@ def pseudoinverse(reader: Interpreter, node: t.Pseudoinverse) -> Evaluated:
     if not isinstance(value, Map) or not (matrix := _lone(value)) or matrix.transposed:
         raise refuse("† may be an adjoint or a pseudo-inverse", "Write ^* or ^{-1}.", node.place)
     normal = _action(reader, "gauss", matrix, Operand(Vector({}), "0"))
-    return composed(normal, transposed(reader, value, node.place))
+    return compose(normal, transpose(reader, value, node.place))
 
 
 def _term_tex(reader: Interpreter, weight: Coefficient, factor: str) -> str:
@@ -63,7 +63,7 @@ def _term_tex(reader: Interpreter, weight: Coefficient, factor: str) -> str:
 
 
 def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
-    """(cJ + λI)⁻¹ and (cJᵀJ + λI)⁻¹, where λ may be computed from the iterates."""
+    """Return (cJ + λI)⁻¹ or (cJᵀJ + λI)⁻¹, where λ may be computed from the iterates."""
     hint = r"An inverse is read of H + \lambda I or J^T J + \lambda I. Otherwise add :no-classify:."
     refusal = refuse("this matrix adds more than a multiple of the identity to a derivative", hint, place)
     arithmetic = reader.arithmetic
@@ -75,7 +75,7 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
         return weight, [link for link in chain if isinstance(link, Action)]
 
     shifts, main = [], []
-    for weight, actions in map(parts, flattened(value)):
+    for weight, actions in map(parts, flatten(value)):
         if not actions:
             shifts.append((weight, reader.constant(IDENTITY, place), ""))
         elif len(actions) == 1 and actions[0].factor:
@@ -95,4 +95,4 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     terms = (_term_tex(reader, weight, shown) for weight, _, shown in shifts)
     tex = " + ".join(terms).replace("+ -", "-") or "0"
     solve = _action(reader, "gauss" if first.transposed else "newton", last, Operand(shift, tex))
-    return solve if scale == IDENTITY else composed(scale, solve)
+    return solve if scale == IDENTITY else compose(scale, solve)

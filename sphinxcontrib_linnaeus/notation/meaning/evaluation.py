@@ -45,16 +45,16 @@ from ..syntax.tree import (
     names_in,
     product,
     under_scripts,
-    ungrouped,
+    ungroup,
     walk,
 )
 from . import curvature, maps, oracles
 from .argmin import minimiser
 from .calls import Operand
 from .coefficients import Moment
-from .interpreter import VARIABLE, Interpreter, no_vector
+from .interpreter import VARIABLE, Interpreter, no_vector_error
 from .uses import key
-from .values import Action, Evaluated, Map, Vector, added, composed
+from .values import Action, Evaluated, Map, Vector, add_maps, compose
 
 
 class Evaluator(Interpreter):
@@ -84,8 +84,8 @@ class Evaluator(Interpreter):
             case Adjoint():
                 inner = self.value(node.inner)
                 if isinstance(inner, Map):
-                    return curvature.transposed(self, inner, node.place)
-                if isinstance(inner, Vector) and isinstance(factors_of(ungrouped(node.inner))[0], Gradient):
+                    return curvature.transpose(self, inner, node.place)
+                if isinstance(inner, Vector) and isinstance(factors_of(ungroup(node.inner))[0], Gradient):
                     return inner  # Some books take the gradient for a row.
                 if isinstance(inner, Vector):
                     hint = r"Write an inner product as u^T v or \langle u, v \rangle, or add :no-classify:."
@@ -104,7 +104,7 @@ class Evaluator(Interpreter):
                 vector, self.node = self.vector(node.right), self.indexing.node
                 return self.arithmetic.scaled(matrix, vector)
             case Average():
-                return maps.averaged(self, node)
+                return maps.average(self, node)
             case Partial():
                 return maps.partial(self, node)
             case Value():
@@ -145,7 +145,7 @@ class Evaluator(Interpreter):
         return value
 
     def formula(self, node: Node) -> Scalar:
-        """A root, a power or another function of what varies."""
+        """Evaluate a root, a power or another function of what varies."""
         parts = [] if isinstance(node, Norm) else [self.number(child) for child in node.children()]
         if isinstance(node, Root):
             return root(*parts)
@@ -166,7 +166,7 @@ class Evaluator(Interpreter):
         if role in ("iterate", "constant"):
             return Vector({self.signal(name): IDENTITY})
         if role == "oracle":
-            return oracles.named(self, name)
+            return oracles.named_oracle(self, name)
         if key(name) in self.coefficients.shorthands:
             return self.shorthand(name)
         if self.defining and role == "parameter" and key(name) == self.indexing.letter:
@@ -174,7 +174,7 @@ class Evaluator(Interpreter):
         return self.coefficients.named(name, role)
 
     def shorthand(self, name: Name) -> Evaluated:
-        """Its value. What it uses is evaluated first, in order, so that long chains do not nest."""
+        """Evaluate a defined name. What it uses is evaluated first, so that long chains do not nest."""
         coefficients = self.coefficients
         found, rows, moment = key(name), coefficients.shorthands, coefficients.moment
         left = rows[found].left
@@ -211,21 +211,21 @@ class Evaluator(Interpreter):
             terms = [(sign, self._as_vector(value, term)) for (sign, term), value in signed]
             total = self.arithmetic.total(vector if sign > 0 else -vector for sign, vector in terms)
             if numbers and not self.inside and not self.calls.is_number(total):
-                raise no_vector(next(term.place for (_, term), value in signed if value is numbers[0]))
+                raise no_vector_error(next(term.place for (_, term), value in signed if value is numbers[0]))
             return total
         return self.sum_of_maps([v if s > 0 else self.times(-IDENTITY, v, node) for (s, _), v in signed])
 
     def sum_of_maps(self, parts: list[Evaluated]) -> Evaluated:
         linear = [part for part in parts if isinstance(part, Coefficient)]
         if len(linear) < len(parts):
-            return added(part for part in parts if not isinstance(part, Vector))
+            return add_maps(part for part in parts if not isinstance(part, Vector))
         weights = reduce(self.arithmetic.plus, linear)
         if self.coefficients.schedules and not self.defining:
             self.apart |= any(not self.coefficients.held(weight) for weight in weights.terms.values())
         return weights
 
     def multiplier(self, vector: Vector, node: Node) -> Map:
-        """The map that multiplies by a number, or by a vector entry by entry."""
+        """Return the map that multiplies by a number, or by a vector entry by entry."""
 
         def apply(argument: Vector) -> Vector:
             return maps.product(self, node, Operand(vector, tex), Operand(argument, self.shown))
@@ -236,7 +236,7 @@ class Evaluator(Interpreter):
         return Map(((Action(apply, node.place, factor=vector if number else None, tex=tex),),))
 
     def product(self, factors: tuple[Node, ...]) -> Evaluated:
-        """Maps and operators act on the next vector. What results is multiplied entry by entry."""
+        """Let maps and operators act on the next vector, and multiply what results entry by entry."""
         self.check_slashes(factors)
         done: list[tuple[Vector, Node]] = []
         result: Evaluated = IDENTITY
@@ -268,11 +268,11 @@ class Evaluator(Interpreter):
             if not self.calls.is_number(vector) and not isinstance(result, Map):
                 hint = "Put the operator on the left, or list it in :parameters: if it is a number."
                 raise refuse("an operator stands on the right of a vector", hint, last.place)
-            result = composed(self.multiplier(vector, node), result)
+            result = compose(self.multiplier(vector, node), result)
         return result
 
     def check_side_by_side(self, parts: list[tuple[Vector, Node]]) -> None:
-        """In LaTeX, a capital before a vector is a matrix, and two vectors may make an inner product."""
+        """Refuse vectors side by side that may be a matrix and a vector, or an inner product."""
         if self.roles.tree.plain:
             inner = (
                 f
@@ -288,7 +288,7 @@ class Evaluator(Interpreter):
         nodes = [node for _, node in parts]
         for node, after in zip(nodes, nodes[1:], strict=False):
             last = factors_of(node)[-1]
-            call = factors_of(ungrouped(under_scripts(last)))
+            call = factors_of(ungroup(under_scripts(last)))
             call = call if len(call) == 2 and last is not under_scripts(last) else factors_of(node)[-2:]
             head = under_scripts(call[0]) if isinstance(under_scripts(call[-1]), Group) else last
             if not isinstance(head, Name) or self.roles.is_diagonal(head):
@@ -303,14 +303,14 @@ class Evaluator(Interpreter):
             for row in self.roles.rows.get(key(name), ())
             if name is factors_of(node)[-1]
         ]
-        ends = (ungrouped(factors_of(node)[-1]) for node in nodes + rights)
+        ends = (ungroup(factors_of(node)[-1]) for node in nodes + rights)
         mapped = any(isinstance(end, Quotient | Root | Power | Nonlinear | Elementwise) for end in ends)
         if not mapped and len({frozenset(vector.terms) for vector, _ in parts}) > 1:
             hint = r"Write \langle u, v \rangle or u \odot v."
             raise refuse("this may be an inner product or one entry by entry", hint, nodes[1].place)
 
     def elementwise(self, node: Elementwise) -> Evaluated:
-        """With a fixed vector on one side, it is a diagonal operator."""
+        """Multiply entry by entry. A fixed vector on one side is a diagonal operator."""
         fixed, moving = sorted(node.children(), key=self.roles.depends)
         if self.roles.depends(fixed):
             return maps.product(self, node, *map(self.operand, node.children()))
@@ -329,16 +329,16 @@ class Evaluator(Interpreter):
             return self.times(self.inverse(divisor, node.right.place), top, node)
         if self.roles.is_map(node.right) and isinstance(matrix := self.value(node.right), Map):
             self.shown = self.tex(node.left)
-            return self.times(self.inverted(matrix, node), top, node)
+            return self.times(self.invert_map(matrix, node), top, node)
         below = self.operand(node.right)._replace(exponent=Fraction(-1))
         if isinstance(top, Vector):
             return maps.product(self, node, Operand(top, self.tex(node.left)), below)
         reciprocal = maps.product(self, node, below)
         if isinstance(top, Coefficient) and top.scalar is not None:
             return self.arithmetic.scaled(top, reciprocal)
-        return composed(self.multiplier(reciprocal, node), top)
+        return compose(self.multiplier(reciprocal, node), top)
 
-    def inverted(self, value: Map, node: Node) -> Map:
+    def invert_map(self, value: Map, node: Node) -> Map:
         return (curvature.inverse if curvature.holds_matrix(value) else oracles.inverse)(
             self, value, node.place
         )
@@ -358,14 +358,14 @@ class Evaluator(Interpreter):
                 and right.terms
                 and self.calls.is_number(right)
             ):
-                return composed(left, self.multiplier(right, node))
+                return compose(left, self.multiplier(right, node))
             return self.arithmetic.applied(left, right)
         if isinstance(left, Map) or isinstance(right, Map):
-            return composed(left, right)
+            return compose(left, right)
         return self.arithmetic.times(left, right)
 
     def root(self, node: Node, radicand: Node) -> Coefficient:
-        if self.coefficients.varies(radicand) and not isinstance(ungrouped(radicand), Name):
+        if self.coefficients.varies(radicand) and not isinstance(ungroup(radicand), Name):
             return self.opaque(node)
         value = self.number(radicand)
         if self.coefficients.varies(radicand):
@@ -406,7 +406,7 @@ class Evaluator(Interpreter):
         if isinstance(base, Vector):
             return maps.power(self, node, node.left, Fraction(exponent))
         if exponent < 0:
-            base = self.inverted(base, node) if isinstance(base, Map) else self.inverse(base, node.place)
+            base = self.invert_map(base, node) if isinstance(base, Map) else self.inverse(base, node.place)
         result: Evaluated = IDENTITY
         for _ in range(abs(Fraction(exponent).numerator)):
             result = self.times(base, result, node) if result is not IDENTITY else base

@@ -14,7 +14,7 @@ from .. import conventions as c
 from ..limits import refuse
 from ..syntax.objectives import is_real
 from ..syntax.printer import with_sample
-from ..syntax.tree import Function, Gradient, Name, Node, Power, Quotient, factors_of, ungrouped
+from ..syntax.tree import Function, Gradient, Name, Node, Power, Quotient, factors_of, ungroup
 from .calls import BlackBox, Calls, Operand
 from .coefficients import Coefficients
 from .roles import Roles
@@ -25,12 +25,12 @@ from .values import Arithmetic, Evaluated, Map, Vector
 VARIABLE = Signal("_variable")
 
 
-def computed(place: Position) -> AlgorithmError:
+def computed_coefficient_error(place: Position) -> AlgorithmError:
     hint = "Leave out the row that computes it, and it may be any sequence. Or add :no-classify:."
     return refuse("a prox or an argmin has a coefficient that is computed from the iterates", hint, place)
 
 
-def no_vector(place: Position) -> AlgorithmError:
+def no_vector_error(place: Position) -> AlgorithmError:
     hint = "Multiply it by an iterate, or write a constant vector as a letter, such as b."
     return refuse("a number or an operator stands where a vector must", hint, place)
 
@@ -66,18 +66,18 @@ class Interpreter(ABC):
 
     @abstractmethod
     def value(self, node: Node) -> Evaluated:
-        """What a node comes to, whatever its kind."""
+        """Return what a node comes to, whatever its kind."""
 
     def is_constant(self, signal: Signal) -> bool:
         return signal.name == UNIT or signal.name in self.symbols.having("constant")
 
     def tex(self, node: Node) -> str:
-        return self.coefficients.printer.tex(ungrouped(node))
+        return self.coefficients.printer.tex(ungroup(node))
 
     def constant(self, value: Coefficient, place: Position) -> Vector:
-        """A number, as a multiple of the vector of ones."""
+        """Return a number as a multiple of the vector of ones."""
         if value.scalar is None:
-            raise no_vector(place)
+            raise no_vector_error(place)
         if not value:
             return Vector({})
         self.unit = self.unit or place
@@ -95,7 +95,7 @@ class Interpreter(ABC):
     def box(
         self, head: Head, node: Node, *operands: Operand, label: str = "", of: Function | None = None
     ) -> Vector:
-        """The value of a fixed map."""
+        """Return the value of a fixed map."""
         if any(VARIABLE in operand.vector.terms for operand in operands):
             hint = "An objective is one function of the variable, plus squared norms and inner products."
             raise refuse("the variable of an argmin stands in a product or another map", hint, node.place)
@@ -105,7 +105,7 @@ class Interpreter(ABC):
         return self.calls.box(head, operands, node.place, self.owner(of) if of else None, label)[0]
 
     def function(self, function: Function) -> tuple[str, str]:
-        """Its ASCII name, and its LaTeX with any sample and star."""
+        """Return a function's ASCII name, and its LaTeX with any sample and star."""
         name = function.name
         if name.node and name.node != self.node:
             raise self.wrong_node(name)
@@ -147,7 +147,7 @@ class Interpreter(ABC):
     def coefficient(self, node: Node) -> Coefficient:
         value = self.value(node)
         if not isinstance(value, Coefficient):
-            raise computed(node.place)
+            raise computed_coefficient_error(node.place)
         return value
 
     def scalar(self, node: Node) -> Coefficient:

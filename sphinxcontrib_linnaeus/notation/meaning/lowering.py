@@ -16,10 +16,10 @@ from ..limits import refuse
 from ..names import below, stem
 from ..syntax.printer import TreePrinter
 from ..syntax.tree import Name, Node, Row, names_in
-from .checks import check_names, check_shared, undefined
+from .checks import check_names, check_shared, undefined_error
 from .coefficients import Moment
 from .evaluation import Evaluator
-from .interpreter import no_vector
+from .interpreter import no_vector_error
 from .roles import Roles
 from .schedules import define_schedules
 from .symbols import Symbols
@@ -57,7 +57,7 @@ class _Lowering:
     def signal(self, name: Name) -> Signal:
         found = key(name)
         if found not in self.roles.rows and (name.offset is not None or name.drifts):
-            raise undefined(name, TreePrinter(self.indexing).name(name), self.roles)
+            raise undefined_error(name, TreePrinter(self.indexing).name(name), self.roles)
         latest = None if self.reader.starting else self.current.get(found)
         signal = latest or Signal(self._register(name), floor(name.offset or 0))
         if found in self.roles.numbers:
@@ -66,14 +66,14 @@ class _Lowering:
         return signal
 
     def _is_assigned(self, target: Name) -> bool:
-        """Whether a name takes its values in the order of the rows, as θ does in θ = θ - v_t."""
+        """Tell whether a name takes its values in the order of the rows, as θ does in θ = θ - v_t."""
         if self.indexing.sequential or target.offset is not None:
             return self.indexing.sequential
         rows = self.roles.rows[key(target)]
         return any(key(name) == key(target) for row in rows for name in names_in(row.right))
 
     def _starts(self, row: Row, target: Name) -> bool:
-        """Whether an assignment only sets a starting point, as x ← x_0 does."""
+        """Tell whether an assignment only sets a starting point, as x ← x_0 does."""
         found = key(target)
         if len(self.roles.rows[found]) == 1 or row is not self.roles.rows[found][0]:
             return False
@@ -88,8 +88,8 @@ class _Lowering:
             )
         return False
 
-    def _assigned(self, target: Name) -> Signal:
-        """The last write is the next state; an earlier one is a signal of its own."""
+    def _assign(self, target: Name) -> Signal:
+        """Return the signal that a row writes. The last write is the next state."""
         found, name = key(target), self._register(target)
         self.writes[found] -= 1
         if self.writes[found]:
@@ -106,13 +106,13 @@ class _Lowering:
         reader.inside = key(target) in self.roles.tree.logarithms
         right = reader.vector(row.right)
         if right.terms and reader.calls.is_number(right) and key(target) not in self.roles.numbers:
-            raise no_vector(row.right.place)
+            raise no_vector_error(row.right.place)
         for other in row.others if reader.literal else ():
             self.differences.append((other, reader.arithmetic.total([reader.vector(other), -right])))
         return right
 
     def check_forms(self) -> None:
-        """The forms of a row must come to the same, once the names in them are replaced by their rows."""
+        """Refuse a row whose forms differ, once the names in them are replaced by their rows."""
         self.reader.literal, arithmetic = True, self.reader.arithmetic
         equations = [equation for equation in self._equations() if equation.defines]
         for other, difference in self.differences:
@@ -138,7 +138,7 @@ class _Lowering:
             raise reader.wrong_node(target)
         if self._is_assigned(target):
             right = self._right(row, target)
-            defined = self._assigned(target)
+            defined = self._assign(target)
             left = Vector({defined: IDENTITY})
         else:
             if row is not self.roles.rows[found][0]:
@@ -155,7 +155,7 @@ class _Lowering:
             raise refuse(f"{target.name} stands on both sides at the same iteration", hint, row.place)
         return Equation(terms, defined, row.place, self.places)
 
-    def _reduced(self, equation: Equation) -> Equation:
+    def _fold_roots(self, equation: Equation) -> Equation:
         terms = {
             signal: Coefficient(
                 (word, fold_even_roots(weight, self.symbols.roots)) for word, weight in term.terms.items()
@@ -181,11 +181,11 @@ class _Lowering:
         return equations
 
     def _check_calls(self, equations: list[Equation]) -> None:
-        """There must be an oracle at an iterate, or else an operator that acts on one."""
+        """Refuse a body in which neither an oracle nor an operator acts on an iterate."""
         reader, tree = self.reader, self.roles.tree
         calls = reader.calls.calls
         if reader.unit and not any(call.oracle == "fixed" and not call.draw for call in calls):
-            raise no_vector(reader.unit)
+            raise no_vector_error(reader.unit)
         if tree.random and all(call.sample is None for call in calls):
             hint = r"Show where the draw is used, as in \nabla f_i(x), or add :no-classify:."
             raise refuse(
@@ -209,7 +209,7 @@ class _Lowering:
         if all(weight.scalar is not None for weight in weights):
             for name in (uses[0] for found, uses in self.roles.uses.items() if found not in self.roles.rows):
                 if stem(name.name) == c.INCREMENT:
-                    raise undefined(name, name.tex, self.roles)
+                    raise undefined_error(name, name.tex, self.roles)
             hint = r"Call one, as in \nabla f(x) or \prox_{t g}(x), or list a map in :oracles:."
             place = next(equation.place for equation in equations if equation.defines)
             raise refuse("no oracle is called, and no matrix acts on an iterate", hint, place)
@@ -229,7 +229,7 @@ class _Lowering:
                 left, right = (Formula(tex, tex) for tex in sides)
                 symbols.add(name.name + "()", "defined", name.name, name.tex, name.place, (left, right))
         scheme = Scheme(
-            equations=tuple(map(self._reduced, equations) if symbols.roots else equations),
+            equations=tuple(map(self._fold_roots, equations) if symbols.roots else equations),
             calls=tuple(reader.calls.calls),
             parameters=symbols.having("parameter", "varying"),
             operators=symbols.having("operator"),

@@ -24,8 +24,8 @@ def product(reader: Interpreter, node: t.Node, *operands: Operand) -> Vector:
 
 
 def power(reader: Interpreter, node: t.Node, base: t.Node, exponent: Fraction) -> Vector:
-    """A root, and then a whole power of that."""
-    inner = t.ungrouped(base)
+    """Evaluate a fractional power as a root, and then a whole power of that."""
+    inner = t.ungroup(base)
     if isinstance(inner, t.Norm) and not inner.kind:
         operand, exponent = _square(reader, inner), exponent / 2
     else:
@@ -45,18 +45,18 @@ def _square(reader: Interpreter, node: t.Norm) -> Operand:
     operand, tex = reader.operand(node.inner), reader.tex(node) + "^2"
     if not node.metric:
         return Operand(reader.box("square", node, operand), tex)
-    weighted = reader.operand(t.applied(t.grouped(node.metric), node.inner))
+    weighted = reader.operand(t.application(t.group(node.metric), node.inner))
     return Operand(reader.box("dot", node, operand, weighted), tex)
 
 
 def function(reader: Interpreter, node: t.Node) -> Vector:
-    """A norm, an inner product, or a function such as sign."""
+    """Evaluate a norm, an inner product, or a function such as sign."""
     if isinstance(node, t.Norm):
         if node.kind:
             return reader.box("norm", node, reader.operand(node.inner), label=node.kind)
         return power(reader, node, node, Fraction(1))
     if isinstance(node, t.Inner):
-        ones = [t.is_number(t.ungrouped(side), 1) for side in node.children()]
+        ones = [t.is_number(t.ungroup(side), 1) for side in node.children()]
         if any(ones):
             return reader.box("sum", node, reader.operand(node.children()[ones[0]]))
         return reader.box("dot", node, *map(reader.operand, node.children()))
@@ -92,13 +92,13 @@ def value(reader: Interpreter, node: t.Value) -> Vector:
 
 
 def search(reader: Interpreter, node: t.LineSearch) -> Vector:
-    """The argument must be a point plus the variable times a direction."""
+    """Evaluate a line search, whose argument must be a point plus the variable times a direction."""
 
     def at(number: int) -> Vector:
         def rule(inner: t.Node) -> t.Node | None:
             return t.whole(number, inner.place) if isinstance(inner, t.Name) and inner.bound else None
 
-        return reader.vector(t.rewritten(node.inner, rule))
+        return reader.vector(t.rewrite(node.inner, rule))
 
     arithmetic = reader.arithmetic
     point, first, second = map(at, range(3))
@@ -139,8 +139,8 @@ def noise(reader: Interpreter, node: t.Noise) -> Vector:
     return reader.calls.box("noise", [operand], node.place, label=node.law, sample=node.sample)[0]
 
 
-def averaged(reader: Interpreter, node: t.Average) -> Vector:
-    """In stacked form, the projection on the set where all nodes agree."""
+def average(reader: Interpreter, node: t.Average) -> Vector:
+    """Evaluate an average over the nodes as the projection on the set where they all agree."""
     outer, reader.node = reader.node, node.letter
     argument, reader.node = reader.vector(node.inner), outer
     name = t.Name(node.place, "consensus", r"\mathrm{consensus}")

@@ -10,17 +10,17 @@ from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from ..limits import refuse
 from ..names import is_greek, stem
-from ..syntax.scripts import Surroundings
+from ..syntax.scripts import Scope
 from ..syntax.subscripts import as_function
 from ..syntax.tree import Function, Gradient, Group, Name, Node, Prox, Sum
 from ..syntax.worded import one_norm
 from .calls import BlackBox
 from .interpreter import VARIABLE, Interpreter
 from .uses import key
-from .values import Action, Chain, Map, Vector, flattened
+from .values import Action, Chain, Map, Vector, flatten
 
 
-def _checked(reader: Interpreter, argument: Vector, place: Position) -> Vector:
+def _check_argument(reader: Interpreter, argument: Vector, place: Position) -> Vector:
     if argument.terms and reader.calls.is_number(argument):
         hint = "Call it at a vector. Of numbers, only functions such as max, exp and roots are read."
         raise refuse("an oracle is called at a number", hint, place)
@@ -55,14 +55,14 @@ def gradient(reader: Interpreter, node: Gradient) -> Map:
             raise refuse("this derivative may or may not include the operator inside it", hint, node.place)
         # A matrix may act on the value next, and name it.
         reader.shown = f"{box.tex}({reader.shown})"
-        return reader.calls.gradient(box, _checked(reader, argument, node.place))
+        return reader.calls.gradient(box, _check_argument(reader, argument, node.place))
 
     return Map(((Action(apply, node.place, node),),))
 
 
-def named(reader: Interpreter, name: Name) -> Map:
-    """An oracle such as F, which is read as a gradient is."""
-    function = as_function(name, Surroundings(reader.indexing, reader.roles.declared), "oracle")
+def named_oracle(reader: Interpreter, name: Name) -> Map:
+    """Return the map of an oracle such as F, which is read as a gradient is."""
+    function = as_function(name, Scope(reader.indexing, reader.roles.declared), "oracle")
     return gradient(reader, Gradient(name.place, function, ""))
 
 
@@ -85,7 +85,9 @@ def prox(reader: Interpreter, node: Prox) -> Map:
     )
 
     def apply(argument: Vector) -> Vector:
-        value = reader.calls.implicit(box, _checked(reader, argument, node.place), step, operator=operator)
+        value = reader.calls.implicit(
+            box, _check_argument(reader, argument, node.place), step, operator=operator
+        )
         if not node.reflected:
             return value
         return reader.arithmetic.total([reader.arithmetic.scaled(Coefficient.of(2), value), -argument])
@@ -99,7 +101,7 @@ def _not_invertible(place: Position) -> AlgorithmError:
 
 
 def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
-    """(M + t A)⁻¹, which is a resolvent where M is a number; and A⁻¹, which is the conjugate's gradient."""
+    """Return (M + t A)⁻¹, a resolvent where M is a number, or A⁻¹, which is the conjugate's gradient."""
     arithmetic = reader.arithmetic
 
     def linear(links: Chain) -> Coefficient:
@@ -108,7 +110,7 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
             raise _not_invertible(place)
         return reduce(arithmetic.times, factors, IDENTITY)
 
-    chains = flattened(value)
+    chains = flatten(value)
     calls = [(c, n, link) for c in chains for n, link in enumerate(c) if isinstance(link, Action)]
     if len(calls) != 1 or not (node := calls[0][2].gradient):
         raise _not_invertible(place)
@@ -138,7 +140,9 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     )
 
     def apply(argument: Vector) -> Vector:
-        return reader.calls.implicit(box, _checked(reader, argument, place), weight, quadratic, operator)
+        return reader.calls.implicit(
+            box, _check_argument(reader, argument, place), weight, quadratic, operator
+        )
 
     return Map(((Action(apply, place),),))
 

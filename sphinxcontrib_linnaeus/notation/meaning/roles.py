@@ -17,7 +17,7 @@ _COMPUTED = (t.Argmin, t.Mixing, t.Partial, t.Average, t.Noise, t.Value, t.LineS
 
 
 def roles_of(tree: t.Tree, declared: Mapping[str, str]) -> Roles:
-    """What stands under a root or a fraction bar is taken for numbers, until it is known to hold a vector."""
+    """Find the roles. What stands under a root or a bar is taken for numbers until it holds a vector."""
     roles = Roles(tree, declared)
     if roles.scalars.isdisjoint(roles.vectors) and not any(isinstance(n, t.Elementwise) for n in roles.nodes):
         return roles
@@ -37,7 +37,7 @@ class Roles(Uses):
             self.shared = {key(target) for target in self.targets if not target.node}
 
     def of(self, name: t.Name) -> Role:
-        """The role of a name that is not the identity or bound. Schedules count as defined."""
+        """Return the role of a name that is not the identity or bound. Schedules count as defined."""
         found = key(name)
         if found in self.vectors:
             return "iterate" if found in self.rows else "constant"
@@ -51,20 +51,20 @@ class Roles(Uses):
         return "parameter" if name.offset is None and not name.drifts else "varying"
 
     def _is_operator(self, name: t.Name) -> bool:
-        """A number that differs from node to node is a diagonal operator."""
+        """Tell whether a name is an operator, as a number that differs from node to node is."""
         found = key(name)
         if found in self.matrices or name.node or found in self.transposed and c.names_operator(name.name):
             return True
         return (is_capital(name.name) or name.name == c.LINEAR_WORD) and found not in self.scalars
 
     def moves(self, node: t.Node) -> bool:
-        """Whether a node is an iterate, defined or not."""
+        """Tell whether a node is an iterate, defined or not."""
         if not isinstance(node, t.Name) or key(node) not in self.vectors:
             return False
         return key(node) in self.rows or node.offset is not None
 
     def depends(self, node: t.Node) -> bool:
-        """Whether a node is computed from vectors."""
+        """Tell whether a node is computed from vectors."""
         return any(
             inner.bound or key(inner) in self.vectors
             if isinstance(inner, t.Name)
@@ -73,13 +73,13 @@ class Roles(Uses):
         )
 
     def is_diagonal(self, node: t.Node) -> bool:
-        """Whether a node is diag(v), a function of it, or a name for that."""
+        """Tell whether a node is diag(v), a function of it, or a name for that."""
         rows = (row for name in names_in(node) for row in self.rows.get(key(name), ()))
         nodes = (inner for part in (node, *rows) for inner in t.walk(part))
         return any(isinstance(inner, t.Nonlinear) and inner.name.lower() == "diag" for inner in nodes)
 
     def is_map(self, node: t.Node) -> bool:
-        """Whether a node still waits for a vector to act on."""
+        """Tell whether a node still waits for a vector to act on."""
         if isinstance(node, t.Name):
             found = key(node)
             if found in self.oracles or self.is_identity(node):
@@ -127,7 +127,7 @@ class Roles(Uses):
         return isinstance(node, _COMPUTED) or any(map(self.is_vector, node.children()))
 
     def _is_added_number(self, term: t.Node, total: t.Sum, positive: bool) -> bool:
-        """Whether a term of a sum of vectors is a number, as ε is in √v + ε."""
+        """Tell whether a term of a sum of vectors is a number, as ε is in √v + ε."""
         if self.depends(term):
             return is_real(term) and not self.is_vector(term)
         names = [name for name in names_in(term) if not self.is_identity(name)]
@@ -180,7 +180,7 @@ class Roles(Uses):
         if self.is_vector(node.right):
             self._expect(node.right, positive=True)
         # In y / (A x), the y is data.
-        data = self.is_vector(node.right) and self.is_map(t.factors_of(t.ungrouped(node.right))[0])
+        data = self.is_vector(node.right) and self.is_map(t.factors_of(t.ungroup(node.right))[0])
         data = data and isinstance(node.left, t.Name) and not is_greek(node.left.name)
         if data or self.is_vector(node.left) or not self.is_vector(node.right):
             self._expect(node.left, positive)
@@ -195,7 +195,7 @@ class Roles(Uses):
                 self._expect(child, positive)
 
     def _vector_among(self, factors: tuple[t.Node, ...]) -> list[t.Node]:
-        """An oracle's argument; or the last factor, unless that is a Greek step, as in g_k α."""
+        """Return an oracle's argument, or else the last factor, unless that is a step as in g_k α."""
         for first, second in zip(factors[-2::-1], factors[::-1], strict=False):
             if isinstance(second, t.Group) and self._holds_oracle(first) and not self.is_map(second):
                 return [second]
@@ -207,7 +207,7 @@ class Roles(Uses):
         return named[-1:]
 
     def _acted_on(self) -> set[str]:
-        """The names that rows define, and that a capital stands before."""
+        """Return the names that rows define, and that a capital stands before."""
         pairs = (
             pair
             for node in self.nodes
@@ -236,7 +236,7 @@ class Roles(Uses):
                         self._expect(side)
 
     def _find_vectors(self) -> None:
-        """A row is a vector's if it calls an oracle or holds a vector; then so is each of its terms."""
+        """Mark each row that calls an oracle or holds a vector as a vector's, and so its terms."""
         rows, targets = self.tree.rows, self.targets
         waiting = dict.fromkeys(range(len(rows)))
         found: list[int] = []

@@ -30,7 +30,7 @@ def define_schedules(reader: Evaluator) -> dict[str, Schedule]:
             schedule = coefficients.schedules[sequence]
             try:
                 if isinstance(source, Name):
-                    value = _from_rows(reader, sequence, source)
+                    value = _element_from_row(reader, sequence, source)
                     schedule = schedule._replace(value=value, starts=tuple(_starts(reader, source)))
                 else:
                     node, coefficients.moment = source
@@ -41,8 +41,8 @@ def define_schedules(reader: Evaluator) -> dict[str, Schedule]:
     return coefficients.schedules
 
 
-def _from_rows(reader: Evaluator, sequence: str, name: Name) -> Scalar:
-    """The element at k. Raises ValueError unless one row gives it."""
+def _element_from_row(reader: Evaluator, sequence: str, name: Name) -> Scalar:
+    """Return the element at k. Raise ValueError unless one row gives it."""
     [row] = reader.coefficients.writes(name)
     reader.coefficients.moment = Moment(row)
     left = element(sequence, 1) if name.offset is None else reader.number(row.left)
@@ -51,7 +51,7 @@ def _from_rows(reader: Evaluator, sequence: str, name: Name) -> Scalar:
         (e for e in elements_in([residual]) if sequence_of(e) == sequence), key=lambda e: offset_of(e)
     )
     if holders := [s for s in residual.names if any(unknown in symbols_in(part) for part in arguments_of(s))]:
-        residual = _squared(residual, holders, unknown)
+        residual = _clear_root(residual, holders, unknown)
     parts = powers_of(residual.numerator, unknown)
     c, b, a = (parts.pop(power, ZERO) for power in range(3))
     if parts:
@@ -66,8 +66,8 @@ def _from_rows(reader: Evaluator, sequence: str, name: Name) -> Scalar:
     return shift_scalar(positive, -offset_of(unknown))
 
 
-def _squared(residual: Scalar, holders: list[str], unknown: str) -> Scalar:
-    """Without the root that holds the new element, as in a recurrence that runs backwards."""
+def _clear_root(residual: Scalar, holders: list[str], unknown: str) -> Scalar:
+    """Square away the root that holds the new element, as in a recurrence that runs backwards."""
     [holder] = holders
     parts = powers_of(residual.numerator, holder)
     if not is_root(holder) or parts.keys() != {0, 1} or unknown not in operand_of(holder).names:

@@ -38,7 +38,7 @@ class Symbols:
         return tuple(name for name, role in self.roles if role in roles)
 
     def fresh(self, letters: str) -> str:
-        """A name that the body does not use."""
+        """Return a name that the body does not use."""
         candidates = (letter + (f"_{n}" if n else "") for n in range(limits.CHARACTERS) for letter in letters)
         return next(name for name in candidates if name not in self.typed and name not in self.taken)
 
@@ -51,7 +51,7 @@ class Symbols:
         place: Position,
         row: tuple[Formula, Formula] | None = None,
     ) -> str:
-        """The name under which the symbol with this key goes. `row` has the two sides of its definition."""
+        """Return the name of the symbol with this key. `row` has the two sides of its definition."""
         kind = "function" if role in _FUNCTIONS else "signal" if role in _SIGNALS else "coefficient"
         if (kind, key) in self.names:
             return self.names[kind, key]
@@ -94,7 +94,7 @@ class Symbols:
         return Scalar.symbol(name)
 
     def coefficient_tex(self, value: Coefficient) -> str:
-        """A number as a factor, in LaTeX; nothing for an operator."""
+        """Return a number as a factor in LaTeX, or nothing for an operator."""
         scalar = value.scalar
         if scalar is None:
             return ""

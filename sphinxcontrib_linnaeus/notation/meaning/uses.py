@@ -18,22 +18,22 @@ _CLOSED = (t.Norm, t.Inner, t.Value, t.Argmin, t.Mixing, t.Partial, t.Derivative
 
 
 def key(name: t.Name) -> str:
-    """What tells sequences apart: x and x_k are two, and so are x_k and x_{k+1/2}."""
+    """Return what tells sequences apart: x and x_k are two, and so are x_k and x_{k+1/2}."""
     if name.offset is None:
         return name.name
     return name.name + "@" if name.offset.denominator == 1 else f"{name.name}@{name.offset % 1}"
 
 
 def _inverted_terms(node: t.Node) -> tuple[t.Node, ...]:
-    """The terms of (a + b)⁻¹."""
+    """Return the terms of (a + b)⁻¹."""
     if isinstance(node, t.Power) and t.is_minus_one(node.right):
-        inner = t.ungrouped(node.left)
+        inner = t.ungroup(node.left)
         return inner.children() if isinstance(inner, t.Sum) else ()
     return ()
 
 
 def _is_smoothness(node: t.Node) -> bool:
-    """Whether a node is an inverse such as (L + μ)⁻¹, whose one capital is L."""
+    """Tell whether a node is an inverse such as (L + μ)⁻¹, whose one capital is L."""
     names = [name.name for term in _inverted_terms(node) for name in names_in(term)]
     if {stem(name) for name in names if c.names_operator(name)} != {c.SMOOTHNESS}:
         return False
@@ -41,7 +41,7 @@ def _is_smoothness(node: t.Node) -> bool:
 
 
 def _is_weight(node: t.Node) -> bool:
-    """Whether a node is a multiple of a norm, an inner product or a function's value."""
+    """Tell whether a node is a multiple of a norm, an inner product or a function's value."""
     return isinstance(node, t.Product) and is_real(node)
 
 
@@ -81,7 +81,7 @@ class Uses:
             self.functions.setdefault(name, node.function)
             if name and node.function.role == "set":
                 self.sets.add(name)
-        elif isinstance(node, t.Adjoint) and isinstance(inner := t.ungrouped(node.inner), t.Name):
+        elif isinstance(node, t.Adjoint) and isinstance(inner := t.ungroup(node.inner), t.Name):
             self.transposed.add(key(inner))
         elif isinstance(node, t.Elementwise) and self.signals:
             fixed = (t.factors_of(side)[-1] for side in node.children() if not self.holds_signal(side))
@@ -104,7 +104,7 @@ class Uses:
                 raise refuse(f"{name} is listed in :{role}s:, but no equation has it", hint, Position())
 
     def _targets(self) -> list[t.Name]:
-        """A row with a formula on the left defines its newest sequence that no other row does."""
+        """Return what each row defines. With a formula on the left, that is its newest free sequence."""
         taken = {key(row.left) for row in self.tree.rows if isinstance(row.left, t.Name)}
         targets = []
         for row in self.tree.rows:
@@ -143,7 +143,7 @@ class Uses:
                 waiting += node.children()
 
     def acts(self, row: t.Row) -> bool:
-        """Whether a row is seen at once to define more than a number."""
+        """Tell whether a row is seen at once to define more than a number."""
         return any(
             self.is_identity(node) or node.called and c.names_operator(node.name) and node.offset is None
             if isinstance(node, t.Name)
@@ -152,7 +152,7 @@ class Uses:
         )
 
     def _find_scalars(self) -> None:
-        """Capitals that divide, or stand under a root or before a norm."""
+        """Mark as numbers the capitals that divide, or stand under a root or before a norm."""
         minimises = any(isinstance(node, t.Norm | t.Argmin) for node in self.nodes)
         for node in self.nodes:
             if isinstance(node, t.Quotient | t.Power):
@@ -161,7 +161,7 @@ class Uses:
                 isinstance(n, t.Root | t.Norm) for n in t.walk(node.right)
             ):
                 # The R of R/(L√k), if it stands nowhere else and is not a matrix's letter.
-                for top in t.factors_of(t.ungrouped(node.left)):
+                for top in t.factors_of(t.ungroup(node.left)):
                     if isinstance(top, t.Name) and stem(top.name) in c.RADII and not top.called:
                         self.scalars.update({key(top)} - self.rows.keys() - self.transposed)
             if isinstance(node, t.Name) and node.threshold:
@@ -178,7 +178,7 @@ class Uses:
                     self.mark_scalars(power)
 
     def in_resolvents(self) -> set[int]:
-        """The occurrences of A in (I + tA)⁻¹."""
+        """Return the occurrences of A in (I + tA)⁻¹."""
         found = set()
         for terms in map(_inverted_terms, self.nodes):
             others = [term for term in terms if not self.is_identity(term) and not isinstance(term, t.Number)]
@@ -191,8 +191,8 @@ class Uses:
                     found.add(id(last))
         return found
 
-    def _distributed(self) -> tuple[set[int], set[int]]:
-        """The occurrences of F in (I - tF)(…), F²(…) and F∘G: those that leave no doubt, and all of them."""
+    def _applied_in_sums(self) -> tuple[set[int], set[int]]:
+        """Return the occurrences of F in (I - tF)(…), F²(…) and F∘G: the sure ones, and all."""
         sure: set[int] = set()
         every: set[int] = set()
         for node in self.nodes:
@@ -211,7 +211,7 @@ class Uses:
         return sure, every | sure
 
     def _is_at_iterate(self, found: str) -> bool:
-        """Whether a name stands before one iterate in brackets, which a factor would not need."""
+        """Tell whether a name stands before one iterate in brackets, which a factor would not need."""
         derived = (node.function.name.name for node in self.nodes if isinstance(node, t.Derivative))
         return (
             found + "prime" not in self.uses
@@ -230,10 +230,10 @@ class Uses:
         )
 
     def _weighs_residual(self, uses: list[t.Name]) -> bool:
-        """Whether a capital stands only as B does in B(b - A x), where it is a matrix."""
+        """Tell whether a capital stands only as B does in B(b - A x), where it is a matrix."""
         for node in self.nodes if len(uses) == 1 and is_capital(uses[0].name) else ():
             for head, bracket in zip(t.factors_of(node), t.factors_of(node)[1:], strict=False):
-                terms = [t.factors_of(term) for _, term in t.terms_of(t.ungrouped(bracket))]
+                terms = [t.factors_of(term) for _, term in t.terms_of(t.ungroup(bracket))]
                 match sorted(terms, key=len) if head is uses[0] else ():
                     case [(t.Name(offset=None) as data,), (t.Name() as matrix, t.Name() as iterate)]:
                         return (
@@ -260,7 +260,7 @@ class Uses:
         )
 
     def _find_oracles(self) -> None:
-        """A capital or a word is an oracle if it always stands before a bracket, or in a resolvent."""
+        """Mark as an oracle each capital or word that always stands before a bracket, or in a resolvent."""
         candidates = {}
         for found, uses in self.uses.items():
             name = uses[0]
@@ -276,7 +276,7 @@ class Uses:
 
     def _judge_candidates(self, candidates: Mapping[str, list[t.Name]]) -> None:
         """Add to the oracles those of the names that stand only where a map can."""
-        resolved, (sure, every) = self.in_resolvents(), self._distributed()
+        resolved, (sure, every) = self.in_resolvents(), self._applied_in_sums()
         doubtful: set[str] = set()
         for found, uses in candidates.items():
             rest = [id(use) for use in uses if not use.called and id(use) not in resolved]

@@ -74,7 +74,7 @@ Evaluated = Coefficient | Vector | Map
 
 
 def _size(value: Coefficient) -> int:
-    """The count of terms. Those inside an inverse count thrice, which keeps inverses from nesting deeply."""
+    """Count the terms. Those inside an inverse count thrice, which keeps inverses from nesting deeply."""
     total = 0
     for word, weight in value.terms.items():
         total += max(len(weight.numerator), len(weight.denominator))
@@ -100,7 +100,7 @@ class Arithmetic:
         if self.work > limits.WORK:
             raise self._too_large(f"more than {limits.WORK:,} products of terms")
 
-    def checked(self, value: Coefficient) -> Coefficient:
+    def check_size(self, value: Coefficient) -> Coefficient:
         if _size(value) > limits.TERMS:
             raise self._too_large(f"more than {limits.TERMS} terms")
         for word, weight in value.terms.items():
@@ -115,14 +115,14 @@ class Arithmetic:
         if right is IDENTITY or left is IDENTITY:
             return left if right is IDENTITY else right
         self.spend(_size(left) * _size(right))
-        return self.checked(left * right)
+        return self.check_size(left * right)
 
     def plus(self, left: Coefficient, right: Coefficient) -> Coefficient:
         whole = all(
             weight.denominator.is_constant() for side in (left, right) for weight in side.terms.values()
         )
         self.spend(1 + (_size(left) + _size(right)) // 8 if whole else _size(left) * _size(right))
-        return self.checked(left + right)
+        return self.check_size(left + right)
 
     def scaled(self, weight: Coefficient, vector: Vector) -> Vector:
         products = ((signal, self.times(weight, term)) for signal, term in vector.terms.items())
@@ -154,18 +154,18 @@ def _chains(value: Coefficient | Map) -> tuple[Chain, ...]:
     return value.chains if isinstance(value, Map) else ((value,),)
 
 
-def flattened(value: Map) -> list[Chain]:
-    """The chains, with a coefficient before a sum multiplied out."""
+def flatten(value: Map) -> list[Chain]:
+    """Return the chains, with a coefficient before a sum multiplied out."""
     found = []
     for *before, last in value.chains:
         if isinstance(last, Map) and all(isinstance(link, Coefficient) for link in before):
-            found += [(*before, *chain) for chain in flattened(last)]
+            found += [(*before, *chain) for chain in flatten(last)]
         else:
             found.append((*before, last))
     return found
 
 
-def _bounded(chains: Iterable[Chain]) -> Map:
+def _map_within_limit(chains: Iterable[Chain]) -> Map:
     result = Map(tuple(chains))
     if result.size > 4 * limits.OCCURRENCES:
         message = f"oracles occur more than {limits.OCCURRENCES} times"
@@ -173,10 +173,10 @@ def _bounded(chains: Iterable[Chain]) -> Map:
     return result
 
 
-def added(parts: Iterable[Coefficient | Map]) -> Map:
-    return _bounded(chain for part in parts for chain in _chains(part))
+def add_maps(parts: Iterable[Coefficient | Map]) -> Map:
+    return _map_within_limit(chain for part in parts for chain in _chains(part))
 
 
-def composed(left: Coefficient | Map, right: Coefficient | Map) -> Map:
+def compose(left: Coefficient | Map, right: Coefficient | Map) -> Map:
     links = [chains[0] if len(chains := _chains(side)) == 1 else (side,) for side in (left, right)]
-    return _bounded([links[0] + links[1]])
+    return _map_within_limit([links[0] + links[1]])

@@ -10,7 +10,7 @@ from ..text.definitions import definitions, macros_at, without_definitions
 from ..text.lexer import LineIndex, without_comments
 from . import environments, keywords
 from .lines import Lines
-from .steps import WORDY, PseudoStep, Span, flattened, nested
+from .steps import WORDY, PseudoStep, Span, flatten, nest
 
 _ROW_END = re.compile(r"\\begin\{[^{}]*\}|\\end\{[^{}]*\}|\\\\(?:\[[^\]]*\])?|\\.|[{}]", re.DOTALL)
 _WRAPPERS = re.compile(r"(?:\s|\$|\\begin\{(?:array\}\{[^{}]*|(?:align|equation|split|gather)\w*\*?)\})*")
@@ -24,7 +24,7 @@ _GOVERNS = re.compile(r"\\(?:text\w*|mathbf)\{[^{}]*(?:\bdo|\bthen|:)\W*\}|(?<!\
 
 
 def steps_of(body: str) -> list[PseudoStep] | None:
-    """None for a body that is only a formula."""
+    """Return the steps of pseudocode, or None for a body that is only a formula."""
     if environments.USED.search(without_comments(body)):
         return environments.environment_steps(body)
     lines = Lines(body)
@@ -52,7 +52,7 @@ def with_formulas(source: Source, expand: Callable[[str, tuple[Macro, ...]], str
     if steps is None:
         return None
     offset = LineIndex(body).offset
-    spans = [span for _, step in flattened(steps) for span in (*step.spans, *step.comment)]
+    spans = [span for _, step in flatten(steps) for span in (*step.spans, *step.comment)]
     for span in sorted((s for s in spans if s.kind not in WORDY), key=lambda s: s.place, reverse=True):
         start = offset(span.place)
         typed = body[start : start + len(span.text)]
@@ -66,7 +66,7 @@ def with_formulas(source: Source, expand: Callable[[str, tuple[Macro, ...]], str
 
 
 def aligned_steps(body: str) -> list[PseudoStep] | None:
-    """Of a formula whose rows start with bold keywords, and are indented by spacing."""
+    """Return the steps of a formula whose rows start with bold keywords and are indented by spacing."""
     text, place = without_comments(body), LineIndex(body).at
     found, bold = [], False
     for start, end in _rows(text) if _WORD.search(text) else ():
@@ -94,7 +94,7 @@ def aligned_steps(body: str) -> list[PseudoStep] | None:
             step.spans.append(Span("row", text[start:end], place(start)))
         if step.spans:
             found.append((indent, step))
-    return nested(found) if bold else None
+    return nest(found) if bold else None
 
 
 def _rows(text: str) -> Iterator[tuple[int, int]]:

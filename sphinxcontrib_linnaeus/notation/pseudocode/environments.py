@@ -361,7 +361,7 @@ class _Layout:
         self.step = None
 
     def comment(self, alone: bool) -> None:
-        """It belongs to the step at hand, or to the one that has just opened a block or ended."""
+        """Give a comment to the step at hand, or to the one that has just opened a block or ended."""
         self.group("[")
         siblings = self.stack[-1] or (self.stack[-2] if len(self.stack) > 1 else [])
         line = self.place(self.position).line

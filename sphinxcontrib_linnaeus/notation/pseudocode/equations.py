@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .. import conventions as c
-from ..body.indexing import infer, left_of, mentions, offset_of
+from ..body.indexing import infer_indexing, left_of, mentions, offset_of
 from ..body.rows import equations_in
 from ..text.tokens import Token, label_of
-from .roles import Inset, Statement
+from .roles import Statement, StepFormula
 
 
 def equations_of(statements: Iterable[Statement]) -> list[list[Token]]:
@@ -25,7 +25,7 @@ def named_in(*runs: list[Token]) -> set[str]:
 
 
 def is_indexed(equation: list[Token], but: str = "") -> bool:
-    """Whether the left side has an iteration index."""
+    """Tell whether the left side has an iteration index."""
     left = left_of(equation)
     offsets = [offset_of(part.tokens) for part in (left[1] if left else ())]
     return any(found and found[0].text in c.INDICES and found[0].text != but for found in offsets)
@@ -38,14 +38,14 @@ def is_increment(equation: list[Token]) -> bool:
     )
 
 
-def only_counts(*parts: Inset) -> bool:
+def only_counts(*parts: StepFormula) -> bool:
     return all(part.tokens and all(map(is_increment, equations_in(part.tokens))) for part in parts)
 
 
 def is_parallel(loop: Statement) -> bool:
-    """Whether each pass sets values of its own, as a loop over nodes does."""
+    """Tell whether each pass sets values of its own, as a loop over nodes does."""
     equations, letter = equations_of([loop]), loop.counter.letter
     own = (
         left and any(label_of(part.tokens) == letter for part in left[1]) for left in map(left_of, equations)
     )
-    return bool(letter) and letter == infer(equations).node and all(own)
+    return bool(letter) and letter == infer_indexing(equations).node and all(own)

@@ -8,7 +8,7 @@ from ...results.source import Position
 from .. import conventions as c
 from .. import limits
 from ..body.asides import Draws, without_draws
-from ..body.indexing import Script, infer
+from ..body.indexing import Script, infer_indexing
 from ..body.loops import inner_loop
 from ..body.rows import Pieces, is_name, pieces_of
 from ..limits import refuse
@@ -21,12 +21,12 @@ from .outline import Outline, outline
 from .roles import MOST_PASSES, Statement, Tokeniser, is_draw, statement
 from .starts import starting_rows
 from .steps import PseudoStep
-from .unrolling import counted, numbered, rewritten, unrolled
+from .unrolling import indexed_names, number_elements, rewrite_names, unroll
 from .wording import Wording
 
 
 def iteration(steps: list[PseudoStep], tokenise: Tokeniser) -> tuple[Pieces, Draws, list[list[Token]]]:
-    """The rows with their starting values, what is drawn, and the equations of the prose beside them."""
+    """Return the rows with their starting values, what is drawn, and the equations of the prose."""
     found = outline([statement(step, tokenise) for step in steps])
     return *_Reduction(found).pieces(), found.spare
 
@@ -46,9 +46,9 @@ class _Reduction:
 
     def pieces(self) -> tuple[Pieces, Draws]:
         tokens = self._tokens(self.outline.body)
-        tokens, draws = without_draws(numbered(tokens, self.inner) if self.inner else tokens)
+        tokens, draws = without_draws(number_elements(tokens, self.inner) if self.inner else tokens)
         pieces = pieces_of(tokens)
-        chosen = sorted(self.picked & c.ENTRIES & infer(pieces.equations).labels)
+        chosen = sorted(self.picked & c.ENTRIES & infer_indexing(pieces.equations).labels)
         pieces.conditions += self.ranges + [_range(Token(NAME, Position(), name, name)) for name in chosen]
         # A counter that no other row uses is only bookkeeping.
         used = named_in(*(row for row in pieces.equations if not is_increment(row)))
@@ -68,7 +68,7 @@ class _Reduction:
         counter, place = self.outline.counter, self.outline.place or Position()
         counters = [row[0].text for row in pieces.equations if is_increment(row) and row[0].text in c.INDICES]
         letter = "" if counter.draws else counter.letter or next(iter(counters), "")
-        indexing = infer(pieces.equations)
+        indexing = infer_indexing(pieces.equations)
         foreign = letter and letter not in (indexing.letter, indexing.node)
         if foreign and indexing.positions and (letter in used or counter.is_short):
             raise inner_loop(letter, place)
@@ -87,7 +87,7 @@ class _Reduction:
                 return name, [Script("_", [token._replace(place=name.place)])]
             return None
 
-        pieces.equations = [rewritten(row, rewrite) for row in pieces.equations]
+        pieces.equations = [rewrite_names(row, rewrite) for row in pieces.equations]
         if not indexing.positions and used & {letter, *self.picked}:
             pieces.conditions.append(_range(token))
 
@@ -117,7 +117,7 @@ class _Reduction:
         return out
 
     def _holds_later(self, branch: Statement, last: Statement | None) -> bool | None:
-        """Of a branch that only sets the first steps apart, or of its "else"."""
+        """Tell whether a branch that only sets the first steps apart holds after them."""
         words, tests = branch.step.words, [part.span.text for part in branch.parts if part.use == "test"]
         if k.OTHERWISE.match(words) and not tests and len(k.IF.findall(words)) == 1:
             before = self._holds_later(last, None) if last and last.purpose == "branch" else None
@@ -127,7 +127,7 @@ class _Reduction:
         return holds_later(tests[0], " ".join(map(tex_of_tokens, equations_of(self.outline.body))))
 
     def _draws(self, each: Statement) -> list[Token]:
-        """Its statements such as ξ ~ P, or else the word for a draw, as a formula would have them."""
+        """Return a step's statements such as ξ ~ P, or else the word for a draw, as tokens."""
         end = Token(HARD, each.step.place)
         mentioned = (part.tokens for part in each.parts if part.use == "mention")
         found = [token for tokens in mentioned if is_draw(tokens) for token in (*tokens, end)]
@@ -150,8 +150,8 @@ class _Reduction:
         if not loop.counter.is_short or len(values) * len(tokens) > limits.CHARACTERS:
             hint = f"Keep to {MOST_PASSES} passes, or add :no-classify:."
             raise refuse("this inner loop is too long to write out", hint, place)
-        self.inner |= counted(tokens, letter)
-        return unrolled(tokens, letter, values)
+        self.inner |= indexed_names(tokens, letter)
+        return unroll(tokens, letter, values)
 
     def _rows(self, each: Statement) -> list[Token]:
         out: list[Token] = []

@@ -6,7 +6,7 @@ import re
 
 
 def _any(spaced: str, unspaced: str = "", *, leading: bool = False) -> re.Pattern[str]:
-    """`unspaced` are of scripts that leave no blank between words."""
+    """Return a pattern for any of some words. `unspaced` are of scripts that leave no blank between words."""
     words = rf"(?<![^\W\d])(?:{spaced})(?![^\W\d])" + (f"|{unspaced}" if unspaced else "")
     return re.compile(rf"^\W*(?:(?:step|étape|schritt|paso) \d+\W*)?(?:{words})" if leading else words)
 

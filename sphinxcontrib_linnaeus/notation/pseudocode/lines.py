@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..text.lexer import LineIndex, is_plain
 from . import keywords
-from .steps import WORDY, PseudoStep, Span, SpanKind, nested
+from .steps import WORDY, PseudoStep, Span, SpanKind, nest
 
 _INLINE = r"(?:\\.|[^$\\\n]|\n(?![ \t]*\n))+"
 #: What may span lines, or hide a sign: formulas with their delimiters, and markup.
@@ -55,11 +55,11 @@ class Lines:
         self.plain = is_plain(bare.replace(_HIDDEN, "")) or is_plain(body) and not self.islands
 
     def _lines(self) -> Iterator[tuple[int, str]]:
-        """Each line that is not blank, without its indentation, and where it starts."""
+        """Yield each line that is not blank, without its indentation, and where it starts."""
         return ((match.start(), match[0].rstrip()) for match in re.finditer(r"\S[^\r\n]*", self.masked))
 
     def is_pseudocode(self) -> bool:
-        """Whether some line is more than a row of a formula."""
+        """Tell whether some line is more than a row of a formula."""
         depth = 0
         for _, line in self._lines():
             line = _COMMENT.sub("", line)
@@ -107,7 +107,7 @@ class Lines:
             elif step.spans or step.comment:
                 step.aside = not marker and not indent and step.words.strip("$ .,;") != ""
                 found.append((indent, step))
-        return nested(found)
+        return nest(found)
 
     def _fill(self, step: PseudoStep, start: int, line: str) -> None:
         keyword = keywords.BOLD.match(line)
@@ -129,7 +129,7 @@ class Lines:
             step.spans = list(self._inline(start, start + len(line)))
 
     def _statement(self, step: PseudoStep, start: int, line: str, keyword: re.Match[str]) -> None:
-        """A keyword, and what follows it with no delimiters."""
+        """Split a line into a keyword and what follows it with no delimiters."""
         step.spans = [Span("keyword", keyword[0] + " ", self.place(start))]
         rest, end = start + keyword.end(), start + len(line)
         if keywords.INPUT.match(keyword[0].lower()):
@@ -175,7 +175,7 @@ def _is_bare(line: str) -> bool:
 
 
 def _label(marker: re.Match[str], counts: dict[int, int], indent: int) -> str:
-    """Markdown numbers a list itself, whatever was typed after its first item."""
+    """Return an item's label. Markdown numbers a list itself, whatever was typed after its first item."""
     typed = marker["number"] or marker["wide"] or "•"
     if not re.fullmatch(r"(\d{1,4}|#)\.", typed):
         return typed
@@ -184,7 +184,7 @@ def _label(marker: re.Match[str], counts: dict[int, int], indent: int) -> str:
 
 
 def _carries_on(last: PseudoStep, step: PseudoStep) -> bool:
-    """Whether a line is the rest of the one before it."""
+    """Tell whether a line is the rest of the one before it."""
     if not (last.spans and step.spans) or last.children:
         return False
     before, first = last.spans[-1], step.spans[0]

@@ -17,7 +17,7 @@ from ..text.tokens import Token, split
 from ..vocabulary import RELATIONS
 from . import keywords as k
 from .equations import assigned_in, equations_of, is_indexed, is_parallel, named_in
-from .roles import Counter, Inset, Statement
+from .roles import Counter, Statement, StepFormula
 from .steps import PseudoStep
 
 
@@ -34,12 +34,12 @@ class Outline:
 
 def outline(statements: list[Statement]) -> Outline:
     found = Outline()
-    _find_loop(_without_prose(list(_gathered(statements)), found), found)
+    _find_loop(_drop_remarks(list(_nest_loops(statements)), found), found)
     return found
 
 
-def _gathered(statements: list[Statement], top: bool = True) -> Iterator[Statement]:
-    """Without mere headings, and with the body of each loop under it even where it is not indented."""
+def _nest_loops(statements: list[Statement], top: bool = True) -> Iterator[Statement]:
+    """Drop mere headings, and put the body of each loop under it even where it is not indented."""
     waiting = statements[::-1]
     while waiting:
         each = waiting.pop()
@@ -55,7 +55,7 @@ def _gathered(statements: list[Statement], top: bool = True) -> Iterator[Stateme
             if open_ended or len(body) < len(waiting) and not each.rows:
                 each.children = body
                 del waiting[len(waiting) - len(body) :]
-        each.children = list(_gathered(each.children, top and each.purpose != "loop"))
+        each.children = list(_nest_loops(each.children, top and each.purpose != "loop"))
         yield each
 
 
@@ -69,8 +69,8 @@ def _is_remark(each: Statement) -> bool:
     )
 
 
-def _without_prose(statements: list[Statement], found: Outline) -> list[Statement]:
-    """An equation in a remark, as in "with β = 0 this is …", is no row."""
+def _drop_remarks(statements: list[Statement], found: Outline) -> list[Statement]:
+    """Drop the remarks. An equation in one, as in "with β = 0 this is …", is no row."""
     if not any(each.updates and not _is_remark(each) for each in statements):
         return statements
     kept: list[Statement] = []
@@ -90,7 +90,7 @@ def _without_prose(statements: list[Statement], found: Outline) -> list[Statemen
             kept.append(replace(each, purpose="branch", children=[following]))
         elif not leads and k.ACTING.match(re.sub(r"^(and |then |finally|next|we |[, ])+", "", words)):
             kept.append(each)
-        elif rows := _explaining(each):
+        elif rows := _where_rows(each):
             kept.append(Statement(PseudoStep(each.step.place), "statement", rows))
         found.spare += [e for e in equations_of([each]) if is_indexed(e) and named_in(e[1:]) & assigned]
         found.before.append(Statement(each.step, "input", list(filter(_sets_start, each.rows))))
@@ -98,22 +98,22 @@ def _without_prose(statements: list[Statement], found: Outline) -> list[Statemen
 
 
 def _orders(each: Statement) -> bool:
-    """Whether a paragraph is a step after all, as "Then set x = …" is."""
+    """Tell whether a paragraph is a step after all, as "Then set x = …" is."""
     words = each.step.words
     labelled = each.rows and each.rows[0].lead.rstrip("* ").endswith((":", "："))
     alone = each.rows and words.rstrip(" .").endswith("$") and words.count("$") == 1
     return bool(labelled or alone and words.count(" ") < 5) and not k.WHERE.match(words)
 
 
-def _explaining(each: Statement) -> list[Inset]:
-    """The rows of a "where …" that carries on the sentence of a display."""
+def _where_rows(each: Statement) -> list[StepFormula]:
+    """Return the rows of a "where …" that carries on the sentence of a display."""
     if not (k.WHERE.match(each.step.words) and not each.step.spans[0].text[:1].isupper()):
         return []
     sentence = takewhile(lambda part: not re.search(r"[.。;]", part.lead), each.parts)
     return [part for part in sentence if part.use == "row"]
 
 
-def _sets_start(part: Inset) -> bool:
+def _sets_start(part: StepFormula) -> bool:
     lefts = map(left_of, equations_in(part.tokens))
     return all(left and any(integer_of(script.tokens) in (0, -1) for script in left[1]) for left in lefts)
 
@@ -157,19 +157,19 @@ def _find_unmarked_loop(statements: list[Statement], found: Outline) -> None:
 
 
 def _number(step: PseudoStep) -> str:
-    """That by which another step refers to this one."""
+    """Return the number by which another step refers to this one."""
     found = re.match(r"\W*(?:[^\W\d]+ ?)?(\d+)", step.words if step.label in ("", "•") else step.label)
     return found[1] if found else ""
 
 
 def _only_repeats(outer: Statement, inner: Statement) -> bool:
-    """As a loop over epochs repeats the one over batches."""
+    """Tell whether a loop only repeats another, as one over epochs repeats that over batches."""
     unused = outer.counter.letter not in named_in(*equations_of([inner]))
     return inner.purpose == "loop" and unused and not inner.counter.is_short and not is_parallel(inner)
 
 
 def _check_outside(loop: Statement, before: list[Statement], after: list[Statement]) -> None:
-    """Rows outside the loop must not be part of a larger iteration."""
+    """Refuse rows outside the loop that are part of a larger iteration."""
     inside = equations_of([loop])
     assigned, used = assigned_in(inside), named_in(*inside)
     nested = inner_loop(loop.counter.letter or "this step", loop.step.place)

@@ -46,7 +46,7 @@ class Counter(NamedTuple):
         return self.values is not None and len(self.values) <= MOST_PASSES
 
 
-class Inset(NamedTuple):
+class StepFormula(NamedTuple):
     """A formula of a step, with the words that lead to it."""
 
     span: Span
@@ -62,12 +62,12 @@ class Inset(NamedTuple):
 class Statement:
     step: PseudoStep
     purpose: Purpose
-    parts: list[Inset]
+    parts: list[StepFormula]
     counter: Counter = Counter()
     children: list[Statement] = field(default_factory=list)
 
     @property
-    def rows(self) -> list[Inset]:
+    def rows(self) -> list[StepFormula]:
         return [part for part in self.parts if part.use == "row"]
 
     @property
@@ -118,7 +118,7 @@ def statement(step: PseudoStep, tokenise: Tokeniser) -> Statement:
 
 
 def _moves(equation: list[Token]) -> bool:
-    """Whether it gives a name a value from its own last one, or an element of a sequence from others."""
+    """Tell whether it gives a name a value from its own last one, or an element of a sequence from others."""
     left, right = left_of(equation), list(mentions(split(equation, RELATIONS)[-1], "["))
     if left and not left[1]:
         return any(name.text == left[0].text and not parts for name, parts in right)
@@ -135,12 +135,12 @@ def _goes_back(words: str) -> bool:
     return bool(found and found[1] and not k.TIMES.search(words[found.start(1) :][:12]))
 
 
-def compares(part: Inset) -> bool:
+def compares(part: StepFormula) -> bool:
     return part.use != "row" and any(token.kind in ("<", ">", r"\ne") for token in part.tokens)
 
 
 def _header(step: PseudoStep) -> tuple[Counter | None, int]:
-    """What a step counts, if it starts as "for k = 0, 1, …" does, and how many spans that takes."""
+    """Return what a step counts, if it starts as "for k = 0, 1, …" does, and how many spans that takes."""
     spans = step.spans
     first = next((n for n, span in enumerate(spans) if span.kind not in WORDY), len(spans))
     lead = "".join(span.text for span in spans[:first]).lower()
@@ -201,7 +201,7 @@ def _counter(found: re.Match[str]) -> Counter:
     return Counter(letter, values, not found["sign"] and not re.search(r"range|\d|…|^N$", text))
 
 
-def _parts(step: PseudoStep, header: int, tokenise: Tokeniser) -> Iterator[Inset]:
+def _parts(step: PseudoStep, header: int, tokenise: Tokeniser) -> Iterator[StepFormula]:
     lead, wordless = "", not step.words.strip("$ .,;")
     for number, span in enumerate(step.spans):
         if span.kind in WORDY:
@@ -213,11 +213,11 @@ def _parts(step: PseudoStep, header: int, tokenise: Tokeniser) -> Iterator[Inset
         test = number < header or span.kind == "code" or bool(tested and not governed)
         tokens, states, refusal = _tokens_of(step, number, lead, tokenise)
         if test and span.kind in ("math", "code"):
-            yield Inset(span, lead, tokens, "test")
+            yield StepFormula(span, lead, tokens, "test")
         elif states or span.kind != "math" or wordless and not _is_test(tokens):
-            yield Inset(span, lead, tokens, "row", refusal)
+            yield StepFormula(span, lead, tokens, "row", refusal)
         else:
-            yield Inset(span, lead, tokens, "mention")
+            yield StepFormula(span, lead, tokens, "mention")
         # In "if a or b", the second is a test as well.
         lead = lead + " $ " if test and number >= header else ""
 

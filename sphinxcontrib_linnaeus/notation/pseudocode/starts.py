@@ -11,7 +11,7 @@ from .equations import assigned_in, is_increment, named_in
 
 
 def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[str]) -> list[list[Token]]:
-    """`free` are the names that the loop gives new values without a row."""
+    """Return the rows before the loop that count. The loop gives the `free` names values without a row."""
     assigned, needed = assigned_in(rows), named_in(*rows) - free
     counters = {row[0].text for row in rows if is_increment(row)} & set(c.INDICES)
     found: list[list[Token]] = []
@@ -49,7 +49,7 @@ def _same(equation: list[Token], left: tuple[Token, list[Script]]) -> bool:
 
 
 def _occurs(left: tuple[Token, list[Script]], equations: list[list[Token]]) -> bool:
-    """Whether a name occurs with these very scripts, as γ_0 does not in rows that have only γ_k."""
+    """Tell whether a name occurs with these very scripts, as γ_0 does not in rows that have only γ_k."""
     labels = _labels(left[1])
     return any(
         name.text == left[0].text
@@ -61,7 +61,7 @@ def _occurs(left: tuple[Token, list[Script]], equations: list[list[Token]]) -> b
 
 
 def _is_arithmetic(tokens: list[Token]) -> bool:
-    """Whether there is no call and no norm. To leave any other row out only leaves its name free."""
+    """Tell whether there is no call and no norm. To leave any other row out only leaves its name free."""
     for run in runs(tokens):
         for token, following in zip(run, [*run[1:], None], strict=False):
             calls = token.kind == NAME and token.text != "sqrt" and following and following.kind == "("

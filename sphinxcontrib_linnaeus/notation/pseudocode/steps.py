@@ -42,8 +42,8 @@ class PseudoStep:
         return " ".join(text.replace("*", "").replace("’", "'").lower().split())
 
 
-def nested(indented: Iterable[tuple[float, PseudoStep]]) -> list[PseudoStep]:
-    """Each step under the last one that is indented less."""
+def nest(indented: Iterable[tuple[float, PseudoStep]]) -> list[PseudoStep]:
+    """Put each step under the last one that is indented less."""
     top: list[PseudoStep] = []
     stack: list[tuple[float, PseudoStep]] = []
     for count, (indent, step) in enumerate(indented):
@@ -62,7 +62,7 @@ def check_depth(depth: int, place: Position) -> None:
         raise refuse(f"the steps are nested more than {_DEPTH} deep", "Indent them less.", place)
 
 
-def flattened(steps: Iterable[PseudoStep], depth: int = 0) -> Iterator[tuple[int, PseudoStep]]:
+def flatten(steps: Iterable[PseudoStep], depth: int = 0) -> Iterator[tuple[int, PseudoStep]]:
     for step in steps:
         yield depth, step
-        yield from flattened(step.children, depth + 1)
+        yield from flatten(step.children, depth + 1)

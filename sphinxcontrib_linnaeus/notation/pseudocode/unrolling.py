@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from ..body.indexing import Script, integer_of, mentions, offset_of, parts_after
+from ..body.indexing import Script, integer_of, mentions, offset_of, scripts_after
 from ..names import below
 from ..text.tokens import HARD, NAME, NUMBER, Token
 
 Rewriter = Callable[[Token, list[Script]], tuple[Token, list[Script]] | None]
 
 
-def rewritten(tokens: list[Token], rewrite: Rewriter) -> list[Token]:
-    """With each name and its scripts replaced, where `rewrite` gives something."""
+def rewrite_names(tokens: list[Token], rewrite: Rewriter) -> list[Token]:
+    """Replace each name and its scripts, where `rewrite` gives something."""
     out: list[Token] = []
     position = 0
     while position < len(tokens):
         token = tokens[position]
-        parts, end = parts_after(tokens, position + 1, "[") if token.kind == NAME else ([], 0)
+        parts, end = scripts_after(tokens, position + 1, "[") if token.kind == NAME else ([], 0)
         if token.kind == NAME and (new := rewrite(token, parts)):
-            out += [new[0], *rewritten(list(_scripts(new[0], new[1])), rewrite)]
+            out += [new[0], *rewrite_names(list(_scripts(new[0], new[1])), rewrite)]
             position = end
         else:
-            out.append(token._replace(arguments=tuple(rewritten(a, rewrite) for a in token.arguments)))
+            out.append(token._replace(arguments=tuple(rewrite_names(a, rewrite) for a in token.arguments)))
             position += 1
     return out
 
@@ -38,21 +38,21 @@ def _scripts(name: Token, parts: list[Script]) -> Iterator[Token]:
 
 
 def _pass(part: Script, letter: str) -> int | None:
-    """How far a script is from the counter."""
+    """Return how far a script is from the counter."""
     found = offset_of(part.tokens)
     return int(found[1]) if found and found[0].text == letter and found[1].denominator == 1 else None
 
 
-def counted(tokens: list[Token], letter: str) -> set[tuple[str, str]]:
-    """The names that have the counter as an index, each with where it stands."""
+def indexed_names(tokens: list[Token], letter: str) -> set[tuple[str, str]]:
+    """Return the names that have the counter as an index, each with where it stands."""
     named = mentions(tokens, "[")
     return {(n.text, part.where) for n, parts in named for part in parts if _pass(part, letter) is not None}
 
 
-def numbered(
+def number_elements(
     tokens: list[Token], names: set[tuple[str, str]], letter: str = "", value: int = 0
 ) -> list[Token]:
-    """Each element of those sequences gets a name of its own, and the counter gets its value."""
+    """Give each element of those sequences a name of its own, and the counter its value."""
 
     def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
         if letter and name.text == letter:
@@ -66,10 +66,10 @@ def numbered(
                 return element, [other for other in parts if other is not part]
         return None
 
-    return rewritten(tokens, rewrite)
+    return rewrite_names(tokens, rewrite)
 
 
-def unrolled(tokens: list[Token], letter: str, values: range) -> list[Token]:
-    names = counted(tokens, letter)
+def unroll(tokens: list[Token], letter: str, values: range) -> list[Token]:
+    names = indexed_names(tokens, letter)
     end = Token(HARD, tokens[-1].place)
-    return [token for value in values for token in (*numbered(tokens, names, letter, value), end)]
+    return [token for value in values for token in (*number_elements(tokens, names, letter, value), end)]

@@ -13,7 +13,7 @@ from ..text.tokens import NAME, label_of, outside
 from ..vocabulary import COMPARISONS
 from . import keywords as k
 from .equations import assigned_in, equations_of, named_in, only_counts
-from .roles import Inset, Statement, compares
+from .roles import Statement, StepFormula, compares
 
 
 def _in_words(each: Statement) -> AlgorithmError:
@@ -52,7 +52,7 @@ class Wording:
             raise _in_words(each)
 
     def picks(self, each: Statement) -> str:
-        """A step with no equation may test for the end, name what a row uses, or pick this name's value."""
+        """Check a step that has no equation, and return the name whose value it picks, if any."""
         words = each.step.words
         if k.ACTING.search(words) and not re.search(r"[:：]\W*$", words) or k.TIMES.search(words):
             raise _in_words(each)
@@ -84,29 +84,36 @@ class Wording:
             not each.parts and re.search(r"[:：]\W*$", words)
         )
 
-    def _is_tolerance(self, part: Inset) -> bool:
-        """Whether a formula says that a norm is below a constant, which ends a loop in any language."""
+    def _is_tolerance(self, part: StepFormula) -> bool:
+        """Tell whether a formula says that a norm is below a constant, which ends a loop in any language."""
         signs = [n for n, token in outside(part.tokens) if token.kind == "<"]
         small = bool(signs) and part.tokens[0].kind in ("|", "||")
         return small and not named_in(part.tokens[signs[0] :]) & self.assigned
 
     def goes_on(self, each: Statement, last: Statement | None) -> bool:
-        """A branch must end the loop. This tells whether it also holds what is done if the loop goes on."""
+        """Refuse a branch that does not end the loop.
+
+        Tell whether it has what is done if the loop goes on.
+        """
         words = each.step.words
         rows = [part for part in each.rows if not only_counts(part)]
         otherwise = k.OTHERWISE.search(words)
         if otherwise and not k.IF.search(words, otherwise.end()):
-            stopped = words[: otherwise.start()].strip() or last and last.purpose == "branch" and _said(last)
+            stopped = (
+                words[: otherwise.start()].strip() or last and last.purpose == "branch" and _all_words(last)
+            )
             if stopped and _stops(stopped) and (not rows or k.OTHERWISE.search(rows[0].lead)):
                 return True
         idle = not rows and not any(child.updates for child in each.children)
-        if idle and (_stops(_said(each)) or k.GO_BACK.search(_said(each)) and each is self.body[-1]):
+        if idle and (
+            _stops(_all_words(each)) or k.GO_BACK.search(_all_words(each)) and each is self.body[-1]
+        ):
             return False
         found = k.IF.search(words)
         raise branch(each.step.place, f"“{found[0] if found else words}”")
 
 
-def _said(each: Statement) -> str:
+def _all_words(each: Statement) -> str:
     return " ".join(inner.step.words for inner in each.walk())
 
 

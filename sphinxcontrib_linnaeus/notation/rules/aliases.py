@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import is_index, mentions, parts_after
+from ..body.indexing import is_index, mentions, scripts_after
 from ..body.rows import is_name
 from ..contents import Body
 from ..limits import refuse
@@ -15,12 +15,12 @@ from ..text.tokens import (
     Token,
     closing,
     label_of,
-    replaced,
+    replace_tokens,
     runs,
     same_tokens,
     split,
     tex_of_tokens,
-    unwrapped,
+    unwrap,
 )
 
 
@@ -29,13 +29,13 @@ def _kinds(run: list[Token], start: int, count: int = 1) -> list[str]:
 
 
 def _is_called(run: list[Token], position: int) -> bool:
-    """Whether a bracket follows the name at `position`."""
-    end = parts_after(run, position + 1)[1]
+    """Tell whether a bracket follows the name at `position`."""
+    end = scripts_after(run, position + 1)[1]
     return end < len(run) and run[end].kind in OPENING
 
 
 def fuse_averages(body: Body) -> Body:
-    """E[g²]_t and RMS[g]_t, where a row defines them, as one name with its index."""
+    """Make one name with an index of E[g²]_t or RMS[g]_t, where a row defines it."""
     equations = body.equations
 
     def label(run: list[Token], start: int) -> tuple[str, int]:
@@ -58,18 +58,18 @@ def fuse_averages(body: Body) -> Body:
         return None
 
     named = any(token.text in c.AVERAGES for row in equations for run in runs(row) for token in run)
-    return body.with_equations([replaced(row, fused) for row in equations]) if named else body
+    return body.with_equations([replace_tokens(row, fused) for row in equations]) if named else body
 
 
 def replace_selections(body: Body) -> Body:
-    """With a row J′(u) ∈ ∂J(u), each J′ is ∂J."""
+    """Replace each J′ by ∂J, where a row says that J′(u) ∈ ∂J(u)."""
     equations = body.equations
     for row in equations:
-        start = parts_after(row, 1 + (row[0].kind == r"\nabla"))[1]
+        start = scripts_after(row, 1 + (row[0].kind == r"\nabla"))[1]
         end = closing(row, start) + 1
         if start >= end - 2 or _kinds(row, start) + _kinds(row, end, 2) != ["(", r"\in", r"\partial"]:
             continue
-        cut = parts_after(row, end + 3)[1]
+        cut = scripts_after(row, end + 3)[1]
         if not same_tokens(row[cut:], row[start:end]):
             continue
 
@@ -83,22 +83,20 @@ def replace_selections(body: Body) -> Body:
                 return None
             return [part._replace(place=run[at].place) for part in new], at + len(head) - 1
 
-        others = [replaced(other, chosen) for other in equations if other is not row]
+        others = [replace_tokens(other, chosen) for other in equations if other is not row]
         return replace_selections(body.with_equations(others))
     return body
 
 
 def fuse_increments(body: Body) -> Body:
-    """δx is one name where a row defines it, or solves for it."""
+    """Make one name of δx, where a row defines it or solves for it."""
     equations = body.equations
     names = set()
     for row in (row for row in equations if any(token.text == c.SMALL_INCREMENT for token in row)):
         left = split(row, v.RELATIONS)[0]
         start = max((n for n, token in enumerate(left) if token.text == c.SMALL_INCREMENT), default=len(left))
         rest = (
-            unwrapped(left[start - 1 :])[1:]
-            if start and left[start - 1].kind in OPENING
-            else left[start + 1 :]
+            unwrap(left[start - 1 :])[1:] if start and left[start - 1].kind in OPENING else left[start + 1 :]
         )
         if is_name(rest) and len(split(left, ("+", "-"))) == 1:
             names.add(rest[0].text)
@@ -114,11 +112,11 @@ def fuse_increments(body: Body) -> Body:
             Token(NAME, run[start].place, f"{c.INCREMENT}_{name.text}", rf"{{\delta {name.tex}}}")
         ], start + 2
 
-    return body.with_equations([replaced(row, fused) for row in equations]) if names else body
+    return body.with_equations([replace_tokens(row, fused) for row in equations]) if names else body
 
 
 def place_bare_gradients(body: Body) -> Body:
-    """∇f_k, with no argument, is what a row defines it to be, or else ∇f(x_k) if x is the only point."""
+    """Replace ∇f_k by a name if a row defines it, or else by ∇f(x_k) if x is the only point."""
     equations = body.equations
 
     def function(run: list[Token], start: int) -> int:
@@ -139,7 +137,7 @@ def place_bare_gradients(body: Body) -> Body:
         name, place = run[at], run[start].place
         if name.text in defined and at == start + 1:
             return [Token(NAME, place, f"g_{name.text}", rf"{{\nabla {name.tex}}}")], at + 1
-        parts = parts_after(run, at + 1)[0]
+        parts = scripts_after(run, at + 1)[0]
         if (
             len(points) != 1
             or name.text in indexing.defined
@@ -150,11 +148,11 @@ def place_bare_gradients(body: Body) -> Body:
         point = [Token("(", place), points[0]._replace(place=place), run[at + 1], Token(")", place)]
         return [*run[start : at + 1], *point], at + 2
 
-    return body.with_equations([replaced(row, named) for row in equations])
+    return body.with_equations([replace_tokens(row, named) for row in equations])
 
 
 def inline_loss(body: Body) -> Body:
-    """After a row L = ∑_{i∈B} ℓ_i(w), or L = ℓ(w; ξ), the gradient ∇_w L is that of its right side."""
+    """Replace the L of ∇_w L by its formula, after a row L = ∑_{i∈B} ℓ_i(w) or L = ℓ(w; ξ)."""
     equations = body.equations
 
     def function(run: list[Token], start: int) -> str:
@@ -181,16 +179,18 @@ def inline_loss(body: Body) -> Body:
                 else None
             )
 
-        return body.with_equations([replaced(other, written) for other in equations if other is not row])
+        return body.with_equations(
+            [replace_tokens(other, written) for other in equations if other is not row]
+        )
     return body
 
 
 def rename_values(body: Body) -> Body:
-    """In F_k = F(x_k), the value gets a name apart from its map's."""
+    """Give the value in F_k = F(x_k) a name apart from its map's."""
     equations = body.equations
     defined, names = {row[0].text for row in equations}, set()
     for row in equations:
-        start = parts_after(row, 1)[1] + 1
+        start = scripts_after(row, 1)[1] + 1
         if (
             _kinds(row, start, 3) == [NAME, "(", NAME]
             and row[start].text == row[0].text
@@ -205,4 +205,4 @@ def rename_values(body: Body) -> Body:
             return None
         return [token._replace(text=f"{token.text}_value")], start + 1
 
-    return body.with_equations([replaced(row, renamed) for row in equations]) if names else body
+    return body.with_equations([replace_tokens(row, renamed) for row in equations]) if names else body

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import mentions, offset_of, parts_after
+from ..body.indexing import mentions, offset_of, scripts_after
 from ..body.rows import is_name
 from ..contents import Body, Definition
 from ..limits import refuse
@@ -17,7 +17,7 @@ from ..vocabulary import ARGMINS
 def _definition(row: list[Token]) -> Definition | None:
     if row[0].kind != NAME:
         return None
-    start = parts_after(row, 1)[1]
+    start = scripts_after(row, 1)[1]
     end = closing(row, start)
     if end + 2 >= len(row) or row[start].kind != "(" or row[end + 1].kind != "=":
         return None
@@ -34,7 +34,7 @@ def _spelling(head: list[Token]) -> str:
 
 
 def _operand(tokens: list[Token], out: list[Token]) -> list[Token]:
-    """Tokens in brackets that the name before them does not take as its argument."""
+    """Put tokens in brackets that the name before them does not take as its argument."""
     place = tokens[0].place
     before = next((token for token in reversed(out) if token.kind not in SCRIPTS), None)
     sign = [Token("*", place)] if before and before.kind == NAME and before.text not in ARGMINS else []
@@ -53,7 +53,7 @@ class _Expansion:
         position = 0
         while position < len(tokens):
             token = tokens[position]
-            start = parts_after(tokens, position + 1)[1] if token.kind == NAME else position
+            start = scripts_after(tokens, position + 1)[1] if token.kind == NAME else position
             head = tokens[position:start]
             self.budget -= 1
             if self.budget < 0:
@@ -97,15 +97,15 @@ def _is_call(tokens: list[Token], start: int) -> bool:
 
 
 def _is_variable(head: list[Token]) -> bool:
-    """Whether a name has no script but a transpose or a power: x and xᵀ, but not x_k."""
+    """Tell whether a name has no script but a transpose or a power: x and xᵀ, but not x_k."""
     scripts = [token for script in head[1:] for argument in script.arguments for token in argument]
     plain = all(token.kind != NAME or token.text in c.TRANSPOSES for token in scripts)
     return plain and all(script.kind == "^" for script in head[1:])
 
 
 def _stays_a_name(run: list[Token], position: int, definitions: dict[str, Definition]) -> str | None:
-    """The defined function that stands here under ∇ or without an argument, as it does in a prox."""
-    token, start = run[position], parts_after(run, position + 1)[1]
+    """Return the defined function that stands here under ∇ or, as in a prox, without an argument."""
+    token, start = run[position], scripts_after(run, position + 1)[1]
     name = _spelling(run[position:start])
     if name not in definitions:
         return None

@@ -41,4 +41,4 @@ class Draft:
 
     def rewritten(self, rule: Callable[[t.Node], t.Node | None]) -> Draft:
         """Apply a rule to every node, from the leaves up. It returns None for a node that it leaves."""
-        return self.with_rows([t.rewritten(row, rule) for row in self.tree.rows])
+        return self.with_rows([t.rewrite(row, rule) for row in self.tree.rows])

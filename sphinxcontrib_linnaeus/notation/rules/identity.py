@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from .. import conventions as c
-from ..body.indexing import parts_after
+from ..body.indexing import scripts_after
 from ..contents import Body
 from ..syntax.scripts import is_adjoint
-from ..text.tokens import NAME, Token, label_of, replaced, runs
+from ..text.tokens import NAME, Token, label_of, replace_tokens, runs
 
 
 def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:
@@ -14,19 +14,19 @@ def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:
     token = run[position]
     if token.kind != NAME or token.text not in c.IDENTITIES:
         return None
-    labels = [label_of(part.tokens) for part in parts_after(run, position + 1)[0] if part.where == "_"]
+    labels = [label_of(part.tokens) for part in scripts_after(run, position + 1)[0] if part.where == "_"]
     name = "_".join([token.text, *labels])
     return (token.font, name) if name in c.IDENTITIES else None
 
 
 def _is_transformed(run: list[Token], position: int) -> bool:
     """Tell whether the name at a position stands as in I^*, (I)^*, I^{-1} or I(x)^{-1}."""
-    parts, end = parts_after(run, position + 1)
+    parts, end = scripts_after(run, position + 1)
     if position and end < len(run) and (run[position - 1].kind, run[end].kind) == ("(", ")"):
-        parts += parts_after(run, end + 1)[0]
+        parts += scripts_after(run, end + 1)[0]
     elif [token.kind for token in run[end : end + 2]] == ["(", NAME]:
-        end = parts_after(run, end + 2)[1]
-        parts += parts_after(run, end + 1)[0] if end < len(run) and run[end].kind == ")" else []
+        end = scripts_after(run, end + 2)[1]
+        parts += scripts_after(run, end + 1)[0] if end < len(run) and run[end].kind == ")" else []
     return any(
         is_adjoint(part) or part.where == "^" and part.tokens[0].kind in ("-", r"\dagger")
         for part in parts
@@ -52,4 +52,6 @@ def rename_false_identities(body: Body) -> Body:
         name = token.text + "_" if spelling in operators else "Id"
         return [token._replace(text=name)], position + 1
 
-    return body.with_equations([replaced(row, renamed) for row in body.equations]) if operators else body
+    return (
+        body.with_equations([replace_tokens(row, renamed) for row in body.equations]) if operators else body
+    )

@@ -9,13 +9,13 @@ from .. import conventions as c
 from ..limits import refuse
 from ..names import stem
 from ..syntax import tree as t
-from ..syntax.scripts import Surroundings
+from ..syntax.scripts import Scope
 from ..syntax.subscripts import as_function
 from .draft import Draft
 
 
 def name_squares(draft: Draft) -> Draft:
-    """With b_{k+1}² = b_k² + ‖g‖², the iterate is b², and b is its root."""
+    """Make b² the iterate, and b its root, where a row is b_{k+1}² = b_k² + ‖g‖²."""
     squared = set()
     for row in draft.tree.rows:
         match row.left:
@@ -33,8 +33,8 @@ def name_squares(draft: Draft) -> Draft:
                 t.Root(node.place, replace(node, name=node.name + "_squared", tex=f"{{{node.tex}^2}}"))
             )
             return roots[-1]
-        if isinstance(node, t.Power) and t.is_number(node.right, 2) and t.ungrouped(node.left) in roots:
-            return t.ungrouped(node.left).children()[0]
+        if isinstance(node, t.Power) and t.is_number(node.right, 2) and t.ungroup(node.left) in roots:
+            return t.ungroup(node.left).children()[0]
         return None
 
     computed = (row for row in draft.tree.rows if squared & {name.name for name in t.names_in(row.left)})
@@ -53,7 +53,7 @@ def name_squares(draft: Draft) -> Draft:
 
 
 def define_increments(draft: Draft) -> Draft:
-    """In x + Δx = x - t∇f(x), the second form defines the increment."""
+    """Give the increment in x + Δx = x - t∇f(x) a row, from the second form."""
     if not any(row.others for row in draft.tree.rows):
         return draft
     defined, rows = draft.defined, []
@@ -70,7 +70,7 @@ def define_increments(draft: Draft) -> Draft:
                 row = replace(row, right=row.others[0], others=row.others[1:])
             elif name is term:
                 rest = ((-sign * s, other) for s, other in terms if other is not term)
-                value = t.Sum(row.others[0].place, ((sign, t.grouped(row.others[-1])), *rest))
+                value = t.Sum(row.others[0].place, ((sign, t.group(row.others[-1])), *rest))
                 rows.append(t.Row(row.place, name, value))
                 row = replace(row, others=row.others[:-1])
             break
@@ -79,7 +79,7 @@ def define_increments(draft: Draft) -> Draft:
 
 
 def read_differentials(draft: Draft) -> Draft:
-    """df(x) and Df(x) are gradients."""
+    """Make gradients of df(x) and Df(x)."""
     taken = {*draft.defined, *draft.declared}
 
     def rule(node: t.Node) -> t.Node | None:
@@ -93,9 +93,7 @@ def read_differentials(draft: Draft) -> Draft:
             ):
                 continue
             if f.called and stem(f.name) in c.DIFFERENTIATED and taken.isdisjoint((d.name, f.name)):
-                gradient = t.Gradient(
-                    d.place, as_function(f, Surroundings(draft.tree.indexing, draft.declared))
-                )
+                gradient = t.Gradient(d.place, as_function(f, Scope(draft.tree.indexing, draft.declared)))
                 return t.product([*factors[:n], gradient, *factors[n + 2 :]])
         return None
 
@@ -109,7 +107,7 @@ def read_line_searches(draft: Draft) -> Draft:
 
 
 def _line_search(node: t.Node) -> t.Node | None:
-    if not isinstance(node, t.Argmin) or not isinstance(value := t.ungrouped(node.inner), t.Value):
+    if not isinstance(node, t.Argmin) or not isinstance(value := t.ungroup(node.inner), t.Value):
         return None
     leading = (f for n in t.walk(value) if isinstance(n, t.Product) for f in n.factors[:-1])
     if node.maximum or not any(isinstance(factor, t.Name) and factor.bound for factor in leading):
@@ -127,8 +125,8 @@ def _line_search(node: t.Node) -> t.Node | None:
 
 
 def read_function_values(draft: Draft) -> Draft:
-    """f(x), where f has a gradient or a prox. Beside it, f* and f(x*) are a number."""
-    nodes, scope = draft.nodes, Surroundings(draft.tree.indexing, draft.declared)
+    """Make a value of f(x), where f has a gradient or a prox, and a number of f* and f(x*)."""
+    nodes, scope = draft.nodes, Scope(draft.tree.indexing, draft.declared)
     heads = (node.function for node in nodes if isinstance(node, t.Gradient | t.Prox))
     functions = {f.name.name for f in heads if f.role == "function"} - draft.defined - draft.declared.keys()
     starred = {id(node.inner) for node in nodes if isinstance(node, t.Adjoint)}
@@ -164,7 +162,7 @@ def read_function_values(draft: Draft) -> Draft:
 
 
 def invert_mirror_maps(draft: Draft) -> Draft:
-    """∇h(x_{k+1}) = r is x_{k+1} = ∇h*(r)."""
+    """Replace the row ∇h(x_{k+1}) = r by x_{k+1} = ∇h*(r)."""
     rows = []
     for row in draft.tree.rows:
         match row.left:
@@ -175,13 +173,13 @@ def invert_mirror_maps(draft: Draft) -> Draft:
                     back = replace(
                         head, function=replace(head.function, conjugate=not head.function.conjugate)
                     )
-                    row = replace(row, left=name, right=t.applied(back, row.right), relation="=")
+                    row = replace(row, left=name, right=t.application(back, row.right), relation="=")
         rows.append(row)
     return draft.with_rows(rows)
 
 
 def index_bare_gradients(draft: Draft) -> Draft:
-    """In w_{k+1} = w_k - t ∂L/∂w, the gradient is taken at w_k."""
+    """Take the gradient in w_{k+1} = w_k - t ∂L/∂w at w_k."""
     lefts = [row.left for row in draft.tree.rows if isinstance(row.left, t.Name)]
     offsets = Counter(left.name for left in lefts)
     starts = {n.name: n.offset - 1 for n in lefts if n.offset is not None and offsets[n.name] == 1}
@@ -194,7 +192,7 @@ def index_bare_gradients(draft: Draft) -> Draft:
         for n, pair in enumerate(zip(factors, factors[1:], strict=False)):
             match pair:
                 case t.Gradient(bare=True), t.Group(inner=t.Name(offset=None) as name) if name.name in starts:
-                    factors[n + 1] = t.grouped(replace(name, offset=starts[name.name]))
+                    factors[n + 1] = t.group(replace(name, offset=starts[name.name]))
         return None if tuple(factors) == t.factors_of(node) else t.product(factors)
 
     bare = any(isinstance(node, t.Gradient | t.Derivative) and node.bare for node in draft.nodes)
@@ -202,7 +200,7 @@ def index_bare_gradients(draft: Draft) -> Draft:
 
 
 def join_partial_gradients(draft: Draft) -> Draft:
-    """∂L/∂W and ∂L/∂b, with no arguments, are parts of one gradient at (W, b)."""
+    """Make ∂L/∂W and ∂L/∂b, with no arguments, the parts of one gradient at (W, b)."""
 
     def alone(node: t.Node) -> t.Gradient | None:
         return node if isinstance(node, t.Gradient) and node.alone else None
@@ -231,7 +229,7 @@ def join_partial_gradients(draft: Draft) -> Draft:
 
 
 def read_node_averages(draft: Draft) -> Draft:
-    """In a network, a barred iterate that no row defines is the average over the nodes."""
+    """Make the average over a network's nodes of a barred iterate that no row defines."""
     letter, defined = draft.tree.indexing.node, draft.defined
     own = {
         row.left.name: row.left for row in draft.tree.rows if isinstance(row.left, t.Name) and row.left.node

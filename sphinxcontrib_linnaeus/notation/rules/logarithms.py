@@ -22,8 +22,8 @@ def _is(node: t.Node, *names: str) -> bool:
 
 
 def _factors(node: t.Node, sign: int = 1) -> list[tuple[int, t.Node]]:
-    """Of products and quotients, each with 1 or -1."""
-    node = t.ungrouped(node)
+    """Return the factors of products and quotients, each with the exponent 1 or -1."""
+    node = t.ungroup(node)
     if isinstance(node, t.Quotient):
         return _factors(node.left, sign) + _factors(node.right, -sign)
     if isinstance(node, t.Product | t.Elementwise):
@@ -52,7 +52,7 @@ class _Logarithms:
         )
 
     def recurs(self, found: str) -> bool:
-        """Whether an iterate is a factor of its own later value, beside an exponential."""
+        """Tell whether an iterate is a factor of its own later value, beside an exponential."""
         waiting, seen, grows = [found], set[str](), False
         while waiting:
             for row in self.roles.rows[waiting.pop()]:
@@ -63,56 +63,58 @@ class _Logarithms:
                 waiting += new
         return grows and found in seen
 
-    def renamed(self, name: t.Name) -> t.Name:
+    def log_name(self, name: t.Name) -> t.Name:
         return replace(name, tex=rf"{{\log {name.tex}}}")
 
-    def elsewhere(self, node: t.Node) -> t.Node:
-        """A formula in which each such iterate is the exponential of its signal."""
+    def exponentiate(self, node: t.Node) -> t.Node:
+        """Replace each such iterate in a formula by the exponential of its signal."""
 
         def rule(inner: t.Node) -> t.Node | None:
             if isinstance(inner, t.Name) and self.is_own(inner):
-                return t.Nonlinear(inner.place, "exp", (self.renamed(inner),))
-            if _is(inner, "log", "ln") and _is(argument := t.ungrouped(inner.children()[0]), "exp"):
-                return t.grouped(argument.children()[0])
+                return t.Nonlinear(inner.place, "exp", (self.log_name(inner),))
+            if _is(inner, "log", "ln") and _is(argument := t.ungroup(inner.children()[0]), "exp"):
+                return t.group(argument.children()[0])
             return None
 
-        return t.rewritten(node, rule)
+        return t.rewrite(node, rule)
 
     def normaliser(self, node: t.Node, rest: list[tuple[int, t.Node]]) -> t.Node | None:
-        """The logarithm of what a number sums up. A Z that no row defines sums the `rest` of its row."""
+        """Return the logarithm of what a number sums. A Z that no row defines sums the `rest`."""
         if isinstance(node, t.Name) and stem(node.name) == c.NORMALISER and key(node) not in self.roles.rows:
-            return self.of(rest, node)
+            return self.logarithm(rest, node)
         if isinstance(node, t.Inner):
             inner: t.Node = t.Elementwise(node.place, node.left, node.right)
         elif isinstance(node, t.Norm) and node.kind == "1" or _is(node, "sum"):
             inner = node.children()[0]
         else:
             return None
-        return self.of(_factors(inner), node) if self.is_monomial(inner) else None
+        return self.logarithm(_factors(inner), node) if self.is_monomial(inner) else None
 
-    def of(self, factors: list[tuple[int, t.Node]], at: t.Node) -> t.Node:
-        """The logarithm of a product."""
+    def logarithm(self, factors: list[tuple[int, t.Node]], at: t.Node) -> t.Node:
+        """Return the logarithm of a product."""
         terms: list[tuple[int, t.Node]] = []
         for sign, factor in factors:
             place = factor.place
             if isinstance(factor, t.Name) and self.is_own(factor):
-                term: t.Node = self.renamed(factor)
+                term: t.Node = self.log_name(factor)
             elif isinstance(factor, t.Power) and self.is_own(factor.left):
-                term = t.Product(place, (t.grouped(factor.right), t.grouped(self.of([(1, factor.left)], at))))
+                term = t.Product(
+                    place, (t.group(factor.right), t.group(self.logarithm([(1, factor.left)], at)))
+                )
             elif _is(factor, "exp"):
-                term = t.grouped(self.elsewhere(factor.children()[0]))
+                term = t.group(self.exponentiate(factor.children()[0]))
             else:
                 summed = self.normaliser(factor, [pair for pair in factors if pair[1] is not factor])
                 total = summed and t.Nonlinear(place, "sum", (t.Nonlinear(place, "exp", (summed,)),))
-                term = t.Nonlinear(place, "log", (total or self.elsewhere(factor),))
+                term = t.Nonlinear(place, "log", (total or self.exponentiate(factor),))
             terms.append((sign, term))
         return t.Sum(at.place, tuple(terms)) if terms else t.whole(0, at.place)
 
     def row(self, row: t.Row) -> t.Row:
         if isinstance(row.left, t.Name) and self.is_own(row.left):
-            right, *others = (self.of(_factors(form), form) for form in row.children()[1:])
-            return replace(row, left=self.renamed(row.left), right=right, others=tuple(others))
-        new = self.elsewhere(row)
+            right, *others = (self.logarithm(_factors(form), form) for form in row.children()[1:])
+            return replace(row, left=self.log_name(row.left), right=right, others=tuple(others))
+        new = self.exponentiate(row)
         assert isinstance(new, t.Row)
         return new
 

@@ -20,7 +20,7 @@ def _is_inverse(node: t.Node) -> bool:
 
 
 def _calls(draft: Draft) -> Iterator[tuple[t.Node, t.Node]]:
-    """Each head with the bracket after it."""
+    """Yield each head with what the bracket after it holds."""
     for node in (node for node in draft.nodes if isinstance(node, t.Product)):
         for head, after in zip(node.factors, node.factors[1:], strict=False):
             if isinstance(bracket := t.under_scripts(after), t.Group):
@@ -53,13 +53,13 @@ class _Matrices:
         }
 
     def is_free(self, node: t.Node | None, *letters: str) -> bool:
-        """Whether a node is one of some letters, and no row or option gives it another meaning."""
+        """Tell whether a node is one of some letters, and no row or option gives it another meaning."""
         if not isinstance(node, t.Name) or stem(node.name) not in letters or node.offset is not None:
             return False
         return node.name not in self.declared and replace(node, called=False) not in self.lefts
 
     def owner(self, letter: str, name: str) -> t.Function | None:
-        """H belongs to a function that has a gradient, and J to a map."""
+        """Return the function of a derivative. H belongs to one that has a gradient, and J to a map."""
         if letter == c.HESSIAN and name in self.gradients:
             return self.gradients[name]
         return _as_oracle(self.called[name]) if name in self.called else None
@@ -95,27 +95,27 @@ class _Matrices:
         return (count, function) if function else None
 
     def acts(self, node: t.Node) -> bool:
-        """Whether a factor may be, or lead to, the vector that a matrix acts on."""
+        """Tell whether a factor may be, or lead to, the vector that a matrix acts on."""
         known = (*self.defined, *self.called)
         named = any(name.name in known or name.offset is not None for name in t.names_in(node))
         return named or any(isinstance(inner, t.Gradient | t.Derivative) for inner in t.walk(node))
 
-    def converted(self, node: t.Node, matrix: bool) -> t.Node:
+    def convert(self, node: t.Node, matrix: bool) -> t.Node:
         """Return a node with the derivatives in its products. `matrix` says that the whole is one."""
         if isinstance(node, t.Sum) and matrix:
-            terms = tuple((sign, self.converted(term, True)) for sign, term in node.terms)
+            terms = tuple((sign, self.convert(term, True)) for sign, term in node.terms)
             return node if terms == node.terms else replace(node, terms=terms)
         if isinstance(base := t.under_scripts(node), t.Group) and matrix:
-            inner = self.converted(base.inner, True)
+            inner = self.convert(base.inner, True)
             return node if inner is base.inner else t.with_base(node, replace(base, inner=inner))
         if not isinstance(node, t.Product):
             return node
         out: list[t.Node] = []
         for number, factor in enumerate(node.factors):
-            out = self.extended(out, factor, node.factors[number + 1 :], matrix)
+            out = self.add_factor(out, factor, node.factors[number + 1 :], matrix)
         return node if tuple(out) == node.factors else t.product(out)
 
-    def extended(
+    def add_factor(
         self, out: list[t.Node], factor: t.Node, rest: tuple[t.Node, ...], matrix: bool
     ) -> list[t.Node]:
         """Return the factors so far with one more, which may be the point of a derivative."""
@@ -131,7 +131,7 @@ class _Matrices:
         if found := self.at_point(out, factor, rest, matrix):
             return found
         called = out and isinstance(out[-1], t.Gradient | t.Prox)
-        return [*out, factor if called else self.converted(factor, True)]
+        return [*out, factor if called else self.convert(factor, True)]
 
     def at_point(
         self, out: list[t.Node], factor: t.Node, rest: tuple[t.Node, ...], matrix: bool
@@ -155,14 +155,14 @@ class _Matrices:
         return [*heads[:-count], t.Pseudoinverse(place, factor) if plus else factor]
 
     def solves(self, factor: t.Node, rest: tuple[t.Node, ...], function: t.Function, matrix: bool) -> bool:
-        """Whether ∇F(x) stands as only a Jacobian can."""
+        """Tell whether ∇F(x) stands as only a Jacobian can."""
         own = any(isinstance(f, t.Name) and f.name == function.name.name for f in rest[:1])
         inside = matrix and not self.weighs
         return inside or isinstance(factor, t.Pseudoinverse) or isinstance(factor, t.Adjoint) and own
 
     def rule(self, node: t.Node) -> t.Node | None:
         if isinstance(node, t.Quotient):
-            match t.factors_of(t.ungrouped(node.right)):
+            match t.factors_of(t.ungroup(node.right)):
                 case (t.Gradient(function=function), t.Group(inner=point)) if (
                     function.name.name in self.called
                 ):
@@ -178,16 +178,16 @@ class _Matrices:
                     return replace(node, left=t.Product(left.place, (derivative, step)))
             self.weighs = True
             if isinstance(left, t.Name) and stem(left.name) in _MATRICES:
-                return replace(node, right=self.converted(node.right, True))
+                return replace(node, right=self.convert(node.right, True))
             return None
         if isinstance(node, t.Product):
             self.weighs = not any(map(_is_inverse, node.factors))
-            return self.converted(node, False)
+            return self.convert(node, False)
         return None
 
 
 def is_matrix(node: t.Node) -> bool:
-    """Whether a node is made of derivatives, and acts on nothing yet."""
+    """Tell whether a node is made of derivatives, and acts on nothing yet."""
     if isinstance(node, t.Product):
         return is_matrix(node.factors[-1])
     if isinstance(node, t.Sum | t.Group):
@@ -214,15 +214,15 @@ def inline_matrices(draft: Draft) -> Draft:
             if stale or node.offset != left.offset or any(n.name == left.name for n in t.names_in(row.right)):
                 hint = "Write the derivative out at its own point, or add :no-classify:."
                 raise refuse(f"the matrix {left.name} is kept from an earlier step", hint, node.place)
-            return t.grouped(row.right)
+            return t.group(row.right)
 
         rest = tuple(other for other in tree.rows if other is not row)
         return inline_matrices(draft.with_rows(rest).rewritten(rule)) if rest else draft
     return draft
 
 
-def _solved(node: t.Node) -> t.Node | None:
-    """The row H d = v as d = H⁻¹v."""
+def _solve_row(node: t.Node) -> t.Node | None:
+    """Replace the row H d = v by d = H⁻¹v."""
     if not isinstance(node, t.Row) or isinstance(node.left, t.Name):
         return None
     terms = [*t.terms_of(node.left), *((-sign, term) for sign, term in t.terms_of(node.right))]
@@ -233,8 +233,8 @@ def _solved(node: t.Node) -> t.Node | None:
                 (-sign * s, other) for s, other in terms if other is not term and not t.is_number(other, 0)
             )
             if rest:
-                right = t.applied(t.inverted(t.product(matrix)), t.Sum(node.right.place, rest))
-                return replace(node, left=t.ungrouped(unknown), right=right)
+                right = t.application(t.inverse(t.product(matrix)), t.Sum(node.right.place, rest))
+                return replace(node, left=t.ungroup(unknown), right=right)
     return None
 
 
@@ -254,6 +254,6 @@ def solve_linear_systems(draft: Draft) -> Draft:
     def rule(node: t.Node) -> t.Node | None:
         if isinstance(node, t.Name) and node.called and (function := _as_oracle(node)).name.name in maps:
             return t.Gradient(node.place, function, "")
-        return _solved(node)
+        return _solve_row(node)
 
     return draft.rewritten(rule) if derived else draft

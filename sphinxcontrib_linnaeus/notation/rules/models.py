@@ -8,22 +8,22 @@ from .draft import Draft
 
 
 def _centre(step: t.Node) -> list[tuple[int, t.Node]] | None:
-    """The terms of p, if a node is the variable minus p."""
-    (sign, first), *rest = t.terms_of(t.ungrouped(step))
+    """Return the terms of p, if a node is the variable minus p."""
+    (sign, first), *rest = t.terms_of(t.ungroup(step))
     plain = sign > 0 and isinstance(first, t.Name) and first.bound
     return [(-s, term) for s, term in rest] if plain and not any(t.has_variable(n) for _, n in rest) else None
 
 
-def _form(core: t.Node) -> tuple[t.Node, t.Node | None, list[t.Node]] | None:
-    """For uᵀMv or ‖u‖²_M: u, v and the factors of M. For ⟨g, u⟩: u, None and g."""
+def _quadratic_form(core: t.Node) -> tuple[t.Node, t.Node | None, list[t.Node]] | None:
+    """Return u, v and the factors of M for uᵀMv or ‖u‖²_M, and u, None and g for ⟨g, u⟩."""
     if isinstance(core, t.Power) and t.is_number(core.right, 2) and isinstance(norm := core.left, t.Norm):
-        matrix = t.grouped(norm.metric) if norm.metric else t.Name(norm.place, "I", "I")
+        matrix = t.group(norm.metric) if norm.metric else t.Name(norm.place, "I", "I")
         return None if norm.kind else (norm.inner, norm.inner, [matrix])
     if not isinstance(core, t.Inner):
         return None
     fixed, moving = sorted(core.children(), key=t.has_variable)
     if not t.has_variable(fixed):
-        return moving, None, [t.grouped(fixed)]
+        return moving, None, [t.group(fixed)]
     bare, weighted = sorted(core.children(), key=lambda side: len(t.factors_of(side)))
     *factors, last = (f for factor in t.factors_of(weighted) for f in t.factors_of(factor))
     return (
@@ -39,7 +39,7 @@ def minimise_models(draft: Draft) -> Draft:
 def _minimiser(node: t.Node) -> t.Node | None:
     if not isinstance(node, t.Argmin):
         return None
-    terms = [pair for pair in t.terms_of(t.ungrouped(node.inner)) if t.has_variable(pair[1])]
+    terms = [pair for pair in t.terms_of(t.ungroup(node.inner)) if t.has_variable(pair[1])]
     if not any(isinstance(inner, t.Derivative) for _, term in terms for inner in t.walk(term)):
         return None
     hint = r"Write the model as g^T d + \frac12 d^T H d over all d, or add :no-classify:."
@@ -49,7 +49,7 @@ def _minimiser(node: t.Node) -> t.Node | None:
     place, slopes, curves, centres = node.place, [], [], []
     for sign, term in terms:
         *weights, core = t.factors_of(term)
-        form = None if any(map(t.has_variable, weights)) else _form(core)
+        form = None if any(map(t.has_variable, weights)) else _quadratic_form(core)
         if not form or (centre := _centre(form[0])) is None or form[1] and _centre(form[1]) != centre:
             raise refusal
         if form[1]:
@@ -60,5 +60,5 @@ def _minimiser(node: t.Node) -> t.Node | None:
     convex = all(sign > 0 for sign, _ in curves) and not node.maximum
     if node.over or not (slopes and curves and convex) or any(other != centres[0] for other in centres):
         raise refusal
-    step = t.applied(t.inverted(t.Sum(place, tuple(curves))), t.Sum(place, tuple(slopes)))
+    step = t.application(t.inverse(t.Sum(place, tuple(curves))), t.Sum(place, tuple(slopes)))
     return t.Sum(place, (*centres[0], (-1, step)))

@@ -24,8 +24,8 @@ def read_products(draft: Draft) -> Draft:
 
     def rule(node: t.Node) -> t.Node | None:
         if isinstance(node, t.Product):
-            new = _with_calls(node, roles)
-            return new if node.place in diagonals else _hadamard(new, roles) or _with_inner(new, roles)
+            new = _group_calls(node, roles)
+            return new if node.place in diagonals else _hadamard(new, roles) or _inner_products(new, roles)
         if isinstance(node, t.Quotient) and roles.is_vector(node.right) and not roles.tree.plain:
             # Over a vector, as in the secant method, f(x)(x - y) is a product entry by entry.
             match t.factors_of(node.left):
@@ -40,7 +40,7 @@ def read_products(draft: Draft) -> Draft:
             return t.Nonlinear(node.place, "exp", (node.right,)) if natural else None
         if isinstance(node, t.Nonlinear) and node.name.lower() == "diag":
             match t.factors_of(node.arguments[0]):
-                case (*left, t.Adjoint(inner=right)) if left and t.product(left) == t.ungrouped(right):
+                case (*left, t.Adjoint(inner=right)) if left and t.product(left) == t.ungroup(right):
                     return replace(node, arguments=(t.Elementwise(node.place, right, right),))
         return None
 
@@ -60,7 +60,7 @@ def _check_ambiguous(roles: Roles) -> None:
             if isinstance(inner, t.Norm) and inner.single and roles.is_vector(inner.inner):
                 hint = r"Write \|v\| for a norm, or \operatorname{abs}(v) for absolute values."
                 raise refuse("these bars may be a norm or absolute values", hint, inner.place)
-        bare = [f for f in t.factors_of(t.ungrouped(node.right)) if isinstance(f, t.Name | t.Group)]
+        bare = [f for f in t.factors_of(t.ungroup(node.right)) if isinstance(f, t.Name | t.Group)]
         plain = not any(isinstance(n, t.Adjoint | t.Root) for n in t.walk(node.right))
         if plain and sum(map(roles.is_vector, bare)) > 1:
             hint = r"Write \langle u, v \rangle or u \odot v."
@@ -71,19 +71,19 @@ def _is_head(node: t.Node, roles: Roles) -> bool:
     return isinstance(node, t.Gradient | t.Prox) or isinstance(node, t.Name) and key(node) in roles.oracles
 
 
-def _with_calls(node: t.Product, roles: Roles) -> t.Node:
-    """In ∇f(x)², the power is of the value."""
+def _group_calls(node: t.Product, roles: Roles) -> t.Node:
+    """Make the power in ∇f(x)² one of the value."""
     factors: list[t.Node] = []
     for factor in node.factors:
         base = t.under_scripts(factor)
         if factors and base is not factor and isinstance(base, t.Group) and _is_head(factors[-1], roles):
-            factor = t.with_base(factor, t.grouped(t.applied(factors.pop(), base)))
+            factor = t.with_base(factor, t.group(t.application(factors.pop(), base)))
         factors.append(factor)
     return node if len(factors) == len(node.factors) else t.product(factors)
 
 
 def _hadamard(node: t.Node, roles: Roles) -> t.Node | None:
-    """u ∘ v, where u is a vector."""
+    """Make a product entry by entry of u ∘ v, where u is a vector."""
     factors = t.factors_of(node)
     for number, factor in enumerate(factors):
         if isinstance(factor, t.Composite) and roles.is_vector(factor.left):
@@ -96,7 +96,7 @@ def _hadamard(node: t.Node, roles: Roles) -> t.Node | None:
 def _is_row(node: t.Node, roles: Roles) -> bool:
     if not isinstance(node, t.Adjoint):
         return False
-    inner = t.ungrouped(node.inner)
+    inner = t.ungroup(node.inner)
     if isinstance(inner, t.Name) and key(inner) not in roles.vectors:
         return (
             not c.names_operator(inner.name) and not is_greek(inner.name) and inner.name not in roles.declared
@@ -104,8 +104,8 @@ def _is_row(node: t.Node, roles: Roles) -> bool:
     return roles.is_vector(inner) or t.is_number(inner, 1)
 
 
-def _with_inner(node: t.Node, roles: Roles) -> t.Node:
-    """uᵀ M v, up to the first vector after the transpose."""
+def _inner_products(node: t.Node, roles: Roles) -> t.Node:
+    """Make an inner product of uᵀ M v, up to the first vector after the transpose."""
     factors = list(t.factors_of(node))
     for start in reversed(range(len(factors))):
         if not (isinstance(row := factors[start], t.Adjoint) and _is_row(row, roles)):
@@ -125,12 +125,12 @@ def _with_inner(node: t.Node, roles: Roles) -> t.Node:
 
 
 def _positive(node: t.Node) -> t.Node | None:
-    """The v of max(v, 0) or (v)₊."""
-    match t.ungrouped(node):
+    """Return the v of max(v, 0) or (v)₊."""
+    match t.ungroup(node):
         case t.Nonlinear(name="max", arguments=(a, b)) if t.is_number(a, 0) or t.is_number(b, 0):
-            return t.ungrouped(b if t.is_number(a, 0) else a)
+            return t.ungroup(b if t.is_number(a, 0) else a)
         case t.Product(factors=(t.Prox(function=t.Function(name=t.Name(name="R_plus"))), inner)):
-            return t.ungrouped(inner)
+            return t.ungroup(inner)
     return None
 
 
@@ -139,21 +139,21 @@ def _all_factors(node: t.Node) -> list[t.Node]:
     return [factor for part in parts for factor in t.factors_of(part)]
 
 
-def _shrunk(node: t.Node, roles: Roles) -> t.Node | None:
-    """sign(v) max(|v| - t, 0), in either order."""
+def _soft_threshold(node: t.Node, roles: Roles) -> t.Node | None:
+    """Make a prox of sign(v) max(|v| - t, 0), in either order."""
     factors = _all_factors(node)
     for sign, rest in ((factors[0], factors[1:]), (factors[-1], factors[:-1])):
         if not (isinstance(sign, t.Nonlinear) and sign.name in ("sign", "sgn") and rest):
             continue
-        inner = t.ungrouped(sign.arguments[0])
+        inner = t.ungroup(sign.arguments[0])
         match _positive(t.product(rest)):
             case t.Sum(terms=((1, t.Nonlinear(name="abs", arguments=(size,))), (-1, step))):
-                if t.ungrouped(size) == inner and not roles.moves(step):
-                    return t.applied(t.Prox(node.place, one_norm(node.place), step), inner)
+                if t.ungroup(size) == inner and not roles.moves(step):
+                    return t.application(t.Prox(node.place, one_norm(node.place), step), inner)
     return None
 
 
-def _unclipped(node: t.Node, roles: Roles) -> tuple[t.Node, dict[str, t.Node]]:
+def _bounds(node: t.Node, roles: Roles) -> tuple[t.Node, dict[str, t.Node]]:
     """Return what a formula keeps between fixed bounds, and those, under "max" and "min"."""
     bounds: dict[str, t.Node] = {}
     while isinstance(node, t.Nonlinear) and not node.scripted:
@@ -167,15 +167,15 @@ def _unclipped(node: t.Node, roles: Roles) -> tuple[t.Node, dict[str, t.Node]]:
             bounds[node.name] = fixed[0]
         else:
             return node, {}
-        node = t.ungrouped(moving[0])
+        node = t.ungroup(moving[0])
     if bounds.keys() == {"min"} and (inner := _positive(node)):
         node, bounds["max"] = inner, t.whole(0, node.place)
     return node, bounds
 
 
-def _projected(row: t.Row, roles: Roles) -> t.Node | None:
+def _projection(row: t.Row, roles: Roles) -> t.Node | None:
     """Return the projection that a row is, if it keeps a whole sum between fixed bounds."""
-    node, bounds = _unclipped(t.ungrouped(row.right), roles)
+    node, bounds = _bounds(t.ungroup(row.right), roles)
     steps = [row.right for row in roles.rows.get(key(node), ())] if isinstance(node, t.Name) else [node]
     if not bounds or not roles.is_vector(node) or not any(isinstance(step, t.Sum) for step in steps):
         return None
@@ -188,7 +188,7 @@ def _projected(row: t.Row, roles: Roles) -> t.Node | None:
     )
     tex = ", ".join(printer.tex(bounds[end]) if end in bounds else shown for end, _, shown in ends)
     region = t.Function(place, t.Name(place, "C_" + ascii_name(text), f"{{[{tex}]}}"), "set")
-    return t.applied(t.Prox(place, region), node)
+    return t.application(t.Prox(place, region), node)
 
 
 def read_entrywise_proxes(draft: Draft) -> Draft:
@@ -197,10 +197,10 @@ def read_entrywise_proxes(draft: Draft) -> Draft:
 
     def rule(node: t.Node) -> t.Node | None:
         if isinstance(node, t.Row):
-            return (right := _projected(node, roles)) and replace(node, right=right)
+            return (right := _projection(node, roles)) and replace(node, right=right)
         if not isinstance(node, t.Product | t.Elementwise):
             return None
-        if shrunk := _shrunk(node, roles):
+        if shrunk := _soft_threshold(node, roles):
             return shrunk
         inner = _positive(t.product(t.factors_of(node)[-2:]))
         if inner and isinstance(node, t.Product) and roles.depends(inner) and not roles.is_vector(inner):
@@ -213,7 +213,7 @@ def read_entrywise_proxes(draft: Draft) -> Draft:
 
 
 def _noises(roles: Roles) -> set[str]:
-    """The undefined vectors that have the letter of noise, or a root for a factor, beside an oracle."""
+    """Return the undefined vectors beside an oracle that have the letter of noise, or a root for a factor."""
     found = set()
     for node in (node for node in roles.nodes if isinstance(node, t.Sum)):
         ends = [(t.factors_of(term)[-1], t.factors_of(term)[:-1]) for term in node.children()]
@@ -255,6 +255,6 @@ def read_noise(draft: Draft) -> Draft:
         law, scale = drawn.get(node.name, ("", None))
         draw = node.name + "_half" * bool(node.offset and node.offset % 1)
         noise = t.Noise(node.place, t.Sampling(draw, floor(node.offset or 0), printer.name(node)), law)
-        return t.grouped(t.Product(node.place, (scale, noise))) if scale else noise
+        return t.group(t.Product(node.place, (scale, noise))) if scale else noise
 
     return draft.rewritten(rule)

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import parts_after
+from ..body.indexing import scripts_after
 from ..contents import Body
 from ..limits import refuse
 from ..text.tokens import CLOSING, NAME, SCRIPTS, Token, closing, label_of, outside, runs, split
@@ -19,18 +19,18 @@ def _is_tuple(row: list[Token]) -> bool:
 
 
 def _depths(tokens: list[Token]) -> list[int]:
-    """How many brackets are open before each token."""
+    """Return how many brackets are open before each token."""
     return list(accumulate(((t.kind in CLOSERS) - (t.kind in CLOSING) for t in tokens[:-1]), initial=0))
 
 
 def _is_number(name: str, called: bool) -> bool:
-    """Whether a name is surely no map, which could act on all parts of a tuple together."""
+    """Tell whether a name is surely no map, which could act on all parts of a tuple together."""
     small = c.names_step(name) and name not in c.MAPS_OF_TUPLES or len(name) == 1 and not called
     return name.islower() and small
 
 
 def _term(term: list[Token], number: int, count: int) -> list[Token]:
-    """One part of a term that is a tuple, or a multiple of one."""
+    """Return one part of a term that is a tuple, or a multiple of one."""
     start = max(n for n, depth in enumerate(_depths(term)) if not depth)
     pieces = split(term[start + 1 : -1]) if term[start].kind == "(" else []
     before = next((token for token in reversed(term[:start]) if token.kind not in SCRIPTS), None)
@@ -49,7 +49,7 @@ def _rows(row: list[Token]) -> list[list[Token]]:
     end = closing(row, 0)
     lefts, right = split(row[1:end]), row[end + 2 :]
     if not all(
-        left and left[0].kind == NAME and parts_after(left, 1, "([")[1] == len(left) for left in lefts
+        left and left[0].kind == NAME and scripts_after(left, 1, "([")[1] == len(left) for left in lefts
     ):
         raise refuse("a part of this tuple is not a name", "Write one row for each part.", row[0].place)
     if len(lefts) > limits.PARTS:
@@ -72,8 +72,8 @@ def _rows(row: list[Token]) -> list[list[Token]]:
 
 
 def _has_index(left: list[Token]) -> bool:
-    """Whether a left side has an iteration index, as x_k has."""
-    return any(label_of(part.tokens) in c.INDICES for part in parts_after(left, 1, "([")[0])
+    """Tell whether a left side has an iteration index, as x_k has."""
+    return any(label_of(part.tokens) in c.INDICES for part in scripts_after(left, 1, "([")[0])
 
 
 def split_tuples(body: Body) -> Body:

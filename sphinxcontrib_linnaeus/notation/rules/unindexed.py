@@ -5,10 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from .. import conventions as c
-from ..body.indexing import integer_of, left_of, mentions, offset_of, parts_after
+from ..body.indexing import integer_of, left_of, mentions, offset_of, scripts_after
 from ..contents import Body
 from ..limits import refuse
-from ..text.tokens import CLOSING, NAME, NUMBER, SCRIPTS, Token, closing, label_of, replaced, runs, split
+from ..text.tokens import (
+    CLOSING,
+    NAME,
+    NUMBER,
+    SCRIPTS,
+    Token,
+    closing,
+    label_of,
+    replace_tokens,
+    runs,
+    split,
+)
 
 
 def _term_end(run: list[Token], start: int) -> int:
@@ -26,7 +37,7 @@ def _script(kind: str, tokens: list[Token]) -> Token:
 
 
 def name_running_sums(body: Body) -> Body:
-    """∑_{s=1}^k g_s as a new iterate S_k, with the row S_k = S_{k-1} + g_k."""
+    """Replace ∑_{s=1}^k g_s by a new iterate S_k, with the row S_k = S_{k-1} + g_k."""
     equations, indexing = body.equations, body.indexing
     where = next((kind for kind in SCRIPTS if kind in indexing.positions), "")
     rows: list[list[Token]] = []
@@ -34,7 +45,7 @@ def name_running_sums(body: Body) -> Body:
     def named(run: list[Token]) -> list[Token]:
         run = [_inside(token, named) for token in run]
         for start in reversed([n for n, token in enumerate(run) if token.kind == r"\sum"]):
-            parts, first = parts_after(run, start + 1)
+            parts, first = scripts_after(run, start + 1)
             below, above = ([t for p in parts if p.where == kind for t in p.tokens] for kind in SCRIPTS)
             end, last = _term_end(run, first), offset_of(above)
             names = {token.text for inner in runs(run[first:end]) for token in inner}
@@ -60,7 +71,7 @@ def name_running_sums(body: Body) -> Body:
 
 
 def vectorise_entrywise_step(body: Body) -> Body:
-    """Rows for each coordinate i of a multiplicative or an adaptive step, as rows for the vectors.
+    """Rewrite the rows for each coordinate of a multiplicative or adaptive step for whole vectors.
 
     A plain step in coordinate i is left, since it may be taken in that one alone.
     """
@@ -91,7 +102,7 @@ def vectorise_entrywise_step(body: Body) -> Body:
         out: list[Token] = []
         for position, token in enumerate(run):
             if token.kind == r"\sum":
-                first, place = parts_after(run, position + 1)[1], token.place
+                first, place = scripts_after(run, position + 1)[1], token.place
                 end = _term_end(run, first)
                 head = [Token(NAME, place, "sum", r"\operatorname{sum}"), Token("(", place)]
                 return [*out, *head, *whole(run[first:end]), Token(")", place), *whole(run[end:])]
@@ -105,7 +116,7 @@ def vectorise_entrywise_step(body: Body) -> Body:
 
 
 def vectorise_partial_step(body: Body) -> Body:
-    """θ_j ← θ_j - t ∂J(θ)/∂θ_j, for a j that is neither drawn nor counted, as a row for the vector."""
+    """Rewrite θ_j ← θ_j - t ∂J(θ)/∂θ_j for the whole vector, unless j is drawn or counted."""
     [row, *others] = body.equations or [[]]
     left = left_of(row) if row and not others else None
     labels = [label_of(part.tokens) for part in left[1] if part.where == "_"] if left else []
@@ -120,12 +131,12 @@ def vectorise_partial_step(body: Body) -> Body:
                 return [run[start], listed[0][0], run[end]], end + 1
         if run[start].text != name:
             return None
-        end = parts_after(run, start + 1)[1]
+        end = scripts_after(run, start + 1)[1]
         return [t for t in run[start:end] if t.kind != "_" or label_of(t.arguments[0]) != letter], end
 
     pairs = (pair for run in runs(row) for pair in zip(run, run[1:], run[2:], strict=False))
     derived = any(a.kind == r"\partial" and b.text == name and label_of([c]) == letter for a, b, c in pairs)
-    new = replaced(row, whole)
+    new = replace_tokens(row, whole)
     gone = all(token.text != letter for run in runs(new) for token in run)
     ranged = c.ENTRIES if body.draws.place else {piece[0].text for piece in body.pieces.conditions}
     if derived and gone and letter in ranged:

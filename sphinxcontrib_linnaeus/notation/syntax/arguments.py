@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...results.source import Position
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import Script, offset_of, parts_after
+from ..body.indexing import Script, offset_of, scripts_after
 from ..limits import refuse
 from ..names import is_greek, stem
-from ..text.tokens import NAME, NUMBER, Token, closing, runs, split, tex_of_tokens, unwrapped
-from .scripts import Surroundings, sample_in, sample_named
+from ..text.tokens import NAME, NUMBER, Token, closing, runs, split, tex_of_tokens, unwrap
+from .scripts import Scope, sample_in, sample_named
 from .tree import Name, Sampling
 
 if TYPE_CHECKING:
@@ -28,26 +28,26 @@ class Arguments(NamedTuple):
     sample: Sampling | None = None
 
     def on(self, name: Name) -> Name:
-        """The name of the function, with the sample."""
+        """Return the name of the function, with the sample."""
         base = name.sampled[0] if name.sampled else replace(name, offset=None)
         return replace(name, sampled=(base, self.sample)) if self.sample else name
 
 
-def moves(piece: list[Token], scope: Surroundings) -> bool:
+def moves(piece: list[Token], scope: Scope) -> bool:
     moving = (*scope.indexing.defined, scope.bound.partition("_")[0])
     return any(token.kind == NAME and token.text in moving for run in runs(piece) for token in run)
 
 
 def _parts(piece: list[Token]) -> list[Script] | None:
-    """The scripts of an argument that is one name."""
-    parts, end = parts_after(piece, 1, "([")
+    """Return the scripts of an argument that is one name."""
+    parts, end = scripts_after(piece, 1, "([")
     return parts if piece and piece[0].kind == NAME and end == len(piece) else None
 
 
-def _sample(piece: list[Token], scope: Surroundings) -> Sampling | None:
-    """Of an argument such as ξ_k, x_i, (x_i, y_i) or k."""
+def _sample(piece: list[Token], scope: Scope) -> Sampling | None:
+    """Return the sample that an argument such as ξ_k, x_i, (x_i, y_i) or k is."""
     indexing = scope.indexing
-    if len(pair := split(unwrapped(piece))) > 1:
+    if len(pair := split(unwrap(piece))) > 1:
         piece = pair[0]
     found = offset_of(piece)
     if found and found[0].text in ((indexing.letter,) if indexing.letter else c.INDICES):
@@ -57,7 +57,7 @@ def _sample(piece: list[Token], scope: Surroundings) -> Sampling | None:
         return None
     if sample := sample_in(piece, scope):
         return sample
-    for tokens in filter(None, (unwrapped(part.tokens) for part in parts)):
+    for tokens in filter(None, (unwrap(part.tokens) for part in parts)):
         if sample := sample_in(tokens, scope):
             return sample
         if tokens[0].text in c.ITEMS and tokens[0].text not in (indexing.letter, indexing.node):
@@ -66,20 +66,20 @@ def _sample(piece: list[Token], scope: Surroundings) -> Sampling | None:
     return sample if indexed or piece[0].text in (*c.NOISES, *c.RANDOM_ARGUMENTS, "sample") else None
 
 
-def is_data(piece: list[Token], scope: Surroundings) -> bool:
-    """Whether an argument is a name that is the same in every iteration."""
+def is_data(piece: list[Token], scope: Scope) -> bool:
+    """Tell whether an argument is a name that is the same in every iteration."""
     return _parts(piece) is not None and not moves(piece, scope) and not _sample(piece, scope)
 
 
 def data_labels(data: list[list[Token]], slot: int, place: Position) -> list[list[Token]]:
-    """The labels that data gives to a function. f(x, a) and f(a, x) are two functions."""
+    """Return the labels that data gives to a function. f(x, a) and f(a, x) are two functions."""
     return [*data, [Token(NUMBER, place, str(slot + 1))]] if slot and data else data
 
 
-def _opened(pieces: list[list[Token]], scope: Surroundings) -> tuple[list[list[Token]], list[list[Token]]]:
-    """The arguments, with those of a model such as h(x_i; w) or h_w(x_i) in its place; and its name."""
+def _open_model(pieces: list[list[Token]], scope: Scope) -> tuple[list[list[Token]], list[list[Token]]]:
+    """Replace a model such as h(x_i; w) or h_w(x_i) by its arguments, and return its name too."""
     for number, piece in enumerate(pieces):
-        parts, start = parts_after(piece, 1)
+        parts, start = scripts_after(piece, 1)
         if not piece or piece[0].kind != NAME or moves(piece[:1], scope) or start == len(piece):
             continue
         if piece[start].kind == "(" and closing(piece, start) == len(piece) - 1:
@@ -90,7 +90,7 @@ def _opened(pieces: list[list[Token]], scope: Surroundings) -> tuple[list[list[T
     return pieces, []
 
 
-def _one_sample(found: list[tuple[list[Token], Sampling]], scope: Surroundings) -> Sampling:
+def _one_sample(found: list[tuple[list[Token], Sampling]], scope: Scope) -> Sampling:
     (piece, first), *others = found
     if any(sample.offset != first.offset for _, sample in others):
         raise refuse("these arguments belong to different samples", "Give them one index.", piece[0].place)
@@ -103,7 +103,7 @@ def _one_sample(found: list[tuple[list[Token], Sampling]], scope: Surroundings) 
 
 
 def arguments(parser: Parser, composed: bool = False) -> Arguments | None:
-    """Those in the bracket at hand, if it has several. Where one is a variable, the bracket keeps only that.
+    """Read the bracket at hand, if it has several arguments. Where one is a variable, it keeps only that.
 
     With `composed`, the function may be a loss of a model.
     """
@@ -115,7 +115,7 @@ def arguments(parser: Parser, composed: bool = False) -> Arguments | None:
     # One bar parts the arguments of p(y | x).
     given = sum(token.kind == "|" for token in inner) == 1
     pieces = split(inner, (",", ";", "|") if given else (",", ";"))
-    pieces, models = _opened(pieces, scope) if composed else (pieces, [])
+    pieces, models = _open_model(pieces, scope) if composed else (pieces, [])
     if len(pieces) < 2 or not all(pieces):
         return None
     samples = {n: sample for n, piece in enumerate(pieces) if (sample := _sample(piece, scope))}

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Literal
 
 from ...results.source import Position
 from .. import conventions as c
-from ..body.indexing import is_index, parts_after
+from ..body.indexing import is_index, scripts_after
 from ..body.rows import is_name
 from ..limits import refuse
 from ..text.tokens import BRACES, CLOSING, NAME, Token, closing, label_of, runs, tex_of_tokens
 from .objectives import objective
-from .scripts import Surroundings, resolve
+from .scripts import Scope, resolve
 from .subscripts import as_function
-from .tree import Argmin, Function, Group, Mixing, Name, Node, Sum, factors_of, product, ungrouped
+from .tree import Argmin, Function, Group, Mixing, Name, Node, Sum, factors_of, product, ungroup
 
 if TYPE_CHECKING:
     from .grammar import Parser
@@ -26,7 +26,7 @@ def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
     tokens = tokens[0].arguments[0] if [token.kind for token in tokens] == [BRACES] else tokens
     numbers = tokens[0].font == r"\mathbb"
     if is_name(tokens) and not numbers:
-        name, rest = resolve(tokens[0], parts_after(tokens, 1)[0], parser.scope, False)
+        name, rest = resolve(tokens[0], scripts_after(tokens, 1)[0], parser.scope, False)
         if not rest and name.offset is None:
             return as_function(name, parser.scope, "set")
     indexing = parser.scope.indexing
@@ -53,13 +53,13 @@ def _interval(tokens: list[Token]) -> Literal["", "unit", "unbounded"]:
 
 
 def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
-    """The variable of an argmin, and its set unless that is the whole space. By default, the left side."""
+    """Read the variable of an argmin, by default the left side, and its set if it has one."""
     scope = replace(parser.scope, indexing=replace(parser.scope.indexing, marks={}))
     below = parser.tokens[parser.position].arguments[0] if parser.peek() == "_" else []
     parser.parts()
     tokens = below or scope.left
     start = next((n for n, inner in enumerate(tokens) if inner.kind == NAME), len(tokens))
-    parts, end = parts_after(tokens, start + 1)
+    parts, end = scripts_after(tokens, start + 1)
     if start == len(tokens) or end < len(below) and below[end].kind == ",":
         hint = r"Minimise over one variable, as in \arg\min_x."
         raise refuse("this argmin does not have one variable", hint, token.place)
@@ -80,7 +80,7 @@ def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
 
 
 def _is_enclosed(parser: Parser, variable: Name) -> bool:
-    """Whether the objective is the bracket at hand: nothing added to it holds the variable."""
+    """Tell whether the objective is the bracket at hand: nothing added to it holds the variable."""
     if parser.peek() not in ("(", "[", r"\{"):
         return False
     after = parser.tokens[closing(parser.tokens, parser.position) + 1 :]
@@ -88,7 +88,7 @@ def _is_enclosed(parser: Parser, variable: Name) -> bool:
         return False
     brackets = "".join(parser.scope.indexing.positions & {"(", "["})
     return not any(
-        resolve(token, parts_after(run, n + 1, brackets)[0], parser.scope, False)[0].bound
+        resolve(token, scripts_after(run, n + 1, brackets)[0], parser.scope, False)[0].bound
         for run in runs(after)
         for n, token in enumerate(run)
         if token.kind == NAME and token.text == variable.name.partition("_")[0]
@@ -105,13 +105,13 @@ def argmin(parser: Parser) -> Node:
     variable, region = _variable(parser, token)
     scope.bound = variable.name
     inner = parser.inside(parser.bracket(), token.place) if _is_enclosed(parser, variable) else parser.sum()
-    inner = objective(parser.settled(inner), scope)
+    inner = objective(parser.resolve_sums(inner), scope)
     scope.bound = ""
     return Argmin(token.place, inner, replace(variable, bound=True), region, token.text.endswith("max"))
 
 
 def mixing(parser: Parser) -> Node:
-    """∑_j w_ij x_j, which is the stacked vector times a matrix."""
+    """Read ∑_j w_ij x_j, which is the stacked vector times a matrix."""
     token, scope = parser.take(), parser.scope
     below = [t for part in parser.parts() if part.where == "_" for t in part.tokens]
     hint = r"Write a mixing step as \sum_j w_{ij} x_j, and an average as \frac{1}{N} \sum_i x_i."
@@ -136,9 +136,9 @@ def mixing(parser: Parser) -> Node:
     return Mixing(token.place, entries[0], product(rest), letter)
 
 
-def _disagreement(node: Node, letter: str, scope: Surroundings) -> tuple[int, Name] | None:
-    """For (x_i - x_j), 1 and x_j; for (x_j - x_i), -1 and x_j."""
-    inner = ungrouped(node)
+def _disagreement(node: Node, letter: str, scope: Scope) -> tuple[int, Name] | None:
+    """Return 1 and x_j for (x_i - x_j), and -1 and x_j for (x_j - x_i)."""
+    inner = ungroup(node)
     if not isinstance(inner, Sum) or len(inner.terms) != 2:
         return None
     for (sign, own), (other, neighbour) in (inner.terms, inner.terms[::-1]):
@@ -147,8 +147,8 @@ def _disagreement(node: Node, letter: str, scope: Surroundings) -> tuple[int, Na
     return None
 
 
-def _laplacian(entries: list[Node], below: list[Token], scope: Surroundings) -> Name:
-    """The Laplacian of the weights, or of the graph whose neighbours are summed with none."""
+def _laplacian(entries: list[Node], below: list[Token], scope: Scope) -> Name:
+    """Return the Laplacian of the weights, or of the graph whose neighbours are summed with none."""
     place, indexing = below[0].place, scope.indexing
     names = [t for run in runs(below[1:]) for t in run if t.kind == NAME and t.text != indexing.node]
     ordered = any(t.kind in ("<", ">") for t in below)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .. import conventions as c
-from ..body.indexing import Script, integer_of, offset_of, parts_after
+from ..body.indexing import Script, integer_of, offset_of, scripts_after
 from ..body.rows import is_name
 from ..conventions import Likeness
 from ..limits import refuse
@@ -27,10 +27,10 @@ from .tree import (
     Partial,
     Product,
     Sum,
-    applied,
+    application,
     product,
     terms_of,
-    ungrouped,
+    ungroup,
     walk,
 )
 
@@ -63,10 +63,10 @@ def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[Funct
 def _of_formula(
     parser: Parser, sign: Token, outer: Token, variable: list[Token]
 ) -> tuple[Function, Arguments | None]:
-    """In ∇ log L(x) and ∇ log(L(x)), the function is log L."""
+    """Read the function log L of ∇ log L(x) or ∇ log(L(x))."""
     tokens, start = parser.tokens, parser.position
     if parser.peek() == "(" and parser.peek(1) == NAME:
-        end, bracket = closing(tokens, start), parts_after(tokens, start + 2)[1]
+        end, bracket = closing(tokens, start), scripts_after(tokens, start + 2)[1]
         if tokens[bracket].kind == "(" and closing(tokens, bracket) == end - 1:
             parser.tokens = tokens[:start] + tokens[start + 1 : end] + tokens[end + 1 :]
     if parser.peek() != NAME:
@@ -82,7 +82,7 @@ def _of_formula(
 
 
 def _of_sum(parser: Parser, sign: Token) -> Node:
-    """∇(f + g) and ∇(g∘L)."""
+    """Read ∇(f + g) or ∇(g∘L)."""
     inner = parser.subscript(parser.bracket(), sign.place)
     terms = []
     for direction, term in terms_of(inner):
@@ -108,7 +108,7 @@ def _enters_sum(parser: Parser, start: int) -> bool:
     at += at < len(tokens) and tokens[at].kind == FRACTION
     if at >= len(tokens) or tokens[at].kind != r"\sum":
         return False
-    end = parts_after(tokens, at + 1)[1]
+    end = scripts_after(tokens, at + 1)[1]
     parser.tokens = (
         tokens[:start] + tokens[parser.position : end] + tokens[start : parser.position] + tokens[end:]
     )
@@ -138,7 +138,7 @@ def gradient(parser: Parser) -> Node:
     if parser.peek() in OPENING and not order:
         _check_whole(parser, sign, variable)
         return _of_sum(parser, sign)
-    node = _taken(parser, sign, variable)
+    node = _of_function(parser, sign, variable)
     return hessian(parser, node) if order else node
 
 
@@ -152,8 +152,8 @@ def _check_whole(parser: Parser, sign: Token, variable: list[Token]) -> None:
         raise refuse("a step in single coordinates cannot be classified", hint, sign.place)
 
 
-def _taken(parser: Parser, sign: Token, variable: list[Token]) -> Node:
-    """The gradient of the function at hand."""
+def _of_function(parser: Parser, sign: Token, variable: list[Token]) -> Node:
+    """Read the gradient of the function at hand."""
     function, found = _function(parser, sign, variable)
     if found and len(found.moving) > 1:
         position = _position(parser, sign, function, found, variable)
@@ -168,7 +168,7 @@ def _taken(parser: Parser, sign: Token, variable: list[Token]) -> Node:
 def _position(
     parser: Parser, sign: Token, function: Function, found: Arguments, variable: list[Token]
 ) -> int:
-    """Which of its variables ∇_x or ∇_2 means: the argument that has that name, or else x before y."""
+    """Return which variable ∇_x or ∇_2 means: the argument that has that name, or else x before y."""
     pieces, label = list(found.moving.values()), label_of(variable)
     if (number := integer_of(variable)) and number - 1 in found.moving:
         return list(found.moving).index(number - 1)
@@ -189,18 +189,18 @@ def _position(
 
 
 def _has_label(piece: list[Token], letter: str, scripts: list[Token]) -> bool:
-    """Whether an argument is x_2^k, for the variable x_2."""
-    own = {label_of(part.tokens) for part in parts_after(piece, 1)[0]}
-    wanted = {label_of(part.tokens) for part in parts_after(scripts, 0)[0]}
+    """Tell whether an argument is x_2^k, for the variable x_2."""
+    own = {label_of(part.tokens) for part in scripts_after(piece, 1)[0]}
+    wanted = {label_of(part.tokens) for part in scripts_after(scripts, 0)[0]}
     return piece[0].text == letter and wanted <= own
 
 
 def hessian(parser: Parser, node: Node) -> Node:
-    """The derivative of a gradient, at its point."""
+    """Return the derivative of a gradient, at its point."""
     if isinstance(node, Gradient) and parser.peek() in OPENING:
         return Derivative(node.place, parser.inside(parser.bracket(), node.place), node.function)
     if isinstance(node, Product) and isinstance(head := node.factors[0], Gradient):
-        return Derivative(node.place, ungrouped(node.factors[1]), head.function, head.bare)
+        return Derivative(node.place, ungroup(node.factors[1]), head.function, head.bare)
     if isinstance(node, Derivative | Partial):
         hint = r"Stack the variables into one, as in \nabla^2 f(z), or add :no-classify:."
         raise refuse("a block of a Hessian is not read", hint, node.place)
@@ -208,7 +208,7 @@ def hessian(parser: Parser, node: Node) -> Node:
 
 
 def _at_bar(parser: Parser, variable: list[Token]) -> list[Token]:
-    """The point in ∇f(x)|_{x = v} or ∂f/∂x|_v, if one follows."""
+    """Read the point in ∇f(x)|_{x = v} or ∂f/∂x|_v, if one follows."""
     start, named = parser.position, [variable] if variable else []
     if parser.peek() == "(":
         end = closing(parser.tokens, start)
@@ -227,7 +227,7 @@ def _at_bar(parser: Parser, variable: list[Token]) -> list[Token]:
 
 
 def _at_variable(parser: Parser, node: Gradient, variable: list[Token]) -> Node:
-    """∇_w L and ∂L/∂w, with no argument, are taken at w; and ∂L/∂w (k) at w(k)."""
+    """Apply ∇_w L or ∂L/∂w, with no argument, to w, and ∂L/∂w (k) to w(k)."""
     scope, point = parser.scope, _at_bar(parser, variable)
     if not point and variable and variable[0].text in scope.indexing.defined:
         end = closing(parser.tokens, parser.position)
@@ -241,11 +241,11 @@ def _at_variable(parser: Parser, node: Gradient, variable: list[Token]) -> Node:
     inner = parser.inside(point, node.place)
     bare = bool(variable) and point[0] is variable[0]
     name = inner.name if isinstance(inner, Name) and bare else variable[0].text if variable else ""
-    return applied(replace(node, bare=bare, variable=name, alone=bool(name)), Group(node.place, inner))
+    return application(replace(node, bare=bare, variable=name, alone=bool(name)), Group(node.place, inner))
 
 
 def is_derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> bool:
-    """Whether a fraction is ∂f/∂x or df/dx, or ∂/∂x or d/dx before a function; or a second derivative."""
+    """Tell whether a fraction is a derivative, such as ∂f/∂x, df/dx, or ∂/∂x before a function."""
     if not top or len(bottom) < 2 or len(top) == 1 and parser.peek() not in (NAME, r"\sum"):
         return False
     straight = (
@@ -266,11 +266,11 @@ def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> Node:
         variable = split(variable, (r"\partial",))[0]
         variable = variable[:-1] if variable and label_of(variable[-1:]) == "2" else variable
     head = [top[0]._replace(kind=r"\partial"), Token("_", bottom[0].place, arguments=(variable,))]
-    end = parts_after(top, 1)[1]
+    end = scripts_after(top, 1)[1]
     function = top[end:]
     while function and function[0].kind == NAME and function[0].text in NONLINEAR:
         function = function[1:]
-    after = parts_after(function, 1)[1]
+    after = scripts_after(function, 1)[1]
     if after < len(function) and closing(function, after) < len(function) - 1:
         raise refuse(r"\partial acts on a formula", "Name the whole function.", top[0].place)
     start = parser.position - 1
@@ -279,8 +279,10 @@ def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> Node:
     return gradient(parser)
 
 
-def primed(parser: Parser, token: Token, parts: list[Script], found: Arguments | None) -> Node | None:
-    """f′ and f″, where the prime makes a derivative and not a transpose or another name."""
+def prime_derivative(
+    parser: Parser, token: Token, parts: list[Script], found: Arguments | None
+) -> Node | None:
+    """Read f′ or f″, where the prime makes a derivative and not a transpose or another name."""
     primes = [part for part in parts if part.tokens and all(t.kind == "'" for t in part.tokens)]
     order, scope = sum(len(part.tokens) for part in primes), parser.scope
     placed = order > 1 or parser.peek() in ("(", "")

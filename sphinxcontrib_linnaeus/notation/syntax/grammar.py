@@ -15,7 +15,7 @@ from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, number_of, offset_of, parts_after
+from ..body.indexing import Script, integer_of, number_of, offset_of, scripts_after
 from ..limits import refuse
 from ..names import is_capital, is_greek
 from ..text.tokens import (
@@ -35,7 +35,7 @@ from ..text.tokens import (
 )
 from . import gradients, norms, prox, sums, worded
 from .arguments import Arguments, arguments
-from .scripts import Surroundings, entry_of, is_adjoint, resolve
+from .scripts import Scope, entry_of, is_adjoint, resolve
 from .tree import (
     Adjoint,
     Composite,
@@ -51,7 +51,7 @@ from .tree import (
     Quotient,
     Root,
     Sum,
-    grouped,
+    group,
     product,
     under_scripts,
 )
@@ -60,7 +60,7 @@ _ENDS = CLOSING | {"", "+", "-", ",", ";"} | v.RELATIONS | v.COMPARISONS | v.ELE
 _BARS = ("|", "||")
 
 
-def several_arguments(place: Position, scope: Surroundings) -> AlgorithmError:
+def several_arguments(place: Position, scope: Scope) -> AlgorithmError:
     hint = r"Stack them into one, as in F(z), or write a partial gradient, as in \nabla_x f(x, y)."
     if scope.bound:
         hint = r"Add the row that defines it, as in L(x, y) = f(x) + y^T A x, or write the objective out."
@@ -69,7 +69,7 @@ def several_arguments(place: Position, scope: Surroundings) -> AlgorithmError:
 
 
 class Parser:
-    def __init__(self, tokens: list[Token], scope: Surroundings, place: Position) -> None:
+    def __init__(self, tokens: list[Token], scope: Scope, place: Position) -> None:
         self.tokens = tokens
         self.scope = scope
         self.position = 0
@@ -91,7 +91,7 @@ class Parser:
         return self.tokens[self.position - 1]
 
     def inside(self, tokens: list[Token], place: Position) -> Node:
-        """The formula that some other tokens make."""
+        """Parse some other tokens as a formula."""
         parser = Parser(tokens, self.scope, place)
         self.scope.descend(place)
         node = parser.sum()
@@ -104,14 +104,14 @@ class Parser:
         return node
 
     def subscript(self, tokens: list[Token], place: Position) -> Node:
-        """A formula in which a star makes a conjugate."""
+        """Parse a formula in which a star makes a conjugate."""
         outer, self.scope.conjugates = self.scope.conjugates, True
         node = self.inside(tokens, place)
         self.scope.conjugates = outer
-        return self.settled(node)
+        return self.resolve_sums(node)
 
-    def settled(self, node: Node) -> Node:
-        return sums.settled(node, self.scope)
+    def resolve_sums(self, node: Node) -> Node:
+        return sums.resolve_totals(node, self.scope)
 
     def unexpected(self) -> AlgorithmError:
         kind, place = self.peek(), self.here()
@@ -154,7 +154,7 @@ class Parser:
                 hint = r"Write \odot for a product entry by entry, or one capital for a Kronecker product."
                 raise refuse("⊗ may be a tensor product, which is not read", hint, sign.place)
             self.scope.descend(sign.place)
-            sides = [grouped(side) if isinstance(side, Sum) else side for side in (node, self.run())]
+            sides = [group(side) if isinstance(side, Sum) else side for side in (node, self.run())]
             node = (Quotient if sign.kind == r"\oslash" else Elementwise)(node.place, sides[0], sides[1])
         self.scope.depth = depth
         return node
@@ -173,23 +173,23 @@ class Parser:
                 raise self.unexpected()
             else:
                 self.scope.unsigned.add(self.here())
-            factors.append(self.signed() if self.peek(-1) == "*" else self.factor())
+            factors.append(self.signed_factor() if self.peek(-1) == "*" else self.factor())
         self.scope.depth = depth
         if len(factors) > 1 and (bare := next((f for f in factors if isinstance(f, Sum)), None)):
             raise _invisible(bare.place)
         return product([part for f in factors for part in (f.factors if isinstance(f, Product) else (f,))])
 
-    def signed(self) -> Node:
+    def signed_factor(self) -> Node:
         if self.peek() != "-":
             return self.factor()
         place = self.take().place
         return Group(place, Sum(place, ((-1, self.factor()),)))
 
     def quotient(self, factors: list[Node]) -> Node:
-        """a/b. In (1/2λ), with nothing else in the bracket, all that follows the slash is below it."""
+        """Read a/b. In (1/2λ), with nothing else in the bracket, all that follows the slash is below it."""
         whole = self.position == len(self.tokens) - 3 and self.peek(1) == NUMBER and self.peek(2) == NAME
         self.position += 1
-        below = self.signed()
+        below = self.signed_factor()
         if isinstance(below, Gradient) and self.peek() == "(":
             below = product([below, self.factor()])
         if (
@@ -224,7 +224,7 @@ class Parser:
         return Composite(node.place, node, inner)
 
     def parts(self) -> list[Script]:
-        parts, self.position = parts_after(self.tokens, self.position)
+        parts, self.position = scripts_after(self.tokens, self.position)
         if len(parts) > limits.EXPONENT:
             raise refuse("a symbol has too many scripts", "Give it a shorter name.", self.here())
         return parts
@@ -253,7 +253,7 @@ class Parser:
         return self.entries[-1]
 
     def bracket(self) -> list[Token]:
-        """What the bracket that opens here holds."""
+        """Pass the bracket that opens here, and return what it holds."""
         end = closing(self.tokens, self.position)
         start, self.position = self.position, end + 1
         return self.tokens[start + 1 : end]
@@ -316,7 +316,7 @@ class Parser:
             names = {t.text for t in inner if t.kind == NAME}
             if any(map(is_capital, names)) and names.isdisjoint(self.scope.indexing.defined):
                 return worded.nonlinear(self, token._replace(text=name.name))
-        if primed := gradients.primed(self, token, labelled, found):
+        if primed := gradients.prime_derivative(self, token, labelled, found):
             return primed
         if name.called and name.name.endswith("star") and self.scope.bound:
             name, rest = resolve(token, parts, replace(self.scope, conjugates=True), True)
@@ -327,7 +327,7 @@ class Parser:
         return node if transposed is None else self.entry(node, transposed)
 
     def index_bracket(self, token: Token) -> list[Script]:
-        """The index of x[k] or x(k), where the left sides are written so."""
+        """Read the index of x[k] or x(k), where the left sides are written so."""
         indexing, kind = self.scope.indexing, self.peek()
         square = kind == "[" and self.scope.plain
         if not square and (kind not in ("(", "[") or kind not in indexing.positions):
@@ -346,7 +346,7 @@ class Parser:
         return [Script(kind, piece) for piece in pieces]
 
     def settings(self, token: Token) -> list[Script]:
-        """In D(x, σ), what follows the argument is a fixed setting of the oracle, and so part of its name."""
+        """Read the σ of D(x, σ), which is a fixed setting of the oracle, and so part of its name."""
         if self.peek() != "(" or self.scope.bound or c.is_small(token.text):
             return []
         end = closing(self.tokens, self.position)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _norm_function(parser: Parser, opener: Token) -> Node:
-    """The function ‖·‖₁, in a subscript."""
+    """Read the function ‖·‖₁ in a subscript."""
     parser.position += 2
     parts = parser.parts()
     labels = [

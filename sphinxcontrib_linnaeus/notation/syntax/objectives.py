@@ -7,7 +7,7 @@ from dataclasses import replace
 from .. import conventions as c
 from ..conventions import Likeness
 from ..names import is_greek
-from .scripts import Surroundings
+from .scripts import Scope
 from .subscripts import as_function, likeness
 from .tree import (
     Adjoint,
@@ -24,12 +24,12 @@ from .tree import (
     Sum,
     Value,
     product,
-    ungrouped,
+    ungroup,
 )
 
 
 def is_real(node: Node) -> bool:
-    """Whether a node is made of norms, inner products and values of functions."""
+    """Tell whether a node is made of norms, inner products and values of functions."""
     if isinstance(node, Norm | Inner | Value | Distance | LineSearch):
         return True
     if isinstance(node, Power | Quotient):
@@ -40,11 +40,11 @@ def is_real(node: Node) -> bool:
 def _is_row_vector(node: Node) -> bool:
     if not isinstance(node, Adjoint):
         return False
-    inner = ungrouped(node.inner)
+    inner = ungroup(node.inner)
     return not isinstance(inner, Name) or inner.offset is not None or not c.names_operator(inner.name)
 
 
-def _value(head: Node, argument: Node, scope: Surroundings) -> Value | None:
+def _value(head: Node, argument: Node, scope: Scope) -> Value | None:
     name = head.inner if isinstance(head, Adjoint) else head
     if not (isinstance(name, Name) and name.called and isinstance(argument, Group)) or is_real(argument):
         return None
@@ -59,7 +59,7 @@ def _value(head: Node, argument: Node, scope: Surroundings) -> Value | None:
     return Value(name.place, argument.inner, as_function(name, scope, conjugate=name is not head))
 
 
-def objective(node: Node, scope: Surroundings) -> Node:
+def objective(node: Node, scope: Scope) -> Node:
     if isinstance(node, Sum):
         return Sum(node.place, tuple((sign, objective(term, scope)) for sign, term in node.terms))
     if isinstance(node, Group):
@@ -86,8 +86,8 @@ def objective(node: Node, scope: Surroundings) -> Node:
     )
 
 
-def _is_applied(head: Node, scope: Surroundings) -> bool:
-    """Whether a factor takes the bracket after it before that is transposed, as in ∇f(x)ᵀ."""
+def _is_applied(head: Node, scope: Scope) -> bool:
+    """Tell whether a factor takes the bracket after it before that is transposed, as in ∇f(x)ᵀ."""
     if isinstance(head, Name):
         return head.called and c.names_operator(head.name) and scope.declared.get(head.name) != "parameter"
     return hasattr(head, "function")

@@ -9,7 +9,7 @@ from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import vocabulary as v
 from ..body.asides import Draws
-from ..body.indexing import Indexing, StartRows, integer_of, is_start, mentions, offset_of, parts_after
+from ..body.indexing import Indexing, StartRows, integer_of, is_start, mentions, offset_of, scripts_after
 from ..body.loops import check_loops
 from ..body.rows import is_name
 from ..contents import Body, Definition
@@ -17,7 +17,7 @@ from ..limits import refuse
 from ..names import is_capital
 from ..text.tokens import Token, label_of, outside, runs, split, tex_of_tokens
 from .grammar import Parser
-from .scripts import Surroundings, mixed_letters
+from .scripts import Scope, mixed_letters
 from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product
 
 
@@ -33,16 +33,18 @@ def parse(body: Body) -> Tree:
         hint = r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k)."
         raise refuse("the body has no update equation", hint, Position())
     scope = _scope(body, equations)
-    drawn = tuple(_drawn(draws, scope, starts))
+    drawn = tuple(_drawn_names(draws, scope, starts))
     rows = tuple(row for equation in equations for row in rows_from(equation, scope))
-    conditioned = tuple(name for piece in body.pieces.conditions for name in _conditioned(piece, indexing))
+    conditioned = tuple(
+        name for piece in body.pieces.conditions for name in _names_in_condition(piece, indexing)
+    )
     check_loops(body.tokens, body.pieces, indexing)
     return Tree(
         rows,
         indexing,
         conditioned,
         body.plain,
-        pointwise=tuple(map(_shown, body.definitions)),
+        pointwise=tuple(map(_definition_tex, body.definitions)),
         starts=tuple(s for e in body.equations if starts(e) for s in _starts(e, replace(scope, depth=0))),
         increment=increment,
         drawn=drawn,
@@ -63,13 +65,13 @@ def _check_statements(body: Body, starts: StartRows) -> None:
             raise refuse("this is not an equation", hint, stray[0].place)
 
 
-def _scope(body: Body, equations: list[list[Token]]) -> Surroundings:
+def _scope(body: Body, equations: list[list[Token]]) -> Scope:
     bare = {name.text for row in equations for name, parts in mentions(row, "(") if not parts}
-    return Surroundings(
+    return Scope(
         body.indexing,
         body.declared,
         body.plain,
-        _unprimed(equations),
+        _unprimed_capitals(equations),
         constants=frozenset(filter(str.islower, bare - body.indexing.defined)),
         drawn=frozenset(name[0].text for name, _ in body.draws.names),
         random=body.draws.place is not None,
@@ -77,8 +79,8 @@ def _scope(body: Body, equations: list[list[Token]]) -> Surroundings:
     )
 
 
-def _drawn(draws: Draws, scope: Surroundings, starts: StartRows) -> Iterator[tuple[Name, str, Node | None]]:
-    """N(0, σ²I) is σ times standard noise. Any other distribution is a label."""
+def _drawn_names(draws: Draws, scope: Scope, starts: StartRows) -> Iterator[tuple[Name, str, Node | None]]:
+    """Yield each drawn name. N(0, σ²I) is σ times standard noise, and any other law is a label."""
     seen = set()
     for tokens, law in (draw for draw in draws.names if not starts(draw[0])):
         place = tokens[0].place
@@ -102,15 +104,15 @@ def _drawn(draws: Draws, scope: Surroundings, starts: StartRows) -> Iterator[tup
             yield name, "", Root(place, product(factors)) if factors else None
 
 
-def _starts(equation: list[Token], scope: Surroundings) -> Iterator[tuple[str, int, Node | None]]:
-    """One for each left side of a row such as t_0 = t_1 = 1."""
+def _starts(equation: list[Token], scope: Scope) -> Iterator[tuple[str, int, Node | None]]:
+    """Yield a start for each left side of a row such as t_0 = t_1 = 1."""
     *lefts, right = split(equation, v.RELATIONS)
     try:
         value = Parser([], scope, equation[0].place).inside(right, equation[0].place)
     except AlgorithmError:
         value = None
     for left in filter(None, lefts):
-        parts = parts_after(left, 1, "([")[0]
+        parts = scripts_after(left, 1, "([")[0]
         indices = [part for part in parts if integer_of(part.tokens) is not None]
         if index := next(
             (p for p in indices if p.where in scope.indexing.positions), next(iter(indices), None)
@@ -119,7 +121,7 @@ def _starts(equation: list[Token], scope: Surroundings) -> Iterator[tuple[str, i
             yield "_".join([left[0].text, *labels]), integer_of(index.tokens) or 0, value
 
 
-def _shown(definition: Definition) -> tuple[Name, str, str]:
+def _definition_tex(definition: Definition) -> tuple[Name, str, str]:
     head = definition.head
     text = "_".join(filter(None, [head[0].text, label_of(head[1:])]))
     left = tex_of_tokens(definition.row[: -len(definition.body) - 1])
@@ -127,7 +129,7 @@ def _shown(definition: Definition) -> tuple[Name, str, str]:
 
 
 def _counts(equation: list[Token], indexing: Indexing) -> bool:
-    """Whether a row only starts or advances the index, as k = 0 and k ← k + 1 do."""
+    """Tell whether a row only starts or advances the index, as k = 0 and k ← k + 1 do."""
     if equation[0].text != indexing.letter or not indexing.letter or equation[1].kind not in v.RELATIONS:
         return False
     found = offset_of(equation[2:])
@@ -136,7 +138,7 @@ def _counts(equation: list[Token], indexing: Indexing) -> bool:
     )
 
 
-def _unprimed(equations: list[list[Token]]) -> frozenset[str]:
+def _unprimed_capitals(equations: list[list[Token]]) -> frozenset[str]:
     if not any(token.kind == "'" for equation in equations for run in runs(equation) for token in run):
         return frozenset()
     return frozenset(
@@ -147,8 +149,8 @@ def _unprimed(equations: list[list[Token]]) -> frozenset[str]:
     )
 
 
-def rows_from(equation: list[Token], scope: Surroundings) -> list[Row]:
-    """One row; or several, for τ = σ = 1/L."""
+def rows_from(equation: list[Token], scope: Scope) -> list[Row]:
+    """Parse an equation into one row, or into several for τ = σ = 1/L."""
     signs = [token for _, token in outside(equation) if token.kind in v.RELATIONS]
     *lefts, right = split(equation, v.RELATIONS)
     if signs[0].kind == r"\ni" and len(signs) == 1:
@@ -158,7 +160,7 @@ def rows_from(equation: list[Token], scope: Surroundings) -> list[Row]:
     scope.left = lefts[0]
     parser = Parser([], scope, signs[0].place)
     relation = r"\in" if signs[0].kind == r"\ni" else signs[0].kind
-    sides = [parser.settled(parser.inside(side, signs[0].place)) for side in (*lefts, right)]
+    sides = [parser.resolve_sums(parser.inside(side, signs[0].place)) for side in (*lefts, right)]
     if all(is_name(left) and len(left) < 3 and c.names_step(left[0].text) for left in lefts):
         return [
             Row(left[0].place, side, sides[-1], relation) for left, side in zip(lefts, sides, strict=False)
@@ -171,8 +173,8 @@ def rows_from(equation: list[Token], scope: Surroundings) -> list[Row]:
     return [Row(lefts[0][0].place, sides[0], sides[1], relation, tuple(sides[2:]))]
 
 
-def _conditioned(piece: list[Token], indexing: Indexing) -> list[Name]:
-    """The names that a condition is about."""
+def _names_in_condition(piece: list[Token], indexing: Indexing) -> list[Name]:
+    """Return the names that a condition is about."""
     body = piece[1:] if piece[0].kind == r"\forall" else piece
     letter = body[0].text if len(body) > 1 else ""
     counted = letter in c.INDICES and body[1].kind == "=" and indexing.positions

@@ -15,11 +15,11 @@ _LOOSE = (t.Sum, t.LineSearch, t.Argmin)
 _OPENING = ("(", r"\left(")
 
 
-def _bracketed(tex: str) -> str:
+def _bracket(tex: str) -> str:
     return rf"\left({tex}\right)" if r"\frac" in tex or r"\sum" in tex else f"({tex})"
 
 
-def _signed(terms: list[tuple[int, str]]) -> str:
+def _join_terms(terms: list[tuple[int, str]]) -> str:
     text = "".join((" - " if sign < 0 else " + ") + term for sign, term in terms)
     return "-" * (terms[0][0] < 0) + text[3:]
 
@@ -56,7 +56,7 @@ class TreePrinter:
         return with_sample(self.name(node.name), node.sample) + star * node.conjugate
 
     def at(self, head: str, *arguments: t.Node) -> str:
-        return head + _bracketed(", ".join(self.tex(t.ungrouped(argument)) for argument in arguments))
+        return head + _bracket(", ".join(self.tex(t.ungroup(argument)) for argument in arguments))
 
     def nonlinear(self, node: t.Nonlinear) -> str:
         if node.name == "abs" and len(node.arguments) == 1:
@@ -65,13 +65,13 @@ class TreePrinter:
         return self.at(head, *node.arguments)
 
     def operand(self, node: t.Node) -> str:
-        """A node that is about to get a superscript."""
+        """Return the LaTeX of a node that is about to get a superscript."""
         tex = self.tex(node)
         bare = isinstance(node, t.Group | t.Norm | t.Number) or isinstance(node, t.Name) and "^" not in tex
-        return tex if bare else _bracketed(tex)
+        return tex if bare else _bracket(tex)
 
     def needs_dot(self, before: t.Node, tex: str) -> bool:
-        """Whether a factor that is printed as `tex` would run into the one before it."""
+        """Tell whether a factor that is printed as `tex` would run into the one before it."""
         return tex[0] in "0123456789."
 
     def product(self, factors: tuple[t.Node, ...]) -> str:
@@ -81,7 +81,7 @@ class TreePrinter:
             applies = isinstance(before, t.Gradient | t.Prox) or named and named.called
             if not before and isinstance(factor, t.Group) and isinstance(factor.inner, t.Quotient):
                 factor = factor.inner
-            tex = _bracketed(self.tex(factor)) if isinstance(factor, _LOOSE) else self.tex(factor)
+            tex = _bracket(self.tex(factor)) if isinstance(factor, _LOOSE) else self.tex(factor)
             bracket = tex.startswith(_OPENING)
             word = named and named.tex.startswith((r"\mathrm", r"\text"))
             if before and self.needs_dot(before, tex):
@@ -108,7 +108,7 @@ class TreePrinter:
     def argmin(self, node: t.Argmin) -> str:
         variable = self.name(node.variable) + (rf" \in {self.function(node.over)}" if node.over else "")
         head = rf"\operatorname*{{arg\,{'max' if node.maximum else 'min'}}}"
-        return rf"{head}_{{{variable}}} \left\{{ {self.tex(t.ungrouped(node.inner))} \right\}}"
+        return rf"{head}_{{{variable}}} \left\{{ {self.tex(t.ungroup(node.inner))} \right\}}"
 
     def tex(self, node: t.Node) -> str:
         match node:
@@ -118,16 +118,16 @@ class TreePrinter:
                 digits, _, exponent = node.text.lower().partition("e")
                 return rf"({digits} \cdot 10^{{{int(exponent)}}})" if exponent else digits
             case t.Sum():
-                return _signed([(sign, self.tex(term)) for sign, term in node.terms])
+                return _join_terms([(sign, self.tex(term)) for sign, term in node.terms])
             case t.Product():
                 return self.product(node.factors)
             case t.Group():
-                return _bracketed(self.tex(node.inner))
+                return _bracket(self.tex(node.inner))
             case t.Quotient():
-                top, bottom = (self.tex(t.ungrouped(side)) for side in node.children())
+                top, bottom = (self.tex(t.ungroup(side)) for side in node.children())
                 return rf"\frac{{{top}}}{{{bottom}}}"
             case t.Power():
-                return f"{self.operand(node.left)}^{{{self.tex(t.ungrouped(node.right))}}}"
+                return f"{self.operand(node.left)}^{{{self.tex(t.ungroup(node.right))}}}"
             case t.Adjoint():
                 return self.operand(node.inner) + r"^{\top}"
             case t.Root():
@@ -177,12 +177,12 @@ class TreePrinter:
             case t.Prox():
                 return self.prox(node)
             case t.Value():
-                return self.function(node.function) + _bracketed(self.tex(node.inner))
+                return self.function(node.function) + _bracket(self.tex(node.inner))
         assert isinstance(node, t.Argmin)
         return self.argmin(node)
 
     def text(self, node: t.Node) -> str:
-        """In ASCII; a quadratic, for which the export has no syntax, stays LaTeX."""
+        """Return a node in ASCII. A quadratic, for which the export has no syntax, stays LaTeX."""
         match node:
             case t.Name():
                 index = "" if node.offset is None else self.index(node.offset).lstrip("\\")
@@ -190,17 +190,17 @@ class TreePrinter:
             case t.Number():
                 return node.text
             case t.Sum():
-                return _signed([(sign, self.text(term)) for sign, term in node.terms])
+                return _join_terms([(sign, self.text(term)) for sign, term in node.terms])
             case t.Product() | t.Composite():
-                return "*".join(map(self._enclosed, node.children()))
+                return "*".join(map(self._text_operand, node.children()))
             case t.Group():
                 return f"({self.text(node.inner)})"
             case t.Quotient() | t.Power():
                 return ("/" if isinstance(node, t.Quotient) else "**").join(
-                    map(self._enclosed, node.children())
+                    map(self._text_operand, node.children())
                 )
             case t.Adjoint():
-                return self._enclosed(node.inner) + ".T"
+                return self._text_operand(node.inner) + ".T"
             case t.Root() | t.Norm() | t.Nonlinear():
                 name = (
                     node.name
@@ -223,6 +223,6 @@ class TreePrinter:
                 return f"{self.text(node.left)} = {self.text(node.right)}"
         return self.tex(node)
 
-    def _enclosed(self, node: t.Node) -> str:
+    def _text_operand(self, node: t.Node) -> str:
         text = self.text(node)
         return f"({text})" if isinstance(node, t.Sum | t.Product | t.Quotient | t.Power) else text

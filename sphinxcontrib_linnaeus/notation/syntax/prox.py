@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, offset_of, parts_after
+from ..body.indexing import Script, integer_of, offset_of, scripts_after
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_greek
@@ -28,7 +28,7 @@ _HEADS = v.PROXES | v.PROJECTIONS | v.REFLECTIONS | v.ARGMINS | {"grad"} | _LETT
 
 
 def oracle(parser: Parser) -> Node | None:
-    """The oracle that the name at hand starts, if it starts one."""
+    """Read the oracle that the name at hand starts, if it starts one."""
     token, scope = parser.tokens[parser.position], parser.scope
     if token.text not in _HEADS:
         return worded.oracle(parser)
@@ -37,7 +37,7 @@ def oracle(parser: Parser) -> Node | None:
     if token.text == "grad":
         named = parser.peek(1) == NAME and token.text not in scope.indexing.defined
         return gradient(parser) if named else None
-    parts, end = parts_after(parser.tokens, parser.position + 1)
+    parts, end = scripts_after(parser.tokens, parser.position + 1)
     called = end < len(parser.tokens) and parser.tokens[end].kind in OPENING
     head = token.text
     if head in _LETTERS:
@@ -80,7 +80,7 @@ def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool)
 
 def _inverts_jacobian(parser: Parser, parts: list[Script]) -> bool:
     """Tell whether the J at hand stands as in J_F^{-1}(x) v."""
-    after = closing(parser.tokens, parts_after(parser.tokens, parser.position + 1)[1]) + 1
+    after = closing(parser.tokens, scripts_after(parser.tokens, parser.position + 1)[1]) + 1
     inverse = any(integer_of(part.tokens) == -1 for part in parts)
     return inverse and parser.peek(after - parser.position) in (NAME, r"\nabla", "(")
 
@@ -113,7 +113,7 @@ def _projection(parser: Parser, token: Token, parts: list[Script]) -> Node:
 
 
 def _without_dot(parser: Parser, tokens: list[Token]) -> list[Token]:
-    """A subscript with g for g(·), and with g_y for g(·, y), where y is fixed data."""
+    """Return a subscript with g for g(·), and with g_y for g(·, y), where y is fixed data."""
     for start, token in enumerate(tokens):
         if token.kind != "(" or not start or tokens[start - 1].kind not in (NAME, "_", "^"):
             continue
@@ -151,7 +151,7 @@ def _prox(parser: Parser, token: Token, parts: list[Script], resolvent: bool) ->
 
 
 def _with_arguments(parser: Parser, prox: Prox) -> Node:
-    """prox_g(t, v), prox_g(t, L, v) and prox_g(v, t)."""
+    """Read the further arguments of prox_g(t, v), prox_g(t, L, v) and prox_g(v, t)."""
     if parser.peek() not in OPENING:
         return prox
     inner = parser.tokens[parser.position + 1 : closing(parser.tokens, parser.position)]

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, parts_after
+from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, scripts_after
 from ..limits import refuse, too_deep
 from ..names import is_capital, is_greek, stem
-from ..text.tokens import NAME, Token, label_of, runs, tex_of_tokens, unwrapped
+from ..text.tokens import NAME, Token, label_of, runs, tex_of_tokens, unwrap
 from .tree import Name, Sampling
 
 
@@ -26,7 +26,7 @@ class Batch(NamedTuple):
 
 
 @dataclass
-class Surroundings:
+class Scope:
     """What the parser of one body knows."""
 
     indexing: Indexing
@@ -72,8 +72,8 @@ def is_adjoint(part: Script) -> bool:
     return part.tokens[0].kind in ("*", r"\top", "'") or part.tokens[0].text in c.TRANSPOSES
 
 
-def entry_of(parts: list[Script], scope: Surroundings) -> bool | None:
-    """Whether the subscripts say ji and not ij, if they pick an entry of a mixing matrix."""
+def entry_of(parts: list[Script], scope: Scope) -> bool | None:
+    """Tell whether the subscripts say ji and not ij, if they pick an entry of a mixing matrix."""
     label = "".join(
         label_of(part.tokens) for part in parts if part.where == "_" and not _has_index(part, scope)
     )
@@ -81,13 +81,13 @@ def entry_of(parts: list[Script], scope: Surroundings) -> bool | None:
     return {node + scope.summed: False, scope.summed + node: True}.get(label) if scope.summed else None
 
 
-def _has_index(part: Script, scope: Surroundings) -> bool:
+def _has_index(part: Script, scope: Scope) -> bool:
     letter = scope.indexing.letter
     return any(token.kind == NAME and token.text == letter for run in runs(part.tokens) for token in run)
 
 
-def sample_named(head: Token, parts: list[Script], scope: Surroundings) -> tuple[Sampling, bool]:
-    """A name as a sample, and whether it has the iteration index."""
+def sample_named(head: Token, parts: list[Script], scope: Scope) -> tuple[Sampling, bool]:
+    """Return a name as a sample, and whether it has the iteration index."""
     indexing, draw, offset = scope.indexing, [head.text], None
     for part in parts:
         found = offset_of(part.tokens)
@@ -96,15 +96,15 @@ def sample_named(head: Token, parts: list[Script], scope: Surroundings) -> tuple
             draw += ["half"] * (offset.denominator > 1)
         elif label_of(part.tokens) not in (indexing.node, *(scope.batch.letters if scope.batch else ())):
             draw.append(label_of(part.tokens))
-    scripts = ",".join(tex_of_tokens(unwrapped(part.tokens)) for part in parts)
+    scripts = ",".join(tex_of_tokens(unwrap(part.tokens)) for part in parts)
     tex = head.tex + ("" if not scripts else f"_{scripts}" if len(scripts) == 1 else f"_{{{scripts}}}")
     return Sampling("_".join(draw), floor(offset or 0), tex), offset is not None
 
 
-def sample_in(tokens: list[Token], scope: Surroundings) -> Sampling | None:
-    """The sample that a label such as i, i_k or ξ^{k+1} is."""
-    tokens, indexing, batch = unwrapped(tokens), scope.indexing, scope.batch
-    parts, end = parts_after(tokens, 1, "([")
+def sample_in(tokens: list[Token], scope: Scope) -> Sampling | None:
+    """Return the sample that a label such as i, i_k or ξ^{k+1} is."""
+    tokens, indexing, batch = unwrap(tokens), scope.indexing, scope.batch
+    parts, end = scripts_after(tokens, 1, "([")
     if not tokens or tokens[0].kind != NAME or end < len(tokens):
         return None
     head = tokens[0]
@@ -129,8 +129,11 @@ def mixed_letters(found: str, indexing: Indexing, place: Position) -> AlgorithmE
     )
 
 
-def _is_label(token: Token, part: Script, scope: Surroundings, beside: bool) -> bool:
-    """Whether a superscript is part of the name, and not an exponent. It may stand `beside` the index."""
+def _is_label(token: Token, part: Script, scope: Scope, beside: bool) -> bool:
+    """Tell whether a superscript is part of the name, and not an exponent.
+
+    It may stand `beside` the index.
+    """
     label, first = label_of(part.tokens), part.tokens[0]
     if first.kind == "*":
         optimum = token.text in scope.indexing.sequences
@@ -140,7 +143,7 @@ def _is_label(token: Token, part: Script, scope: Surroundings, beside: bool) -> 
     if is_adjoint(part):
         return False
     word = len(part.tokens) == 1 and first.font in (r"\text", r"\mathrm")
-    bracketed = len(unwrapped(part.tokens)) == 1 and len(part.tokens) == 3
+    bracketed = len(unwrap(part.tokens)) == 1 and len(part.tokens) == 3
     known = (token.text, label) in scope.indexing.raised or label in ("plus", "minus", "perp")
     # Noisy data is written y^δ.
     small = c.is_small(token.text) and token.text != scope.indexing.letter
@@ -148,7 +151,7 @@ def _is_label(token: Token, part: Script, scope: Surroundings, beside: bool) -> 
     return word or bracketed or known or noisy or beside and first.kind != "-"
 
 
-def _is_power(token: Token, part: Script, scope: Surroundings) -> bool:
+def _is_power(token: Token, part: Script, scope: Scope) -> bool:
     """Tell whether β^k is a power of a number, as it is unless iterates have their index above."""
     positions, letter = scope.indexing.positions, stem(token.text)
     number = (
@@ -158,7 +161,7 @@ def _is_power(token: Token, part: Script, scope: Surroundings) -> bool:
         or c.NUMBER_WORD.search(letter) is not None
         or (is_greek(letter) and letter.islower() and letter not in c.NO_BASES)
     )
-    return number and "^" not in positions and len(unwrapped(part.tokens)) == len(part.tokens)
+    return number and "^" not in positions and len(unwrap(part.tokens)) == len(part.tokens)
 
 
 @dataclass
@@ -167,7 +170,7 @@ class _Scripts:
 
     token: Token
     parts: list[Script]
-    scope: Surroundings
+    scope: Scope
     offset: Fraction | None = None
     position: str = ""
     node: str = ""
@@ -223,16 +226,12 @@ class _Scripts:
         """Return the name without the label that is a sample, and that sample, if there is one."""
         for part in reversed(self.labels):
             if sample := sample_in(part.tokens, self.scope):
-                others = _labelled(
-                    self.token, [other for other in self.labels if other is not part], self.scope
-                )
+                others = _spell(self.token, [other for other in self.labels if other is not part], self.scope)
                 return Name(self.token.place, *others, node=self.node), sample
         return None
 
 
-def resolve(
-    token: Token, parts: list[Script], scope: Surroundings, called: bool
-) -> tuple[Name, list[Script]]:
+def resolve(token: Token, parts: list[Script], scope: Scope, called: bool) -> tuple[Name, list[Script]]:
     """Return the name that a token makes with its scripts, and the superscripts that act on it."""
     indexing, place = scope.indexing, token.place
     marked = bool(indexing.marks) and token.text in indexing.sequences
@@ -250,7 +249,7 @@ def resolve(
     offset, labels = scripts.offset, scripts.labels
     if offset is not None and abs(offset) > limits.DELAY:
         raise refuse(f"a delay is longer than {limits.DELAY} steps", "Use a shorter one.", place)
-    name, tex = _labelled(token, labels, scope)
+    name, tex = _spell(token, labels, scope)
     bound = offset is None and name == scope.bound
     if offset is None and marked and not (bound or is_start(parts, indexing) or name.endswith("star")):
         offset = PRESENT
@@ -271,17 +270,17 @@ def resolve(
     return resolved, scripts.powers
 
 
-def _labelled(token: Token, labels: list[Script], scope: Surroundings) -> tuple[str, str]:
-    """The name in ASCII, and in LaTeX that still takes a superscript."""
+def _spell(token: Token, labels: list[Script], scope: Scope) -> tuple[str, str]:
+    """Return a name with its labels, in ASCII and in LaTeX that still takes a superscript."""
     name, tex = token.text, token.tex
     if entry_of(labels, scope) is not None:
         labels = [part for part in labels if part.where != "_"]
         letter = stem(name)
         if len(letter) == 1:
-            name, tex = name[0].upper() + name[1:], _capitalised(tex, letter)
+            name, tex = name[0].upper() + name[1:], _capitalise(tex, letter)
     lower = []
     for part in sorted(labels, key=lambda part: part.where != "_"):
-        label, shown = label_of(part.tokens), tex_of_tokens(unwrapped(part.tokens))
+        label, shown = label_of(part.tokens), tex_of_tokens(unwrap(part.tokens))
         if part.where == "^" and label in ("star", "prime", "plus", "minus"):
             name, tex = name + label, f"{{{tex}^{{{shown}}}}}" if label != "prime" else f"{{{tex}'}}"
         else:
@@ -294,5 +293,5 @@ def _labelled(token: Token, labels: list[Script], scope: Surroundings) -> tuple[
     return name, tex
 
 
-def _capitalised(tex: str, letter: str) -> str:
+def _capitalise(tex: str, letter: str) -> str:
     return letter.upper() if tex == letter else tex.replace(f"{{{letter}}}", f"{{{letter.upper()}}}")

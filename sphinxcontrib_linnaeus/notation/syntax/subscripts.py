@@ -13,7 +13,7 @@ from .. import conventions as c
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
-from .scripts import Surroundings
+from .scripts import Scope
 from .tree import (
     Adjoint,
     Composite,
@@ -31,13 +31,13 @@ from .tree import (
     factors_of,
     is_minus_one,
     product,
-    ungrouped,
+    ungroup,
     walk,
 )
 
 
-def indicated(name: Name) -> Name | None:
-    """The set of an indicator function or a normal cone, such as ι_C."""
+def indicator_set(name: Name) -> Name | None:
+    """Return the set of an indicator function or a normal cone, such as ι_C."""
     base, _, label = name.name.partition("_")
     if base not in c.INDICATORS or not c.names_set(label):
         return None
@@ -45,20 +45,20 @@ def indicated(name: Name) -> Name | None:
     return replace(name, name=label, tex=tex[1:-1] if tex.startswith("{") else tex)
 
 
-def likeness(name: Name, scope: Surroundings) -> Likeness:
+def likeness(name: Name, scope: Scope) -> Likeness:
     """Return how much a name looks like a function, by the options or else by its letter."""
     if name.name in scope.declared:
         return Likeness.DECLARED if scope.declared[name.name] == "oracle" else Likeness.STEP
-    return Likeness.USUAL_FUNCTION if indicated(name) else c.likeness_of(name.name, scope.indexing.letter)
+    return Likeness.USUAL_FUNCTION if indicator_set(name) else c.likeness_of(name.name, scope.indexing.letter)
 
 
 def as_function(
     name: Name,
-    scope: Surroundings,
+    scope: Scope,
     role: Literal["function", "oracle", "set"] = "function",
     conjugate: bool = False,
 ) -> Function:
-    """F^k is the oracle F in iteration k, and f_{i_k} is f with a sample."""
+    """Make a function of a name. F^k is the oracle F in iteration k, and f_{i_k} is f with a sample."""
     sample, indexing = None, scope.indexing
     if role == "set" and (name.drifts or name.sampled and name.name not in scope.declared):
         hint = "Project on a fixed set, or add :no-classify:."
@@ -76,7 +76,7 @@ def as_function(
     )
 
 
-def _candidates(node: Node, scope: Surroundings, composed: int = 0) -> Iterator[tuple[int, Likeness, Node]]:
+def _candidates(node: Node, scope: Scope, composed: int = 0) -> Iterator[tuple[int, Likeness, Node]]:
     """Yield each symbol that may be the function, after the count of ∘ that follow it and its likeness."""
     match node:
         case Name():
@@ -86,7 +86,7 @@ def _candidates(node: Node, scope: Surroundings, composed: int = 0) -> Iterator[
         case Adjoint(inner=Name() as name):
             yield composed, Likeness.STEP if likeness(name, scope) == Likeness.STEP else Likeness.MARKED, node
         case Power() if is_minus_one(node.right):
-            base = ungrouped(node.left)
+            base = ungroup(node.left)
             if isinstance(base, Gradient) or isinstance(base, Name) and is_capital(base.name):
                 yield composed, likeness(base, scope) if isinstance(base, Name) else Likeness.MARKED, node
         case Group() | Product():
@@ -96,24 +96,24 @@ def _candidates(node: Node, scope: Surroundings, composed: int = 0) -> Iterator[
             yield from _candidates(node.left, scope, composed + isinstance(node, Composite))
 
 
-def _without(node: Node, function: Node, operators: list[Node]) -> Node | None:
-    """The step: what is left of a subscript without its function. Collects the L of g∘L."""
+def _step_of(node: Node, function: Node, operators: list[Node]) -> Node | None:
+    """Return what is left of a subscript without its function, and collect the L of g∘L."""
     if node is function:
         return None
     if not any(inner is function for inner in walk(node)):
         return node
     if isinstance(node, Quotient):
-        top = _without(node.left, function, operators) or Number(node.place, Fraction(1), "1")
+        top = _step_of(node.left, function, operators) or Number(node.place, Fraction(1), "1")
         return Quotient(node.place, top, node.right)
     if isinstance(node, Composite):
-        step = _without(node.left, function, operators)
+        step = _step_of(node.left, function, operators)
         operators.append(node.right)
         return step
-    kept = [rest for child in node.children() if (rest := _without(child, function, operators))]
+    kept = [rest for child in node.children() if (rest := _step_of(child, function, operators))]
     return product(kept) if kept else None
 
 
-def function_in(node: Node, scope: Surroundings) -> Node | None:
+def function_in(node: Node, scope: Scope) -> Node | None:
     """Return the symbol of a subscript that is most likely its function, and of equals the last."""
     likely = [found for found in _candidates(node, scope) if found[:2] > (0, Likeness.STEP)]
     if likely:
@@ -124,8 +124,8 @@ def function_in(node: Node, scope: Surroundings) -> Node | None:
     return None
 
 
-def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place: Position) -> Prox:
-    """The prox or resolvent with this subscript. Where it names only a step, the function has no name."""
+def prox_of(subscript: Node | None, scope: Scope, resolvent: bool, place: Position) -> Prox:
+    """Return the prox or resolvent with this subscript. If that is only a step, the function has no name."""
     found = subscript if scope.plain else subscript and function_in(subscript, scope)
     if not subscript or not found:
         names = [node for node in walk(subscript) if isinstance(node, Name)] if subscript else []
@@ -136,17 +136,17 @@ def prox_of(subscript: Node | None, scope: Surroundings, resolvent: bool, place:
             place, Function(place, Name(place, "", ""), "oracle" if resolvent else "function"), subscript
         )
     operators: list[Node] = []
-    step = _without(subscript, found, operators)
+    step = _step_of(subscript, found, operators)
     operator = product(operators) if operators else None
     conjugate = isinstance(found, Adjoint | Power)
-    inner = ungrouped(found.children()[0]) if conjugate else found
+    inner = ungroup(found.children()[0]) if conjugate else found
     if isinstance(inner, Gradient):
         return Prox(
             place, replace(inner.function, conjugate=inner.function.conjugate != conjugate), step, operator
         )
     if not isinstance(inner, Name):
         raise refuse("this is not the name of a function", "Write prox_g(t, v).", place)
-    if not conjugate and not operator and (region := indicated(inner)):
+    if not conjugate and not operator and (region := indicator_set(inner)):
         return Prox(place, as_function(region, scope, "set"))
     role: Literal["function", "oracle"] = (
         "oracle" if resolvent and c.names_operator(inner.name) else "function"

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
-from ..body.indexing import Script, mentions, parts_after
+from ..body.indexing import Script, mentions, scripts_after
 from ..limits import refuse
 from ..names import stem
 from ..text.tokens import FRACTION, NAME, Token, closing, label_of, runs, split, tex_of_tokens
 from . import tree as t
 from .binders import mixing
-from .scripts import Batch, Surroundings, sample_named
+from .scripts import Batch, Scope, sample_named
 
 if TYPE_CHECKING:
     from .grammar import Parser
@@ -41,7 +41,7 @@ def summation(parser: Parser) -> t.Node:
     """Read a sum over the nodes of a network, or over data."""
     scope, start = parser.scope, parser.position
     indexing, place = scope.indexing, parser.here()
-    parts, end = parts_after(parser.tokens, start + 1)
+    parts, end = scripts_after(parser.tokens, start + 1)
     scripts = parser.tokens[start + 1 : end]
     below = [token for script in scripts if script.kind == "_" for token in script.arguments[0]]
     above = [token for part in parts if part.where == "^" for token in part.tokens]
@@ -79,7 +79,7 @@ def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[
     summed = any(label_of(part.tokens) == letter for part in own)
     called = any(token.kind in (r"\nabla", r"\partial") for token in tokens)
     if not (weighted or summed or called and defined & _names(parser.tokens[end:])):
-        raise _written_out(place)
+        raise _formula_in_data_error(place)
     everyone = len(below) == 1 or label_of(below[2:]) in ("1", c.ALL_NODES) and below[1].kind in ("=", r"\in")
     if letter != node and (weighted or not everyone or node in _names(term)):
         return mixing(parser)
@@ -93,11 +93,11 @@ def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[
 
 
 def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) -> t.Sampling:
-    """The minibatch that a sum runs over, unless it runs over all the data."""
+    """Return the minibatch that a sum runs over, unless it runs over all the data."""
     scope, place = parser.scope, below[0].place
     batch = t.Sampling("B", 0, "B")
     if below[2:] and below[1].kind == r"\in" and below[2].kind == NAME:
-        scripts: list[Script] = parts_after(below, 3, "([")[0]
+        scripts: list[Script] = scripts_after(below, 3, "([")[0]
         sample, indexed = sample_named(below[2], scripts, scope)
         if below[2].text in scope.indexing.defined:
             hint = "Leave a minibatch undefined, or add :no-classify:."
@@ -132,13 +132,13 @@ def _holds(node: t.Node) -> bool:
     return any(map(_is_summed, t.walk(node)))
 
 
-def _written_out(place: Position) -> AlgorithmError:
+def _formula_in_data_error(place: Position) -> AlgorithmError:
     hint = r"Give each term a name, as in \sum_i \nabla f_i(x), or write the sum with a matrix."
     return refuse("the terms of this sum are formulas in the data, and not gradients", hint, place)
 
 
-def _is_pure(node: t.Node, letter: str, scope: Surroundings, place: Position) -> bool:
-    """Whether every term has a function of the data. Refuses one that is not linear in that."""
+def _is_pure(node: t.Node, letter: str, scope: Scope, place: Position) -> bool:
+    """Tell whether every term has a function of the data. Refuse one that is not linear in that."""
     if not _holds(node):
         raise refuse(
             f"no function in this sum has the index {letter}", rf"Write \nabla f_{letter}(x).", place
@@ -150,7 +150,7 @@ def _is_pure(node: t.Node, letter: str, scope: Surroundings, place: Position) ->
         if _is_summed(node):
             function = not isinstance(node, t.Name) or node.called or scope.conjugates
             if holding or not function or isinstance(node, t.Prox):
-                raise _written_out(place)
+                raise _formula_in_data_error(place)
         elif not holding:
             pure = False
         elif isinstance(node, t.Sum | t.Group):
@@ -158,62 +158,62 @@ def _is_pure(node: t.Node, letter: str, scope: Surroundings, place: Position) ->
         elif isinstance(node, t.Product) and len(holding) == 1:
             heads = node.factors[: holding[0]]
             if any(isinstance(f, t.Gradient | t.Prox) or isinstance(f, t.Name) and f.called for f in heads):
-                raise _written_out(place)
+                raise _formula_in_data_error(place)
             waiting.append(node.factors[holding[0]])
         elif isinstance(node, t.Quotient) and holding == [0]:
             waiting.append(node.left)
         else:
-            raise _written_out(place)
+            raise _formula_in_data_error(place)
     return pure
 
 
 def _without_count(fraction: t.Node, total: _Total) -> list[t.Node] | None:
-    """The factors that are left of a fraction which divides by the number of terms."""
-    fraction = t.ungrouped(fraction)
+    """Return the factors that are left of a fraction which divides by the number of terms."""
+    fraction = t.ungroup(fraction)
     if not isinstance(fraction, t.Quotient):
         return None
-    below = t.factors_of(t.ungrouped(fraction.right))
+    below = t.factors_of(t.ungroup(fraction.right))
     for count in below:
         size = isinstance(count, t.Norm) and isinstance(count.inner, t.Name) and c.names_set(count.inner.name)
         if size or isinstance(count, t.Name) and count.name in total.counts:
             if rest := [factor for factor in below if factor is not count]:
                 return [replace(fraction, right=t.product(rest), loose=False)]
-            top = t.grouped(fraction.left) if isinstance(fraction.left, t.Sum) else fraction.left
+            top = t.group(fraction.left) if isinstance(fraction.left, t.Sum) else fraction.left
             return [] if t.is_number(top, 1) else [*t.factors_of(top)]
     return None
 
 
-def _joined(factors: list[t.Node] | tuple[t.Node, ...]) -> t.Node:
+def _flat_product(factors: list[t.Node] | tuple[t.Node, ...]) -> t.Node:
     return t.product([part for factor in factors for part in t.factors_of(factor)])
 
 
-def _averaged(node: t.Node) -> t.Node | None:
+def _cancel_count(node: t.Node) -> t.Node | None:
     if isinstance(node, t.Quotient):
-        *before, total = t.factors_of(t.ungrouped(node.left))
+        *before, total = t.factors_of(t.ungroup(node.left))
         factors = (*before, replace(node, left=t.whole(1, node.place)))
     elif isinstance(node, t.Product):
-        factors, total = node.factors[:-1], t.ungrouped(node.factors[-1])
+        factors, total = node.factors[:-1], t.ungroup(node.factors[-1])
     else:
         return None
     if isinstance(total, _Total):
         for n, factor in reversed(list(enumerate(factors))):
             if (rest := _without_count(factor, total)) is not None:
-                return _joined([*factors[:n], *rest, *factors[n + 1 :], total.inner])
+                return _flat_product([*factors[:n], *rest, *factors[n + 1 :], total.inner])
     return None
 
 
-def _summed(node: t.Node) -> t.Node | None:
-    """A sum that nothing divides: of functions, it is a function of its own."""
+def _undivided_sum(node: t.Node) -> t.Node | None:
+    """Rewrite a sum that nothing divides. A sum of functions is a function of its own."""
     if isinstance(node, t.Product) and any(isinstance(factor, t.Product) for factor in node.factors):
-        return _joined(node.factors)
+        return _flat_product(node.factors)
     if not isinstance(node, _Total):
         return None
     if node.pure:
-        return t.rewritten(node.inner, _as_sum)
+        return t.rewrite(node.inner, _as_sum)
     count = node.counts[0] if len(node.counts) == 1 and node.counts[0].isalpha() else "N"
     # Divided by one, a capital is a number.
-    size = t.Quotient(node.place, t.whole(1, node.place), t.inverted(t.Name(node.place, count, count)))
-    return _joined([size, node.inner])
+    size = t.Quotient(node.place, t.whole(1, node.place), t.inverse(t.Name(node.place, count, count)))
+    return _flat_product([size, node.inner])
 
 
 def _as_sum(node: t.Node) -> t.Node | None:
@@ -227,6 +227,6 @@ def _as_sum(node: t.Node) -> t.Node | None:
     return None
 
 
-def settled(node: t.Node, scope: Surroundings) -> t.Node:
-    """With each sum as an average, or as a multiple of one."""
-    return t.rewritten(t.rewritten(node, _averaged), _summed) if scope.totals else node
+def resolve_totals(node: t.Node, scope: Scope) -> t.Node:
+    """Rewrite each sum as an average, or as a multiple of one."""
+    return t.rewrite(t.rewrite(node, _cancel_count), _undivided_sum) if scope.totals else node

@@ -327,7 +327,7 @@ class Tree:
 
 
 def walk(node: Node) -> Iterator[Node]:
-    """A node and all below it, in the order of reading."""
+    """Yield a node and all below it, in the order of reading."""
     waiting = [node]
     while waiting:
         node = waiting.pop()
@@ -348,8 +348,8 @@ def _with_children(node: Node, new: dict[int, Node]) -> Node:
     return replace(node, **changes)
 
 
-def rewritten(node: Node, rule: Callable[[Node], Node | None]) -> Node:
-    """With a rule applied from the leaves up. It gives None for a node that it leaves."""
+def rewrite(node: Node, rule: Callable[[Node], Node | None]) -> Node:
+    """Apply a rule from the leaves up. It returns None for a node that it leaves."""
     new: dict[int, Node] = {}
     for old in reversed(list(walk(node))):
         same = all(new[id(child)] is child for child in old.children())
@@ -359,16 +359,16 @@ def rewritten(node: Node, rule: Callable[[Node], Node | None]) -> Node:
 
 
 def names_in(node: Node) -> Iterator[Name]:
-    """The names other than the variable of an argmin."""
+    """Yield the names other than the variable of an argmin."""
     return (found for found in walk(node) if isinstance(found, Name) and not found.bound)
 
 
 def has_variable(node: Node) -> bool:
-    """Whether the variable of an argmin stands in a node."""
+    """Tell whether the variable of an argmin stands in a node."""
     return any(isinstance(inner, Name) and inner.bound for inner in walk(node))
 
 
-def ungrouped(node: Node) -> Node:
+def ungroup(node: Node) -> Node:
     while isinstance(node, Group):
         node = node.inner
     return node
@@ -386,12 +386,12 @@ def terms_of(node: Node) -> tuple[tuple[int, Node], ...]:
     return node.terms if isinstance(node, Sum) else ((1, node),)
 
 
-def grouped(node: Node) -> Group:
+def group(node: Node) -> Group:
     return node if isinstance(node, Group) else Group(node.place, node)
 
 
-def applied(head: Node, argument: Node) -> Product:
-    return Product(head.place, (head, grouped(argument)))
+def application(head: Node, argument: Node) -> Product:
+    return Product(head.place, (head, group(argument)))
 
 
 def whole(value: int, place: Position) -> Number:
@@ -402,19 +402,19 @@ def is_number(node: Node, value: int) -> bool:
     return isinstance(node, Number) and node.value == value
 
 
-def inverted(node: Node) -> Power:
-    return Power(node.place, grouped(node), Sum(node.place, ((-1, whole(1, node.place)),)))
+def inverse(node: Node) -> Power:
+    return Power(node.place, group(node), Sum(node.place, ((-1, whole(1, node.place)),)))
 
 
 def under_scripts(node: Node) -> Node:
-    """What powers and transposes stand on."""
+    """Return what the powers and transposes of a node stand on."""
     while isinstance(node, Power | Adjoint | Pseudoinverse):
         node = node.children()[0]
     return node
 
 
 def with_base(node: Node, base: Node) -> Node:
-    """The powers and transposes of a node, on another."""
+    """Put the powers and transposes of a node on another."""
     if isinstance(node, Power):
         return replace(node, left=with_base(node.left, base))
     return (
@@ -425,6 +425,6 @@ def with_base(node: Node, base: Node) -> Node:
 
 
 def is_minus_one(node: Node) -> bool:
-    node = ungrouped(node)
+    node = ungroup(node)
     terms = node.terms if isinstance(node, Sum) else ()
     return len(terms) == 1 and terms[0][0] < 0 and isinstance(terms[0][1], Number) and terms[0][1].value == 1

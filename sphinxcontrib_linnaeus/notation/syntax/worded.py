@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, parts_after
+from ..body.indexing import Script, integer_of, scripts_after
 from ..conventions import Likeness
 from ..names import is_capital, tex_of
 from ..text.tokens import NAME, OPENING, SCRIPTS, Token, closing, label_of, runs, split
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 def positive_part(node: t.Node, place: Position) -> t.Node:
     orthant = t.Name(place, "R_plus", r"\mathbb{R}_+")
-    return t.Product(node.place, (t.Prox(place, t.Function(place, orthant, "set")), t.grouped(node)))
+    return t.Product(node.place, (t.Prox(place, t.Function(place, orthant, "set")), t.group(node)))
 
 
 def one_norm(place: Position) -> t.Function:
@@ -33,7 +33,7 @@ def one_norm(place: Position) -> t.Function:
 
 
 def _pieces(parser: Parser, end: int, signs: tuple[str, ...] = (",", ";")) -> list[list[Token]]:
-    """The arguments in the bracket at `end`, if there is one."""
+    """Return the arguments in the bracket at `end`, if there is one."""
     if end >= len(parser.tokens) or parser.tokens[end].kind not in OPENING:
         return []
     return split(parser.tokens[end + 1 : closing(parser.tokens, end)], signs)
@@ -46,9 +46,9 @@ def _nodes(parser: Parser, end: int, pieces: list[list[Token]]) -> list[t.Node]:
 
 
 def _function(parser: Parser, parts: list[Script]) -> t.Function | None:
-    """The one that a subscript names."""
+    """Return the function that a subscript names."""
     tokens = parts[0].tokens if len(parts) == 1 and parts[0].where == "_" else []
-    scripts, end = parts_after(tokens, 1)
+    scripts, end = scripts_after(tokens, 1)
     if not tokens or tokens[0].kind != NAME or end < len(tokens):
         return None
     name, rest = resolve(tokens[0], scripts, parser.scope, False)
@@ -56,7 +56,7 @@ def _function(parser: Parser, parts: list[Script]) -> t.Function | None:
 
 
 def _variable(parser: Parser, letters: tuple[str, ...]) -> t.Name:
-    """One for an argmin that is not typed as such."""
+    """Make up a variable for an argmin that is not typed as such."""
     typed = {token.text for run in runs(parser.tokens) for token in run} | parser.scope.indexing.defined
     letter = next((letter for letter in letters if letter not in typed), letters[0] + "prime")
     return t.Name(parser.here(), letter, tex_of(letter), bound=True)
@@ -67,7 +67,7 @@ def oracle(parser: Parser) -> t.Node | None:
     word, place = token.text, token.place
     if len(word) == 1 and not scope.bound or word in scope.declared or word in scope.indexing.defined:
         return None
-    parts, end = parts_after(parser.tokens, parser.position + 1)
+    parts, end = scripts_after(parser.tokens, parser.position + 1)
     if word in c.DISTANCES and scope.bound:
         return _distance(parser, token, parts, end)
     if word in ("Hess", "hess") and parser.peek(1) == NAME:
@@ -84,14 +84,14 @@ def oracle(parser: Parser) -> t.Node | None:
         variable = _variable(parser, ("tau", "gamma", "s"))
         point, direction = _nodes(parser, end, pieces)
         [(sign, direction)] = t.terms_of(direction) if len(t.terms_of(direction)) == 1 else ((1, direction),)
-        direction = t.grouped(direction) if isinstance(direction, t.Sum) else direction
+        direction = t.group(direction) if isinstance(direction, t.Sum) else direction
         step = t.product([variable, *t.factors_of(direction)])
         return t.LineSearch(place, t.Sum(place, (*t.terms_of(point), (sign, step))), function, variable)
     return None
 
 
 def _distance(parser: Parser, token: Token, parts: list[Script], end: int) -> t.Node | None:
-    """D_h(x, y), V(x, y) and KL(x ‖ y)."""
+    """Read D_h(x, y), V(x, y) or KL(x ‖ y)."""
     cuts = (_pieces(parser, end, (sign,)) for sign in (",", ";", "||", "|"))
     pieces = next((cut for cut in cuts if len(cut) == 2), None)
     if not pieces or token.text == c.METRIC and not parts:
@@ -122,7 +122,7 @@ def _thresholds(token: Token, parser: Parser) -> bool:
 
 
 def threshold(parser: Parser, token: Token, parts: list[Script]) -> t.Node | None:
-    """The θ of S_θ. In S_1, S_k, S_f and S_C, the label is none."""
+    """Return the θ of S_θ. In S_1, S_k, S_f and S_C, the label is no threshold."""
     scope = parser.scope
     if len(parts) != 1 or parts[0].where != "_" or not _thresholds(token, parser):
         return None
@@ -146,7 +146,7 @@ def threshold(parser: Parser, token: Token, parts: list[Script]) -> t.Node | Non
 
 
 def soft_thresholding(parser: Parser, token: Token) -> t.Node | None:
-    """soft(t, v) and soft(v, t), as the prox that they are."""
+    """Read soft(t, v) or soft(v, t) as the prox that it is."""
     pieces = (
         _pieces(parser, parser.position)
         if _thresholds(token, parser) and token.text != c.SCRIPT_SHRINKAGE
@@ -159,11 +159,11 @@ def soft_thresholding(parser: Parser, token: Token) -> t.Node | None:
     elif moves(pieces[0], parser.scope):
         pieces.reverse()
     step, argument = _nodes(parser, parser.position, pieces)
-    return t.applied(t.Prox(token.place, one_norm(token.place), step), t.Group(token.place, argument))
+    return t.application(t.Prox(token.place, one_norm(token.place), step), t.Group(token.place, argument))
 
 
 def _steps(tokens: list[Token]) -> bool:
-    """Whether tokens plainly make a vector: a gradient is added in them."""
+    """Tell whether tokens plainly make a vector: a gradient is added in them."""
     signs = {token.kind for run in runs(tokens) for token in run}
     return any(token.kind == r"\nabla" for token in tokens) and signs.isdisjoint(("|", "||", r"\langle"))
 

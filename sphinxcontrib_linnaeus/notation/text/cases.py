@@ -15,7 +15,7 @@ _ENVIRONMENT = re.compile(r"\{(?:d?cases|array)\}")
 
 
 def holds_later(test: str, body: str) -> bool | None:
-    """Whether a test such as k > 0 holds after the first steps. None for any other test."""
+    """Tell whether a test such as k > 0 holds after the first steps. None for any other test."""
     text = _FILLER.sub("", test)
     if text in ("otherwise", "else"):
         return True

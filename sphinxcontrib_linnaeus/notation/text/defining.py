@@ -104,7 +104,7 @@ class _Definition:
         return Macro(self.name, self.text(), count, None if default is None else _text(default))
 
     def document_command(self) -> Macro:
-        """Of the types of argument, m is read, and so is an O{…} that comes first."""
+        """Read an xparse command. Of its types of argument, m is read, and a first O{…}."""
         types, body = re.fullmatch(r"(?:O *\{([^{}]*)\})?([ +m]*)", self.text()), self.text()
         if types is None:
             return Macro(self.name, "", kind="unread")
@@ -122,7 +122,7 @@ class _Definition:
         return Macro(self.name, rf"\left{left} {body} \right{right}", count, kind="paired")
 
     def tex_macro(self) -> Macro:
-        r"""A \def whose arguments end at delimiters, as in \def\f(#1){…}, is not read."""
+        r"""Read a \def, unless its arguments end at delimiters, as in \def\f(#1){…}."""
         pattern = ""
         while self.stack and self.stack[-1].text not in ("{", "}", BLANK):
             pattern += self.stack.pop().text.strip()
@@ -131,7 +131,7 @@ class _Definition:
         return Macro(self.name, body, count) if numbered else Macro(self.name, "", kind="unread")
 
     def expanded_macro(self) -> Macro:
-        r"""An \edef is read only where it has nothing to expand."""
+        r"""Read an \edef, if it has nothing to expand."""
         macro = self.tex_macro()
         return Macro(self.name, "", kind="unread") if "\\" in macro.body else macro
 
@@ -162,10 +162,10 @@ PREFIXES = v.commands("global long protected")
 def definition(use: Lexeme, stack: list[Lexeme]) -> Macro:
     """Pop what follows the defining command `use`, and return the macro that it describes."""
     macro = DEFINING[use.text](_Definition(use, stack))
-    return provided(macro) if use.text.lower().startswith(r"\provide") else macro
+    return as_fallback(macro) if use.text.lower().startswith(r"\provide") else macro
 
 
-def provided(macro: Macro) -> Macro:
+def as_fallback(macro: Macro) -> Macro:
     """Return a definition that counts only if its name has no meaning yet."""
     return macro._replace(kind="provided") if macro.kind == "defined" else macro
 

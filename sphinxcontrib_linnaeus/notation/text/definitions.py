@@ -9,8 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ...results.source import AlgorithmError, Macro
-from .defining import DEFINING, PREFIXES, STANDARD, definition, is_global, provided
-from .lexer import Lexeme, LineIndex, blanked, lex
+from .defining import DEFINING, PREFIXES, STANDARD, as_fallback, definition, is_global
+from .lexer import Lexeme, LineIndex, blank_out, lex
 from .macros import from_mathjax, in_force
 
 _DEFINES = re.compile(rf"(?:{'|'.join(map(re.escape, DEFINING))})(?![A-Za-z])")
@@ -65,7 +65,7 @@ def macros_at(found: Iterable[Definition], position: int) -> tuple[Macro, ...]:
         if each.start < position and (each.limit is None or position < each.limit):
             current.append(each.macro)
         elif each.macro.kind in ("defined", "provided"):
-            others.append(provided(each.macro))
+            others.append(as_fallback(each.macro))
     return (*current, *others)
 
 
@@ -86,10 +86,10 @@ def after_preamble(macros: Iterable[Macro]) -> tuple[Macro, ...]:
 
 
 def without_definitions(tex: str) -> str:
-    """All else stays where it is."""
+    """Return a text with blanks for its definitions, so that all else stays where it is."""
     pieces, last = [], 0
     for each in definitions(tex):
-        pieces += [tex[last : each.start], blanked(tex[each.start : each.end])]
+        pieces += [tex[last : each.start], blank_out(tex[each.start : each.end])]
         last = each.end
     return "".join([*pieces, tex[last:]])
 
@@ -105,7 +105,7 @@ def _string(typed: str) -> str:
 
 
 def from_script(script: str) -> tuple[Macro, ...]:
-    """Those of each `macros: {…}`, in MathJax's form or in KaTeX's, which does not count the arguments."""
+    """Return the macros of each `macros: {…}`, in MathJax's form or in KaTeX's, which has no counts."""
     table: dict[str, object] = {}
     for opening in re.finditer(r"""\b[Mm]acros["']?\s*[:=]\s*\{""", script):
         position = opening.end()

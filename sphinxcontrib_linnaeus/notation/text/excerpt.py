@@ -11,8 +11,8 @@ from .lexer import lines_of
 _CONTEXT = 70
 
 
-def _shown(text: str) -> str:
-    """Text that a terminal shows as it is, with control characters spelled out."""
+def _printable(text: str) -> str:
+    """Return text that a terminal shows as it is, with control characters spelled out."""
     return "".join(
         " " if c in "\t\xa0" else c if c.isprintable() else "" if c == "\ufeff" else ascii(c)[1:-1]
         for c in text
@@ -24,13 +24,13 @@ def _width(text: str) -> int:
 
 
 def excerpt(body: str, problem: Diagnostic) -> str:
-    """Two lines: the row, cut short if it is long, and the caret. Empty if the row is."""
+    """Return the row of a problem, cut short if it is long, and a caret below. An empty row has none."""
     number, column = problem.place
     lines = lines_of(body)
     line = lines[number] if 0 <= number < len(lines) else ""
     if not line.strip():
         return ""
     before, after = line[:column].lstrip(" \t"), line[column:].rstrip(" \t")
-    before = _shown(before if len(before) <= _CONTEXT else "..." + before[-_CONTEXT:])
-    after = _shown(after if len(after) <= _CONTEXT else after[:_CONTEXT] + "...")
+    before = _printable(before if len(before) <= _CONTEXT else "..." + before[-_CONTEXT:])
+    after = _printable(after if len(after) <= _CONTEXT else after[:_CONTEXT] + "...")
     return f"{before}{after}\n{' ' * _width(before)}^"

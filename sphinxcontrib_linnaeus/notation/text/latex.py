@@ -22,9 +22,9 @@ _AFTER_OPERAND = v.OPERATIONS | v.RELATIONS | CLOSING | {"_", "^", "("}
 _WORD_ENDING = re.compile("(?:[Pp]rox|[Pp]roj|[Aa]rgm(?:in|ax))$")
 
 
-def tidy(lexemes: list[Lexeme], words: Collection[str] = ()) -> list[Token]:
-    """`words` are runs of letters that the author declared to be one name."""
-    return _Tidier(without_first_steps(lexemes), words).run(None)
+def latex_tokens(lexemes: list[Lexeme], words: Collection[str] = ()) -> list[Token]:
+    """Make tokens of lexemes. `words` are runs of letters that are known to be one name."""
+    return _Tokeniser(without_first_steps(lexemes), words).run(None)
 
 
 def branch(place: Position, found: str = "a choice between cases") -> AlgorithmError:
@@ -44,7 +44,7 @@ def _as_text(text: str, place: Position) -> Token:
     return Token(NAME, place, ascii_name(text), f"{font}{{{shown}}}", font=font)
 
 
-class _Tidier(Cursor):
+class _Tokeniser(Cursor):
     def __init__(self, lexemes: list[Lexeme], words: Collection[str]) -> None:
         super().__init__(lexemes)
         self.words = words
@@ -54,7 +54,7 @@ class _Tidier(Cursor):
         self.fences: list[tuple[list[Token], int]] = []
 
     def take(self, owner: Lexeme) -> Lexeme:
-        """The first lexeme of an argument."""
+        """Pass the first lexeme of an argument, and return it."""
         while self.accept(NEWLINE):
             pass
         if self.peek() in ("", "}", BLANK, "&", "\\\\", *SCRIPTS):
@@ -63,7 +63,7 @@ class _Tidier(Cursor):
         return self.lexemes[self.position - 1]
 
     def run(self, opener: Lexeme | None) -> list[Token]:
-        """The tokens up to the brace that closes `opener`."""
+        """Return the tokens up to the brace that closes `opener`."""
         out: list[Token] = []
         font = self.font
         while self.position < len(self.lexemes):
@@ -96,7 +96,7 @@ class _Tidier(Cursor):
         return out if breaks else [token for token in out if token.kind not in (HARD, SOFT)]
 
     def verbatim(self, owner: Lexeme) -> str:
-        """An argument as text."""
+        """Return an argument as text."""
         first = self.take(owner)
         if first.text != "{":
             return first.text
@@ -181,7 +181,7 @@ class _Tidier(Cursor):
         elif text in (r"\begin", r"\end"):
             self.environment(lexeme, out)
         elif text in (r"\underset", r"\overset", r"\stackrel", r"\underbrace", r"\overbrace"):
-            self.stacked(lexeme, out)
+            self.stack(lexeme, out)
         elif text[1:] in v.NONLINEAR or text == r"\arg":
             self.append(Token(NAME, place, text[1:], rf"\operatorname{{{text[1:]}}}"), out)
         elif text in v.OUT_OF_SCOPE:
@@ -318,7 +318,7 @@ class _Tidier(Cursor):
             out.append(token)
 
     def text(self, lexeme: Lexeme, out: list[Token]) -> None:
-        """Text is a name where it stands as an operand, and otherwise prose."""
+        """Append text, as a name where it stands as an operand, and otherwise as prose."""
         text = self.verbatim(lexeme).strip()
         joined = text.replace(" ", "")
         if joined in v.ARGMINS or joined in v.WORDS - {"if"} or len(joined) == 1 and joined.isalpha():
@@ -356,7 +356,7 @@ class _Tidier(Cursor):
             raise refuse(f"{lexeme.text} stands on more than a name", hint, lexeme.place)
 
     def group(self, inner: list[Token], place: Position, out: list[Token]) -> None:
-        """Braces show nothing, so they go, unless they hold a sum, which the grammar must judge."""
+        """Append what braces hold. They show nothing, so they stay only around a sum, for the grammar."""
         kinds = [token.kind for _, token in outside(inner)]
         flat = [token for token in inner if token.kind not in (HARD, SOFT)]
         if r"\over" in kinds:
@@ -371,7 +371,7 @@ class _Tidier(Cursor):
                 self.append(token, out)
 
     def fence(self, lexeme: Lexeme, out: list[Token]) -> None:
-        r"""\left and \right go. So does a bracket that only holds rows together."""
+        r"""Drop a \left or a \right, and its bracket too if that only holds rows together."""
         sign = self.take(lexeme)
         kind = {"<": r"\langle", ">": r"\rangle"}.get(sign.text) or v.SIGNS.get(sign.text, ".")
         if lexeme.text == r"\left":
@@ -406,7 +406,7 @@ class _Tidier(Cursor):
                 self.verbatim(lexeme)
         out.append(Token(HARD, lexeme.place))
 
-    def stacked(self, lexeme: Lexeme, out: list[Token]) -> None:
+    def stack(self, lexeme: Lexeme, out: list[Token]) -> None:
         if lexeme.text.endswith("brace"):
             self.group(self.argument(lexeme), lexeme.place, out)
             if self.accept("_" if lexeme.text == r"\underbrace" else "^"):

@@ -108,7 +108,7 @@ def check_text(body: str) -> None:
 
 
 def is_plain(body: str) -> bool:
-    """Whether a body is in the plain notation, and not LaTeX."""
+    """Tell whether a body is in the plain notation, and not LaTeX."""
     code = re.sub(r"#.*", "", body)
     if re.search(r"[\\{}&$]|^[ \t]*\w+[ \t]*\^|\babla\b", code, re.MULTILINE):
         return False
@@ -119,8 +119,8 @@ def is_plain(body: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _translated(character: str) -> tuple[str, str]:
-    """The script that a character stands in, if any, and the TeX that it means."""
+def _translate(character: str) -> tuple[str, str]:
+    """Return the script that a character stands in, if any, and the TeX that it means."""
     if character in _UNICODE:
         return "", _UNICODE[character]
     decomposition = unicodedata.decomposition(character)
@@ -130,7 +130,7 @@ def _translated(character: str) -> tuple[str, str]:
     if decomposition.startswith("<"):
         script = "^" if "<super>" in decomposition else "_" if "<sub>" in decomposition else ""
         parts = (chr(int(code, 16)) for code in decomposition.split()[1:])
-        return script, "".join(_translated(part)[1] for part in parts)
+        return script, "".join(_translate(part)[1] for part in parts)
     base, *marks = list(unicodedata.normalize("NFD", character))
     if len(marks) == 1 and marks[0] in _COMBINING and base.isascii():
         return "", f"{_COMBINING[marks[0]]} {base}"
@@ -147,7 +147,7 @@ def _add_unicode(lexeme: Lexeme, out: list[Lexeme], open_script: str) -> str:
         base = out.pop()
         out += [base._replace(text=_COMBINING[lexeme.text]), base._replace(spaced=False)]
         return ""
-    script, tex = _translated(lexeme.text)
+    script, tex = _translate(lexeme.text)
     texts = [match[2] for match in LEXEME.finditer(tex)]
     if script and script == open_script and not lexeme.spaced:
         out.pop()
@@ -159,7 +159,7 @@ def _add_unicode(lexeme: Lexeme, out: list[Lexeme], open_script: str) -> str:
 
 
 def lex(body: str, comment: str = "%") -> list[Lexeme]:
-    """The lexemes of a body, without its comments."""
+    """Return the lexemes of a body, without its comments."""
     out: list[Lexeme] = []
     for number, line in enumerate(lines_of(body)):
         if out and not line.strip():
@@ -231,14 +231,16 @@ class LineIndex:
         return self._starts[place.line] + place.column
 
 
-def blanked(text: str) -> str:
-    """As long, and with the same lines."""
+def blank_out(text: str) -> str:
+    """Return blanks of the same length as a text, with the same lines."""
     return re.sub(r"[^\r\n]", " ", text)
 
 
 def without_comments(tex: str) -> str:
     """Return a text with blanks for its comments, so that all else stays where it is."""
-    return _COMMENT.sub(lambda match: blanked(match[0]) if match[1] else match[0], tex) if "%" in tex else tex
+    return (
+        _COMMENT.sub(lambda match: blank_out(match[0]) if match[1] else match[0], tex) if "%" in tex else tex
+    )
 
 
 def group_end(tex: str, start: int) -> int | None:

@@ -35,7 +35,7 @@ _COMMAND = re.compile(r"\\(?:[A-Za-z]+|.)")
 
 
 def from_mathjax(mapping: Mapping[str, object]) -> tuple[Macro, ...]:
-    """Macros in the forms of MathJax's tex.macros: "body", ["body", n] and ["body", n, "default"].
+    """Read MathJax's tex.macros, whose forms are "body", ["body", n] and ["body", n, "default"].
 
     An entry of any other form is left out, so that a body which uses it is refused for an unknown macro.
     """
@@ -56,7 +56,7 @@ def in_force(macros: Iterable[Macro]) -> dict[str, Macro]:
     return table
 
 
-def used(body: str, macros: Iterable[Macro]) -> tuple[Macro, ...]:
+def macros_used(body: str, macros: Iterable[Macro]) -> tuple[Macro, ...]:
     """Return those of the macros in force that a body needs, also through one another."""
     table = in_force(macros)
     seen: set[str] = set()
@@ -75,7 +75,7 @@ def used(body: str, macros: Iterable[Macro]) -> tuple[Macro, ...]:
 
 @lru_cache(maxsize=1024)
 def _template(body: str) -> tuple[Lexeme | int, ...]:
-    """The lexemes of a definition, with a number for each use of an argument."""
+    """Return the lexemes of a definition, with a number for each use of an argument."""
     out: list[Lexeme | int] = []
     for lexeme in lex(body[: limits.EXPANSION + 1]):
         last = out[-1] if out else None

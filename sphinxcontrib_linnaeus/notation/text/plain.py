@@ -137,8 +137,8 @@ class _Scanner(Cursor):
         raise refuse(f"the character “{text}” has no meaning here", hint, place)
 
 
-def _with_powers(tokens: list[Token], depth: int = 0) -> list[Token]:
-    """Each ** and its operand as a superscript."""
+def _make_powers(tokens: list[Token], depth: int = 0) -> list[Token]:
+    """Make a superscript of each ** and its operand."""
     out: list[Token] = []
     position = 0
     while position < len(tokens):
@@ -159,13 +159,13 @@ def _with_powers(tokens: list[Token], depth: int = 0) -> list[Token]:
             raise refuse("this power has no clear exponent", "Write it as in a**2 or a**(1/2).", token.place)
         if kinds[0] == "(" and end <= len(tokens):
             exponent = exponent[1:-1]
-        out.append(_script("^", token.place, *_with_powers(exponent, depth + 1)))
+        out.append(_script("^", token.place, *_make_powers(exponent, depth + 1)))
         position = end
     return out
 
 
 def _assignment(row: list[Token]) -> list[Token]:
-    """x -= v as x <- x - v."""
+    """Rewrite x -= v as x <- x - v."""
     cut = next((n for n, token in enumerate(row) if token.kind in ("+=", "-=")), None)
     if cut is None:
         return row
@@ -175,8 +175,8 @@ def _assignment(row: list[Token]) -> list[Token]:
     return [*left, sign._replace(kind="<-"), *left, sign._replace(kind=sign.kind[0]), *right]
 
 
-def _with_rows(tokens: list[Token]) -> list[Token]:
-    """A line break ends a row, unless it stands in a bracket or beside a sign."""
+def _break_rows(tokens: list[Token]) -> list[Token]:
+    """End a row at each line break that stands neither in a bracket nor beside a sign."""
     out: list[Token] = []
     row: list[Token] = []
     depth = 0
@@ -192,4 +192,4 @@ def _with_rows(tokens: list[Token]) -> list[Token]:
 
 
 def plain_tokens(lexemes: list[Lexeme]) -> list[Token]:
-    return _with_rows(_with_powers(list(_Scanner(lexemes).tokens())))
+    return _break_rows(_make_powers(list(_Scanner(lexemes).tokens())))

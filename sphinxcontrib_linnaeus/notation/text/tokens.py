@@ -45,7 +45,7 @@ def same_tokens(first: Sequence[Token], second: Sequence[Token]) -> bool:
 
 
 def closing(tokens: Sequence[Token], start: int) -> int:
-    """The position of the bracket that closes the one at `start`, of whatever shape, or the length."""
+    """Return where the bracket at `start` is closed, by one of any shape, or else the length."""
     depth = 0
     for position in range(start, len(tokens)):
         kind = tokens[position].kind
@@ -56,7 +56,7 @@ def closing(tokens: Sequence[Token], start: int) -> int:
 
 
 def outside(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
-    """The tokens that stand in no bracket, with their positions."""
+    """Yield the tokens that stand in no bracket, with their positions."""
     depth = 0
     for position, token in enumerate(tokens):
         if token.kind in CLOSERS:
@@ -68,20 +68,20 @@ def outside(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
 
 
 def split(tokens: list[Token], kinds: Sequence[str] | frozenset[str] = (",",)) -> list[list[Token]]:
-    """The pieces between separators that stand in no bracket."""
+    """Return the pieces between separators that stand in no bracket."""
     cuts = [-1, *(n for n, token in outside(tokens) if token.kind in kinds), len(tokens)]
     return [tokens[a + 1 : b] for a, b in zip(cuts, cuts[1:], strict=False)]
 
 
-def unwrapped(tokens: list[Token]) -> list[Token]:
-    """Without one pair of brackets around the whole."""
+def unwrap(tokens: list[Token]) -> list[Token]:
+    """Drop one pair of brackets around the whole."""
     if tokens and tokens[0].kind in ("(", "[") and closing(tokens, 0) == len(tokens) - 1:
         return tokens[1:-1]
     return tokens
 
 
 def runs(tokens: list[Token]) -> Iterator[list[Token]]:
-    """A list of tokens, and every argument within it."""
+    """Yield a list of tokens, and every argument within it."""
     waiting = [tokens]
     while waiting:
         run = waiting.pop()
@@ -89,16 +89,16 @@ def runs(tokens: list[Token]) -> Iterator[list[Token]]:
         waiting += [argument for token in reversed(run) for argument in token.arguments]
 
 
-def replaced(
+def replace_tokens(
     run: list[Token], rule: Callable[[list[Token], int], tuple[list[Token], int] | None]
 ) -> list[Token]:
-    """At any depth. The rule gives what replaces the tokens from a position on, and where those end."""
+    """Apply a rule at any depth. It returns what replaces the tokens from a position on, and their end."""
     out: list[Token] = []
     position = 0
     while position < len(run):
         token, found = run[position], rule(run, position)
         if not found and token.arguments:
-            token = token._replace(arguments=tuple(replaced(inner, rule) for inner in token.arguments))
+            token = token._replace(arguments=tuple(replace_tokens(inner, rule) for inner in token.arguments))
         new, position = found or ([token], position + 1)
         out += new
     return out
@@ -109,7 +109,7 @@ _SIGN_TEX = {"<-": r"\gets", "...": r"\dots", "||": r"\|", "<": r"\le", ">": r"\
 
 
 def label_of(tokens: list[Token]) -> str:
-    """Tokens as part of an ASCII name."""
+    """Return tokens as part of an ASCII name."""
     if len(tokens) == 1 and tokens[0].kind == NAME:
         return tokens[0].text
     return ascii_name(
@@ -121,7 +121,7 @@ def label_of(tokens: list[Token]) -> str:
 
 
 def tex_of_tokens(tokens: list[Token]) -> str:
-    """Tokens as LaTeX."""
+    """Return tokens as LaTeX."""
     out = ""
     for token in tokens:
         if token.kind in (NAME, PROSE):

@@ -13,8 +13,8 @@ _SWEEPS = 4
 _Adjacent = Mapping[int, Sequence[int]]
 
 
-def ordered(row: Mapping[int, int], steps: Sequence[tuple[int, int]]) -> list[list[int]]:
-    """The vertices of each row, from the left. Each step (upper, lower) spans one row.
+def order_rows(row: Mapping[int, int], steps: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """Order the vertices of each row from the left. Each step (upper, lower) spans one row.
 
     The result depends on the order to start from. Of several, the best is taken.
     """

@@ -63,7 +63,7 @@ class Arrow(NamedTuple):
     label: Text | None = None
 
     def heads(self) -> list[tuple[Point, Point, Point]]:
-        """The triangle at each end that has one. The curve stops at its base."""
+        """Return the triangle at each end that has one. The curve stops at its base."""
         ends = [self.points[::-1], self.points] if self.both_ways else [self.points[::-1]]
         return [_head(points) for points in ends]
 
@@ -85,7 +85,7 @@ def _head(points: tuple[Point, ...]) -> tuple[Point, Point, Point]:
 
 
 def straight(start: Point, end: Point) -> tuple[Point, Point, Point]:
-    """A straight line as the three points of a segment."""
+    """Return a straight line as the three points of a segment."""
     return start, end, end
 
 
@@ -97,16 +97,16 @@ class Drawing(NamedTuple):
 
 
 def sample_arrow(style: Style, *, both_ways: bool = False) -> Drawing:
-    """A short arrow, for a legend."""
+    """Draw a short arrow for a legend."""
     start, end = (1 + HEAD_LENGTH * both_ways, 5.0), (43 - HEAD_LENGTH, 5.0)
     return Drawing(44, 10, arrows=(Arrow("", "", style, (start, *straight(start, end)), "", both_ways),))
 
 
 def sample_box(tone: Tone) -> Drawing:
-    """An empty box, for a legend."""
+    """Draw an empty box for a legend."""
     return Drawing(26, 14, boxes=(Box("", 1, 1, 24, 12, (), tone),))
 
 
 def number(value: float) -> str:
-    """A length, as short as is exact enough."""
+    """Format a length as briefly as is exact enough."""
     return f"{round(value, 1) + 0.0:g}"

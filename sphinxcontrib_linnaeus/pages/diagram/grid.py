@@ -17,11 +17,11 @@ _T = TypeVar("_T", bound=Hashable)
 
 
 def draw_variants(variants: Variants, labels: Sequence[Label], documented: Container[int]) -> Drawing:
-    """The key of a box is its variant's position."""
+    """Draw the variants in a grid. The key of a box is its variant's position."""
     cells = _cells(variants)
     moves = {frozenset((m.start, m.end)): m for m in variants.moves if m.start != m.end}.values()
     taken = set(cells)
-    detours = [move for move in moves if _blocked(cells[move.start], cells[move.end], taken)]
+    detours = [move for move in moves if _is_blocked(cells[move.start], cells[move.end], taken)]
     side_lanes = _lanes([m for m in detours if cells[m.start][1] == cells[m.end][1]], cells, 0)
     top_lanes = _lanes([m for m in detours if cells[m.start][1] != cells[m.end][1]], cells, 1)
     left = _LANE * (max(side_lanes.values()) + 1.5) if side_lanes else 0.0
@@ -66,7 +66,7 @@ def draw_variants(variants: Variants, labels: Sequence[Label], documented: Conta
 
 
 def _cells(variants: Variants) -> list[tuple[int, int]]:
-    """Each variant's (row, column). Rows follow a Gray code, so that neighbours differ in one function."""
+    """Give each variant a row and a column. Rows follow a Gray code, so neighbours differ in one function."""
     functions = _positions([f for variant in variants.variants for f in variant.conjugated])
     ranks = []
     for variant in variants.variants:
@@ -84,14 +84,14 @@ def _positions(items: Sequence[_T]) -> dict[_T, int]:
     return {item: position for position, item in enumerate(dict.fromkeys(items))}
 
 
-def _blocked(a: tuple[int, int], b: tuple[int, int], taken: Container[tuple[int, int]]) -> bool:
-    """Whether a third box stands in the rectangle that two cells span."""
+def _is_blocked(a: tuple[int, int], b: tuple[int, int], taken: Container[tuple[int, int]]) -> bool:
+    """Tell whether a third box stands in the rectangle that two cells span."""
     rows, columns = (range(min(ends), max(ends) + 1) for ends in zip(a, b, strict=True))
     return any((r, c) in taken and (r, c) not in (a, b) for r in rows for c in columns)
 
 
 def _lanes(moves: Sequence[Move], cells: Sequence[tuple[int, int]], axis: int) -> dict[Move, int]:
-    """A lane for each arrow that goes round boxes, with the shorter ones inside."""
+    """Give a lane to each arrow that goes round boxes, with the shorter ones inside."""
     spans = {move: sorted((cells[move.start][axis], cells[move.end][axis])) for move in moves}
     used: set[tuple[int, int, int]] = set()
     lanes = {}
@@ -119,7 +119,7 @@ def _direct(first: Box, second: Box) -> _Route:
 
 
 def _bracket(start: Point, end: Point, x: float) -> _Route:
-    """Sideways from `start` to the line at `x`, along it, and back to `end`, which is lower."""
+    """Return a path sideways from `start` to the line at `x`, down along it, and back to `end`."""
     turn, back = (x, start[1] + _LANE), (x, end[1] - _LANE)
     points = start, (x, start[1]), (x, start[1]), turn, *straight(turn, back), (x, end[1]), (x, end[1]), end
     return points, (x, (start[1] + end[1]) / 2)

@@ -29,7 +29,7 @@ def draw_panel(panel: Panel, labels: Mapping[str, Label]) -> Drawing:
 
 
 def _downwards(edges: Sequence[Connector]) -> list[tuple[str, str]]:
-    """Each edge's ends, top first. One that would close a cycle points up; a conditional one yields first."""
+    """Order each edge's ends, top first. One that would close a cycle points up, a conditional one first."""
     below: dict[str, set[str]] = defaultdict(set)
     ends = {}
     for edge in sorted(edges, key=lambda edge: edge.style == "conditional"):
@@ -73,7 +73,7 @@ def _draw_part(
 
 
 def _row_spans(layout: Layout, heights: Sequence[float]) -> list[tuple[float, float]]:
-    """The top and bottom of each row. The further the edges go sideways, the more room they get."""
+    """Return the top and bottom of each row. The further edges go sideways, the more room they get."""
     height: dict[int, float] = defaultdict(float)
     for vertex, own in enumerate(heights):
         height[layout.row[vertex]] = max(height[layout.row[vertex]], own)
@@ -90,7 +90,7 @@ def _row_spans(layout: Layout, heights: Sequence[float]) -> list[tuple[float, fl
 
 
 def _ports(layout: Layout, edges: Sequence[Connector]) -> dict[tuple[int, int, str], float]:
-    """Where an edge meets a box, by (box, next vertex, style): side by side, in the order that they leave."""
+    """Place the edges of each box side by side, in the order that they leave, by (box, next, style)."""
     sides = defaultdict(set)
     for edge, route in zip(edges, layout.routes, strict=True):
         for box, towards in ((route[0], route[1]), (route[-1], route[-2])):
@@ -104,7 +104,7 @@ def _ports(layout: Layout, edges: Sequence[Connector]) -> dict[tuple[int, int, s
 
 
 def _curve(stops: Sequence[tuple[float, float, float]]) -> tuple[Point, ...]:
-    """Through rows given as (x, entry, exit): straight across each row, and bending only between them."""
+    """Draw a curve through rows given as (x, entry, exit), which bends only between them."""
     points: list[Point] = [(stops[0][0], stops[0][2])]
     for position, (x, entry, leave) in enumerate(stops[1:], 2):
         from_x, from_y = points[-1]
@@ -132,7 +132,7 @@ def _pack(parts: Sequence[Drawing]) -> Drawing:
     for shelf in shelves:
         x = (width - _shelf_width(shelf)) / 2
         for part in shelf:
-            boxes += (_moved(box, x, y) for box in part.boxes)
+            boxes += (_move(box, x, y) for box in part.boxes)
             arrows += (a._replace(points=tuple((u + x, v + y) for u, v in a.points)) for a in part.arrows)
             x += part.width + _PART_GAP
         y += max(part.height for part in shelf) + _SHELF_GAP
@@ -143,6 +143,6 @@ def _shelf_width(shelf: Sequence[Drawing]) -> float:
     return sum(part.width for part in shelf) + _PART_GAP * (len(shelf) - 1)
 
 
-def _moved(box: Box, x: float, y: float) -> Box:
+def _move(box: Box, x: float, y: float) -> Box:
     lines = tuple(line._replace(at=(line.at[0] + x, line.at[1] + y)) for line in box.lines)
     return box._replace(x=box.x + x, y=box.y + y, lines=lines)

@@ -42,7 +42,7 @@ def measure(text: str, size: float) -> float:
 
 
 def _fitting(text: str, width: float, size: float) -> int:
-    """How many characters fit, and at least one."""
+    """Return how many characters fit, and at least one."""
     used = 0.0
     for count, character in enumerate(text):
         used += size * _character_width(character)
@@ -51,7 +51,7 @@ def _fitting(text: str, width: float, size: float) -> int:
     return len(text)
 
 
-def _filled(words: list[str], width: float, size: float) -> list[str]:
+def _fill(words: list[str], width: float, size: float) -> list[str]:
     lines = [""]
     for word in words:
         if lines[-1].strip() and measure((lines[-1] + word).rstrip(), size) > width:
@@ -69,10 +69,10 @@ def wrap(text: str, width: float, size: float, most: int = _MAX_LINES) -> tuple[
     An ellipsis stands for what `most` lines cannot hold.
     """
     text = " ".join(text.split())
-    lines = _filled(_WORD.findall(text), width, size)
+    lines = _fill(_WORD.findall(text), width, size)
     words = re.findall(r"\S+| ", text)
     if all(measure(word, size) <= width for word in words):
-        lines = min(_filled(words, width, size), lines, key=len)
+        lines = min(_fill(words, width, size), lines, key=len)
     if len(lines) > most:
         last = lines[most - 1]
         lines[most - 1 :] = [last[: _fitting(last, width - size, size)] + "…"]

@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from .crossings import ordered
+from .crossings import order_rows
 
 #: The most boxes in a row.
 COLUMNS = 5
@@ -38,14 +38,14 @@ def lay_out(count: int, edges: Sequence[tuple[int, int, Hashable]], box_width: f
     routes = _routes(edges, row)
     steps = sorted({step for route in routes for step in pairwise(route)})
     widths = {vertex: box_width if vertex < count else 0.0 for vertex in row}
-    x = _tighten(ordered(row, steps), widths, steps, room)
+    x = _tighten(order_rows(row, steps), widths, steps, room)
     left = min(x[vertex] - widths[vertex] / 2 for vertex in x)
     right = max(x[vertex] + widths[vertex] / 2 for vertex in x)
     return Layout(row, {vertex: place - left for vertex, place in x.items()}, routes, right - left)
 
 
 def _rows(count: int, edges: Sequence[tuple[int, int]]) -> dict[int, int]:
-    """Each box as high as it can stand. Where a row is full, those with least below them wait."""
+    """Put each box as high as it can stand. Where a row is full, those with least below them wait."""
     depth = dict.fromkeys(range(count), 0)
     for _ in range(count):
         for upper, lower in edges:
@@ -56,10 +56,10 @@ def _rows(count: int, edges: Sequence[tuple[int, int]]) -> dict[int, int]:
         blocked = {lower for upper, lower in edges if upper not in row}
         ready = [box for box in waiting if box not in row and box not in blocked]
         row.update(dict.fromkeys(ready[:COLUMNS], place))
-    return _shortened(row, edges)
+    return _shorten(row, edges)
 
 
-def _shortened(row: dict[int, int], edges: Sequence[tuple[int, int]]) -> dict[int, int]:
+def _shorten(row: dict[int, int], edges: Sequence[tuple[int, int]]) -> dict[int, int]:
     """Move boxes into vacant places while that shortens their edges, and drop the rows left empty."""
     pull = Counter(upper for upper, _ in edges)
     pull.subtract(lower for _, lower in edges)
@@ -112,7 +112,7 @@ def _tighten(
 
 
 def _spread(wishes: Sequence[float], widths: Sequence[float], room: float) -> list[float]:
-    """The centres nearest to `wishes` that keep their order and distance: pool adjacent violators."""
+    """Return the centres nearest to `wishes` that keep order and distance, by pooling adjacent violators."""
     offsets = [widths[0] / 2]
     for left, right in pairwise(widths):
         offsets.append(offsets[-1] + (left + right) / 2 + (_BOX_GAP if left and right else _LANE_GAP))

@@ -49,7 +49,7 @@ class Panel:
 def split(
     groups: Sequence[Sequence[str]], edges: Sequence[Connector], apart: Container[int] = ()
 ) -> list[Panel]:
-    """A group has a panel, or several if it is large. A small one may share with the group before it.
+    """Give each group a panel, or several if it is large. A small one may share with the one before it.
 
     Those in `apart` do not share so, unless one panel holds everything.
     """
@@ -80,7 +80,7 @@ def split(
 def _units(
     group: int, adjacent: Mapping[str, Sequence[str]], owned: Mapping[str, Sequence[Connector]]
 ) -> Iterator[Panel]:
-    """What should stay together: a connected part, or else a box with its edges, or else an edge."""
+    """Give what should stay together: a connected part, or else a box with its edges, or else an edge."""
 
     def panel(boxes: Iterable[str], edges: Sequence[Connector]) -> Panel:
         ends = [end for edge in edges for end in (edge.upper, edge.lower)]
@@ -120,7 +120,7 @@ def adjacency(edges: Iterable[Connector]) -> defaultdict[str, list[str]]:
 
 
 def components(boxes: Iterable[str], adjacent: Mapping[str, Sequence[str]]) -> list[list[str]]:
-    """The connected parts, largest first, each breadth first so that a hub's neighbours follow each other."""
+    """Return the connected parts, largest first, each breadth first so that neighbours follow each other."""
     seen = set()
     parts = []
     for start in boxes:

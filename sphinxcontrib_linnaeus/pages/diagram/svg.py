@@ -12,7 +12,7 @@ _SCALES = 0.8, 1.12
 
 
 def to_svg(drawing: Drawing, links: Mapping[str, str], description: str = "") -> str:
-    """`links` has the address of each box that has one. A drawing with no description is decoration."""
+    """Return a drawing as SVG. `links` has the boxes' addresses. One with no description is decoration."""
     width, height = number(drawing.width), number(drawing.height)
     least, most = _SCALES
     role = f'role="group" aria-label="{escape(description)}"' if description else 'aria-hidden="true"'

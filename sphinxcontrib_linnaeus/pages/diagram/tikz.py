@@ -9,7 +9,7 @@ from .labels import PADDING, measure
 
 
 def to_tikz(drawing: Drawing, links: Mapping[str, str], escape: Callable[[str], str]) -> str:
-    """`links` has the LaTeX label that each box leads to, and `escape` makes text safe for TeX."""
+    """Return a drawing as TikZ. `links` has each box's LaTeX label, and `escape` makes text safe for TeX."""
     return "\n".join(
         [
             r"\begin{tikzpicture}[x=1pt,y=-1pt]",

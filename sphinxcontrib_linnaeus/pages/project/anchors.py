@@ -11,7 +11,7 @@ from .records import normalise_name
 
 
 def slug(name: str) -> str:
-    """An ASCII id for a name in any script."""
+    """Return an ASCII id for a name in any script."""
     plain = nodes.make_id(name.replace("–", "-").replace("—", "-"))
     lost = any(char.isalpha() and not char.isascii() and not nodes.make_id(char) for char in name)
     if lost or not plain:

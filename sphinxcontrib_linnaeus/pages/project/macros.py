@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from ...notation.text.definitions import after_preamble, defined_in, from_script
-from ...notation.text.macros import from_mathjax, used
+from ...notation.text.macros import from_mathjax, macros_used
 from ...results.source import Macro, Source
 
 MATHJAX = ("mathjax_config", "mathjax2_config", "mathjax3_config", "mathjax4_config")
@@ -15,8 +15,8 @@ _INPUT = re.compile(r"^[^%\n]*?\\(?:input|usepackage)\s*\{([^{}]+)\}", re.MULTIL
 _MAX_BYTES = 1_000_000
 
 
-def configured(setting: Callable[[str], object], folder: Path) -> tuple[Macro, ...]:
-    """Of two with one name, the later counts: LaTeX's, then KaTeX's, MathJax's and our own."""
+def configured_macros(setting: Callable[[str], object], folder: Path) -> tuple[Macro, ...]:
+    """Return a project's macros. The later of two counts: LaTeX's, KaTeX's, MathJax's, and our own."""
     elements, extra = setting("latex_elements"), setting("latex_additional_files")
     preambles = [setting("imgmath_latex_preamble")]
     if isinstance(elements, Mapping):
@@ -43,7 +43,7 @@ def for_web(setting: Callable[[str], object], folder: Path) -> tuple[Macro, ...]
 
 
 def _entries(table: object, key: str) -> Iterator[Mapping[str, object]]:
-    """MathJax 2 has capitals in its keys, and later ones have none."""
+    """Look up a key in any case, since MathJax 2 has capitals in its keys and later ones have none."""
     for name, value in table.items() if isinstance(table, Mapping) else ():
         if str(name).lower() == key and isinstance(value, Mapping):
             yield value
@@ -58,7 +58,7 @@ def _text(path: Path) -> str:
 
 
 def _with_inputs(preamble: object, files: list[Path], folder: Path) -> Iterator[str]:
-    """A preamble, after the project's own files that it loads."""
+    """Return a preamble after the project's own files that it loads."""
     if isinstance(preamble, str):
         for name in (name.strip() for names in _INPUT.findall(preamble) for name in names.split(",")):
             paths = [file for file in files if name in (file.name, file.name.partition(".")[0])]
@@ -67,7 +67,7 @@ def _with_inputs(preamble: object, files: list[Path], folder: Path) -> Iterator[
 
 
 def from_preamble(texts: Iterable[str]) -> tuple[Macro, ...]:
-    """A preamble may rebuild a known command from parts that only LaTeX has. It then keeps its meaning."""
+    """Return a preamble's macros. A known command that is rebuilt from LaTeX's parts keeps its meaning."""
     macros = tuple(macro for text in texts for macro in defined_in(text))
     return after_preamble(macro for macro in macros if not _shows(macro, ()) or _shows(macro, macros))
 
@@ -76,4 +76,4 @@ def _shows(macro: Macro, macros: tuple[Macro, ...]) -> bool:
     from ...notation.display.formula import formula
 
     use = f"\\{macro.name}{{x}}{{x}}" + "{x}" * macro.arguments
-    return formula(Source(use, macros=used(use, macros)), None) is not None
+    return formula(Source(use, macros=macros_used(use, macros)), None) is not None

@@ -17,7 +17,10 @@ BRIEF = "brief"
 
 
 def parts(value: object) -> tuple[str, ...]:
-    """The parts that `:show:` or `linnaeus_show` names, and BRIEF if it is named. Raises ValueError."""
+    """Return the parts that `:show:` or `linnaeus_show` names, with BRIEF if it is named.
+
+    Raise ValueError.
+    """
     if isinstance(value, str):
         value = re.findall(r"[^\s,]+", value)
     if not isinstance(value, (list, tuple, set, frozenset)):
@@ -32,7 +35,7 @@ def parts(value: object) -> tuple[str, ...]:
 
 
 def where_rows(text: str) -> tuple[str, ...]:
-    """The rows of `:where:` or `linnaeus_where`. A line without a relation carries on the one before."""
+    """Return the rows of `:where:` or `linnaeus_where`. A line without a relation carries on the last."""
     rows: list[str] = []
     for line in filter(None, (line.strip(" \t$") for line in re.split(r"\\\\|\n", text))):
         if rows and not re.search(
@@ -56,20 +59,20 @@ class Options:
     where: tuple[str, ...] = ()
 
     def with_macros(self, source: Source, *more: str) -> Source:
-        """With the macros that it and any `more` text use, the source's own before the project's."""
+        """Add the macros that a source and any `more` text use, its own before the project's."""
         if not self.macros and not source.macros:
             return source
-        from ...notation.text.macros import used
+        from ...notation.text.macros import macros_used
 
         texts = source.body, source.parameters, source.operators, source.oracles, *source.where, *more
-        return replace(source, macros=used("\n".join(texts), (*self.macros, *source.macros)))
+        return replace(source, macros=macros_used("\n".join(texts), (*self.macros, *source.macros)))
 
     def completed(self, source: Source, nearer: Sequence[str] = ()) -> Source:
-        """With its macros, and the rows that it needs: those of `nearer` before the project's."""
+        """Add a source's macros, and the rows that it needs: those of `nearer` before the project's."""
         if offered := (*nearer, *self.where):
-            from ...notation.contents import with_needed
+            from ...notation.contents import add_needed_rows
 
-            source = with_needed(self.with_macros(source, *offered), offered)
+            source = add_needed_rows(self.with_macros(source, *offered), offered)
         return self.with_macros(source)
 
     @cached_property

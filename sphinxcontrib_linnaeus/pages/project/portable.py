@@ -17,8 +17,8 @@ _NUMBER = re.compile(r"-?[0-9]{1,50}(/[1-9][0-9]{0,50})?")
 
 
 def source_record(source: Source) -> dict[str, Any]:
-    record: dict[str, Any] = {name: _expanded(getattr(source, name), source.macros) for name in _TEXTS}
-    record |= {name: [_expanded(row, source.macros) for row in getattr(source, name)] for name in _ROWS}
+    record: dict[str, Any] = {name: _expand_macros(getattr(source, name), source.macros) for name in _TEXTS}
+    record |= {name: [_expand_macros(row, source.macros) for row in getattr(source, name)] for name in _ROWS}
     record["ranges"] = {
         name: {"ends": [None if end is None else str(end) for end in (low, high)], "closed": list(closed)}
         for name, low, high, closed in source.ranges
@@ -26,7 +26,7 @@ def source_record(source: Source) -> dict[str, Any]:
     return record
 
 
-def _expanded(text: str, macros: tuple[Macro, ...]) -> str:
+def _expand_macros(text: str, macros: tuple[Macro, ...]) -> str:
     if not macros:
         return text
     from ...notation.pseudocode.dialects import with_formulas
@@ -36,9 +36,9 @@ def _expanded(text: str, macros: tuple[Macro, ...]) -> str:
 
 def _formula(text: str, macros: tuple[Macro, ...]) -> str:
     from ...notation.text.lexer import is_plain, lex
-    from ...notation.text.macros import expand, used
+    from ...notation.text.macros import expand, macros_used
 
-    if is_plain(text) or not used(text, macros):
+    if is_plain(text) or not macros_used(text, macros):
         return text
     try:
         lexemes = expand(lex(text), macros)
@@ -55,7 +55,7 @@ def _formula(text: str, macros: tuple[Macro, ...]) -> str:
 
 
 def source_from(record: object) -> Source | None:
-    """None unless all of the record is understood: an option that was passed over could change the method."""
+    """Return a record's source, if all of it is understood. An unknown option could change the method."""
     if not isinstance(record, dict) or "body" not in record:
         return None
     texts: dict[str, Any] = {name: record.get(name, "") for name in _TEXTS}

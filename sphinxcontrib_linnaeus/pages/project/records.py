@@ -36,7 +36,7 @@ class Reference(NamedTuple):
 Title = tuple[str | Formula | Reference, ...]
 
 
-class Written(NamedTuple):
+class Declaration(NamedTuple):
     """An `algorithm` directive. Its source has only the page's macros: the project's may yet change."""
 
     source: Source
@@ -100,7 +100,7 @@ class Passage(NamedTuple):
     group: str = ""
 
 
-class Wanted(NamedTuple):
+class ResultDirective(NamedTuple):
     """A directive that shows results: its kind, and the names that it was given."""
 
     kind: Literal["taxonomy", "compare", "variants", "search"]
@@ -111,8 +111,8 @@ class Wanted(NamedTuple):
 
 
 class Page(NamedTuple):
-    algorithms: tuple[tuple[Written, Origin], ...] = ()
-    wanted: tuple[tuple[Wanted, Origin], ...] = ()
+    algorithms: tuple[tuple[Declaration, Origin], ...] = ()
+    wanted: tuple[tuple[ResultDirective, Origin], ...] = ()
     #: The targets of the page's cross-references that could be algorithms.
     references: tuple[str, ...] = ()
     passages: tuple[Passage, ...] = ()

@@ -14,9 +14,9 @@ from typing import NamedTuple
 from ...results.source import Diagnostic, Source
 from ..text.messages import _
 from ..text.pieces import Sentence, plain
-from ..text.spelling import spelled
+from ..text.spelling import spell_out
 from .options import Options
-from .records import Origin, Wanted, Written, normalise_name
+from .records import Declaration, Origin, ResultDirective, normalise_name
 
 
 class Card(NamedTuple):
@@ -30,14 +30,14 @@ class Card(NamedTuple):
     #: With the macros that it uses.
     source: Source
     problem: Diagnostic | None
-    written: Written
+    written: Declaration
     #: As its first card spells it; empty for the project's main group.
     group: str = ""
 
     @property
     def readable(self) -> str:
         """The title where no formula is typeset."""
-        return spelled(self.name) or self.title
+        return spell_out(self.name) or self.title
 
     @property
     def title(self) -> str:
@@ -48,11 +48,11 @@ class Card(NamedTuple):
         return self.written.aliases
 
 
-class Placed(NamedTuple):
+class PlacedCard(NamedTuple):
     """A card that a page shows, before it has a label of its own."""
 
     docname: str
-    written: Written
+    written: Declaration
     origin: Origin
     number: str
 
@@ -72,23 +72,25 @@ def _by_label(cards: list[Card]) -> dict[str, Card]:
 
 
 def _by_title(cards: list[Card]) -> dict[str, Card]:
-    """An author's own title comes before a translation, and either before one that is spelled out."""
+    """Index titles. An author's own comes before a translation, and either before one spelled out."""
     cards = [a for a in reversed(cards) if a.written.title]
     titles = [(a.name, a) for a in cards] + [(a.written.original or a.name, a) for a in cards]
-    return {normalise_name(text(title)): a for text in (spelled, plain) for title, a in titles}
+    return {normalise_name(text(title)): a for text in (spell_out, plain) for title, a in titles}
 
 
-def _other_names(written: Written) -> list[str]:
+def _other_names(written: Declaration) -> list[str]:
     """Return what a card answers to, apart from its label."""
-    titles = [text(title) for title in (written.title_pieces, written.original) for text in (spelled, plain)]
+    titles = [
+        text(title) for title in (written.title_pieces, written.original) for text in (spell_out, plain)
+    ]
     return [*written.aliases, *written.targets, written.original_stem, *titles]
 
 
 class Roster:
     def __init__(
         self,
-        placed: Sequence[Placed],
-        wanted: Sequence[tuple[str, Wanted, Origin]],
+        placed: Sequence[PlacedCard],
+        wanted: Sequence[tuple[str, ResultDirective, Origin]],
         options: Options,
         number_format: str = "",
     ) -> None:
@@ -114,7 +116,7 @@ class Roster:
             self.origins[label] = origin
 
         #: Those whose label is the author's own, by its normal form.
-        self.labelled = {
+        self.label_owner = {
             normalise_name(a.label): a for a in self.algorithms.values() if a.label == a.written.label
         }
         cards = [a for a in self.algorithms.values() if not a.written.found]
@@ -123,7 +125,7 @@ class Roster:
             for alias in algorithm.aliases:
                 self.aliased.setdefault(normalise_name(alias), algorithm)
             if algorithm.written.label not in ("", algorithm.label):
-                self.duplicates.append((algorithm, self.labelled[normalise_name(algorithm.written.label)]))
+                self.duplicates.append((algorithm, self.label_owner[normalise_name(algorithm.written.label)]))
         #: For each group, the first card that inserts a library entry, by the entry's name.
         self.inserted: dict[str, dict[str, Card]] = {group: {} for group in ("", *self.groups.values())}
         for algorithm in self.algorithms.values():
@@ -132,14 +134,14 @@ class Roster:
         #: By the labels of the targets that stand before them.
         self.targeted = {name: a for a in reversed(self.algorithms.values()) for name in a.written.targets}
         self._names = (
-            _by_title(cards) | self.aliased | self.targeted | _by_label(cards) | self._untranslated(cards)
+            _by_title(cards) | self.aliased | self.targeted | _by_label(cards) | self._original_titles(cards)
         )
         #: What was found without a card has only the names that no card has, here or on another site.
         found = [a for a in self.algorithms.values() if a.written.found]
         self._found_names = _by_title(found) | _by_label(found)
 
-    def _untranslated(self, cards: list[Card]) -> dict[str, Card]:
-        """By the labels that titles give in the author's own language."""
+    def _original_titles(self, cards: list[Card]) -> dict[str, Card]:
+        """Index titles by the labels that they give in the author's own language."""
         if not any(a.written.original for a in cards):
             return {}
         originals = [a.written._replace(stem=a.written.original_stem or a.written.stem) for a in cards]
@@ -153,11 +155,11 @@ class Roster:
         ] = card
 
     def group(self, name: str) -> str:
-        """A group's name as its cards have it."""
+        """Return a group's name as its cards have it."""
         return self.groups.get(normalise_name(name), name)
 
     def find(self, name: str) -> Card | None:
-        """By label, failing that by alias, failing that by title."""
+        """Find an algorithm by its label, failing that by an alias, and failing that by its title."""
         return self._names.get(normalise_name(name)) or self._found_names.get(normalise_name(name))
 
     def unknown(self, name: str) -> str:
@@ -167,7 +169,7 @@ class Roster:
         return f"no algorithm has the label or alias {name!r}" + (f"; {hint}" if hint else "")
 
     def pair(self, text: str) -> tuple[Card, Card] | str:
-        """The two algorithms that a text names, or what is wrong with it."""
+        """Return the two algorithms that a text names, or what is wrong with it."""
         cuts = [(text[: gap.start()], text[gap.end() :]) for gap in re.finditer(r"\s*,\s*|\s+", text)]
         for left, right in cuts:
             if (first := self.find(left)) and (second := self.find(right)):
@@ -181,8 +183,8 @@ class Roster:
         return self.unknown(next(name for name in cuts[0] if not self.find(name)))
 
     @staticmethod
-    def _labels(found: list[Written]) -> list[str]:
-        """The first to type a label keeps it. All others get one like the one they ask for."""
+    def _labels(found: list[Declaration]) -> list[str]:
+        """Assign the labels. The first to type one keeps it, and all others get one like it."""
         first: dict[str, int] = {}
         for position, written in enumerate(found):
             if written.label:
@@ -203,7 +205,7 @@ class Roster:
             labels[position] = label
         return labels
 
-    def _source(self, written: Written) -> Source:
+    def _source(self, written: Declaration) -> Source:
         if not written.library:
             return self.options.completed(written.source)
         own = written.library in self.options.own_entries
@@ -212,7 +214,7 @@ class Roster:
     def with_macros(self, source: Source) -> Source:
         return self.options.with_macros(source)
 
-    def _missing_entry(self, written: Written) -> Diagnostic | None:
+    def _missing_entry(self, written: Declaration) -> Diagnostic | None:
         if not written.library or written.entry:
             return None
         library = self.options.library

@@ -15,7 +15,7 @@ _LOOKED_AT = 300
 
 
 def _left_side(line: str) -> str | None:
-    """What stands before the first relation, with each bracketed group as `_`."""
+    """Return what stands before the first relation, with each bracketed group as `_`."""
     line = _INLINE_MATH.sub(" formula ", line[:_LOOKED_AT])
     match = _RELATION.search(line)
     if match is None:
@@ -27,7 +27,7 @@ def _left_side(line: str) -> str | None:
 
 
 def is_equation(line: str, *, strictly: bool) -> bool:
-    """Whether a line is a row of equations. With `strictly`, "β = 0" is not: it could be a title."""
+    """Tell whether a line is a row of equations. With `strictly`, "β = 0" is not: it could be a title."""
     if _OPENING.match(line):
         return True
     left = _left_side(line)
@@ -39,12 +39,12 @@ def is_equation(line: str, *, strictly: bool) -> bool:
 
 
 def is_left_side(title: str, row: str) -> bool:
-    """Whether what stands in the title's place starts an equation that `row` carries on, as := … does."""
+    """Tell whether the title's place holds the start of an equation that `row` carries on."""
     return bool(re.match(r"[\s&]*:?=", row)) and not _WORD.search(re.sub(r"\{[^{}]*\}", "", title))
 
 
 def equation_start(line: str) -> int | None:
-    """Where an equation starts in a line that opens with words."""
+    """Return where an equation starts in a line that opens with words."""
     if not _INDEXED.search(_INLINE_MATH.sub("", line)):
         return None
     starts = (match.end() for match in re.finditer(r"\s+", line[:_LOOKED_AT]))

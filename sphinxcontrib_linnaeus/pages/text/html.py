@@ -34,7 +34,10 @@ class Html:
     target: Callable[[Mention], str | None]
 
     def inline(self, sentence: Sentence) -> Iterator[Chunk]:
-        """A browser may break a line on either side of a formula, so its punctuation is tied to it."""
+        """Return a sentence's HTML.
+
+        Punctuation is tied to a formula, since a browser may break beside one.
+        """
         # The text before each other piece, and after the last.
         texts, others = [""], []
         for piece in sentence:

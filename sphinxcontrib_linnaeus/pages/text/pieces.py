@@ -101,15 +101,15 @@ def joined(items: Iterable[Piece | Sentence], separator: str) -> Sentence:
     return tuple(pieces)
 
 
-def listed(items: Sequence[Piece | Sentence]) -> Sentence:
-    """a, b and c."""
+def comma_list(items: Sequence[Piece | Sentence]) -> Sentence:
+    """Join sentences as in "a, b and c"."""
     if len(items) < 2:
         return joined(items, "")
     return say(_("{first} and {last}"), first=joined(items[:-1], _(", ")), last=items[-1])
 
 
 def mentions(value: tuple[object, ...]) -> Iterator[Mention]:
-    """Those in a sentence or in blocks, at any depth."""
+    """Yield the mentions in a sentence or in blocks, at any depth."""
     for item in value:
         if type(item) is Mention:
             yield item
@@ -118,7 +118,7 @@ def mentions(value: tuple[object, ...]) -> Iterator[Mention]:
 
 
 def plain(sentence: Sentence, name: Callable[[Mention], str] = lambda mention: mention.label) -> str:
-    """The sentence for a terminal, with formulas in ASCII."""
+    """Return a sentence for a terminal, with formulas in ASCII."""
     words = []
     for piece in sentence:
         if isinstance(piece, str):

@@ -22,7 +22,7 @@ from ...results.links import (
 )
 from ...results.source import Formula
 from .messages import _, ngettext
-from .pieces import Aside, Mention, Piece, Sentence, joined, listed, say
+from .pieces import Aside, Mention, Piece, Sentence, comma_list, joined, say
 
 ZERO = Formula("0", "0")
 
@@ -39,7 +39,7 @@ def _unequal(left: Formula, right: Formula = ZERO) -> Formula:
 
 
 def nonzero(values: Sequence[Exclusion]) -> Sentence:
-    return listed([_unequal(*value.sides) for value in values])
+    return comma_list([_unequal(*value.sides) for value in values])
 
 
 def vanishing_phrase(function: Vanishing) -> Piece | Sentence:
@@ -50,7 +50,7 @@ def vanishing_phrase(function: Vanishing) -> Piece | Sentence:
 
 def assumptions(link: Link) -> Sentence:
     """Print the assumptions, such as LLᵀ = δI."""
-    return listed(
+    return comma_list(
         [
             Formula(f"{s.value.tex} = {s.name.tex} I", f"{s.value.text} = {s.name.text}*I")
             for s in link.assumes
@@ -113,7 +113,7 @@ def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sen
             if theirs
             else vanishing_phrase(function)
         )
-    return listed([*phrases, *free])
+    return comma_list([*phrases, *free])
 
 
 def _conjugated(count: int, here: bool) -> str:
@@ -136,7 +136,7 @@ def _function_changes(link: Link, reverse: bool) -> Iterator[Sentence]:
     conjugated = [name for name in conjugated if all(each.function != name for each in link.functions)]
     for names, wording in ((conjugated, _conjugated), (link.reflected, _reflected)):
         if names:
-            yield say(wording(len(names), reverse), names=listed(names))
+            yield say(wording(len(names), reverse), names=comma_list(names))
     for renaming in dual:
         star = Formula(f"{{{renaming.name.tex}}}^*", f"{renaming.name.text}^*")
         sides = (
@@ -149,11 +149,11 @@ def _function_changes(link: Link, reverse: bool) -> Iterator[Sentence]:
 def _renamings(renamed: Sequence[Renaming], reverse: bool) -> Iterator[Sentence]:
     old, new = [r.name for r in renamed], [r.value for r in renamed]
     if len(old) == 2 and [name.text for name in old] == [r.function for r in renamed[::-1] if not r.starred]:
-        yield say(_("The names {names} change places."), names=listed(sorted(old)))
+        yield say(_("The names {names} change places."), names=comma_list(sorted(old)))
     elif renamed:
         template = ngettext("Its {theirs} is {ours} here.", "Its {theirs} are {ours} here.", len(old))
         theirs, ours = (new, old) if reverse else (old, new)
-        yield say(template, theirs=listed(theirs), ours=listed(ours))
+        yield say(template, theirs=comma_list(theirs), ours=comma_list(ours))
 
 
 def _origin(link: Link, reverse: bool) -> Iterator[Sentence]:
@@ -174,8 +174,10 @@ def _invertible(link: Link, source: Analysis | None) -> Sentence:
     inverted = {operator.text for operator in source.inverted}
     inverted.update(name for setting in link.settings for name in setting.inverts)
     if all(operator.text in inverted for operator in source.operators):
-        return say(_("{operators} to be invertible"), operators=listed(source.operators))
-    return say(_("an operator built from {operators} to be invertible"), operators=listed(source.operators))
+        return say(_("{operators} to be invertible"), operators=comma_list(source.operators))
+    return say(
+        _("an operator built from {operators} to be invertible"), operators=comma_list(source.operators)
+    )
 
 
 def _conditions(link: Link, source: Analysis | None) -> Iterator[Sentence]:
@@ -186,7 +188,7 @@ def _conditions(link: Link, source: Analysis | None) -> Iterator[Sentence]:
     if "invertible" in link.caveats:
         needs.append(_invertible(link, source))
     if needs:
-        yield say(_("Needs {conditions}."), conditions=listed(needs))
+        yield say(_("Needs {conditions}."), conditions=comma_list(needs))
 
 
 def _offsets(link: Link, reverse: bool) -> Iterator[Sentence]:
@@ -225,7 +227,9 @@ def _with_starts(link: Link, head: Sentence, reverse: bool) -> Sentence:
     if not conditions:
         return head
     return say(
-        _("{relation}, provided that {start}"), relation=head, start=listed(list(dict.fromkeys(conditions)))
+        _("{relation}, provided that {start}"),
+        relation=head,
+        start=comma_list(list(dict.fromkeys(conditions))),
     )
 
 
@@ -332,7 +336,7 @@ def _definitions(link: Link, source: Analysis | None) -> Iterator[Piece | Senten
         template = ngettext(
             "{name} is computed from the iterates", "{name} are computed from the iterates", len(names)
         )
-        yield say(template, name=listed(names))
+        yield say(template, name=comma_list(names))
     used = {*(each.function for each in link.renamed), *(n for each in link.functions for n in each.uses)}
     yield from (equation(*sides) for name, sides in _defined_functions(source).items() if name in used)
 
@@ -346,7 +350,7 @@ def _qualify(link: Link, head: Sentence, source: Analysis | None, reverse: bool 
         template = (
             _("{relation} if {names} may vary here") if reverse else _("{relation} if its {names} may vary")
         )
-        head = say(template, relation=head, names=listed(varied))
+        head = say(template, relation=head, names=comma_list(varied))
     if link.functions:
         template = (
             _("{relation}, when applied to {functions}")
@@ -356,7 +360,7 @@ def _qualify(link: Link, head: Sentence, source: Analysis | None, reverse: bool 
         head = say(
             template,
             relation=head,
-            functions=listed(
+            functions=comma_list(
                 [
                     _application(link, each, reverse)
                     for each in sorted(link.functions, key=lambda each: each.bare)
@@ -365,7 +369,7 @@ def _qualify(link: Link, head: Sentence, source: Analysis | None, reverse: bool 
         )
     if chosen := settings(link, reverse=reverse):
         head = say(_("{relation}, with {settings}"), relation=head, settings=chosen)
-    if where := listed(list(_definitions(link, source))):
+    if where := comma_list(list(_definitions(link, source))):
         head = say(_("{relation}, where {definitions}"), relation=head, definitions=where)
     sentence = say(_("{relation}."), relation=_with_starts(link, head, reverse))
     if link.formality:
@@ -426,5 +430,5 @@ def _composition_step(link: Link) -> Sentence:
 def undecided(others: Sequence[Mention]) -> Sentence:
     return say(
         _("Undecided: the comparison with {others} is beyond the method or its work budget."),
-        others=listed(others),
+        others=comma_list(others),
     )

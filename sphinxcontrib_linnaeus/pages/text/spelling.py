@@ -40,8 +40,8 @@ _SCRIPTS = {"^": str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), "_"
 _TOKENS = 200
 
 
-def spelled(sentence: Sentence) -> str:
-    """Such as "ℓ₁ descent in O(1/k²)"."""
+def spell_out(sentence: Sentence) -> str:
+    """Return a sentence in plain characters, such as "ℓ₁ descent in O(1/k²)"."""
     pieces = (_formula(piece.tex) if isinstance(piece, Formula) else piece for piece in sentence)
     return " ".join(plain(tuple(pieces)).split())
 
@@ -53,21 +53,21 @@ def _formula(tex: str) -> str:
 
 
 def _atom(token: str, tokens: Iterator[str]) -> str:
-    """The token, with the arguments that it takes from `tokens`."""
+    """Spell out a token, with the arguments that it takes from `tokens`."""
     if token == "{":
         return "".join([_atom(inner, tokens) for inner in iter(lambda: next(tokens, "}"), "}")])
     if token in _SCRIPTS:
         script = _argument(tokens)
         if script.isdigit() or script in ("ᵀ", "*", "'"):
             return script.translate(_SCRIPTS[token])
-        return token + _bracketed(script)
+        return token + _bracket(script)
     if not token.startswith("\\"):
         return {"}": "", "~": " "}.get(token, token)
     name = token[1:]
     if name in ("frac", "tfrac", "dfrac"):
-        return f"{_bracketed(_argument(tokens))}/{_bracketed(_argument(tokens))}"
+        return f"{_bracket(_argument(tokens))}/{_bracket(_argument(tokens))}"
     if name == "sqrt":
-        return SYMBOLS[name] + _bracketed(_argument(tokens))
+        return SYMBOLS[name] + _bracket(_argument(tokens))
     return "" if _SILENT.fullmatch(name) else SYMBOLS.get(name, name)
 
 
@@ -76,5 +76,5 @@ def _argument(tokens: Iterator[str]) -> str:
     return next(filter(None, atoms), "")
 
 
-def _bracketed(text: str) -> str:
+def _bracket(text: str) -> str:
     return text if re.fullmatch(r"√?[^\W_]*", text) else f"({text})"

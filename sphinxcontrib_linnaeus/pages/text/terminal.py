@@ -29,8 +29,8 @@ def _pieces(sentence: Sentence, titles: Mapping[str, str]) -> Iterator[str | For
             yield piece if isinstance(piece, str | Formula) else piece.text
 
 
-def _wrapped(sentence: Sentence, titles: Mapping[str, str], width: int, bullet: str = "") -> str:
-    """A formula that fits on a line is not broken."""
+def _wrap(sentence: Sentence, titles: Mapping[str, str], width: int, bullet: str = "") -> str:
+    """Wrap a sentence. A formula that fits on a line is not broken."""
     text = "".join(
         piece
         if isinstance(piece, str)
@@ -43,40 +43,40 @@ def _wrapped(sentence: Sentence, titles: Mapping[str, str], width: int, bullet: 
 
 
 def _paragraphs(blocks: Iterable[Block], titles: Mapping[str, str], width: int) -> Iterator[str]:
-    """Each starts with a line break if a blank line belongs before it."""
+    """Lay out blocks. A paragraph starts with a line break if a blank line belongs before it."""
     for block in blocks:
         if isinstance(block, Paragraph) and block.style == "reference":
-            yield _wrapped(block.sentence, titles, width, "    ")
+            yield _wrap(block.sentence, titles, width, "    ")
             yield from (f"    {piece.uri}" for piece in block.sentence if isinstance(piece, Address))
         elif isinstance(block, Paragraph) and block.style == "heading":
             text = line(block.sentence, titles)
             yield f"\n{text}\n{'-' * min(len(text), width)}"
         elif isinstance(block, Paragraph):
-            yield "\n" + _wrapped(block.sentence, titles, width)
+            yield "\n" + _wrap(block.sentence, titles, width)
         elif isinstance(block, Display):
             yield "\n" + textwrap.indent(block.formula.text, "    ")
         elif isinstance(block, Items):
             for number, item in enumerate(block.items, 1):
                 bullet = f"  {number}. " if block.numbered else "  - "
-                yield _wrapped(item.sentence, titles, width, bullet)
+                yield _wrap(item.sentence, titles, width, bullet)
         elif not isinstance(block, Snippet):
             heading = [Paragraph((block.summary,), "heading")] if isinstance(block, Fold) else []
             yield from _paragraphs((*heading, *block.blocks), titles, width)
 
 
 def page(blocks: Iterable[Block], titles: Mapping[str, str], width: int = 88) -> str:
-    """Blocks as plain text, with every fold open."""
+    """Return blocks as plain text, with every fold open."""
     return "\n".join(_paragraphs(blocks, titles, width)).lstrip("\n")
 
 
 def _text_tex(text: str) -> str:
-    """Special characters stand outside \\text, where MathJax, KaTeX and LaTeX agree on their escapes."""
+    r"""Set text in TeX. Special characters stand outside \text, where all engines agree on their escapes."""
     parts = re.split(r"([\\^~#$%&_{}])", text)
     return "".join(_SPECIALS.get(part) or rf"\text{{{part}}}" for part in parts if part)
 
 
 def sentence_tex(sentence: Sentence, titles: Mapping[str, str]) -> str:
-    """Lines for `notebook`. No viewer breaks a formula, so they are broken here, between words."""
+    """Return the lines for `notebook`. No viewer breaks a formula, so they are broken here."""
     words: list[list[str | Formula]] = [[]]
     for piece in _pieces(sentence, titles):
         for part in re.findall(r"\s+|\S+", piece) if isinstance(piece, str) else [piece]:
@@ -107,6 +107,6 @@ def _line_tex(pieces: Iterable[str | Formula]) -> str:
 
 
 def notebook(rows: Iterable[str]) -> str:
-    """One formula, which is the form of LaTeX output that every notebook viewer takes."""
+    """Return blocks as one formula, which is the form of LaTeX output that every notebook viewer takes."""
     body = r" \\[1ex] ".join(rf"\displaystyle {row}" for row in rows)
     return rf"$\begin{{array}}{{l}} {body} \end{{array}}$"

@@ -24,7 +24,7 @@ async function start() {
   postMessage({ stage: "package" });
   pyodide.unpackArchive(archive, "zip", { extractDir: FOLDER });
   pyodide.pyimport("sys").path.insert(0, FOLDER);
-  return pyodide.pyimport("sphinxcontrib_linnaeus.browser").Desk(FOLDER);
+  return pyodide.pyimport("sphinxcontrib_linnaeus.browser").SearchSession(FOLDER);
 }
 
 let started;
@@ -32,10 +32,10 @@ onmessage = async ({ data: { text, group, root } }) => {
   let outcome = "unloaded";
   try {
     if (!started) postMessage({ stage: "python" });
-    const desk = await (started ??= start());
+    const session = await (started ??= start());
     outcome = "failed";
     postMessage({ stage: "searching" });
-    for (const html of desk.answer(text, group, root)) postMessage({ html });
+    for (const html of session.answer(text, group, root)) postMessage({ html });
     outcome = "done";
   } catch (error) {
     console.error(error);
