@@ -25,9 +25,8 @@ from .store import digest
 #: The most ways to cut an iteration in two that are looked up.
 _SPLITS = 4
 
-#: What a form is to its algorithm: all of it, what it repeats, or half an iteration. Or it is a rewriting: as
-#: a
-#: plainer method applied to other functions, as that on the dual or an envelope, or with a function set.
+#: What a form is to its algorithm: all of it, what it repeats, or half an iteration. Or it is a rewriting:
+#: as a plainer method applied to other functions, as that on the dual or an envelope, or with a function set.
 FormKind = Literal["whole", "repeated", "half", "applied", "indirect", "narrowed"]
 Systems = list[tuple[FormKind, System]]
 
@@ -41,8 +40,7 @@ def read_and_prepare(source: Source) -> Scheme:
 @dataclass(frozen=True, eq=False)
 class Form:
     algorithm: Algorithm
-    #: The digest of the algorithm's source, the group of forms that this is made with, and its position
-    #: there.
+    #: The digest of the algorithm's source, the group of forms that this is made with, and its place in it.
     id: tuple[str, str, int]
     kind: str
     fingerprint: Fingerprint

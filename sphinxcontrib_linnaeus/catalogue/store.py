@@ -117,8 +117,7 @@ class Store:
             return database
 
         def discard(error: sqlite3.Error) -> None:
-            # The operational errors are a lock, a full disk or a missing permission, which say nothing of the
-            # file.
+            # An operational error is a lock, a full disk or a missing permission, and no damage.
             if not isinstance(error, sqlite3.OperationalError):
                 with suppress(OSError):
                     (folder / _FILE).unlink()

@@ -53,8 +53,7 @@ class Workspace:
             )
 
         if analysed:
-            # Not in workers: the systems that a reading leaves behind are needed here, and cost as much
-            # again.
+            # Not in workers: a reading leaves behind systems that are needed here, and cost as much again.
             replace(self._workers, count=1).map(outcome, new, "reading algorithms... ")
         algorithms, problems = {}, {}
         for algorithm in every:

@@ -21,8 +21,7 @@ Nodes = list[list[Term]]
 LINE, _LONG, _GAP = 33.0, 7.0, 1.0
 #: Past so many lines, a definition is cut short, as is a list of entries. The export has them all.
 _DEFINITION_LINES, _LINES = 6, 22
-#: Keeps the row denominator a rule clear of it. An ordinary symbol would turn a leading minus into a binary
-#: one.
+#: Keeps the row denominator a rule clear of it. An ordinary symbol would make a leading minus binary.
 _STRUT = r"\mathopen{\rule{0pt}{2.6ex}} "
 
 

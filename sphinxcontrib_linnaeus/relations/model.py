@@ -36,8 +36,7 @@ from ..systems.signals import letters, singular
 from ..systems.transform import conjugate, vanish
 from .roots import uniformise
 
-#: How coefficients are taken: all held constant, as they are scheduled, or with the constants free to vary
-#: too.
+#: How coefficients are taken: all held constant, as they are scheduled, or with the constants varying too.
 Mode = Literal["frozen", "scheduled", "varied"]
 SkewTransfer = tuple[tuple[SkewFraction, ...], ...]
 

@@ -162,8 +162,7 @@ class System(HasMemo):
             # What a row that is not understood says cannot be compared, but for its text.
             parts += [_outline(model.scheme), model.laws.recurrences, model.obscure and self.scheme.symbols]
         if self.operators:
-            # The order of operators shows in the equations alone. Where there are several, their names
-            # matter.
+            # The order of operators shows in the equations alone. The names of several matter.
             scheme = self.as_source().scheme
             parts += [_outline(scheme, scheme.constants), self.operators > 1 and self.frozen.operators]
         return _digest(*parts)

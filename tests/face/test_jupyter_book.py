@@ -18,10 +18,11 @@ execute: {execute_notebooks: "off"}
 sphinx:
   extra_extensions: [sphinxcontrib_linnaeus, sphinx_proof]
 """
+TEXT_NOTEBOOK = "---\nfile_format: mystnb\n---\n\n"
 
 
 def test_pages_and_notebooks_are_linked_to_each_other_and_to_the_taxonomy(tmp_path):
-    cell = "# Momentum\n\n" + myst("Heavy ball", HEAVY_BALL, label="hb")
+    cell = "# Momentum\n\n" + myst("Heavy ball", HEAVY_BALL, label="hb", aliases='[Polyak, "Ball, heavy"]')
     notebook = {
         "cells": [{"cell_type": "markdown", "id": "a", "metadata": {}, "source": cell}],
         "metadata": {},
@@ -33,7 +34,9 @@ def test_pages_and_notebooks_are_linked_to_each_other_and_to_the_taxonomy(tmp_pa
         "_toc.yml": "format: jb-book\nroot: intro\noptions: {numbered: true}\n"
         "chapters: [{file: descent}, {file: momentum}]\n",
         "intro.md": "# Lectures\n\nSee {numref}`hb` and [](#gd).\n",
-        "descent.md": "# Descent\n\n" + myst("Gradient descent", GRADIENT_DESCENT, label="gd"),
+        "descent.md": TEXT_NOTEBOOK
+        + "# Descent\n\n"
+        + myst("Gradient descent", GRADIENT_DESCENT, label="gd", aliases="[GD, Cauchy]"),
         "momentum.ipynb": json.dumps(notebook),
     }
     for name, text in files.items():
@@ -46,6 +49,9 @@ def test_pages_and_notebooks_are_linked_to_each_other_and_to_the_taxonomy(tmp_pa
     assert page("intro").select_one('article a[href="momentum.html#hb"]').text == "Algorithm 2.1"
     assert page("descent").select_one('#gd a[href="momentum.html#hb"]')
     assert page("momentum").select_one('#hb a[href="descent.html#gd"]')
+    assert "Ball, heavy" in page("momentum").select_one("#hb .linnaeus-aliases").text
+    assert "[" not in page("momentum").select_one("#hb .linnaeus-aliases").text
+    assert page("descent").select_one("#gd .linnaeus-aliases").text == "Also called GD and Cauchy."
     taxonomy = page("algorithm-taxonomy")
     assert len(taxonomy.select(".linnaeus-figure a")) == 2
     assert taxonomy.select_one('script[src*="mathjax"]') and taxonomy.select_one('link[href*="linnaeus.css"]')

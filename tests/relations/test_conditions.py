@@ -10,8 +10,7 @@ from support.stepping import same_calls
 
 from sphinxcontrib_linnaeus import parse
 from sphinxcontrib_linnaeus.api.expressions import expression
-from sphinxcontrib_linnaeus.catalogue import classify
-from sphinxcontrib_linnaeus.catalogue.lookup import search
+from sphinxcontrib_linnaeus.catalogue import classify, search
 from sphinxcontrib_linnaeus.pages import derivation
 from sphinxcontrib_linnaeus.pages.text import sentences, terminal
 from sphinxcontrib_linnaeus.pages.text.pieces import plain

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import re
+from contextlib import suppress
 from itertools import takewhile
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from docutils.parsers.rst import Directive
@@ -31,14 +34,33 @@ def _unquote(item: str) -> str:
     return item[1:-1].replace("''", "'") if item[0] == "'" else re.sub(r'\\([\\"])', r"\1", item[1:-1])
 
 
+def _source_lines(origin: Origin) -> tuple[list[str], int]:
+    """Return the lines of a directive's file or cell, and about where it starts in them."""
+    if not origin.path.endswith(".ipynb"):
+        return file_lines(origin.path), origin.line - 1
+    # MyST-NB counts 10,000 lines for each cell, and two more.
+    cell, line = divmod(origin.line, 10_000)
+    with suppress(OSError, ValueError, LookupError):
+        source = json.loads(Path(origin.path).read_bytes())["cells"][cell - 1]["source"]
+        return "".join(source).split("\n"), line - 2
+    return [], 0
+
+
 def _whole_text(directive: Directive, origin: Origin) -> str:
     """Return the options and the body. An older MyST passes on only the body, so the file gives the rest."""
     if directive.block_text != "\n".join(directive.content):
         return directive.block_text
-    opening, *lines = file_lines(origin.path)[origin.line - 1 :] or [""]
-    fence = _FENCE.search(opening)
-    if fence is None:
-        return directive.block_text
+    lines, estimate = _source_lines(origin)
+    for number in (estimate, estimate - 1, estimate + 1):
+        if not (0 <= number < len(lines) and (fence := _FENCE.search(lines[number]))):
+            continue
+        text = _fenced(lines[number + 1 :], fence)
+        if "".join(text.split()).endswith("".join(directive.block_text.split())):
+            return text
+    return directive.block_text
+
+
+def _fenced(lines: list[str], fence: re.Match[str]) -> str:
     rows = (line[fence.start() :] for line in lines)
     return "\n".join(takewhile(lambda row: not row.strip().startswith(fence[1]), rows))
 
