@@ -114,7 +114,7 @@ class Recurrences:
         """Split a value into nonzero polynomials in independent symbols. It is zero if there is none."""
         value = Scalar(value.numerator)
         oldest = min(self._offsets(value), default=0) if oldest is None else oldest
-        if value.size > _TERMS and any(map(self._is_dependent, value.names)):
+        if value.size > _TERMS and any(map(self.is_dependent, value.names)):
             raise TooLarge(Diagnostic("a schedule grows too large when it is reduced", ""))
         if (name := self._newest(value, oldest)) is None:
             # A constant root is folded, but not split off: a setting may hold it.
@@ -135,7 +135,7 @@ class Recurrences:
 
     def surely_nonzero(self, value: Scalar) -> bool:
         """Evaluate on one run in interval arithmetic. That is a proof, and quicker than reducing."""
-        if not any(map(self._is_dependent, value.names)):
+        if not any(map(self.is_dependent, value.names)):
             return bool(value)
         return bool(
             abs(_evaluate_polynomial(value.numerator, lambda name: self._enclosure(name, 0), arb(0))) > 0
@@ -161,7 +161,8 @@ class Recurrences:
             self._enclosures[key] = found
         return self._enclosures[key]
 
-    def _is_dependent(self, name: str) -> bool:
+    def is_dependent(self, name: str) -> bool:
+        """Tell whether a symbol meets an equation, so that it cannot be given a value freely."""
         return (
             is_root(name)
             or (is_geometric(name) and operand_of(name) == -1)

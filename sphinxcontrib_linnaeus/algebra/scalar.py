@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import count
+from itertools import compress, count
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
@@ -119,12 +119,9 @@ class Scalar:
         """The symbols that occur."""
         if self._names is None:
             names = names_of(self.numerator.context())
-            found = {name for name, degree in zip(names, self.numerator.degrees(), strict=True) if degree > 0}
-            if not self.denominator.is_one():
-                found.update(
-                    name for name, degree in zip(names, self.denominator.degrees(), strict=True) if degree
-                )
-            self._names = frozenset(found)
+            found = frozenset(compress(names, self.numerator.degrees()) if self.numerator else ())
+            whole = self.denominator.is_one()
+            self._names = found if whole else found.union(compress(names, self.denominator.degrees()))
         return self._names
 
     @property

@@ -46,11 +46,11 @@ def _within(name: str) -> frozenset[str]:
 
 def symbols_in(value: Scalar) -> frozenset[str]:
     """Return the symbols of a value, also those under roots and in other functions."""
-    return _all_within(value.names)
+    return symbols_within(value.names)
 
 
 @lru_cache(maxsize=1 << 14)
-def _all_within(names: frozenset[str]) -> frozenset[str]:
+def symbols_within(names: frozenset[str]) -> frozenset[str]:
     return frozenset[str]().union(*map(_within, names))
 
 
@@ -169,7 +169,7 @@ def assign(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
 
 @lru_cache(maxsize=1 << 14)
 def _sequences_within(names: frozenset[str]) -> frozenset[str]:
-    within = _all_within(names)
+    within = symbols_within(names)
     return within.union(map(sequence_of, within))
 
 

@@ -9,16 +9,21 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from flint import nmod_mat
+
 from .elimination import Budget
 from .operators import content
 from .recurrences import Recurrences
-from .scalar import ONE, Scalar
+from .residues import PRIME, residue
+from .scalar import ONE, Scalar, names_in
 from .sequences import shift_scalar
 
 #: The coefficient of each power, which may be negative. It stands on the left, and is not zero.
 Skew = Mapping[int, Scalar]
 #: An equation: the sum of these polynomials, each applied to its signal, is zero.
 SkewEquation = Mapping[str, Skew]
+#: With fewer terms than this, a step of Euclid's algorithm is quicker than a test that might spare it.
+_SMALL = 30
 
 
 class SkewFraction(NamedTuple):
@@ -102,12 +107,29 @@ class SkewRing:
                 return False
         return True
 
+    def _surely_coprime(self, a: Skew, b: Skew) -> bool:
+        """Prove by Sylvester's matrix at a random point that two polynomials share no factor on the right.
+
+        Euclid's algorithm would swell most where there is none to find.
+        """
+        weights, size = [*a.values(), *b.values()], span(a) + span(b)
+        if sum(weight.size for weight in weights) < _SMALL or any(
+            map(self._laws.is_dependent, names_in(weights))
+        ):
+            return False
+        matrix = nmod_mat(size, size, PRIME)
+        multiples = [(a, n - min(a)) for n in range(span(b))] + [(b, n - min(b)) for n in range(span(a))]
+        for row, (value, steps) in enumerate(multiples):
+            for power, weight in value.items():
+                matrix[row, power + steps] = residue(shift_scalar(weight, steps), PRIME)
+        return bool(matrix.rank() == size)
+
     def fraction(self, denominator: Skew, numerator: Skew) -> SkewFraction:
         """Put a fraction in lowest terms, with 1 as the leading coefficient of its denominator."""
         if not numerator:
             return SkewFraction({0: ONE}, {})
         first, second = mirrors = _adjoint(denominator), _adjoint(numerator)
-        while second and span(second):
+        while second and span(second) and not self._surely_coprime(first, second):
             first, second = second, self.divide(first, second)[1]
         if not second and span(first):
             denominator, numerator = (_adjoint(self.divide(value, first)[0]) for value in mirrors)

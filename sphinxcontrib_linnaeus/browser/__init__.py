@@ -13,7 +13,7 @@ from ..cli.inputs import Failure, from_bytes
 from ..notation.text.excerpt import excerpt
 from ..pages.answer import answer_blocks, relation_blocks
 from ..pages.card import stopped
-from ..pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, SiteData
+from ..pages.site_data import KNOWLEDGE, LOCALES, SITE_DATA, SiteData
 from ..pages.text import messages
 from ..pages.text.html import Chunk, Html
 from ..pages.text.messages import _
@@ -26,10 +26,10 @@ class SearchSession:
     """`folder` holds the site's own archive, unpacked, which is as trusted as the code that came in it."""
 
     def __init__(self, folder: str) -> None:
-        self._holdings: SiteData = pickle.loads(Path(folder, HOLDINGS).read_bytes())
-        messages.set_language(self._holdings.language, sorted(Path(folder, LOCALES).glob("*")))
+        self._site: SiteData = pickle.loads(Path(folder, SITE_DATA).read_bytes())
+        messages.set_language(self._site.language, sorted(Path(folder, LOCALES).glob("*")))
         known = from_json(Path(folder, KNOWLEDGE).read_text("utf-8"))
-        self._searcher = Searcher(self._holdings.known, self._holdings.cards, known)
+        self._searcher = Searcher(self._site.known, self._site.cards, known)
 
     def answer(self, text: str, group: str = "", root: str = "") -> Iterator[str]:
         """Yield the name and the analysis first, so that a reader need not wait for the relatives.
@@ -42,7 +42,7 @@ class SearchSession:
             _origin, line, message = str(failure).split(":", 2)
             yield _error(int(line), message.strip())
             return
-        source = self._holdings.options.completed(given.source)
+        source = self._site.options.completed(given.source)
         try:
             placement = self._searcher.placement(source)
         except AlgorithmError as refusal:
@@ -50,8 +50,8 @@ class SearchSession:
             number = given.line + max(problem.place.line, 0)
             yield _error(number, problem.message, excerpt(source.body, problem), problem.hint)
             return
-        yield self._html(answer_blocks(source, placement, self._holdings.library), group, root)
-        cards = self._holdings.groups[group]
+        yield self._html(answer_blocks(source, placement, self._site.library), group, root)
+        cards = self._site.groups[group]
         near, entries = self._searcher.relatives(source, group)
         # An entry that has a card is listed as that card.
         listed = {cards[end].entry for link in near for end in (link.source, link.target) if end in cards}
@@ -59,7 +59,7 @@ class SearchSession:
         yield self._html(relation_blocks(placement, near, others), group, root)
 
     def _html(self, blocks: Iterable[Block], group: str, root: str) -> str:
-        library, cards = self._holdings.library, self._holdings.groups[group]
+        library, cards = self._site.library, self._site.groups[group]
         inserted = {card.entry: card for card in reversed(list(cards.values()))}
 
         def name(mention: Mention) -> Sentence:

@@ -70,7 +70,9 @@ class Library:
 
     def _find_equivalent_keys(self, key: str) -> list[str]:
         graph, own = self._graph, self._graph.fingerprints[key]
-        alike = [other for other in self._candidates(key) if other.may_equal(own)]
+        alike = [
+            other for other in self._candidates(key) if other.may_equal(own) and graph.may_be(other.key, key)
+        ]
 
         def mutual(test: Callable[[str, str], bool], a: str, b: str) -> bool:
             return test(a, b) and test(b, a)

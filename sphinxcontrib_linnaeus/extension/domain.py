@@ -100,7 +100,7 @@ class LinnaeusDomain(Domain):
             docname, anchor, _title = std.labels.get(name, ("", "", ""))
             if docname == algorithm.docname:
                 std.note_hyperlink_target(name, docname, anchor, algorithm.readable)
-        for name, algorithm in project.roster.label_owner.items():
+        for name, algorithm in project.roster.labelled.items():
             if name not in std.anonlabels:
                 place = algorithm.docname, project.anchors.get(algorithm.label, algorithm.anchor)
                 std.note_hyperlink_target(name, *place, algorithm.readable)
@@ -123,7 +123,7 @@ class LinnaeusDomain(Domain):
             return None
         algorithm = self.project.roster.targeted.get(name)
         if algorithm is None and name in self.data["lent"]:
-            algorithm = self.project.roster.label_owner[name]
+            algorithm = self.project.roster.labelled[name]
         return algorithm if algorithm and algorithm.docname == docname else None
 
     def resolve_xref(

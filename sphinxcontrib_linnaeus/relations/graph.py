@@ -109,11 +109,13 @@ class Graph:
     def verdict(self, source: str, target: str) -> Verdict:
         if known := self.recall(source, target):
             return known
+        return self.decide(source, target)[2] if self.may_be(source, target) else "unrelated"
+
+    def may_be(self, source: str, target: str) -> bool:
+        """Tell whether the fingerprints leave the pair, which takes no solver."""
         mine, theirs = self.fingerprints[source], self.fingerprints[target]
         patterns = self.patterns(theirs, mine.signature) if mine.maps == theirs.maps else ()
-        if self._exhaustive or patterns is None or any(may_match(mine, theirs, each) for each in patterns):
-            return self.decide(source, target)[2]
-        return "unrelated"
+        return self._exhaustive or patterns is None or any(may_match(mine, theirs, each) for each in patterns)
 
     def holds(self, source: str, target: str) -> bool:
         return self.verdict(source, target) == "holds"

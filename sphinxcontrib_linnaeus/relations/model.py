@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Literal
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.elimination import WORK, Budget
+from ..algebra.elimination import Budget
 from ..algebra.recurrences import Recurrence, Recurrences
 from ..algebra.scalar import ONE, Scalar, names_in
 from ..algebra.scheme import Scheme
@@ -30,7 +30,7 @@ from ..algebra.symbols import (
     operand_of,
     sequence_of,
 )
-from ..results.source import Interval
+from ..results.source import AlgorithmError, Diagnostic, Interval
 from ..systems.schedules import expand_schedules, freeze, map_coefficients, weights
 from ..systems.signals import letters, singular
 from ..systems.transform import conjugate, vanish
@@ -96,7 +96,7 @@ class Model:
                 for name, (step, starts) in laws.recurrences.items()
             }
         )
-        self._transfers: dict[object, SkewTransfer] = {}
+        self._transfers: dict[object, SkewTransfer | Diagnostic] = {}
         self._cleared: dict[int, SkewFraction] = {}
 
     @property
@@ -170,8 +170,15 @@ class Model:
         key = tuple(vanishing), tuple(conjugated)
         if key not in self._transfers:
             gone, flipped = ([function_names(self.scheme)[f] for f in each] for each in key)
-            self._transfers[key] = _skew_transfer(conjugate(vanish(self.scheme, gone), flipped), self.laws)
-        return self._transfers[key]
+            try:
+                self._transfers[key] = _skew_transfer(
+                    conjugate(vanish(self.scheme, gone), flipped), self.laws
+                )
+            except AlgorithmError as error:
+                self._transfers[key] = error.problem
+        if isinstance(found := self._transfers[key], Diagnostic):
+            raise AlgorithmError(found)
+        return found
 
     def cleared(self, entry: SkewFraction) -> SkewFraction:
         """Return an entry of one of its transfer functions, with polynomials for coefficients."""
@@ -228,7 +235,7 @@ def skew_rows(scheme: Scheme, constants: bool = False) -> list[SkewEquation]:
 
 
 def _skew_transfer(scheme: Scheme, laws: Recurrences) -> SkewTransfer:
-    ring = SkewRing(laws, Budget(WORK // 2))
+    ring = SkewRing(laws, Budget())
     points, inputs = [c.point for c in scheme.calls], [c.subgradient for c in scheme.calls]
     rows = skew_rows(scheme)
     _, rows = ring.eliminate(rows, {n: None for row in rows for n in row if n not in (*points, *inputs)})

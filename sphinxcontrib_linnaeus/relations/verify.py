@@ -70,11 +70,12 @@ def _same_responses(source: System, target: System, witness: Witness) -> bool:
     Raises AlgorithmError if the responses are too large.
     """
     model, delays = source.as_source(witness.mode), witness.delays
-    if not model.operators:
+    if not (model.operators or witness.degenerate):
         return True
     schemes = model.scheme, transformed_target(source, target, witness)
     used = letters(schemes[0]) | letters(schemes[1])
-    if len({x.name for x in used}) <= 1 and not any(x.transposed or is_element(x.name) for x in used):
+    commute = len({x.name for x in used}) <= 1 and not any(x.transposed or is_element(x.name) for x in used)
+    if commute and not witness.degenerate:
         return True
     reach = max(delays) - min(delays)
     lags = 1 + reach + sum(len(subgradient_iteration(scheme).states) for scheme in schemes)

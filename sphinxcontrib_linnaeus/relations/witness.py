@@ -106,6 +106,8 @@ class Witness(NamedTuple):
     shape: Shape = "square"
     settings: Settings = Settings()
     formality: Formality | None = None
+    #: Whether the settings lower the order of the target, so that its transfer function proves nothing.
+    degenerate: bool = False
 
     @property
     def vanishing(self) -> tuple[int, ...]:

@@ -48,3 +48,13 @@ def test_a_common_factor_on_the_left_cancels():
     """(z - 1)·(k z - 1) is (k + 1)z² - (k + 1)z + 1, and (z - 1)·k is (k + 1)z - k."""
     found = SkewRing(Recurrences({}), Budget()).fraction({2: K + 1, 1: -K - 1, 0: ONE}, {1: K + 1, 0: -K})
     assert found == ({0: ONE, -1: -1 / (K - 1)}, {-1: ONE})
+
+
+def test_a_common_factor_with_large_coefficients_cancels():
+    ring, (a, b, c) = SkewRing(Recurrences({}), Budget()), map(element, "abc")
+    denominator, numerator = {0: ONE, -1: a + b * c, -2: a * b - c}, {0: a - c, -1: b + c}
+    # Each times z + (a + b + c) on the left.
+    wider = [
+        ring.subtract(ring.subtract({}, -ONE, 1, x), -(a + b + c), 0, x) for x in (denominator, numerator)
+    ]
+    assert ring.fraction(*wider) == ring.fraction(denominator, numerator) == (denominator, numerator)

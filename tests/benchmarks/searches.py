@@ -14,6 +14,11 @@ from sphinxcontrib_linnaeus.results.source import Source
 from . import sites
 
 HARD = {
+    "forward-backward with two inertial steps and five free sequences": """
+        y[k] = x[k] + a[k]*(x[k] - x[k-1]) + b[k]*(x[k-1] - x[k-2])
+        w[k] = x[k] + c[k]*(x[k] - x[k-1]) + d[k]*(x[k-1] - x[k-2])
+        x[k+1] = prox_g(t[k], y[k] - t[k]*grad_f(w[k]))
+    """,
     "aggregated momentum with three buffers": """
         u[k+1] = a*u[k] - grad_f(x[k])
         v[k+1] = b*v[k] - grad_f(x[k])

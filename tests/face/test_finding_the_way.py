@@ -107,10 +107,10 @@ def test_a_linked_family_is_in_view_after_typesetting_and_back_returns_to_the_ca
         before = link.evaluate(TOP)
         link.click()
         page.wait_for_url("**/taxonomy.html#*")
-        assert 0 <= visit.resolve_sums().locator(":target").evaluate(TOP) < 150
+        assert 0 <= visit.settled().locator(":target").evaluate(TOP) < 150
         page.go_back()
         page.wait_for_url("**/primal-dual.html#*")
-        visit.resolve_sums()
+        visit.settled()
         assert abs(link.evaluate(TOP) - before) < 5
         assert page.locator("#pd3o .linnaeus-transfer").is_visible() and visit.errors == []
 
@@ -126,7 +126,7 @@ def test_back_restores_the_filter_and_the_place(browser, site):
         page.wait_for_url("**/crowd.html#*")
         page.go_back()
         page.wait_for_url(re.compile(r"\?filter=case\+2$"))
-        visit.resolve_sums()
+        visit.settled()
         assert page.input_value(".linnaeus-filter input") == "case 2"
         assert page.locator(".linnaeus-taxon:visible").count() == 12
         assert abs(link.evaluate(TOP) - before) < 5
@@ -266,7 +266,7 @@ def click_before_mathjax_is_done(visit, address, selector):
     target = "document.getElementById(decodeURIComponent(location.hash.slice(1))).getBoundingClientRect().top"
     assert page.url != left and -2 < page.evaluate(target) < 150
     page.evaluate("finish()")
-    visit.resolve_sums().evaluate(FRAMES)
+    visit.settled().evaluate(FRAMES)
     assert -2 < page.evaluate(target) < 150 and visit.errors == []
     return page
 

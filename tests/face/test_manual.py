@@ -63,6 +63,7 @@ def test_the_manual_builds_without_warnings_and_holds_every_entry_in_its_chapter
     assert {label: card for label, card in cards.items() if card[0].startswith("encyclopedia/")} == {
         name: (f"encyclopedia/{entry.chapter}", "classified") for name, entry in library.entries().items()
     }
-    # The recurrences that docs/library.md names as beyond the comparison.
+    # The entries that docs/library.md names as beyond the comparison.
     beyond = {"chebyshev", "ogm-g", "item", "accelerated-chambolle-pock"}
+    beyond |= {"pid", "aggregated-momentum", "acc-dngd"}
     assert [pair for pair in export["undecided"] if beyond.isdisjoint(pair.values())] == []

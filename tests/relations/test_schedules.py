@@ -200,3 +200,23 @@ def test_a_change_of_states_that_varies_is_recognised(numbers, step, scale, shea
 def test_a_schedule_that_is_moved_in_one_row_is_not(numbers, step, proximal):
     account = compare(*(plainly(two_states(numbers, step, proximal, steps)) for steps in (0, 1)))
     assert account.explanations == ()
+
+
+TWO_INERTIAL_STEPS = """
+    y[k] = x[k] + a[k]*(x[k] - x[k-1]) + b[k]*(x[k-1] - x[k-2])
+    w[k] = x[k] + c[k]*(x[k] - x[k-1]) + d[k]*(x[k-1] - x[k-2])
+    x[k+1] = prox_g(t[k], y[k] - t[k]*grad_f(w[k]))
+"""
+
+
+@pytest.mark.parametrize("other", ["fista", "ista"])
+@pytest.mark.parametrize("without", ["", "b", "d", "bd"])
+def test_inertial_steps_that_are_switched_off_leave_a_special_case(other, without):
+    body = TWO_INERTIAL_STEPS
+    for letter in without:
+        body = body.replace(f" + {letter}[k]*(x[k-1] - x[k-2])", "")
+    answer = classify(Request({"wide": source(body), other: SOURCES[other]}))
+    [found] = answer.links
+    assert (found.source, found.target, found.scope) == (other, "wide", "special-case")
+    assert same_calls(SOURCES[other], source(body), found)
+    assert [placement.undecided for placement in answer.placements.values()] == [(), ()]

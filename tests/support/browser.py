@@ -105,7 +105,7 @@ class Visit:
 
     def open(self, path, typeset=True):
         self.page.goto(self._root + path)
-        return self.resolve_sums(typeset)
+        return self.settled(typeset)
 
     def settled(self, typeset=True):
         """The page, once it is loaded and typeset."""

@@ -1,4 +1,4 @@
-"""The search box's folder in a site: its scripts, and an archive of this package and the site's forms."""
+"""The search box's folder in a site: its scripts, and an archive of this package and the site's cards."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...catalogue.store import PROTOCOL, Store, digest
-from ...pages.holdings import HOLDINGS, KNOWLEDGE, LOCALES, SiteData, holdings_of
+from ...pages.site_data import KNOWLEDGE, LOCALES, SITE_DATA, SiteData, site_data
 from ...pages.text.messages import DOMAIN
 from ..domain import LinnaeusDomain
 from .runtime import FOLDER, runtime
@@ -27,7 +27,7 @@ _STATIC = _PACKAGE / "extension" / "static" / "box"
 def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
     """Write the search box's files. One that would not change is left, so that browsers keep their copy."""
     builder = project.app.builder
-    holdings = holdings_of(
+    data = site_data(
         project,
         groups,
         lambda card: f"{builder.get_target_uri(card.docname)}#{card.anchor}",
@@ -35,7 +35,7 @@ def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
         LinnaeusDomain.of(project.app.env).settings.web_macros,
     )
     store = Store(project.folder / "cache", "bundle")
-    archive = store.fetch(digest((holdings, project.language)), lambda: _archive(project, holdings))
+    archive = store.fetch(digest((data, project.language)), lambda: _archive(project, data))
     store.save()
     chosen = runtime(project.app)
     contents = {path.name: path.read_bytes() for path in _STATIC.iterdir()}
@@ -50,12 +50,12 @@ def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
             path.write_bytes(content)
 
 
-def _archive(project: Project, holdings: SiteData) -> bytes:
+def _archive(project: Project, data: SiteData) -> bytes:
     from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
     file = io.BytesIO()
     with ZipFile(file, "w") as archive:
-        for name, content in _members(project, holdings):
+        for name, content in _members(project, data):
             archive.writestr(ZipInfo(name), content, ZIP_DEFLATED)
     return file.getvalue()
 
@@ -69,7 +69,7 @@ def _pickle(value: object) -> bytes:
     return file.getvalue()
 
 
-def _members(project: Project, holdings: SiteData) -> Iterator[tuple[str, bytes]]:
+def _members(project: Project, data: SiteData) -> Iterator[tuple[str, bytes]]:
     from ...catalogue.lookup import knowledge_for_search
 
     for path in sorted(_PACKAGE.rglob("*")):
@@ -77,8 +77,8 @@ def _members(project: Project, holdings: SiteData) -> Iterator[tuple[str, bytes]
         if path.is_file() and name.parts[1] != "extension" and "__pycache__" not in name.parts:
             yield name.as_posix(), path.read_bytes()
     app = project.app
-    yield HOLDINGS, _pickle(holdings)
-    yield KNOWLEDGE, knowledge_for_search(holdings.cards.values(), project.folder / "cache").encode()
+    yield SITE_DATA, _pickle(data)
+    yield KNOWLEDGE, knowledge_for_search(data.cards.values(), project.folder / "cache").encode()
     for number, locales in enumerate(Path(app.srcdir, name) for name in app.config.locale_dirs):
-        for path in map(Path, gettext.find(DOMAIN, str(locales), [holdings.language], all=True)):
+        for path in map(Path, gettext.find(DOMAIN, str(locales), [data.language], all=True)):
             yield f"{LOCALES}/{number:03}/{path.relative_to(locales).as_posix()}", path.read_bytes()

@@ -59,7 +59,7 @@ class ResolveNumbers(SphinxPostTransform):
                 template = node.astext() if node.get("refexplicit") else template
             elif node.get("refdomain") == "math" and node["reftarget"] not in equations:
                 # A `math` block that has become an algorithm keeps its label.
-                algorithm, template = project.roster.label_owner.get(name), f"({template})"
+                algorithm, template = project.roster.labelled.get(name), f"({template})"
             else:
                 continue
             if algorithm:

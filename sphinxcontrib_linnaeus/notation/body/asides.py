@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from itertools import accumulate
 from typing import NamedTuple
 
 from ...results.source import Position
@@ -21,6 +20,7 @@ from ..text.tokens import (
     SOFT,
     Token,
     closing,
+    opening,
     outside,
     split,
 )
@@ -101,10 +101,7 @@ def _drawn_names(tokens: list[Token]) -> tuple[int, list[list[Token]]]:
     end = len(tokens)
     while end and tokens[end - 1].kind in (*SCRIPTS, "'"):
         end -= 1
-    start = end
-    if end and tokens[end - 1].kind in CLOSING:
-        depths = accumulate((t.kind in CLOSING) - (t.kind in v.CLOSERS) for t in reversed(tokens[:end]))
-        start = end - next((n for n, depth in enumerate(depths, 1) if not depth), end)
+    start = opening(tokens[:end]) if end and tokens[end - 1].kind in CLOSING else end
     if start and tokens[start - 1].kind == NAME:
         return start - 1, [tokens[start - 1 :]]
     return start, [name for name in split(tokens[start + 1 : end - 1]) if start < end and is_name(name)]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from .. import conventions as c
@@ -19,6 +19,7 @@ from ..text.tokens import (
     NUMBER,
     SCRIPTS,
     Token,
+    all_tokens,
     closing,
     label_of,
     outside,
@@ -185,8 +186,7 @@ def _node(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]],
         return c.NODE
     letters = Counter(filter(c.is_small, labels))
     means = {name.text + "bar" for name, _ in lefts} - {name.text for name, _ in lefts}
-    tokens = (token for e in equations for run in runs(e) for token in run)
-    summed = letters and any(token.kind == r"\sum" or token.text in means for token in tokens)
+    summed = letters and any(token.kind == r"\sum" or token.text in means for token in all_tokens(*equations))
     return letters.most_common(1)[0][0] if summed else ""
 
 
@@ -211,7 +211,7 @@ def _only_in_exponents(equations: list[list[Token]]) -> Iterator[Token]:
     raised = [
         script.arguments[0][0]
         for run in every
-        for base, script in zip(run, run[1:], strict=False)
+        for base, script in pairwise(run)
         if base.kind in (NUMBER, ")") and script.kind == "^" and len(script.arguments[0]) == 1
     ]
     counts = Counter(token.text for run in every for token in run)

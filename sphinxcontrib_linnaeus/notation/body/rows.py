@@ -20,6 +20,9 @@ from ..text.tokens import (
     SOFT,
     Token,
     closing,
+    depths,
+    name_texts,
+    opening,
     outside,
     runs,
     split,
@@ -43,10 +46,6 @@ class Pieces:
 
 def _states(tokens: list[Token]) -> bool:
     return any(token.kind in _STATING for _, token in outside(tokens))
-
-
-def _depth(tokens: list[Token]) -> int:
-    return sum((token.kind in v.CLOSERS) - (token.kind in CLOSING) for token in tokens)
 
 
 def _ends_quantifier(tokens: list[Token]) -> bool:
@@ -98,10 +97,10 @@ def rows_of(tokens: list[Token]) -> list[list[Token]]:
             joins = depth > 0 or last not in _PUNCTUATION and (first in _CARRYING or not hard)
         if joins:
             rows[-1] += segment
-            stated, depth = stated or states, depth + _depth(segment)
+            stated, depth = stated or states, depth + depths(segment)[-1]
         else:
             rows.append(segment)
-            stated, depth = states, _depth(segment)
+            stated, depth = states, depths(segment)[-1]
     return rows
 
 
@@ -254,7 +253,7 @@ def _names_a_set(row: list[Token], body: list[Token]) -> bool:
     row = row[:-1] if row[-1].kind in _PUNCTUATION else row
     if [token.kind for token in row[:4]] != [NAME, "=", r"\{", NAME] or closing(row, 2) != len(row) - 1:
         return False
-    names = {token.text for run in runs(row[4:]) for token in run} - {row[3].text, ""}
+    names = name_texts(row[4:]) - {row[3].text}
     lefts = {piece[0].text for piece in equations_in(body)}
     indexed = any(
         token.kind == NAME for run in list(runs(row))[1:] for token in run if token.text in c.NEVER_DIMENSIONS
@@ -264,10 +263,7 @@ def _names_a_set(row: list[Token], body: list[Token]) -> bool:
 
 def _split_last_bracket(piece: list[Token]) -> list[list[Token]]:
     """Split off a piece's last bracket, if it is an equation number or states something, as (k ≥ 0) does."""
-    depth, start = 0, len(piece)
-    while start and (depth or start == len(piece)) and piece[-1].kind == ")":
-        start -= 1
-        depth += (piece[start].kind in CLOSING) - (piece[start].kind in v.CLOSERS)
+    start = opening(piece) if piece[-1].kind == ")" else len(piece)
     inner = piece[start + 1 : -1]
     if inner and (_states(inner) or inner[0].kind == r"\forall" or not start and len(inner) == 1):
         return [part for part in (piece[:start], *split(inner, _PUNCTUATION)) if part]
@@ -304,9 +300,6 @@ def first_forms(equations: list[list[Token]]) -> list[list[Token]]:
         ended = row[cut - 1].place.line < row[cut].place.line or row[cut - 1].kind in CLOSING
         return row[:cut] if cut and ended and row[0].kind == NAME and row[cut].kind == "=" else row
 
-    def names(*rows: list[Token]) -> set[str]:
-        return {token.text for row in rows for run in runs(row) for token in run if token.kind == NAME}
-
     firsts = list(map(first, equations))
-    known = names(*firsts)
-    return [row if names(row) <= known else short for row, short in zip(equations, firsts, strict=True)]
+    known = name_texts(*firsts)
+    return [row if name_texts(row) <= known else short for row, short in zip(equations, firsts, strict=True)]

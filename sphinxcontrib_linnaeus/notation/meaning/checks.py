@@ -19,12 +19,13 @@ from ..syntax.tree import (
     Quotient,
     Row,
     Sum,
+    adjacent_factors,
     factors_of,
     names_in,
 )
 from ..vocabulary import WORD_FONTS
 from .roles import Roles
-from .uses import key
+from .uses import key, reachable
 
 
 def _check_label(name: Name, roles: Roles) -> None:
@@ -59,26 +60,14 @@ def _check_unnamed(roles: Roles) -> None:
 def _check_bare(roles: Roles) -> None:
     """Refuse x ← x - t∇_x L, y ← y + t A x, where y acts on x only if L holds it, as a Lagrangian does."""
     points = {
-        key(name): node.place
-        for node in roles.nodes
-        if isinstance(node, Product)
-        for first, second in zip(node.factors, node.factors[1:], strict=False)
+        key(name): first.place
+        for first, second in adjacent_factors(roles.nodes)
         if isinstance(first, Gradient) and first.bare
         for name in names_in(second)
     }
-    if not points:
-        return
-    needs = {
-        found: {key(name) for row in rows for name in names_in(row) if name is not row.left}
-        for found, rows in roles.rows.items()
-    }
     for point, place in points.items():
-        waiting, reached = [point], set()
-        while waiting:
-            if (found := waiting.pop()) not in reached:
-                reached.add(found)
-                waiting += needs.get(found, ())
-        for found, needed in needs.items():
+        reached = {point, *reachable(point, roles.needs)}
+        for found, needed in roles.needs.items():
             if found in needed and found in roles.vectors and found not in reached:
                 hint = r"Give the gradient its argument, as in \nabla f(x), and write out any other terms."
                 message = f"a gradient without an argument may also depend on {roles.uses[found][0].name}"
@@ -98,9 +87,7 @@ def _check_beside_resolvent(roles: Roles) -> None:
         return
     applied = {
         id(first)
-        for node in roles.nodes
-        if isinstance(node, Product)
-        for first, second in zip(node.factors, node.factors[1:], strict=False)
+        for first, second in adjacent_factors(roles.nodes)
         if roles.moves(second) or isinstance(second, Group) and roles.is_vector(second)
     }
     for found, uses in roles.uses.items():
@@ -119,22 +106,14 @@ def _check_residual(roles: Roles) -> None:
     name, *others = roles.uses[min(roles.oracles)]
     if others or stem(name.name) not in c.PRECONDITIONERS or name.name in roles.declared:
         return
-    for node in roles.nodes:
-        factors = factors_of(node)
-        for first, second in zip(factors, factors[1:], strict=False):
-            if first is name and any(roles.of(inner) == "constant" for inner in names_in(second)):
-                raise _two_readings(name)
+    for first, second in adjacent_factors(roles.nodes):
+        if first is name and any(roles.of(inner) == "constant" for inner in names_in(second)):
+            raise _two_readings(name)
 
 
 def undefined_error(name: Name, shown: str, roles: Roles) -> AlgorithmError:
     """Return the error for a name without a row. Its hint fits noise, a point or a gradient's value."""
-    arguments = (
-        second
-        for node in roles.nodes
-        if isinstance(node, Product)
-        for first, second in zip(node.factors, node.factors[1:], strict=False)
-        if isinstance(first, Gradient)
-    )
+    arguments = (second for first, second in adjacent_factors(roles.nodes) if isinstance(first, Gradient))
     hint = rf"Add a row that defines it, such as {shown} = \nabla f(…)."
     if any(key(inner) == key(name) for argument in arguments for inner in names_in(argument)):
         hint = f"Add the row that updates {name.name}: a body holds one whole iteration."

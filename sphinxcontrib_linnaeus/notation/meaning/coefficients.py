@@ -19,7 +19,7 @@ from ..syntax.printer import TreePrinter
 from ..syntax.tree import Argmin, Name, Node, Row, names_in, walk
 from .roles import Roles
 from .symbols import Symbols
-from .uses import key
+from .uses import key, reachable
 
 
 class Moment(NamedTuple):
@@ -37,10 +37,7 @@ class Coefficients:
         self.letter = roles.tree.indexing.letter
         #: The rows that define no vector, and the names that they define in terms of others.
         self.rows = {found: rows for found, rows in roles.rows.items() if found not in roles.vectors}
-        self.needs = {
-            found: {key(name) for row in rows for name in names_in(row) if name is not row.left}
-            for found, rows in self.rows.items()
-        }
+        self.needs = {found: roles.needs[found] for found in self.rows}
         #: The shorthands, each after those that it uses; every other row here is a schedule.
         self.shorthands: dict[str, Row] = {}
         self.varying: set[str] = set()
@@ -72,7 +69,7 @@ class Coefficients:
             row for found, rows in self.roles.rows.items() if found in self.roles.vectors for row in rows
         )
         direct = {key(name) for row in vector_rows for name in names_in(row)}
-        waiting = [found for found in self.rows if not self._recurs(found)]
+        waiting = [found for found in self.rows if found not in reachable(found, self.needs)]
         self.varying = set(self.rows) - set(waiting)
         while waiting:
             found = next(found for found in waiting if self.needs[found].isdisjoint(waiting))
@@ -88,15 +85,6 @@ class Coefficients:
                 self.shorthands[found] = row
                 if moving:
                     self.varying.add(found)
-
-    def _recurs(self, found: str) -> bool:
-        seen: set[str] = set()
-        waiting = [found]
-        while waiting and found not in seen:
-            new = self.needs.get(waiting.pop(), set()) - seen
-            seen |= new
-            waiting += new
-        return found in seen
 
     def varies(self, node: Node) -> bool:
         """Tell whether a coefficient changes with the iteration."""

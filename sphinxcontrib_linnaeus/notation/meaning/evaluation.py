@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 from math import floor
 
 from ...algebra.coefficient import IDENTITY, Coefficient
@@ -41,6 +42,7 @@ from ..syntax.tree import (
     Sum,
     Value,
     factors_of,
+    is_diag,
     is_minus_one,
     names_in,
     product,
@@ -131,7 +133,7 @@ class Evaluator(Interpreter):
             if isinstance(inner, Gradient | Prox):
                 hint = r"Give it its argument, as in \nabla f(x_k)."
                 raise refuse("this oracle is not applied to anything", hint, inner.place)
-            if isinstance(inner, Nonlinear) and inner.name.lower() == "diag":
+            if is_diag(inner):
                 raise refuse(
                     "diag(…) is a matrix without a name", "Write a capital, such as D, for it.", inner.place
                 )
@@ -286,7 +288,7 @@ class Evaluator(Interpreter):
             return
         parts = [(vector, node) for vector, node in parts if not self.calls.is_number(vector)]
         nodes = [node for _, node in parts]
-        for node, after in zip(nodes, nodes[1:], strict=False):
+        for node, after in pairwise(nodes):
             last = factors_of(node)[-1]
             call = factors_of(ungroup(under_scripts(last)))
             call = call if len(call) == 2 and last is not under_scripts(last) else factors_of(node)[-2:]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from itertools import pairwise
 
 from ...algebra.coefficient import Coefficient
 from ...algebra.scalar import Scalar
@@ -171,7 +172,7 @@ class Interpreter(ABC):
 
     def check_slashes(self, factors: tuple[Node, ...]) -> None:
         """Refuse a number that follows a denominator without a sign, as in 1/2 β x."""
-        for first, second in zip(factors, factors[1:], strict=False):
+        for first, second in pairwise(factors):
             if not (isinstance(first, Quotient) and first.loose) or is_real(second):
                 continue
             base = second.left if isinstance(second, Power) else second

@@ -76,7 +76,7 @@ class Roles(Uses):
         """Tell whether a node is diag(v), a function of it, or a name for that."""
         rows = (row for name in names_in(node) for row in self.rows.get(key(name), ()))
         nodes = (inner for part in (node, *rows) for inner in t.walk(part))
-        return any(isinstance(inner, t.Nonlinear) and inner.name.lower() == "diag" for inner in nodes)
+        return any(t.is_diag(inner) for inner in nodes)
 
     def is_map(self, node: t.Node) -> bool:
         """Tell whether a node still waits for a vector to act on."""
@@ -208,11 +208,7 @@ class Roles(Uses):
 
     def _acted_on(self) -> set[str]:
         """Return the names that rows define, and that a capital stands before."""
-        pairs = (
-            pair
-            for node in self.nodes
-            for pair in zip(t.factors_of(node), t.factors_of(node)[1:], strict=False)
-        )
+        pairs = t.adjacent_factors(self.nodes)
         after = (second for first, second in pairs if self.is_map(first) and not self.is_map(second))
         return {key(name) for name in after if isinstance(name, t.Name) and key(name) in self.rows}
 

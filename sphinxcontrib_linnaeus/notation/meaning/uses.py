@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Set
+from functools import cached_property
 
 from ...results.source import Position
 from .. import conventions as c
@@ -24,9 +25,19 @@ def key(name: t.Name) -> str:
     return name.name + "@" if name.offset.denominator == 1 else f"{name.name}@{name.offset % 1}"
 
 
+def reachable(start: str, needs: Mapping[str, Set[str]]) -> set[str]:
+    """Return all that a name needs, directly or not. That includes the name only if it recurs."""
+    waiting, seen = [start], set[str]()
+    while waiting:
+        new = needs.get(waiting.pop(), set()) - seen
+        seen |= new
+        waiting += new
+    return seen
+
+
 def _inverted_terms(node: t.Node) -> tuple[t.Node, ...]:
     """Return the terms of (a + b)⁻¹."""
-    if isinstance(node, t.Power) and t.is_minus_one(node.right):
+    if t.is_inverse(node):
         inner = t.ungroup(node.left)
         return inner.children() if isinstance(inner, t.Sum) else ()
     return ()
@@ -88,6 +99,14 @@ class Uses:
             self.matrices.update(key(name) for name in fixed if isinstance(name, t.Name))
         elif isinstance(node, t.Mixing):
             self.matrices.update(key(name) for name in names_in(node.left) if c.names_operator(name.name))
+
+    @cached_property
+    def needs(self) -> dict[str, set[str]]:
+        """For each name that rows define, the names that those rows use."""
+        return {
+            found: {key(name) for row in rows for name in names_in(row) if name is not row.left}
+            for found, rows in self.rows.items()
+        }
 
     def holds_signal(self, node: t.Node) -> bool:
         return any(key(name) in self.signals for name in names_in(node))
@@ -184,7 +203,7 @@ class Uses:
             others = [term for term in terms if not self.is_identity(term) and not isinstance(term, t.Number)]
             if len(terms) == 2 and len(others) == 1:
                 *step, last = t.factors_of(others[0])
-                if isinstance(last, t.Power) and t.is_minus_one(last.right):
+                if t.is_inverse(last):
                     last = last.left
                 names = [name for factor in step for name in names_in(factor)]
                 if not any(is_capital(name.name) and key(name) not in self.scalars for name in names):
@@ -193,54 +212,38 @@ class Uses:
 
     def _applied_in_sums(self) -> tuple[set[int], set[int]]:
         """Return the occurrences of F in (I - tF)(…), F²(…) and F∘G: the sure ones, and all."""
-        sure: set[int] = set()
+        sure = {id(side) for node in self.nodes if isinstance(node, t.Composite) for side in node.children()}
         every: set[int] = set()
-        for node in self.nodes:
-            if isinstance(node, t.Composite):
-                sure.update(map(id, node.children()))
-            factors = node.factors if isinstance(node, t.Product) else ()
-            for first, second in zip(factors, factors[1:], strict=False):
-                while isinstance(first, t.Composite):
-                    first = first.right
-                if isinstance(first, t.Power) and isinstance(second, t.Group):
-                    every.add(id(first.left))
-                elif isinstance(first, t.Group) and isinstance(second, t.Group):
-                    terms = first.inner.children() if isinstance(first.inner, t.Sum) else (first.inner,)
-                    ends = {id(t.factors_of(term)[-1]) for term in terms}
-                    (sure if isinstance(second.inner, t.Name) else every).update(ends)
+        for first, second in t.adjacent_factors(self.nodes):
+            while isinstance(first, t.Composite):
+                first = first.right
+            if isinstance(first, t.Power) and isinstance(second, t.Group):
+                every.add(id(first.left))
+            elif isinstance(first, t.Group) and isinstance(second, t.Group):
+                ends = {id(t.factors_of(term)[-1]) for _, term in t.terms_of(first.inner)}
+                (sure if isinstance(second.inner, t.Name) else every).update(ends)
         return sure, every | sure
 
     def _is_at_iterate(self, found: str) -> bool:
         """Tell whether a name stands before one iterate in brackets, which a factor would not need."""
         derived = (node.function.name.name for node in self.nodes if isinstance(node, t.Derivative))
-        return (
-            found + "prime" not in self.uses
-            and found not in derived
-            and any(
-                isinstance(head, t.Name)
-                and key(head) == found
-                and head.offset is None
-                and head.called
-                and isinstance(bracket, t.Group)
-                and isinstance(bracket.inner, t.Name)
-                and key(bracket.inner) in self.rows
-                for node in self.nodes
-                for head, bracket in zip(t.factors_of(node), t.factors_of(node)[1:], strict=False)
-            )
-        )
+        if found + "prime" in self.uses or found in derived:
+            return False
+        for pair in t.adjacent_factors(self.nodes):
+            match pair:
+                case t.Name(offset=None, called=True) as head, t.Group(inner=t.Name() as point):
+                    if key(head) == found and key(point) in self.rows:
+                        return True
+        return False
 
     def _weighs_residual(self, uses: list[t.Name]) -> bool:
         """Tell whether a capital stands only as B does in B(b - A x), where it is a matrix."""
-        for node in self.nodes if len(uses) == 1 and is_capital(uses[0].name) else ():
-            for head, bracket in zip(t.factors_of(node), t.factors_of(node)[1:], strict=False):
-                terms = [t.factors_of(term) for _, term in t.terms_of(t.ungroup(bracket))]
-                match sorted(terms, key=len) if head is uses[0] else ():
-                    case [(t.Name(offset=None) as data,), (t.Name() as matrix, t.Name() as iterate)]:
-                        return (
-                            key(data) not in self.rows
-                            and is_capital(matrix.name)
-                            and key(iterate) in self.rows
-                        )
+        bracket = next((after for head, after in t.adjacent_factors(self.nodes) if head is uses[0]), None)
+        if bracket is None or len(uses) > 1 or not is_capital(uses[0].name):
+            return False
+        match sorted((t.factors_of(term) for _, term in t.terms_of(t.ungroup(bracket))), key=len):
+            case [(t.Name(offset=None) as data,), (t.Name() as matrix, t.Name() as iterate)]:
+                return key(data) not in self.rows and is_capital(matrix.name) and key(iterate) in self.rows
         return False
 
     def _may_be_oracle(self, name: t.Name) -> bool:
@@ -289,7 +292,7 @@ class Uses:
             elif found[0] != c.MIXING and c.names_operator(found) and every.issuperset(rest):
                 (self.oracles if len(rest) < len(uses) or sure.issuperset(rest) else doubtful).add(found)
         alone = not (self.oracles or self.functions or any(isinstance(n, t.Argmin) for n in self.nodes))
-        inverted = {id(n.left) for n in self.nodes if isinstance(n, t.Power) and t.is_minus_one(n.right)}
+        inverted = {id(n.left) for n in self.nodes if t.is_inverse(n)}
         for found in doubtful:
             # M⁻¹(c - Nw) is a linear solve, unless the letter is one that maps have.
             if found[0] in c.MAPS_IN_SUMS or alone and inverted.isdisjoint(map(id, candidates[found])):

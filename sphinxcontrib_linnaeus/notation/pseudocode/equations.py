@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .. import conventions as c
-from ..body.indexing import infer_indexing, left_of, mentions, offset_of
+from ..body.indexing import infer_indexing, left_of, offset_of
 from ..body.rows import equations_in
 from ..text.tokens import Token, label_of
 from .roles import Statement, StepFormula
@@ -18,10 +18,6 @@ def equations_of(statements: Iterable[Statement]) -> list[list[Token]]:
 
 def assigned_in(equations: Iterable[list[Token]]) -> set[str]:
     return {left[0].text for left in map(left_of, equations) if left}
-
-
-def named_in(*runs: list[Token]) -> set[str]:
-    return {name.text for tokens in runs for name, _ in mentions(tokens)}
 
 
 def is_indexed(equation: list[Token], but: str = "") -> bool:

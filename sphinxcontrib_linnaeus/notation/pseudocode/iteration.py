@@ -14,9 +14,9 @@ from ..body.rows import Pieces, is_name, pieces_of
 from ..limits import refuse
 from ..text.cases import holds_later
 from ..text.latex import prose
-from ..text.tokens import HARD, NAME, Token, label_of, split, tex_of_tokens
+from ..text.tokens import HARD, NAME, Token, label_of, name_texts, split, tex_of_tokens
 from . import keywords as k
-from .equations import equations_of, is_increment, is_parallel, named_in
+from .equations import equations_of, is_increment, is_parallel
 from .outline import Outline, outline
 from .roles import MOST_PASSES, Statement, Tokeniser, is_draw, statement
 from .starts import starting_rows
@@ -51,11 +51,11 @@ class _Reduction:
         chosen = sorted(self.picked & c.ENTRIES & infer_indexing(pieces.equations).labels)
         pieces.conditions += self.ranges + [_range(Token(NAME, Position(), name, name)) for name in chosen]
         # A counter that no other row uses is only bookkeeping.
-        used = named_in(*(row for row in pieces.equations if not is_increment(row)))
+        used = name_texts(*(row for row in pieces.equations if not is_increment(row)))
         pieces.equations = [row for row in pieces.equations if not is_increment(row) or row[0].text in used]
         # So is a square such as λ² = …, which only the stopping test uses.
         squares = [row for row in pieces.equations if label_of(row[1:2]) == "2" and row[1].kind == "^"]
-        others = named_in(*(row[row in squares :] for row in pieces.equations))
+        others = name_texts(*(row[row in squares :] for row in pieces.equations))
         pieces.equations = [row for row in pieces.equations if row not in squares or row[0].text in others]
         free = self.picked | {self.outline.counter.letter}
         starts = starting_rows(equations_of(self.outline.before), pieces.equations, free)

@@ -13,10 +13,10 @@ from ..body.indexing import integer_of, left_of, mentions
 from ..body.loops import inner_loop
 from ..body.rows import equations_in
 from ..limits import refuse
-from ..text.tokens import Token, split
+from ..text.tokens import Token, name_texts, split
 from ..vocabulary import RELATIONS
 from . import keywords as k
-from .equations import assigned_in, equations_of, is_indexed, is_parallel, named_in
+from .equations import assigned_in, equations_of, is_indexed, is_parallel
 from .roles import Counter, Statement, StepFormula
 from .steps import PseudoStep
 
@@ -92,7 +92,7 @@ def _drop_remarks(statements: list[Statement], found: Outline) -> list[Statement
             kept.append(each)
         elif rows := _where_rows(each):
             kept.append(Statement(PseudoStep(each.step.place), "statement", rows))
-        found.spare += [e for e in equations_of([each]) if is_indexed(e) and named_in(e[1:]) & assigned]
+        found.spare += [e for e in equations_of([each]) if is_indexed(e) and name_texts(e[1:]) & assigned]
         found.before.append(Statement(each.step, "input", list(filter(_sets_start, each.rows))))
     return kept
 
@@ -124,7 +124,7 @@ def _find_loop(statements: list[Statement], found: Outline) -> None:
     others = [s for n, s in enumerate(statements) if n not in loops and s.purpose not in ("input", "output")]
     # With an update beside it, a loop is an inner one, and the main loop goes without saying.
     assigned = assigned_in(equations_of(statements))
-    beside = [e for e in equations_of(others) if named_in(e[1:]) & assigned - {e[0].text, *c.INDICES}]
+    beside = [e for e in equations_of(others) if name_texts(e[1:]) & assigned - {e[0].text, *c.INDICES}]
     if loops and not any(is_indexed(e, statements[loops[0]].counter.letter) for e in beside):
         loop = statements[loops[0]]
         _check_outside(loop, statements[: loops[0]], statements[loops[0] + 1 :])
@@ -164,14 +164,14 @@ def _number(step: PseudoStep) -> str:
 
 def _only_repeats(outer: Statement, inner: Statement) -> bool:
     """Tell whether a loop only repeats another, as one over epochs repeats that over batches."""
-    unused = outer.counter.letter not in named_in(*equations_of([inner]))
+    unused = outer.counter.letter not in name_texts(*equations_of([inner]))
     return inner.purpose == "loop" and unused and not inner.counter.is_short and not is_parallel(inner)
 
 
 def _check_outside(loop: Statement, before: list[Statement], after: list[Statement]) -> None:
     """Refuse rows outside the loop that are part of a larger iteration."""
     inside = equations_of([loop])
-    assigned, used = assigned_in(inside), named_in(*inside)
+    assigned, used = assigned_in(inside), name_texts(*inside)
     nested = inner_loop(loop.counter.letter or "this step", loop.step.place)
     for equation in equations_of(each for each in before if each.purpose != "input"):
         name, right = equation[0].text, split(equation, RELATIONS)[-1]

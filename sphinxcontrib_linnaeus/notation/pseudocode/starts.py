@@ -5,14 +5,14 @@ from __future__ import annotations
 from .. import conventions as c
 from ..body.indexing import Script, integer_of, left_of, mentions, offset_of
 from ..body.rows import is_name
-from ..text.tokens import NAME, NUMBER, PROSE, Token, label_of, runs, split
+from ..text.tokens import NAME, NUMBER, PROSE, Token, label_of, name_texts, runs, split
 from ..vocabulary import RELATIONS
-from .equations import assigned_in, is_increment, named_in
+from .equations import assigned_in, is_increment
 
 
 def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[str]) -> list[list[Token]]:
     """Return the rows before the loop that count. The loop gives the `free` names values without a row."""
-    assigned, needed = assigned_in(rows), named_in(*rows) - free
+    assigned, needed = assigned_in(rows), name_texts(*rows) - free
     counters = {row[0].text for row in rows if is_increment(row)} & set(c.INDICES)
     found: list[list[Token]] = []
     for equation in reversed(before):
@@ -25,12 +25,12 @@ def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[
             fresh = not any(_same(other, left) for other in found)
             if (
                 fresh
-                and not named_in(right) & assigned
+                and not name_texts(right) & assigned
                 and not is_name(right)
                 and _occurs(left, rows + found)
             ):
                 found.append(equation)
-                needed |= named_in(right) - free
+                needed |= name_texts(right) - free
         elif name.text in counters or any(integer_of(part.tokens) is not None for part in parts):
             found.append(equation)
         elif not parts:

@@ -9,10 +9,10 @@ from .. import conventions as c
 from ..body.rows import is_name
 from ..limits import refuse
 from ..text.latex import branch
-from ..text.tokens import NAME, label_of, outside
+from ..text.tokens import NAME, label_of, name_texts, outside
 from ..vocabulary import COMPARISONS
 from . import keywords as k
-from .equations import assigned_in, equations_of, named_in, only_counts
+from .equations import assigned_in, equations_of, only_counts
 from .roles import Statement, StepFormula, compares
 
 
@@ -27,12 +27,12 @@ class Wording:
     def __init__(self, body: list[Statement]) -> None:
         self.body = body
         equations = equations_of(body)
-        self.assigned, self.used = assigned_in(equations), named_in(*equations)
+        self.assigned, self.used = assigned_in(equations), name_texts(*equations)
         self.spelled = " ".join(map(label_of, equations))
 
     def check_beside_rows(self, each: Statement) -> None:
         for part in each.parts if each.purpose == "statement" and not only_counts(*each.rows) else ():
-            if compares(part) and named_in(part.tokens) & self.assigned and not k.UNTIL.search(part.lead):
+            if compares(part) and name_texts(part.tokens) & self.assigned and not k.UNTIL.search(part.lead):
                 raise branch(part.span.place, "a condition beside an update")
         words = each.step.words
         if (
@@ -58,7 +58,7 @@ class Wording:
             raise _in_words(each)
         if self._only_steers(each):
             return ""
-        if not named_in(*(part.tokens for part in each.parts)) & self.used and not k.HARMLESS.search(words):
+        if not name_texts(*(part.tokens for part in each.parts)) & self.used and not k.HARMLESS.search(words):
             raise _in_words(each)
         first = each.parts[0].tokens if each.parts else []
         if first and first[0].kind == NAME and first[0].text in self.used - self.assigned:
@@ -68,7 +68,7 @@ class Wording:
             return first[0].text if bare and not listed else ""
         for part in each.parts:
             quoted = not is_name(part.tokens) and not compares(part) and label_of(part.tokens) in self.spelled
-            if named_in(part.tokens) & self.assigned - set(c.INDICES) and not quoted:
+            if name_texts(part.tokens) & self.assigned - set(c.INDICES) and not quoted:
                 raise _in_words(each)
         return ""
 
@@ -88,7 +88,7 @@ class Wording:
         """Tell whether a formula says that a norm is below a constant, which ends a loop in any language."""
         signs = [n for n, token in outside(part.tokens) if token.kind == "<"]
         small = bool(signs) and part.tokens[0].kind in ("|", "||")
-        return small and not named_in(part.tokens[signs[0] :]) & self.assigned
+        return small and not name_texts(part.tokens[signs[0] :]) & self.assigned
 
     def goes_on(self, each: Statement, last: Statement | None) -> bool:
         """Refuse a branch that does not end the loop.

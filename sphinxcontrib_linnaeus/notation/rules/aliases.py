@@ -15,6 +15,7 @@ from ..text.tokens import (
     Token,
     closing,
     label_of,
+    name_texts,
     replace_tokens,
     runs,
     same_tokens,
@@ -57,7 +58,7 @@ def fuse_averages(body: Body) -> Body:
             raise refuse(f"no row defines the running average {token.text}[…]", hint, token.place)
         return None
 
-    named = any(token.text in c.AVERAGES for row in equations for run in runs(row) for token in run)
+    named = c.AVERAGES & name_texts(*equations)
     return body.with_equations([replace_tokens(row, fused) for row in equations]) if named else body
 
 
@@ -164,7 +165,7 @@ def inline_loss(body: Body) -> Body:
 
     for row in (row for row in equations if _kinds(row, 0) == [NAME] and row[1].kind in v.RELATIONS):
         name, right = row[0].text, row[2:]
-        sampled = any(token.text in c.DRAWS for run in runs(right) for token in run) and right[-1].kind == ")"
+        sampled = c.DRAWS & name_texts(right) and right[-1].kind == ")"
         if not sampled or len(split(right, ("+", "-"))) > 1:
             continue
         uses = sum(token.text == name for other in equations for token, _ in mentions(other))

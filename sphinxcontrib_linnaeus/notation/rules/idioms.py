@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 from .. import conventions as c
 from ..limits import refuse
@@ -84,7 +85,7 @@ def read_differentials(draft: Draft) -> Draft:
 
     def rule(node: t.Node) -> t.Node | None:
         factors = t.factors_of(node)
-        for n, (d, f) in enumerate(zip(factors, factors[1:], strict=False)):
+        for n, (d, f) in enumerate(pairwise(factors)):
             if not (
                 isinstance(d, t.Name)
                 and isinstance(f, t.Name)
@@ -189,7 +190,7 @@ def index_bare_gradients(draft: Draft) -> Draft:
             case t.Derivative(bare=True, inner=t.Name(offset=None) as name) if name.name in starts:
                 return replace(node, inner=replace(name, offset=starts[name.name]))
         factors = list(t.factors_of(node))
-        for n, pair in enumerate(zip(factors, factors[1:], strict=False)):
+        for n, pair in enumerate(pairwise(factors)):
             match pair:
                 case t.Gradient(bare=True), t.Group(inner=t.Name(offset=None) as name) if name.name in starts:
                     factors[n + 1] = t.group(replace(name, offset=starts[name.name]))
@@ -206,10 +207,9 @@ def join_partial_gradients(draft: Draft) -> Draft:
         return node if isinstance(node, t.Gradient) and node.alone else None
 
     points: dict[str, dict[str, t.Node]] = {}
-    for node in draft.nodes:
-        for head, point in zip(t.factors_of(node), t.factors_of(node)[1:], strict=False):
-            if gradient := alone(head):
-                points.setdefault(gradient.function.name.name, {}).setdefault(gradient.variable, point)
+    for head, point in t.adjacent_factors(draft.nodes):
+        if gradient := alone(head):
+            points.setdefault(gradient.function.name.name, {}).setdefault(gradient.variable, point)
 
     def rule(node: t.Node) -> t.Node | None:
         out: list[t.Node] = []

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from .. import conventions as c
 from ..meaning.roles import Roles
-from ..meaning.uses import key
+from ..meaning.uses import key, reachable
 from ..names import stem
 from ..syntax import tree as t
 from .draft import Draft
@@ -38,7 +39,7 @@ class _Logarithms:
         self.found = {found for found in roles.vectors - roles.numbers if found in roles.rows}
         while others := {f for f in self.found if not all(self.is_monomial(r.right) for r in roles.rows[f])}:
             self.found -= others
-        self.found = {found for found in self.found if self.recurs(found)}
+        self.found = set(self.recurring())
 
     def is_own(self, node: t.Node) -> bool:
         return isinstance(node, t.Name) and key(node) in self.found
@@ -51,17 +52,17 @@ class _Logarithms:
             for _, factor in _factors(node)
         )
 
-    def recurs(self, found: str) -> bool:
-        """Tell whether an iterate is a factor of its own later value, beside an exponential."""
-        waiting, seen, grows = [found], set[str](), False
-        while waiting:
-            for row in self.roles.rows[waiting.pop()]:
-                factors = [t.under_scripts(factor) for _, factor in _factors(row.right)]
-                grows = grows or any(_is(factor, "exp") and self.roles.depends(factor) for factor in factors)
-                new = {key(f) for f in factors if isinstance(f, t.Name) and self.is_own(f)} - seen
-                seen |= new
-                waiting += new
-        return grows and found in seen
+    def recurring(self) -> Iterator[str]:
+        """Yield the iterates that are a factor of their own later value, beside an exponential."""
+        needs, grows = {}, set()
+        for found in self.found:
+            factors = [t.under_scripts(f) for row in self.roles.rows[found] for _, f in _factors(row.right)]
+            needs[found] = {key(f) for f in factors if isinstance(f, t.Name) and self.is_own(f)}
+            if any(_is(factor, "exp") and self.roles.depends(factor) for factor in factors):
+                grows.add(found)
+        for found in self.found:
+            if found in (reached := reachable(found, needs)) and reached & grows:
+                yield found
 
     def log_name(self, name: t.Name) -> t.Name:
         return replace(name, tex=rf"{{\log {name.tex}}}")

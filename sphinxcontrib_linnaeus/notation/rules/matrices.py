@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from .. import conventions as c
@@ -13,18 +12,6 @@ from .draft import Draft
 
 _MATRICES = (c.HESSIAN, c.JACOBIAN)
 _HEADS = (c.DERIVATIVE, *_MATRICES)
-
-
-def _is_inverse(node: t.Node) -> bool:
-    return isinstance(node, t.Power) and t.is_minus_one(node.right)
-
-
-def _calls(draft: Draft) -> Iterator[tuple[t.Node, t.Node]]:
-    """Yield each head with what the bracket after it holds."""
-    for node in (node for node in draft.nodes if isinstance(node, t.Product)):
-        for head, after in zip(node.factors, node.factors[1:], strict=False):
-            if isinstance(bracket := t.under_scripts(after), t.Group):
-                yield head, bracket.inner
 
 
 def _as_oracle(name: t.Name) -> t.Function:
@@ -38,7 +25,8 @@ class _Matrices:
         self.lefts = [row.left for row in draft.tree.rows]
         #: Whether the product at hand has no inverse, so that a bracket in it may be any vector.
         self.weighs = False
-        calls = list(_calls(draft))
+        pairs = ((head, t.under_scripts(after)) for head, after in t.adjacent_factors(draft.nodes))
+        calls = [(head, bracket.inner) for head, bracket in pairs if isinstance(bracket, t.Group)]
         self.gradients = {
             head.function.name.name: head.function for head, _ in calls if isinstance(head, t.Gradient)
         }
@@ -126,7 +114,7 @@ class _Matrices:
             # H⁻¹(x) is H(x)⁻¹.
             factor, out = t.with_base(out[-1], factor), [*out[:-1], letter]
         transposed = isinstance(factor, t.Adjoint) and bool(rest) and not self.is_free(letter, c.HESSIAN)
-        if not (leads or transposed or _is_inverse(factor) or isinstance(factor, t.Pseudoinverse)):
+        if not (leads or transposed or t.is_inverse(factor) or isinstance(factor, t.Pseudoinverse)):
             return [*out, factor]
         if found := self.at_point(out, factor, rest, matrix):
             return found
@@ -139,7 +127,7 @@ class _Matrices:
         """Return the factors with their last ones as a derivative at the bracket `factor`, or nothing."""
         # J(x)⁺ has been read as a positive part.
         plus = len(out) > 1 and isinstance(p := out[-1], t.Prox) and p.function.name.name == "R_plus"
-        heads, base, inverse = out[:-1] if plus else out, t.under_scripts(factor), _is_inverse(factor)
+        heads, base, inverse = out[:-1] if plus else out, t.under_scripts(factor), t.is_inverse(factor)
         if not isinstance(base, t.Group) or isinstance(factor, t.Power) and not inverse:
             return []
         if not heads or not (found := self.head(heads)):
@@ -181,7 +169,7 @@ class _Matrices:
                 return replace(node, right=self.convert(node.right, True))
             return None
         if isinstance(node, t.Product):
-            self.weighs = not any(map(_is_inverse, node.factors))
+            self.weighs = not any(map(t.is_inverse, node.factors))
             return self.convert(node, False)
         return None
 

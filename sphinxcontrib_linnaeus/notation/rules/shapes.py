@@ -38,14 +38,14 @@ def read_products(draft: Draft) -> Draft:
         if isinstance(node, t.Power) and isinstance(e := node.left, t.Name) and key(e) == c.EULER:
             natural = c.EULER not in roles.rows and roles.depends(node.right)
             return t.Nonlinear(node.place, "exp", (node.right,)) if natural else None
-        if isinstance(node, t.Nonlinear) and node.name.lower() == "diag":
+        if t.is_diag(node):
             match t.factors_of(node.arguments[0]):
                 case (*left, t.Adjoint(inner=right)) if left and t.product(left) == t.ungroup(right):
                     return replace(node, arguments=(t.Elementwise(node.place, right, right),))
         return None
 
     _check_ambiguous(roles)
-    heads = (node for node in roles.nodes if isinstance(node, t.Nonlinear) and node.name.lower() == "diag")
+    heads = (node for node in roles.nodes if t.is_diag(node))
     diagonals = {
         a.place for node in heads for a in node.arguments if isinstance(t.factors_of(a)[-1], t.Adjoint)
     }

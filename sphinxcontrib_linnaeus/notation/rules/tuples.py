@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from itertools import accumulate
+from itertools import pairwise
 
 from .. import conventions as c
 from .. import limits
 from ..body.indexing import scripts_after
 from ..contents import Body
 from ..limits import refuse
-from ..text.tokens import CLOSING, NAME, SCRIPTS, Token, closing, label_of, outside, runs, split
-from ..vocabulary import CLOSERS, RELATIONS
+from ..text.tokens import (
+    NAME,
+    SCRIPTS,
+    Token,
+    closing,
+    has_kind,
+    label_of,
+    name_texts,
+    opening,
+    outside,
+    split,
+)
+from ..vocabulary import RELATIONS
 
 
 def _is_tuple(row: list[Token]) -> bool:
     end = closing(row, 0) if row[0].kind == "(" else len(row)
     return end + 2 < len(row) and row[end + 1].kind in RELATIONS and len(split(row[1:end])) > 1
-
-
-def _depths(tokens: list[Token]) -> list[int]:
-    """Return how many brackets are open before each token."""
-    return list(accumulate(((t.kind in CLOSERS) - (t.kind in CLOSING) for t in tokens[:-1]), initial=0))
 
 
 def _is_number(name: str, called: bool) -> bool:
@@ -31,7 +37,7 @@ def _is_number(name: str, called: bool) -> bool:
 
 def _term(term: list[Token], number: int, count: int) -> list[Token]:
     """Return one part of a term that is a tuple, or a multiple of one."""
-    start = max(n for n, depth in enumerate(_depths(term)) if not depth)
+    start = opening(term)
     pieces = split(term[start + 1 : -1]) if term[start].kind == "(" else []
     before = next((token for token in reversed(term[:start]) if token.kind not in SCRIPTS), None)
     mapped = any(
@@ -55,15 +61,13 @@ def _rows(row: list[Token]) -> list[list[Token]]:
     if len(lefts) > limits.PARTS:
         raise refuse(f"a tuple has more than {limits.PARTS} parts", "Write one row for each.", row[0].place)
     cuts = sorted({0, len(right), *(n for n, token in outside(right) if token.kind in ("+", "-"))})
-    terms = [right[a:b] for a, b in zip(cuts, cuts[1:], strict=False)]
+    terms = [right[a:b] for a, b in pairwise(cuts)]
     rights = [[t for term in terms for t in _term(term, n, len(lefts))] for n in range(len(lefts))]
     rows = [[*left, row[end + 1], *part] for left, part in zip(lefts, rights, strict=True)]
     # Assignments run in order, while the parts of a tuple change at once: a new value may have to wait.
     for number, left in enumerate(lefts):
-        later = (t for part in rights[number + 1 :] for run in runs(part) for t in run)
-        scripts = (t for run in runs(left[1:]) for t in run)
-        indexed = any(t.kind in ("+", "-") for t in scripts) or _has_index(left)
-        if not indexed and any(t.text == left[0].text for t in later):
+        indexed = has_kind(("+", "-"), left) or _has_index(left)
+        if not indexed and left[0].text in name_texts(*rights[number + 1 :]):
             name = left[0]
             waiting = [name._replace(text=f"{name.text}_waiting", tex=f"{{{name.tex}^+}}"), *left[1:]]
             rows[number][: len(left)] = waiting

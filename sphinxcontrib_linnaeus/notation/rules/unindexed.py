@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 
 from .. import conventions as c
 from ..body.indexing import integer_of, left_of, mentions, offset_of, scripts_after
@@ -12,10 +13,13 @@ from ..text.tokens import (
     CLOSING,
     NAME,
     NUMBER,
+    ROOT,
     SCRIPTS,
     Token,
     closing,
+    has_kind,
     label_of,
+    name_texts,
     replace_tokens,
     runs,
     split,
@@ -48,7 +52,7 @@ def name_running_sums(body: Body) -> Body:
             parts, first = scripts_after(run, start + 1)
             below, above = ([t for p in parts if p.where == kind for t in p.tokens] for kind in SCRIPTS)
             end, last = _term_end(run, first), offset_of(above)
-            names = {token.text for inner in runs(run[first:end]) for token in inner}
+            names = name_texts(run[first:end])
             if not last or last[0].text != indexing.letter or integer_of(below[2:]) not in (0, 1):
                 continue
             if indexing.letter in names or below[0].text not in names or below[1].kind != "=":
@@ -65,7 +69,7 @@ def name_running_sums(body: Body) -> Body:
             run[start:end] = [name, _script(where, above)]
         return run
 
-    summed = where and any(token.kind == r"\sum" for row in equations for run in runs(row) for token in run)
+    summed = where and has_kind((r"\sum",), *equations)
     changed = [named(row) for row in equations] if summed else equations
     return body.with_equations(rows + changed) if rows else body
 
@@ -76,8 +80,7 @@ def vectorise_entrywise_step(body: Body) -> Body:
     A plain step in coordinate i is left, since it may be taken in that one alone.
     """
     equations = body.equations
-    tokens = [run for row in equations for run in runs(row)]
-    pairs = [pair for run in tokens for pair in zip(run, run[1:], strict=False)]
+    pairs = [pair for row in equations for run in runs(row) for pair in pairwise(run)]
     sums = [label_of(b.arguments[0][:1]) for a, b in pairs if a.kind == r"\sum" and b.kind == "_"]
     node = body.indexing.node or next(iter(sums), "")
     if not node or not all(left_of(row) for row in equations):
@@ -86,7 +89,7 @@ def vectorise_entrywise_step(body: Body) -> Body:
         a.kind in (")", "]", r"\nabla") and b.kind == "_" and label_of(b.arguments[0]) == node
         for a, b in pairs
     )
-    mapped = any(t.kind == r"\sqrt" or t.text in ("exp", c.EULER) for run in tokens for t in run)
+    mapped = has_kind((ROOT,), *equations) or name_texts(*equations) & {"exp", c.EULER}
     letters = {node, node * 2, *sums}
     used = (
         part
@@ -137,7 +140,7 @@ def vectorise_partial_step(body: Body) -> Body:
     pairs = (pair for run in runs(row) for pair in zip(run, run[1:], run[2:], strict=False))
     derived = any(a.kind == r"\partial" and b.text == name and label_of([c]) == letter for a, b, c in pairs)
     new = replace_tokens(row, whole)
-    gone = all(token.text != letter for run in runs(new) for token in run)
+    gone = letter not in name_texts(new)
     ranged = c.ENTRIES if body.draws.place else {piece[0].text for piece in body.pieces.conditions}
     if derived and gone and letter in ranged:
         hint = r"Write the whole gradient, \nabla f(x), or add :no-classify:."

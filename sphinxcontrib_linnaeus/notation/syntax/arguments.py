@@ -12,7 +12,7 @@ from .. import limits
 from ..body.indexing import Script, offset_of, scripts_after
 from ..limits import refuse
 from ..names import is_greek, stem
-from ..text.tokens import NAME, NUMBER, Token, closing, runs, split, tex_of_tokens, unwrap
+from ..text.tokens import NAME, NUMBER, Token, closing, name_texts, split, tex_of_tokens, unwrap
 from .scripts import Scope, sample_in, sample_named
 from .tree import Name, Sampling
 
@@ -34,8 +34,7 @@ class Arguments(NamedTuple):
 
 
 def moves(piece: list[Token], scope: Scope) -> bool:
-    moving = (*scope.indexing.defined, scope.bound.partition("_")[0])
-    return any(token.kind == NAME and token.text in moving for run in runs(piece) for token in run)
+    return not name_texts(piece).isdisjoint((*scope.indexing.defined, scope.bound.partition("_")[0]))
 
 
 def _parts(piece: list[Token]) -> list[Script] | None:

@@ -10,7 +10,18 @@ from .. import conventions as c
 from ..body.indexing import is_index, scripts_after
 from ..body.rows import is_name
 from ..limits import refuse
-from ..text.tokens import BRACES, CLOSING, NAME, Token, closing, label_of, runs, tex_of_tokens
+from ..text.tokens import (
+    BRACES,
+    CLOSING,
+    NAME,
+    Token,
+    closing,
+    has_kind,
+    label_of,
+    name_texts,
+    runs,
+    tex_of_tokens,
+)
 from .objectives import objective
 from .scripts import Scope, resolve
 from .subscripts import as_function
@@ -30,8 +41,7 @@ def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
         if not rest and name.offset is None:
             return as_function(name, parser.scope, "set")
     indexing = parser.scope.indexing
-    names = {token.text for run in runs(tokens) for token in run if token.kind == NAME}
-    if not numbers and not names.isdisjoint((indexing.letter, *indexing.defined)):
+    if not numbers and name_texts(tokens) & {indexing.letter, *indexing.defined}:
         hint = "Project on a fixed set, or add :no-classify:."
         raise refuse("this set changes from one iteration to the next", hint, tokens[0].place)
     label = label_of(tokens)
@@ -48,8 +58,7 @@ def _interval(tokens: list[Token]) -> Literal["", "unit", "unbounded"]:
             return "unit"
         case [r"\cdot", ">", "0"] | ["[" | "(", "0", ",", r"\infty", _]:
             return "unbounded"
-    negative = any(token.kind in ("-", "<") for run in runs(tokens) for token in run)
-    return "unbounded" if tokens[0].styled == c.REALS and not negative else ""
+    return "unbounded" if tokens[0].styled == c.REALS and not has_kind(("-", "<"), tokens) else ""
 
 
 def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
@@ -150,13 +159,8 @@ def _disagreement(node: Node, letter: str, scope: Scope) -> tuple[int, Name] | N
 def _laplacian(entries: list[Node], below: list[Token], scope: Scope) -> Name:
     """Return the Laplacian of the weights, or of the graph whose neighbours are summed with none."""
     place, indexing = below[0].place, scope.indexing
-    names = [t for run in runs(below[1:]) for t in run if t.kind == NAME and t.text != indexing.node]
     ordered = any(t.kind in ("<", ">") for t in below)
-    if (
-        ordered
-        or any(t.text == indexing.letter for t in names)
-        or not all(isinstance(e, Name) for e in entries)
-    ):
+    if ordered or indexing.letter in name_texts(below[1:]) or not all(isinstance(e, Name) for e in entries):
         hint = r"Write \sum_j a_{ij} (x_j - x_i), with all that differs between edges in a_{ij}."
         raise refuse("the weights of these differences are not read", hint, place)
     # Two sums share a Laplacian only if they have the same weights and the same neighbours.

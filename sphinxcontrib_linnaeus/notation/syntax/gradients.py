@@ -11,7 +11,7 @@ from ..body.rows import is_name
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
-from ..text.tokens import FRACTION, NAME, OPENING, Token, closing, label_of, runs, split
+from ..text.tokens import FRACTION, NAME, OPENING, Token, closing, label_of, name_texts, split
 from ..vocabulary import NONLINEAR
 from .arguments import Arguments, arguments
 from .scripts import is_adjoint, resolve, sample_in
@@ -259,8 +259,7 @@ def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> Node:
     """Read as ∂_x f is, with the rest of the numerator after it."""
     variable = bottom[1:]
     if top[1:] and top[1].kind == "^":
-        names = {token.text for run in runs(variable) for token in run if token.kind == NAME}
-        if len(names & parser.scope.indexing.defined) > 1:
+        if len(name_texts(variable) & parser.scope.indexing.defined) > 1:
             hint = r"Stack the variables into one, as in \nabla^2 f(z), or add :no-classify:."
             raise refuse("a block of a Hessian is not read", hint, top[0].place)
         variable = split(variable, (r"\partial",))[0]

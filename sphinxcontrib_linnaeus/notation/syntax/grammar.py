@@ -30,7 +30,7 @@ from ..text.tokens import (
     Token,
     closing,
     label_of,
-    runs,
+    name_texts,
     split,
 )
 from . import gradients, norms, prox, sums, worded
@@ -351,7 +351,7 @@ class Parser:
             return []
         end = closing(self.tokens, self.position)
         first, *rest = split(self.tokens[self.position + 1 : end], (",", ";"))
-        names = [t.text for piece in rest for run in runs(piece) for t in run if t.kind == NAME]
+        names = name_texts(*rest)
         fixed = all(is_greek(name) or name in c.SETTINGS for name in names)
         if not rest or not fixed or not {*c.RANDOM_ARGUMENTS, *self.scope.indexing.defined}.isdisjoint(names):
             return []
@@ -369,8 +369,7 @@ class Parser:
         if token.text == c.NORMAL and len(split(inner)) == 2:
             hint = r"Give it a name, as in \xi_k \sim \mathcal{N}(0, I)."
             raise refuse("a random draw stands where it is not read as noise", hint, token.place)
-        names = {t.text for run in runs(inner) for t in run}
-        if token.text == c.ORDER and names.isdisjoint(self.scope.indexing.defined):
+        if token.text == c.ORDER and name_texts(inner).isdisjoint(self.scope.indexing.defined):
             raise refuse("O(…) stands for terms that are left out", "Write the exact step.", token.place)
 
 

@@ -15,7 +15,7 @@ from ..body.rows import is_name
 from ..contents import Body, Definition
 from ..limits import refuse
 from ..names import is_capital
-from ..text.tokens import Token, label_of, outside, runs, split, tex_of_tokens
+from ..text.tokens import Token, has_kind, label_of, outside, split, tex_of_tokens
 from .grammar import Parser
 from .scripts import Scope, mixed_letters
 from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product
@@ -139,7 +139,7 @@ def _counts(equation: list[Token], indexing: Indexing) -> bool:
 
 
 def _unprimed_capitals(equations: list[list[Token]]) -> frozenset[str]:
-    if not any(token.kind == "'" for equation in equations for run in runs(equation) for token in run):
+    if not has_kind(("'",), *equations):
         return frozenset()
     return frozenset(
         name.text

@@ -11,7 +11,7 @@ from ..body.indexing import Script, integer_of, offset_of, scripts_after
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_greek
-from ..text.tokens import NAME, OPENING, Token, closing, label_of, runs, split
+from ..text.tokens import NAME, OPENING, Token, all_tokens, closing, label_of, name_texts, split
 from . import worded
 from .arguments import data_labels, is_data
 from .binders import argmin, region_of
@@ -66,7 +66,7 @@ def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool)
     parts = [p for p in parts if not ((found := offset_of(p.tokens)) and found[0].text in own)]
     if not parts or any(map(is_adjoint, parts)):
         return ""
-    names = [t for part in parts for run in runs(part.tokens) for t in run if t.kind == NAME]
+    names = [t for t in all_tokens(*(part.tokens for part in parts)) if t.kind == NAME]
     likeliest = max((likeness(Name(t.place, t.text, t.tex), scope) for t in names), default=Likeness.UNKNOWN)
     if head == c.REFLECTION:
         return "refl" if scope.plain and called or likeliest >= Likeness.FUNCTION else ""
@@ -162,7 +162,7 @@ def _with_arguments(parser: Parser, prox: Prox) -> Node:
     parser.bracket()
     nodes = [parser.inside(piece, place) for piece in pieces]
     defined = parser.scope.indexing.defined
-    moving = [any(t.text in defined for run in runs(piece) for t in run) for piece in pieces]
+    moving = [bool(defined & name_texts(piece)) for piece in pieces]
     if moving == [True, False]:
         nodes.reverse()
     prox = replace(prox, step=nodes[0], operator=nodes[1] if len(nodes) == 3 else None)

@@ -14,7 +14,7 @@ from .. import limits
 from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, scripts_after
 from ..limits import refuse, too_deep
 from ..names import is_capital, is_greek, stem
-from ..text.tokens import NAME, Token, label_of, runs, tex_of_tokens, unwrap
+from ..text.tokens import NAME, Token, all_tokens, label_of, name_texts, tex_of_tokens, unwrap
 from .tree import Name, Sampling
 
 
@@ -82,8 +82,7 @@ def entry_of(parts: list[Script], scope: Scope) -> bool | None:
 
 
 def _has_index(part: Script, scope: Scope) -> bool:
-    letter = scope.indexing.letter
-    return any(token.kind == NAME and token.text == letter for run in runs(part.tokens) for token in run)
+    return scope.indexing.letter in name_texts(part.tokens)
 
 
 def sample_named(head: Token, parts: list[Script], scope: Scope) -> tuple[Sampling, bool]:
@@ -108,7 +107,7 @@ def sample_in(tokens: list[Token], scope: Scope) -> Sampling | None:
     if not tokens or tokens[0].kind != NAME or end < len(tokens):
         return None
     head = tokens[0]
-    summed = batch and any(token.text in batch.letters for run in runs(tokens) for token in run)
+    summed = batch and batch.letters & name_texts(tokens)
     if batch and summed and (not parts or batch.sample.offset is not None):
         return batch.sample
     if head.text in (indexing.letter, indexing.node, scope.summed):
@@ -263,7 +262,7 @@ def resolve(token: Token, parts: list[Script], scope: Scope, called: bool) -> tu
         bound,
         drifts=any(_has_index(part, scope) for part in labels),
         position=scripts.position,
-        labels=tuple(t.text for part in labels for run in runs(part.tokens) for t in run if t.kind == NAME),
+        labels=tuple(t.text for part in labels for t in all_tokens(part.tokens) if t.kind == NAME),
         sampled=scripts.sampled(),
         font=token.font,
     )

@@ -13,7 +13,18 @@ from .. import conventions as c
 from ..body.indexing import Script, mentions, scripts_after
 from ..limits import refuse
 from ..names import stem
-from ..text.tokens import FRACTION, NAME, Token, closing, label_of, runs, split, tex_of_tokens
+from ..text.tokens import (
+    FRACTION,
+    NAME,
+    Token,
+    all_tokens,
+    closing,
+    has_kind,
+    label_of,
+    name_texts,
+    split,
+    tex_of_tokens,
+)
 from . import tree as t
 from .binders import mixing
 from .scripts import Batch, Scope, sample_named
@@ -31,10 +42,6 @@ class _Total(t.Unary):
     counts: tuple[str, ...]
     #: Whether each term is a function's, so that the sum can be taken for one function too.
     pure: bool
-
-
-def _names(tokens: list[Token]) -> set[str]:
-    return {token.text for run in runs(tokens) for token in run if token.kind == NAME}
 
 
 def summation(parser: Parser) -> t.Node:
@@ -57,7 +64,7 @@ def summation(parser: Parser) -> t.Node:
     letters = {letter}
     if below and below[0].kind == "(" and (pair := below[: closing(below, 0)])[1:]:
         # A sum over pairs (x, y) of data.
-        letters, letter, below = _names(pair), pair[1].text, [pair[1], *below[len(pair) + 1 :]]
+        letters, letter, below = name_texts(pair), pair[1].text, [pair[1], *below[len(pair) + 1 :]]
     if not letter:
         raise refuse("this sum has no index", r"Write \sum_{i \in B} \nabla f_i(x).", place)
     parser.position, scope.totals = end, True
@@ -72,16 +79,16 @@ def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[
     scope, place = parser.scope, parser.here()
     node, defined = scope.indexing.node, scope.indexing.defined
     letter, term = below[0].text if below else "", split(parser.tokens[end:], ("+", "-"))[0]
-    tokens = [token for run in runs(term) for token in run]
+    tokens = list(all_tokens(term))
     labels = {label_of(argument).replace("_", "") for token in tokens for argument in token.arguments}
     weighted = any(node + letter in label or letter + node in label for label in labels)
     own = (part for name, parts in mentions(term, "[") if name.text in defined for part in parts)
     summed = any(label_of(part.tokens) == letter for part in own)
-    called = any(token.kind in (r"\nabla", r"\partial") for token in tokens)
-    if not (weighted or summed or called and defined & _names(parser.tokens[end:])):
+    called = has_kind((r"\nabla", r"\partial"), term)
+    if not (weighted or summed or called and defined & name_texts(parser.tokens[end:])):
         raise _formula_in_data_error(place)
     everyone = len(below) == 1 or label_of(below[2:]) in ("1", c.ALL_NODES) and below[1].kind in ("=", r"\in")
-    if letter != node and (weighted or not everyone or node in _names(term)):
+    if letter != node and (weighted or not everyone or node in name_texts(term)):
         return mixing(parser)
     if not everyone:
         raise refuse("this sum leaves out some nodes", "Sum over all, or add :no-classify:.", place)
@@ -105,11 +112,11 @@ def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) 
         return sample if indexed or stem(below[2].text) in (*c.BATCHES, *scope.drawn) else _ALL
     if any(token.kind in (r"\ne", r"\setminus", "<", ">", ":", "|") for token in below):
         raise refuse("this sum leaves out some terms", "Sum over all, or add :no-classify:.", place)
-    if scope.random or not _names(above + below[1:]).isdisjoint(
+    if scope.random or not name_texts(above + below[1:]).isdisjoint(
         (*c.BATCH_SIZES, *c.BATCH_ARGUMENTS, scope.indexing.letter)
     ):
         return batch
-    if below[0].text in _names(above) or below[2:] and below[2].kind == NAME:
+    if below[0].text in name_texts(above) or below[2:] and below[2].kind == NAME:
         return batch._replace(tex=tex_of_tokens(below[:1]))
     # An average with no range is of a minibatch, unless it is over n terms, or over functions f_i.
     before = parser.tokens[start - 1] if start else below[0]

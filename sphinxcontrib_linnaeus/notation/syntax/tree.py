@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple, TypeGuard
 
 from ...results.source import Position
 from ..body.indexing import Indexing
@@ -380,6 +381,19 @@ def product(factors: list[Node] | tuple[Node, ...]) -> Node:
 
 def factors_of(node: Node) -> tuple[Node, ...]:
     return node.factors if isinstance(node, Product) else (node,)
+
+
+def adjacent_factors(nodes: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
+    """Yield each factor of the products among some nodes, with the factor that follows it."""
+    return (pair for node in nodes if isinstance(node, Product) for pair in pairwise(node.factors))
+
+
+def is_inverse(node: Node) -> TypeGuard[Power]:
+    return isinstance(node, Power) and is_minus_one(node.right)
+
+
+def is_diag(node: Node) -> TypeGuard[Nonlinear]:
+    return isinstance(node, Nonlinear) and node.name.lower() == "diag"
 
 
 def terms_of(node: Node) -> tuple[tuple[int, Node], ...]:

@@ -11,7 +11,7 @@ from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, scripts_after
 from ..conventions import Likeness
 from ..names import is_capital, tex_of
-from ..text.tokens import NAME, OPENING, SCRIPTS, Token, closing, label_of, runs, split
+from ..text.tokens import NAME, OPENING, SCRIPTS, Token, closing, has_kind, label_of, name_texts, split
 from . import tree as t
 from .arguments import is_data, moves
 from .binders import region_of
@@ -57,7 +57,7 @@ def _function(parser: Parser, parts: list[Script]) -> t.Function | None:
 
 def _variable(parser: Parser, letters: tuple[str, ...]) -> t.Name:
     """Make up a variable for an argmin that is not typed as such."""
-    typed = {token.text for run in runs(parser.tokens) for token in run} | parser.scope.indexing.defined
+    typed = name_texts(parser.tokens) | parser.scope.indexing.defined
     letter = next((letter for letter in letters if letter not in typed), letters[0] + "prime")
     return t.Name(parser.here(), letter, tex_of(letter), bound=True)
 
@@ -164,8 +164,7 @@ def soft_thresholding(parser: Parser, token: Token) -> t.Node | None:
 
 def _steps(tokens: list[Token]) -> bool:
     """Tell whether tokens plainly make a vector: a gradient is added in them."""
-    signs = {token.kind for run in runs(tokens) for token in run}
-    return any(token.kind == r"\nabla" for token in tokens) and signs.isdisjoint(("|", "||", r"\langle"))
+    return any(token.kind == r"\nabla" for token in tokens) and not has_kind(("|", "||", r"\langle"), tokens)
 
 
 def nonlinear(parser: Parser, token: Token) -> t.Node:

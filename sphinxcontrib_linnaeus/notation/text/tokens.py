@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ...results.source import Position
@@ -70,7 +71,7 @@ def outside(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
 def split(tokens: list[Token], kinds: Sequence[str] | frozenset[str] = (",",)) -> list[list[Token]]:
     """Return the pieces between separators that stand in no bracket."""
     cuts = [-1, *(n for n, token in outside(tokens) if token.kind in kinds), len(tokens)]
-    return [tokens[a + 1 : b] for a, b in zip(cuts, cuts[1:], strict=False)]
+    return [tokens[a + 1 : b] for a, b in pairwise(cuts)]
 
 
 def unwrap(tokens: list[Token]) -> list[Token]:
@@ -87,6 +88,32 @@ def runs(tokens: list[Token]) -> Iterator[list[Token]]:
         run = waiting.pop()
         yield run
         waiting += [argument for token in reversed(run) for argument in token.arguments]
+
+
+def all_tokens(*rows: list[Token]) -> Iterator[Token]:
+    """Yield the tokens of some rows, and those of their arguments."""
+    return (token for row in rows for run in runs(row) for token in run)
+
+
+def name_texts(*rows: list[Token]) -> set[str]:
+    """Return the names that stand anywhere in some rows."""
+    return {token.text for token in all_tokens(*rows) if token.kind == NAME}
+
+
+def has_kind(kinds: Container[str], *rows: list[Token]) -> bool:
+    """Tell whether a token of one of these kinds stands anywhere in some rows."""
+    return any(token.kind in kinds for token in all_tokens(*rows))
+
+
+def depths(tokens: Sequence[Token]) -> list[int]:
+    """Return how many brackets are open before each token, and after the last."""
+    return list(accumulate(((t.kind in CLOSERS) - (t.kind in CLOSING) for t in tokens), initial=0))
+
+
+def opening(tokens: Sequence[Token]) -> int:
+    """Return where the bracket that the last token closes is opened, or else 0."""
+    *before, last = depths(tokens)
+    return max((position for position, depth in enumerate(before) if depth == last), default=0)
 
 
 def replace_tokens(

@@ -116,7 +116,7 @@ class Roster:
             self.origins[label] = origin
 
         #: Those whose label is the author's own, by its normal form.
-        self.label_owner = {
+        self.labelled = {
             normalise_name(a.label): a for a in self.algorithms.values() if a.label == a.written.label
         }
         cards = [a for a in self.algorithms.values() if not a.written.found]
@@ -125,7 +125,7 @@ class Roster:
             for alias in algorithm.aliases:
                 self.aliased.setdefault(normalise_name(alias), algorithm)
             if algorithm.written.label not in ("", algorithm.label):
-                self.duplicates.append((algorithm, self.label_owner[normalise_name(algorithm.written.label)]))
+                self.duplicates.append((algorithm, self.labelled[normalise_name(algorithm.written.label)]))
         #: For each group, the first card that inserts a library entry, by the entry's name.
         self.inserted: dict[str, dict[str, Card]] = {group: {} for group in ("", *self.groups.values())}
         for algorithm in self.algorithms.values():

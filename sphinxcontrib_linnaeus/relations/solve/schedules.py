@@ -78,10 +78,8 @@ class ScheduleSolver:
         """Whether a link may have been missed for want of an identity, or of a formula for a setting."""
         if not self._tried:
             return False
-        target = self._target
-        adjustable = len(target.sequences) > len(target.laws.recurrences) + len(target.obscure)
-        opaque = (self._source.is_opaque or target.is_opaque) and self._other.is_prescribed
-        return (self._solver.stuck and adjustable) or self._maps.unmatched or opaque
+        opaque = (self._source.is_opaque or self._target.is_opaque) and self._other.is_prescribed
+        return (self._solver.stuck and bool(self._free_sequences)) or self._maps.unmatched or opaque
 
     def alignments(self, variant: Variant) -> list[Alignment]:
         if variant not in self._aligned:
@@ -109,16 +107,36 @@ class ScheduleSolver:
         self._tried = True
         if not self._entries.prescribed.needed(equations).isdisjoint(self._target.obscure):
             return
-        constraints = Constraints(equations, self._nonzero(variant))
+        leading = self._leading(variant)
+        yield from self._witnesses(draft, Constraints(equations, self._nonzero(leading)))
+        # The equations say too little where a leading coefficient is zero, as it is without momentum.
+        for zero in leading if self.mode == "scheduled" and not self._system.maps else ():
+            if loose := sorted(self._free_sequences.intersection(map(sequence_of, zero.names))):
+                constraints = Constraints(
+                    (*equations, self._entries.prescribed.lift(zero)), self._nonzero(())
+                )
+                yield from self._witnesses(draft._replace(degenerate=True), constraints, loose)
+
+    def _witnesses(
+        self, draft: Witness, constraints: Constraints, loose: Sequence[str] = ()
+    ) -> Iterator[Iterator[Witness]]:
         for operators in self._operator_settings(draft):
             scalars = {name: options[0].as_scalar() for name, options in operators.items()}
-            for solved, settings in self._solutions(
-                self._solver.given(constraints, scalars | self._constant_rates)
-            ):
+            start = self._solver.given(constraints, scalars | self._constant_rates)
+            for solved, settings in self._solutions(start, loose):
                 possible, natural = self._signs(solved, settings)
                 if possible:
                     witness = draft._replace(settings=settings, formality=None if natural else "range")
                     yield _with_operators(witness, operators)
+
+    @property
+    def _free_sequences(self) -> set[str]:
+        return {*self._target.sequences} - {*self._target.laws.recurrences, *self._target.obscure}
+
+    def _leading(self, variant: Variant) -> list[Scalar]:
+        """Return the leading coefficients of the target's denominators, once those are polynomials."""
+        entries = (entry for row in self._entries.transfer(variant) for entry in row)
+        return list(dict.fromkeys(self._target.cleared(entry).denominator[0] for entry in entries))
 
     @property
     def _factors(self) -> list[str]:
@@ -129,10 +147,10 @@ class ScheduleSolver:
     def _steps(self) -> list[Scalar]:
         return [call.step for call in self._target.scheme.calls if call.step is not None]
 
-    def _nonzero(self, variant: Variant) -> tuple[Scalar, ...]:
+    def _nonzero(self, leading: Sequence[Scalar]) -> tuple[Scalar, ...]:
         target, entries = self._target, self._entries
-        guards = [target.cleared(entry).denominator[0] for row in entries.transfer(variant) for entry in row]
-        guards += [
+        guards = [
+            *leading,
             *self._steps,
             *target.scheme.divisors,
             *(Scalar(w.denominator) for w in weights(target.scheme)),
@@ -158,19 +176,26 @@ class ScheduleSolver:
                 options.append([choice.lifts(names) for names in elements if name in self._target.sequences])
         return (dict(zip(self._target.operators, chosen, strict=True)) for chosen in product(*options))
 
-    def _solutions(self, constraints: Constraints | None) -> Iterator[tuple[Constraints, Settings]]:
+    def _solutions(
+        self, constraints: Constraints | None, loose: Sequence[str]
+    ) -> Iterator[tuple[Constraints, Settings]]:
         for mapped, origins in self._maps.candidates(constraints) if constraints else ():
             for solved in self._solver.solve(mapped):
                 for rooted in self._entries.gains.take_roots(self._solver, solved):
                     for started, origin, initial in self._maps.match_starts(rooted, origins):
                         self.solved = True
                         yield from (
-                            (each, self._settings(each, origin, initial)) for each in self._pin(started)
+                            (each, self._settings(each, origin, initial))
+                            for each in self._pin(started, loose)
                         )
 
-    def _pin(self, constraints: Constraints) -> Iterator[Constraints]:
-        """Give plain values to the unknowns that others depend on. The rest stay free, as constants."""
+    def _pin(self, constraints: Constraints, loose: Sequence[str]) -> Iterator[Constraints]:
+        """Give plain values to the `loose` unknowns, and to those that others depend on.
+
+        The rest stay free.
+        """
         tied = [sequence_of(name) for value in constraints.values.values() for name in unknowns_in(value)]
+        tied += [name for name in loose if name not in constraints.values]
         if not tied:
             yield constraints
             return
@@ -178,7 +203,7 @@ class ScheduleSolver:
         for value in (ZERO, ONE, *own, ONE / 2):
             if tied[0] in self._target.sequences or not any(map(varies, value.names)):
                 for solved in self._solver.solve(self._solver.given(constraints, {tied[0]: value})):
-                    yield from self._pin(solved)
+                    yield from self._pin(solved, loose)
 
     def _settings(self, solved: Constraints, origin: int, initial: Mapping[Scalar, Scalar]) -> Settings:
         target, plainest, gains = self._target, self._source.laws.simplify, self._entries.gains

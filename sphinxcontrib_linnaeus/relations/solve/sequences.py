@@ -9,11 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from ...algebra.recurrences import Recurrences
 from ...algebra.scalar import ZERO, Scalar, common_ring, names_of, powers_of, to_ring
-from ...algebra.sequences import assign, shift_scalar, symbols_in, varies
+from ...algebra.sequences import assign, shift_scalar, symbols_within, varies
 from ...algebra.solving.budget import StepBudget
 from ...algebra.solving.solver import Branch, Solver
 from ...algebra.symbols import COUNTER, K, element_name, is_element, offset_of, sequence_of
@@ -26,16 +27,21 @@ def is_unknown(name: str) -> bool:
 
 
 def unknowns_in(value: Scalar) -> tuple[str, ...]:
-    return _unknowns(symbols_in(value))
+    return _unknowns(value.names)
 
 
 @lru_cache(maxsize=1 << 14)
 def _unknowns(names: frozenset[str]) -> tuple[str, ...]:
-    return tuple(sorted(filter(is_unknown, names)))
+    return tuple(sorted(filter(is_unknown, symbols_within(names))))
 
 
-def _elements(value: Scalar) -> list[str]:
-    return [name for name in unknowns_in(value) if is_element(name)]
+def _elements(value: Scalar) -> tuple[str, ...]:
+    return _unknown_elements(value.names)
+
+
+@lru_cache(maxsize=1 << 14)
+def _unknown_elements(names: frozenset[str]) -> tuple[str, ...]:
+    return tuple(filter(is_element, _unknowns(names)))
 
 
 class Constraints(NamedTuple):
@@ -146,17 +152,10 @@ class SequenceSolver:
         plain = [
             factors[0] if len(factors) == 1 else e for e, factors in zip(equations, factored, strict=True)
         ]
-        offers = [
-            ((len(_elements(equation)), bool(unknowns_in(slope)), equation.size), at, name, slope, rest)
-            for at, equation in enumerate(plain)
-            if len(factored[at]) == 1
-            for name, slope, rest in _linear(equation)
-            if sum(sequence_of(other) == sequence_of(name) for other in _elements(equation)) == 1
-        ]
         if any(not _elements(equation) for equation in plain):
             yield from self.solve(constraints._replace(zero=tuple(plain)))
-        elif offers:
-            _, at, name, slope, rest = min(offers, key=lambda offer: offer[0])
+        elif pivot := _pivot({at: e for at, e in enumerate(plain) if len(factored[at]) == 1}):
+            at, name, slope, rest = pivot
             others = constraints._replace(zero=(*plain[:at], *plain[at + 1 :]))
             if not self.laws.is_zero(slope):
                 value = self.laws.simplify(shift_scalar(-rest / slope, -offset_of(name)))
@@ -230,6 +229,24 @@ def _linear(equation: Scalar) -> Iterator[tuple[str, Scalar, Scalar]]:
     for name in _elements(equation):
         if max(powers := powers_of(equation.numerator, name)) == 1:
             yield name, powers[1], powers.get(0, ZERO)
+
+
+def _pivot(equations: Mapping[int, Scalar]) -> tuple[int, str, Scalar, Scalar] | None:
+    """Choose an equation and an element that it gives, with that element's coefficient and the rest.
+
+    The fewest elements come first, then a known coefficient, then the smallest equation.
+    """
+    counts = {at: len(_elements(equation)) for at, equation in equations.items()}
+    for _, group in groupby(sorted(counts, key=counts.__getitem__), counts.__getitem__):
+        offers = [
+            (at, name, slope, rest)
+            for at in group
+            for name, slope, rest in _linear(equations[at])
+            if sum(sequence_of(other) == sequence_of(name) for other in _elements(equations[at])) == 1
+        ]
+        if offers:
+            return min(offers, key=lambda offer: (bool(unknowns_in(offer[2])), equations[offer[0]].size))
+    return None
 
 
 def _at_offset_zero(factor: Scalar) -> Scalar:

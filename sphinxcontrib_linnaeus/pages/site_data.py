@@ -14,7 +14,7 @@ from .site import Site
 from .text.pieces import Sentence
 
 #: The files in the box's archive, beside the package.
-HOLDINGS, KNOWLEDGE, LOCALES = "holdings.pickle", "knowledge.json", "locales"
+SITE_DATA, KNOWLEDGE, LOCALES = "site.pickle", "knowledge.json", "locales"
 
 
 class SiteCard(NamedTuple):
@@ -59,7 +59,7 @@ def _used_macros(site: Site) -> set[Macro]:
     return {macro for source in sources for macro in source.macros}
 
 
-def holdings_of(
+def site_data(
     site: Site,
     groups: Collection[str],
     uri: Callable[[Card], str],
