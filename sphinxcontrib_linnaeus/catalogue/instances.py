@@ -24,25 +24,9 @@ def _application(
     link: Link, mine: Scheme, theirs: Scheme, function: str, meaning: FunctionExpression, starred: bool
 ) -> Application:
     functions, name = Functions(mine), symbol(theirs.tex, function)
-    value, x, general = functions.value(meaning), functions.point, is_operator(theirs, function)
-    head = Formula(add_superscript(name.tex, "-1" if general else "*"), f"{function}^*") if starred else name
+    value = functions.value(meaning)
     [first, *others] = meaning
-    if any(call.function == function and call.traits.within for call in theirs.calls):
-        sides = Functions(theirs).gradient(theirs.meanings[function]), functions.gradient(meaning)
-    elif any(call.function == function and call.traits.of_set for call in theirs.calls):
-        sides = name, functions.region(meaning)
-    elif first.shape == "map":
-        step = scalar_formula(1 / first.weight, mine.tex)
-        tex, text = ("", "1") if first.weight == 1 else step
-        sides = (
-            Formula(rf"\operatorname{{prox}}_{{{tex} {head.tex}}}", f"prox({text}, {head.text})"),
-            symbol(mine.tex, first.function),
-        )
-    elif general or functions.needs_gradient(meaning):
-        head = head if general else Formula(rf"\nabla {head.tex}", f"grad_{head.text}")
-        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), functions.gradient(meaning)
-    else:
-        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), value
+    sides = _sides(functions, mine, theirs, function, meaning, starred)
     sampled = any(summand.draw is not None for summand in meaning)
     bare = not (others or starred) and first._replace(draw=None, of_set=False) == type(first)(
         "function", first.function
@@ -60,6 +44,38 @@ def _application(
     return Application(
         name, exported, (name, symbol(mine.tex, first.function)) if bare else sides, uses, sampled, bare
     )
+
+
+def _sides(
+    functions: Functions,
+    mine: Scheme,
+    theirs: Scheme,
+    function: str,
+    meaning: FunctionExpression,
+    starred: bool,
+) -> tuple[Formula, Formula]:
+    """Return the two sides of the equation that says what a function of the target is set to."""
+    name, value = symbol(theirs.tex, function), functions.value(meaning)
+    x, general = functions.point, is_operator(theirs, function)
+    head = Formula(add_superscript(name.tex, "-1" if general else "*"), f"{function}^*") if starred else name
+    first = meaning[0]
+    if any(call.function == function and call.traits.within for call in theirs.calls):
+        sides = Functions(theirs).gradient(theirs.meanings[function]), functions.gradient(meaning)
+    elif any(call.function == function and call.traits.of_set for call in theirs.calls):
+        sides = name, functions.region(meaning)
+    elif first.shape == "map":
+        step = scalar_formula(1 / first.weight, mine.tex)
+        tex, text = ("", "1") if first.weight == 1 else step
+        sides = (
+            Formula(rf"\operatorname{{prox}}_{{{tex} {head.tex}}}", f"prox({text}, {head.text})"),
+            symbol(mine.tex, first.function),
+        )
+    elif general or functions.needs_gradient(meaning):
+        head = head if general else Formula(rf"\nabla {head.tex}", f"grad_{head.text}")
+        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), functions.gradient(meaning)
+    else:
+        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), value
+    return sides
 
 
 def _outline(meaning: FunctionExpression) -> list[object]:

@@ -123,8 +123,14 @@ class Finder:
             source, judgement = self._add_schedules(
                 replace(source, macros=passages[last].macros), after, judgement
             )
+        return self._weigh(_Candidate(first, last, source, judgement), passages[first])
+
+    def _weigh(self, candidate: _Candidate, passage: Passage) -> _Candidate:
+        """Decide a doubtful candidate by what the text around its first passage says."""
+        first, last, source, judgement = candidate
+        body = source.body
         unsure = judgement.doubtful or not judgement.identity
-        letters = set(_APPLIED.findall(body)) if passages[first].of_maps and unsure else set()
+        letters = set(_APPLIED.findall(body)) if passage.of_maps and unsure else set()
         if len(letters) == 1:
             # What holds of any map A holds of a matrix too, so this reading is true in either case.
             mapped = replace(source, oracles=letters.pop())
@@ -132,10 +138,8 @@ class Finder:
                 return _Candidate(first, last, mapped, as_map)
         # Without a gradient or a prox, what cannot be read may be any recurrence, unless it descends.
         unread = judgement.problem and not _DESCENDS.search(body)
-        partial = judgement.updates and prose.moves_one_coordinate(
-            passages[first], plain(passages[first].title)
-        )
-        if partial or judgement.doubtful and (unread or not passages[first].announced):
+        partial = judgement.updates and prose.moves_one_coordinate(passage, plain(passage.title))
+        if partial or judgement.doubtful and (unread or not passage.announced):
             judgement = Judgement(defined=judgement.defined)
         return _Candidate(first, last, source, judgement)
 

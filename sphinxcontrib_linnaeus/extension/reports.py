@@ -23,20 +23,7 @@ def report(project: Project, clashes: Iterable[tuple[Card, str]]) -> None:
         message = f"duplicate label {algorithm.written.label!r}, other instance in the document {docname!r}"
         warn("duplicate", message, _location(project, algorithm))
     for algorithm in (a for a in roster.algorithms.values() if not a.written.found):
-        for name in algorithm.written.see_also:
-            if (other := roster.find(name)) is None or other is algorithm:
-                reason = f"names {name!r} itself" if other else roster.unknown(name)
-                warn("reference", f":see-also: {reason}", _location(project, algorithm))
-        try:
-            parts(algorithm.written.show or "")
-        except ValueError as error:
-            warn("config", f":show: {error}", _location(project, algorithm))
-        if problem := project.problem(algorithm):
-            _unclassified(project, algorithm, problem)
-        elif fault := same_as_fault(project, algorithm):
-            warn("same_as", fault, _location(project, algorithm))
-        if fault := known_as_fault(project, algorithm):
-            warn("known_as", fault, _location(project, algorithm))
+        _report_card(project, algorithm)
     for _docname, wanted, origin in roster.wanted:
         if wanted.kind == "compare" and isinstance(pair := roster.pair(wanted.text), str):
             warn("reference", f"algorithm-compare: {pair}", locate(origin, ""))
@@ -50,6 +37,24 @@ def report(project: Project, clashes: Iterable[tuple[Card, str]]) -> None:
         entry = project.library[name]
         message = _warning_text(f"the library entry {name!r} cannot be read", entry.source.body, problem)
         warn("library", message, f"{entry.path}:{entry.line + problem.place.line}")
+
+
+def _report_card(project: Project, algorithm: Card) -> None:
+    roster = project.roster
+    for name in algorithm.written.see_also:
+        if (other := roster.find(name)) is None or other is algorithm:
+            reason = f"names {name!r} itself" if other else roster.unknown(name)
+            warn("reference", f":see-also: {reason}", _location(project, algorithm))
+    try:
+        parts(algorithm.written.show or "")
+    except ValueError as error:
+        warn("config", f":show: {error}", _location(project, algorithm))
+    if problem := project.problem(algorithm):
+        _unclassified(project, algorithm, problem)
+    elif fault := same_as_fault(project, algorithm):
+        warn("same_as", fault, _location(project, algorithm))
+    if fault := known_as_fault(project, algorithm):
+        warn("known_as", fault, _location(project, algorithm))
 
 
 def _location(project: Project, algorithm: Card, line: int | None = None) -> str:

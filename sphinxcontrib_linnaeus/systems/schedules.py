@@ -139,6 +139,29 @@ def expand_schedules(scheme: Scheme) -> ExpandedSchedules:
     if not scheme.schedules:
         return ExpandedSchedules(scheme, {}, Recurrences({}), frozenset())
     pending = {name: s.value for name, s in scheme.schedules.items() if s.value is not None}
+    formulas, pending = _substitute_formulas(scheme, pending)
+    for name in list(pending):
+        # Another recurrence may be used at this very iteration, if it rests on earlier ones itself.
+        now = {str(element_name(other)): step for other, step in pending.items() if other != name}
+        pending[name] = replace_symbols(pending[name], now.get)
+    recurrences = {
+        name: Recurrence(step, dict(scheme.schedules[name].starts))
+        for name, step in pending.items()
+        if all(offset_of(used) < 0 for used in elements_in([step]) if sequence_of(used) in pending)
+    }
+    defined = {
+        name for name, schedule in scheme.schedules.items() if schedule.obscure or schedule.value is not None
+    }
+    plain = map_coefficients(scheme, lambda weight: assign(weight, formulas), {})
+    return ExpandedSchedules(
+        plain, formulas, Recurrences(recurrences), frozenset(defined - {*formulas, *recurrences})
+    )
+
+
+def _substitute_formulas(
+    scheme: Scheme, pending: dict[str, Scalar]
+) -> tuple[dict[str, Scalar], dict[str, Scalar]]:
+    """Return the sequences that have a formula, and the steps of those that recur."""
     formulas: dict[str, Scalar] = {}
 
     def uses(value: Scalar) -> set[str]:
@@ -156,19 +179,4 @@ def expand_schedules(scheme: Scheme) -> ExpandedSchedules:
         for each in (pending, formulas):
             for large in [other for other, old in each.items() if len(repr(old)) > _LENGTH]:
                 del each[large]
-    for name in list(pending):
-        # Another recurrence may be used at this very iteration, if it rests on earlier ones itself.
-        now = {str(element_name(other)): step for other, step in pending.items() if other != name}
-        pending[name] = replace_symbols(pending[name], now.get)
-    recurrences = {
-        name: Recurrence(step, dict(scheme.schedules[name].starts))
-        for name, step in pending.items()
-        if all(offset_of(used) < 0 for used in elements_in([step]) if sequence_of(used) in pending)
-    }
-    defined = {
-        name for name, schedule in scheme.schedules.items() if schedule.obscure or schedule.value is not None
-    }
-    plain = map_coefficients(scheme, lambda weight: assign(weight, formulas), {})
-    return ExpandedSchedules(
-        plain, formulas, Recurrences(recurrences), frozenset(defined - {*formulas, *recurrences})
-    )
+    return formulas, pending

@@ -165,8 +165,7 @@ def match_starts(
     """Start `b`, for H_a = diag(z^d) H_b diag(z^-d) and no constants; None if `a` has runs that it lacks."""
     budget = Budget()
     scalars = {name: value.as_scalar() for name, value in assumes.items()}
-    iteration = subgradient_iteration(a)
-    sources = tuple(prune(LinearSystem.of(iteration)).updates)
+    sources = tuple(prune(LinearSystem.of(subgradient_iteration(a))).updates)
     for late in range(_HEAD_START + 1):
         ahead = [max(delays) - delay + late for delay in delays]
         if (forms := _solution(a, b, ahead, scalars, budget, laws, max(delays) + late)) is not None:
@@ -183,7 +182,18 @@ def match_starts(
             len(eliminate(rows, sources, budget)[0]) == len(sources) == len(forms),
             max(delays) + late,
         )
-    # The first subgradients are better known as the iterates that they lead to.
+    return Starts(_in_iterates(a, forms, sources, ahead, budget), sources, False, max(delays) + late)
+
+
+def _in_iterates(
+    a: Scheme,
+    forms: Mapping[Signal, Combination],
+    sources: Sequence[Signal],
+    ahead: Sequence[int],
+    budget: Budget,
+) -> dict[Signal, Combination]:
+    """Rewrite the first subgradients in some forms as the iterates that they lead to."""
+    iteration = subgradient_iteration(a)
     values = {call.value for call in a.calls}
     signals = [s for s in iteration.solved if not origin(s).name.startswith("_")]
     signals += [s for s in iteration.solved if s.name in values]
@@ -199,9 +209,4 @@ def match_starts(
         if restrict(form, known) == form
     }
     inner = {signal for signal in known if signal.name not in values and signal not in sources}
-    return Starts(
-        {state: shorten(form, named, budget, inner) for state, form in forms.items()},
-        sources,
-        False,
-        max(delays) + late,
-    )
+    return {state: shorten(form, named, budget, inner) for state, form in forms.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -132,14 +132,27 @@ def _reduce(
             else:
                 others.append(row)
     excess = len(others) + len(values) - len({*inner, *primal}.difference(points))
+    others, values = _solve_linear(others, values, subgradients, {*points, *primal}, rank, budget)
+    return Conditions(tuple(pairs), tuple(others), values), excess
+
+
+def _solve_linear(
+    others: list[Balance],
+    values: dict[str, Balance],
+    subgradients: Collection[str],
+    points: set[str],
+    rank: Mapping[str, int],
+    budget: Budget,
+) -> tuple[list[Balance], dict[str, Balance]]:
+    """Solve the conditions that have no subgradient for points, and substitute those."""
     linear = [row for row in others if row.keys().isdisjoint(subgradients)]
-    pivots, left = eliminate(linear, {*points, *primal}, budget, worst=SCALAR, prefer=rank.__getitem__)
+    pivots, left = eliminate(linear, points, budget, worst=SCALAR, prefer=rank.__getitem__)
     solved = back_substitute(pivots, pivots, budget)
     others = [
         substitute_keys(row, solved, budget) for row in others if not row.keys().isdisjoint(subgradients)
     ]
     values = {name: substitute_keys(row, solved, budget) for name, row in values.items()} | solved
-    return Conditions(tuple(pairs), tuple(filter(None, [*others, *left.values()])), values), excess
+    return list(filter(None, [*others, *left.values()])), values
 
 
 def _identify_calls(pairs: Sequence[GraphPoint]) -> dict[str, Balance]:

@@ -83,23 +83,27 @@ class PageFormulas:
             if looking and isinstance(node, nodes.paragraph | nodes.title):
                 self._of_coordinates = self._of_coordinates or prose.speaks_of_coordinates(node.astext())
             wanted = looking and not proving and finder.OPT_OUT not in node["classes"] and not _is_proof(node)
-            if isinstance(node, linnaeus_group):
-                self._group = node["group"]
-            elif isinstance(node, linnaeus_card):
-                self.cards[node["anchor"]] = len(self.definitions), self._macros
-            elif isinstance(node, nodes.math | nodes.math_block | nodes.raw):
-                text = node.astext()
-                self._macros += defined_in(text)
-                if not isinstance(node, nodes.raw):
-                    self.definitions += prose.definitions(text)
-                if wanted and _is_display(node):
-                    self._add(node, text)
-            else:
-                self._walk(node, wanted and not _is_box(node))
-                if wanted and _is_box(node) and node.next_node(linnaeus_card) is None:
-                    self._add(node, "\n".join(_steps(node.children[1:])))
-                elif wanted and _is_list(node) and prose.lists_steps(steps := "\n".join(_steps([node]))):
-                    self._add(node, steps)
+            self._visit(node, wanted)
+
+    def _visit(self, node: nodes.Element, wanted: bool) -> None:
+        """Note what a node defines, and keep it as a passage if it is `wanted` and may be an algorithm."""
+        if isinstance(node, linnaeus_group):
+            self._group = node["group"]
+        elif isinstance(node, linnaeus_card):
+            self.cards[node["anchor"]] = len(self.definitions), self._macros
+        elif isinstance(node, nodes.math | nodes.math_block | nodes.raw):
+            text = node.astext()
+            self._macros += defined_in(text)
+            if not isinstance(node, nodes.raw):
+                self.definitions += prose.definitions(text)
+            if wanted and _is_display(node):
+                self._add(node, text)
+        else:
+            self._walk(node, wanted and not _is_box(node))
+            if wanted and _is_box(node) and node.next_node(linnaeus_card) is None:
+                self._add(node, "\n".join(_steps(node.children[1:])))
+            elif wanted and _is_list(node) and prose.lists_steps(steps := "\n".join(_steps([node]))):
+                self._add(node, steps)
 
     def _add(self, node: nodes.Element, body: str) -> None:
         before = _beside(node, -1)

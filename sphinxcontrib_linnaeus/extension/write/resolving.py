@@ -99,16 +99,7 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
     project = context.project
     title = card[0]
     assert isinstance(title, linnaeus_title)
-    body: list[nodes.Node] = [child for child in card.children if isinstance(child, addnodes.index)]
-    markup = {child["typed"]: child.children for child in card.children if isinstance(child, linnaeus_markup)}
-    body += body_nodes(algorithm.source, context, {k: nodes.inline("", "", *v) for k, v in markup.items()})
-    for citation in (child for child in card.children if isinstance(child, nodes.paragraph)):
-        citation.insert(0, nodes.Text(_("Source: ")))
-        body.append(citation)
-    if algorithm.aliases:
-        # In ordinary nodes, for the search index.
-        sentence = say(_("Also called {aliases}."), aliases=comma_list(algorithm.aliases))
-        body.append(nodes.paragraph("", "", *context.inline_nodes(sentence), classes=["linnaeus-aliases"]))
+    body = _as_written(card, algorithm, context)
     if blocks := project.card(algorithm):
         body += context.blocks(blocks)
     number = numbered(
@@ -134,6 +125,21 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
     if card.get("own_anchor"):
         start.insert(0, nodes.target(ids=card["ids"][:1]))
     card.parent.replace(card, linnaeus_frame("", *start, *body, classes=card["classes"]))
+
+
+def _as_written(card: linnaeus_card, algorithm: Card, context: Context) -> list[nodes.Node]:
+    """Return the nodes of what the author wrote in a card, but for its title."""
+    body: list[nodes.Node] = [child for child in card.children if isinstance(child, addnodes.index)]
+    markup = {child["typed"]: child.children for child in card.children if isinstance(child, linnaeus_markup)}
+    body += body_nodes(algorithm.source, context, {k: nodes.inline("", "", *v) for k, v in markup.items()})
+    for citation in (child for child in card.children if isinstance(child, nodes.paragraph)):
+        citation.insert(0, nodes.Text(_("Source: ")))
+        body.append(citation)
+    if algorithm.aliases:
+        # In ordinary nodes, for the search index.
+        sentence = say(_("Also called {aliases}."), aliases=comma_list(algorithm.aliases))
+        body.append(nodes.paragraph("", "", *context.inline_nodes(sentence), classes=["linnaeus-aliases"]))
+    return body
 
 
 def _request(node: nodes.Element, context: Context, anchors: set[str]) -> None:

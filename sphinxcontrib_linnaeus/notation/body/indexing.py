@@ -246,10 +246,7 @@ def infer_indexing(equations: list[list[Token]], conditions: Sequence[list[Token
     token = _index_letter(equations, lefts)
     letter = token.text if token else ""
     node = _node(equations, lefts, letter)
-    raised = {
-        (name.text, label_of(part.tokens)) for name, parts in lefts for part in parts if part.where == "^"
-    }
-    raised = {(name, label) for name, label in raised if label != "2" or (name, "1") in raised}
+    raised = _raised_labels(lefts)
     defined = frozenset(name.text for name, _ in lefts)
     labels = frozenset(label_of(part.tokens) for _, parts in lefts for part in parts)
     named = lefts + _shifted_names(equations) if len(lefts) < len(equations) else lefts
@@ -267,6 +264,14 @@ def infer_indexing(equations: list[list[Token]], conditions: Sequence[list[Token
     return Indexing(
         letter, token.tex, positions, node, sequences, {}, frozenset(raised), defined | sequences, labels
     )
+
+
+def _raised_labels(lefts: list[tuple[Token, list[Script]]]) -> set[tuple[str, str]]:
+    """Return the superscripts on the left sides. A 2 is a square, unless a 1 stands beside it."""
+    raised = {
+        (name.text, label_of(part.tokens)) for name, parts in lefts for part in parts if part.where == "^"
+    }
+    return {(name, label) for name, label in raised if label != "2" or (name, "1") in raised}
 
 
 def is_start(parts: list[Script], indexing: Indexing) -> bool:

@@ -47,8 +47,12 @@ def check_loops(tokens: list[Token], pieces: Pieces, indexing: Indexing) -> None
             raise inner_loop(*loop)
     if not loops or indexing.positions or not tokens:
         return
-    # Only the layout tells whether a loop holds every assignment.
-    header = next(token.place for token in tokens if token.place.line == loops[0].place.line)
+    _check_layout(tokens, pieces, loops[0])
+
+
+def _check_layout(tokens: list[Token], pieces: Pieces, loop: _Loop) -> None:
+    """Refuse a loop that does not hold every assignment, which only the layout tells."""
+    header = next(token.place for token in tokens if token.place.line == loop.place.line)
     below = [row for row in pieces.equations if row[0].place.line > header.line]
     if below and below[0][0].place.column > header.column:
         updated = {left[0].text for row in pieces.equations if (left := left_of(row))}
@@ -57,4 +61,4 @@ def check_loops(tokens: list[Token], pieces: Pieces, indexing: Indexing) -> None
             uses = any(name.text in updated and not scripts for name, scripts in mentions(row[2:]))
             # Before the loop, a row that calls nothing only sets a start.
             if outside and uses and (row[0].place.line > header.line or any(t.kind == "(" for t in row)):
-                raise inner_loop(*loops[0])
+                raise inner_loop(*loop)

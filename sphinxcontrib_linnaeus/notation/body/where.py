@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from .. import conventions as c
 from ..text.tokens import NAME, Token, label_of
-from .indexing import Script, infer_indexing, is_index, is_start, mentions, scripts_after
+from .indexing import Indexing, Script, infer_indexing, is_index, is_start, mentions, scripts_after
 
 #: A name, its labels, and whether it has the iteration index.
 Spelling = tuple[str, frozenset[str], bool]
@@ -80,11 +80,14 @@ def needed_rows(
         defined.add(defined_by(row, letter))
         used.update(_spellings(row, letter))
     sequences = {rows[n][0].text for n in taken if (name := defined_by(rows[n], letter)) and name[2]}
-    for number, row in waiting.items():
-        names = [name for name, _ in mentions(row)]
-        if row[0].text in sequences and len(names) == 1 and is_start(scripts_after(row, 1, "[")[0], indexing):
-            taken.append(number)
-    return sorted(taken)
+    return sorted(
+        taken + [n for n, row in waiting.items() if row[0].text in sequences and _is_start(row, indexing)]
+    )
+
+
+def _is_start(row: list[Token], indexing: Indexing) -> bool:
+    """Tell whether a row gives a number to a first element."""
+    return len(list(mentions(row))) == 1 and is_start(scripts_after(row, 1, "[")[0], indexing)
 
 
 def lacks(equations: list[list[Token]], row: list[Token]) -> bool:

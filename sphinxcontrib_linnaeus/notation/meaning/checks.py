@@ -173,6 +173,16 @@ def check_names(roles: Roles) -> None:
     _check_beside_resolvent(roles)
     _check_residual(roles)
     _check_defined_maps(roles)
+    _check_undefined(roles)
+    iterates = {target.name.partition("_")[0] for target in roles.targets if roles.moves(target)}
+    for name in roles.tree.conditioned:
+        if name.name in iterates:
+            hint = "Write a constraint as a projection, and leave out a stopping rule. Or add :no-classify:."
+            raise refuse(f"a condition on the iterate {name.name} cannot be classified", hint, name.place)
+
+
+def _check_undefined(roles: Roles) -> None:
+    """Refuse the names without a row that look like an iterate, or like the function of a prox."""
     proxed = {node.function.name.name for node in roles.nodes if isinstance(node, Prox)}
     for found, (name, *_) in roles.uses.items():
         known = found in roles.rows or found in roles.oracles or found in roles.declared
@@ -194,8 +204,3 @@ def check_names(roles: Roles) -> None:
         if found in proxed and roles.of(name) == "parameter" and not name.called:
             hint = "Use two letters. In the subscript of a prox, write the step and then the function."
             raise refuse(f"{found} is both the function of a prox and a number", hint, name.place)
-    iterates = {target.name.partition("_")[0] for target in roles.targets if roles.moves(target)}
-    for name in roles.tree.conditioned:
-        if name.name in iterates:
-            hint = "Write a constraint as a projection, and leave out a stopping rule. Or add :no-classify:."
-            raise refuse(f"a condition on the iterate {name.name} cannot be classified", hint, name.place)

@@ -84,15 +84,7 @@ class Evaluator(Interpreter):
             case Elementwise():
                 return self.elementwise(node)
             case Adjoint():
-                inner = self.value(node.inner)
-                if isinstance(inner, Map):
-                    return curvature.transpose(self, inner, node.place)
-                if isinstance(inner, Vector) and isinstance(factors_of(ungroup(node.inner))[0], Gradient):
-                    return inner  # Some books take the gradient for a row.
-                if isinstance(inner, Vector):
-                    hint = r"Write an inner product as u^T v or \langle u, v \rangle, or add :no-classify:."
-                    raise refuse("a transposed vector makes no inner product here", hint, node.place)
-                return inner.transpose()
+                return self.adjoint(node)
             case Power():
                 return self.power(node)
             case Root():
@@ -123,6 +115,17 @@ class Evaluator(Interpreter):
                 hint = "Make it a term of the objective."
                 raise refuse("a Bregman distance stands inside another formula", hint, node.place)
         return maps.function(self, node) if self.roles.depends(node) else self.opaque(node)
+
+    def adjoint(self, node: Adjoint) -> Evaluated:
+        inner = self.value(node.inner)
+        if isinstance(inner, Map):
+            return curvature.transpose(self, inner, node.place)
+        if isinstance(inner, Vector) and isinstance(factors_of(ungroup(node.inner))[0], Gradient):
+            return inner  # Some books take the gradient for a row.
+        if isinstance(inner, Vector):
+            hint = r"Write an inner product as u^T v or \langle u, v \rangle, or add :no-classify:."
+            raise refuse("a transposed vector makes no inner product here", hint, node.place)
+        return inner.transpose()
 
     def opaque(self, node: Node) -> Coefficient:
         for inner in walk(node):
@@ -262,7 +265,10 @@ class Evaluator(Interpreter):
             result = self.times(result, value, factor) if result is not IDENTITY else value
         if not done:
             return result
-        last = product(factors[start:])
+        return self.multiply_out(done, result, product(factors[start:]))
+
+    def multiply_out(self, done: list[tuple[Vector, Node]], result: Evaluated, last: Node) -> Evaluated:
+        """Multiply some vectors, entry by entry, by what the `last` factors come to."""
         if isinstance(result, Vector):
             self.check_side_by_side([*done, (result, last)])
             return maps.product(self, last, *(Operand(v, self.tex(n)) for v, n in [*done, (result, last)]))
@@ -298,6 +304,11 @@ class Evaluator(Interpreter):
             if is_capital(head.name) and self.roles.of(head) in ("iterate", "oracle", "operator"):
                 hint = r"Write \odot for a product entry by entry, or add :no-classify:."
                 raise refuse("this may be a product with a matrix that the iterates give", hint, after.place)
+        self.check_entrywise(parts)
+
+    def check_entrywise(self, parts: list[tuple[Vector, Node]]) -> None:
+        """Refuse a product of different vectors, unless one of them is mapped entry by entry already."""
+        nodes = [node for _, node in parts]
         rights = [
             row.right
             for node in nodes
@@ -404,12 +415,16 @@ class Evaluator(Interpreter):
             and self.coefficients.varies(node.left)
         ):
             return self.opaque(node)
+        return self.rational_power(node, Fraction(exponent))
+
+    def rational_power(self, node: Power, exponent: Fraction) -> Evaluated:
+        """Evaluate a whole power of a base that is no iterate, or of its square root."""
         base = self.root(node, node.left) if exponent.denominator == 2 else self.value(node.left)
         if isinstance(base, Vector):
-            return maps.power(self, node, node.left, Fraction(exponent))
+            return maps.power(self, node, node.left, exponent)
         if exponent < 0:
             base = self.invert_map(base, node) if isinstance(base, Map) else self.inverse(base, node.place)
         result: Evaluated = IDENTITY
-        for _ in range(abs(Fraction(exponent).numerator)):
+        for _ in range(abs(exponent.numerator)):
             result = self.times(base, result, node) if result is not IDENTITY else base
         return result

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 
 from ...results.source import Role
 from .. import conventions as c
@@ -263,8 +263,12 @@ class Roles(Uses):
                     self._expect(rows[number])
             queue = [number for new in sorted(self.vectors - before) for number in holding[new]]
         self._find_numbers(waiting)
-        for number in waiting:
-            row, target = rows[number], targets[number]
+        self._mark_schedules(waiting)
+
+    def _mark_schedules(self, numbers: Iterable[int]) -> None:
+        """Take the names in these rows, which hold no vector, for numbers, unless a row defines a matrix."""
+        for number in numbers:
+            row, target = self.tree.rows[number], self.targets[number]
             schedule = target.offset is not None and target.name[0] != c.MIXING
             if (schedule or not c.names_operator(target.name)) and not self.acts(row):
                 self.mark_scalars(row)

@@ -91,13 +91,21 @@ def statement(step: PseudoStep, tokenise: Tokeniser) -> Statement:
     children = [statement(child, tokenise) for child in step.children]
     counter, header = _header(step)
     parts = list(_parts(step, header, tokenise))
+    purpose: Purpose = "loop" if counter is not None else _purpose(step, parts, children)
+    if purpose == "loop" and counter is None and (times := k.TIMES.search(words)):
+        count = times[times.lastindex or 0]
+        counter = Counter("", range(_NUMBERS.get(count) or int(count[:9])))
+    return Statement(step, purpose, parts, counter or Counter(), children)
+
+
+def _purpose(step: PseudoStep, parts: list[StepFormula], children: list[Statement]) -> Purpose:
+    """Return what a step does that counts nothing."""
+    words = step.words
     rows = [part for part in parts if part.use == "row"]
     rows += [part for child in children for part in child.rows]
     opening = words.partition("$")[0]
     purpose: Purpose = "statement"
-    if counter is not None:
-        purpose = "loop"
-    elif k.IF.search(opening if step.aside else words):
+    if k.IF.search(opening if step.aside else words):
         purpose = "branch"
     elif k.END.match(words) and not rows:
         purpose = "end"
@@ -111,10 +119,7 @@ def statement(step: PseudoStep, tokenise: Tokeniser) -> Statement:
         purpose = "output"
     elif any(child.updates for child in children) and any(map(compares, parts)):
         purpose = "loop"  # in a language that the keywords lack
-    if purpose == "loop" and counter is None and (times := k.TIMES.search(words)):
-        count = times[times.lastindex or 0]
-        counter = Counter("", range(_NUMBERS.get(count) or int(count[:9])))
-    return Statement(step, purpose, parts, counter or Counter(), children)
+    return purpose
 
 
 def _moves(equation: list[Token]) -> bool:
@@ -155,17 +160,19 @@ def _header(step: PseudoStep) -> tuple[Counter | None, int]:
     found = _COUNTER.match(text)
     if found is None:
         return (Counter() if said and spans[first].kind == "code" else None), end * said
+    counts, named = _counts(found, step)
+    if (counts or said and (named or spans[first].kind == "code")) and not k.INPUT.match(lead):
+        return _counter(found), end
+    return None, 0
+
+
+def _counts(found: re.Match[str], step: PseudoStep) -> tuple[bool, bool]:
+    """Tell whether a range lists its first values, and whether it can be a counter's at all."""
     counts = found["sign"] in ("=", ":=") and re.match(rf"\d+ ?,[\d, ]*(?:{_DOTS})", found["range"])
     # Neither "for β = 0, this is …" nor "repeat x ← x - v" counts anything.
     value = found["sign"] and not counts and not re.match(rf"-?\w+ ?(?:to\b|[,:]|{_DOTS})", found["range"])
-    named = (
-        said
-        and "_" not in found["letter"]
-        and not (value and not (step.children and found["range"].isdigit()))
-    )
-    if (counts or named or said and spans[first].kind == "code") and not k.INPUT.match(lead):
-        return _counter(found), end
-    return None, 0
+    only_a_value = value and not (step.children and found["range"].isdigit())
+    return bool(counts), "_" not in found["letter"] and not only_a_value
 
 
 def _range_text(spans: Sequence[Span], first: int) -> tuple[str, int]:

@@ -72,10 +72,17 @@ def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool)
         return "refl" if scope.plain and called or likeliest >= Likeness.FUNCTION else ""
     if head != c.RESOLVENT:
         return _projector(head, parts, likeliest, called, scope.plain)
-    if called and (scope.plain or _inverts_jacobian(parser, parts)):
-        return "prox" if scope.plain else ""
+    return "prox" if _is_resolvent(parser, parts, names, likeliest, called) else ""
+
+
+def _is_resolvent(
+    parser: Parser, parts: list[Script], names: list[Token], likeliest: Likeness, called: bool
+) -> bool:
+    """Tell whether a J is a resolvent, by the names in its scripts."""
+    if called and (parser.scope.plain or _inverts_jacobian(parser, parts)):
+        return parser.scope.plain
     only_step = likeliest == Likeness.STEP and (called or is_greek(names[0].text))
-    return "prox" if only_step or likeliest >= Likeness.LOSS else ""
+    return only_step or likeliest >= Likeness.LOSS
 
 
 def _inverts_jacobian(parser: Parser, parts: list[Script]) -> bool:

@@ -333,15 +333,19 @@ class _Tokeniser(Cursor):
         elif text and self.depth and not ascii_name(text):
             raise refuse(f"“{text}” is set as text", r"Take it out of \text{…}.", lexeme.place)
         elif text:
-            before = next((t.kind for t in reversed(out) if t.kind != SOFT), HARD)
-            after = v.SIGNS.get(self.peek(), self.peek())
-            spoken = text.split()[0].lower() in v.CONNECTIVES or v.BRANCHING.search(text)
-            operand = before in _BEFORE_OPERAND or after in _AFTER_OPERAND and not (spoken and after == "(")
-            single = " " not in text and not spoken
-            if re.fullmatch(r"[^\W\d_][\w -]*", text) and (single or operand or self.depth and not spoken):
-                out.append(_as_text(text, lexeme.place))
-            else:
-                out.append(prose(text, lexeme.place))
+            named = self.is_operand(text, out)
+            out.append(_as_text(text, lexeme.place) if named else prose(text, lexeme.place))
+
+    def is_operand(self, text: str, out: list[Token]) -> bool:
+        """Tell whether text is a name, by its words and by the signs around it."""
+        before = next((t.kind for t in reversed(out) if t.kind != SOFT), HARD)
+        after = v.SIGNS.get(self.peek(), self.peek())
+        spoken = text.split()[0].lower() in v.CONNECTIVES or v.BRANCHING.search(text)
+        operand = before in _BEFORE_OPERAND or after in _AFTER_OPERAND and not (spoken and after == "(")
+        single = " " not in text and not spoken
+        return bool(
+            re.fullmatch(r"[^\W\d_][\w -]*", text) and (single or operand or self.depth and not spoken)
+        )
 
     def accent(self, lexeme: Lexeme, out: list[Token]) -> None:
         inner = self.argument(lexeme)

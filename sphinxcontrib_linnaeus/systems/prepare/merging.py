@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations
 
@@ -161,6 +161,13 @@ def merge_calls(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
             images[scheme.calls[own].value] = Signal(scheme.calls[other].value, traces[twin][0] - age)
     if not dropped:
         return scheme
+
+    return _drop_calls(scheme, dropped, images)
+
+
+def _drop_calls(scheme: Scheme, dropped: Collection[int], images: Mapping[str, Signal]) -> Scheme:
+    """Remove some calls, and put these signals in place of their values."""
+    owned = list(zip(scheme.equations, owners(scheme), strict=True))
 
     def image(signal: Signal) -> Signal:
         name, delay = images.get(signal.name, (signal.name, 0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -94,11 +95,21 @@ def retime(scheme: Scheme) -> Scheme:
         uses, {name: min(0, -room.get(name, 0)) for name in written} | {n: lowest[n] for n in calls}
     )
 
+    return _advance(scheme, nodes, {name: advance[box] for name, box in call_of.items()}, advance)
+
+
+def _advance(
+    scheme: Scheme,
+    nodes: Sequence[Movable | None],
+    of_calls: Mapping[str, int],
+    advance: Mapping[Movable, int],
+) -> Scheme:
+    """Move each equation as far as its node. `of_calls` says how far each signal of a call moves."""
+
     def image(steps: int, signal: Signal) -> Signal:
         if signal.name in scheme.constants:
             return signal
-        own = advance[call_of[signal.name]] if signal.name in call_of else 0
-        return Signal(signal.name, signal.offset + steps - own)
+        return Signal(signal.name, signal.offset + steps - of_calls.get(signal.name, 0))
 
     def moved(equation: Equation, steps: int) -> Equation:
         terms = {signal: shift_coefficient(value, steps) for signal, value in equation.terms.items()}
@@ -115,9 +126,9 @@ def retime(scheme: Scheme) -> Scheme:
         calls=tuple(
             replace(
                 call,
-                step=call.step and shift_scalar(call.step, advance[first[n]]),
-                sample=None if call.sample is None else call.sample + advance[first[n]],
+                step=call.step and shift_scalar(call.step, of_calls[call.point]),
+                sample=None if call.sample is None else call.sample + of_calls[call.point],
             )
-            for n, call in enumerate(scheme.calls)
+            for call in scheme.calls
         ),
     )
