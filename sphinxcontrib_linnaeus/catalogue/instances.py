@@ -55,7 +55,7 @@ def _sides(
     starred: bool,
 ) -> tuple[Formula, Formula]:
     """Return the two sides of the equation that says what a function of the target is set to."""
-    name, value = symbol(theirs.tex, function), functions.value(meaning)
+    name = symbol(theirs.tex, function)
     x, general = functions.point, is_operator(theirs, function)
     head = Formula(add_superscript(name.tex, "-1" if general else "*"), f"{function}^*") if starred else name
     first = meaning[0]
@@ -74,7 +74,7 @@ def _sides(
         head = head if general else Formula(rf"\nabla {head.tex}", f"grad_{head.text}")
         sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), functions.gradient(meaning)
     else:
-        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), value
+        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), functions.value(meaning)
     return sides
 
 
