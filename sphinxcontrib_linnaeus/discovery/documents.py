@@ -24,6 +24,7 @@ from .formats import Item
 SUFFIXES = (".rst", ".md", ".markdown", ".myst", ".rmd", ".qmd", ".ipynb", ".py", ".tex")
 #: In bytes. A notebook may be larger, since most of it is pictures.
 _MOST, _MOST_NOTEBOOK = 5_000_000, 50_000_000
+_ITEM = re.compile(r"^ *(?:\d+|#)[.)] |\\item\b", re.MULTILINE)
 _PAGE_OPT_OUT = re.compile(rf"^\W*{finder.OPT_OUT}:(?![ \t]*(?:false|no)\b)", re.MULTILINE)
 _MARKUP = re.compile(
     r"(?::[\w:]+:|\{[\w:]+\})(?<!math[:}])`[^`<]*`|\\(?:label|cite\w*|ref)\{[^{}]*\}|\{#[^{}]*\}|<[^<>]*>"
@@ -171,6 +172,12 @@ def _title(text: str) -> str:
     )
 
 
+def _previous_item(earlier: str, lead: str) -> str:
+    """Return the item of a list before the one that leads to a display, from the last two paragraphs."""
+    items = _ITEM.split(f"{earlier}\n{lead}")[1:] if _ITEM.search(lead) else []
+    return prose.in_dollars(items[-2]) if len(items) > 1 else ""
+
+
 class _Page:
     def __init__(self, path: str, scope: MacroScope) -> None:
         self.path, self.macros, self.defined_in = path, scope.macros, scope.defined_in
@@ -186,7 +193,7 @@ class _Page:
         if text.owner:
             self._open(text.owner.strip("-"))
             self.of_coordinates = False
-        lead, follows, proving = "", False, False
+        earlier, lead, follows, proving = "", "", False, False
         for item in text.items:
             self.macros += self.defined_in(item.text) if item.kind in ("prose", "math") else ()
             if item.kind in ("heading", "prose"):
@@ -197,17 +204,20 @@ class _Page:
                 lead, follows, proving = "", False, False
             elif item.kind == "prose":
                 if follows and not lead:
-                    self.passages[-1] = self.passages[-1]._replace(after=prose.in_dollars(item.text))
+                    next_item = _ITEM.split(item.text)[1] if _ITEM.match(item.text) else ""
+                    self.passages[-1] = self.passages[-1]._replace(
+                        after=prose.in_dollars(item.text), next_item=prose.in_dollars(next_item)
+                    )
                 self.of_maps = self.of_maps or prose.speaks_of_maps(item.text)
                 follows = follows and prose.connects(item.text)
-                lead, proving = item.text, prose.in_proof(item.text, proving)
+                earlier, lead, proving = lead, item.text, prose.in_proof(item.text, proving)
             elif proving or finder.OPT_OUT in item.text or finder.OPT_OUT in lead[-40:]:
                 lead, follows = "", False
             else:
-                self._block(item, text, lead, follows)
+                self._block(item, text, lead, follows, _previous_item(earlier, lead))
                 lead, follows = "", item.kind == "math"
 
-    def _block(self, item: Item, text: _Text, lead: str, follows: bool) -> None:
+    def _block(self, item: Item, text: _Text, lead: str, follows: bool, previous_item: str = "") -> None:
         def line(number: int) -> int:
             return text.lines[min(number, len(text.lines) - 1)] if text.lines else number + 1
 
@@ -233,6 +243,7 @@ class _Page:
                     of_maps=self.of_maps,
                     of_coordinates=self.of_coordinates,
                     before=prose.in_dollars(lead),
+                    previous_item=previous_item,
                 )
             )
         elif "library" not in options and options.get("no-classify", "false") == "false":

@@ -304,20 +304,36 @@ def _continued_nearby(passages: Sequence[Passage], first: int, last: int, step: 
     return False
 
 
+def _texts_beside(first: Passage, last: Passage) -> list[str]:
+    """Return the sentences and list items that may hold the steps before and after some passages."""
+    before, after = _SENTENCE_END.split(first.before)[-2:], _SENTENCE_END.split(last.after)[:2]
+    # A word such as "then" ties a sentence to the one before it.
+    return [
+        " ".join(before) if _SEQUEL.search(before[-1]) else before[-1],
+        " ".join(after) if _SEQUEL.search(after[-1]) else after[0],
+        first.previous_item,
+        last.next_item,
+    ]
+
+
+def _has_step(text: str, body: str) -> bool:
+    """Tell whether some text has, inline, a further step of the iteration in `body`."""
+    return any(
+        _normalise(tex) not in _normalise(body) and _in_sequence(body, tex, text, False)
+        for tex in _formulas(text)
+        if any(row.overwrites for row in _rows(tex))
+    )
+
+
 def is_part(passages: Sequence[Passage], first: int, last: int) -> bool:
     """Tell whether the iteration has more steps than those of the passages from `first` to `last`."""
     body = "\n\n".join(passage.body for passage in passages[first : last + 1])
-    before, after = (
-        _SENTENCE_END.split(passages[first].before)[-1],
-        _SENTENCE_END.split(passages[last].after)[0],
-    )
-    for sentence in (before, after):
-        inline = [tex for tex in _formulas(sentence) if any(row.overwrites for row in _rows(tex))]
-        if any(
-            _normalise(tex) not in _normalise(body) and _in_sequence(body, tex, sentence, False)
-            for tex in inline
-        ):
-            return True
+    following = passages[last].next_item
+    after = _SENTENCE_END.split(passages[last].after)[0]
+    if any(_has_step(text, body) for text in _texts_beside(passages[first], passages[last])):
+        return True
+    if _CORRECTS.match(following.lower()) and not (announces(following) or _CONFINES.search(body)):
+        return True
     leads_on = last + 1 < len(passages) and passages[last + 1].before == after
     continues = _SEQUEL.search(after) or re.match(r"\W*(?:and|The result|The new)\b", after)
     corrected = continues and _CORRECTS.search(after) and not _CONFINES.search(body)

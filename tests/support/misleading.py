@@ -9,6 +9,7 @@ PROX = display(r"w \gets \prox_{\alpha g}(w)")
 SAMPLED = display(r"w \gets w - \alpha \nabla f_i(w)")
 SCALED = display(r"x_{k+1} = x_k - H_k^{-1} \nabla f(x_k)")
 PARTIAL = display(r"w_j \gets w_j - \alpha \frac{\partial f(w)}{\partial w_j}")
+LISTED = "\n\n   " + r"$$w \gets w - \alpha \nabla f(w)$$" + "\n\n"
 PLAIN, NEWTON = ["Gradient descent"], ["Newton's method"]
 DECAYED, PROJECTED = ["Gradient descent with weight decay"], ["Projected gradient"]
 BOTH = [*PLAIN, "Stochastic gradient descent"]
@@ -24,6 +25,12 @@ PARTS = {
         [],
     ),
     "decay-inline": (r"Shrink $w \gets (1-\lambda) w$ and take the step" + "\n\n" + STEP, []),
+    "decay-a-sentence-before": (r"Shrink $w \gets (1-\lambda) w$. Then take the step" + "\n\n" + STEP, []),
+    "decay-a-sentence-after": (STEP + r"This lowers the loss. We then set $w \gets (1-\lambda) w$.", []),
+    "decay-an-item-before": (r"1. Shrink $w \gets (1-\lambda) w$." + "\n2. Descend:" + LISTED, []),
+    "decay-a-loose-item-before": (r"1. Shrink $w \gets (1-\lambda) w$." + "\n\n2. Descend:" + LISTED, []),
+    "decay-an-item-after": ("1. Descend:" + LISTED + r"2. Shrink $w \gets (1-\lambda) w$.", []),
+    "projection-an-item-after": ("1. Descend:" + LISTED + "2. Project $w$ onto $C$.", []),
     "decay-by-halves": (
         display(r"w_{k+1/2} = (1-\lambda) w_k")
         + display(r"w_{k+1} = w_{k+1/2} - \alpha \nabla f(w_{k+1/2})"),
@@ -122,6 +129,9 @@ WHOLES = {
     "next-method": (STEP + "Next, consider the stochastic method\n\n" + SAMPLED, BOTH),
     "implicit": (STEP + "The proximal point method is\n\n" + PROX, [*PLAIN, "Proximal point"]),
     "instead": (STEP + "Weight decay instead sets\n\n" + DECAY, PLAIN),
+    "listed-methods": ("1. Descent:" + LISTED + r"2. Proximal point, $w \gets \prox_{\alpha g}(w)$.", PLAIN),
+    "listed-in-words": ("1. Descent:" + LISTED + "2. Projected gradient, which projects onto $C$.", PLAIN),
+    "listed-loop": ("1. Choose $w$.\n2. Descend:" + LISTED + "3. Stop if the step is small.", PLAIN),
     "other-section": (STEP + "## Decay\n\n" + DECAY, PLAIN),
     "with-constraints": (
         STEP

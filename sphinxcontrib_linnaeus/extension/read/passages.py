@@ -130,6 +130,8 @@ class PageFormulas:
                 of_coordinates=self._of_coordinates,
                 before=_text_beside(node, -1),
                 after=_text_beside(node, 1),
+                previous_item=_item_beside(node, -1),
+                next_item=_item_beside(node, 1),
                 group=self._group,
             )
         )
@@ -181,6 +183,16 @@ def _text_beside(node: nodes.Element, step: int) -> str:
         text = "".join(map(_inline, side))
         return prose.in_dollars(text[:-1].split("$$")[-1] if step < 0 else text[1:].split("$$")[0])
     return prose.in_dollars(_inline(other)) if isinstance(other, nodes.paragraph) else ""
+
+
+def _item_beside(node: nodes.Element, step: int) -> str:
+    """Return the first paragraph of the item beside the one of a numbered list that holds a display."""
+    item = next(
+        (other for other in _ancestors(node) if isinstance(other.parent, nodes.enumerated_list)), None
+    )
+    other = item and _beside(item, step)
+    paragraph = other and other.next_node(nodes.paragraph)
+    return prose.in_dollars(_inline(paragraph)) if paragraph else ""
 
 
 def _comments_before(node: nodes.Element) -> Iterator[nodes.Node]:

@@ -97,6 +97,9 @@ class Passage(NamedTuple):
     #: The paragraphs beside it, each on one line, with their formulas between dollar signs.
     before: str = ""
     after: str = ""
+    #: In a numbered list, the items before and after its own, in the same form.
+    previous_item: str = ""
+    next_item: str = ""
     group: str = ""
 
 
