@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 from zlib import crc32
 
 from flint import arb, fmpz_mpoly, nmod
@@ -224,22 +225,41 @@ class Recurrences:
         return Scalar.symbol(element_name(sequence, index))
 
 
-class NumericRun:
-    """Close rational values along one run, from which signs are read."""
+_Value = TypeVar("_Value")
 
-    def __init__(self, laws: Recurrences, draw: Callable[[str], Fraction]) -> None:
-        self._laws, self._draw = laws, draw
-        self._known: dict[tuple[str, int], Fraction] = {}
 
-    def of(self, value: Scalar, k: int) -> Fraction:
-        """Evaluate in iteration k. Raises ArithmeticError or ValueError where there is no such value."""
-        return _evaluate(value, lambda name: self._symbol(name, k), Fraction(0))
+class _Run(ABC, Generic[_Value]):
+    """The values of the symbols along one run, each worked out once."""
 
-    def _symbol(self, name: str, k: int) -> Fraction:
+    def __init__(self, laws: Recurrences) -> None:
+        self._laws = laws
+        self._known: dict[tuple[str, int], _Value] = {}
+
+    def _symbol(self, name: str, k: int) -> _Value:
         key = _key(name, k)
         if key not in self._known:
             self._known[key] = self._element(*key) if is_element(name) else self._other(name, k)
         return self._known[key]
+
+    @abstractmethod
+    def _element(self, sequence: str, index: int) -> _Value:
+        """Return the value of one element of a sequence."""
+
+    @abstractmethod
+    def _other(self, name: str, k: int) -> _Value:
+        """Return the value in iteration k of a symbol that is no element."""
+
+
+class NumericRun(_Run[Fraction]):
+    """Close rational values along one run, from which signs are read."""
+
+    def __init__(self, laws: Recurrences, draw: Callable[[str], Fraction]) -> None:
+        super().__init__(laws)
+        self._draw = draw
+
+    def of(self, value: Scalar, k: int) -> Fraction:
+        """Evaluate in iteration k. Raises ArithmeticError or ValueError where there is no such value."""
+        return _evaluate(value, lambda name: self._symbol(name, k), Fraction(0))
 
     def _element(self, sequence: str, index: int) -> Fraction:
         recurrence = self._laws.recurrences.get(sequence)
@@ -262,12 +282,12 @@ class NumericRun:
         return Fraction(k) if name == COUNTER else self._draw(name)
 
 
-class ModularRun:
+class ModularRun(_Run[int]):
     """Values modulo a prime along one random run, in which recurrences hold from the index `first` on."""
 
     def __init__(self, laws: Recurrences, prime: int, first: int, seed: int) -> None:
-        self._laws, self._prime, self._first, self._seed = laws, prime, first, seed
-        self._known: dict[tuple[str, int], int] = {}
+        super().__init__(laws)
+        self._prime, self._first, self._seed = prime, first, seed
 
     def of(self, value: Scalar, k: int) -> int:
         """Evaluate in iteration k.
@@ -275,12 +295,6 @@ class ModularRun:
         Raises ArithmeticError or ValueError where a root or an inverse is missing.
         """
         return residue(value, self._prime, {name: self._symbol(name, k) for name in sorted(value.names)})
-
-    def _symbol(self, name: str, k: int) -> int:
-        key = _key(name, k)
-        if key not in self._known:
-            self._known[key] = self._element(*key) if is_element(name) else self._other(name, k)
-        return self._known[key]
 
     def _element(self, sequence: str, index: int) -> int:
         recurrence = self._laws.recurrences.get(sequence)

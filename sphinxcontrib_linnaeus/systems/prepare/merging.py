@@ -161,13 +161,16 @@ def merge_calls(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
             images[scheme.calls[own].value] = Signal(scheme.calls[other].value, traces[twin][0] - age)
     if not dropped:
         return scheme
+    return _drop_calls(scheme, owned, dropped, images)
 
-    return _drop_calls(scheme, dropped, images)
 
-
-def _drop_calls(scheme: Scheme, dropped: Collection[int], images: Mapping[str, Signal]) -> Scheme:
-    """Remove some calls, and put these signals in place of their values."""
-    owned = list(zip(scheme.equations, owners(scheme), strict=True))
+def _drop_calls(
+    scheme: Scheme,
+    owned: Sequence[tuple[Equation, int | None]],
+    dropped: Collection[int],
+    images: Mapping[str, Signal],
+) -> Scheme:
+    """Remove some calls with the equations that they own, and put these signals in place of their values."""
 
     def image(signal: Signal) -> Signal:
         name, delay = images.get(signal.name, (signal.name, 0))
