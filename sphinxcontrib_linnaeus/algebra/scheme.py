@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..results.oracles import MAPS, ORACLES, Head, MapTraits, Oracle, OracleTraits
-from ..results.source import Formula, Interval, Position, Symbol
+from ..results.source import Formula, Interval, Note, Position, Symbol
 from .coefficient import Coefficient
 from .functions import FunctionExpression
 from .memo import HasMemo
@@ -24,6 +24,8 @@ class Signal(NamedTuple):
 
 #: The constant vector whose entries are all 1. A number that is added to a vector is a multiple of it.
 UNIT = "_1"
+#: In a start, a value that is computed in a way that the iteration does not show, such as a full gradient.
+OPAQUE = "_opaque"
 
 
 class Slot(NamedTuple):
@@ -63,6 +65,8 @@ class Equation:
     places: Mapping[Signal, Position] = field(default_factory=dict, compare=False, repr=False)
     #: How many iterations later than it was typed the row is now taken.
     advance: int = 0
+    #: Whether it is a start, which holds for one k only.
+    once: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,10 +102,20 @@ class Call:
     #: The sequence that the sample is drawn from, such as i or xi; empty for the k of f_k.
     draw: str = ""
     slot: Slot | None = None
+    #: Which set it is, if that is written out, as [0, 1] is.
+    concrete: str = ""
 
     @property
     def traits(self) -> OracleTraits:
         return ORACLES[self.oracle]
+
+
+class Prescription(NamedTuple):
+    """A start as its author gives it."""
+
+    equation: Equation
+    #: The calls whose values it holds, each with its argument.
+    calls: tuple[tuple[Call, Mapping[Signal, Coefficient]], ...] = ()
 
 
 class Schedule(NamedTuple):
@@ -148,6 +162,15 @@ class Scheme(HasMemo):
     #: The parameters that cannot be made to vary, since two occurrences would then be two calls.
     rigid: frozenset[str] = frozenset()
     ranges: tuple[Interval, ...] = ()
+    #: The index of the first iteration, if the author gives it.
+    first: int | None = None
+    #: The starts of iterates, and the k for which they hold. That is None where the text does not tell.
+    starts: tuple[Prescription, ...] = ()
+    start_time: int | None = 0
+    #: The iterates that are no numbers; those that are its results; and whether a result is an average.
+    vectors: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+    averaged: bool = False
     #: The operators that are written as a network's are: in a sum over nodes, or as W or L.
     networks: tuple[str, ...] = ()
     #: The iterates whose rows are read in their logarithm. Their signals, and their `tex`, are those of it.
@@ -160,3 +183,4 @@ class Scheme(HasMemo):
     lumped: Mapping[str, Coefficient] = field(default_factory=dict)
     #: How each symbol was read.
     symbols: tuple[Symbol, ...] = ()
+    notes: tuple[Note, ...] = ()

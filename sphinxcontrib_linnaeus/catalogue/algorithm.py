@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from itertools import islice
 from typing import Literal
@@ -19,7 +19,8 @@ from ..relations.system import System, system_of
 from ..results.analysis import Analysis
 from ..results.source import AlgorithmError, Source
 from ..systems.composition import splits
-from ..systems.prepare import prepare
+from ..systems.outputs import drop_outputs, find_outputs, observe
+from ..systems.prepare import prepare, with_an_oracle
 from .store import digest
 
 #: The most ways to cut an iteration in two that are looked up.
@@ -31,10 +32,19 @@ FormKind = Literal["whole", "repeated", "half", "applied", "indirect", "narrowed
 Systems = list[tuple[FormKind, System]]
 
 
+def _typed(source: Source) -> Scheme:
+    """Read the rows that reach an oracle. The others matter only where an output is observed."""
+    scheme = find_outputs(read(source))
+    if scheme.outputs:
+        scheme = with_an_oracle(scheme)
+        scheme = drop_outputs(observe(scheme, source.observed) if source.observed else scheme)
+    return scheme
+
+
 @lru_cache(maxsize=4)
 def read_and_prepare(source: Source) -> Scheme:
     """Read a source. The last few are kept, since one is often checked first and asked about next."""
-    return prepare(read(source))
+    return prepare(_typed(source))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +82,7 @@ class Algorithm:
 
     @cached_property
     def whole(self) -> Form:
-        return self._forms("whole")[0]
+        return self.forms("whole")[0]
 
     @property
     def key(self) -> str:
@@ -80,18 +90,27 @@ class Algorithm:
 
     @cached_property
     def repeated(self) -> list[Form]:
-        return self._forms("repeated")
+        return self.forms("repeated")
 
     @cached_property
     def rewritings(self) -> list[Form]:
-        return self._forms("rewritings")
+        return self.forms("rewritings")
 
     @cached_property
     def halves(self) -> list[tuple[Form, Form]]:
-        forms = self._forms("halves")
+        forms = self.forms("halves")
         return list(zip(forms[::2], forms[1::2], strict=True))
 
-    def _forms(self, group: str) -> list[Form]:
+    @cached_property
+    def observed(self) -> dict[str, Algorithm]:
+        """For each of its vectors, the outputs first: the algorithm with a call that looks at that one."""
+        scheme = self.whole.system.scheme
+        return {
+            name: Algorithm(self.label, replace(self.source, observed=name), self._graph, {})
+            for name in (*scheme.outputs, *scheme.vectors)
+        }
+
+    def forms(self, group: str) -> list[Form]:
         graph, key = self._graph, (self.digest, group)
         found = graph.given.forms.get(key, graph.known.forms.get(key))
         if found is None:
@@ -123,7 +142,7 @@ class Algorithm:
 
 def _rewritings(source: Source, whole: System) -> Systems:
     """Return each rewriting once, unless it is the system itself."""
-    typed = read(source) if whole.maps else whole.frozen
+    typed = _typed(source) if whole.maps else whole.frozen
     schemes: list[tuple[FormKind, Scheme]] = [
         ("indirect" if indirect else "applied", scheme)
         for scheme, indirect in rewrite_as_instance(typed, whole.scheme)

@@ -127,6 +127,9 @@ def analyse(scheme: Scheme) -> Analysis:
     smaller = least and len(least.updates) < len(system.updates)
     return Analysis(
         symbols=scheme.symbols,
+        notes=tuple(
+            sorted((note for note in dict.fromkeys(scheme.notes) if note.pieces), key=lambda n: n.place)
+        ),
         parameters=parameters,
         operators=_names(scheme, scheme.operators),
         frozen=frozen,

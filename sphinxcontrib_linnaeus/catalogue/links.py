@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from itertools import product, starmap
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.operators import content
@@ -16,7 +18,7 @@ from ..relations.graph import Graph
 from ..relations.match import Found, SharedNames, shared_names
 from ..relations.model import function_names
 from ..relations.system import System, layout_of
-from ..relations.witness import Witness, transformed_target
+from ..relations.witness import Witness, exchanged_functions, transformed_target
 from ..results.links import (
     Caveat,
     Kind,
@@ -32,6 +34,7 @@ from ..results.links import (
 from ..results.source import AlgorithmError, Formula
 from ..systems.iteration import subgradient_iteration
 from ..systems.likeness import same_states
+from ..systems.outputs import hidden_outputs
 from ..systems.schedules import element_tex
 from ..systems.signals import origin
 from .algorithm import Form
@@ -63,7 +66,8 @@ class Linker:
 
     def proof(self, source: Form, target: Form) -> Proof | None:
         witness, graph = self._witness(source, target), self._graph
-        if witness is None:
+        grade = graph.verdict(source.key, target.key)
+        if witness is None or grade == "unrelated" or grade == "undecided":
             return None
         mutual = (
             witness.squared is None
@@ -78,7 +82,13 @@ class Linker:
         mine, theirs = source.system, target.system
         key = layout_of(mine), layout_of(theirs), shared_names(mine, theirs), mutual
         if key not in self._proofs:
-            self._proofs[key] = prove(mine, theirs, witness, mutual)
+            proof = prove(mine, theirs, witness, mutual)
+            if proof.other_start and witness.shifted:
+                # It may be only to keep the functions' names that the calls are out of step.
+                plain = graph.matcher(source.key, target.key).best(grade, SharedNames())
+                other = plain and prove(mine, theirs, plain._replace(formality=witness.formality), mutual)
+                proof = other if other and not other.other_start else proof
+            self._proofs[key] = proof
         return self._proofs[key]._replace(source=mine, target=theirs)
 
     def link(self, source: Form, target: Form) -> Link | None:
@@ -88,9 +98,42 @@ class Linker:
             return None
         scheduled = proof.witness.mode != "frozen" and (proof.source.varies or proof.target.varies)
         link = _describe(proof, self._witness(source, target, frozen=True) if scheduled else None)
+        if self._outputs_differ(source, target):
+            link = link._replace(caveats=(*link.caveats, "other-output"))
         if source.is_rewriting or target.is_rewriting or proof.source.scheme.meanings:
             return describe_instance(link, proof, source.fingerprint.size < target.fingerprint.size)
         return link
+
+    def _outputs_differ(self, source: Form, target: Form) -> bool:
+        """Tell whether both have outputs, and one has an output that the other is not seen to compute.
+
+        If all the outputs of one are outputs of the other, any further ones are no difference.
+        """
+        mine, theirs = source.system.scheme.outputs, target.system.scheme.outputs
+        if not (mine and theirs) or source.kind == "half":
+            return False
+        same = cache(partial(self._same_output, source, target))
+
+        def found(a: Iterable[str], among: Collection[str]) -> bool:
+            return all(any(same(x, y) for y in among) for x in a)
+
+        def found_in_source(b: Iterable[str], among: Collection[str]) -> bool:
+            return all(any(same(x, y) for x in among) for y in b)
+
+        own, other = (hidden_outputs(form.algorithm.whole.system.frozen) for form in (source, target))
+        if found(own, target.algorithm.observed) and found_in_source(other, source.algorithm.observed):
+            return False
+        return not (found(mine, theirs) or found_in_source(theirs, mine))
+
+    def _same_output(self, source: Form, target: Form, mine: str, theirs: str) -> bool:
+        """Tell whether two forms are still linked where a call looks at one iterate of each."""
+        with suppress(AlgorithmError):
+            ends = (
+                form.algorithm.observed[n].forms(form.id[1]) for form, n in ((source, mine), (target, theirs))
+            )
+            proofs = filter(None, starmap(self.proof, product(*ends)))
+            return any(proof.constants is not None and not proof.other_start for proof in proofs)
+        return False
 
     def same_states(self, source: Form, target: Form) -> dict[Signal, Signal] | None:
         """Map each state of the source to one of the target, if they differ only in names and settings."""
@@ -137,6 +180,8 @@ def _describe(proof: Proof, frozen: Witness | None) -> Link:
         "constants": absorbed is None or absorbed.function,
         "varied": any(setting.varied for setting in settings),
         "start": starts,
+        "other-start": proof.other_start,
+        "averaged": source.scheme.averaged and not target.scheme.averaged,
     }
     held = None
     if witness.mode == "frozen" and target.varies:
@@ -156,6 +201,8 @@ def _describe(proof: Proof, frozen: Witness | None) -> Link:
         caveats=tuple(caveat for caveat, applies in caveats.items() if applies),
         conjugated=tuple(functions[f] for f in witness.conjugated),
         reflected=() if source.maps else tuple(functions[f] for f in witness.reflected),
+        reflections=len(witness.reflected),
+        exchanged=tuple(functions[f] for f in exchanged_functions(source, witness)),
         renamed=_renamed(proof, settings),
         pairings=tuple(Pairing(c.target_call, c.target_copy, c.delay) for c in witness.couplings),
         excluded=names.exclusions(witness.settings),
@@ -267,5 +314,6 @@ def _renamed(proof: Proof, settings: Sequence[Setting]) -> tuple[Renaming, ...]:
         idle = [setting.idle for setting in settings if setting.name.text in other.labels]
         relabelled = len(idle) == len(other.labels) and not all(idle)
         if other.function != own.function or starred or of_set or relabelled:
-            renamed[other.function] = Renaming(name, value, own.function, starred, of_set, plain)
+            concrete = bool(own.concrete and other.concrete) and own.concrete != other.concrete
+            renamed[other.function] = Renaming(name, value, own.function, starred, of_set, plain, concrete)
     return tuple(renamed.values())

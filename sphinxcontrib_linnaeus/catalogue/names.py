@@ -6,11 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
+from ..algebra.memo import memoized
 from ..algebra.scheme import Scheme
 from ..relations.fingerprint import Fingerprint
 from ..relations.system import System
 from ..results.comparison import Explanation, PairComparison
 from ..results.links import Link
+from ..systems.editing import argument, inline_rows
 from ..systems.iteration import written_iteration
 from .algorithm import Algorithm, Form, FormKind, by_key
 from .store import digest
@@ -31,13 +33,15 @@ class Names(NamedTuple):
 class Rank(NamedTuple):
     """Of the entries that are related to a form in one way, the least gives the name."""
 
+    #: Whether it leaves out the average that the form takes.
+    unaveraged: bool
     #: For an equivalent: whether its text is another, and how late the card's title names it.
     other_text: bool
     place_in_title: int
     vanishing: int
     #: Where coefficients vary: one for each number that is pinned, and two for each that is made to vary.
     adjusted: int
-    #: Constant terms that differ, special starts, conjugations, a shift, reflections, sets for functions.
+    #: Constant terms that differ, special starts, conjugations, other arguments, a shift, reflections, sets.
     changes: tuple[int, ...]
     #: Where coefficients vary and there is no box: its calls, operators and free parameters.
     size: tuple[int, ...]
@@ -86,9 +90,12 @@ class Library:
     def naming_link(self, form: Form, entry: Algorithm) -> Link | None:
         """Return the link, if it says that the entry's authors published this method, or a wider one."""
         link = self._workspace.link(form, entry.whole)
-        return (
-            link if link and link.can_name and not _misses_the_point(link, form, entry.whole.system) else None
-        )
+        if not (link and link.can_name) or _misses_the_point(link, form, entry.whole.system):
+            return None
+        # Jacobi's equations are Richardson's. Only the letter D says that the matrix is the diagonal.
+        theirs, principal = entry.whole.system.frozen, self.groups[entry.key][0].whole
+        telling = set(theirs.operators) - set(principal.system.frozen.operators) if theirs.meanings else ()
+        return link if all(s.idle for s in link.settings if s.name.text in telling) else None
 
     def rank(
         self, form: Form, link: Link, titled: Sequence[str] | None = None, adjusted: bool = False
@@ -98,11 +105,12 @@ class Library:
         mine, theirs = form.system.frozen, entry.whole.system.frozen
         scalars = [s for s in link.settings if adjusted and s.name.text not in theirs.operators]
         return Rank(
+            "averaged" in link.caveats,
             titled is not None and entry.source.body != form.algorithm.source.body,
             [*(titled or ()), link.target].index(link.target),
             len(link.vanishing),
             sum(2 if setting.varied else setting.number is not None for setting in scalars),
-            _changes(link),
+            _changes(link, _argument_sizes(mine) != _argument_sizes(theirs) and not link.vanishing),
             entry.whole.fingerprint.size if adjusted and not form.fingerprint.maps else (),
             (
                 _takes_subgradients(mine) != _takes_subgradients(theirs),
@@ -124,7 +132,9 @@ class Library:
     def _closest_spelling(self, form: Form, key: str) -> Link | None:
         """Link to that entry of one system which is written most like the form."""
         links = filter(None, (self.naming_link(form, entry) for entry in self.groups[key]))
-        return min(links, key=lambda link: self.rank(form, link).spelling, default=None)
+        return min(
+            links, key=lambda link: ("averaged" in link.caveats, self.rank(form, link).spelling), default=None
+        )
 
     def _may_contain(self, form: Form) -> list[Fingerprint]:
         """Return the entries that may contain a form. An instance leaves nothing of them over."""
@@ -142,7 +152,7 @@ class Library:
         def best_of_family(key: str) -> Link | None:
             """Choose by rank, since ADMM is Douglas–Rachford splitting only after a shift."""
             first = link_to(key)
-            perfect = not first or (first.kinds == ("oracle",) and not any(rank(first).spelling))
+            perfect = not first or not any((*rank(first).spelling, *rank(first).changes[2:5]))
             rivals = () if perfect else map(link_to, self._equivalent_keys(key))
             return min(filter(None, (first, *rivals)), key=rank, default=None)
 
@@ -238,9 +248,7 @@ class Library:
 
 def _with_instance(same: Sequence[Link], instance: Sequence[Link]) -> list[Link]:
     """Put the names of equivalents together with that of the method which the algorithm applies."""
-    # F(x) - b is better named as an instance than as an equivalent whose constants do not match.
-    sure = [link for link in same if not instance or link.offsets or "constants" not in link.caveats]
-    sure = sure[: _ON_A_CARD - len(instance)]
+    sure = same[: _ON_A_CARD - len(instance)]
     # A teacher says "applied to h(Ax - b)" before "another method, on the dual".
     plainer = all(map(_is_dual, sure)) and not any(map(_is_dual, instance))
     return [*instance, *sure] if plainer else [*sure, *instance]
@@ -250,11 +258,25 @@ def _misses_the_point(link: Link, form: Form, entry: System) -> bool:
     """Tell whether the form lacks the very thing that the entry is known for."""
     mine, theirs = form.system.frozen, entry.frozen
     anchor = theirs.constants and not theirs.operators and not mine.constants
-    subgradient = len(theirs.calls) == 1 and _takes_subgradients(theirs) and not _takes_subgradients(mine)
+    searches = any(kind.startswith("search") for kind in form.algorithm.whole.fingerprint.maps)
+    subgradient = (
+        len(theirs.calls) == 1 and _takes_subgradients(theirs) and (searches or not _takes_subgradients(mine))
+    )
     unstarred = sum(renaming.starred for renaming in link.renamed) == len(entry.functions)
     dual = unstarred and all(call.conjugate for call in theirs.calls)
     network = theirs.operators and not form.fingerprint.operators and entry.is_networked
-    return bool(anchor or subgradient or dual or network)
+    # Neither its authors' functions nor their constants are left.
+    remade = link.vanishing and "varied" in link.caveats
+    average = theirs.averaged and not mine.averaged
+    return bool(anchor or subgradient or dual or network or average or remade)
+
+
+@memoized
+def _argument_sizes(scheme: Scheme) -> list[int]:
+    """Count the terms that each prox is given: 1 and 2 in Douglas–Rachford splitting, 2 and 2 in ADMM."""
+    proxes = [call for call in scheme.calls if not call.traits.direct]
+    flat = inline_rows(scheme) if len(proxes) > 1 else None
+    return sorted(len(argument(flat, call)) for call in proxes) if flat else []
 
 
 def _takes_subgradients(scheme: Scheme) -> bool:
@@ -272,15 +294,16 @@ def _is_dual(link: Link) -> bool:
 
 
 def _flaws(link: Link) -> tuple[int, ...]:
-    return bool(link.computed), "constants" in link.caveats and not link.offsets, _count_pinned(link)
+    return bool(link.computed), _count_pinned(link)
 
 
-def _changes(link: Link) -> tuple[int, ...]:
+def _changes(link: Link, other_arguments: bool) -> tuple[int, ...]:
     return (
         "constants" in link.caveats,
         len(link.starts),
         len(link.conjugated) + sum(r.starred and not r.indicator for r in link.renamed),
+        other_arguments,
         "shift" in link.kinds,
-        len(link.reflected),
+        link.reflections,
         sum(renaming.indicator for renaming in link.renamed),
     )

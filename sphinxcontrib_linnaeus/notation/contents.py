@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ..results.source import AlgorithmError, Diagnostic, Macro, Position, Source
+from ..results.source import AlgorithmError, Diagnostic, Macro, Note, Position, Source
 from . import limits
 from .body import where
 from .body.asides import Draws, without_draws
 from .body.indexing import Indexing, infer_indexing, mentions
+from .body.leftovers import leftovers
 from .body.rows import Pieces, equations_in, pieces_of
 from .limits import refuse
 from .pseudocode.dialects import aligned_steps, macros_by_span, steps_of
 from .pseudocode.iteration import iteration
+from .pseudocode.notes import notes_on
+from .pseudocode.roles import statement
 from .pseudocode.steps import Span, flatten
 from .text.latex import latex_tokens
 from .text.lexer import check_text, is_plain, lex
@@ -55,6 +58,8 @@ class Body:
     declared: Mapping[str, str]
     #: The definitions that have been taken out of the equations and expanded.
     definitions: Sequence[Definition] = ()
+    #: The letters of the iterates that it returns.
+    returned: frozenset[str] = frozenset()
 
     @property
     def equations(self) -> list[list[Token]]:
@@ -67,8 +72,13 @@ class Body:
     def with_equations(self, equations: list[list[Token]]) -> Body:
         return replace(self, pieces=replace(self.pieces, equations=equations))
 
+    def with_notes(self, notes: Iterable[Note]) -> Body:
+        return replace(self, pieces=replace(self.pieces, notes=[*self.pieces.notes, *notes]))
 
-def _tokens(span: Span, macros: Sequence[Macro], words: Collection[str]) -> list[Token]:
+
+def _tokens(
+    span: Span, macros: Sequence[Macro], words: Collection[str], notes: list[Note] | None = None
+) -> list[Token]:
     plain = span.kind == "plain" or span.kind == "code" and is_plain(span.text)
     line, column = span.place
     lexemes = lex(span.text, "#" if plain else "%")
@@ -76,7 +86,7 @@ def _tokens(span: Span, macros: Sequence[Macro], words: Collection[str]) -> list
         own = lexeme.place
         place = Position(line + own.line, own.column + column * (not own.line)) if line >= 0 else OUTSIDE
         lexemes[number] = lexeme._replace(place=place)
-    return plain_tokens(lexemes) if plain else latex_tokens(expand(lexemes, macros), words)
+    return plain_tokens(lexemes) if plain else latex_tokens(expand(lexemes, macros), words, notes)
 
 
 def _whole(text: str, place: Position) -> Span:
@@ -95,21 +105,28 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
     texts = (source.body, *source.where, *(macro.body for macro in source.macros))
     words = {*declared, *short_names("\n".join(text[: limits.CHARACTERS] for text in texts))}
     steps = steps_of(source.body) or aligned_steps(source.body)
+    notes: list[Note] = []
     if steps is None:
-        tokens, plain = tokens_of(source, words)
-        tokens, draws = without_draws(tokens)
+        whole = _whole(source.body, Position())
+        typed, plain = _tokens(whole, source.macros, words, notes), whole.kind == "plain"
+        tokens, draws = without_draws(typed)
         pieces = pieces_of(tokens)
+        notes += leftovers(typed, pieces.places)
     else:
         macros = macros_by_span(source)
-        pieces, draws, spare = iteration(steps, lambda span: _tokens(span, macros(span), words))
+        statements = [
+            statement(step, lambda span: _tokens(span, macros(span), words, notes)) for step in steps
+        ]
+        pieces, draws, spare = iteration(statements)
         where.insert(pieces.equations, [spare[n] for n in where.needed_rows(pieces.equations, spare)])
+        notes += notes_on(statements, pieces.places)
         tokens, plain = [], any(span.kind == "plain" for _, step in flatten(steps) for span in step.spans)
     if source.where:
         given = [_read_given_rows(text, source, words) for text in source.where]
         where.insert(pieces.equations, [row for rows, _ in given for row in rows])
         for _, more in given:
             draws = Draws(draws.names + more.names, draws.place or more.place)
-    return Body(pieces, draws, plain, tokens, declared)
+    return Body(pieces, draws, plain, tokens, declared).with_notes(notes)
 
 
 def _read_given_rows(text: str, source: Source, words: Collection[str]) -> tuple[list[list[Token]], Draws]:

@@ -66,6 +66,8 @@ BASES = words("a b c q r s t")
 NO_BASES = words("phi psi ell xi")
 #: The capitals that are numbers above a root or a norm, as in R/(L√k).
 RADII = words("C D G R")
+#: The names of two sets.
+SIMPLEX, ORTHANT = "Delta", "R_plus"
 #: The small numbers that are added to a root or a power of a vector.
 EPSILONS = words("eps epsilon varepsilon delta")
 #: The number in the variance of noise, the base of the exponential, and the sum of some weights.

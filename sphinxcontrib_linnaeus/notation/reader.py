@@ -14,8 +14,10 @@ from .limits import refuse, too_deep
 from .meaning.lowering import lower
 from .rules import TOKEN_RULES, TREE_RULES, rewrite
 from .rules.draft import Draft
+from .rules.results import with_results
 from .syntax.parser import parse
 from .syntax.tree import Tree
+from .text.tokens import note
 
 
 def syntax_tree(body: Body) -> Tree:
@@ -33,12 +35,17 @@ def _scheme_of_source(source: Source) -> Scheme:
     if not (source.body.strip() or body.equations):
         hint = r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k)."
         raise refuse("the body is empty", hint, Position())
+    with suppress(AlgorithmError):
+        if returning := with_results(body):
+            return _scheme(returning)
+    body = body.with_notes(note("unread", result) for result in body.pieces.results)
     try:
         return _scheme(body)
     except AlgorithmError:
         with suppress(AlgorithmError):
             if (rows := first_forms(body.equations)) != body.equations:
-                return _scheme(body.with_equations(rows))
+                later = (row[len(short) :] for row, short in zip(body.equations, rows, strict=True))
+                return _scheme(body.with_equations(rows).with_notes(note("form", f) for f in later if f))
         raise
 
 
@@ -60,4 +67,4 @@ def read(source: Source) -> Scheme:
         if name not in scheme.tex:
             hint = f"Its parameters are {', '.join(scheme.parameters) or 'none'}."
             raise refuse(f"a range is given for {name}, which is no parameter", hint, Position())
-    return replace(scheme, ranges=source.ranges) if source.ranges else scheme
+    return replace(scheme, ranges=(*scheme.ranges, *source.ranges)) if source.ranges else scheme

@@ -46,11 +46,11 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
 
 
 def _is_unreserved(link: Link) -> bool:
-    """Tell whether a link is natural, needs no special start, and keeps each constant that both name."""
+    """Tell whether a link could give a name, and keeps each constant, function and set that both have."""
     named = {name for setting in link.constants for name in setting.uses}
     moved = any(setting.name.text in named and not setting.idle for setting in link.constants)
-    relabelled = any(r.function == r.name.text and not (r.starred or r.indicator) for r in link.renamed)
-    return link.can_name and "constants" not in link.caveats and not (moved or relabelled or link.functions)
+    replaced = any(r.concrete or r.function == r.name.text and not r.indicator for r in link.renamed)
+    return link.can_name and not (moved or replaced or link.offsets or link.exchanged or link.functions)
 
 
 def known_as_fault(site: Site, algorithm: Card) -> str | None:

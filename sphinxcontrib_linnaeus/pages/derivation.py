@@ -7,7 +7,7 @@ from typing import get_args
 
 from ..results.analysis import Analysis, Grid, Matrix, OracleCall, StateSpace
 from ..results.oracles import ORACLES
-from ..results.source import Formula, Role
+from ..results.source import Formula, Note, Role
 from .text import sentences
 from .text.messages import _, ngettext
 from .text.pieces import (
@@ -121,8 +121,34 @@ def _symbols(analysis: Analysis) -> Iterator[Block]:
     groups = [
         say(_role(role, len(names)), names=joined(names, _(", "))) for role, names in by_role.items() if names
     ]
+    frames = {
+        "start": _("start {parts}"),
+        "first": _("first iteration {parts}"),
+        "range": _("range {parts}"),
+        "draw": _("random {parts}"),
+        "output": _("output {parts}"),
+    }
+    for use, template in frames.items():
+        if parts := [joined(note.pieces, " ") for note in analysis.notes if note.use == use]:
+            groups.append(say(template, parts=joined(parts, _(", "))))
     if groups:
         yield Paragraph(say(_("How it was read: {symbols}."), symbols=joined(groups, _("; "))))
+    if aside := [note for note in analysis.notes if note.use not in frames]:
+        yield Fold(_("Set aside"), (Items(tuple(map(_set_aside, aside))),))
+
+
+def _set_aside(note: Note) -> Paragraph:
+    reason = {
+        "layout": _("layout"),
+        "remark": _("a remark"),
+        "stop": _("a stopping test"),
+        "unused": _("a definition that nothing uses"),
+        "condition": _("a condition that is no range of numbers"),
+        "form": _("a further form of its row, which is not checked"),
+        "free": _("a start that may be anything"),
+        "unread": _("a first step or a result that is not compared"),
+    }[note.use]
+    return Paragraph(say(_("{part}: {reason}"), part=joined(note.pieces, " "), reason=reason))
 
 
 def _network(operators: Sequence[tuple[Formula, bool]]) -> Sentence:

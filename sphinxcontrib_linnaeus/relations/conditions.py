@@ -25,6 +25,7 @@ from ..systems.signals import Combination, letters
 from ..systems.steady import at_rest
 from .formality import instance_formality
 from .model import function_names, numbered, skew_rows
+from .starts import starts_differ
 from .subspaces import SubspaceTest
 from .system import System
 from .verify import operators_commute
@@ -55,6 +56,8 @@ class Proof(NamedTuple):
     constants: ConstantMatch | None
     #: The target's maps that threshold at the same level as the source's.
     thresholds: frozenset[str]
+    #: Whether both authors give a start, and not the same one.
+    other_start: bool
 
 
 class _Sides:
@@ -80,13 +83,15 @@ def prove(source: System, target: System, witness: Witness, mutual: bool) -> Pro
         witness = witness._replace(settings=_complete_schedules(source, target, witness))
     sides = _Sides(source, target, witness)
     try:
+        other_start = starts_differ(source, target, witness)
         starts, constants = (
             _compare_modes(sides, mutual) if witness.mode == "frozen" else _compare_runs(sides)
         )
     except (AlgorithmError, ZeroDivisionError):
         # What could not be checked may last, and so gives no name.
-        starts, constants = [StartCondition(on_target=False, lasting=True)], ConstantMatch({})
-    return Proof(source, target, witness, mutual, _needs_inverse(sides), tuple(starts), constants, thresholds)
+        starts, constants, other_start = [StartCondition(False, lasting=True)], ConstantMatch({}), False
+    inverse = _needs_inverse(sides)
+    return Proof(source, target, witness, mutual, inverse, tuple(starts), constants, thresholds, other_start)
 
 
 def _match_thresholds(sides: _Sides) -> tuple[Witness, frozenset[str]]:

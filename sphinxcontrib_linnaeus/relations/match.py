@@ -9,7 +9,7 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.scalar import ONE
+from ..algebra.scalar import ONE, Scalar
 from ..algebra.sequences import varies
 from ..algebra.solving.budget import OutOfSteps, StepBudget
 from ..results.links import Formality
@@ -24,7 +24,7 @@ from .solve.parameters import in_range
 from .solve.schedules import ScheduleSolver
 from .system import System
 from .verify import verify
-from .witness import Settings, Witness, draft_witness
+from .witness import Settings, Witness, draft_witness, exchanged_functions
 
 #: Best first. A link holds, or holds under an assumption, or with constants made to vary; or it is formal.
 Grade = Literal["holds", "conditional", "varied", "formal", "formal-conditional"]
@@ -184,10 +184,9 @@ class Matcher:
             choices=tuple(Choice("kept", i) for i in range(source.operators)),
             settings=Settings(values, operators, tuple(ONE for port in source.ports if port.cone)),
         )
-        if mode != "frozen":
-            return witness
-        in_ranges: Formality | None = None if in_range(source, target, values) else "range"
-        return witness._replace(formality=formality(source, target, witness) or in_ranges)
+        held = dict(zip(target.as_target().names, map(Scalar.symbol, source.as_source().names), strict=True))
+        why: Formality | None = formality(source, target, witness) if mode == "frozen" else None
+        return witness._replace(formality=why or (None if in_range(source, target, held) else "range"))
 
     def _alignments(self, mode: Mode, variant: Variant) -> list[Alignment]:
         """Align the calls. To vary constants or switch a schedule off, the frozen systems must match too."""
@@ -307,6 +306,7 @@ class Matcher:
             len(variant.conjugated),
             witness.shifted,
             sum(self._is_starred(variant, call, row) for call, row in rows),
+            len(exchanged_functions(self.source, witness)),
             sum(choice.recipe != "kept" for choice in operators),
             sum(map(abs, witness.delays)),
         )

@@ -146,6 +146,22 @@ class Model:
                 found.append(Bound(high - self.parameter(name), not closed[1]))
         return tuple(found)
 
+    @cached_property
+    def into_ranges(self) -> dict[str, Scalar]:
+        """For each symbol whose range lacks some of (0, 1): a formula that takes positive values into it.
+
+        Signs are judged at positive values, mostly below 1.
+        """
+        found = {}
+        for name, low, high, _ in self._written.ranges:
+            if name in self._symbols and not ((low or 0) <= 0 and (high is None or high >= 1)):
+                own = Scalar.symbol(self._symbols[name])
+                if low is None or high is None:
+                    found[self._symbols[name]] = own + (low or 0) if high is None else -own + high
+                else:
+                    found[self._symbols[name]] = own / (own + 1) * (high - low) + low
+        return found
+
     @property
     def has_free_sequence(self) -> bool:
         return len(self.sequences) > len(self.laws.recurrences)

@@ -67,7 +67,7 @@ def ports_of(scheme: Scheme) -> tuple[Port, ...]:
             _kind(call),
             box[0] if call.slot else None,
             call.slot.position if call.slot and call.oracle == "partial" else None,
-            bool(call.slot and call.slot.traits.odd),
+            bool(call.slot and call.slot.traits.odd and not call.slot.label),
             call.sample,
             None if call.sample is None else draws.index(call.draw),
             fixed_function(scheme, call),

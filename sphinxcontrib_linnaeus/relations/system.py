@@ -183,6 +183,7 @@ def layout_of(system: System) -> str:
         scheme.meanings,
         scheme.computed,
         scheme.lumped,
+        (scheme.starts, scheme.start_time, scheme.first),
     )
 
 

@@ -143,11 +143,21 @@ def draft_witness(source: System, alignment: Alignment, mode: Mode) -> Witness:
     )
 
 
+def exchanged_functions(source: System, witness: Witness) -> list[int]:
+    """Return the target's functions whose arguments are in another order in the source."""
+    variant, assignments = witness.alignment.variant, witness.alignment.assignments
+    theirs = (variant.target.system.ports[variant.ports[each.row]] for each in assignments)
+    return sorted({b.function for a, b in zip(source.ports, theirs, strict=True) if a.variable != b.variable})
+
+
 def apply_steps(
-    source: System, target: System, witness: Witness, shift: bool
+    source: System, target: System, witness: Witness, shift: bool, scheme: Scheme | None = None
 ) -> Iterator[tuple[StepKind, Scheme]]:
-    """Yield the target's model after each step. From the step `set` on, it is in the source's symbols."""
-    scheme, settings = target.as_target(witness.mode).scheme, witness.settings
+    """Yield the target's model after each step. From the step `set` on, it is in the source's symbols.
+
+    A `scheme` with further equations may stand for the model's.
+    """
+    scheme, settings = scheme or target.as_target(witness.mode).scheme, witness.settings
     names, count = function_names(scheme), len(scheme.calls)
     if source.repeats > 1:
         yield "repeat", (scheme := transform.repeat(scheme, source.repeats))
@@ -172,9 +182,11 @@ def apply_steps(
     yield "rename", _rescale(source, _values_first(source, transform.reorder(scheme, order)), witness)
 
 
-def transformed_target(source: System, target: System, witness: Witness) -> Scheme:
+def transformed_target(
+    source: System, target: System, witness: Witness, model: Scheme | None = None
+) -> Scheme:
     """Return the target after all steps but the shift. Its calls are then the source's, by position."""
-    *_, (_, scheme) = apply_steps(source, target, witness, shift=False)
+    *_, (_, scheme) = apply_steps(source, target, witness, shift=False, scheme=model)
     return scheme
 
 

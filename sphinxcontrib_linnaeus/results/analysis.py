@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .oracles import Head, Oracle
-from .source import Formula, Symbol
+from .source import Formula, Note, Symbol
 
 Grid = tuple[tuple[Formula, ...], ...]
 
@@ -102,3 +102,5 @@ class Analysis:
     values: tuple[Formula, ...] = ()
     #: The logarithms of iterates in which the rows are read.
     logarithms: tuple[Formula, ...] = ()
+    #: The parts of the body that are no updates, in their order.
+    notes: tuple[Note, ...] = ()

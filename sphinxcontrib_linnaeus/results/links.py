@@ -9,7 +9,9 @@ from .source import Formula
 
 Scope = Literal["equivalent", "special-case", "conditional", "instance"]
 Kind = Literal["oracle", "shift", "conjugate", "repetition"]
-Caveat = Literal["constants", "invertible", "varied", "start", "formal"]
+Caveat = Literal[
+    "constants", "invertible", "varied", "start", "formal", "other-start", "other-output", "averaged"
+]
 #: Why a link is formal: a setting is out of its range, a state is stopped, or an operator is misused.
 Formality = Literal["range", "stopped", "operator"]
 
@@ -50,6 +52,8 @@ class Renaming(NamedTuple):
     indicator: bool = False
     #: The value without its star.
     plain: Formula | None = None
+    #: Whether both are sets that are written out, and are not the same.
+    concrete: bool = False
 
 
 class Vanishing(NamedTuple):
@@ -126,6 +130,10 @@ class Link(NamedTuple):
     caveats: tuple[Caveat, ...] = ()
     conjugated: tuple[Formula, ...] = ()
     reflected: tuple[Formula, ...] = ()
+    #: Their number, with the maps and the noise whose sign changes, of which nothing needs to be said.
+    reflections: int = 0
+    #: The functions of several variables whose arguments change places.
+    exchanged: tuple[Formula, ...] = ()
     #: The functions whose names change.
     renamed: tuple[Renaming, ...] = ()
     #: One for each call of the source.
@@ -151,7 +159,9 @@ class Link(NamedTuple):
     @property
     def can_name(self) -> bool:
         """Whether it can give a name, or bear out an author's assertion."""
-        return not self.formality and not any(start.lasting for start in self.starts)
+        unmatched = "constants" in self.caveats and not self.offsets
+        differs = unmatched or not {"other-start", "other-output"}.isdisjoint(self.caveats)
+        return not (self.formality or differs or any(start.lasting for start in self.starts))
 
 
 class Composition(NamedTuple):

@@ -62,7 +62,7 @@ class MapTraits(NamedTuple):
     jointly: bool = False
     #: Whether arguments with the same exponent can be exchanged.
     symmetric: bool = False
-    #: Whether negating its argument negates its value.
+    #: Whether negating its argument negates its value, unless it has a label. Normal noise is symmetric.
     odd: bool = False
     #: Whether it acts on each entry by itself. Otherwise, whether its value is a number.
     elementwise: bool = False
@@ -103,6 +103,6 @@ MAPS: Mapping[Head, MapTraits] = {
     "newton": MapTraits((None, None, 1), signed=True, derived=True),
     "gauss": MapTraits((None, None, 1), signed=True, derived=True),
     # These two have no argument but zero: a new random vector in each iteration, and the number 1.
-    "noise": MapTraits(),
+    "noise": MapTraits(odd=True),
     "unit": MapTraits(number=True),
 }

@@ -53,6 +53,8 @@ class Source:
     ranges: tuple[Interval, ...] = ()
     #: Rows that are read with the body, and not displayed in it.
     where: tuple[str, ...] = ()
+    #: An iterate that is compared as the calls are. No author sets this: it is how outputs are compared.
+    observed: str | None = None
 
 
 class Position(NamedTuple):
@@ -90,3 +92,18 @@ class Symbol(NamedTuple):
     name: Formula
     role: Role
     definition: Formula | None = None
+
+
+#: What is read beside the updates.
+Frame = Literal["start", "first", "range", "output", "draw"]
+#: Why a part of a body is set aside.
+Reason = Literal["layout", "remark", "stop", "unused", "condition", "form", "free", "unread"]
+
+
+class Note(NamedTuple):
+    """A part of a body that is no update: what it was read as, or why it is set aside."""
+
+    use: Frame | Reason
+    #: Its formulas and its words.
+    pieces: tuple[Formula | str, ...]
+    place: Position

@@ -145,11 +145,13 @@ def replace_calls(
     return replace(scheme, equations=(*kept, *equations), calls=(*scheme.calls[:at], *calls, *later))
 
 
-def drop_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
-    """Drop the fixed maps and `spare` calls that reach no oracle, and the rows that only record those."""
+def dependencies(
+    scheme: Scheme, spare: Collection[Call]
+) -> tuple[list[object], dict[object, set[object]], set[object]]:
+    """Return the row or box of each equation, what each of those uses, and those that reach an oracle."""
     box_of = {name: box for box in boxes(scheme) for n in box for name in signals_of(scheme.calls[n])}
     uses: dict[object, set[object]] = {}
-    keys = [
+    keys: list[object] = [
         e.defines.name if e.defines else None if n is None else box_of[scheme.calls[n].point]
         for e, n in zip(scheme.equations, owners(scheme), strict=True)
     ]
@@ -158,7 +160,13 @@ def drop_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
     needed = set[object](box_of[c.point] for c in scheme.calls if not is_fixed(c) and c not in spare)
     while more := {used for key in needed for used in uses.get(key, ())} - needed:
         needed |= more
-    idle = set[object](box_of.values()) - needed
+    return keys, uses, needed
+
+
+def drop_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
+    """Drop the fixed maps and `spare` calls that reach no oracle, and the rows that only record those."""
+    keys, uses, needed = dependencies(scheme, spare)
+    idle = set[object](boxes(scheme)) - needed
     if not idle:
         return scheme
     while more := {key for key, used in uses.items() if used & idle} - idle:
@@ -166,8 +174,14 @@ def drop_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
     return replace(
         scheme,
         equations=tuple(e for key, e in zip(keys, scheme.equations, strict=True) if key not in idle),
-        calls=tuple(call for call in scheme.calls if box_of[call.point] not in idle),
+        calls=tuple(scheme.calls[n] for box in boxes(scheme) if box not in idle for n in box),
     )
+
+
+def names_in_row(equation: Equation) -> set[str]:
+    """Return its signals, parameters, operators and sequences."""
+    symbols = (name for value in equation.terms.values() for name in symbols_in(value.as_scalar()))
+    return {*map(sequence_of, symbols), *(signal.name for signal in equation.terms)}
 
 
 def inline_rows(scheme: Scheme, chosen: Callable[[Equation], object] = bool) -> Scheme:

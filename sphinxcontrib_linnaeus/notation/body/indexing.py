@@ -103,11 +103,16 @@ def offset_of(tokens: list[Token]) -> tuple[Token, Fraction] | None:
     return None
 
 
-def integer_of(tokens: list[Token]) -> int | None:
+def fraction_of(tokens: list[Token]) -> Fraction | None:
     tokens = unwrap(tokens)
     negative = bool(tokens) and tokens[0].kind == "-"
     amount = _amount(tokens[negative:])
-    return None if amount is None or amount.denominator > 1 else int(-amount if negative else amount)
+    return -amount if amount and negative else amount
+
+
+def integer_of(tokens: list[Token]) -> int | None:
+    amount = fraction_of(tokens)
+    return None if amount is None or amount.denominator > 1 else int(amount)
 
 
 def _ends_transposed(tokens: list[Token]) -> bool:
@@ -314,13 +319,13 @@ class StartRows:
 
     def __call__(self, piece: list[Token]) -> bool:
         parts, end = scripts_after(piece, 1, "([")
-        if piece[0].kind != NAME or end < len(piece) and piece[end].kind not in RELATIONS:
-            return False
-        if not is_start(parts, self.indexing):
-            return False
-        # β_1 is no starting point where β_1^t occurs.
-        others = self._sequences.get(piece[0].text, ())
-        return bool(others) and not any(map(_scripts(parts).issubset, others))
+        alone = piece[0].kind == NAME and (end == len(piece) or piece[end].kind in RELATIONS)
+        return alone and self.is_element(piece[0], parts)
+
+    def is_element(self, name: Token, parts: list[Script]) -> bool:
+        """Tell whether a name is one element of a sequence, as β_1 is not where β_1^t occurs."""
+        others = is_start(parts, self.indexing) and self._sequences.get(name.text)
+        return bool(others and not any(map(_scripts(parts).issubset, others)))
 
 
 def _scripts(parts: list[Script]) -> frozenset[tuple[str, str]]:

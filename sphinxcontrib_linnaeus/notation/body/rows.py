@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+from ...results.source import Note, Position
 from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
@@ -19,6 +20,7 @@ from ..text.tokens import (
     SCRIPTS,
     SOFT,
     Token,
+    all_tokens,
     closing,
     depths,
     name_texts,
@@ -26,13 +28,14 @@ from ..text.tokens import (
     outside,
     runs,
     split,
+    unwrap,
 )
 
 _STATING = v.RELATIONS | v.COMPARISONS
 _CARRYING = v.OPERATIONS | _STATING
 _PUNCTUATION = (",", ";", ".", ":")
 _EVERY = re.compile(r"\bfor (?:all|each|every)$")
-_STOPPING = re.compile(r"(repeat )?(until|while not) (converge\w+|done|stop\w*)\W*(do)?", re.IGNORECASE)
+STOPPING = re.compile(r"(repeat )?(until|while not) (converge\w+|done|stop\w*)\W*(do)?", re.IGNORECASE)
 
 
 @dataclass
@@ -42,6 +45,17 @@ class Pieces:
     conditions: list[list[Token]] = field(default_factory=list)
     #: Pieces without a relation, which only a starting point may be.
     strays: list[list[Token]] = field(default_factory=list)
+    #: Of pseudocode: the conditions that stand before its loop or in its header, and what it returns.
+    inputs: list[list[Token]] = field(default_factory=list)
+    results: list[list[Token]] = field(default_factory=list)
+    #: What is in none of these, and why.
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def places(self) -> set[Position]:
+        """Where the tokens of the pieces stand."""
+        pieces = (*self.equations, *self.conditions, *self.strays, *self.inputs, *self.results)
+        return {token.place for token in all_tokens(*pieces)}
 
 
 def _states(tokens: list[Token]) -> bool:
@@ -163,7 +177,7 @@ def _counts_on(piece: list[Token], last: list[Token]) -> bool:
 
 
 def _check_remark(token: Token) -> None:
-    if _STOPPING.fullmatch(token.text):
+    if STOPPING.fullmatch(token.text):
         return
     if found := v.BRANCHING.search(token.text):
         raise branch(token.place, f"“{found[0]}”")
@@ -198,7 +212,7 @@ def pieces_of(tokens: list[Token]) -> Pieces:
             continue
         check_brackets(row)
         row = _bracket_tuples(row)
-        if _names_a_set(row, tokens):
+        if _names_a_set(row, tokens) or _names_a_tuple(row, tokens):
             continue
         pieces = [part for piece in split(row, _PUNCTUATION) if piece for part in _split_last_bracket(piece)]
         pieces = [part for piece in pieces for part in _split_range(piece)]
@@ -261,6 +275,15 @@ def _names_a_set(row: list[Token], body: list[Token]) -> bool:
     return any(token.kind in (":", "|") for token in row) and names.isdisjoint(lefts) and not indexed
 
 
+def _names_a_tuple(row: list[Token], body: list[Token]) -> bool:
+    """Tell whether a row is z = (x, y), where z stands nowhere else."""
+    left, *right = split(row[:-1] if row[-1].kind in _PUNCTUATION else row, ("=",))
+    parts = split(unwrap(right[0])) if len(right) == 1 and unwrap(right[0]) != right[0] else []
+    if not (len(parts) > 1 and all(map(is_name, (left, *parts)))):
+        return False
+    return sum(token.text == left[0].text for token in all_tokens(body)) == 1
+
+
 def _split_last_bracket(piece: list[Token]) -> list[list[Token]]:
     """Split off a piece's last bracket, if it is an equation number or states something, as (k ≥ 0) does."""
     start = opening(piece) if piece[-1].kind == ")" else len(piece)
@@ -279,6 +302,12 @@ def _is_remark(piece: list[Token], row: list[Token]) -> bool:
         or piece[0].kind == NUMBER
         and (row[-1].kind == ")" or [t.kind for t in row] == [NUMBER, "."])
     )
+
+
+def conditions_in(tokens: list[Token]) -> list[list[Token]]:
+    """Return the pieces of some tokens, if they are conditions such as α, β > 0."""
+    pieces = [piece for piece in split(tokens, _PUNCTUATION) if piece]
+    return pieces if pieces and _is_condition(pieces[-1]) and not any(map(is_equation, pieces)) else []
 
 
 def equations_in(tokens: list[Token]) -> list[list[Token]]:

@@ -61,9 +61,9 @@ class BlackBox(NamedTuple):
         return 0 if self.typed and self.typed.name.drifts else None, ""
 
     def call(self, y: str, u: str, v: str, p: str, step: Scalar | None = None) -> Call:
-        labels = self.typed.name.labels if self.typed else ()
-        head = self.function, self.conjugate, self.oracle
-        return Call(*head, y, u, v, p, self.tex, step, self.place, self.multivalued, labels, *self.sample)
+        labels, concrete = (self.typed.name.labels, self.typed.concrete) if self.typed else ((), "")
+        head = self.function, self.conjugate, self.oracle, y, u, v, p, self.tex
+        return Call(*head, step, self.place, self.multivalued, labels, *self.sample, concrete=concrete)
 
 
 class Calls:

@@ -22,6 +22,7 @@ from .evaluation import Evaluator
 from .interpreter import no_vector_error
 from .roles import Roles
 from .schedules import define_schedules
+from .starts import read_starts
 from .symbols import Symbols
 from .uses import key
 from .values import Vector
@@ -245,5 +246,23 @@ class _Lowering:
             ),
         )
         # The names that only schedules use are listed, but are no parameters of the transfer function.
-        schedules = define_schedules(reader)
-        return replace(scheme, schedules=schedules, symbols=tuple(symbols.listed))
+        schedules, tree = dict(define_schedules(reader)), roles.tree
+        scheme = replace(scheme, schedules=schedules, symbols=tuple(symbols.listed), tex=dict(symbols.tex))
+        ranges = tuple(each for each in tree.ranges if each.name in symbols.having("parameter", "varying"))
+        reader.defining = False
+        starts, notes = read_starts(reader)
+        vectors = [roles.uses[found][0] for found in roles.rows if found in roles.vectors - roles.numbers]
+        return replace(
+            scheme,
+            ranges=ranges,
+            first=tree.first,
+            starts=tuple(starts),
+            start_time=0 if self.indexing.positions else tree.first,
+            vectors=tuple(map(self._register, vectors)),
+            outputs=tuple(
+                self._register(name)
+                for name in vectors
+                if not tree.returned.isdisjoint([name.name, stem(name.name)])
+            ),
+            notes=(*tree.notes, *notes),
+        )

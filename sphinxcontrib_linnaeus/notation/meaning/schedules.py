@@ -79,7 +79,7 @@ def _clear_root(residual: Scalar, holders: list[str], unknown: str) -> Scalar:
 
 def _starts(reader: Evaluator, name: Name) -> Iterator[tuple[int, Scalar]]:
     coefficients = reader.coefficients
-    given = [(index, node) for own, index, node in reader.roles.tree.starts if own == name.name]
+    given = [(start.number, start.value) for start in reader.roles.tree.starts if start.name == name.name]
     if (first := coefficients.rows[key(name)][0]) is not coefficients.writes(name)[0]:
         given.append((0, first.right))
     for index, node in given:

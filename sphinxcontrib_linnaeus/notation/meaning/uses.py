@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Set
 from functools import cached_property
+from itertools import pairwise
 
 from ...results.source import Position
 from .. import conventions as c
@@ -176,13 +177,7 @@ class Uses:
         for node in self.nodes:
             if isinstance(node, t.Quotient | t.Power):
                 self.mark_scalars(node.right)
-            if isinstance(node, t.Quotient) and any(
-                isinstance(n, t.Root | t.Norm) for n in t.walk(node.right)
-            ):
-                # The R of R/(L√k), if it stands nowhere else and is not a matrix's letter.
-                for top in t.factors_of(t.ungroup(node.left)):
-                    if isinstance(top, t.Name) and stem(top.name) in c.RADII and not top.called:
-                        self.scalars.update({key(top)} - self.rows.keys() - self.transposed)
+            self.scalars.update(set(map(key, self._sizes_of_step(node))) - self.rows.keys() - self.transposed)
             if isinstance(node, t.Name) and node.threshold:
                 self.mark_scalars(node.threshold)
             if (
@@ -195,6 +190,23 @@ class Uses:
             elif isinstance(node, t.Prox) and node.step:
                 for power in (inner for inner in t.walk(node.step) if isinstance(inner, t.Power)):
                     self.mark_scalars(power)
+
+    def _sizes_of_step(self, node: t.Node) -> list[t.Name]:
+        """Return the capitals that give a shrinking step its size: in C/k, C k^{-1/2} or R/‖g‖."""
+
+        def counts(part: t.Node) -> bool:
+            return any(key(name) == self.tree.indexing.letter for name in names_in(part))
+
+        tops: list[t.Node] = []
+        if isinstance(node, t.Product):
+            tops = [a for a, b in pairwise(node.factors) if isinstance(b, t.Power) and counts(b.left)]
+        elif isinstance(node, t.Quotient):
+            factors = t.factors_of(t.ungroup(node.left))
+            if any(isinstance(inner, t.Root | t.Norm) for inner in t.walk(node.right)):
+                tops = [top for top in factors if isinstance(top, t.Name) and stem(top.name) in c.RADII]
+            tops += factors[-1:] if counts(node.right) else ()
+        names = (top for top in tops if isinstance(top, t.Name) and top.offset is None and not top.called)
+        return [name for name in names if is_capital(name.name) and not self.is_identity(name)]
 
     def in_resolvents(self) -> set[int]:
         """Return the occurrences of A in (I + tA)⁻¹."""

@@ -10,24 +10,23 @@ from .. import limits
 from ..body.asides import Draws, without_draws
 from ..body.indexing import Script, infer_indexing
 from ..body.loops import inner_loop
-from ..body.rows import Pieces, is_name, pieces_of
+from ..body.rows import Pieces, conditions_in, is_name, pieces_of
 from ..limits import refuse
 from ..text.cases import holds_later
 from ..text.latex import prose
-from ..text.tokens import HARD, NAME, Token, label_of, name_texts, split, tex_of_tokens
+from ..text.tokens import HARD, NAME, NUMBER, Token, label_of, name_texts, split, tex_of_tokens
 from . import keywords as k
 from .equations import equations_of, is_increment, is_parallel
 from .outline import Outline, outline
-from .roles import MOST_PASSES, Statement, Tokeniser, is_draw, statement
+from .roles import MOST_PASSES, Statement, is_draw
 from .starts import starting_rows
-from .steps import PseudoStep
 from .unrolling import indexed_names, number_elements, rewrite_names, unroll
 from .wording import Wording
 
 
-def iteration(steps: list[PseudoStep], tokenise: Tokeniser) -> tuple[Pieces, Draws, list[list[Token]]]:
+def iteration(statements: list[Statement]) -> tuple[Pieces, Draws, list[list[Token]]]:
     """Return the rows with their starting values, what is drawn, and the equations of the prose."""
-    found = outline([statement(step, tokenise) for step in steps])
+    found = outline(statements)
     return *_Reduction(found).pieces(), found.spare
 
 
@@ -61,6 +60,11 @@ class _Reduction:
         starts = starting_rows(equations_of(self.outline.before), pieces.equations, free)
         self._count(pieces, used)
         pieces.equations[:0] = starts
+        given = (part for each in self.outline.before for inner in each.walk() for part in inner.parts)
+        pieces.inputs += (
+            piece for part in given if part.use == "mention" for piece in conditions_in(part.tokens)
+        )
+        pieces.results = [part.tokens for each in self.outline.results for part in each.parts if part.tokens]
         return pieces, draws
 
     def _count(self, pieces: Pieces, used: set[str]) -> None:
@@ -88,6 +92,8 @@ class _Reduction:
             return None
 
         pieces.equations = [rewrite_names(row, rewrite) for row in pieces.equations]
+        if counter.first is not None and letter and (letter == index or not indexing.positions):
+            pieces.inputs.append([token, Token("=", place), Token(NUMBER, place, str(counter.first))])
         if not indexing.positions and used & {letter, *self.picked}:
             pieces.conditions.append(_range(token))
 
@@ -140,7 +146,7 @@ class _Reduction:
         return [prose("draw", each.step.place), end] if said else found
 
     def _inner(self, loop: Statement) -> list[Token]:
-        letter, values, _ = loop.counter
+        letter, values, *_ = loop.counter
         tokens, place = self._rows(loop) + self._tokens(loop.children), loop.step.place
         if is_parallel(loop):
             self.ranges.append(_range(Token(NAME, place, letter, letter)))

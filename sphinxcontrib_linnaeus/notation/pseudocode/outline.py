@@ -30,11 +30,16 @@ class Outline:
     place: Position | None = None
     #: The equations of the prose beside the steps, which count only if they define what the rows lack.
     spare: list[list[Token]] = field(default_factory=list)
+    #: The steps after the last update that say what is returned.
+    results: list[Statement] = field(default_factory=list)
 
 
 def outline(statements: list[Statement]) -> Outline:
     found = Outline()
-    _find_loop(_drop_remarks(list(_nest_loops(statements)), found), found)
+    statements = _drop_remarks(list(_nest_loops(statements)), found)
+    _find_loop(statements, found)
+    after = takewhile(lambda each: not each.updates, reversed(statements))
+    found.results = [each for each in after if each.purpose == "output"][::-1]
     return found
 
 

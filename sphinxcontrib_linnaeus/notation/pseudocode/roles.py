@@ -39,6 +39,7 @@ class Counter(NamedTuple):
     values: range | None = None
     #: Whether it runs through data, as in "for batch in loader".
     draws: bool = False
+    first: int | None = None
 
     @property
     def is_short(self) -> bool:
@@ -205,7 +206,9 @@ def _counter(found: re.Match[str]) -> Counter:
         listed = [int(number) for number in re.findall(r"\d+", text)]
         whole = range(listed[0], listed[-1] + 1)
         values = whole if len(whole) == len(listed) and list(whole) == listed else None
-    return Counter(letter, values, not found["sign"] and not re.search(r"range|\d|…|^N$", text))
+    first = re.match(r"(?:range)?\(?(\d{1,9})(?:,|to|:|…|$)|range\([^,]*$", text)
+    draws = not found["sign"] and not re.search(r"range|\d|…|^N$", text)
+    return Counter(letter, values, draws, int(first[1] or 0) if first else None)
 
 
 def _parts(step: PseudoStep, header: int, tokenise: Tokeniser) -> Iterator[StepFormula]:

@@ -17,7 +17,7 @@ def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[
     found: list[list[Token]] = []
     for equation in reversed(before):
         left, right = left_of(equation), split(equation, RELATIONS)[-1]
-        if not (left and left[0].text in needed and right and _is_arithmetic(equation)):
+        if not (left and left[0].text in needed and right):
             continue
         name, parts = left
         if name.text not in assigned:
@@ -25,6 +25,7 @@ def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[
             fresh = not any(_same(other, left) for other in found)
             if (
                 fresh
+                and _is_arithmetic(equation)
                 and not name_texts(right) & assigned
                 and not is_name(right)
                 and _occurs(left, rows + found)

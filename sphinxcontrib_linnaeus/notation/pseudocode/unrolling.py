@@ -7,22 +7,24 @@ from collections.abc import Callable, Iterator
 from ..body.indexing import Script, integer_of, mentions, offset_of, scripts_after
 from ..names import below
 from ..text.tokens import HARD, NAME, NUMBER, Token
+from ..vocabulary import CLOSERS
 
 Rewriter = Callable[[Token, list[Script]], tuple[Token, list[Script]] | None]
 
 
-def rewrite_names(tokens: list[Token], rewrite: Rewriter) -> list[Token]:
+def rewrite_names(tokens: list[Token], rewrite: Rewriter, brackets: str = "[") -> list[Token]:
     """Replace each name and its scripts, where `rewrite` gives something."""
     out: list[Token] = []
     position = 0
     while position < len(tokens):
         token = tokens[position]
-        parts, end = scripts_after(tokens, position + 1, "[") if token.kind == NAME else ([], 0)
+        parts, end = scripts_after(tokens, position + 1, brackets) if token.kind == NAME else ([], 0)
         if token.kind == NAME and (new := rewrite(token, parts)):
             out += [new[0], *rewrite_names(list(_scripts(new[0], new[1])), rewrite)]
             position = end
         else:
-            out.append(token._replace(arguments=tuple(rewrite_names(a, rewrite) for a in token.arguments)))
+            inner = (rewrite_names(argument, rewrite, brackets) for argument in token.arguments)
+            out.append(token._replace(arguments=tuple(inner)))
             position += 1
     return out
 
@@ -31,8 +33,8 @@ def _scripts(name: Token, parts: list[Script]) -> Iterator[Token]:
     for where in dict.fromkeys(part.where for part in parts):
         comma = Token(",", name.place)
         inner = [token for part in parts if part.where == where for token in (comma, *part.tokens)][1:]
-        if where == "[":
-            yield from (Token("[", name.place), *inner, Token("]", name.place))
+        if where in CLOSERS:
+            yield from (Token(where, name.place), *inner, Token(CLOSERS[where], name.place))
         else:
             yield Token(where, name.place, arguments=(inner,))
 

@@ -187,7 +187,8 @@ def _projection(row: t.Row, roles: Roles) -> t.Node | None:
         printer.text(bounds[end]).replace("-", "m") if end in bounds else word for end, word, _ in ends
     )
     tex = ", ".join(printer.tex(bounds[end]) if end in bounds else shown for end, _, shown in ends)
-    region = t.Function(place, t.Name(place, "C_" + ascii_name(text), f"{{[{tex}]}}"), "set")
+    label = ascii_name(text)
+    region = t.Function(place, t.Name(place, f"C_{label}", f"{{[{tex}]}}"), "set", concrete=label)
     return t.application(t.Prox(place, region), node)
 
 
@@ -252,7 +253,7 @@ def read_noise(draft: Draft) -> Draft:
         if roles.of(node) != "constant":
             hint = "Only samples and added noise are read. Add :no-classify:."
             raise refuse(f"the coefficient {node.name} is drawn at random", hint, node.place)
-        law, scale = drawn.get(node.name, ("", None))
+        law, scale = drawn.get(node.name, ("bounded" * (node.name in roles.tree.bounded), None))
         draw = node.name + "_half" * bool(node.offset and node.offset % 1)
         noise = t.Noise(node.place, t.Sampling(draw, floor(node.offset or 0), printer.name(node)), law)
         return t.group(t.Product(node.place, (scale, noise))) if scale else noise

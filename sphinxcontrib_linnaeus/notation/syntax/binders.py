@@ -39,16 +39,18 @@ def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
     if is_name(tokens) and not numbers:
         name, rest = resolve(tokens[0], scripts_after(tokens, 1)[0], parser.scope, False)
         if not rest and name.offset is None:
-            return as_function(name, parser.scope, "set")
+            concrete = c.SIMPLEX * (tokens[0].text == c.SIMPLEX)
+            return replace(as_function(name, parser.scope, "set"), concrete=concrete)
     indexing = parser.scope.indexing
     if not numbers and name_texts(tokens) & {indexing.letter, *indexing.defined}:
         hint = "Project on a fixed set, or add :no-classify:."
         raise refuse("this set changes from one iteration to the next", hint, tokens[0].place)
     label = label_of(tokens)
     text = label if label[:1].isalpha() else f"C_{label}".strip("_")
-    return Function(
-        place, Name(place, text, f"{{{tex_of_tokens(tokens)}}}"), "set", interval=_interval(tokens)
-    )
+    name, interval = Name(place, text, f"{{{tex_of_tokens(tokens)}}}"), _interval(tokens)
+    # A superscript only gives the dimension.
+    concrete = c.ORTHANT if interval == "unbounded" else label_of([t for t in tokens if t.kind != "^"])
+    return Function(place, name, "set", interval=interval, concrete=concrete)
 
 
 def _interval(tokens: list[Token]) -> Literal["", "unit", "unbounded"]:

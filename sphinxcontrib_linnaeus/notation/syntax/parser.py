@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from ...results.source import AlgorithmError, Position
+from ...results.source import Position
 from .. import conventions as c
 from .. import vocabulary as v
 from ..body.asides import Draws
-from ..body.indexing import Indexing, StartRows, integer_of, is_start, mentions, offset_of, scripts_after
+from ..body.indexing import Indexing, StartRows, is_start, mentions, offset_of
 from ..body.loops import check_loops
 from ..body.rows import is_name
 from ..contents import Body, Definition
 from ..limits import refuse
 from ..names import is_capital
-from ..text.tokens import Token, has_kind, label_of, outside, split, tex_of_tokens
+from ..text.tokens import Token, has_kind, label_of, note, outside, split, tex_of_tokens
+from .conditions import bounded_names, first_index, read_conditions
 from .grammar import Parser
 from .scripts import Scope, mixed_letters
+from .starts import starts_in
 from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product
 
 
@@ -39,13 +40,23 @@ def parse(body: Body) -> Tree:
         name for piece in body.pieces.conditions for name in _names_in_condition(piece, indexing)
     )
     check_loops(body.tokens, body.pieces, indexing)
+    conditions = [*body.pieces.conditions, *body.pieces.inputs]
+    ranges, notes = read_conditions(conditions, scope)
+    notes += (note("first" if len(e) == 3 else "layout", e) for e in body.equations if _counts(e, indexing))
+    notes += (note("free", stray) for stray in body.pieces.strays)
+    firsts = (first_index(piece, indexing.letter) for piece in (*body.equations, *conditions))
     return Tree(
         rows,
         indexing,
         conditioned,
         body.plain,
         pointwise=tuple(map(_definition_tex, body.definitions)),
-        starts=tuple(s for e in body.equations if starts(e) for s in _starts(e, replace(scope, depth=0))),
+        starts=tuple(s for e in body.equations if starts(e) for s in starts_in(e, starts, scope)),
+        bounded=bounded_names(conditions),
+        first=next((first for first in firsts if first is not None), None),
+        ranges=tuple(ranges),
+        returned=body.returned,
+        notes=(*body.pieces.notes, *notes),
         increment=increment,
         drawn=drawn,
         random=draws.place if drawn or not draws.names else None,
@@ -102,23 +113,6 @@ def _drawn_names(draws: Draws, scope: Scope, starts: StartRows) -> Iterator[tupl
             yield name, label_of(law), None
         else:
             yield name, "", Root(place, product(factors)) if factors else None
-
-
-def _starts(equation: list[Token], scope: Scope) -> Iterator[tuple[str, int, Node | None]]:
-    """Yield a start for each left side of a row such as t_0 = t_1 = 1."""
-    *lefts, right = split(equation, v.RELATIONS)
-    try:
-        value = Parser([], scope, equation[0].place).inside(right, equation[0].place)
-    except AlgorithmError:
-        value = None
-    for left in filter(None, lefts):
-        parts = scripts_after(left, 1, "([")[0]
-        indices = [part for part in parts if integer_of(part.tokens) is not None]
-        if index := next(
-            (p for p in indices if p.where in scope.indexing.positions), next(iter(indices), None)
-        ):
-            labels = [label_of(part.tokens) for part in parts if part is not index]
-            yield "_".join([left[0].text, *labels]), integer_of(index.tokens) or 0, value
 
 
 def _definition_tex(definition: Definition) -> tuple[Name, str, str]:

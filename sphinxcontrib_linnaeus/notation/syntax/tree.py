@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeGuard
 
-from ...results.source import Position
+from ...results.source import Interval, Note, Position
 from ..body.indexing import Indexing
 
 
@@ -76,6 +76,8 @@ class Function(Node):
     sample: Sampling | None = None
     #: Of a set of numbers: whether it is [0, 1], or holds every positive number.
     interval: Literal["", "unit", "unbounded"] = field(default="", compare=False)
+    #: Of a set that is written out: the same for its usual spellings.
+    concrete: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -234,7 +236,7 @@ class Noise(Node):
     """A new random vector in each iteration."""
 
     sample: Sampling
-    #: Its distribution, unless that is standard normal or not given.
+    #: Its distribution, unless that is standard normal or not given. It may be only "bounded".
     law: str = ""
 
 
@@ -304,6 +306,18 @@ class Row(Binary):
         return (self.left, self.right, *self.others)
 
 
+class Start(NamedTuple):
+    """A row that gives one element of a sequence."""
+
+    name: str
+    number: int
+    #: The right side as it is typed; and both sides with x_{k+1} for x_1. None for what is no formula.
+    value: Node | None
+    left: Node | None
+    right: Node | None
+    note: Note
+
+
 @dataclass(frozen=True)
 class Tree:
     rows: tuple[Row, ...]
@@ -311,10 +325,17 @@ class Tree:
     #: The names in conditions such as α > 0, none of which may be an iterate.
     conditioned: tuple[Name, ...] = field(default=(), compare=False)
     plain: bool = field(default=False, compare=False)
+    #: Those whose norm is said to be below a bound.
+    bounded: frozenset[str] = field(default=frozenset(), compare=False)
     #: The maps that were defined at a point, and have been written out: each with its two sides in LaTeX.
     pointwise: tuple[tuple[Name, str, str], ...] = field(default=(), compare=False)
-    #: The rows that give one element of a sequence: its name, its index, and the value if that is a formula.
-    starts: tuple[tuple[str, int, Node | None], ...] = field(default=(), compare=False)
+    starts: tuple[Start, ...] = field(default=(), compare=False)
+    #: The index of the first iteration, if that is given; and the ranges of names.
+    first: int | None = field(default=None, compare=False)
+    ranges: tuple[Interval, ...] = field(default=(), compare=False)
+    #: The letters of the iterates that are returned.
+    returned: frozenset[str] = field(default=frozenset(), compare=False)
+    notes: tuple[Note, ...] = field(default=(), compare=False)
     #: Where a row such as k ← k + 1 stands.
     increment: Position | None = field(default=None, compare=False)
     #: The names that are said to be random: each with its law, and the factor that its variance gives it.

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 
 def positive_part(node: t.Node, place: Position) -> t.Node:
-    orthant = t.Name(place, "R_plus", r"\mathbb{R}_+")
-    return t.Product(node.place, (t.Prox(place, t.Function(place, orthant, "set")), t.group(node)))
+    orthant = t.Function(place, t.Name(place, c.ORTHANT, r"\mathbb{R}_+"), "set", concrete=c.ORTHANT)
+    return t.Product(node.place, (t.Prox(place, orthant), t.group(node)))
 
 
 def one_norm(place: Position) -> t.Function:

@@ -1,9 +1,10 @@
-"""Cases that only set the first steps apart. Like a starting point, those steps are shown and not read."""
+"""Cases that only set the first steps apart. Those steps are shown, and listed as not read."""
 
 from __future__ import annotations
 
 import re
 
+from ...results.source import Note
 from .lexer import BLANK, NEWLINE, Lexeme
 
 _FILLER = re.compile(r"\\(?:text\w*|mbox|mathrm|q?quad|[,:; ])|[\s{}$,.:;~&]")
@@ -42,7 +43,7 @@ def _later_case(inner: list[Lexeme], body: str) -> list[Lexeme] | None:
     return value[:-1] if value and value[-1].text in ",;" else value
 
 
-def without_first_steps(lexemes: list[Lexeme]) -> list[Lexeme]:
+def without_first_steps(lexemes: list[Lexeme], notes: list[Note]) -> list[Lexeme]:
     texts = [lexeme.text for lexeme in lexemes]
     if r"\begin" not in texts or r"\end" not in texts:
         return lexemes
@@ -56,6 +57,9 @@ def without_first_steps(lexemes: list[Lexeme]) -> list[Lexeme]:
             start = texts.index("}", start) + 1
         end = texts.index(r"\end", start) if named and r"\end" in texts[start:] else start
         if named and (value := _later_case(lexemes[start:end], body)):
+            rest = (x for x in lexemes[start:end] if x not in value and x.text not in (NEWLINE, BLANK, "&"))
+            typed = "".join(" " * x.spaced + x.text for x in rest).strip()
+            notes.append(Note("unread", (typed,), lexemes[position].place))
             position, at = end + 1 + named.end(), lexemes[position]
             if [lexeme.text for lexeme in out[-2:]] == [r"\left", r"\{"]:
                 out[-1] = out[-1]._replace(text=".")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from ...results.source import AlgorithmError, Position
+from ...results.source import AlgorithmError, Note, Position
 from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
@@ -15,16 +15,36 @@ from .cases import without_first_steps
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme
 from .safe_tex import SUBSTITUTES
 from .spelling import take_exponent
-from .tokens import BRACES, CLOSING, FRACTION, HARD, NAME, NUMBER, PROSE, ROOT, SCRIPTS, SOFT, Token, outside
+from .tokens import (
+    BRACES,
+    CLOSING,
+    FRACTION,
+    HARD,
+    NAME,
+    NUMBER,
+    PROSE,
+    ROOT,
+    SCRIPTS,
+    SOFT,
+    Token,
+    note,
+    outside,
+)
 
 _BEFORE_OPERAND = v.OPERATIONS | v.RELATIONS | v.CLOSERS.keys() | {r"\nabla", r"\partial"}
 _AFTER_OPERAND = v.OPERATIONS | v.RELATIONS | CLOSING | {"_", "^", "("}
 _WORD_ENDING = re.compile("(?:[Pp]rox|[Pp]roj|[Aa]rgm(?:in|ax))$")
 
 
-def latex_tokens(lexemes: list[Lexeme], words: Collection[str] = ()) -> list[Token]:
-    """Make tokens of lexemes. `words` are runs of letters that are known to be one name."""
-    return _Tokeniser(without_first_steps(lexemes), words).run(None)
+def latex_tokens(
+    lexemes: list[Lexeme], words: Collection[str] = (), notes: list[Note] | None = None
+) -> list[Token]:
+    """Make tokens of lexemes, and add to `notes` what is shown and gives none.
+
+    `words` are runs of letters that are known to be one name.
+    """
+    notes = [] if notes is None else notes
+    return _Tokeniser(without_first_steps(lexemes, notes), words, notes).run(None)
 
 
 def branch(place: Position, found: str = "a choice between cases") -> AlgorithmError:
@@ -45,9 +65,9 @@ def _as_text(text: str, place: Position) -> Token:
 
 
 class _Tokeniser(Cursor):
-    def __init__(self, lexemes: list[Lexeme], words: Collection[str]) -> None:
+    def __init__(self, lexemes: list[Lexeme], words: Collection[str], notes: list[Note]) -> None:
         super().__init__(lexemes)
-        self.words = words
+        self.words, self.notes = words, notes
         self.typed = set(self.texts)
         #: The font in force; and for each open \left, its token's list and position.
         self.font = ""
@@ -122,6 +142,8 @@ class _Tokeniser(Cursor):
             self.letters(lexeme, out, alone)
         elif text in v.SIGNS and (text != "." or alone or not self.peek().isdecimal()):
             self.sign(v.SIGNS[text], place, out, alone)
+            if text in ("<", ">", r"\lt", r"\gt") and out[-1].kind in ("<", ">") and self.peek() != "=":
+                out[-1] = out[-1]._replace(tex=out[-1].kind)
         elif text in SCRIPTS:
             out.append(Token(text, place, arguments=(self.argument(lexeme, ""),)))
         elif text in ".0123456789":
@@ -152,7 +174,8 @@ class _Tokeniser(Cursor):
             if v.SILENT[text]:
                 self.accept("*")
             for _ in range(v.SILENT[text]):
-                self.verbatim(lexeme)
+                argument = self.verbatim(lexeme).strip()
+                self.notes += [Note("layout", (argument,), place)] * bool(argument and text == r"\tag")
         elif text in (r"\left", r"\right"):
             self.fence(lexeme, out)
         elif text in v.FRACTIONS:
@@ -414,10 +437,12 @@ class _Tokeniser(Cursor):
         if lexeme.text.endswith("brace"):
             self.group(self.argument(lexeme), lexeme.place, out)
             if self.accept("_" if lexeme.text == r"\underbrace" else "^"):
-                self.verbatim(lexeme)
+                self.notes.append(Note("remark", (self.verbatim(lexeme).strip(),), lexeme.place))
             return
         script, base = self.argument(lexeme), self.argument(lexeme)
         for token in base:
             self.append(token, out)
         if not (len(base) == 1 and base[0].kind in v.RELATIONS):
             out.append(Token("_" if lexeme.text == r"\underset" else "^", lexeme.place, arguments=(script,)))
+        elif script:
+            self.notes.append(note("remark", script))

@@ -128,7 +128,7 @@ class _Scanner(Cursor):
         if text in (NEWLINE, BLANK):
             return Token(HARD if text == BLANK else SOFT, place)
         if sign := v.SIGNS.get(text) or _SIGNS.get(text):
-            return Token(sign, place)
+            return Token(sign, place, tex=sign * (text in ("<", ">")))
         if text == r"\sqrt":
             return _name("sqrt", place)
         if text in v.OUT_OF_SCOPE:

@@ -137,6 +137,13 @@ def _function_changes(link: Link, reverse: bool) -> Iterator[Sentence]:
     for names, wording in ((conjugated, _conjugated), (link.reflected, _reflected)):
         if names:
             yield say(wording(len(names), reverse), names=comma_list(names))
+    for name in link.exchanged:
+        template = (
+            _("Here {name} has its arguments exchanged.")
+            if reverse
+            else _("Its {name} has its arguments exchanged.")
+        )
+        yield say(template, name=name)
     for renaming in dual:
         star = Formula(f"{{{renaming.name.tex}}}^*", f"{renaming.name.text}^*")
         sides = (
@@ -209,6 +216,16 @@ def _offsets(link: Link, reverse: bool) -> Iterator[Sentence]:
         yield say(template, function=function)
     if "constants" in link.caveats and not link.offsets:
         yield say(_("The constant terms of the two do not match."))
+
+
+def _differences(link: Link) -> Iterator[Sentence]:
+    """Say what keeps two algorithms apart that make the same calls."""
+    if link.formality:
+        yield _formal(link.formality)
+    if "other-start" in link.caveats:
+        yield say(_("But the two are started differently."))
+    if "other-output" in link.caveats:
+        yield say(_("But their outputs could not be matched."))
 
 
 def _with_starts(link: Link, head: Sentence, reverse: bool) -> Sentence:
@@ -372,9 +389,7 @@ def _qualify(link: Link, head: Sentence, source: Analysis | None, reverse: bool 
     if where := comma_list(list(_definitions(link, source))):
         head = say(_("{relation}, where {definitions}"), relation=head, definitions=where)
     sentence = say(_("{relation}."), relation=_with_starts(link, head, reverse))
-    if link.formality:
-        sentence += (" ", *_formal(link.formality))
-    return sentence + _aside(
+    return joined([sentence, *_differences(link)], " ") + _aside(
         [
             *_origin(link, reverse),
             *_function_changes(link, reverse),
@@ -403,9 +418,11 @@ def relation(
 
 def known_as(link: Link, source: Analysis | None = None, *, also: bool = False) -> Sentence:
     """Say what a card says of a library entry; with `also`, after it has given another name."""
-    entry = Mention(link.target, "entry")
+    entry: Sentence = (Mention(link.target, "entry"),)
+    if "averaged" in link.caveats:
+        entry = say(_("{method} with averaged iterates"), method=entry)
     if link.functions and not also:
-        return _qualify(link, _up_to(link, (entry,)), source)
+        return _qualify(link, _up_to(link, entry), source)
     if link.scope != "equivalent" or link.repeats > 1:
         return relation(link, source, other=entry)
     template = _("Also known as {other}") if also else _("Known as {other}")

@@ -136,7 +136,7 @@ def forget_one_step(scheme: Scheme) -> Iterator[Scheme]:
 def drop_signs(scheme: Scheme) -> Scheme | None:
     """Put v for sign(v) and exp(v). That is another method, but one that steps the same way."""
     for number, call in enumerate(scheme.calls):
-        if call.slot and (call.slot.traits.odd or call.slot.head == "exp"):
+        if call.slot and call.slot.head in ("sign", "exp"):
             row = define_signal(call.value, argument(scheme, call), call, row=True)
             return drop_signs(scheme := replace_calls(scheme, [number], (), [row])) or scheme
     return None

@@ -154,9 +154,11 @@ def _ascends(scheme: Scheme, own: list[int]) -> bool:
         max(powers_of(part, SHIFT).items(), default=(0, ZERO))[1]
         for part in (total.numerator, total.denominator)
     )
+    negative = (each.name for each in scheme.ranges if each.high is not None and each.high <= 0)
     with suppress(ArithmeticError, ValueError):
+        gain = (above / below).substitute({name: -Scalar.symbol(name) for name in negative})
         trials = (partial(_same, Fraction(n, 7)) for n in (1, 6))
-        return all(NumericRun(Recurrences({}), draw).of(above / below, 0) > 0 for draw in trials)
+        return all(NumericRun(Recurrences({}), draw).of(gain, 0) > 0 for draw in trials)
     return False
 
 

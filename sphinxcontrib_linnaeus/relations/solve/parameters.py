@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...algebra.scalar import Scalar
+from ...algebra.scalar import Scalar, powers_of
 from ...algebra.solving.budget import OutOfSteps
 from ...algebra.solving.signs import Bound, can_be_positive, can_hold
 from ...algebra.solving.solver import Branch, Polynomial
@@ -38,12 +38,35 @@ def is_admissible(equations: Equations, branch: Branch) -> bool:
 
 def in_range(source: System, target: System, values: Mapping[str, Scalar]) -> bool:
     """Tell whether some values in the source's ranges put these settings in the target's."""
+    mine, theirs = source.as_source(), target.as_target()
+    given, radicands = [*mine.bounds, *map(Bound, source.positive)], _radicands(source, "a")
+
+    def holds(change: Mapping[str, Scalar]) -> bool:
+        wanted = [
+            Bound(value.substitute(values).substitute(change), strict) for value, strict in theirs.bounds
+        ]
+        own = [Bound(value.substitute(change), strict) for value, strict in given]
+        return can_hold(wanted, own, {root: value.substitute(change) for root, value in radicands.items()})
+
     try:
-        wanted = [Bound(value.substitute(values), strict) for value, strict in target.as_target().bounds]
+        return (
+            holds(mine.into_ranges) or bool(theirs.into_ranges) and holds(_aimed(values, theirs.into_ranges))
+        )
     except ZeroDivisionError:
         return False
-    given = [*source.as_source().bounds, *map(Bound, source.positive)]
-    return can_hold(wanted, given, _radicands(source, "a"))
+
+
+def _aimed(values: Mapping[str, Scalar], goals: Mapping[str, Scalar]) -> dict[str, Scalar]:
+    """Solve for symbols of the source that put settings in narrow ranges, which trial values would miss."""
+    change: dict[str, Scalar] = {}
+    for name in sorted(goals.keys() & values.keys()):
+        gap = (values[name].substitute(change) - goals[name]).numerator
+        for own in sorted(values[name].names - change.keys()):
+            if (parts := powers_of(gap, own)).keys() == {0, 1}:
+                new = {own: -parts[0] / parts[1]}
+                change = {other: value.substitute(new) for other, value in change.items()} | new
+                break
+    return change
 
 
 def _is_natural(equations: Equations, branch: Branch) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cached_property, partial
 from itertools import product
 
@@ -20,7 +21,7 @@ from ..align.calls import Alignment
 from ..align.operators import choices
 from ..align.variants import Variant, target_of
 from ..fingerprint import fingerprint_of, image_of
-from ..model import Mode
+from ..model import Mode, Model
 from ..system import System
 from ..witness import Settings, Witness
 from .entries import EntryEquations
@@ -237,7 +238,7 @@ class ScheduleSolver:
         ranges = [Bound(settings.evaluate(value), strict) for value, strict in self._target.bounds]
         possible = False
         for turn in range(0, TRIES, 3):
-            run = NumericRun(source.laws, partial(trial_value, turn=turn))
+            run = NumericRun(source.laws, partial(_draw, source, turn))
             with suppress(ArithmeticError, ValueError):
                 if _hold(needed, run):
                     possible = True
@@ -255,6 +256,12 @@ class ScheduleSolver:
         values = (settings.values.get(name, ONE) for name in self._target.loosened)
         moving = (name for value in values for name in symbols_in(value) if varies(name))
         return not all(is_element(n) and sequence_of(n) not in self._source.laws.recurrences for n in moving)
+
+
+def _draw(model: Model, turn: int, name: str) -> Fraction:
+    value = trial_value(name, turn)
+    formula = model.into_ranges.get(name)
+    return value if formula is None else formula.substitute({name: Scalar.of(value)}).number or Fraction(0)
 
 
 def _hold(bounds: Sequence[Bound], run: NumericRun) -> bool:

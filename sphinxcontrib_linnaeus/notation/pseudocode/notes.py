@@ -1,0 +1,49 @@
+"""The steps of pseudocode that are not read, or not all of which is, each with the reason."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+
+from ...results.source import Formula, Frame, Note, Position, Reason
+from ..body.leftovers import leftovers
+from ..text.tokens import all_tokens, note
+from . import keywords as k
+from .roles import Statement, is_draw
+from .steps import WORDY
+
+
+def _use(each: Statement) -> Frame | Reason:
+    words, tests = each.step.words, any(part.use == "test" for part in each.parts)
+    if any(is_draw(part.tokens) for part in each.parts) or k.DRAWING.search(words):
+        return "draw"
+    if each.purpose == "branch":
+        return "stop" if any(k.STOP.search(inner.step.words) for inner in each.walk()) else "unread"
+    if k.UNTIL.search(words) or tests and each.purpose != "loop":
+        return "stop"
+    if each.purpose in ("loop", "end"):
+        return "layout"
+    return "unused" if each.rows else "remark"
+
+
+def _whole(each: Statement, use: Frame | Reason) -> Note:
+    tokens = {part.span: part.tokens for part in each.parts}
+    pieces: list[Formula | str] = []
+    for span in each.step.spans:
+        worded = span.kind in (*WORDY, "code") or not tokens.get(span)
+        pieces += [span.text.strip("* \n")] if worded else note(use, tokens[span]).pieces
+    return Note(use, tuple(filter(None, pieces)), each.step.place)
+
+
+def notes_on(
+    statements: Sequence[Statement], read: Set[Position], outer: Reason | None = None
+) -> Iterator[Note]:
+    """Yield each step of which nothing is read, and the other formulas of the rest."""
+    for each in statements:
+        use = outer or _use(each)
+        if read.isdisjoint(token.place for token in all_tokens(*(part.tokens for part in each.parts))):
+            yield _whole(each, use)
+        else:
+            for part in each.parts:
+                yield from leftovers(part.tokens, read, "stop" if part.use == "test" else None)
+        stops = use == "stop" and each.purpose == "branch"
+        yield from notes_on(each.children, read, "stop" if stops else None)

@@ -1,0 +1,90 @@
+"""What the conditions of a body say: the ranges of its parameters, and the index of its first iteration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from ...results.source import Interval, Note
+from ..body.indexing import fraction_of, integer_of, is_index, mentions, scripts_after
+from ..body.rows import is_name
+from ..text.tokens import Token, label_of, note, outside, split
+from .scripts import Scope
+
+#: An end of a range: whether it is the upper one, its value unless it is infinite, and whether it is closed.
+_End = tuple[bool, Fraction | None, bool]
+
+
+def first_index(piece: list[Token], letter: str) -> int | None:
+    """Return where the index starts, if a piece says so: as k = 0, 1, … does, or k ≥ 1, or k ← 0."""
+    piece = piece[piece[0].kind == r"\forall" :]
+    if len(piece) < 3 or piece[0].text != letter or piece[1].kind not in ("=", "<-", ">", r"\in"):
+        return None
+    listed = piece[3:] if piece[2].kind == r"\{" else piece[2:] * (piece[1].kind != r"\in")
+    number = integer_of(split(listed, (",", "..."))[0])
+    return None if number is None else number + bool(piece[1].tex)
+
+
+def _ends(piece: list[Token]) -> Iterator[tuple[list[Token], _End | None]]:
+    """Yield each side of a condition that is compared, with its bound if that is a number."""
+    signs = [token for _, token in outside(piece) if token.kind in ("<", ">", r"\in")]
+    sides = split(piece, ("<", ">", r"\in"))
+    for left, sign, right in zip(sides, signs, sides[1:], strict=False):
+        if sign.kind != r"\in":
+            name, bound = (left, right) if fraction_of(left) is None else (right, left)
+            ends = [((sign.kind == "<") == (name is left), bound, not sign.tex)]
+        elif right and right[0].kind in ("(", "[") and len(pair := split(right[1:-1])) == 2:
+            name, ends = (
+                left,
+                [(False, pair[0], right[0].kind == "["), (True, pair[1], right[-1].kind == "]")],
+            )
+        else:
+            name, ends = left, [(False, right, False)]
+        for upper, bound, closed in ends:
+            value = fraction_of(bound)
+            known = value is not None or label_of(bound) in ("inf", "plusinf", "minusinf")
+            yield name, (upper, value, closed) if known and is_name(name) else None
+
+
+def _name(tokens: list[Token], scope: Scope) -> str:
+    parts = (part for part in scripts_after(tokens, 1)[0] if not is_index(part, scope.indexing.letter))
+    return "_".join([tokens[0].text, *(label_of(part.tokens) for part in parts)])
+
+
+def _interval(name: str, ends: Sequence[_End]) -> Interval | None:
+    """Return the range between some ends, unless it is empty. Below a positive number, it starts at zero."""
+    given = {upper: (value, closed) for upper, value, closed in ends}
+    high, high_closed = given.get(True, (None, False))
+    low, low_closed = given.get(False, (Fraction(0), True) if high is None or high > 0 else (None, False))
+    empty = low is not None and high is not None and low >= high
+    return None if empty else Interval(name, low, high, (low_closed, high_closed))
+
+
+def read_conditions(conditions: Sequence[list[Token]], scope: Scope) -> tuple[list[Interval], list[Note]]:
+    """Return the ranges, and a note on each condition. In α, β > 0 the bound is that of both."""
+    ends: dict[str, list[_End]] = {}
+    notes: list[Note] = []
+    listed: list[Token] = []
+    for piece in conditions:
+        if is_name(piece):
+            listed += [*piece, Token(",", piece[0].place)]
+            continue
+        found = list(_ends(piece))
+        for name, end in found:
+            if end:
+                for each in (name, *split(listed)[:-1]):
+                    ends.setdefault(_name(each, scope), []).append(end)
+        if first_index(piece, scope.indexing.letter) is not None:
+            notes.append(note("first", piece))
+        elif piece[-1].kind != "..." or len(piece) > 3:
+            notes.append(
+                note("range" if found and all(end for _, end in found) else "condition", listed + piece)
+            )
+        listed = []
+    return list(filter(None, (_interval(*item) for item in ends.items()))), notes
+
+
+def bounded_names(conditions: Sequence[list[Token]]) -> frozenset[str]:
+    """Return the names that stand as e does in ‖e_k‖ ≤ δ or in Σ‖e_k‖ < ∞."""
+    sides = (split(piece, ("<",))[0] for piece in conditions if piece[0].kind in ("|", "||", r"\sum"))
+    return frozenset(name.text for side in sides for name, _ in mentions(side))

@@ -1,0 +1,144 @@
+"""The first iterations of a scheme, from the start that its author gives, as linear equations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..algebra.coefficient import Coefficient
+from ..algebra.recurrences import Recurrences
+from ..algebra.scalar import ONE, ZERO, Scalar
+from ..algebra.scheme import OPAQUE, UNIT, Call, Equation, Scheme, Signal
+from .editing import argument, boxes, names_in_row
+from .signals import map_signals, owners, shift_form, signals_of
+
+#: A signal at an absolute index, on the side that the first part names. Both sides share what has no side.
+Variable = tuple[str, str, int]
+Row = dict[Variable, Scalar]
+
+
+def _value_of(scheme: Scheme, made: Call, given: Mapping[Signal, Coefficient]) -> Signal:
+    """Return the value of the iteration's call that is a call of a start, at some offset."""
+    for call in scheme.calls if not made.slot and made.oracle == "gradient" else ():
+        if (call.function, call.conjugate, call.oracle) == (made.function, made.conjugate, made.oracle):
+            form = argument(scheme, call)
+            for steps in {a.offset - b.offset for a in given for b in form if a.name == b.name}:
+                sampled = call.sample is None or call.sample + steps == made.sample
+                if sampled and shift_form(form, steps, scheme.constants) == given:
+                    return Signal(call.value, steps)
+    return Signal(OPAQUE)
+
+
+def with_starts(scheme: Scheme) -> Scheme:
+    """Add the starts to the equations; but none that has a name which preparing has taken out of them."""
+    known = {UNIT, OPAQUE}.union(*map(names_in_row, scheme.equations))
+    starts = []
+    for equation, calls in scheme.starts:
+        values = {Signal(call.value): _value_of(scheme, call, given) for call, given in calls}
+        starts.append(map_signals(equation, lambda signal: values.get(signal, signal)))  # noqa: B023
+    return replace(scheme, equations=(*scheme.equations, *(e for e in starts if names_in_row(e) <= known)))
+
+
+class Beginning(NamedTuple):
+    """The equations of some iterations from a start on."""
+
+    rows: list[Row]
+    starts: list[Row]
+    #: The values that neither a row nor a start gives.
+    free: set[Variable]
+    #: Each call that is made, by its position and its iteration.
+    calls: set[tuple[int, int]]
+
+
+def _last_given(scheme: Scheme) -> dict[str, int]:
+    """Return the last offset up to which the starts give each signal. With x_{-1} = x_0, that is 0."""
+    last: dict[str, int] = {}
+    for start in (equation for equation in scheme.equations if equation.once and equation.defines):
+        for name, offset in start.terms:
+            if start.defines and name == start.defines.name:
+                last[name] = max(offset, last.get(name, offset))
+    return last
+
+
+def _first_iteration(scheme: Scheme) -> int:
+    """Return how long after its starts a scheme first computes a signal that they give."""
+    last = _last_given(scheme)
+    defined = (e.defines for e in scheme.equations if e.defines and not e.once)
+    return min((last[name] + 1 - offset for name, offset in defined if name in last), default=0)
+
+
+def first_call(scheme: Scheme, delays: Sequence[int]) -> int:
+    """Return how long after its starts a scheme makes its first call, with each call earlier by its delay."""
+    rows = [*_holding(scheme, 0, _first_iteration(scheme) + 1), *((e, 0) for e in scheme.equations if e.once)]
+    return min((k - delays[n] for n, k in _calls_behind(scheme, rows) if n < len(delays)), default=0)
+
+
+def beginning(scheme: Scheme, side: str, time: int, steps: int, laws: Recurrences) -> Beginning:
+    """Write out a scheme whose starts hold for k = `time`, for so many iterations.
+
+    Operators count as scalars. Raises ZeroDivisionError where a coefficient has no value.
+    """
+
+    def variable(signal: Signal, k: int) -> Variable:
+        if signal.name in (UNIT, OPAQUE):
+            return "", signal.name, 0
+        return side, signal.name, 0 if signal.name in scheme.constants else k + signal.offset
+
+    def row(equation: Equation, k: int) -> Row:
+        found: Row = {}
+        for signal, value in equation.terms.items():
+            own = variable(signal, k)
+            found[own] = found.get(own, ZERO) + laws.at(value.as_scalar(), k)
+        return {own: weight for own, weight in found.items() if weight}
+
+    holding = list(_holding(scheme, time, time + _first_iteration(scheme) + steps))
+    starts = [(equation, time) for equation in scheme.equations if equation.once]
+    calls = _calls_behind(scheme, [*holding, *starts])
+    owned = zip(scheme.equations, owners(scheme), strict=True)
+    holding += [(equation, k) for equation, owner in owned for number, k in sorted(calls) if number == owner]
+    rows, given = [row(*each) for each in holding], [row(*each) for each in starts]
+    zero = {own for each in given if len(each) == 1 for own in each}
+    for number, k in sorted(calls):
+        # A product with a factor that starts at zero is zero, as β_0 d_{-1} is.
+        call = scheme.calls[number]
+        factor = call.slot and call.slot.head == "product" and call.slot.exponent > 0 and call.slot.box
+        if factor and {variable(signal, k) for signal in argument(scheme, call)} <= zero:
+            rows.append({variable(Signal(factor), k): ONE})
+    inner = {*scheme.constants, UNIT, OPAQUE, *(name for call in scheme.calls for name in signals_of(call))}
+    defined = {variable(equation.defines, k) for equation, k in (*holding, *starts) if equation.defines}
+    free = {own for each in (*rows, *given) for own in each if own[1] not in inner} - defined
+    return Beginning(rows, given, free, calls)
+
+
+def _holding(scheme: Scheme, time: int, end: int) -> Iterator[tuple[Equation, int]]:
+    """Yield each row with the iterations in which it holds.
+
+    One that only names a call's value holds earlier too, where a start has that name or gives the argument.
+    """
+    last, first = _last_given(scheme), _first_iteration(scheme)
+    calls = {call.value: call for call in scheme.calls if not call.slot}
+    starts = [equation for equation in scheme.equations if equation.once]
+    for equation in scheme.equations:
+        if (own := equation.defines) and not equation.once:
+            times = set(range(first, end - time + 1))
+            if len(others := equation.terms.keys() - {own}) == 1 and (call := calls.get(min(others).name)):
+                before = shift_form(argument(scheme, call), first - 1 + min(others).offset, scheme.constants)
+                times.update([first - 1] * (before.keys() <= {start.defines for start in starts}))
+                named = (signal for start in starts for signal in start.terms if signal.name == own.name)
+                times.update(signal.offset - own.offset for signal in named if call.traits.direct)
+            later = (k for k in sorted(times) if own.name not in last or k + own.offset > last[own.name])
+            yield from ((equation, time + k) for k in later)
+
+
+def _calls_behind(scheme: Scheme, rows: list[tuple[Equation, int]]) -> set[tuple[int, int]]:
+    """Return the calls whose values some rows need, directly or in the argument of another."""
+    box_of = {scheme.calls[number].value: box for box in boxes(scheme) for number in box}
+    owned = list(zip(scheme.equations, owners(scheme), strict=True))
+    found: set[tuple[int, int]] = set()
+    while rows:
+        equation, k = rows.pop()
+        new = {(n, k + offset) for name, offset in equation.terms for n in box_of.get(name, ())} - found
+        found |= new
+        rows += [(other, later) for other, owner in owned for number, later in new if number == owner]
+    return found
