@@ -157,6 +157,24 @@ def _awkwardness(link: Link) -> int:
     )
 
 
+def _one_way(listings: Sequence[Listing], standing: Mapping[str, tuple[int, int]]) -> list[Listing]:
+    """Of two methods that are each a case of the other, keep the direction that a teacher would state.
+
+    That is the instance, as in "gradient descent on the dual", unless the other only sets operators to I.
+    """
+
+    def demerit(link: Link) -> tuple[object, ...]:
+        plain = link.kinds == ("oracle",) and not any(renaming.starred for renaming in link.renamed)
+        unit = link.scope == "special-case" and plain and any(setting.identity for setting in link.settings)
+        flaws = bool(link.formality), "varied" in link.caveats
+        return *flaws, not unit, link.scope != "instance", standing[link.target]
+
+    cases = (link for link, _ in listings if link.scope in ("special-case", "instance") and link.repeats == 1)
+    ways = {(link.source, link.target): link for link in cases}
+    worse = [link for (a, b), link in ways.items() if (b, a) in ways and demerit(link) > demerit(ways[b, a])]
+    return [listing for listing in listings if listing.link not in worse]
+
+
 def nearest(
     label: str, listings: Sequence[Listing], standing: Mapping[str, tuple[int, int]]
 ) -> tuple[Listing, ...]:
@@ -164,6 +182,7 @@ def nearest(
 
     Those have the plainest links and the best `standing`, the least, and are not all of one kind.
     """
+    listings = _one_way(listings, standing)
     natural = [link for link, near in listings if near and not link.formality]
     shown = [link for link in natural if link.scope == "equivalent" and link.repeats == 1]
 

@@ -14,7 +14,7 @@ from . import limits
 from .body import where
 from .body.asides import Draws, without_draws
 from .body.indexing import Indexing, infer_indexing, mentions
-from .body.leftovers import leftovers
+from .body.leftovers import leftovers, limits_of_sums
 from .body.rows import Pieces, equations_in, pieces_of
 from .limits import refuse
 from .pseudocode.dialects import aligned_steps, macros_by_span, steps_of
@@ -126,7 +126,9 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
         where.insert(pieces.equations, [row for rows, _ in given for row in rows])
         for _, more in given:
             draws = Draws(draws.names + more.names, draws.place or more.place)
-    return Body(pieces, draws, plain, tokens, declared).with_notes(notes)
+    return Body(pieces, draws, plain, tokens, declared).with_notes(
+        [*notes, *limits_of_sums(pieces.equations)]
+    )
 
 
 def _read_given_rows(text: str, source: Source, words: Collection[str]) -> tuple[list[list[Token]], Draws]:

@@ -146,6 +146,9 @@ def _set_aside(note: Note) -> Paragraph:
         "condition": _("a condition that is no range of numbers"),
         "form": _("a further form of its row, which is not checked"),
         "free": _("a start that may be anything"),
+        "general": _("the formula of a function, which is taken to be any function"),
+        "limits": _("the limits of a sum, which is taken to run over all its terms"),
+        "idle": _("data, a count or the name of a variable"),
         "unread": _("a first step or a result that is not compared"),
     }[note.use]
     return Paragraph(say(_("{part}: {reason}"), part=joined(note.pieces, " "), reason=reason))

@@ -105,12 +105,13 @@ def _conflict(
     k, number = min(((k, number) for number, k in mine.calls), default=(0, 0))
     point = "a", schemes[0].calls[number].argument, k
     rows = _consequences(rows, free.union([point], *starts), budget)
-    if not _consequences([*rows, *starts], {*constants, point}, budget):
+    if not later and not _consequences([*rows, *starts], {*constants, point}, budget):
         given.add(point)
     for number, row in enumerate(_consequences(rows, free, budget)):
         given.add(shared := ("", "shared", number))
         rows.append({own: weight for own, weight in row.items() if own in mine.free} | {shared: -ONE})
-    return len(_consequences([*rows, *starts], given, budget)) > len(_consequences(rows, given, budget))
+    alone = rows if later else [*rows, *mine.starts]
+    return len(_consequences([*rows, *starts], given, budget)) > len(_consequences(alone, given, budget))
 
 
 def _equal_calls(

@@ -97,7 +97,9 @@ class Symbol(NamedTuple):
 #: What is read beside the updates.
 Frame = Literal["start", "first", "range", "output", "draw"]
 #: Why a part of a body is set aside.
-Reason = Literal["layout", "remark", "stop", "unused", "condition", "form", "free", "unread"]
+Reason = Literal[
+    "layout", "remark", "stop", "unused", "condition", "form", "free", "unread", "limits", "idle", "general"
+]
 
 
 class Note(NamedTuple):

@@ -305,6 +305,7 @@ TRIALS = {
     "dlm": on(p.NETWORK, rho=1, sigma=4),
     "svl": on(p.NETWORK, alpha=p.STEP, beta=0.3, gamma=1.3, delta=1),
     "sgd": on(p.SMOOTH, alpha=0.2),
+    "averaged-sgd": on(p.SMOOTH, alpha=0.2, answer="xbar", tolerance=SUBLINEAR),
     "storm": on(p.SMOOTH, eta=0.2, a=0.3),
     "sarah": on(p.TILTED_SAMPLES, eta=0.2, start=lambda x, gradient: {"v": [gradient(x)]}),
     "langevin": on(p.STEEP, h=2e-7, tolerance=SUBLINEAR),

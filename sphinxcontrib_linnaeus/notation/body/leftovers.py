@@ -7,7 +7,8 @@ from itertools import groupby
 
 from ...results.source import Frame, Note, Position, Reason
 from .. import vocabulary as v
-from ..text.tokens import HARD, NAME, NUMBER, PROSE, Token, all_tokens, note
+from ..text.tokens import CLOSING, HARD, NAME, NUMBER, PROSE, SCRIPTS, Token, all_tokens, note, runs
+from .indexing import scripts_after
 from .rows import STOPPING
 
 
@@ -31,3 +32,22 @@ def leftovers(tokens: list[Token], read: Set[Position], use: Reason | None = Non
             del run[0]
         if apart and any(token.kind in (NAME, NUMBER, PROSE) for token in all_tokens(run)):
             yield note(use or _use(run), run)
+
+
+def limits_of_sums(equations: list[list[Token]]) -> Iterator[Note]:
+    """Yield each sum's sign with its limits. It is taken to run over all nodes, samples or iterations."""
+    for run in (run for equation in equations for run in runs(equation)):
+        for start in (n for n, token in enumerate(run) if token.kind == r"\sum"):
+            if (end := scripts_after(run, start + 1)[1]) > start + 1:
+                yield note("limits", run[start:end])
+
+
+def idle_names(tokens: list[Token], read: Set[Position], letters: Set[str]) -> Iterator[Note]:
+    """Yield the names that are neither read nor among these letters, as the data in ∇ℓ(w; a_i) is not."""
+    labelled = False
+    for position, token in enumerate(tokens):
+        if token.kind == NAME and token.place not in read and token.text not in letters:
+            yield note("idle", tokens[position : scripts_after(tokens, position + 1)[1]])
+        labelled = labelled and token.kind in SCRIPTS or token.kind in (NAME, r"\sum", "|", "||", *CLOSING)
+        for argument in () if labelled else token.arguments:
+            yield from idle_names(argument, read, letters)

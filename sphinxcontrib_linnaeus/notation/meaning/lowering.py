@@ -10,7 +10,7 @@ from ...algebra.coefficient import IDENTITY, Coefficient
 from ...algebra.operators import normalise_inverses
 from ...algebra.roots import fold_even_roots
 from ...algebra.scheme import UNIT, Equation, Scheme, Signal
-from ...results.source import Formula, Position
+from ...results.source import Formula, Note, Position
 from .. import conventions as c
 from ..limits import refuse
 from ..names import below, stem
@@ -225,9 +225,12 @@ class _Lowering:
         equations = self._equations()
         self._check_calls(equations)
         reader.coefficients.list_schedules()
+        unused = []
         for name, *sides in roles.tree.pointwise:
-            if name.name not in roles.functions:
-                left, right = (Formula(tex, tex) for tex in sides)
+            left, right = (Formula(tex, tex) for tex in sides)
+            if name.name in roles.functions:
+                unused.append(Note("general", (left, "=", right), name.place))
+            else:
                 symbols.add(name.name + "()", "defined", name.name, name.tex, name.place, (left, right))
         scheme = Scheme(
             equations=tuple(map(self._fold_roots, equations) if symbols.roots else equations),
@@ -264,5 +267,5 @@ class _Lowering:
                 for name in vectors
                 if not tree.returned.isdisjoint([name.name, stem(name.name)])
             ),
-            notes=(*tree.notes, *notes),
+            notes=(*tree.notes, *notes, *unused),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence, Set
 
 from ...results.source import Formula, Frame, Note, Position, Reason
@@ -10,6 +11,9 @@ from ..text.tokens import all_tokens, note
 from . import keywords as k
 from .roles import Statement, is_draw
 from .steps import WORDY
+
+#: Beside an equation, words are listed only if they may hold a symbol: a digit, or a single letter.
+_SYMBOL = re.compile(r"\d|\b[A-Za-z]\b")
 
 
 def _use(each: Statement) -> Frame | Reason:
@@ -45,5 +49,9 @@ def notes_on(
         else:
             for part in each.parts:
                 yield from leftovers(part.tokens, read, "stop" if part.use == "test" else None)
+            words = (span for span in each.step.spans if span.kind in WORDY and _SYMBOL.search(span.text))
+            yield from (Note("remark", (span.text.strip("*,. \n"),), span.place) for span in words)
+        if comment := " ".join(span.text.strip() for span in each.step.comment):
+            yield Note("remark", (comment,), each.step.comment[0].place)
         stops = use == "stop" and each.purpose == "branch"
         yield from notes_on(each.children, read, "stop" if stops else None)

@@ -11,7 +11,7 @@ from ..body.rows import is_name
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
-from ..text.tokens import FRACTION, NAME, OPENING, Token, closing, label_of, name_texts, split
+from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, closing, label_of, name_texts, split
 from ..vocabulary import NONLINEAR
 from .arguments import Arguments, arguments
 from .scripts import is_adjoint, resolve, sample_in
@@ -229,6 +229,10 @@ def _at_bar(parser: Parser, variable: list[Token]) -> list[Token]:
 def _at_variable(parser: Parser, node: Gradient, variable: list[Token]) -> Node:
     """Apply ∇_w L or ∂L/∂w, with no argument, to w, and ∂L/∂w (k) to w(k)."""
     scope, point = parser.scope, _at_bar(parser, variable)
+    foreign = is_name(variable) and stem(variable[0].text) not in map(stem, scope.indexing.defined)
+    if foreign and not point and parser.peek() in ("", "+", "-", *CLOSING):
+        hint = r"Give it its argument, as in \nabla f(x_k), or add the row that updates that variable."
+        raise refuse(f"the gradient is in {variable[0].text}, which no row updates", hint, node.place)
     if not point and variable and variable[0].text in scope.indexing.defined:
         end = closing(parser.tokens, parser.position)
         found = offset_of(parser.tokens[parser.position + 1 : end]) if parser.peek() == "(" else None

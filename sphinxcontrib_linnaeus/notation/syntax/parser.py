@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from ...results.source import Position
+from ...results.source import Note, Position
 from .. import conventions as c
 from .. import vocabulary as v
 from ..body.asides import Draws
 from ..body.indexing import Indexing, StartRows, is_start, mentions, offset_of
+from ..body.leftovers import idle_names
 from ..body.loops import check_loops
 from ..body.rows import is_name
 from ..contents import Body, Definition
@@ -19,7 +20,7 @@ from .conditions import bounded_names, first_index, read_conditions
 from .grammar import Parser
 from .scripts import Scope, mixed_letters
 from .starts import starts_in
-from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product
+from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product, walk
 
 
 def parse(body: Body) -> Tree:
@@ -44,6 +45,7 @@ def parse(body: Body) -> Tree:
     ranges, notes = read_conditions(conditions, scope)
     notes += (note("first" if len(e) == 3 else "layout", e) for e in body.equations if _counts(e, indexing))
     notes += (note("free", stray) for stray in body.pieces.strays)
+    notes += _idle_names(equations, rows, indexing)
     firsts = (first_index(piece, indexing.letter) for piece in (*body.equations, *conditions))
     return Tree(
         rows,
@@ -62,6 +64,16 @@ def parse(body: Body) -> Tree:
         random=draws.place if drawn or not draws.names else None,
         unsigned=frozenset(scope.unsigned),
     )
+
+
+def _idle_names(equations: list[list[Token]], rows: Iterable[Row], indexing: Indexing) -> Iterator[Note]:
+    nodes = [node for row in rows for node in walk(row)]
+    nodes += [function.name for node in nodes if (function := getattr(node, "function", None))]
+    letters = {
+        part for node in nodes if isinstance(node, Name) for part in (node.name, *node.name.split("_"))
+    }
+    known, places = letters | v.WORDS | {indexing.letter, indexing.node}, {node.place for node in nodes}
+    return (each for equation in equations for each in idle_names(equation, places, known))
 
 
 def _check_statements(body: Body, starts: StartRows) -> None:

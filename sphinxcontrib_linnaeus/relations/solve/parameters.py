@@ -46,6 +46,8 @@ def in_range(source: System, target: System, values: Mapping[str, Scalar]) -> bo
             Bound(value.substitute(values).substitute(change), strict) for value, strict in theirs.bounds
         ]
         own = [Bound(value.substitute(change), strict) for value, strict in given]
+        if change is not mine.into_ranges:
+            wanted, own = [*wanted, *own], []
         return can_hold(wanted, own, {root: value.substitute(change) for root, value in radicands.items()})
 
     try:
