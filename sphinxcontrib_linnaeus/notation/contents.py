@@ -93,12 +93,6 @@ def _whole(text: str, place: Position) -> Span:
     return Span("plain" if is_plain(text) else "row", text, place)
 
 
-def tokens_of(source: Source, words: Collection[str]) -> tuple[list[Token], bool]:
-    """Return the tokens of a body that is a formula, and whether it is in the plain notation."""
-    span = _whole(source.body, Position())
-    return _tokens(span, source.macros, words), span.kind == "plain"
-
-
 def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
     """Return the statements of a source. A run of letters that an option declares is one name."""
     check_text(source.body)

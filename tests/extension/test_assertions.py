@@ -169,3 +169,53 @@ def test_ascent_is_not_the_same_as_descent(site):
     ascent = rst("", DESCENT.replace("-", "+"), label="b", same_as="a")
     (warning,) = site.page("a.rst", rst("", DESCENT, label="a"), ascent).build("dummy").warnings
     assert "'b' is not equivalent to 'a'" in warning and "-f(x)" in warning
+
+
+STEP = r"x_k - t \nabla f(x_k)"
+TRACKING = r"x_{k+1} = W x_k - t y_k \\ y_{k+1} = W y_k + \nabla f(x_{k+1}) - \nabla f(x_k) \\ y_0 = "
+SADDLE = r"x_{k+1} = x_k SIGN t \nabla_x L(x_k, y_k) \\ y_{k+1} = y_k OTHER t \nabla_y L(x_k, y_k)"
+NOISE = r", \quad \xi_k \sim N(0, I)"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "said"),
+    [
+        (TRACKING + r"\nabla f(x_0)", TRACKING + "0", "started differently"),
+        (
+            r"x_{k+1} = x_k - \frac{1}{k+1} \nabla f(x_k), \quad k \ge 0",
+            r"x_{k+1} = x_k - \frac{1}{k+3} \nabla f(x_k), \quad k \ge 0",
+            "started differently",
+        ),
+        (
+            r"x_{k+1} = x_k - \frac{1}{k+1} \nabla f(x_k), \quad k \ge 0",
+            r"x_{k+1} = x_k - \frac{1}{k} \nabla f(x_k), \quad k \ge 1",
+            None,
+        ),
+        (
+            rf"x_{{k+1}} = {STEP} \\ z_{{k+1}} = z_k + x_k",
+            rf"x_{{k+1}} = {STEP} \\ z_{{k+1}} = z_k - x_k",
+            "outputs could not be matched",
+        ),
+        (
+            rf"x_{{k+1}} = {STEP} \\ z_{{k+1}} = b z_k + (1 - b) x_k",
+            rf"x_{{k+1}} = {STEP} \\ w_{{k+1}} = w_k + c (x_k - w_k)",
+            None,
+        ),
+        (rf"x_{{k+1}} = {STEP}, \quad t > 0", rf"x_{{k+1}} = {STEP}, \quad t < 0", "outside its range"),
+        (rf"x_{{k+1}} = \prox_{{t g}}({STEP})", rf"x_{{k+1}} = \prox_{{t g^*}}({STEP})", "Its g is g^* here"),
+        (
+            SADDLE.replace("SIGN", "-").replace("OTHER", "+"),
+            SADDLE.replace("SIGN", "+").replace("OTHER", "-"),
+            "arguments exchanged",
+        ),
+        (rf"x_{{k+1}} = \Pi_{{[0, 1]}}({STEP})", rf"x_{{k+1}} = \Pi_{{\mathbb{{R}}_+}}({STEP})", " here."),
+        (rf"x_{{k+1}} = \Pi_{{\Delta}}({STEP})", rf"x_{{k+1}} = \Pi_{{[0, 1]^n}}({STEP})", " here."),
+        (rf"x_{{k+1}} = \max(0, {STEP})", rf"x_{{k+1}} = \Pi_{{\mathbb{{R}}^n_+}}({STEP})", None),
+        (rf"x_{{k+1}} = \Pi_C({STEP})", rf"x_{{k+1}} = \Pi_{{[0, 1]}}({STEP})", None),
+        (rf"x_{{k+1}} = {STEP} + s \xi_k" + NOISE, rf"x_{{k+1}} = {STEP} - s \xi_k" + NOISE, None),
+    ],
+)
+def test_same_as_minds_the_whole_text(site, first, second, said):
+    site.page("a.rst", rst("", first, label="a"), rst("", second, label="b", same_as="a"))
+    warnings = site.build("dummy", linnaeus_library=False).warnings
+    assert [said in warning for warning in warnings] == [True] if said else warnings == []

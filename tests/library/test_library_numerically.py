@@ -56,7 +56,9 @@ def test_a_slip_in_the_formula_fails_the_trial(name, right, wrong):
 
 
 def test_gradient_tracking_needs_its_start():
-    assert not solves(entries()["diging"].source, replace(TRIALS["diging"], start=None))
+    source = entries()["diging"].source
+    body = source.body.replace(r"y^0 = \nabla f(x^0)", "y^0 = 0")
+    assert not solves(replace(source, body=body), TRIALS["diging"])
 
 
 @pytest.mark.parametrize("name", ["dgd", "diffusion"])

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 import problems as p
-from support.numerical import Run
 from support.schedules import Clock
+from support.starting import Started
 
 from sphinxcontrib_linnaeus.notation.reader import read
 
@@ -23,7 +23,7 @@ class Trial:
     values: dict
     #: The iterate that tends to the solution; None where only the oracles see it.
     answer: str | None = "x"
-    #: From the problem's start x⁰ and gradient, the iterates that do not start at zero.
+    #: From the problem's start x⁰ and gradient, the iterates that the entry leaves free, unless 0.
     start: object = None
     tolerance: float = TOLERANCE
     #: For how many iterations it must stay there. A method that lands exactly then divides by zero.
@@ -54,7 +54,7 @@ def run_of(source, trial):
 
     scheme = read(source)
     start |= {name: [np.log(problem.start)] for name in scheme.logarithms}
-    run = Run(scheme, problem.functions, trial.values | problem.data | {"x_0": problem.start}, start)
+    run = Started(scheme, problem.functions, trial.values | problem.data | {"x_0": problem.start}, start)
     run.clock = Rounded(run.scheme, given, lambda name, k: given(name, k) if k <= 0 else None)
     return run
 
@@ -93,28 +93,8 @@ def residual(x, _gradient):
     return dict.fromkeys("rp", (p.SYSTEM.data["b"] - p.SYSTEM.data["A"] @ x,))
 
 
-def downhill(x, gradient):
-    return {"d": [-gradient(x)]}
-
-
 def after_one_step(x, gradient):
     return {"x": [x, x - gradient(x) / 10]}
-
-
-def tracking(x, gradient):
-    return {"y": [gradient(x)]}
-
-
-def plain_first_step(mixing):
-    return lambda x, gradient: {"x": [x, mixing @ x - p.STEP * gradient(x)]}
-
-
-def proximal_first_step(mixing):
-    def start(x, gradient):
-        y = mixing @ x - p.STEP * gradient(x)
-        return {"x": [x, p.norm(8).prox(y, p.STEP)], "y": [y]}
-
-    return start
 
 
 def backwards(steps):
@@ -151,8 +131,8 @@ TRIALS = {
     "nesterov-lookahead": on(p.SMOOTH, alpha=0.25, beta=0.4),
     "nesterov-simplified": on(p.SMOOTH, alpha=0.25, beta=0.4),
     "tuned-nesterov": on(p.SMOOTH, **CURVATURE),
-    "fast-gradient": on(p.SMOOTH, alpha=0.25, start=also("y")),
-    "optimized-gradient": on(p.SMOOTH, alpha=0.25, start=also("y")),
+    "fast-gradient": on(p.SMOOTH, alpha=0.25),
+    "optimized-gradient": on(p.SMOOTH, alpha=0.25),
     "ogm-g": on(p.SMOOTH, alpha=0.25, t=backwards(200), start=also("y")),
     "item": on(p.SMOOTH, L=4, q=0.25, start=also("w")),
     "igahd": on(p.SMOOTH, alpha=3, beta=0.5, s=0.25),
@@ -209,7 +189,7 @@ TRIALS = {
     "thresholded-landweber": on(p.LASSO, t=0.5),
     "relaxed-proximal-gradient": on(p.COMPOSITE, t=0.25, lambda_=1.3),
     "inertial-proximal-gradient": on(p.COMPOSITE, t=0.25, beta=0.3),
-    "fista": on(p.COMPOSITE, alpha=0.25, start=also("y")),
+    "fista": on(p.COMPOSITE, alpha=0.25),
     "v-fista": on(p.COMPOSITE, **CURVATURE),
     "ipiano": on(p.COMPOSITE, t=0.25, beta=0.3),
     "general-inertial-proximal-gradient": on(p.COMPOSITE, t=0.25, beta=0.3, gamma=0.2),
@@ -221,7 +201,7 @@ TRIALS = {
     "regularized-dual-averaging": on(p.COMPOSITE, beta=4),
     "projected-gradient": on(p.CONSTRAINED, t=0.25),
     "dual-averaging": on(p.CONSTRAINED, t=0.25),
-    "nesterov-two-projections": on(p.CONSTRAINED, alpha=0.25, start=also("v")),
+    "nesterov-two-projections": on(p.CONSTRAINED, alpha=0.25),
     "alternating-projections": on(p.FEASIBILITY),
     "relaxed-projections": on(p.FEASIBILITY, lambda_=1.4),
     "averaged-projections": on(p.FEASIBILITY),
@@ -286,19 +266,19 @@ TRIALS = {
     "dgd": on(p.PENALISED, alpha=p.STEP),
     "diffusion": on(p.PENALISED_BY_INVERSE, alpha=p.STEP),
     "proximal-dgd": on(p.PENALISED_COMPOSITE, alpha=p.STEP),
-    "extra": on(p.NETWORK, alpha=p.STEP, start=plain_first_step(p.W)),
-    "general-extra": on(p.NETWORK, alpha=p.STEP, start=plain_first_step(p.W)),
-    "pg-extra": on(p.NETWORK_COMPOSITE, alpha=p.STEP, start=proximal_first_step(p.W)),
-    "nids": on(p.NETWORK, alpha=p.STEP, start=plain_first_step(np.eye(8))),
-    "proximal-nids": on(p.NETWORK_COMPOSITE, alpha=p.STEP, start=proximal_first_step(np.eye(8))),
-    "exact-diffusion": on(p.NETWORK, alpha=p.STEP, start=also("psi")),
-    "diging": on(p.NETWORK, alpha=0.05, start=tracking),
-    "augdgm": on(p.NETWORK, alpha=p.STEP, start=tracking),
-    "next": on(p.NETWORK, alpha=p.STEP, start=tracking),
-    "push-pull": on(p.NETWORK, alpha=0.05, start=tracking),
-    "ab": on(p.NETWORK, alpha=0.04, start=tracking),
-    "distributed-heavy-ball": on(p.NETWORK, alpha=0.04, beta=0.1, start=tracking),
-    "acc-dngd": on(p.NETWORK, alpha=0.15, eta=0.02, start=lambda x, gradient: {"v": [x], "s": [gradient(x)]}),
+    "extra": on(p.NETWORK, alpha=p.STEP),
+    "general-extra": on(p.NETWORK, alpha=p.STEP),
+    "pg-extra": on(p.NETWORK_COMPOSITE, alpha=p.STEP),
+    "nids": on(p.NETWORK, alpha=p.STEP),
+    "proximal-nids": on(p.NETWORK_COMPOSITE, alpha=p.STEP),
+    "exact-diffusion": on(p.NETWORK, alpha=p.STEP),
+    "diging": on(p.NETWORK, alpha=0.05),
+    "augdgm": on(p.NETWORK, alpha=p.STEP),
+    "next": on(p.NETWORK, alpha=p.STEP),
+    "push-pull": on(p.NETWORK, alpha=0.05),
+    "ab": on(p.NETWORK, alpha=0.04),
+    "distributed-heavy-ball": on(p.NETWORK, alpha=0.04, beta=0.1),
+    "acc-dngd": on(p.NETWORK, alpha=0.15, eta=0.02, start=also("v")),
     "unified-diging": on(p.NETWORK, alpha=p.STEP, b=2.5),
     "unified-extra": on(p.NETWORK, alpha=p.STEP, b=4),
     "decentralized-admm": on(p.NETWORK, rho=1),
@@ -307,7 +287,7 @@ TRIALS = {
     "sgd": on(p.SMOOTH, alpha=0.2),
     "averaged-sgd": on(p.SMOOTH, alpha=0.2, answer="xbar", tolerance=SUBLINEAR),
     "storm": on(p.SMOOTH, eta=0.2, a=0.3),
-    "sarah": on(p.TILTED_SAMPLES, eta=0.2, start=lambda x, gradient: {"v": [gradient(x)]}),
+    "sarah": on(p.TILTED_SAMPLES, eta=0.2),
     "langevin": on(p.STEEP, h=2e-7, tolerance=SUBLINEAR),
     "noisy-gradient": on(p.SMOOTH, alpha=0.25, sigma=1e-3, tolerance=SUBLINEAR),
     "noisy-oracle": on(p.SMOOTH, alpha=0.25, sigma=4e-3, tolerance=SUBLINEAR),
@@ -339,11 +319,11 @@ TRIALS = {
     "polyak-step": on(p.SMOOTH, fstar=0, stay=2, tolerance=1e-5),
     "barzilai-borwein": on(p.SMOOTH, start=after_one_step, stay=3),
     "barzilai-borwein-short": on(p.SMOOTH, start=after_one_step, stay=3),
-    "fletcher-reeves": on(p.SMOOTH, alpha=0.25, start=downhill),
-    "fletcher-reeves-exact": on(p.SMOOTH, start=downhill, stay=3),
-    "polak-ribiere": on(p.SMOOTH, alpha=0.25, start=downhill),
-    "polak-ribiere-exact": on(p.SMOOTH, start=downhill, stay=3),
-    "hestenes-stiefel": on(p.SMOOTH, alpha=0.25, start=downhill, stay=3),
+    "fletcher-reeves": on(p.SMOOTH, alpha=0.25),
+    "fletcher-reeves-exact": on(p.SMOOTH, stay=3),
+    "polak-ribiere": on(p.SMOOTH, alpha=0.25),
+    "polak-ribiere-exact": on(p.SMOOTH, stay=3),
+    "hestenes-stiefel": on(p.SMOOTH, alpha=0.25, stay=3),
     "newton": on(p.SMOOTH),
     "damped-newton": on(p.SMOOTH, alpha=0.5),
     "regularized-newton": on(p.SMOOTH, alpha=0.8, lambda_=1),

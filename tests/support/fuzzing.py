@@ -10,7 +10,7 @@ import sys
 from sphinxcontrib_linnaeus.algebra.scalar import Scalar
 from sphinxcontrib_linnaeus.algebra.scheme import UNIT
 from sphinxcontrib_linnaeus.notation import vocabulary
-from sphinxcontrib_linnaeus.notation.contents import read_body, tokens_of
+from sphinxcontrib_linnaeus.notation.contents import read_body
 from sphinxcontrib_linnaeus.notation.display.emitter import Emitter
 from sphinxcontrib_linnaeus.notation.display.typeset import typeset
 from sphinxcontrib_linnaeus.notation.names import stem
@@ -129,7 +129,7 @@ def check(body):
             call.slot and call.slot.head == "product" and call.slot.position and call.slot.exponent == 1
             for call in scheme.calls
         )
-        if not (tree.plain and (worded or any(token.kind == PROSE for token in tokens_of(again, {})[0]))):
+        if not (tree.plain and (worded or any(token.kind == PROSE for token in read_body(again).tokens))):
             assert shape(read(again)) == shape(scheme), again
     return True
 

@@ -7,7 +7,18 @@ from itertools import groupby
 
 from ...results.source import Frame, Note, Position, Reason
 from .. import vocabulary as v
-from ..text.tokens import CLOSING, HARD, NAME, NUMBER, PROSE, SCRIPTS, Token, all_tokens, note, runs
+from ..text.tokens import (
+    CLOSING,
+    HARD,
+    NAME,
+    NUMBER,
+    PROSE,
+    Token,
+    all_tokens,
+    name_texts,
+    note,
+    runs,
+)
 from .indexing import scripts_after
 from .rows import STOPPING
 
@@ -44,10 +55,13 @@ def limits_of_sums(equations: list[list[Token]]) -> Iterator[Note]:
 
 def idle_names(tokens: list[Token], read: Set[Position], letters: Set[str]) -> Iterator[Note]:
     """Yield the names that are neither read nor among these letters, as the data in ∇ℓ(w; a_i) is not."""
-    labelled = False
+    passed = 0
     for position, token in enumerate(tokens):
-        if token.kind == NAME and token.place not in read and token.text not in letters:
-            yield note("idle", tokens[position : scripts_after(tokens, position + 1)[1]])
-        labelled = labelled and token.kind in SCRIPTS or token.kind in (NAME, r"\sum", "|", "||", *CLOSING)
-        for argument in () if labelled else token.arguments:
+        unread = token.kind == NAME and token.place not in read
+        if token.kind in (NAME, r"\sum", "|", "||", *CLOSING):
+            end = scripts_after(tokens, position + 1)[1]
+            if unread and (token.text not in letters or not name_texts(tokens[position:end]) <= letters):
+                yield note("idle", tokens[position:end])
+            passed = end
+        for argument in token.arguments if position >= passed else ():
             yield from idle_names(argument, read, letters)

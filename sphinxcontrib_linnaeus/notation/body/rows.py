@@ -168,7 +168,7 @@ def _is_condition(piece: list[Token]) -> bool:
 
 
 def _is_simple(token: Token) -> bool:
-    return token.kind in (NUMBER, NAME, "...", "+", "-", r"\infty")
+    return token.kind in (NUMBER, NAME, "...", "+", "-", ",", r"\infty")
 
 
 def _counts_on(piece: list[Token], last: list[Token]) -> bool:
@@ -227,6 +227,8 @@ def pieces_of(tokens: list[Token]) -> Pieces:
                 if any(equation is last for equation in found.equations[-2:]):
                     found.equations.remove(last)
                     found.conditions.append(last)
+                if found.conditions and found.conditions[-1] is last:
+                    last += [Token(",", piece[0].place), *piece]
             elif is_name(piece) and any(map(_is_condition, pieces[number + 1 : number + 9])):
                 found.conditions.append(piece)
             elif not _is_remark(piece, row):

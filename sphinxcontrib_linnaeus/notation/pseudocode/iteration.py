@@ -92,7 +92,7 @@ class _Reduction:
             return None
 
         pieces.equations = [rewrite_names(row, rewrite) for row in pieces.equations]
-        if counter.first is not None and letter and (letter == index or not indexing.positions):
+        if counter.first is not None and letter in used and (letter == index or not indexing.positions):
             pieces.inputs.append([token, Token("=", place), Token(NUMBER, place, str(counter.first))])
         if not indexing.positions and used & {letter, *self.picked}:
             pieces.conditions.append(_range(token))
