@@ -31,14 +31,14 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
         if reason := site.reason(label):
             return f":same-as: cannot be checked, because {label!r} is not classified: {reason}"
     account = site.catalogue.comparisons[algorithm.label, other.label]
-    links = [explanation.link for explanation in account.explanations]
-    equivalent = len(links) == 2 and all(link.scope == "equivalent" for link in links)
-    if equivalent and all(map(_is_unreserved, links)):
+    ways = [each for each in account.explanations if each.link.scope == "equivalent"]
+    equivalent = len(ways) == 2
+    if equivalent and all(_is_unreserved(each.link) for each in ways):
         return None
     if any(each.spelled_out and _is_unreserved(each.link) for each in account.explanations):
         return None
     if equivalent:
-        reserved = next(e for e in account.explanations if not _is_unreserved(e.link))
+        reserved = next(e for e in ways if not _is_unreserved(e.link))
         account = replace(account, explanations=(reserved,))
     verb = "could not be shown to be" if account.undecided else "is not"
     relation = "the same as" if equivalent else "equivalent to"
