@@ -39,7 +39,7 @@ class Rank(NamedTuple):
     other_text: bool
     place_in_title: int
     vanishing: int
-    #: Where coefficients vary: one for each number that is pinned, and two for each that is made to vary.
+    #: Where coefficients vary: one for each number that is pinned or noise negated, two for each made to vary.
     adjusted: int
     #: Constant terms that differ, special starts, conjugations, other arguments, a shift, reflections, sets.
     changes: tuple[int, ...]
@@ -104,12 +104,13 @@ class Library:
         entry = self.entries[link.target]
         mine, theirs = form.system.frozen, entry.whole.system.frozen
         scalars = [s for s in link.settings if adjusted and s.name.text not in theirs.operators]
+        negated = link.reflections - len(link.reflected)
         return Rank(
             "averaged" in link.caveats,
             titled is not None and entry.source.body != form.algorithm.source.body,
             [*(titled or ()), link.target].index(link.target),
             len(link.vanishing),
-            sum(2 if setting.varied else setting.number is not None for setting in scalars),
+            sum(2 if setting.varied else setting.number is not None for setting in scalars) + negated,
             _changes(link, _argument_sizes(mine) != _argument_sizes(theirs) and not link.vanishing),
             entry.whole.fingerprint.size if adjusted and not form.fingerprint.maps else (),
             (

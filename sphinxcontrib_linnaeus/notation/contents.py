@@ -22,12 +22,13 @@ from .pseudocode.iteration import iteration
 from .pseudocode.notes import notes_on
 from .pseudocode.roles import statement
 from .pseudocode.steps import Span, flatten
-from .text.latex import latex_tokens
+from .pseudocode.unrolling import at_iteration
+from .text.latex import Margin, latex_tokens
 from .text.lexer import check_text, is_plain, lex
 from .text.macros import expand
 from .text.plain import plain_tokens
 from .text.spelling import short_names
-from .text.tokens import Token, split
+from .text.tokens import Token, closing, note, split
 from .vocabulary import RELATIONS
 
 #: The place of all that an option says.
@@ -77,7 +78,7 @@ class Body:
 
 
 def _tokens(
-    span: Span, macros: Sequence[Macro], words: Collection[str], notes: list[Note] | None = None
+    span: Span, macros: Sequence[Macro], words: Collection[str], margin: Margin | None = None
 ) -> list[Token]:
     plain = span.kind == "plain" or span.kind == "code" and is_plain(span.text)
     line, column = span.place
@@ -86,7 +87,7 @@ def _tokens(
         own = lexeme.place
         place = Position(line + own.line, own.column + column * (not own.line)) if line >= 0 else OUTSIDE
         lexemes[number] = lexeme._replace(place=place)
-    return plain_tokens(lexemes) if plain else latex_tokens(expand(lexemes, macros), words, notes)
+    return plain_tokens(lexemes) if plain else latex_tokens(expand(lexemes, macros), words, margin)
 
 
 def _whole(text: str, place: Position) -> Span:
@@ -99,30 +100,40 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
     texts = (source.body, *source.where, *(macro.body for macro in source.macros))
     words = {*declared, *short_names("\n".join(text[: limits.CHARACTERS] for text in texts))}
     steps = steps_of(source.body) or aligned_steps(source.body)
-    notes: list[Note] = []
+    margin = Margin()
     if steps is None:
         whole = _whole(source.body, Position())
-        typed, plain = _tokens(whole, source.macros, words, notes), whole.kind == "plain"
+        typed, plain = _tokens(whole, source.macros, words, margin), whole.kind == "plain"
         tokens, draws = without_draws(typed)
         pieces = pieces_of(tokens)
-        notes += leftovers(typed, pieces.places)
+        margin.notes += leftovers(typed, pieces.places)
     else:
         macros = macros_by_span(source)
         statements = [
-            statement(step, lambda span: _tokens(span, macros(span), words, notes)) for step in steps
+            statement(step, lambda span: _tokens(span, macros(span), words, margin)) for step in steps
         ]
         pieces, draws, spare = iteration(statements)
         where.insert(pieces.equations, [spare[n] for n in where.needed_rows(pieces.equations, spare)])
-        notes += notes_on(statements, pieces.places)
+        margin.notes += notes_on(statements, pieces.places)
         tokens, plain = [], any(span.kind == "plain" for _, step in flatten(steps) for span in step.spans)
+    for place, number, value in margin.cases:
+        rows = [[*row[:n], *value] for row in pieces.equations if (n := _right_side_at(row, place))]
+        pieces.equations += (starts := at_iteration(rows, number, pieces.equations))
+        margin.notes += [note("unread", value)] * bool(value and not starts)
     if source.where:
         given = [_read_given_rows(text, source, words) for text in source.where]
         where.insert(pieces.equations, [row for rows, _ in given for row in rows])
         for _, more in given:
             draws = Draws(draws.names + more.names, draws.place or more.place)
     return Body(pieces, draws, plain, tokens, declared).with_notes(
-        [*notes, *limits_of_sums(pieces.equations)]
+        [*margin.notes, *limits_of_sums(pieces.equations)]
     )
+
+
+def _right_side_at(row: list[Token], place: Position) -> int:
+    """Return where a row's right side starts, if that is one bracket at this place; or else 0."""
+    start = len(split(row, RELATIONS)[0]) + 1
+    return start if row[start:] and row[start].place == place and closing(row, start) == len(row) - 1 else 0
 
 
 def _read_given_rows(text: str, source: Source, words: Collection[str]) -> tuple[list[list[Token]], Draws]:

@@ -49,7 +49,9 @@ def test_the_links_are_those_that_cards_list():
     answer = classify(REQUEST)
     listed = {(k.source, k.target) for placement in answer.placements.values() for k, _ in placement.listings}
     listed |= {(k.target, k.source) for k in answer.links if k.scope == "equivalent" and k.repeats == 1}
-    assert listed == {(k.source, k.target) for k in answer.links}
+    linked = {(k.source, k.target) for k in answer.links}
+    # Where each of two is a case of the other, a card lists one direction.
+    assert listed <= linked <= listed | {pair[::-1] for pair in listed}
     assert max(len(placement.listings) for placement in answer.placements.values()) == 6
 
 

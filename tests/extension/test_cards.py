@@ -51,15 +51,17 @@ def test_both_ends_of_a_relation_link_to_each_other(site):
     }
 
 
-def test_a_varying_coefficient_is_said_on_the_card_and_among_the_links_of_both(site):
+def test_a_varying_coefficient_is_said_on_its_card_and_makes_it_the_wider_method(site):
     site.page(
         "a.md", myst("Fixed", s.HEAVY_BALL, label="a"), myst("Varying", s.VARYING_HEAVY_BALL, label="b")
     )
     build = site.build()
     assert "held constant" in words(build.card("b").select_one(".linnaeus-note"))
     assert build.card("a").select_one(".linnaeus-note") is None
-    for label in "ab":
-        assert "may vary" in words(build.card(label).select_one(".linnaeus-relations"))
+    related = [words(build.card(label).select_one(".linnaeus-relations")) for label in "ab"]
+    assert "A special case of Varying" in related[0]
+    assert "Contains Fixed" in related[1]
+    assert not any("may vary" in each for each in related)
 
 
 def test_a_conditional_link_states_its_condition_on_both_cards(site):

@@ -31,6 +31,16 @@ BALL = r"x_{k+1} = x_k - a \nabla f(x_k) + b (x_k - x_{k-1}) \\ "
 BUFFER = r"m_{k+1} = b m_k + \nabla f(x_k) \\ x_{k+1} = x_k - a m_{k+1} \\ "
 MEAN = r"z_{k+1} = \frac{k}{k+1} z_k + \frac{1}{k+1} x_{k+1}"
 CG = KNOWN["conjugate-gradient"].body
+FLETCHER_IN_STEPS = r"""\While{true}{
+  $g_k = \nabla f(x_k)$\;
+  \eIf{$k = 0$}{$d_k = SIGN g_k$\;}{$d_k = -g_k + \frac{\|g_k\|^2}{\|g_{k-1}\|^2} d_{k-1}$\;}
+  $x_{k+1} = x_k + t_k d_k$\;
+}"""
+
+
+def first_step_apart(value):
+    later = EXTRA.partition("=")[2].rstrip(" \\")
+    return rf"x_{{k+1}} = \begin{{cases}} {value} & k = 0 \\ {later} & k \ge 1 \end{{cases}}"
 
 
 def adam(before, loop, power="t"):
@@ -52,6 +62,8 @@ def names(body):
         (TRACKING.replace(r"\nabla f(x_k)", "g_k") + r"g_k = \nabla f(x_k) \\ y_0 = g_0", "diging"),
         (EXTRA + r"x_1 = W x_0 - a \nabla f(x_0)", "extra"),
         (DUAL_EXTRA + "u_0 = 0", "extra"),
+        (first_step_apart(r"W x_k - a \nabla f(x_k)"), "extra"),
+        (FLETCHER_IN_STEPS.replace("SIGN", "-"), "fletcher-reeves"),
         (SARAH + r"v_0 = \nabla P(x_0) \\ x_1 = x_0 - s v_0", "sarah"),
         (FLETCHER + "d_0 = -g_0", "fletcher-reeves"),
         (FLETCHER + "d_{-1} = 0", "fletcher-reeves"),
@@ -88,6 +100,9 @@ def test_a_text_that_agrees_has_the_name(body, name):
         (TRACKING + r"y_0 = a \nabla f(x_0)", "diging"),
         (EXTRA + "x_1 = x_0", "extra"),
         (EXTRA + "x_{-1} = x_0", "extra"),
+        (first_step_apart("x_k"), "extra"),
+        (FLETCHER_IN_STEPS.replace("SIGN", ""), "fletcher"),
+        (r"x_{k+1} = x_k + a \nabla f(x_k), \quad a \in \mathbb{R}_-", "ascent"),
         (DUAL_EXTRA + "u_0 = x_0", "extra"),
         (SARAH + "v_0 = 0", "sarah storm"),
         (FLETCHER + "d_0 = g_0", "fletcher"),

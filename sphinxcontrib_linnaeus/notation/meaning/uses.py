@@ -202,7 +202,7 @@ class Uses:
             tops = [a for a, b in pairwise(node.factors) if isinstance(b, t.Power) and counts(b.left)]
         elif isinstance(node, t.Quotient):
             factors = t.factors_of(t.ungroup(node.left))
-            if any(isinstance(inner, t.Root | t.Norm) for inner in t.walk(node.right)):
+            if counts(node.right) or any(isinstance(inner, t.Root | t.Norm) for inner in t.walk(node.right)):
                 tops = [top for top in factors if isinstance(top, t.Name) and stem(top.name) in c.RADII]
             tops += factors[-1:] if counts(node.right) else ()
         names = (top for top in tops if isinstance(top, t.Name) and top.offset is None and not top.called)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 from ...results.source import Position
 from .. import conventions as c
@@ -12,7 +13,7 @@ from ..body.indexing import Script, infer_indexing
 from ..body.loops import inner_loop
 from ..body.rows import Pieces, conditions_in, is_name, pieces_of
 from ..limits import refuse
-from ..text.cases import holds_later
+from ..text.cases import holds_later, last_early
 from ..text.latex import prose
 from ..text.tokens import HARD, NAME, NUMBER, Token, label_of, name_texts, split, tex_of_tokens
 from . import keywords as k
@@ -20,7 +21,7 @@ from .equations import equations_of, is_increment, is_parallel
 from .outline import Outline, outline
 from .roles import MOST_PASSES, Statement, is_draw
 from .starts import starting_rows
-from .unrolling import indexed_names, number_elements, rewrite_names, unroll
+from .unrolling import at_iteration, indexed_names, number_elements, rewrite_names, unroll
 from .wording import Wording
 
 
@@ -42,6 +43,8 @@ class _Reduction:
         self.picked = {found.counter.letter} if found.counter.draws else set()
         self.inner: set[tuple[str, str]] = set()
         self.ranges: list[list[Token]] = []
+        #: The rows of each branch for a first step, with its iteration.
+        self.early: list[tuple[int, list[list[Token]]]] = []
 
     def pieces(self) -> tuple[Pieces, Draws]:
         tokens = self._tokens(self.outline.body)
@@ -59,6 +62,7 @@ class _Reduction:
         free = self.picked | {self.outline.counter.letter}
         starts = starting_rows(equations_of(self.outline.before), pieces.equations, free)
         self._count(pieces, used)
+        starts += [row for number, rows in self.early for row in at_iteration(rows, number, pieces.equations)]
         pieces.equations[:0] = starts
         given = (part for each in self.outline.before for inner in each.walk() for part in inner.parts)
         pieces.inputs += (
@@ -106,6 +110,10 @@ class _Reduction:
                 out += self._inner(each)
             elif each.purpose == "branch" and (later := self._holds_later(each, last)) is not None:
                 out += self._rows(each) + self._tokens(each.children) if later else []
+                tests = (
+                    p.span.text for s in (each, last) if s and not later for p in s.parts if p.use == "test"
+                )
+                self.early += [(last_early(test) or 0, equations_of([each])) for test in islice(tests, 1)]
             elif each.purpose == "branch":
                 goes_on = self.wording.goes_on(each, last)
                 out += self._rows(each) + self._tokens(each.children if goes_on else [])

@@ -1,10 +1,10 @@
-"""An inner loop with a fixed count, written out."""
+"""Rows with a number for their index: the passes of an inner loop, and the first steps of the main one."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from ..body.indexing import Script, integer_of, mentions, offset_of, scripts_after
+from ..body.indexing import Script, StartRows, infer_indexing, integer_of, mentions, offset_of, scripts_after
 from ..names import below
 from ..text.tokens import HARD, NAME, NUMBER, Token
 from ..vocabulary import CLOSERS
@@ -75,3 +75,20 @@ def unroll(tokens: list[Token], letter: str, values: range) -> list[Token]:
     names = indexed_names(tokens, letter)
     end = Token(HARD, tokens[-1].place)
     return [token for value in values for token in (*number_elements(tokens, names, letter, value), end)]
+
+
+def at_iteration(rows: list[list[Token]], number: int, updates: list[list[Token]]) -> list[list[Token]]:
+    """Return those rows for one iteration that give an element of a sequence, as starts."""
+    indexing = infer_indexing(updates)
+
+    def numbered(part: Script) -> Script:
+        if (offset := _pass(part, indexing.letter)) is None:
+            return part
+        at, index = part.tokens[0].place, number + offset
+        return Script(part.where, [Token("-", at)] * (index < 0) + [Token(NUMBER, at, str(abs(index)))])
+
+    def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]]:
+        own = Token(NUMBER, name.place, str(number)) if name.text == indexing.letter else name
+        return own, list(map(numbered, parts))
+
+    return list(filter(StartRows(updates, indexing), (rewrite_names(row, rewrite) for row in rows)))

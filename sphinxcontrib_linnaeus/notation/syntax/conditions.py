@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from ...results.source import Interval, Note
+from .. import conventions as c
 from ..body.indexing import fraction_of, integer_of, is_index, mentions, scripts_after
 from ..body.rows import is_name
-from ..text.tokens import Token, label_of, note, outside, split
+from ..text.tokens import NUMBER, Token, has_kind, label_of, note, outside, split
 from .scripts import Scope
 
 #: An end of a range: whether it is the upper one, its value unless it is infinite, and whether it is closed.
@@ -38,6 +39,8 @@ def _ends(piece: list[Token]) -> Iterator[tuple[list[Token], _End | None]]:
                 left,
                 [(False, pair[0], right[0].kind == "["), (True, pair[1], right[-1].kind == "]")],
             )
+        elif right and right[0].styled == c.REALS and has_kind(("+", "-", "<", ">"), right):
+            name, ends = left, [(has_kind(("-", "<"), right), [Token(NUMBER, sign.place, "0")], True)]
         else:
             name, ends = left, [(False, right, False)]
         for upper, bound, closed in ends:
@@ -86,5 +89,6 @@ def read_conditions(conditions: Sequence[list[Token]], scope: Scope) -> tuple[li
 
 def bounded_names(conditions: Sequence[list[Token]]) -> frozenset[str]:
     """Return the names that stand as e does in ‖e_k‖ ≤ δ or in Σ‖e_k‖ < ∞."""
-    sides = (split(piece, ("<",))[0] for piece in conditions if piece[0].kind in ("|", "||", r"\sum"))
-    return frozenset(name.text for side in sides for name, _ in mentions(side))
+    sides = (side for piece in conditions for side in split(piece, ("<", ">")) if side)
+    norms = (side for side in sides if side[0].kind in ("|", "||", r"\sum"))
+    return frozenset(name.text for side in norms for name, _ in mentions(side))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from dataclasses import dataclass, field
 
 from ...results.source import AlgorithmError, Note, Position
 from .. import conventions as c
@@ -36,15 +37,26 @@ _AFTER_OPERAND = v.OPERATIONS | v.RELATIONS | CLOSING | {"_", "^", "("}
 _WORD_ENDING = re.compile("(?:[Pp]rox|[Pp]roj|[Aa]rgm(?:in|ax))$")
 
 
+@dataclass
+class Margin:
+    """What a formula shows beside its tokens."""
+
+    notes: list[Note] = field(default_factory=list)
+    #: Each case for a first step: where the bracket of the later case stands, the iteration, and the value.
+    cases: list[tuple[Position, int, list[Token]]] = field(default_factory=list)
+
+
 def latex_tokens(
-    lexemes: list[Lexeme], words: Collection[str] = (), notes: list[Note] | None = None
+    lexemes: list[Lexeme], words: Collection[str] = (), margin: Margin | None = None
 ) -> list[Token]:
-    """Make tokens of lexemes, and add to `notes` what is shown and gives none.
+    """Make tokens of lexemes, and add to `margin` what is shown beside them.
 
     `words` are runs of letters that are known to be one name.
     """
-    notes = [] if notes is None else notes
-    return _Tokeniser(without_first_steps(lexemes, notes), words, notes).run(None)
+    margin, (lexemes, early) = margin or Margin(), without_first_steps(lexemes)
+    for bracket, iteration, value in early:
+        margin.cases.append((bracket.place, iteration, _Tokeniser(value, words, margin.notes).run(None)))
+    return _Tokeniser(lexemes, words, margin.notes).run(None)
 
 
 def branch(place: Position, found: str = "a choice between cases") -> AlgorithmError:
