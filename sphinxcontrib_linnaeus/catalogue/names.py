@@ -39,7 +39,7 @@ class Rank(NamedTuple):
     other_text: bool
     place_in_title: int
     vanishing: int
-    #: Where coefficients vary: one for each number that is pinned or noise negated, two for each made to vary.
+    #: Where coefficients vary: 1 for each number that is pinned or noise negated, 2 for each made to vary.
     adjusted: int
     #: Constant terms that differ, special starts, conjugations, other arguments, a shift, reflections, sets.
     changes: tuple[int, ...]

@@ -11,32 +11,10 @@ from ...algebra.operators import content, sign
 from ...algebra.scalar import ONE
 from ...results.source import AlgorithmError, Formula
 from ..limits import refuse
+from ..syntax import tree as t
 from ..syntax.objectives import is_real
 from ..syntax.printer import norm_label
 from ..syntax.subscripts import indicator_set
-from ..syntax.tree import (
-    Argmin,
-    Distance,
-    Function,
-    Gradient,
-    Group,
-    Inner,
-    Name,
-    Node,
-    Nonlinear,
-    Norm,
-    Number,
-    Power,
-    Product,
-    Prox,
-    Quotient,
-    Sum,
-    Value,
-    has_variable,
-    names_in,
-    ungroup,
-    walk,
-)
 from .calls import BlackBox
 from .interpreter import VARIABLE, Interpreter
 from .roles import Roles
@@ -48,34 +26,34 @@ _TWO = Coefficient.of(2)
 @dataclass
 class _Objective:
     #: Each function with its weight and its argument.
-    functions: list[tuple[Function, Coefficient, Vector]] = field(default_factory=list)
+    functions: list[tuple[t.Function, Coefficient, Vector]] = field(default_factory=list)
     #: The gradient of each quadratic or linear term.
     smooth: list[Vector] = field(default_factory=list)
     #: Each Bregman distance with its weight.
-    distances: list[tuple[Distance, Coefficient]] = field(default_factory=list)
+    distances: list[tuple[t.Distance, Coefficient]] = field(default_factory=list)
 
 
-def _not_quadratic(node: Node) -> AlgorithmError:
+def _not_quadratic(node: t.Node) -> AlgorithmError:
     hint = r"An objective is one function, plus squared norms \|…\|^2 and inner products."
     return refuse("this term of the objective is not a function's value or a quadratic", hint, node.place)
 
 
-def _collect(reader: Interpreter, node: Node, weight: Coefficient, out: _Objective) -> None:
+def _collect(reader: Interpreter, node: t.Node, weight: Coefficient, out: _Objective) -> None:
     """Add weight times a node."""
     times = reader.arithmetic.times
-    if not has_variable(node):
+    if not t.has_variable(node):
         if reader.roles.is_vector(node):
             hint = "Put the objective in brackets, if this term is added to the minimiser."
             raise refuse("a vector is added to the objective of an argmin", hint, node.place)
-    elif isinstance(node, Sum):
+    elif isinstance(node, t.Sum):
         for direction, term in node.terms:
             _collect(reader, term, weight if direction > 0 else -weight, out)
-    elif isinstance(node, Group):
+    elif isinstance(node, t.Group):
         _collect(reader, node.inner, weight, out)
-    elif isinstance(node, Quotient) and not has_variable(node.right):
+    elif isinstance(node, t.Quotient) and not t.has_variable(node.right):
         _collect(reader, node.left, times(weight, reader.reciprocal(node.right)), out)
-    elif isinstance(node, Product):
-        varying = [factor for factor in node.factors if has_variable(factor)]
+    elif isinstance(node, t.Product):
+        varying = [factor for factor in node.factors if t.has_variable(factor)]
         if len(varying) > 1:
             raise _not_quadratic(node)
         reader.check_slashes(node.factors)
@@ -85,86 +63,86 @@ def _collect(reader: Interpreter, node: Node, weight: Coefficient, out: _Objecti
                     raise _not_quadratic(node)
                 weight = times(weight, reader.scalar(factor))
         _collect(reader, varying[0], weight, out)
-    elif isinstance(node, Distance):
+    elif isinstance(node, t.Distance):
         out.distances.append((node, weight))
-    elif isinstance(node, Value):
+    elif isinstance(node, t.Value):
         out.functions.append((node.function, weight, reader.vector(node.inner)))
-    elif isinstance(node, Norm) and not node.metric:
+    elif isinstance(node, t.Norm) and not node.metric:
         label = node.kind or "2"
-        name = Name(node.place, f"norm_{label}", rf"{{\|\cdot\|_{{{norm_label(label)}}}}}")
-        out.functions.append((Function(node.place, name), weight, reader.vector(node.inner)))
+        name = t.Name(node.place, f"norm_{label}", rf"{{\|\cdot\|_{{{norm_label(label)}}}}}")
+        out.functions.append((t.Function(node.place, name), weight, reader.vector(node.inner)))
     else:
         out.smooth.append(reader.arithmetic.scaled(weight, _gradient(reader, node)))
 
 
-def _gradient(reader: Interpreter, node: Node) -> Vector:
+def _gradient(reader: Interpreter, node: t.Node) -> Vector:
     """Return the gradient of an inner product or a square. The matrix of a weighted norm is symmetric."""
     arithmetic = reader.arithmetic
-    if isinstance(node, Inner):
+    if isinstance(node, t.Inner):
         sides = reader.vector(node.left), reader.vector(node.right)
         pairs = ((a.terms[VARIABLE], b) for a, b in (sides, sides[::-1]) if VARIABLE in a.terms)
         return arithmetic.total(arithmetic.scaled(slope.transpose(), other) for slope, other in pairs)
-    if not (isinstance(node, Power) and isinstance(node.right, Number) and node.right.value == 2):
+    if not (isinstance(node, t.Power) and isinstance(node.right, t.Number) and node.right.value == 2):
         raise _not_quadratic(node)
-    base = ungroup(node.left)
-    if isinstance(base, Norm) and base.kind or not isinstance(base, Norm) and is_real(base):
+    base = t.ungroup(node.left)
+    if isinstance(base, t.Norm) and base.kind or not isinstance(base, t.Norm) and is_real(base):
         raise _not_quadratic(node)
-    vector = reader.vector(base.inner if isinstance(base, Norm) else base)
+    vector = reader.vector(base.inner if isinstance(base, t.Norm) else base)
     slope = vector.terms.get(VARIABLE, Coefficient()).transpose()
-    if isinstance(base, Norm) and base.metric:
+    if isinstance(base, t.Norm) and base.metric:
         slope = arithmetic.times(slope, reader.coefficient(base.metric))
     return arithmetic.scaled(arithmetic.times(_TWO, slope), vector)
 
 
-def _is_curved(node: Node) -> bool:
-    if isinstance(node, Inner):
-        return all(map(has_variable, node.children()))
-    return isinstance(node, Power) and has_variable(node)
+def _is_curved(node: t.Node) -> bool:
+    if isinstance(node, t.Inner):
+        return all(map(t.has_variable, node.children()))
+    return isinstance(node, t.Power) and t.has_variable(node)
 
 
-def _is_own_function(fixed: list[tuple[int, Node]], objective: Node, roles: Roles) -> bool:
+def _is_own_function(fixed: list[tuple[int, t.Node]], objective: t.Node, roles: Roles) -> bool:
     """Tell whether the terms of an objective that hold no iterate must be taken for one function."""
-    squared = {id(ungroup(part.left)) for part in walk(objective) if isinstance(part, Power)}
+    squared = {id(t.ungroup(part.left)) for part in t.walk(objective) if isinstance(part, t.Power)}
 
-    def unsquared(nodes: Iterable[Node], *kinds: type[Node]) -> list[Node]:
-        return [n for n in nodes if isinstance(n, kinds) and id(n) not in squared and has_variable(n)]
+    def unsquared(nodes: Iterable[t.Node], *kinds: type[t.Node]) -> list[t.Node]:
+        return [n for n in nodes if isinstance(n, kinds) and id(n) not in squared and t.has_variable(n)]
 
-    parts = [part for _, term in fixed for part in walk(term)]
-    if any(map(_is_curved, parts)) and not unsquared(walk(objective), Value, Norm, Distance):
+    parts = [part for _, term in fixed for part in t.walk(term)]
+    if any(map(_is_curved, parts)) and not unsquared(t.walk(objective), t.Value, t.Norm, t.Distance):
         return True
-    own = unsquared(parts, Value, Norm, Nonlinear)
-    own = [part for part in own if not (isinstance(part, Value) and indicator_set(part.function.name))]
-    names = {part.function.name.name for part in own if isinstance(part, Value)}
-    elsewhere = (n for n in roles.nodes if isinstance(n, Value | Gradient | Prox) and n not in own)
-    several = len(own) > 1 or any(isinstance(part, Nonlinear) for part in own)
+    own = unsquared(parts, t.Value, t.Norm, t.Nonlinear)
+    own = [part for part in own if not (isinstance(part, t.Value) and indicator_set(part.function.name))]
+    names = {part.function.name.name for part in own if isinstance(part, t.Value)}
+    elsewhere = (n for n in roles.nodes if isinstance(n, t.Value | t.Gradient | t.Prox) and n not in own)
+    several = len(own) > 1 or any(isinstance(part, t.Nonlinear) for part in own)
     return several and names.isdisjoint(other.function.name.name for other in elsewhere)
 
 
-def _name_data_terms(reader: Interpreter, node: Argmin, objective: _Objective) -> Node:
+def _name_data_terms(reader: Interpreter, node: t.Argmin, objective: _Objective) -> t.Node:
     """Make one function of the terms that hold no iterate, unless one is named, and return the rest."""
-    inner, roles = ungroup(node.inner), reader.roles
-    if node.over and isinstance(inner, Norm) and not inner.kind:
-        return Power(inner.place, inner, Number(inner.place, Fraction(2), "2"))
-    terms = inner.terms if isinstance(inner, Sum) else ()
+    inner, roles = t.ungroup(node.inner), reader.roles
+    if node.over and isinstance(inner, t.Norm) and not inner.kind:
+        return t.Power(inner.place, inner, t.Number(inner.place, Fraction(2), "2"))
+    terms = inner.terms if isinstance(inner, t.Sum) else ()
     fixed = [
         pair
         for pair in terms
-        if not any(roles.moves(n) or reader.coefficients.varies(n) for n in names_in(pair[1]))
+        if not any(roles.moves(n) or reader.coefficients.varies(n) for n in t.names_in(pair[1]))
     ]
     rest = [pair for pair in terms if not any(pair is other for other in fixed)]
     if not rest or node.over or node.maximum or reader.literal or not _is_own_function(fixed, inner, roles):
         return inner
-    formula = reader.coefficients.formula(Sum(node.place, tuple(fixed)))
+    formula = reader.coefficients.formula(t.Sum(node.place, tuple(fixed)))
     variable = node.variable
     name = reader.symbols.fresh("q")
     left = Formula(f"{name}({variable.tex})", f"{name}({variable.name})")
     name = reader.symbols.add(formula.tex, "function", name, name, node.place, (left, formula))
-    function = Function(node.place, Name(node.place, formula.tex, name))
+    function = t.Function(node.place, t.Name(node.place, formula.tex, name))
     objective.functions.append((function, IDENTITY, Vector({VARIABLE: IDENTITY})))
-    return Sum(node.place, tuple(rest))
+    return t.Sum(node.place, tuple(rest))
 
 
-def minimiser(reader: Interpreter, node: Argmin) -> Vector:
+def minimiser(reader: Interpreter, node: t.Argmin) -> Vector:
     objective = _Objective()
     _collect(
         reader, _name_data_terms(reader, node, objective), -IDENTITY if node.maximum else IDENTITY, objective
@@ -173,7 +151,7 @@ def minimiser(reader: Interpreter, node: Argmin) -> Vector:
         function, _, point = entry
         region = indicator_set(function.name)
         if region and not (node.over or function.conjugate) and point.terms == {VARIABLE: IDENTITY}:
-            node = replace(node, over=Function(region.place, region, "set"))
+            node = replace(node, over=t.Function(region.place, region, "set"))
             objective.functions.remove(entry)
     if len(objective.functions) > 1:
         hint = "Name their sum with one letter, as in h(x)."
@@ -211,14 +189,14 @@ def minimiser(reader: Interpreter, node: Argmin) -> Vector:
     return reader.calls.implicit(box, arithmetic.scaled(quadratic.inverse(), argument), IDENTITY)
 
 
-def _mirror_step(reader: Interpreter, node: Argmin, objective: _Objective, argument: Vector) -> Vector:
+def _mirror_step(reader: Interpreter, node: t.Argmin, objective: _Objective, argument: Vector) -> Vector:
     """Return the x with ∇h(x) = ∇h(y) + (argument - u)/w, for an objective with w·D_h(x, y)."""
     arithmetic, function = reader.arithmetic, objective.distances[0][0].function
     mirror = reader.owner(function)
     forward = mirror._replace(tex=rf"\nabla {mirror.tex}")
     total, pulls = Coefficient(), [argument]
     for distance, weight in objective.distances:
-        if has_variable(distance.right) or reader.vector(distance.left).terms != {VARIABLE: IDENTITY}:
+        if t.has_variable(distance.right) or reader.vector(distance.left).terms != {VARIABLE: IDENTITY}:
             hint = "Give it the variable first, and then an iterate, as in D_h(x, x_k)."
             raise refuse("the variable is not the first argument of this distance", hint, distance.place)
         if distance.function != function:
@@ -248,7 +226,7 @@ def _mirror_step(reader: Interpreter, node: Argmin, objective: _Objective, argum
     return reader.calls.mirror_step(back, point, box._replace(tex=tex, multivalued=True), step)
 
 
-def _restrict(function: Function, over: Function | None) -> Function:
+def _restrict(function: t.Function, over: t.Function | None) -> t.Function:
     if not over:
         return function
     inner, region = function.name, over.name
@@ -258,8 +236,8 @@ def _restrict(function: Function, over: Function | None) -> Function:
 
 def _with_function(
     reader: Interpreter,
-    node: Argmin,
-    function: Function,
+    node: t.Argmin,
+    function: t.Function,
     weight: Coefficient,
     point: Vector,
     quadratic: Coefficient,

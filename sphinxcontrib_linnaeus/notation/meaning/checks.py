@@ -6,29 +6,14 @@ from ...results.source import AlgorithmError
 from .. import conventions as c
 from ..limits import refuse
 from ..names import stem
+from ..syntax import tree as t
 from ..syntax.scripts import mixed_letters
-from ..syntax.tree import (
-    Argmin,
-    Average,
-    Gradient,
-    Group,
-    Name,
-    Node,
-    Product,
-    Prox,
-    Quotient,
-    Row,
-    Sum,
-    adjacent_factors,
-    factors_of,
-    names_in,
-)
 from ..vocabulary import WORD_FONTS
 from .roles import Roles
 from .uses import key, reachable
 
 
-def _check_label(name: Name, roles: Roles) -> None:
+def _check_label(name: t.Name, roles: Roles) -> None:
     """Refuse a label that looks like an index."""
     indexing = roles.tree.indexing
     base, _, label = name.name.rpartition("_")
@@ -49,8 +34,8 @@ def _check_unnamed(roles: Roles) -> None:
     """Refuse prox_σ beside prox_τ, which may belong to one function or to two."""
     steps: dict[str, list[str]] = {}
     for node in roles.nodes:
-        if isinstance(node, Prox) and not node.function.name.name:
-            names = sorted({name.name for name in names_in(node.step)}) if node.step else []
+        if isinstance(node, t.Prox) and not node.function.name.name:
+            names = sorted({name.name for name in t.names_in(node.step)}) if node.step else []
             if steps.setdefault(node.function.role, names) != names:
                 hint = r"Name the function in each, as in \operatorname{prox}_{t g}."
                 message = "two proxes with different steps name no function, so they may have one or two"
@@ -61,9 +46,9 @@ def _check_bare(roles: Roles) -> None:
     """Refuse x ← x - t∇_x L, y ← y + t A x, where y acts on x only if L holds it, as a Lagrangian does."""
     points = {
         key(name): first.place
-        for first, second in adjacent_factors(roles.nodes)
-        if isinstance(first, Gradient) and first.bare
-        for name in names_in(second)
+        for first, second in t.adjacent_factors(roles.nodes)
+        if isinstance(first, t.Gradient) and first.bare
+        for name in t.names_in(second)
     }
     for point, place in points.items():
         reached = {point, *reachable(point, roles.needs)}
@@ -74,21 +59,21 @@ def _check_bare(roles: Roles) -> None:
                 raise refuse(message, hint, place)
 
 
-def _two_readings(name: Name) -> AlgorithmError:
+def _two_readings(name: t.Name) -> AlgorithmError:
     hint = f"List {name.name} in :oracles: if it is a map, or in :operators: if it is a matrix."
     return refuse(f"{name.name} may be a map or a matrix", hint, name.place)
 
 
 def _check_beside_resolvent(roles: Roles) -> None:
     """Refuse Bx beside J_{tA}, since those who write so also mean a monotone operator by B."""
-    named = any(isinstance(node, Prox) and node.function.role == "oracle" for node in roles.nodes)
+    named = any(isinstance(node, t.Prox) and node.function.role == "oracle" for node in roles.nodes)
     uses_of_maps = (id(use) for found in roles.oracles for use in roles.uses[found])
     if not named and (not roles.oracles or roles.in_resolvents().isdisjoint(uses_of_maps)):
         return
     applied = {
         id(first)
-        for first, second in adjacent_factors(roles.nodes)
-        if roles.moves(second) or isinstance(second, Group) and roles.is_vector(second)
+        for first, second in t.adjacent_factors(roles.nodes)
+        if roles.moves(second) or isinstance(second, t.Group) and roles.is_vector(second)
     }
     for found, uses in roles.uses.items():
         name = uses[0]
@@ -101,57 +86,59 @@ def _check_beside_resolvent(roles: Roles) -> None:
 
 def _check_residual(roles: Roles) -> None:
     """Refuse H(x - b) with no other oracle, since H is as likely a Hessian or a preconditioner."""
-    if len(roles.oracles) != 1 or roles.functions or any(isinstance(node, Argmin) for node in roles.nodes):
+    if len(roles.oracles) != 1 or roles.functions or any(isinstance(node, t.Argmin) for node in roles.nodes):
         return
     name, *others = roles.uses[min(roles.oracles)]
     if others or stem(name.name) not in c.PRECONDITIONERS or name.name in roles.declared:
         return
-    for first, second in adjacent_factors(roles.nodes):
-        if first is name and any(roles.of(inner) == "constant" for inner in names_in(second)):
+    for first, second in t.adjacent_factors(roles.nodes):
+        if first is name and any(roles.of(inner) == "constant" for inner in t.names_in(second)):
             raise _two_readings(name)
 
 
-def undefined_error(name: Name, shown: str, roles: Roles) -> AlgorithmError:
+def undefined_error(name: t.Name, shown: str, roles: Roles) -> AlgorithmError:
     """Return the error for a name without a row. Its hint fits noise, a point or a gradient's value."""
-    arguments = (second for first, second in adjacent_factors(roles.nodes) if isinstance(first, Gradient))
+    arguments = (second for first, second in t.adjacent_factors(roles.nodes) if isinstance(first, t.Gradient))
     hint = rf"Add a row that defines it, such as {shown} = \nabla f(…)."
-    if any(key(inner) == key(name) for argument in arguments for inner in names_in(argument)):
+    if any(key(inner) == key(name) for argument in arguments for inner in t.names_in(argument)):
         hint = f"Add the row that updates {name.name}: a body holds one whole iteration."
     elif stem(name.name) in c.NOISES:
         hint = "Add a row that defines it. If it is noise, say so, as in \\xi_k \\sim N(0, I)."
     return refuse(f"{name.name} is used as an iterate, but no row defines it", hint, name.place)
 
 
-def _is_base_step(name: Name, roles: Roles) -> bool:
+def _is_base_step(name: t.Name, roles: Roles) -> bool:
     """Tell whether a name is the η of a row such as η_k = η/√v_k."""
-    rights = [factors_of(row.right)[0] for row in roles.rows[name.name + "@"]]
-    tops = [right.left if isinstance(right, Quotient) else right for right in rights]
+    rights = [t.factors_of(row.right)[0] for row in roles.rows[name.name + "@"]]
+    tops = [right.left if isinstance(right, t.Quotient) else right for right in rights]
     return name.name not in roles.vectors and all(use in tops for use in roles.uses[name.name])
 
 
-def _is_data(name: Name, roles: Roles) -> bool:
+def _is_data(name: t.Name, roles: Roles) -> bool:
     """Tell whether a name stands only as y does in the residual A y_k - y."""
-    residuals = (node.terms for node in roles.nodes if isinstance(node, Sum) and len(node.terms) == 2)
+    residuals = (node.terms for node in roles.nodes if isinstance(node, t.Sum) and len(node.terms) == 2)
     sides = (
         id(term)
         for pair in residuals
         for (sign, term), (other_sign, other) in (pair, pair[::-1])
-        if sign != other_sign and isinstance(other, Product) and isinstance(head := other.factors[0], Name)
+        if sign != other_sign
+        and isinstance(other, t.Product)
+        and isinstance(head := other.factors[0], t.Name)
         if roles.of(head) == "operator" and key(head) in roles.transposed and roles.moves(other.factors[-1])
     )
     return set(sides) >= set(map(id, roles.uses[name.name]))
 
 
-def check_shared(row: Row, target: Name) -> None:
+def check_shared(row: t.Row, target: t.Name) -> None:
     """Refuse an iterate that belongs to no node, unless it is computed from averages."""
-    waiting: list[Node] = [row]
+    waiting: list[t.Node] = [row]
     while waiting:
         node = waiting.pop()
-        if isinstance(node, Name) and node.node:
+        if isinstance(node, t.Name) and node.node:
             hint = r"Average over the nodes, as in \frac{1}{N} \sum_i x_i."
             message = f"{target.name} belongs to no node or entry {node.node}, while other iterates do"
             raise refuse(message, hint + " A table of gradients is not read.", target.place)
-        waiting += () if isinstance(node, Average) else node.children()
+        waiting += () if isinstance(node, t.Average) else node.children()
 
 
 def _check_defined_maps(roles: Roles) -> None:
@@ -183,7 +170,7 @@ def check_names(roles: Roles) -> None:
 
 def _check_undefined(roles: Roles) -> None:
     """Refuse the names without a row that look like an iterate, or like the function of a prox."""
-    proxed = {node.function.name.name for node in roles.nodes if isinstance(node, Prox)}
+    proxed = {node.function.name.name for node in roles.nodes if isinstance(node, t.Prox)}
     for found, (name, *_) in roles.uses.items():
         known = found in roles.rows or found in roles.oracles or found in roles.declared
         if not known and name.drifts and found.partition("_")[0] + "@" in roles.vectors:

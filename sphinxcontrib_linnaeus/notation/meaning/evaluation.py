@@ -14,42 +14,7 @@ from ...algebra.symbols import K, application_name
 from .. import limits
 from ..limits import refuse
 from ..names import is_capital
-from ..syntax.tree import (
-    Adjoint,
-    Argmin,
-    Average,
-    Composite,
-    Derivative,
-    Distance,
-    Elementwise,
-    Gradient,
-    Group,
-    LineSearch,
-    Mixing,
-    Name,
-    Node,
-    Noise,
-    Nonlinear,
-    Norm,
-    Number,
-    Partial,
-    Power,
-    Product,
-    Prox,
-    Pseudoinverse,
-    Quotient,
-    Root,
-    Sum,
-    Value,
-    factors_of,
-    is_diag,
-    is_minus_one,
-    names_in,
-    product,
-    under_scripts,
-    ungroup,
-    walk,
-)
+from ..syntax import tree as t
 from . import curvature, maps, oracles
 from .argmin import minimiser
 from .calls import Operand
@@ -62,81 +27,81 @@ from .values import Action, Evaluated, Map, Vector, add_maps, compose
 class Evaluator(Interpreter):
     """Evaluates each kind of node. Oracles, argmins, fixed maps and Hessians have modules of their own."""
 
-    def value(self, node: Node) -> Evaluated:
+    def value(self, node: t.Node) -> Evaluated:
         self.arithmetic.place = node.place
         match node:
-            case Name():
+            case t.Name():
                 return self.name(node)
-            case Product() | Composite():
+            case t.Product() | t.Composite():
                 return self.product(node.children())
-            case Sum():
+            case t.Sum():
                 return self.sum(node)
-            case Group():
+            case t.Group():
                 return self.value(node.inner)
-            case Number():
+            case t.Number():
                 return Coefficient.of(node.value)
-            case Gradient():
+            case t.Gradient():
                 return oracles.gradient(self, node)
-            case Prox():
+            case t.Prox():
                 return oracles.prox(self, node)
-            case Quotient():
+            case t.Quotient():
                 return self.quotient(node)
-            case Elementwise():
+            case t.Elementwise():
                 return self.elementwise(node)
-            case Adjoint():
+            case t.Adjoint():
                 return self.adjoint(node)
-            case Power():
+            case t.Power():
                 return self.power(node)
-            case Root():
+            case t.Root():
                 if self.roles.depends(node):
                     return maps.power(self, node, node.inner, Fraction(1, 2))
                 return self.root(node, node.inner)
-            case Argmin():
+            case t.Argmin():
                 return minimiser(self, node)
-            case Mixing():
+            case t.Mixing():
                 matrix, self.node = self.coefficient(node.left), node.letter
                 vector, self.node = self.vector(node.right), self.indexing.node
                 return self.arithmetic.scaled(matrix, vector)
-            case Average():
+            case t.Average():
                 return maps.average(self, node)
-            case Partial():
+            case t.Partial():
                 return maps.partial(self, node)
-            case Value():
+            case t.Value():
                 return maps.value(self, node)
-            case LineSearch():
+            case t.LineSearch():
                 return maps.search(self, node)
-            case Noise():
+            case t.Noise():
                 return maps.noise(self, node)
-            case Derivative():
+            case t.Derivative():
                 return curvature.derivative(self, node)
-            case Pseudoinverse():
+            case t.Pseudoinverse():
                 return curvature.pseudoinverse(self, node)
-            case Distance():
+            case t.Distance():
                 hint = "Make it a term of the objective."
                 raise refuse("a Bregman distance stands inside another formula", hint, node.place)
         return maps.function(self, node) if self.roles.depends(node) else self.opaque(node)
 
-    def adjoint(self, node: Adjoint) -> Evaluated:
+    def adjoint(self, node: t.Adjoint) -> Evaluated:
         inner = self.value(node.inner)
         if isinstance(inner, Map):
             return curvature.transpose(self, inner, node.place)
-        if isinstance(inner, Vector) and isinstance(factors_of(ungroup(node.inner))[0], Gradient):
+        if isinstance(inner, Vector) and isinstance(t.factors_of(t.ungroup(node.inner))[0], t.Gradient):
             return inner  # Some books take the gradient for a row.
         if isinstance(inner, Vector):
             hint = r"Write an inner product as u^T v or \langle u, v \rangle, or add :no-classify:."
             raise refuse("a transposed vector makes no inner product here", hint, node.place)
         return inner.transpose()
 
-    def opaque(self, node: Node) -> Coefficient:
-        for inner in walk(node):
-            if isinstance(inner, Name) and inner.node:
+    def opaque(self, node: t.Node) -> Coefficient:
+        for inner in t.walk(node):
+            if isinstance(inner, t.Name) and inner.node:
                 hint = "Give this number a name, or add the row that computes it from the iterates."
                 message = f"a function of {inner.name}, which no row defines, differs for each {inner.node}"
                 raise refuse(message, hint, inner.place)
-            if isinstance(inner, Gradient | Prox):
+            if isinstance(inner, t.Gradient | t.Prox):
                 hint = r"Give it its argument, as in \nabla f(x_k)."
                 raise refuse("this oracle is not applied to anything", hint, inner.place)
-            if is_diag(inner):
+            if t.is_diag(inner):
                 raise refuse(
                     "diag(…) is a matrix without a name", "Write a capital, such as D, for it.", inner.place
                 )
@@ -144,23 +109,23 @@ class Evaluator(Interpreter):
             return Coefficient.of(self.formula(node))
         return self.coefficients.opaque(node)
 
-    def number(self, node: Node) -> Scalar:
+    def number(self, node: t.Node) -> Scalar:
         value = self.scalar(node).scalar
         assert value is not None
         return value
 
-    def formula(self, node: Node) -> Scalar:
+    def formula(self, node: t.Node) -> Scalar:
         """Evaluate a root, a power or another function of what varies."""
-        parts = [] if isinstance(node, Norm) else [self.number(child) for child in node.children()]
-        if isinstance(node, Root):
+        parts = [] if isinstance(node, t.Norm) else [self.number(child) for child in node.children()]
+        if isinstance(node, t.Root):
             return root(*parts)
-        if isinstance(node, Power):
+        if isinstance(node, t.Power):
             return power(*parts)
-        if isinstance(node, Nonlinear):
+        if isinstance(node, t.Nonlinear):
             return Scalar.symbol(application_name(node.name, *parts))
         raise refuse("this schedule is not a formula in numbers", "", node.place)
 
-    def name(self, name: Name) -> Evaluated:
+    def name(self, name: t.Name) -> Evaluated:
         if name.bound:
             return Vector({VARIABLE: IDENTITY})
         if self.roles.is_identity(name):
@@ -178,12 +143,12 @@ class Evaluator(Interpreter):
             return Coefficient.of(K + self.coefficients.offset(name))
         return self.coefficients.named(name, role)
 
-    def shorthand(self, name: Name) -> Evaluated:
+    def shorthand(self, name: t.Name) -> Evaluated:
         """Evaluate a defined name. What it uses is evaluated first, so that long chains do not nest."""
         coefficients = self.coefficients
         found, rows, moment = key(name), coefficients.shorthands, coefficients.moment
         left = rows[found].left
-        assert isinstance(left, Name)
+        assert isinstance(left, t.Name)
         ahead = (moment.ahead + floor((name.offset or 0) - (left.offset or 0))) * (
             found in coefficients.varying
         )
@@ -195,14 +160,14 @@ class Evaluator(Interpreter):
             for other, row in rows.items():
                 steps = ahead if other == found else 0
                 if other in needed and (other, steps) not in self.shorthands:
-                    assert isinstance(row.left, Name)
+                    assert isinstance(row.left, t.Name)
                     coefficients.register(row.left, "defined")
                     coefficients.moment = Moment(row, steps)
                     self.shorthands[other, steps] = self.value(row.right)
             coefficients.moment = moment
         return self.shorthands[found, ahead]
 
-    def sum(self, node: Sum) -> Evaluated:
+    def sum(self, node: t.Sum) -> Evaluated:
         values = [self.value(term) for _, term in node.terms]
         signed = list(zip(node.terms, values, strict=True))
         vectors = [value for value in values if isinstance(value, Vector)]
@@ -229,35 +194,35 @@ class Evaluator(Interpreter):
             self.apart |= any(not self.coefficients.held(weight) for weight in weights.terms.values())
         return weights
 
-    def multiplier(self, vector: Vector, node: Node) -> Map:
+    def multiplier(self, vector: Vector, node: t.Node) -> Map:
         """Return the map that multiplies by a number, or by a vector entry by entry."""
 
         def apply(argument: Vector) -> Vector:
             return maps.product(self, node, Operand(vector, tex), Operand(argument, self.shown))
 
         number = self.calls.is_number(vector)
-        own = [f for f in factors_of(node) if not (isinstance(f, Name) and self.roles.is_identity(f))]
-        tex = self.tex(product(own) if own else node)
+        own = [f for f in t.factors_of(node) if not (isinstance(f, t.Name) and self.roles.is_identity(f))]
+        tex = self.tex(t.product(own) if own else node)
         return Map(((Action(apply, node.place, factor=vector if number else None, tex=tex),),))
 
-    def product(self, factors: tuple[Node, ...]) -> Evaluated:
+    def product(self, factors: tuple[t.Node, ...]) -> Evaluated:
         """Let maps and operators act on the next vector, and multiply what results entry by entry."""
         self.check_slashes(factors)
-        done: list[tuple[Vector, Node]] = []
+        done: list[tuple[Vector, t.Node]] = []
         result: Evaluated = IDENTITY
         start = 0
         for number, factor in enumerate(factors):
             before = factors[number - 1] if number else None
-            if isinstance(before, Name) and before.called and not before.bound:
+            if isinstance(before, t.Name) and before.called and not before.bound:
                 oracles.check_called(self, before, factor)
             value = self.value(factor)
             scalar = isinstance(value, Coefficient) and value.scalar is not None
             if isinstance(result, Vector) and not scalar:
-                done.append((result, product(factors[start:number])))
+                done.append((result, t.product(factors[start:number])))
                 result, start = IDENTITY, number
             waits = isinstance(result, Map) or isinstance(result, Coefficient) and result.scalar is None
             if isinstance(value, Vector) and waits and number + 1 < len(factors):
-                passed = self.calls.is_number(value) and not isinstance(factor, Group)
+                passed = self.calls.is_number(value) and not isinstance(factor, t.Group)
                 if value.terms and passed or self.roles.is_diagonal(factor):
                     value = self.multiplier(value, factor)
             if isinstance(value, Vector) and isinstance(result, Map):
@@ -265,9 +230,9 @@ class Evaluator(Interpreter):
             result = self.times(result, value, factor) if result is not IDENTITY else value
         if not done:
             return result
-        return self.multiply_out(done, result, product(factors[start:]))
+        return self.multiply_out(done, result, t.product(factors[start:]))
 
-    def multiply_out(self, done: list[tuple[Vector, Node]], result: Evaluated, last: Node) -> Evaluated:
+    def multiply_out(self, done: list[tuple[Vector, t.Node]], result: Evaluated, last: t.Node) -> Evaluated:
         """Multiply some vectors, entry by entry, by what the `last` factors come to."""
         if isinstance(result, Vector):
             self.check_side_by_side([*done, (result, last)])
@@ -279,14 +244,14 @@ class Evaluator(Interpreter):
             result = compose(self.multiplier(vector, node), result)
         return result
 
-    def check_side_by_side(self, parts: list[tuple[Vector, Node]]) -> None:
+    def check_side_by_side(self, parts: list[tuple[Vector, t.Node]]) -> None:
         """Refuse vectors side by side that may be a matrix and a vector, or an inner product."""
         if self.roles.tree.plain:
             inner = (
                 f
                 for _, node in parts
-                for f in factors_of(node)[1:]
-                if not isinstance(under_scripts(f), Group)
+                for f in t.factors_of(node)[1:]
+                if not isinstance(t.under_scripts(f), t.Group)
             )
             for factor in (*inner, *(node for _, node in parts[1:])):
                 if factor.place in self.roles.tree.unsigned:
@@ -295,34 +260,36 @@ class Evaluator(Interpreter):
         parts = [(vector, node) for vector, node in parts if not self.calls.is_number(vector)]
         nodes = [node for _, node in parts]
         for node, after in pairwise(nodes):
-            last = factors_of(node)[-1]
-            call = factors_of(ungroup(under_scripts(last)))
-            call = call if len(call) == 2 and last is not under_scripts(last) else factors_of(node)[-2:]
-            head = under_scripts(call[0]) if isinstance(under_scripts(call[-1]), Group) else last
-            if not isinstance(head, Name) or self.roles.is_diagonal(head):
+            last = t.factors_of(node)[-1]
+            call = t.factors_of(t.ungroup(t.under_scripts(last)))
+            call = call if len(call) == 2 and last is not t.under_scripts(last) else t.factors_of(node)[-2:]
+            head = t.under_scripts(call[0]) if isinstance(t.under_scripts(call[-1]), t.Group) else last
+            if not isinstance(head, t.Name) or self.roles.is_diagonal(head):
                 continue
             if is_capital(head.name) and self.roles.of(head) in ("iterate", "oracle", "operator"):
                 hint = r"Write \odot for a product entry by entry, or add :no-classify:."
                 raise refuse("this may be a product with a matrix that the iterates give", hint, after.place)
         self.check_entrywise(parts)
 
-    def check_entrywise(self, parts: list[tuple[Vector, Node]]) -> None:
+    def check_entrywise(self, parts: list[tuple[Vector, t.Node]]) -> None:
         """Refuse a product of different vectors, unless one of them is mapped entry by entry already."""
         nodes = [node for _, node in parts]
         rights = [
             row.right
             for node in nodes
-            for name in names_in(node)
+            for name in t.names_in(node)
             for row in self.roles.rows.get(key(name), ())
-            if name is factors_of(node)[-1]
+            if name is t.factors_of(node)[-1]
         ]
-        ends = (ungroup(factors_of(node)[-1]) for node in nodes + rights)
-        mapped = any(isinstance(end, Quotient | Root | Power | Nonlinear | Elementwise) for end in ends)
+        ends = (t.ungroup(t.factors_of(node)[-1]) for node in nodes + rights)
+        mapped = any(
+            isinstance(end, t.Quotient | t.Root | t.Power | t.Nonlinear | t.Elementwise) for end in ends
+        )
         if not mapped and len({frozenset(vector.terms) for vector, _ in parts}) > 1:
             hint = r"Write \langle u, v \rangle or u \odot v."
             raise refuse("this may be an inner product or one entry by entry", hint, nodes[1].place)
 
-    def elementwise(self, node: Elementwise) -> Evaluated:
+    def elementwise(self, node: t.Elementwise) -> Evaluated:
         """Multiply entry by entry. A fixed vector on one side is a diagonal operator."""
         fixed, moving = sorted(node.children(), key=self.roles.depends)
         if self.roles.depends(fixed):
@@ -333,11 +300,11 @@ class Evaluator(Interpreter):
             raise refuse("no row makes a vector of this side of an elementwise product", hint, fixed.place)
         return self.arithmetic.scaled(weight, self.vector(moving))
 
-    def quotient(self, node: Quotient) -> Evaluated:
+    def quotient(self, node: t.Quotient) -> Evaluated:
         top = self.value(node.left)
         if not self.roles.depends(node.right):
             # A number that differs from node to node is a diagonal operator.
-            diagonal = any(name.node for name in names_in(node.right))
+            diagonal = any(name.node for name in t.names_in(node.right))
             divisor = self.coefficient(node.right) if diagonal else self.scalar(node.right)
             return self.times(self.inverse(divisor, node.right.place), top, node)
         if self.roles.is_map(node.right) and isinstance(matrix := self.value(node.right), Map):
@@ -351,16 +318,16 @@ class Evaluator(Interpreter):
             return self.arithmetic.scaled(top, reciprocal)
         return compose(self.multiplier(reciprocal, node), top)
 
-    def invert_map(self, value: Map, node: Node) -> Map:
+    def invert_map(self, value: Map, node: t.Node) -> Map:
         return (curvature.inverse if curvature.holds_matrix(value) else oracles.inverse)(
             self, value, node.place
         )
 
-    def times(self, left: Evaluated, right: Evaluated, node: Node) -> Evaluated:
+    def times(self, left: Evaluated, right: Evaluated, node: t.Node) -> Evaluated:
         self.arithmetic.place = node.place
         if isinstance(left, Vector):
             assert isinstance(right, Coefficient)
-            if isinstance(node, Name) and node.font == r"\text" and node.name not in self.roles.declared:
+            if isinstance(node, t.Name) and node.font == r"\text" and node.name not in self.roles.declared:
                 hint = r"Put a factor before the vector, or \quad before a remark."
                 raise refuse(f"{node.name} may be a factor or a remark", hint, node.place)
             return self.arithmetic.scaled(right, left)
@@ -377,17 +344,17 @@ class Evaluator(Interpreter):
             return compose(left, right)
         return self.arithmetic.times(left, right)
 
-    def root(self, node: Node, radicand: Node) -> Coefficient:
-        if self.coefficients.varies(radicand) and not isinstance(ungroup(radicand), Name):
+    def root(self, node: t.Node, radicand: t.Node) -> Coefficient:
+        if self.coefficients.varies(radicand) and not isinstance(t.ungroup(radicand), t.Name):
             return self.opaque(node)
         value = self.number(radicand)
         if self.coefficients.varies(radicand):
             return Coefficient.of(root(value) if self.defining else self.coefficients.root(value, node.place))
         return Coefficient.of(self.symbols.root(value, node.place))
 
-    def power(self, node: Power) -> Evaluated:
+    def power(self, node: t.Power) -> Evaluated:
         moves = self.roles.depends(node.left) and not self.roles.is_map(node.left)
-        if any(names_in(node.right)):
+        if any(t.names_in(node.right)):
             if self.roles.is_map(node.left):
                 raise refuse(
                     "an operator has a power that is not a number", "Write the number.", node.right.place
@@ -405,7 +372,7 @@ class Evaluator(Interpreter):
             return maps.power(self, node, node.left, Fraction(exponent))
         if moves:
             return self.box("power", node, *map(self.operand, node.children()))
-        if self.roles.depends(node.left) and not is_minus_one(node.right):
+        if self.roles.depends(node.left) and not t.is_minus_one(node.right):
             hint = "Only its inverse is read: add :no-classify:."
             raise refuse("a matrix that the iterates give has a power", hint, node.right.place)
         if (
@@ -417,7 +384,7 @@ class Evaluator(Interpreter):
             return self.opaque(node)
         return self.rational_power(node, Fraction(exponent))
 
-    def rational_power(self, node: Power, exponent: Fraction) -> Evaluated:
+    def rational_power(self, node: t.Power, exponent: Fraction) -> Evaluated:
         """Evaluate a whole power of a base that is no iterate, or of its square root."""
         base = self.root(node, node.left) if exponent.denominator == 2 else self.value(node.left)
         if isinstance(base, Vector):

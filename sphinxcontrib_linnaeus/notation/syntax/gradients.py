@@ -13,32 +13,16 @@ from ..limits import refuse
 from ..names import is_capital, stem
 from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, closing, label_of, name_texts, split
 from ..vocabulary import NONLINEAR
+from . import tree as t
 from .arguments import Arguments, arguments
 from .scripts import is_adjoint, resolve, sample_in
 from .subscripts import as_function, likeness, prox_of
-from .tree import (
-    Adjoint,
-    Derivative,
-    Function,
-    Gradient,
-    Group,
-    Name,
-    Node,
-    Partial,
-    Product,
-    Sum,
-    application,
-    product,
-    terms_of,
-    ungroup,
-    walk,
-)
 
 if TYPE_CHECKING:
     from .grammar import Parser
 
 
-def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[Function, Arguments | None]:
+def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[t.Function, Arguments | None]:
     if parser.peek() != NAME:
         raise refuse(f"{sign.kind} is not followed by a function", rf"Write {sign.kind} f(x).", sign.place)
     token, scope = parser.take(), parser.scope
@@ -54,7 +38,7 @@ def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[Funct
     indexing, scope.indexing = scope.indexing, replace(scope.indexing, sequences=frozenset())
     name, rest = resolve(token, parts + (found.labels if found else []), scope, False)
     scope.conjugates, scope.indexing = outer, indexing
-    if rest and not (len(rest) == 1 and [t.kind for t in rest[0].tokens] == ["*"]):
+    if rest and not (len(rest) == 1 and [token.kind for token in rest[0].tokens] == ["*"]):
         hint = "Name the function with one letter, and at most a subscript and a star."
         raise refuse(f"the superscript on {name.name} is not read", hint, token.place)
     return as_function(found.on(name) if found else name, scope, conjugate=bool(rest)), found
@@ -62,7 +46,7 @@ def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[Funct
 
 def _of_formula(
     parser: Parser, sign: Token, outer: Token, variable: list[Token]
-) -> tuple[Function, Arguments | None]:
+) -> tuple[t.Function, Arguments | None]:
     """Read the function log L of ∇ log L(x) or ∇ log(L(x))."""
     tokens, start = parser.tokens, parser.position
     if parser.peek() == "(" and parser.peek(1) == NAME:
@@ -81,21 +65,23 @@ def _of_formula(
     return replace(inner, name=replace(inner.name, name=f"{outer.text}_{inner.name.name}", tex=tex)), found
 
 
-def _of_sum(parser: Parser, sign: Token) -> Node:
+def _of_sum(parser: Parser, sign: Token) -> t.Node:
     """Read ∇(f + g) or ∇(g∘L)."""
     inner = parser.subscript(parser.bracket(), sign.place)
     terms = []
-    for direction, term in terms_of(inner):
+    for direction, term in t.terms_of(inner):
         prox = prox_of(term, parser.scope, False, sign.place)
-        if not prox.function.name.name or any(isinstance(node, Name) and node.called for node in walk(term)):
+        if not prox.function.name.name or any(
+            isinstance(node, t.Name) and node.called for node in t.walk(term)
+        ):
             raise refuse(
                 f"{sign.kind} acts on a formula", rf"Write {sign.kind} f(x) for each term.", sign.place
             )
-        factors: list[Node] = [Gradient(sign.place, prox.function, sign.kind)]
+        factors: list[t.Node] = [t.Gradient(sign.place, prox.function, sign.kind)]
         if prox.operator:
-            factors = [Adjoint(sign.place, prox.operator), *factors, prox.operator]
-        terms.append((direction, product([*filter(None, [prox.step]), *factors])))
-    return Group(sign.place, Sum(sign.place, tuple(terms)))
+            factors = [t.Adjoint(sign.place, prox.operator), *factors, prox.operator]
+        terms.append((direction, t.product([*filter(None, [prox.step]), *factors])))
+    return t.Group(sign.place, t.Sum(sign.place, tuple(terms)))
 
 
 def _enters_sum(parser: Parser, start: int) -> bool:
@@ -116,7 +102,7 @@ def _enters_sum(parser: Parser, start: int) -> bool:
     return True
 
 
-def gradient(parser: Parser) -> Node:
+def gradient(parser: Parser) -> t.Node:
     start, sign = parser.position, parser.take()
     sign = sign._replace(kind=r"\nabla") if sign.kind == NAME else sign
     parts = parser.parts()
@@ -152,21 +138,21 @@ def _check_whole(parser: Parser, sign: Token, variable: list[Token]) -> None:
         raise refuse("a step in single coordinates cannot be classified", hint, sign.place)
 
 
-def _of_function(parser: Parser, sign: Token, variable: list[Token]) -> Node:
+def _of_function(parser: Parser, sign: Token, variable: list[Token]) -> t.Node:
     """Read the gradient of the function at hand."""
     function, found = _function(parser, sign, variable)
     if found and len(found.moving) > 1:
         position = _position(parser, sign, function, found, variable)
         parser.bracket()
         points = tuple(parser.inside(piece, sign.place) for piece in found.moving.values())
-        return Partial(sign.place, function, position, points, sign.kind)
+        return t.Partial(sign.place, function, position, points, sign.kind)
     if not (found and integer_of(variable) == min(found.moving) + 1):
         _check_whole(parser, sign, variable)
-    return _at_variable(parser, Gradient(sign.place, function, sign.kind, label_of(variable)), variable)
+    return _at_variable(parser, t.Gradient(sign.place, function, sign.kind, label_of(variable)), variable)
 
 
 def _position(
-    parser: Parser, sign: Token, function: Function, found: Arguments, variable: list[Token]
+    parser: Parser, sign: Token, function: t.Function, found: Arguments, variable: list[Token]
 ) -> int:
     """Return which variable ∇_x or ∇_2 means: the argument that has that name, or else x before y."""
     pieces, label = list(found.moving.values()), label_of(variable)
@@ -177,7 +163,11 @@ def _position(
     choices = (
         [n for n, piece in enumerate(pieces) if f"{label_of(piece)}_".startswith(f"{label}_")],
         [n for n, piece in enumerate(pieces) if _has_label(piece, letter, variable[1:])],
-        [n for n, piece in enumerate(pieces) if any(stem(t.text) == letter for t in piece[:1] if t.text)],
+        [
+            n
+            for n, piece in enumerate(pieces)
+            if any(stem(token.text) == letter for token in piece[:1] if token.text)
+        ],
         [known[key]] if key in known else [],
         [c.VARIABLES.index(letter)] if letter in c.VARIABLES and len(pieces) == 2 else [],
     )
@@ -195,13 +185,13 @@ def _has_label(piece: list[Token], letter: str, scripts: list[Token]) -> bool:
     return piece[0].text == letter and wanted <= own
 
 
-def hessian(parser: Parser, node: Node) -> Node:
+def hessian(parser: Parser, node: t.Node) -> t.Node:
     """Return the derivative of a gradient, at its point."""
-    if isinstance(node, Gradient) and parser.peek() in OPENING:
-        return Derivative(node.place, parser.inside(parser.bracket(), node.place), node.function)
-    if isinstance(node, Product) and isinstance(head := node.factors[0], Gradient):
-        return Derivative(node.place, ungroup(node.factors[1]), head.function, head.bare)
-    if isinstance(node, Derivative | Partial):
+    if isinstance(node, t.Gradient) and parser.peek() in OPENING:
+        return t.Derivative(node.place, parser.inside(parser.bracket(), node.place), node.function)
+    if isinstance(node, t.Product) and isinstance(head := node.factors[0], t.Gradient):
+        return t.Derivative(node.place, t.ungroup(node.factors[1]), head.function, head.bare)
+    if isinstance(node, t.Derivative | t.Partial):
         hint = r"Stack the variables into one, as in \nabla^2 f(z), or add :no-classify:."
         raise refuse("a block of a Hessian is not read", hint, node.place)
     raise refuse("this Hessian is not taken at a point", r"Write \nabla^2 f(x_k).", node.place)
@@ -226,7 +216,7 @@ def _at_bar(parser: Parser, variable: list[Token]) -> list[Token]:
     return point
 
 
-def _at_variable(parser: Parser, node: Gradient, variable: list[Token]) -> Node:
+def _at_variable(parser: Parser, node: t.Gradient, variable: list[Token]) -> t.Node:
     """Apply ∇_w L or ∂L/∂w, with no argument, to w, and ∂L/∂w (k) to w(k)."""
     scope, point = parser.scope, _at_bar(parser, variable)
     foreign = is_name(variable) and stem(variable[0].text) not in map(stem, scope.indexing.defined)
@@ -244,8 +234,10 @@ def _at_variable(parser: Parser, node: Gradient, variable: list[Token]) -> Node:
         return node
     inner = parser.inside(point, node.place)
     bare = bool(variable) and point[0] is variable[0]
-    name = inner.name if isinstance(inner, Name) and bare else variable[0].text if variable else ""
-    return application(replace(node, bare=bare, variable=name, alone=bool(name)), Group(node.place, inner))
+    name = inner.name if isinstance(inner, t.Name) and bare else variable[0].text if variable else ""
+    return t.application(
+        replace(node, bare=bare, variable=name, alone=bool(name)), t.Group(node.place, inner)
+    )
 
 
 def is_derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> bool:
@@ -259,7 +251,7 @@ def is_derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> bool
     return straight or top[0].kind == bottom[0].kind == r"\partial"
 
 
-def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> Node:
+def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> t.Node:
     """Read as ∂_x f is, with the rest of the numerator after it."""
     variable = bottom[1:]
     if top[1:] and top[1].kind == "^":
@@ -284,9 +276,9 @@ def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> Node:
 
 def prime_derivative(
     parser: Parser, token: Token, parts: list[Script], found: Arguments | None
-) -> Node | None:
+) -> t.Node | None:
     """Read f′ or f″, where the prime makes a derivative and not a transpose or another name."""
-    primes = [part for part in parts if part.tokens and all(t.kind == "'" for t in part.tokens)]
+    primes = [part for part in parts if part.tokens and all(token.kind == "'" for token in part.tokens)]
     order, scope = sum(len(part.tokens) for part in primes), parser.scope
     placed = order > 1 or parser.peek() in ("(", "")
     if not primes or token.text in scope.indexing.defined or not placed:
@@ -300,5 +292,5 @@ def prime_derivative(
     if order > 2:
         hint = "Only gradients and Hessians are read: add :no-classify:."
         raise refuse("this is a derivative of a higher order", hint, token.place)
-    node = Gradient(token.place, as_function(found.on(name) if found else name, scope))
+    node = t.Gradient(token.place, as_function(found.on(name) if found else name, scope))
     return hessian(parser, node) if order > 1 else node

@@ -34,27 +34,9 @@ from ..text.tokens import (
     split,
 )
 from . import gradients, norms, prox, sums, worded
+from . import tree as t
 from .arguments import Arguments, arguments
 from .scripts import Scope, entry_of, is_adjoint, resolve
-from .tree import (
-    Adjoint,
-    Composite,
-    Elementwise,
-    Gradient,
-    Group,
-    Name,
-    Node,
-    Number,
-    Power,
-    Product,
-    Pseudoinverse,
-    Quotient,
-    Root,
-    Sum,
-    group,
-    product,
-    under_scripts,
-)
 
 _ENDS = CLOSING | {"", "+", "-", ",", ";"} | v.RELATIONS | v.COMPARISONS | v.ELEMENTWISE
 _BARS = ("|", "||")
@@ -77,7 +59,7 @@ class Parser:
         self.place = place
         self.bar = ""
         #: The entries of mixing matrices that were met.
-        self.entries: list[Node] = []
+        self.entries: list[t.Node] = []
 
     def peek(self, ahead: int = 0) -> str:
         position = self.position + ahead
@@ -90,7 +72,7 @@ class Parser:
         self.position += 1
         return self.tokens[self.position - 1]
 
-    def inside(self, tokens: list[Token], place: Position) -> Node:
+    def inside(self, tokens: list[Token], place: Position) -> t.Node:
         """Parse some other tokens as a formula."""
         parser = Parser(tokens, self.scope, place)
         self.scope.descend(place)
@@ -103,14 +85,14 @@ class Parser:
         self.scope.depth -= 1
         return node
 
-    def subscript(self, tokens: list[Token], place: Position) -> Node:
+    def subscript(self, tokens: list[Token], place: Position) -> t.Node:
         """Parse a formula in which a star makes a conjugate."""
         outer, self.scope.conjugates = self.scope.conjugates, True
         node = self.inside(tokens, place)
         self.scope.conjugates = outer
         return self.resolve_sums(node)
 
-    def resolve_sums(self, node: Node) -> Node:
+    def resolve_sums(self, node: t.Node) -> t.Node:
         return sums.resolve_totals(node, self.scope)
 
     def unexpected(self) -> AlgorithmError:
@@ -126,9 +108,9 @@ class Parser:
             f"{shown} is not expected here", "Delete it, or add the term that it belongs to.", place
         )
 
-    def sum(self) -> Node:
+    def sum(self) -> t.Node:
         place = self.here()
-        terms: list[tuple[int, Node]] = []
+        terms: list[tuple[int, t.Node]] = []
         while not terms or self.peek() in ("+", "-"):
             sign = 1
             if self.peek() in ("+", "-"):
@@ -139,14 +121,14 @@ class Parser:
         if len(terms) == 1 and terms[0][0] > 0:
             return terms[0][1]
         for sign, term in terms:
-            if sign < 0 and isinstance(term, Sum):
+            if sign < 0 and isinstance(term, t.Sum):
                 raise _invisible(term.place)
-        return Sum(place, tuple(terms))
+        return t.Sum(place, tuple(terms))
 
     def ends(self) -> bool:
         return self.peek() in _ENDS or self.peek() == self.bar
 
-    def term(self) -> Node:
+    def term(self) -> t.Node:
         node, depth = self.run(), self.scope.depth
         while self.peek() in v.ELEMENTWISE:
             sign = self.take()
@@ -154,12 +136,12 @@ class Parser:
                 hint = r"Write \odot for a product entry by entry, or one capital for a Kronecker product."
                 raise refuse("⊗ may be a tensor product, which is not read", hint, sign.place)
             self.scope.descend(sign.place)
-            sides = [group(side) if isinstance(side, Sum) else side for side in (node, self.run())]
-            node = (Quotient if sign.kind == r"\oslash" else Elementwise)(node.place, sides[0], sides[1])
+            sides = [t.group(side) if isinstance(side, t.Sum) else side for side in (node, self.run())]
+            node = (t.Quotient if sign.kind == r"\oslash" else t.Elementwise)(node.place, sides[0], sides[1])
         self.scope.depth = depth
         return node
 
-    def run(self) -> Node:
+    def run(self) -> t.Node:
         factors = [self.factor()]
         depth = self.scope.depth
         while not self.ends():
@@ -169,50 +151,54 @@ class Parser:
                 continue
             if self.peek() == "*":
                 self.position += 1
-            elif self.peek() == NUMBER and not isinstance(factors[-1], Quotient) and self.peek(-1) == NUMBER:
+            elif (
+                self.peek() == NUMBER and not isinstance(factors[-1], t.Quotient) and self.peek(-1) == NUMBER
+            ):
                 raise self.unexpected()
             else:
                 self.scope.unsigned.add(self.here())
             factors.append(self.signed_factor() if self.peek(-1) == "*" else self.factor())
         self.scope.depth = depth
-        if len(factors) > 1 and (bare := next((f for f in factors if isinstance(f, Sum)), None)):
+        if len(factors) > 1 and (bare := next((f for f in factors if isinstance(f, t.Sum)), None)):
             raise _invisible(bare.place)
-        return product([part for f in factors for part in (f.factors if isinstance(f, Product) else (f,))])
+        return t.product(
+            [part for f in factors for part in (f.factors if isinstance(f, t.Product) else (f,))]
+        )
 
-    def signed_factor(self) -> Node:
+    def signed_factor(self) -> t.Node:
         if self.peek() != "-":
             return self.factor()
         place = self.take().place
-        return Group(place, Sum(place, ((-1, self.factor()),)))
+        return t.Group(place, t.Sum(place, ((-1, self.factor()),)))
 
-    def quotient(self, factors: list[Node]) -> Node:
+    def quotient(self, factors: list[t.Node]) -> t.Node:
         """Read a/b. In (1/2λ), with nothing else in the bracket, all that follows the slash is below it."""
         whole = self.position == len(self.tokens) - 3 and self.peek(1) == NUMBER and self.peek(2) == NAME
         self.position += 1
         below = self.signed_factor()
-        if isinstance(below, Gradient) and self.peek() == "(":
-            below = product([below, self.factor()])
+        if isinstance(below, t.Gradient) and self.peek() == "(":
+            below = t.product([below, self.factor()])
         if (
-            isinstance(below, Adjoint)
-            and isinstance(row := below.inner, Name)
+            isinstance(below, t.Adjoint)
+            and isinstance(row := below.inner, t.Name)
             and not c.names_operator(row.name)
         ):
             # In a/pᵀAp the whole inner product divides.
-            inner: list[Node] = [below]
+            inner: list[t.Node] = [below]
             while self.peek() == NAME and (len(inner) == 1 or _is_capital(inner[-1])):
                 inner.append(self.factor())
-            below = product(inner)
+            below = t.product(inner)
         last = self.tokens[-1].text
         if whole and last not in self.scope.indexing.defined and (c.names_step(last) or last == c.SMOOTHNESS):
-            below = product([below, self.factor()])
-        if isinstance(bare := next((f for f in factors if isinstance(f, Sum)), None), Sum):
+            below = t.product([below, self.factor()])
+        if isinstance(bare := next((f for f in factors if isinstance(f, t.Sum)), None), t.Sum):
             raise _invisible(bare.place)
-        return Quotient(factors[0].place, product(factors), below, loose=self.peek() in (NAME, ROOT, "("))
+        return t.Quotient(factors[0].place, t.product(factors), below, loose=self.peek() in (NAME, ROOT, "("))
 
-    def factor(self) -> Node:
+    def factor(self) -> t.Node:
         node = self.atom()
         if self.peek() in SCRIPTS or self.peek() == "'":
-            if isinstance(node, Sum):
+            if isinstance(node, t.Sum):
                 raise _invisible(node.place)
             node = self.scripted(node, self.parts())
         if self.peek() != r"\circ":
@@ -221,7 +207,7 @@ class Parser:
         self.scope.descend(self.here())
         inner = self.factor()
         self.scope.depth -= 1
-        return Composite(node.place, node, inner)
+        return t.Composite(node.place, node, inner)
 
     def parts(self) -> list[Script]:
         parts, self.position = scripts_after(self.tokens, self.position)
@@ -229,27 +215,27 @@ class Parser:
             raise refuse("a symbol has too many scripts", "Give it a shorter name.", self.here())
         return parts
 
-    def scripted(self, node: Node, parts: list[Script]) -> Node:
+    def scripted(self, node: t.Node, parts: list[Script]) -> t.Node:
         """Apply scripts that are not part of a name."""
         transposed = entry_of(parts, self.scope)
         for part in parts:
             place = part.tokens[0].place if part.tokens else node.place
             if is_adjoint(part):
-                node = Adjoint(node.place, node, part.tokens[0].kind)
-            elif label_of(part.tokens) == "plus" and isinstance(node, Group):
+                node = t.Adjoint(node.place, node, part.tokens[0].kind)
+            elif label_of(part.tokens) == "plus" and isinstance(node, t.Group):
                 node = worded.positive_part(node, place)
             elif part.where == "^" and [token.kind for token in part.tokens] == [r"\dagger"]:
-                node = Pseudoinverse(place, node)
+                node = t.Pseudoinverse(place, node)
             elif part.where == "^":
                 entrywise = len(part.tokens) > 1 and part.tokens[0].kind in (r"\odot", r"\circ")
-                node = Power(node.place, node, self.inside(part.tokens[entrywise:], place))
+                node = t.Power(node.place, node, self.inside(part.tokens[entrywise:], place))
             elif transposed is None:
                 hint = "Write the step for the whole vector, or add :no-classify:."
                 raise refuse("a subscript picks an entry of a formula", hint, place)
         return node if transposed is None else self.entry(node, transposed)
 
-    def entry(self, matrix: Node, transposed: bool) -> Node:
-        self.entries.append(Adjoint(matrix.place, matrix) if transposed else matrix)
+    def entry(self, matrix: t.Node, transposed: bool) -> t.Node:
+        self.entries.append(t.Adjoint(matrix.place, matrix) if transposed else matrix)
         return self.entries[-1]
 
     def bracket(self) -> list[Token]:
@@ -258,24 +244,24 @@ class Parser:
         start, self.position = self.position, end + 1
         return self.tokens[start + 1 : end]
 
-    def atom(self) -> Node:
+    def atom(self) -> t.Node:
         kind, place = self.peek(), self.here()
         if kind == NAME:
             return prox.oracle(self) or self.name()
         if kind == NUMBER:
             token = self.take()
-            return Number(place, number_of(token), token.text)
+            return t.Number(place, number_of(token), token.text)
         if kind in ("(", "[", r"\{"):
-            return Group(place, self.inside(self.bracket(), place))
+            return t.Group(place, self.inside(self.bracket(), place))
         if kind in (r"\nabla", r"\partial"):
             return gradients.gradient(self)
         if kind == FRACTION:
             top, bottom = self.take().arguments
             if gradients.is_derivative(self, top, bottom):
                 return gradients.derivative(self, top, bottom)
-            return Quotient(place, self.inside(top, place), self.inside(bottom, place))
+            return t.Quotient(place, self.inside(top, place), self.inside(bottom, place))
         if kind == ROOT:
-            return Root(place, self.inside(self.take().arguments[0], place))
+            return t.Root(place, self.inside(self.take().arguments[0], place))
         if kind == BRACES:
             return replace(self.inside(self.take().arguments[0], place), place=place)
         if kind in _BARS:
@@ -286,11 +272,11 @@ class Parser:
             return sums.summation(self)
         raise self.unexpected()
 
-    def name(self) -> Node:
+    def name(self) -> t.Node:
         token = self.take()
         own = token.text in self.scope.declared or token.text in self.scope.indexing.defined
         if token.text == "sqrt" and self.peek() == "(":
-            return Root(token.place, self.inside(self.bracket(), token.place))
+            return t.Root(token.place, self.inside(self.bracket(), token.place))
         if token.text in v.NONLINEAR and not own:
             return worded.nonlinear(self, token)
         if token.styled == c.EXPECTATION:
@@ -304,7 +290,7 @@ class Parser:
         found = None if own and token.text not in self.scope.declared else arguments(self)
         return self.symbol(token, parts, found)
 
-    def symbol(self, token: Token, parts: list[Script], found: Arguments | None) -> Node:
+    def symbol(self, token: Token, parts: list[Script], found: Arguments | None) -> t.Node:
         """Return the node for a name whose scripts, and perhaps arguments, have been passed."""
         labelled = parts + (found.labels if found else [])
         name, rest = resolve(token, labelled, self.scope, self.peek() in OPENING)
@@ -313,7 +299,7 @@ class Parser:
             name = replace(name, threshold=threshold)
         if name.name in v.OF_MATRICES and self.peek() == "(" and not rest:
             inner = self.tokens[self.position : closing(self.tokens, self.position)]
-            names = {t.text for t in inner if t.kind == NAME}
+            names = {token.text for token in inner if token.kind == NAME}
             if any(map(is_capital, names)) and names.isdisjoint(self.scope.indexing.defined):
                 return worded.nonlinear(self, token._replace(text=name.name))
         if primed := gradients.prime_derivative(self, token, labelled, found):
@@ -377,5 +363,5 @@ def _invisible(place: Position) -> AlgorithmError:
     return refuse("braces, which do not show, hold this sum together", "Use round brackets.", place)
 
 
-def _is_capital(node: Node) -> bool:
-    return isinstance(name := under_scripts(node), Name) and is_capital(name.name)
+def _is_capital(node: t.Node) -> bool:
+    return isinstance(name := t.under_scripts(node), t.Name) and is_capital(name.name)

@@ -13,30 +13,11 @@ from .. import conventions as c
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
+from . import tree as t
 from .scripts import Scope
-from .tree import (
-    Adjoint,
-    Composite,
-    Function,
-    Gradient,
-    Group,
-    Name,
-    Node,
-    Number,
-    Power,
-    Product,
-    Prox,
-    Quotient,
-    Sampling,
-    factors_of,
-    is_minus_one,
-    product,
-    ungroup,
-    walk,
-)
 
 
-def indicator_set(name: Name) -> Name | None:
+def indicator_set(name: t.Name) -> t.Name | None:
     """Return the set of an indicator function or a normal cone, such as ι_C."""
     base, _, label = name.name.partition("_")
     if base not in c.INDICATORS or not c.names_set(label):
@@ -45,7 +26,7 @@ def indicator_set(name: Name) -> Name | None:
     return replace(name, name=label, tex=tex[1:-1] if tex.startswith("{") else tex)
 
 
-def likeness(name: Name, scope: Scope) -> Likeness:
+def likeness(name: t.Name, scope: Scope) -> Likeness:
     """Return how much a name looks like a function, by the options or else by its letter."""
     if name.name in scope.declared:
         return Likeness.DECLARED if scope.declared[name.name] == "oracle" else Likeness.STEP
@@ -53,11 +34,11 @@ def likeness(name: Name, scope: Scope) -> Likeness:
 
 
 def as_function(
-    name: Name,
+    name: t.Name,
     scope: Scope,
     role: Literal["function", "oracle", "set"] = "function",
     conjugate: bool = False,
-) -> Function:
+) -> t.Function:
     """Make a function of a name. F^k is the oracle F in iteration k, and f_{i_k} is f with a sample."""
     sample, indexing = None, scope.indexing
     if role == "set" and (name.drifts or name.sampled and name.name not in scope.declared):
@@ -70,85 +51,85 @@ def as_function(
             raise refuse(f"the rows choose or use {sample.draw}, so it is no random sample", hint, name.place)
     elif name.offset is not None:
         shift = floor(name.offset)
-        sample = Sampling("", shift, indexing.tex + (f"{shift:+}" if shift else ""))
-    return Function(
+        sample = t.Sampling("", shift, indexing.tex + (f"{shift:+}" if shift else ""))
+    return t.Function(
         name.place, replace(name, offset=None, called=False, bound=False), role, conjugate, sample
     )
 
 
-def _candidates(node: Node, scope: Scope, composed: int = 0) -> Iterator[tuple[int, Likeness, Node]]:
+def _candidates(node: t.Node, scope: Scope, composed: int = 0) -> Iterator[tuple[int, Likeness, t.Node]]:
     """Yield each symbol that may be the function, after the count of ∘ that follow it and its likeness."""
     match node:
-        case Name():
+        case t.Name():
             yield composed, likeness(node, scope), node
-        case Gradient():
+        case t.Gradient():
             yield composed, Likeness.MARKED, node
-        case Adjoint(inner=Name() as name):
+        case t.Adjoint(inner=t.Name() as name):
             yield composed, Likeness.STEP if likeness(name, scope) == Likeness.STEP else Likeness.MARKED, node
-        case Power() if is_minus_one(node.right):
-            base = ungroup(node.left)
-            if isinstance(base, Gradient) or isinstance(base, Name) and is_capital(base.name):
-                yield composed, likeness(base, scope) if isinstance(base, Name) else Likeness.MARKED, node
-        case Group() | Product():
+        case t.Power() if t.is_minus_one(node.right):
+            base = t.ungroup(node.left)
+            if isinstance(base, t.Gradient) or isinstance(base, t.Name) and is_capital(base.name):
+                yield composed, likeness(base, scope) if isinstance(base, t.Name) else Likeness.MARKED, node
+        case t.Group() | t.Product():
             for child in node.children():
                 yield from _candidates(child, scope, composed)
-        case Quotient() | Composite():
-            yield from _candidates(node.left, scope, composed + isinstance(node, Composite))
+        case t.Quotient() | t.Composite():
+            yield from _candidates(node.left, scope, composed + isinstance(node, t.Composite))
 
 
-def _step_of(node: Node, function: Node, operators: list[Node]) -> Node | None:
+def _step_of(node: t.Node, function: t.Node, operators: list[t.Node]) -> t.Node | None:
     """Return what is left of a subscript without its function, and collect the L of g∘L."""
     if node is function:
         return None
-    if not any(inner is function for inner in walk(node)):
+    if not any(inner is function for inner in t.walk(node)):
         return node
-    if isinstance(node, Quotient):
-        top = _step_of(node.left, function, operators) or Number(node.place, Fraction(1), "1")
-        return Quotient(node.place, top, node.right)
-    if isinstance(node, Composite):
+    if isinstance(node, t.Quotient):
+        top = _step_of(node.left, function, operators) or t.Number(node.place, Fraction(1), "1")
+        return t.Quotient(node.place, top, node.right)
+    if isinstance(node, t.Composite):
         step = _step_of(node.left, function, operators)
         operators.append(node.right)
         return step
     kept = [rest for child in node.children() if (rest := _step_of(child, function, operators))]
-    return product(kept) if kept else None
+    return t.product(kept) if kept else None
 
 
-def function_in(node: Node, scope: Scope) -> Node | None:
+def function_in(node: t.Node, scope: Scope) -> t.Node | None:
     """Return the symbol of a subscript that is most likely its function, and of equals the last."""
     likely = [found for found in _candidates(node, scope) if found[:2] > (0, Likeness.STEP)]
     if likely:
         return max(reversed(likely), key=lambda found: found[:2])[2]
-    last = factors_of(node)[-1]
-    if last is not node and isinstance(last, Name) and stem(last.name) == c.LAST_RESORT_FUNCTION:
+    last = t.factors_of(node)[-1]
+    if last is not node and isinstance(last, t.Name) and stem(last.name) == c.LAST_RESORT_FUNCTION:
         return last if last.offset is None and last.name not in scope.declared else None
     return None
 
 
-def prox_of(subscript: Node | None, scope: Scope, resolvent: bool, place: Position) -> Prox:
+def prox_of(subscript: t.Node | None, scope: Scope, resolvent: bool, place: Position) -> t.Prox:
     """Return the prox or resolvent with this subscript. If that is only a step, the function has no name."""
     found = subscript if scope.plain else subscript and function_in(subscript, scope)
     if not subscript or not found:
-        names = [node for node in walk(subscript) if isinstance(node, Name)] if subscript else []
+        names = [node for node in t.walk(subscript) if isinstance(node, t.Name)] if subscript else []
         if any(likeness(name, scope) >= Likeness.FUNCTION for name in names):
             hint = "Name it with one letter, as in t g, t g^* or t (g \\circ L)."
             raise refuse("this subscript is not a step times one function", hint, names[0].place)
-        return Prox(
-            place, Function(place, Name(place, "", ""), "oracle" if resolvent else "function"), subscript
+        return t.Prox(
+            place, t.Function(place, t.Name(place, "", ""), "oracle" if resolvent else "function"), subscript
         )
-    operators: list[Node] = []
+    operators: list[t.Node] = []
     step = _step_of(subscript, found, operators)
-    operator = product(operators) if operators else None
-    conjugate = isinstance(found, Adjoint | Power)
-    inner = ungroup(found.children()[0]) if conjugate else found
-    if isinstance(inner, Gradient):
-        return Prox(
+    operator = t.product(operators) if operators else None
+    conjugate = isinstance(found, t.Adjoint | t.Power)
+    inner = t.ungroup(found.children()[0]) if conjugate else found
+    if isinstance(inner, t.Gradient):
+        return t.Prox(
             place, replace(inner.function, conjugate=inner.function.conjugate != conjugate), step, operator
         )
-    if not isinstance(inner, Name):
+    if not isinstance(inner, t.Name):
         raise refuse("this is not the name of a function", "Write prox_g(t, v).", place)
     if not conjugate and not operator and (region := indicator_set(inner)):
-        return Prox(place, as_function(region, scope, "set"))
+        return t.Prox(place, as_function(region, scope, "set"))
     role: Literal["function", "oracle"] = (
         "oracle" if resolvent and c.names_operator(inner.name) else "function"
     )
-    return Prox(place, as_function(inner, scope, role, conjugate), step, operator)
+    return t.Prox(place, as_function(inner, scope, role, conjugate), step, operator)
