@@ -1,7 +1,5 @@
 """Sparse Gaussian elimination with counted work, over scalars or over operators that do not commute."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import TypeVar
 

@@ -1,7 +1,5 @@
 """A function in terms of an author's own: what an instance applies a method to."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 

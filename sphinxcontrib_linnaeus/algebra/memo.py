@@ -1,7 +1,5 @@
 """Results that are derived from an immutable object, and kept for as long as it lives."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import wraps

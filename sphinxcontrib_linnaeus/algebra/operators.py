@@ -1,7 +1,5 @@
 """Normal forms for coefficients with linear operators, which keep their order and their transposes."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable, Sequence
 
 from .coefficient import Coefficient, Inverse, Letter, Word

@@ -1,7 +1,5 @@
 """Identities among sequences, decided with the recurrences that they obey; and their values."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping

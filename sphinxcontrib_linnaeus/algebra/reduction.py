@@ -1,7 +1,5 @@
 """Elimination that never divides by an operator, so that its results hold for operators of any shape."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping
 
 from .coefficient import IDENTITY, Coefficient, Inverse, Letter, Word

@@ -1,7 +1,5 @@
 """Random points of prime fields, the same in every run."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Mapping
 from functools import cache

@@ -1,7 +1,5 @@
 """Square roots of scalars. Each is a symbol of its own, which knows what it is the root of."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from math import isqrt

@@ -1,7 +1,5 @@
 """An algorithm as linear equations among signals, closed by oracle calls."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction

@@ -4,8 +4,6 @@ Such a scalar is rational in a few kinds of symbol: the counter, the elements of
 such as βᵏ, roots, and other functions of all these. Each symbol knows what it is.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, lru_cache
 from math import floor

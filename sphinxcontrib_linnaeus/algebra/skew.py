@@ -4,8 +4,6 @@ They are to an algorithm with schedules what polynomials in z are to one without
 them, and its transfer function is a quotient D⁻¹N. They have Euclid's algorithm, on either side.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ A polynomial ring knows its symbols only by name. So each of these is a plain st
 definition out, and one table leads from the name back to the definition.
 """
 
-from __future__ import annotations
-
 from typing import Literal, NamedTuple
 
 from .scalar import Scalar

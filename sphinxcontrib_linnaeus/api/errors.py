@@ -1,7 +1,5 @@
 """The error for equations that cannot be read, as the interface raises it and the command prints it."""
 
-from __future__ import annotations
-
 from textwrap import indent
 
 from ..notation.text.excerpt import excerpt

@@ -1,7 +1,5 @@
 """The expressions of linnaeus.json as SymPy objects, built node by node: no text is evaluated."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable
 

@@ -1,7 +1,5 @@
 """How algorithms are related: in a pair, in a collection, and to the library."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache

@@ -1,7 +1,5 @@
 """The search box, as it runs in a reader's browser. In: what was typed. Out: the answer, in HTML."""
 
-from __future__ import annotations
-
 import pickle
 from collections.abc import Iterable, Iterator
 from html import escape

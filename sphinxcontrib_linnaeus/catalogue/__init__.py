@@ -3,8 +3,6 @@
 The algebra is imported only when there is something new to compute.
 """
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """All that is said of one algorithm by itself."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple

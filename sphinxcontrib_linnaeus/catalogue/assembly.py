@@ -1,7 +1,5 @@
 """The answer to a request, put together from a project's verdicts and links."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, zip_longest

@@ -1,7 +1,5 @@
 """Put an author's names back on what was found in numbered symbols."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """The full account of one pair: each step of the witness, every solution, and the map between states."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace

@@ -3,8 +3,6 @@
 The two are meant as their cards write them, so each half must have the very states of its card.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple

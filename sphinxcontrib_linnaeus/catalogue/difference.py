@@ -1,7 +1,5 @@
 """What tells two algorithms apart: their calls, their poles and zeros, or the first weight that differs."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress

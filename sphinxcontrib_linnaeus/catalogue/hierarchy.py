@@ -1,7 +1,5 @@
 """How a set of algorithms is ordered. A site, a comparison and a search all ask this."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 

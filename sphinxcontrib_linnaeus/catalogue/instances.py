@@ -1,7 +1,5 @@
 """A link between rewritten schemes, said of the algorithms that they were rewritten from."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ..algebra.coefficient import Coefficient

@@ -1,7 +1,5 @@
 """From two forms to a proof, and from a proof to a link in the names of two authors."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial

@@ -1,7 +1,5 @@
 """Which relations a card lists, and in what order."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice

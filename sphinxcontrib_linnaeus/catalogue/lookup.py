@@ -1,7 +1,5 @@
 """An algorithm's relatives among others that it is not classified with: a library, or the cards of a site."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache

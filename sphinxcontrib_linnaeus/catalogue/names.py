@@ -1,7 +1,5 @@
 """What the library calls an algorithm. The manual's page on the library states this ranking."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple

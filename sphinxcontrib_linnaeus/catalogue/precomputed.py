@@ -3,8 +3,6 @@
 With it, an algorithm is read only when it is a candidate.
 """
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable
 from functools import cache

@@ -1,7 +1,5 @@
 """The causal shifts and conjugates of an algorithm: the paper's commutative diagram (section 9)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache

@@ -1,7 +1,5 @@
 """Run many independent jobs, with a progress line, and in forked workers where that pays."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The readings, verdicts and links of one run, each computed at most once."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 

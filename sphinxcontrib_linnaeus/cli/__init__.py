@@ -1,7 +1,5 @@
 """The command `linnaeus`. In: files of equations, or names. Out: text, or JSON in the export's format."""
 
-from __future__ import annotations
-
 import argparse
 import io
 import os

@@ -1,7 +1,5 @@
 """The commands show, compare, search and cite."""
 
-from __future__ import annotations
-
 import json
 import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence

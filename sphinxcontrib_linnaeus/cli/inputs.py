@@ -1,7 +1,5 @@
 """An argument of the command: a file, standard input, or a library entry."""
 
-from __future__ import annotations
-
 import codecs
 import os
 import re

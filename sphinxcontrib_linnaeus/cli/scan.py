@@ -1,7 +1,5 @@
 """From paths to the report."""
 
-from __future__ import annotations
-
 import json
 import os
 import sys

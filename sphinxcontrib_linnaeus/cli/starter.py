@@ -1,7 +1,5 @@
 """The command init."""
 
-from __future__ import annotations
-
 import os
 import re
 import shlex

@@ -1,7 +1,5 @@
 """A file as passages and cards, like those that a build finds on a page. No code in it is run."""
 
-from __future__ import annotations
-
 import ast
 import codecs
 import json

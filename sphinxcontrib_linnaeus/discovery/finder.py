@@ -1,7 +1,5 @@
 """The algorithms among a page's ordinary formulas, for `linnaeus_auto` and for a scan."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence

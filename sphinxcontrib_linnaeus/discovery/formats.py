@@ -1,7 +1,5 @@
 """The headings, prose and displays of a text, found without building it."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from collections.abc import Iterator, Mapping

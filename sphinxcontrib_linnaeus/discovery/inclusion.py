@@ -1,7 +1,5 @@
 """The macros of a LaTeX file, which are those of the document that includes it. No other document counts."""
 
-from __future__ import annotations
-
 import glob
 import os
 import re

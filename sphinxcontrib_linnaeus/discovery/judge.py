@@ -1,7 +1,5 @@
 """Which formulas are algorithms. A doubtful one is not."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple

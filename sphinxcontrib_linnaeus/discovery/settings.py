@@ -1,7 +1,5 @@
 """What a scanned project's configuration says of macros and `linnaeus_where`. None of it is run."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Mapping
 from contextlib import suppress

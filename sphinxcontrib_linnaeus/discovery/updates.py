@@ -1,7 +1,5 @@
 """Whether a formula that nobody has marked as an algorithm has the shape of one."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -6,8 +6,6 @@ each page showed when it was last written, and of the file that this made. So a 
 once anything else has written it, such as a build that was killed or one with another doctree folder.
 """
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os

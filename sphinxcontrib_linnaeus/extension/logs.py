@@ -1,7 +1,5 @@
 """Warnings. Each has the type `linnaeus` and a subtype, either of which `suppress_warnings` can name."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from sphinx.util import logging

@@ -1,7 +1,5 @@
 """The extension's nodes. Those in a stored doctree hold no result: results are added when writing."""
 
-from __future__ import annotations
-
 from docutils import nodes
 
 #: The key in `numfig_format`. sphinx-proof has `algorithm`.

@@ -1,7 +1,5 @@
 """The warnings about algorithms. Every build gives all that apply, whichever pages it has read."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterable
 

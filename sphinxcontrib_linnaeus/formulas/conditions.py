@@ -1,7 +1,5 @@
 """The conditions at a fixed point, such as 0 ∈ ∇f(x) + Lᵀ∂g(Lx)."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping
 

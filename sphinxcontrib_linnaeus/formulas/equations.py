@@ -1,7 +1,5 @@
 """Update equations in LaTeX for any causal scheme, which read back to the same transfer function."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from itertools import islice
 

@@ -1,7 +1,5 @@
 """What a function is set to, as a formula in x."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from ..algebra.coefficient import IDENTITY, Coefficient

@@ -1,7 +1,5 @@
 """The signals of a scheme as formulas, alone and in linear combinations."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
 

@@ -1,7 +1,5 @@
 """Matrices laid out to fit a page: a common factor taken out, and long parts named denominator."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate

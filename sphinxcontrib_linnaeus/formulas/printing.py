@@ -1,7 +1,5 @@
 """Arranged expressions as LaTeX and as the ASCII of linnaeus.json."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from functools import lru_cache

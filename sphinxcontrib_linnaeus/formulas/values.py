@@ -1,7 +1,5 @@
 """Exact values as formulas: LaTeX for the pages, and ASCII for linnaeus.json."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from ..algebra.coefficient import Coefficient

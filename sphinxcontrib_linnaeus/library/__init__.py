@@ -1,7 +1,5 @@
 """Published algorithms as data. In: one TOML file to a chapter. Out: entries, each with its `Source`."""
 
-from __future__ import annotations
-
 import difflib
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """Citations as BibTeX. Their text stays text, so that no sign in it is a command."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable

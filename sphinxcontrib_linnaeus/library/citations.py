@@ -1,7 +1,5 @@
 """A work that an entry cites: as a table in a file, as a sentence, and as an address."""
 
-from __future__ import annotations
-
 import re
 import tomllib
 import unicodedata

@@ -1,7 +1,5 @@
 """The format of a library file: one TOML table for each entry."""
 
-from __future__ import annotations
-
 import difflib
 import os
 import re

@@ -3,8 +3,6 @@
 A letter decides only where neither the rows nor an option do. A new guess is added here, and nowhere else.
 """
 
-from __future__ import annotations
-
 import re
 from enum import IntEnum
 

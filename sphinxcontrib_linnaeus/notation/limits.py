@@ -1,7 +1,5 @@
 """The bounds on what is read, and the one way to refuse."""
 
-from __future__ import annotations
-
 from ..results.source import AlgorithmError, Diagnostic, Position
 
 CHARACTERS = 20_000

@@ -1,7 +1,5 @@
 """The ASCII names of symbols, and their LaTeX."""
 
-from __future__ import annotations
-
 import re
 from functools import lru_cache
 

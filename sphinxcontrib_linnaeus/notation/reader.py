@@ -1,7 +1,5 @@
 """From what an author typed to a scheme."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import replace
 

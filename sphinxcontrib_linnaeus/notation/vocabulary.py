@@ -1,7 +1,5 @@
 """The commands and words that mean something to the reader."""
 
-from __future__ import annotations
-
 import re
 
 from . import names

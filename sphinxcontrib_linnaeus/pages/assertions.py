@@ -1,7 +1,5 @@
 """What an author asserts of an algorithm, checked."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ..results.comparison import PairComparison

@@ -1,7 +1,5 @@
 """The part of a card that gives its name, from the library."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping

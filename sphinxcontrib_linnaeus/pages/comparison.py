@@ -1,7 +1,5 @@
 """The full account of a pair of algorithms, and the list of one algorithm's variants."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..results.analysis import Analysis

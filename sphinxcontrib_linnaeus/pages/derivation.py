@@ -1,7 +1,5 @@
 """The parts of a card that follow from its own equations."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from typing import get_args
 

@@ -1,7 +1,5 @@
 """Lists of relatives that were found by a search: those on other sites, and those of a reader's query."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from ..results.analysis import Analysis

@@ -1,7 +1,5 @@
 """The cards of other sites, as this one finds them by name and is compared with them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The diagrams of a site, as drawings: those of the taxonomy, and that of one algorithm's variants."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The text of the taxonomy: an overview, a section for each family, and last the unclassified algorithms."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

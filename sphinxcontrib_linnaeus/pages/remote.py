@@ -1,7 +1,5 @@
 """The cards of another site, from its linnaeus.json. The file is only data, and any of it may be wrong."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Mapping

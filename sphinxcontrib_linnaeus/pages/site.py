@@ -1,7 +1,5 @@
 """A whole project's cards, comparisons and export, assembled with no Sphinx application."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Callable, Container, Mapping
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """What a site hands to its search box. It is plain data, and says nothing of the machine that built it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """What the taxonomy says of each family, and how the families are grouped."""
 
-from __future__ import annotations
-
 import hashlib
 import re
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """What equal transfer functions leave open: inverses, thresholds, starting points and constant vectors."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Families of equivalent forms, and which of them are nearest to each other."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 

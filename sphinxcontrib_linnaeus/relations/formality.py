@@ -1,7 +1,5 @@
 """Which witnesses are true, but only formally: no teacher would give them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from ..algebra.coefficient import Coefficient

@@ -1,7 +1,5 @@
 """Which targets a source may be, found without asking each of them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache

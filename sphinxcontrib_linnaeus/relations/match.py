@@ -1,7 +1,5 @@
 """Whether one system is another: align their calls, solve for the settings, verify, and choose a witness."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property

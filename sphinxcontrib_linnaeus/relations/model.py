@@ -4,8 +4,6 @@ A source's symbols are a000, a001, …, a target's are b000, …, and the unknow
 c. Operators come before scalars.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The members that two families share, where neither contains the other."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace

@@ -4,8 +4,6 @@ An algorithm is n iterations of another exactly when handing each call's part to
 of that other algorithm later, leaves its transfer function as it is.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice

@@ -1,7 +1,5 @@
 """Square roots of parameters, as new generators in which everything is rational."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

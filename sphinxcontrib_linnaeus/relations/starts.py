@@ -1,7 +1,5 @@
 """Whether two algorithms that make the same calls are also started alike, as far as both say how."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 

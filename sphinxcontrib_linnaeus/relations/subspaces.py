@@ -5,8 +5,6 @@ Conjugation, shifts and reflections only rename and scale coordinates, so the tw
 compared as they are. They exist for operators of any shape, which shows whether an inverse is needed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """An algorithm with its names taken away: the one type that is matched, of whatever kind it is."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property

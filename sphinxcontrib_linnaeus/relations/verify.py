@@ -1,7 +1,5 @@
 """The last word on a witness. Solvers take each operator for a scalar, so its order is checked here."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import product
 

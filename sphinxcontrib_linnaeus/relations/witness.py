@@ -1,7 +1,5 @@
 """Why a source is a target: the steps that turn the one into the other, and what they need."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple

@@ -1,7 +1,5 @@
 """What is known of one algorithm by itself."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

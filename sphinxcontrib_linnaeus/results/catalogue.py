@@ -1,7 +1,5 @@
 """What is asked of a whole project, and the answer."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple

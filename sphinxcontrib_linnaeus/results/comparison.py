@@ -1,7 +1,5 @@
 """The full account of a pair of algorithms, and the variants of one."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

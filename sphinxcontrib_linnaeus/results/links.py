@@ -1,7 +1,5 @@
 """A relation between two algorithms, with its witness."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from typing import Literal, NamedTuple
 

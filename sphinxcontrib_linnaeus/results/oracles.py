@@ -1,7 +1,5 @@
 """The kinds of oracle, and what each permits. Every rule that depends on the kind is in this table."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 

@@ -1,7 +1,5 @@
 """An author's text, made fit for any output."""
 
-from __future__ import annotations
-
 import re
 
 _ESCAPES = {"\a": r"\a", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\v": r"\v"}

@@ -1,7 +1,5 @@
 """Composition (the paper's section 8): an iteration of one algorithm, then one of another."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace

@@ -4,8 +4,6 @@ The runs of a scheme are those without its constants, plus any one run with them
 same runs exactly if they share one in which nothing moves.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 

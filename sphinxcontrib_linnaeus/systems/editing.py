@@ -1,7 +1,5 @@
 """Calls and rows, added to a scheme or taken out of it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, groupby

@@ -1,7 +1,5 @@
 """Which problem a fixed point solves, and the quantities that the starting point fixes for good."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """One iteration, solved: every new value in terms of the states and of this iteration's oracle values."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

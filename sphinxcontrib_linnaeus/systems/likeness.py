@@ -1,7 +1,5 @@
 """Whether two schemes with one transfer function also keep the same states."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..algebra.coefficient import Coefficient

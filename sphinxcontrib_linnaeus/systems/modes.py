@@ -1,7 +1,5 @@
 """The modes that the calls can see but cannot move. Only the starting point decides what they do."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ..algebra.elimination import Budget, substitute_keys

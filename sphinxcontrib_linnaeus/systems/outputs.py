@@ -1,7 +1,5 @@
 """The results of an algorithm: what it returns, and the vectors that reach no oracle."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ..algebra.coefficient import IDENTITY, Coefficient

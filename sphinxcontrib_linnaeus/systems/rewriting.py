@@ -1,7 +1,5 @@
 """Linear forms said more briefly, in quantities that have a name."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 
 from ..algebra.coefficient import IDENTITY

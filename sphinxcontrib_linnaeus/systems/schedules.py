@@ -1,7 +1,5 @@
 """A scheme with schedules: held constant for its card, or written out for comparing."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple

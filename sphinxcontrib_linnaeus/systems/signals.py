@@ -1,7 +1,5 @@
 """Small tools on the signals and equations of a scheme."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The first iterations of a scheme, from the start that its author gives, as linear equations."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple

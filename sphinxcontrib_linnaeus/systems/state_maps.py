@@ -1,7 +1,5 @@
 """How to start one algorithm so that it makes the calls of another (the paper's sections 6 and 7)."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The conditions that hold at a fixed point, with everything eliminated but points and subgradients."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """An algorithm as explicit steps: each call as the simplest oracle that makes it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial

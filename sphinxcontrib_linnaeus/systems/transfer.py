@@ -1,7 +1,5 @@
 """Transfer functions: with each operator as a scalar, to look for relations, and with operators in order."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 
 from ..algebra.coefficient import Coefficient

@@ -1,7 +1,5 @@
 """The steps of a witness, applied to a prepared scheme. The result need not be causal."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial

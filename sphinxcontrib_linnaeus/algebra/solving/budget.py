@@ -1,7 +1,5 @@
 """A bound on the work of one comparison, in counted steps so that builds repeat."""
 
-from __future__ import annotations
-
 #: A comparison of two published methods takes some hundreds of steps.
 STEPS = 60_000
 

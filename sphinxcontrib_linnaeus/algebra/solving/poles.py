@@ -4,8 +4,6 @@ Their coefficient equations are symmetric functions of the poles, which are hard
 the source must be one of the target's, and saying which one splits the equations into linear ones.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 
 from ..scalar import SHIFT, Scalar

@@ -1,7 +1,5 @@
 """Whether steps can be positive together, and parameters in their ranges."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import isqrt, prod

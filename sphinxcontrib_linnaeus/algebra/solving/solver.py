@@ -5,8 +5,6 @@ in which its coefficient vanishes are followed separately. Where no factor is li
 lowers the degrees. The same code runs over the integers and modulo a prime.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The directive `algorithm-search`."""
 
-from __future__ import annotations
-
 import re
 from typing import ClassVar
 

@@ -1,7 +1,5 @@
 """The directives. They only take note of what was typed; all reading of equations comes later."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterator

@@ -4,8 +4,6 @@ Parsers only estimate it: docutils restarts its count in a partly included file,
 in several cases, and autodoc counts within a docstring. So the estimate is checked against the file.
 """
 
-from __future__ import annotations
-
 import ast
 import re
 import sys

@@ -1,7 +1,5 @@
 """A page's own mathematics: the macros and symbols that it defines, and what may be an algorithm."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any

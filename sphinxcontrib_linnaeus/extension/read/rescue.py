@@ -1,7 +1,5 @@
 """Keep the author's equations on the page where docutils rejects a directive before we see it."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What MyST's options lose: it reads no list in YAML, and takes a row that starts with := for an option."""
 
-from __future__ import annotations
-
 import json
 import re
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Filling in cards, comparisons, variants and the taxonomy, when a page is written."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from docutils import nodes

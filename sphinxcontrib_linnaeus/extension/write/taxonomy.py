@@ -1,7 +1,5 @@
 """The taxonomy as nodes: an overview, and then its chapters, each with its diagrams and its families."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from docutils import nodes

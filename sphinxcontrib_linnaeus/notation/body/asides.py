@@ -1,7 +1,5 @@
 """What a body says beside its updates: which names are random, and which are solved for."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """How a body counts its iterations, as its left sides show: the letter, where it stands, and the nodes."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The tokens of a body that no piece of it holds, each with the reason why it is set aside."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Set
 from itertools import groupby
 

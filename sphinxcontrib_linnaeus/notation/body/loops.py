@@ -1,7 +1,5 @@
 """The loops of a body. There may be one over the iterations, around all rows, and one over the nodes."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The names listed in :parameters:, :operators: and :oracles:."""
 
-from __future__ import annotations
-
 import re
 
 from ...results.source import AlgorithmError, Position, Source

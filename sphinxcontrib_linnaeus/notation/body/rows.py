@@ -1,7 +1,5 @@
 """Where one equation ends and the next begins, and which pieces of a body are not equations."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """Rows that stand outside a body, and define what it leaves undefined."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """A fixed map at its arguments, in LaTeX."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

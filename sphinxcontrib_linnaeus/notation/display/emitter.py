@@ -1,7 +1,5 @@
 """LaTeX written afresh from lexemes, so that it is well formed and holds nothing but known commands."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 

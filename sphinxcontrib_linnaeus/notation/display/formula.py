@@ -1,7 +1,5 @@
 """Rows as one formula, which every engine renders and which holds no TeX but known commands."""
 
-from __future__ import annotations
-
 import re
 from functools import lru_cache
 

@@ -1,7 +1,5 @@
 """Pseudocode as lines to show: words, keywords and formulas, each line with its depth."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple

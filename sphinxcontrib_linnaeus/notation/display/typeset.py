@@ -1,7 +1,5 @@
 """A body as one display formula, whether it is rows or pseudocode."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from ...results.source import Source

@@ -1,7 +1,5 @@
 """An argmin of one function plus any quadratic, through its optimality condition."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The equations of oracle calls. Each call is one pair (y, u) in the graph of a subdifferential."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Slips that would otherwise be read as something else: most would turn an iterate into a constant."""
 
-from __future__ import annotations
-
 from ...results.source import AlgorithmError
 from .. import conventions as c
 from ..limits import refuse

@@ -1,7 +1,5 @@
 """The coefficients that names stand for: parameters, operators, shorthands, and the elements of schedules."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from math import floor
 from typing import NamedTuple

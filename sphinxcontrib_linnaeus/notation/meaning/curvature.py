@@ -1,7 +1,5 @@
 """Hessians and Jacobians as maps: their products with a vector, and their linear systems."""
 
-from __future__ import annotations
-
 from functools import reduce
 
 from ...algebra.coefficient import IDENTITY, Coefficient

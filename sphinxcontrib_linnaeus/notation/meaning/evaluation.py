@@ -1,7 +1,5 @@
 """From a formula to its value, with the equations of every oracle call on the way."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise

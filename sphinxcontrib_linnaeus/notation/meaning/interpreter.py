@@ -1,7 +1,5 @@
 """What the evaluation of one body knows so far, and the kinds of value that it can ask of a node."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from itertools import pairwise

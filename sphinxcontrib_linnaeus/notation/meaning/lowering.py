@@ -1,7 +1,5 @@
 """From rows to the equations of a scheme."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import replace
 from math import floor

@@ -1,7 +1,5 @@
 """Fixed maps: products, powers, norms and other functions of what depends on the iterates."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from ...algebra.coefficient import IDENTITY

@@ -1,7 +1,5 @@
 """The maps that oracles stand for: gradients, proxes, projections, reflections and inverses."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import reduce
 

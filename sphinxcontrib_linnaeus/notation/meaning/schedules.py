@@ -4,8 +4,6 @@ The updates are read first, with a symbol for each. A schedule that cannot be wo
 it is marked as obscure, and comparisons that depend on it are undecided.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """What the starts of the iterates come to. They are read after the updates, and add no symbol to them."""
 
-from __future__ import annotations
-
 from ...algebra.coefficient import IDENTITY
 from ...algebra.scheme import OPAQUE, Equation, Prescription, Signal
 from ...results.source import AlgorithmError, Note

@@ -1,7 +1,5 @@
 """The symbols met while reading, each under one ASCII name, in order of first appearance."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 

@@ -1,7 +1,5 @@
 """How each name is used: which rows define it, and whether it is transposed, divides or is called."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Set
 from functools import cached_property
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Whether a body is pseudocode, and in which dialect."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 

@@ -1,7 +1,5 @@
 """The layout of LaTeX's packages: algorithmic, algpseudocode and algorithm2e, and lists."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

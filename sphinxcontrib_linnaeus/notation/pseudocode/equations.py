@@ -1,7 +1,5 @@
 """What the equations of some steps say of their names."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from .. import conventions as c

@@ -1,7 +1,5 @@
 """From steps to the rows of one iteration."""
 
-from __future__ import annotations
-
 import re
 from itertools import islice
 

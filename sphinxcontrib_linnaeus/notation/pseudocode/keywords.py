@@ -1,7 +1,5 @@
 """The words of pseudocode, in small letters. Without them, a step is judged by its formulas alone."""
 
-from __future__ import annotations
-
 import re
 
 

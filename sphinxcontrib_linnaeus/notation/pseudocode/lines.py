@@ -1,7 +1,5 @@
 """The layout of pseudocode that is typed line by line: numbered steps, prose, and rows under for or while."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

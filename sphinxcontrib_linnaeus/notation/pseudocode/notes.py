@@ -1,7 +1,5 @@
 """The steps of pseudocode that are not read, or not all of which is, each with the reason."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence, Set
 

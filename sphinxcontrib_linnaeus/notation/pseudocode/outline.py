@@ -1,7 +1,5 @@
 """Which steps are the main loop, which stand before it, and which are only prose."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """What counts of the steps before the loop: the first values of sequences, and the values of parameters."""
 
-from __future__ import annotations
-
 from .. import conventions as c
 from ..body.indexing import Script, integer_of, left_of, mentions, offset_of
 from ..body.rows import is_name

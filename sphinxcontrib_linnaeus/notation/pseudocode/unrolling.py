@@ -1,7 +1,5 @@
 """Rows with a number for their index: the passes of an inner loop, and the first steps of the main one."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 from ..body.indexing import Script, StartRows, infer_indexing, integer_of, mentions, offset_of, scripts_after

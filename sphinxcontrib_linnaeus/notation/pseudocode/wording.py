@@ -1,7 +1,5 @@
 """What a step says in words. Whatever may change an iterate without an equation is refused."""
 
-from __future__ import annotations
-
 import re
 
 from ...results.source import AlgorithmError

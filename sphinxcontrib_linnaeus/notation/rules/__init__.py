@@ -4,8 +4,6 @@ A rule gives back its argument itself where it changes nothing. The tests read e
 check that it comes to the system of its meaning with the rule, and does not without it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar

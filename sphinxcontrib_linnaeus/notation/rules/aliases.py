@@ -1,7 +1,5 @@
 """Names that a row shows to be one though they are typed as several, or two though they are typed alike."""
 
-from __future__ import annotations
-
 from .. import conventions as c
 from .. import vocabulary as v
 from ..body.indexing import is_index, mentions, scripts_after

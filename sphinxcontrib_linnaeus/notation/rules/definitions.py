@@ -1,7 +1,5 @@
 """Maps that a row defines at a point, such as T(x) = x - t∇f(x), written out where they are used."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from .. import conventions as c

@@ -1,7 +1,5 @@
 """An I that is transposed or inverted is an operator of its own, and not the identity."""
 
-from __future__ import annotations
-
 from .. import conventions as c
 from ..body.indexing import scripts_after
 from ..contents import Body

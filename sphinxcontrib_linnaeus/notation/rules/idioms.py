@@ -1,7 +1,5 @@
 """Ways of writing that only the whole body explains, each rewritten as what it means."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise

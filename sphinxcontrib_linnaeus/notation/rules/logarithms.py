@@ -1,7 +1,5 @@
 """Rows that multiply an iterate by an exponential, rewritten in its logarithm."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Hessians and Jacobians that only their place tells from other things: H(x)⁻¹, J_F(x), DF(x), f(x)/f′(x)."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from .. import conventions as c

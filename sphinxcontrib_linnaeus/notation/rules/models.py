@@ -1,7 +1,5 @@
 """The minimum of a quadratic model that has a Hessian, written as the linear system that it is."""
 
-from __future__ import annotations
-
 from ..limits import refuse
 from ..syntax import tree as t
 from .draft import Draft

@@ -1,7 +1,5 @@
 """What a body returns, as names of iterates. A formula, such as the mean of all iterates, gets a row."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ..body.indexing import offset_of, scripts_after

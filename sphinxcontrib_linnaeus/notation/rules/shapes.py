@@ -1,7 +1,5 @@
 """What a formula means once its vectors are known: inner products, absolute values, projections and noise."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from math import floor
 

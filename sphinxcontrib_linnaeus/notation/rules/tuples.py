@@ -1,7 +1,5 @@
 """A row that updates a tuple, (x, y) = (…, …), as one row for each of its parts."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 from .. import conventions as c

@@ -1,7 +1,5 @@
 """Indices that are not the iteration's, taken out: of a sum over past iterations, and of the coordinates."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import pairwise
 

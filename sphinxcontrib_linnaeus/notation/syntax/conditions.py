@@ -1,7 +1,5 @@
 """What the conditions of a body say: the ranges of its parameters, and the index of its first iteration."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 

@@ -7,8 +7,6 @@ factor  = atom {script} ["∘" factor]
 atom    = number | name | oracle | argmin | total | fraction | root | norm | inner product | bracket
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ...results.source import AlgorithmError, Position

@@ -1,7 +1,5 @@
 """In an argmin, a letter before a bracket is a function, and a transpose starts an inner product."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from .. import conventions as c

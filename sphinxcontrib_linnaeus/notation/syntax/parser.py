@@ -1,7 +1,5 @@
 """From a body to its syntax tree."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from ...results.source import Note, Position

@@ -1,7 +1,5 @@
 """A syntax tree as LaTeX, and a coefficient as the export has it."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from .. import conventions as c

@@ -1,7 +1,5 @@
 """What the scripts on a name mean: its iteration, its node, its labels, and what is done to it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The rows that give the first elements of sequences."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

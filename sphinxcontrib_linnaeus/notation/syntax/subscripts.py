@@ -1,7 +1,5 @@
 """Which symbol in the subscript of a prox is the function, and which make its step."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Cases that only set the first steps apart. The later case is the update, and an earlier one a start."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What other tools add to a formula, and only they understand: labels, and colours in a model."""
 
-from __future__ import annotations
-
 import re
 
 from .lexer import NEWLINE, Lexeme

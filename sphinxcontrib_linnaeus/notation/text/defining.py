@@ -1,7 +1,5 @@
 """TeX's defining commands: what each one says, and what it does to the macros that are in force."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """The macros that a text defines: a preamble, a math block, or a renderer's settings in JavaScript."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterable

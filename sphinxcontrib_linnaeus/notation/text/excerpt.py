@@ -1,7 +1,5 @@
 """The row that a problem is in, with a caret under the place."""
 
-from __future__ import annotations
-
 import unicodedata
 
 from ...results.source import Diagnostic

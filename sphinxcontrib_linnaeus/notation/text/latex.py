@@ -1,7 +1,5 @@
 """LaTeX lexemes to tokens: what only changes the look goes, and the rest is kept or refused."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field

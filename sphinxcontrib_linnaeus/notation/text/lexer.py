@@ -1,7 +1,5 @@
 """Text to TeX's tokens, each with its place. Unicode mathematics becomes the commands that mean the same."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from bisect import bisect_right

@@ -1,7 +1,5 @@
 """TeX macros: the project's own and a few that need no definition. Expansion keeps the place of each use."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """The plain notation as the same tokens that LaTeX gives, so that one grammar reads both."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

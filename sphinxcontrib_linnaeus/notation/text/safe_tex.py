@@ -1,7 +1,5 @@
 """The TeX that may reach a page or a PDF: commands that MathJax, KaTeX and LaTeX with amsmath all know."""
 
-from __future__ import annotations
-
 from ..names import GREEK, words
 from ..vocabulary import commands
 

@@ -1,7 +1,5 @@
 """Names and numbers that a LaTeX body spells as a program would, such as wd and 1e-3."""
 
-from __future__ import annotations
-
 import re
 
 from .. import conventions as c

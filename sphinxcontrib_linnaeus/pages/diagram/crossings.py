@@ -1,7 +1,5 @@
 """The order within each row of a layered graph, with few crossings: the second phase of Sugiyama's method."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import combinations

@@ -1,7 +1,5 @@
 """A picture as plain data. Lengths are CSS pixels, and y grows downwards."""
 
-from __future__ import annotations
-
 import math
 from typing import Literal, NamedTuple
 

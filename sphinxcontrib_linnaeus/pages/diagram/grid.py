@@ -1,7 +1,5 @@
 """The commutative diagram of an algorithm's variants: shifts run across, and conjugations down."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Hashable, Sequence
 from typing import TypeVar
 

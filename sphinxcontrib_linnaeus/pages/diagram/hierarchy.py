@@ -1,7 +1,5 @@
 """Draw one panel of the taxonomy: general above special, and no edge behind a box."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The text in a box: measured, wrapped and centred. Both writers set it in a font like Helvetica."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Rows and columns for a connected graph. They are found as in Sugiyama's method."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """A drawing as inline SVG. The style sheet gives the colours, so that they follow the theme."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from html import escape
 

@@ -1,7 +1,5 @@
 """A drawing as TikZ, for the colours and macros of linnaeus.sty. There a pixel is set as one point."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 
 from .drawing import NAME_SIZE, PENS, Arrow, Box, Drawing, Point, Text, number

@@ -1,7 +1,5 @@
 """The ids that algorithms have on a page."""
 
-from __future__ import annotations
-
 import hashlib
 import unicodedata
 

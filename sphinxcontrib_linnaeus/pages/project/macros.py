@@ -1,7 +1,5 @@
 """A project's macros, from all the settings that can hold them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path

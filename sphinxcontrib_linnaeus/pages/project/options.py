@@ -1,7 +1,5 @@
 """The choices that a project makes for all its cards."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

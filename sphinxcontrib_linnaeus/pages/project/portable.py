@@ -1,7 +1,5 @@
 """A source as JSON, which another site can read again without this one's macros."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import fields
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """What reading a page leaves in the environment: small, plain, and free of results."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 

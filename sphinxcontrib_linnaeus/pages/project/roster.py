@@ -4,8 +4,6 @@ All of it is derived afresh from the pages' records, so it cannot depend on the 
 were read, on how many processes read them, or on what an earlier build saw.
 """
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Mapping, Sequence

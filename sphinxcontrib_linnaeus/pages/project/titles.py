@@ -1,7 +1,5 @@
 """Telling a title from equations, since the argument of `math` is an equation and ours is a title."""
 
-from __future__ import annotations
-
 import re
 
 _RELATION = re.compile(r"=|<-|←|∈|\\(?:gets|leftarrow|in)(?![A-Za-z])")

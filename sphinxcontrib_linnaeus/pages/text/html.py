@@ -1,7 +1,5 @@
 """Sentences and blocks as HTML. Formulas are left as they are, for the project's math renderer."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from html import escape

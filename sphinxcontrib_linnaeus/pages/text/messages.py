@@ -1,7 +1,5 @@
 """The one message catalogue. Every generated word on a page passes through `_` or `ngettext`."""
 
-from __future__ import annotations
-
 import gettext
 import hashlib
 from collections.abc import Iterable

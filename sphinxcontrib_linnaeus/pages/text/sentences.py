@@ -5,8 +5,6 @@ cannot be mistaken. Where the source has a name of its own with the same spellin
 whose it is.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from ...results.analysis import Analysis

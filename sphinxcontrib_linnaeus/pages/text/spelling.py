@@ -1,7 +1,5 @@
 """A formula in plain characters, for where nothing is typeset: an index, a search hit or a drawing."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Generated text for a terminal, and for a notebook."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,7 +1,5 @@
 """Which call of a target a call of a source may be, going by their ports alone."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 

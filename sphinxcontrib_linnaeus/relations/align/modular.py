@@ -4,8 +4,6 @@ All is modulo a prime. Calls are placed one at a time. Each placement adds the e
 it completes, with every symbol of the target as an unknown, so that a wrong order, sign or delay ends early.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 

@@ -1,7 +1,5 @@
 """What an operator of the target may be set to."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache

@@ -4,8 +4,6 @@ Each rewriting is an exact change of the pairs (y, u), and records what the new 
 search then compares the result with a target, and what it finds is an instance.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace

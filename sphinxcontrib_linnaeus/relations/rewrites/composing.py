@@ -3,8 +3,6 @@
 For the conjugate, that is the dual function: the method of multipliers is proximal point on it.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ...algebra.coefficient import IDENTITY, Coefficient, Letter

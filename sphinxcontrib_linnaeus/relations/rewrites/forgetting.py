@@ -1,7 +1,5 @@
 """A step or a matrix that is computed from the iterates, as a free sequence of steps or of matrices."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple

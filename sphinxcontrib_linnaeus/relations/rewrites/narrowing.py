@@ -1,7 +1,5 @@
 """A method with a function set to a known one, and a product of operators as one operator."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """A map or a projector in place of a prox, and a prox as a gradient step on the Moreau envelope."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations

@@ -1,7 +1,5 @@
 """Several variables that all take the same steps are one variable, as weights and biases are."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Functions that are sums or multiples: f + λg, f + λ‖x‖²/2, λg and -f."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace

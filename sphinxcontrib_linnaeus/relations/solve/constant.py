@@ -1,7 +1,5 @@
 """The alignments and settings of two systems with all coefficients held constant."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import islice, product
 

@@ -1,7 +1,5 @@
 """Two transfer functions with schedules, entry by entry: which calls can correspond, and the equations."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product

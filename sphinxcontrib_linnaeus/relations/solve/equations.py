@@ -1,7 +1,5 @@
 """The exact equations of one alignment, over the integers with the source's symbols kept general."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 

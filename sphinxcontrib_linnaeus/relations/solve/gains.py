@@ -1,7 +1,5 @@
 """The factors that pass through fixed maps. They are unknowns of a match, as the settings are."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from math import prod

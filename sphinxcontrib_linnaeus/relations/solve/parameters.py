@@ -1,7 +1,5 @@
 """From the branches of an alignment's equations to the settings that a teacher would give."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...algebra.scalar import Scalar, powers_of

@@ -4,8 +4,6 @@ Each is taken to be one of the source's, from another origin, or a simple functi
 agree if the map between them is kept by a step, and holds at the start.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property

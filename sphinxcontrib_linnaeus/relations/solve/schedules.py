@@ -1,7 +1,5 @@
 """The alignments and settings of two systems in which a coefficient varies, or which have fixed maps."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction

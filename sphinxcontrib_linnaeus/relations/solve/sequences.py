@@ -5,8 +5,6 @@ linear in a single element of a sequence gives that sequence. What is left is a 
 only a few closed forms are tried.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import groupby

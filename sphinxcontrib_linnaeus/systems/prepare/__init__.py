@@ -1,7 +1,5 @@
 """From the scheme that was read to one that can be analysed."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ...algebra.coefficient import Letter

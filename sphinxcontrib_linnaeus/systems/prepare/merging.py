@@ -1,7 +1,5 @@
 """Occurrences of one oracle are one call where their arguments are the same signal, up to a delay."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace

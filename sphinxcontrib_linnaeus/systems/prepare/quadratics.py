@@ -1,7 +1,5 @@
 """A scheme opened at an operator: each product with it becomes a call, of the gradient of a quadratic."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice

@@ -1,7 +1,5 @@
 """Rows written at different offsets are moved in time until none uses a value that is yet to come."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
