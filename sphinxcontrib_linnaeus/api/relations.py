@@ -9,7 +9,8 @@ import sympy
 from .. import catalogue, library
 from ..pages.comparison import comparison_blocks, verdict
 from ..pages.text import sentences, terminal
-from ..pages.text.pieces import Block, Sentence, joined
+from ..pages.text.blocks import Block
+from ..pages.text.pieces import Sentence, joined
 from ..results.catalogue import Request
 from ..results.links import Caveat, Kind, Link, Scope, Setting
 from .algorithm import Algorithm, parse

@@ -13,9 +13,10 @@ from ..pages.answer import answer_blocks, relation_blocks
 from ..pages.card import stopped
 from ..pages.site_data import KNOWLEDGE, LOCALES, SITE_DATA, SiteData
 from ..pages.text import messages
+from ..pages.text.blocks import Block, Display
 from ..pages.text.html import Chunk, Html
 from ..pages.text.messages import _
-from ..pages.text.pieces import Block, Display, Mention, Sentence, plain, say
+from ..pages.text.pieces import Mention, Sentence, plain, say
 from ..results.source import AlgorithmError
 from ..results.text import escape_controls
 

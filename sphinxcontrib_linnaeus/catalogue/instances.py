@@ -13,8 +13,7 @@ from ..relations.conditions import Proof
 from ..relations.formality import splits_anew
 from ..results.links import Application, Link
 from ..results.source import Formula
-from ..systems.editing import product
-from ..systems.signals import is_operator
+from ..systems.signals import is_operator, product
 from .authors import symbol
 
 

@@ -10,8 +10,9 @@ from ..relations.fingerprint import Fingerprint
 from ..relations.system import System
 from ..results.comparison import Explanation, PairComparison
 from ..results.links import Link
-from ..systems.editing import argument, inline_rows
+from ..systems.editing import inline_rows
 from ..systems.iteration import written_iteration
+from ..systems.signals import argument
 from .algorithm import Algorithm, Form, FormKind, by_key
 from .store import digest
 from .workspace import Workspace

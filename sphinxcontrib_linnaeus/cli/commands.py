@@ -15,7 +15,8 @@ from ..pages.project.records import Declaration, Origin, ResultDirective, normal
 from ..pages.project.roster import PlacedCard, Roster
 from ..pages.site import Site
 from ..pages.text import sentences, terminal
-from ..pages.text.pieces import Block, Display, Items, Mention, Paragraph, heading
+from ..pages.text.blocks import Block, Display, Items, Paragraph, heading
+from ..pages.text.pieces import Mention
 from ..results.analysis import Analysis
 from ..results.links import Link
 from ..results.source import Formula

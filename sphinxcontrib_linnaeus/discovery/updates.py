@@ -8,7 +8,9 @@ from ..notation import vocabulary as v
 from ..notation.body.indexing import Indexing, Script, infer_indexing, is_index, left_of, mentions, offset_of
 from ..notation.contents import read_body
 from ..notation.rules import NAMING_RULES, rewrite
-from ..notation.text.tokens import Token, label_of, split
+from ..notation.text.brackets import split
+from ..notation.text.tokens import Token
+from ..notation.text.writing import label_of
 from ..results.source import Source
 
 _STEP = r"[A-Za-z]\s*[+-]\s*1|[₊₋]₁"

@@ -9,19 +9,9 @@ from docutils import nodes
 from sphinx.errors import NoUri
 
 from ..pages.taxonomy import family_id
+from ..pages.text.blocks import Block, Display, Fold, Items, Paragraph, Part, Snippet
 from ..pages.text.html import Chunk, ExternalUri, Html, classes
-from ..pages.text.pieces import (
-    Address,
-    Block,
-    Display,
-    Fold,
-    Items,
-    Mention,
-    Paragraph,
-    Part,
-    Sentence,
-    Snippet,
-)
+from ..pages.text.pieces import Address, Mention, Sentence
 from ..results.source import Formula
 from .intersphinx import seen_from
 from .nodes import linnaeus_fold, linnaeus_html

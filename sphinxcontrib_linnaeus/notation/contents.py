@@ -23,12 +23,14 @@ from .pseudocode.notes import notes_on
 from .pseudocode.roles import statement
 from .pseudocode.steps import Span, flatten
 from .pseudocode.unrolling import at_iteration
+from .text.brackets import closing, split
 from .text.latex import Margin, latex_tokens
 from .text.lexer import check_text, is_plain, lex
 from .text.macros import expand
 from .text.plain import plain_tokens
 from .text.spelling import short_names
-from .text.tokens import Token, closing, note, split
+from .text.tokens import Token
+from .text.writing import note
 from .vocabulary import RELATIONS
 
 #: The place of all that an option says.

@@ -15,7 +15,7 @@ from .rules.draft import Draft
 from .rules.results import with_results
 from .syntax.parser import parse
 from .syntax.tree import Tree
-from .text.tokens import note
+from .text.writing import note
 
 
 def syntax_tree(body: Body) -> Tree:

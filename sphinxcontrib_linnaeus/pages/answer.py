@@ -13,8 +13,9 @@ from ..results.source import Formula, Source
 from .card import card_blocks
 from .elsewhere import fold, relative_blocks
 from .text import sentences
+from .text.blocks import Block, Display, Fold, Paragraph, Part, heading
 from .text.messages import _
-from .text.pieces import Block, Display, Fold, Paragraph, Part, heading, plain, say
+from .text.pieces import plain, say
 
 if TYPE_CHECKING:
     from ..library import Entry

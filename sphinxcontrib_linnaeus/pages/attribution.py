@@ -10,8 +10,9 @@ from ..results.catalogue import Placement
 from ..results.links import Link
 from .project.roster import Card
 from .text import sentences
+from .text.blocks import Block, Fold, Paragraph, Part, Snippet
 from .text.messages import _
-from .text.pieces import Address, Block, Fold, Mention, Paragraph, Part, Sentence, Snippet, joined, plain, say
+from .text.pieces import Address, Mention, Sentence, joined, plain, say
 
 #: The most words of an entry's name that a title is searched for.
 _LONGEST = 20

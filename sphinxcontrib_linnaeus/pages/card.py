@@ -14,21 +14,9 @@ from .derivation import analysis_parts, variable_note
 from .elsewhere import external_blocks
 from .project.options import BRIEF, PARTS
 from .text import sentences
+from .text.blocks import Block, Fold, Items, Paragraph, Part, heading
 from .text.messages import _, ngettext
-from .text.pieces import (
-    Aside,
-    Block,
-    Fold,
-    Items,
-    Mention,
-    Paragraph,
-    Part,
-    Sentence,
-    comma_list,
-    heading,
-    joined,
-    say,
-)
+from .text.pieces import Aside, Mention, Sentence, comma_list, joined, say
 
 if TYPE_CHECKING:
     from ..library import Entry

@@ -17,22 +17,9 @@ from ..results.links import Exclusion, Link, Setting, Vanishing, indicator
 from ..results.source import Formula
 from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display, oracle
 from .text import sentences
+from .text.blocks import Block, Display, Fold, Items, Paragraph, heading
 from .text.messages import _, ngettext
-from .text.pieces import (
-    Aside,
-    Block,
-    Display,
-    Fold,
-    Items,
-    Mention,
-    Paragraph,
-    Piece,
-    Sentence,
-    comma_list,
-    heading,
-    joined,
-    say,
-)
+from .text.pieces import Aside, Mention, Piece, Sentence, comma_list, joined, say
 
 
 def verdict(comparison: PairComparison, analyses: Mapping[str, Analysis]) -> Sentence:

@@ -7,22 +7,9 @@ from ..results.analysis import Analysis, Grid, Matrix, OracleCall, StateSpace
 from ..results.oracles import ORACLES
 from ..results.source import Formula, Note, Role
 from .text import sentences
+from .text.blocks import Block, Display, Fold, Items, Paragraph, Part, heading
 from .text.messages import _, ngettext
-from .text.pieces import (
-    Aside,
-    Block,
-    Display,
-    Fold,
-    Items,
-    Paragraph,
-    Part,
-    Sentence,
-    comma_list,
-    heading,
-    joined,
-    plain,
-    say,
-)
+from .text.pieces import Aside, Sentence, comma_list, joined, plain, say
 
 _AS_WRITTEN = Formula(r"\hat H(z)", "H(z)")
 IN_SUBGRADIENTS = Formula(r"\hat H_\partial(z)", "H(z)")

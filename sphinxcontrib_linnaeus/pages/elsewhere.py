@@ -6,8 +6,8 @@ from ..results.analysis import Analysis
 from ..results.catalogue import Placement
 from ..results.links import Link
 from .text import sentences
+from .text.blocks import Block, Fold, Items, Paragraph, heading
 from .text.messages import _, ngettext
-from .text.pieces import Block, Fold, Items, Paragraph, heading
 
 _IN_VIEW = 4
 

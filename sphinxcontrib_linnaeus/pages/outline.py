@@ -8,8 +8,9 @@ from ..results.catalogue import Catalogue, Edge
 from .card import stopped
 from .site import Site
 from .taxonomy import Signature, family_blocks, group_by_oracles, members, signature, title
+from .text.blocks import Block, Items, Paragraph
 from .text.messages import _, ngettext
-from .text.pieces import Block, Items, Mention, Paragraph, Sentence, joined, plain, say
+from .text.pieces import Mention, Sentence, joined, plain, say
 from .text.spelling import spell_out
 
 #: The overview has this many chapters, each with so many families, whose names have so many characters.

@@ -27,8 +27,9 @@ from .export import Heading, export
 from .external import external_name, with_external
 from .project.options import BRIEF, parts
 from .project.roster import Card, Roster
+from .text.blocks import Block, Paragraph
 from .text.messages import _
-from .text.pieces import Block, Mention, Paragraph, Sentence, comma_list, mentions, plain, say
+from .text.pieces import Mention, Sentence, comma_list, mentions, plain, say
 
 #: On the line under a formula that was found.
 _RELATIVES = 3

@@ -12,22 +12,9 @@ from ..results.links import Link
 from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display
 from .diagram.drawing import Style
 from .text import sentences
+from .text.blocks import Block, Fold, Items, Paragraph, Part, heading
 from .text.messages import _, ngettext
-from .text.pieces import (
-    Aside,
-    Block,
-    Fold,
-    Items,
-    Mention,
-    Paragraph,
-    Part,
-    Sentence,
-    comma_list,
-    heading,
-    joined,
-    plain,
-    say,
-)
+from .text.pieces import Aside, Mention, Sentence, comma_list, joined, plain, say
 
 #: The kinds of oracle that chapters tell apart, and the kind that each other one counts as.
 _ORACLES = ("gradient", "prox", "projection", "argmin", "map", "lmo", "matrix")

@@ -3,17 +3,14 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, groupby
-from typing import TypeVar
 
-from ..algebra.coefficient import IDENTITY, Coefficient, Word
+from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.functions import FunctionExpression, Summand
-from ..algebra.scalar import ONE, Scalar
+from ..algebra.scalar import ONE
 from ..algebra.scheme import Call, Equation, Scheme, Signal
 from ..algebra.sequences import symbols_in
 from ..algebra.symbols import sequence_of
-from .signals import Combination, collect_terms, letters, owners, shift_form, signals_of
-
-K = TypeVar("K")
+from .signals import collect_terms, letters, owners, scale_form, shift_form, signals_of, solve_for
 
 
 def boxes(scheme: Scheme) -> list[tuple[int, ...]]:
@@ -70,20 +67,6 @@ def as_inclusions(scheme: Scheme) -> Scheme:
     return scheme
 
 
-def ratio(a: Mapping[K, Coefficient], b: Mapping[K, Coefficient]) -> Scalar | None:
-    """Return the number by which b must be multiplied to give a."""
-    if not a or a.keys() != b.keys():
-        return None
-    key = next(iter(a))
-    word, weight = next(iter(b[key].terms.items()))
-    found = a[key].terms[word] / weight if word in a[key].terms else None
-    return found if found and all(a[each] == b[each] * found for each in a) else None
-
-
-def product(word: Word, weight: Scalar = ONE) -> Coefficient:
-    return Coefficient([(word, weight)])
-
-
 def fresh_signals(scheme: Scheme) -> Iterator[str]:
     taken = {signal.name for equation in scheme.equations for signal in equation.terms}
     taken.update(name for call in scheme.calls for name in signals_of(call))
@@ -99,21 +82,6 @@ def define_signal(name: str, form: Mapping[Signal, Coefficient], call: Call, row
     """Make the equation that a signal is this form: as a `row`, or as an equation of the call."""
     terms = collect_terms([(Signal(name), -IDENTITY), *form.items()])
     return Equation(terms, Signal(name) if row else None, call.place)
-
-
-def scale_form(factor: Coefficient, form: Mapping[Signal, Coefficient]) -> Combination:
-    return collect_terms((signal, factor * value) for signal, value in form.items())
-
-
-def solve_for(equation: Equation, signal: Signal) -> Combination:
-    others = {other: value for other, value in equation.terms.items() if other != signal}
-    return scale_form(-equation.terms[signal].inverse(), others)
-
-
-def argument(scheme: Scheme, call: Call) -> Combination:
-    """Return what the call is given, as it was typed."""
-    own = Signal(call.argument)
-    return solve_for(next(e for e in scheme.equations if own in e.terms and not e.defines), own)
 
 
 def replace_signal(scheme: Scheme, name: str, form: Mapping[Signal, Coefficient]) -> Scheme:
@@ -174,12 +142,6 @@ def drop_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:
         equations=tuple(e for key, e in zip(keys, scheme.equations, strict=True) if key not in idle),
         calls=tuple(scheme.calls[n] for box in boxes(scheme) if box not in idle for n in box),
     )
-
-
-def names_in_row(equation: Equation) -> set[str]:
-    """Return its signals, parameters, operators and sequences."""
-    symbols = (name for value in equation.terms.values() for name in symbols_in(value.as_scalar()))
-    return {*map(sequence_of, symbols), *(signal.name for signal in equation.terms)}
 
 
 def inline_rows(scheme: Scheme, chosen: Callable[[Equation], object] = bool) -> Scheme:

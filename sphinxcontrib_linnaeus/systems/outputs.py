@@ -8,10 +8,10 @@ from ..algebra.scheme import Call, Equation, Scheme, Signal, Slot
 from ..algebra.sequences import symbols_in
 from ..algebra.symbols import sequence_of
 from ..results.source import Formula, Note
-from .editing import define_signal, dependencies, drop_idle_maps, drop_unused_names, names_in_row
+from .editing import define_signal, dependencies, drop_idle_maps, drop_unused_names
 from .iteration import subgradient_iteration
 from .prepare import with_an_oracle
-from .signals import singular
+from .signals import names_in_row, singular
 
 
 def _is_average(row: Equation, name: str, used: bool) -> bool:

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
+from typing import TypeVar
 
-from ..algebra.coefficient import Coefficient, Letter
+from ..algebra.coefficient import Coefficient, Letter, Word
+from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
-from ..algebra.sequences import shift_coefficient
+from ..algebra.sequences import shift_coefficient, symbols_in
+from ..algebra.symbols import sequence_of
 from ..results.source import AlgorithmError, Diagnostic, Position
 
 #: A linear combination of signals.
 Combination = dict[Signal, Coefficient]
+K = TypeVar("K")
 
 
 def signals_of(call: Call) -> tuple[str, ...]:
@@ -123,3 +127,38 @@ def singular(equation: Equation | None) -> Singular:
             r"Solve for it with an argmin or the gradient of the conjugate, as in x^{k+1} = \nabla h^*(y^k)."
         )
     return Singular(Diagnostic(message, hint, equation.place if equation else Position()))
+
+
+def ratio(a: Mapping[K, Coefficient], b: Mapping[K, Coefficient]) -> Scalar | None:
+    """Return the number by which b must be multiplied to give a."""
+    if not a or a.keys() != b.keys():
+        return None
+    key = next(iter(a))
+    word, weight = next(iter(b[key].terms.items()))
+    found = a[key].terms[word] / weight if word in a[key].terms else None
+    return found if found and all(a[each] == b[each] * found for each in a) else None
+
+
+def product(word: Word, weight: Scalar = ONE) -> Coefficient:
+    return Coefficient([(word, weight)])
+
+
+def scale_form(factor: Coefficient, form: Mapping[Signal, Coefficient]) -> Combination:
+    return collect_terms((signal, factor * value) for signal, value in form.items())
+
+
+def solve_for(equation: Equation, signal: Signal) -> Combination:
+    others = {other: value for other, value in equation.terms.items() if other != signal}
+    return scale_form(-equation.terms[signal].inverse(), others)
+
+
+def argument(scheme: Scheme, call: Call) -> Combination:
+    """Return what the call is given, as it was typed."""
+    own = Signal(call.argument)
+    return solve_for(next(e for e in scheme.equations if own in e.terms and not e.defines), own)
+
+
+def names_in_row(equation: Equation) -> set[str]:
+    """Return its signals, parameters, operators and sequences."""
+    symbols = (name for value in equation.terms.values() for name in symbols_in(value.as_scalar()))
+    return {*map(sequence_of, symbols), *(signal.name for signal in equation.terms)}

@@ -8,8 +8,8 @@ from ..algebra.coefficient import Coefficient
 from ..algebra.recurrences import Recurrences
 from ..algebra.scalar import ONE, ZERO, Scalar
 from ..algebra.scheme import OPAQUE, UNIT, Call, Equation, Scheme, Signal
-from .editing import argument, boxes, names_in_row
-from .signals import map_signals, owners, shift_form, signals_of
+from .editing import boxes
+from .signals import argument, map_signals, names_in_row, owners, shift_form, signals_of
 
 #: A signal at an absolute index, on the side that the first part names. Both sides share what has no side.
 Variable = tuple[str, str, int]

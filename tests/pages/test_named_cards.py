@@ -10,7 +10,8 @@ from sphinxcontrib_linnaeus.pages import taxonomy
 from sphinxcontrib_linnaeus.pages.comparison import comparison_blocks
 from sphinxcontrib_linnaeus.pages.derivation import held_note
 from sphinxcontrib_linnaeus.pages.text import sentences, terminal
-from sphinxcontrib_linnaeus.pages.text.pieces import Paragraph, plain
+from sphinxcontrib_linnaeus.pages.text.blocks import Paragraph
+from sphinxcontrib_linnaeus.pages.text.pieces import plain
 from sphinxcontrib_linnaeus.results.catalogue import Request
 from sphinxcontrib_linnaeus.results.source import Source
 

@@ -7,21 +7,9 @@ from ...results.source import Position
 from .. import conventions as c
 from .. import vocabulary as v
 from ..limits import refuse
+from ..text.brackets import closing, opening, outside, split
 from ..text.latex import prose
-from ..text.tokens import (
-    CLOSING,
-    FRACTION,
-    HARD,
-    NAME,
-    PROSE,
-    SCRIPTS,
-    SOFT,
-    Token,
-    closing,
-    opening,
-    outside,
-    split,
-)
+from ..text.tokens import CLOSING, FRACTION, HARD, NAME, PROSE, SCRIPTS, SOFT, Token
 from .rows import is_name
 
 _DRAWING = re.compile(r"\b(randomly|random|sampled?|drawn?|noise|i\.i\.d)\b", re.IGNORECASE)

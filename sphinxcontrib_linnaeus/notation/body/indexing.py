@@ -11,20 +11,9 @@ from typing import NamedTuple
 from .. import conventions as c
 from .. import limits
 from ..limits import refuse
-from ..text.tokens import (
-    FRACTION,
-    NAME,
-    NUMBER,
-    SCRIPTS,
-    Token,
-    all_tokens,
-    closing,
-    label_of,
-    outside,
-    runs,
-    split,
-    unwrap,
-)
+from ..text.brackets import closing, outside, split, unwrap
+from ..text.tokens import FRACTION, NAME, NUMBER, SCRIPTS, Token, all_tokens, runs
+from ..text.writing import label_of
 from ..vocabulary import RELATIONS, WORDS
 
 PRESENT = Fraction(0)

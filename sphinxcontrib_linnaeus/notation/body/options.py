@@ -5,10 +5,12 @@ import re
 from ...results.source import AlgorithmError, Position, Source
 from .. import limits
 from ..limits import refuse
+from ..text.brackets import split
 from ..text.latex import latex_tokens
 from ..text.lexer import lex
 from ..text.macros import expand
-from ..text.tokens import NAME, label_of, split
+from ..text.tokens import NAME
+from ..text.writing import label_of
 from .indexing import scripts_after
 
 

@@ -8,6 +8,7 @@ from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
+from ..text.brackets import closing, depths, opening, outside, split, unwrap
 from ..text.latex import branch
 from ..text.tokens import (
     CLOSING,
@@ -19,14 +20,8 @@ from ..text.tokens import (
     SOFT,
     Token,
     all_tokens,
-    closing,
-    depths,
     name_texts,
-    opening,
-    outside,
     runs,
-    split,
-    unwrap,
 )
 
 _STATING = v.RELATIONS | v.COMPARISONS

@@ -11,10 +11,12 @@ from ..pseudocode.unrolling import rewrite_names
 from ..syntax.parser import rows_from
 from ..syntax.printer import TreePrinter
 from ..syntax.scripts import Scope
+from ..text.brackets import split
 from ..text.lexer import check_text, lex, lines_of
 from ..text.macros import expand
 from ..text.plain import plain_tokens
-from ..text.tokens import Token, split, tex_of_tokens
+from ..text.tokens import Token
+from ..text.writing import tex_of_tokens
 from .emitter import Emitter, Invalid, text_tex
 
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "="}

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from .. import conventions as c
 from ..body.indexing import infer_indexing, left_of, offset_of
 from ..body.rows import equations_in
-from ..text.tokens import Token, label_of
+from ..text.tokens import Token
+from ..text.writing import label_of
 from .roles import Statement, StepFormula
 
 

@@ -11,9 +11,11 @@ from ..body.indexing import Script, infer_indexing
 from ..body.loops import inner_loop
 from ..body.rows import Pieces, conditions_in, is_name, pieces_of
 from ..limits import refuse
+from ..text.brackets import split
 from ..text.cases import holds_later, last_early
 from ..text.latex import prose
-from ..text.tokens import HARD, NAME, NUMBER, Token, label_of, name_texts, split, tex_of_tokens
+from ..text.tokens import HARD, NAME, NUMBER, Token, name_texts
+from ..text.writing import label_of, tex_of_tokens
 from . import keywords as k
 from .equations import equations_of, is_increment, is_parallel
 from .outline import Outline, outline

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence, Set
 
 from ...results.source import Formula, Frame, Note, Position, Reason
 from ..body.leftovers import leftovers
-from ..text.tokens import all_tokens, note
+from ..text.tokens import all_tokens
+from ..text.writing import note
 from . import keywords as k
 from .roles import Statement, is_draw
 from .steps import WORDY

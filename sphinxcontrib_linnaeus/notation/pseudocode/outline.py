@@ -11,7 +11,8 @@ from ..body.indexing import integer_of, left_of, mentions
 from ..body.loops import inner_loop
 from ..body.rows import equations_in
 from ..limits import refuse
-from ..text.tokens import Token, name_texts, split
+from ..text.brackets import split
+from ..text.tokens import Token, name_texts
 from ..vocabulary import RELATIONS
 from . import keywords as k
 from .equations import assigned_in, equations_of, is_indexed, is_parallel

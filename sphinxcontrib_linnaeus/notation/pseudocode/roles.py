@@ -11,7 +11,8 @@ from ...results.source import AlgorithmError
 from .. import conventions as c
 from ..body.indexing import is_index, left_of, mentions
 from ..body.rows import equations_in, is_name
-from ..text.tokens import Token, split
+from ..text.brackets import split
+from ..text.tokens import Token
 from ..vocabulary import RELATIONS
 from . import keywords as k
 from .steps import WORDY, PseudoStep, Span

@@ -3,7 +3,9 @@
 from .. import conventions as c
 from ..body.indexing import Script, integer_of, left_of, mentions, offset_of
 from ..body.rows import is_name
-from ..text.tokens import NAME, NUMBER, PROSE, Token, label_of, name_texts, runs, split
+from ..text.brackets import split
+from ..text.tokens import NAME, NUMBER, PROSE, Token, name_texts, runs
+from ..text.writing import label_of
 from ..vocabulary import RELATIONS
 from .equations import assigned_in, is_increment
 

@@ -6,8 +6,10 @@ from ...results.source import AlgorithmError
 from .. import conventions as c
 from ..body.rows import is_name
 from ..limits import refuse
+from ..text.brackets import outside
 from ..text.latex import branch
-from ..text.tokens import NAME, label_of, name_texts, outside
+from ..text.tokens import NAME, name_texts
+from ..text.writing import label_of
 from ..vocabulary import COMPARISONS
 from . import keywords as k
 from .equations import assigned_in, equations_of, only_counts

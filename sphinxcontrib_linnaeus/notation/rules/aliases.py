@@ -6,21 +6,9 @@ from ..body.indexing import is_index, mentions, scripts_after
 from ..body.rows import is_name
 from ..contents import Body
 from ..limits import refuse
-from ..text.tokens import (
-    NAME,
-    OPENING,
-    SCRIPTS,
-    Token,
-    closing,
-    label_of,
-    name_texts,
-    replace_tokens,
-    runs,
-    same_tokens,
-    split,
-    tex_of_tokens,
-    unwrap,
-)
+from ..text.brackets import closing, split, unwrap
+from ..text.tokens import NAME, OPENING, SCRIPTS, Token, name_texts, replace_tokens, runs, same_tokens
+from ..text.writing import label_of, tex_of_tokens
 
 
 def _kinds(run: list[Token], start: int, count: int = 1) -> list[str]:

@@ -8,7 +8,9 @@ from ..body.indexing import mentions, offset_of, scripts_after
 from ..body.rows import is_name
 from ..contents import Body, Definition
 from ..limits import refuse
-from ..text.tokens import NAME, SCRIPTS, Token, closing, label_of, runs, split
+from ..text.brackets import closing, split
+from ..text.tokens import NAME, SCRIPTS, Token, runs
+from ..text.writing import label_of
 from ..vocabulary import ARGMINS
 
 

@@ -4,7 +4,8 @@ from .. import conventions as c
 from ..body.indexing import scripts_after
 from ..contents import Body
 from ..syntax.scripts import is_adjoint
-from ..text.tokens import NAME, Token, label_of, replace_tokens, runs
+from ..text.tokens import NAME, Token, replace_tokens, runs
+from ..text.writing import label_of
 
 
 def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from ..body.indexing import offset_of, scripts_after
 from ..contents import Body
-from ..text.tokens import NAME, NUMBER, SCRIPTS, Token, name_texts, note, replace_tokens, split, unwrap
+from ..text.brackets import split, unwrap
+from ..text.tokens import NAME, NUMBER, SCRIPTS, Token, name_texts, replace_tokens
+from ..text.writing import note
 from ..vocabulary import RELATIONS
 
 _RESULT, _DUMMY = "result", "dummy"

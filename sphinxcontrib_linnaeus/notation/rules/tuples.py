@@ -7,18 +7,9 @@ from .. import limits
 from ..body.indexing import scripts_after
 from ..contents import Body
 from ..limits import refuse
-from ..text.tokens import (
-    NAME,
-    SCRIPTS,
-    Token,
-    closing,
-    has_kind,
-    label_of,
-    name_texts,
-    opening,
-    outside,
-    split,
-)
+from ..text.brackets import closing, opening, outside, split
+from ..text.tokens import NAME, SCRIPTS, Token, has_kind, name_texts
+from ..text.writing import label_of
 from ..vocabulary import RELATIONS
 
 

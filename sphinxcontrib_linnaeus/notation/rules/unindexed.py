@@ -7,6 +7,7 @@ from .. import conventions as c
 from ..body.indexing import integer_of, left_of, mentions, offset_of, scripts_after
 from ..contents import Body
 from ..limits import refuse
+from ..text.brackets import closing, split
 from ..text.tokens import (
     CLOSING,
     NAME,
@@ -14,14 +15,12 @@ from ..text.tokens import (
     ROOT,
     SCRIPTS,
     Token,
-    closing,
     has_kind,
-    label_of,
     name_texts,
     replace_tokens,
     runs,
-    split,
 )
+from ..text.writing import label_of
 
 
 def _term_end(run: list[Token], start: int) -> int:

@@ -12,7 +12,9 @@ from .. import limits
 from ..body.indexing import Script, offset_of, scripts_after
 from ..limits import refuse
 from ..names import is_greek, stem
-from ..text.tokens import NAME, NUMBER, Token, closing, name_texts, split, tex_of_tokens, unwrap
+from ..text.brackets import closing, split, unwrap
+from ..text.tokens import NAME, NUMBER, Token, name_texts
+from ..text.writing import tex_of_tokens
 from .scripts import Scope, sample_in, sample_named
 from .tree import Name, Sampling
 

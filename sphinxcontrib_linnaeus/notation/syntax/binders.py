@@ -10,18 +10,9 @@ from .. import conventions as c
 from ..body.indexing import is_index, scripts_after
 from ..body.rows import is_name
 from ..limits import refuse
-from ..text.tokens import (
-    BRACES,
-    CLOSING,
-    NAME,
-    Token,
-    closing,
-    has_kind,
-    label_of,
-    name_texts,
-    runs,
-    tex_of_tokens,
-)
+from ..text.brackets import closing
+from ..text.tokens import BRACES, CLOSING, NAME, Token, has_kind, name_texts, runs
+from ..text.writing import label_of, tex_of_tokens
 from .objectives import objective
 from .scripts import Scope, resolve
 from .subscripts import as_function

@@ -7,7 +7,9 @@ from ...results.source import Interval, Note
 from .. import conventions as c
 from ..body.indexing import fraction_of, integer_of, is_index, mentions, scripts_after
 from ..body.rows import is_name
-from ..text.tokens import NUMBER, Token, has_kind, label_of, note, outside, split
+from ..text.brackets import outside, split
+from ..text.tokens import NUMBER, Token, has_kind
+from ..text.writing import label_of, note
 from .scripts import Scope
 
 #: An end of a range: whether it is the upper one, its value unless it is infinite, and whether it is closed.

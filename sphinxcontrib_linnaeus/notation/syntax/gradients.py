@@ -11,7 +11,9 @@ from ..body.rows import is_name
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
-from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, closing, label_of, name_texts, split
+from ..text.brackets import closing, split
+from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, name_texts
+from ..text.writing import label_of
 from ..vocabulary import NONLINEAR
 from . import tree as t
 from .arguments import Arguments, arguments

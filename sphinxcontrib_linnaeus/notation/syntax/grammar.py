@@ -16,21 +16,9 @@ from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, number_of, offset_of, scripts_after
 from ..limits import refuse
 from ..names import is_capital, is_greek
-from ..text.tokens import (
-    BRACES,
-    CLOSING,
-    FRACTION,
-    NAME,
-    NUMBER,
-    OPENING,
-    ROOT,
-    SCRIPTS,
-    Token,
-    closing,
-    label_of,
-    name_texts,
-    split,
-)
+from ..text.brackets import closing, split
+from ..text.tokens import BRACES, CLOSING, FRACTION, NAME, NUMBER, OPENING, ROOT, SCRIPTS, Token, name_texts
+from ..text.writing import label_of
 from . import gradients, norms, prox, sums, worded
 from . import tree as t
 from .arguments import Arguments, arguments

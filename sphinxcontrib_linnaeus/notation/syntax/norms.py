@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 from .. import conventions as c
 from ..limits import refuse
-from ..text.tokens import NAME, Token, label_of, split, tex_of_tokens
+from ..text.brackets import split
+from ..text.tokens import NAME, Token
+from ..text.writing import label_of, tex_of_tokens
 from .tree import Inner, Name, Node, Norm
 
 if TYPE_CHECKING:

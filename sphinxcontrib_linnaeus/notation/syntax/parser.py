@@ -13,7 +13,9 @@ from ..body.rows import is_name
 from ..contents import Body, Definition
 from ..limits import refuse
 from ..names import is_capital
-from ..text.tokens import Token, has_kind, label_of, note, outside, split, tex_of_tokens
+from ..text.brackets import outside, split
+from ..text.tokens import Token, has_kind
+from ..text.writing import label_of, note, tex_of_tokens
 from .conditions import bounded_names, first_index, read_conditions
 from .grammar import Parser
 from .scripts import Scope, mixed_letters

@@ -11,7 +11,9 @@ from ..body.indexing import Script, integer_of, offset_of, scripts_after
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_greek
-from ..text.tokens import NAME, OPENING, Token, all_tokens, closing, label_of, name_texts, split
+from ..text.brackets import closing, split
+from ..text.tokens import NAME, OPENING, Token, all_tokens, name_texts
+from ..text.writing import label_of
 from . import worded
 from .arguments import data_labels, is_data
 from .binders import argmin, region_of

@@ -12,7 +12,9 @@ from .. import limits
 from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, scripts_after
 from ..limits import refuse, too_deep
 from ..names import is_capital, is_greek, stem
-from ..text.tokens import NAME, Token, all_tokens, label_of, name_texts, tex_of_tokens, unwrap
+from ..text.brackets import unwrap
+from ..text.tokens import NAME, Token, all_tokens, name_texts
+from ..text.writing import label_of, tex_of_tokens
 from .tree import Name, Sampling
 
 

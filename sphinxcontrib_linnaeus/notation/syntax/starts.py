@@ -7,7 +7,9 @@ from ...results.source import AlgorithmError
 from .. import vocabulary as v
 from ..body.indexing import Indexing, Script, StartRows, integer_of, scripts_after
 from ..pseudocode.unrolling import rewrite_names
-from ..text.tokens import NAME, NUMBER, Token, label_of, note, split
+from ..text.brackets import split
+from ..text.tokens import NAME, NUMBER, Token
+from ..text.writing import label_of, note
 from .grammar import Parser
 from .scripts import Scope
 from .tree import Node, Start

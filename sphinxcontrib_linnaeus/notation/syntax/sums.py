@@ -13,18 +13,9 @@ from .. import conventions as c
 from ..body.indexing import Script, mentions, scripts_after
 from ..limits import refuse
 from ..names import stem
-from ..text.tokens import (
-    FRACTION,
-    NAME,
-    Token,
-    all_tokens,
-    closing,
-    has_kind,
-    label_of,
-    name_texts,
-    split,
-    tex_of_tokens,
-)
+from ..text.brackets import closing, split
+from ..text.tokens import FRACTION, NAME, Token, all_tokens, has_kind, name_texts
+from ..text.writing import label_of, tex_of_tokens
 from . import tree as t
 from .binders import mixing
 from .scripts import Batch, Scope, sample_named

@@ -11,7 +11,9 @@ from .. import vocabulary as v
 from ..body.indexing import Script, integer_of, scripts_after
 from ..conventions import Likeness
 from ..names import is_capital, tex_of
-from ..text.tokens import NAME, OPENING, SCRIPTS, Token, closing, has_kind, label_of, name_texts, split
+from ..text.brackets import closing, split
+from ..text.tokens import NAME, OPENING, SCRIPTS, Token, has_kind, name_texts
+from ..text.writing import label_of
 from . import tree as t
 from .arguments import is_data, moves
 from .binders import region_of

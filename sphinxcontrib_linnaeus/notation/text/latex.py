@@ -10,25 +10,13 @@ from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name
+from .brackets import outside
 from .cases import without_first_steps
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme
 from .safe_tex import SUBSTITUTES
 from .spelling import take_exponent
-from .tokens import (
-    BRACES,
-    CLOSING,
-    FRACTION,
-    HARD,
-    NAME,
-    NUMBER,
-    PROSE,
-    ROOT,
-    SCRIPTS,
-    SOFT,
-    Token,
-    note,
-    outside,
-)
+from .tokens import BRACES, CLOSING, FRACTION, HARD, NAME, NUMBER, PROSE, ROOT, SCRIPTS, SOFT, Token
+from .writing import note
 
 _BEFORE_OPERAND = v.OPERATIONS | v.RELATIONS | v.CLOSERS.keys() | {r"\nabla", r"\partial"}
 _AFTER_OPERAND = v.OPERATIONS | v.RELATIONS | CLOSING | {"_", "^", "("}

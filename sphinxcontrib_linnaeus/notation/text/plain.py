@@ -9,9 +9,10 @@ from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name, stem, tex_of
+from .brackets import closing, outside
 from .latex import prose
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme
-from .tokens import HARD, NAME, NUMBER, SOFT, Token, closing, outside
+from .tokens import HARD, NAME, NUMBER, SOFT, Token
 
 _CALL = re.compile(r"(grad|subgrad|partial|prox|proj|refl|J|R|P|Pi)_(\w+?)(_?star|_conj)?")
 _KEYWORDS = ("for", "where", "with", "and", "repeat", "end", "do")

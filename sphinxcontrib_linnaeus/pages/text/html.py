@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from html import escape
 
 from ...results.source import Formula
-from .pieces import Address, Aside, Block, Display, Fold, Items, Mention, Paragraph, Sentence, Snippet
+from .blocks import Block, Display, Fold, Items, Paragraph, Snippet
+from .pieces import Address, Aside, Mention, Sentence
 
 #: Finished HTML, an inline formula, or a displayed one.
 Chunk = str | Formula | Display

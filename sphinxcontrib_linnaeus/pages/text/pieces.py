@@ -35,44 +35,6 @@ Piece = str | Formula | Mention | Aside | Address
 Sentence = tuple[Piece, ...]
 
 
-class Paragraph(NamedTuple):
-    sentence: Sentence
-    #: Becomes the class `linnaeus-<style>`, as it does for the other blocks.
-    style: str = ""
-
-
-class Display(NamedTuple):
-    formula: Formula
-
-
-class Items(NamedTuple):
-    items: tuple[Paragraph, ...]
-    style: str = ""
-    numbered: bool = False
-
-
-class Fold(NamedTuple):
-    """Closed until the reader opens it; in print, a heading and its blocks."""
-
-    summary: str
-    blocks: tuple[Block, ...]
-
-
-class Part(NamedTuple):
-    style: str
-    blocks: tuple[Block, ...]
-
-
-class Snippet(NamedTuple):
-    """Text to copy, in a fold. Only a browser shows it."""
-
-    summary: str
-    text: str
-
-
-Block = Paragraph | Display | Items | Fold | Part | Snippet
-
-
 @lru_cache(maxsize=1024)
 def _split(template: str) -> tuple[str, ...]:
     return tuple(re.split(r"\{(\w+)\}", template))
@@ -130,7 +92,3 @@ def plain(sentence: Sentence, name: Callable[[Mention], str] = lambda mention: m
         else:
             words.append(piece.text)
     return "".join(words)
-
-
-def heading(text: str) -> Paragraph:
-    return Paragraph((text,), "heading")

@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 
 from ...results.source import Formula
-from .pieces import Address, Aside, Block, Display, Fold, Items, Mention, Paragraph, Sentence, Snippet, plain
+from .blocks import Block, Display, Fold, Items, Paragraph, Snippet
+from .pieces import Address, Aside, Mention, Sentence, plain
 
 _GLUE = "\N{NO-BREAK SPACE}"
 #: In characters: about what a narrow notebook shows.

@@ -13,18 +13,22 @@ from ...algebra.scheme import UNIT, Equation, Scheme, Signal
 from ...algebra.sequences import coefficient_varies
 from ...algebra.symbols import is_element
 from ...systems.editing import (
-    argument,
     calls_of,
     define_signal,
     expression_of,
-    product,
-    ratio,
     replace_signal,
-    solve_for,
     with_call,
     with_expression,
 )
-from ...systems.signals import Combination, collect_terms, transposed_operators
+from ...systems.signals import (
+    Combination,
+    argument,
+    collect_terms,
+    product,
+    ratio,
+    solve_for,
+    transposed_operators,
+)
 
 
 def _as_conjugate(scheme: Scheme, number: int) -> Scheme | None:

@@ -13,19 +13,16 @@ from ...notation.display.boxes import matrix_tex, product_tex
 from ...notation.names import tex_of
 from ...results.source import Formula
 from ...systems.editing import (
-    argument,
     boxes,
     define_signal,
     drop_idle_maps,
     drop_unused_names,
     fresh_name,
     is_fixed,
-    ratio,
     replace_calls,
-    scale_form,
 )
 from ...systems.schedules import element_tex
-from ...systems.signals import Combination, is_operator
+from ...systems.signals import Combination, argument, is_operator, ratio, scale_form
 
 
 class _Step(NamedTuple):

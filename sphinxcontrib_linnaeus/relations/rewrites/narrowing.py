@@ -9,17 +9,15 @@ from ...algebra.operators import spaces
 from ...algebra.scheme import Scheme
 from ...algebra.symbols import is_element
 from ...systems.editing import (
-    argument,
     as_inclusions,
     calls_of,
     define_signal,
     fresh_name,
     inline_rows,
-    product,
     replace_calls,
     with_expression,
 )
-from ...systems.signals import letters, transposed_operators
+from ...systems.signals import argument, letters, product, transposed_operators
 from ...systems.transform import vanish
 
 

@@ -11,20 +11,17 @@ from ...algebra.scalar import ONE, ZERO
 from ...algebra.scheme import Call, Scheme, Signal
 from ...algebra.sequences import coefficient_varies, varies
 from ...systems.editing import (
-    argument,
     calls_of,
     define_signal,
     expression_of,
     fresh_name,
     fresh_signals,
     inline_rows,
-    product,
     replace_calls,
-    scale_form,
     with_call,
     with_expression,
 )
-from ...systems.signals import collect_terms, is_operator, oblong_operators
+from ...systems.signals import argument, collect_terms, is_operator, oblong_operators, product, scale_form
 from ...systems.steady import at_rest
 from ...systems.transform import vanish
 

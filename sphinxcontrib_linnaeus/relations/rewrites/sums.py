@@ -16,19 +16,16 @@ from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, powers_of
 from ...algebra.scheme import Call, Scheme, Signal
 from ...algebra.sequences import varies
 from ...systems.editing import (
-    argument,
     calls_of,
     expression_of,
-    ratio,
     replace_calls,
     replace_signal,
-    scale_form,
     with_call,
     with_expression,
 )
 from ...systems.prepare.products import without_unit
 from ...systems.schedules import freeze
-from ...systems.signals import is_operator, transposed_operators
+from ...systems.signals import argument, is_operator, ratio, scale_form, transposed_operators
 from ...systems.steady import at_rest
 from ...systems.transfer import scalar_transfer
 

@@ -6,9 +6,10 @@ from ...algebra.coefficient import Letter
 from ...algebra.elimination import Budget, TooLarge
 from ...algebra.scheme import Equation, Scheme
 from ...results.source import AlgorithmError, Diagnostic, Position
-from ..editing import drop_idle_maps, is_fixed, scale_form
+from ..editing import drop_idle_maps, is_fixed
 from ..iteration import subgradient_iteration, written_iteration
 from ..schedules import freeze
+from ..signals import scale_form
 from ..transfer import scalar_transfer
 from ..transform import reorder
 from .merging import cancel_inverse_gradients, merge_calls

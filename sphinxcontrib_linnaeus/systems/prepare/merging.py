@@ -11,7 +11,6 @@ from ...algebra.scheme import Call, Equation, Scheme, Signal
 from ...algebra.sequences import shift_coefficient
 from ...notation.names import tex_of
 from ..editing import (
-    argument,
     boxes,
     define_signal,
     drop_idle_maps,
@@ -21,7 +20,7 @@ from ..editing import (
     replace_signal,
 )
 from ..iteration import Iteration
-from ..signals import Combination, map_signals, owners, signals_of
+from ..signals import Combination, argument, map_signals, owners, signals_of
 
 #: The age of a box, and its arguments.
 _Trace = tuple[int, list[Combination]]

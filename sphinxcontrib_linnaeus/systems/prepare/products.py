@@ -17,18 +17,9 @@ from ...algebra.scheme import UNIT, Call, Equation, Scheme, Signal, Slot
 from ...algebra.sequences import shift_scalar
 from ...algebra.symbols import COUNTER
 from ...results.oracles import Head
-from ..editing import (
-    argument,
-    boxes,
-    define_signal,
-    drop_idle_maps,
-    fresh_signals,
-    is_fixed,
-    ratio,
-    replace_calls,
-)
+from ..editing import boxes, define_signal, drop_idle_maps, fresh_signals, is_fixed, replace_calls
 from ..iteration import Iteration
-from ..signals import Combination, shift_form
+from ..signals import Combination, argument, ratio, shift_form
 
 
 class _Factor(NamedTuple):

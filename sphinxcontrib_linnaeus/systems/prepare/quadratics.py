@@ -13,19 +13,14 @@ from ...algebra.sequences import coefficient_varies
 from ...algebra.symbols import is_element
 from ...results.oracles import Oracle
 from ..editing import (
-    argument,
     define_signal,
     drop_unused_names,
     fresh_name,
     fresh_signals,
     inline_rows,
-    product,
-    ratio,
-    scale_form,
-    solve_for,
     with_expression,
 )
-from ..signals import Combination, collect_terms
+from ..signals import Combination, argument, collect_terms, product, ratio, scale_form, solve_for
 
 
 def _name_inverses(scheme: Scheme) -> tuple[Scheme, list[Signal]]:

@@ -1,0 +1,65 @@
+"""Tokens written out again: as part of a name, as LaTeX, and as plain text."""
+
+from itertools import groupby
+
+from ...results.source import Formula, Frame, Note, Reason
+from ..names import ascii_name
+from .tokens import HARD, NAME, PROSE, ROOT, SCRIPTS, SOFT, Token
+
+_SPELLED = {"+": "plus", "-": "minus", "*": "star", "'": "prime", r"\infty": "inf", r"\perp": "perp"}
+_SPACED = ("=", "<-", "<", ">", r"\in")
+_SIGN_TEX = {"<-": r"\gets", "...": r"\dots", "||": r"\|", "<": r"\le", ">": r"\ge", HARD: "", SOFT: ""}
+
+
+def label_of(tokens: list[Token]) -> str:
+    """Return tokens as part of an ASCII name."""
+    if len(tokens) == 1 and tokens[0].kind == NAME:
+        return tokens[0].text
+    return ascii_name(
+        "".join(
+            token.text or _SPELLED.get(token.kind) or " " + " ".join(map(label_of, token.arguments)) + " "
+            for token in tokens
+        )
+    )
+
+
+def tex_of_tokens(tokens: list[Token]) -> str:
+    """Return tokens as LaTeX."""
+    out = ""
+    for token in tokens:
+        if token.kind in (NAME, PROSE):
+            piece = token.tex or token.text
+        elif token.arguments:
+            piece = token.kind.strip("{") + "".join(f"{{{tex_of_tokens(a)}}}" for a in token.arguments)
+        else:
+            piece = token.text or token.tex or _SIGN_TEX.get(token.kind, token.kind)
+        out += " " + piece if "\\" in out and out[-1].isalpha() and piece[:1].isalpha() else piece
+    return out
+
+
+def text_of_tokens(tokens: list[Token]) -> str:
+    """Return tokens as plain text."""
+    out = ""
+    for token in tokens:
+        inner = [text_of_tokens(argument) for argument in token.arguments]
+        if token.kind in SCRIPTS:
+            out += token.kind + (inner[0] if inner[0].isalnum() else f"({inner[0]})")
+        elif inner:
+            out += "sqrt" * (token.kind == ROOT) + "/".join(f"({each})" for each in inner)
+        else:
+            loose = token.kind in ("<", ">") and not token.tex
+            piece = token.text or token.kind.lstrip("\\") + "=" * loose
+            spaced = token.kind in _SPACED or out[-1:].isalnum() and piece[:1].isalnum()
+            out += " " * spaced + piece + " " * (token.kind in (*_SPACED, ","))
+    return out.strip()
+
+
+def note(use: Frame | Reason, tokens: list[Token]) -> Note:
+    """Say what becomes of some tokens that are no update."""
+    pieces: list[Formula | str] = []
+    for worded, group in groupby(
+        (t for t in tokens if t.kind not in (HARD, SOFT)), lambda t: t.kind == PROSE
+    ):
+        run = list(group)
+        pieces += [t.text for t in run] if worded else [Formula(tex_of_tokens(run), text_of_tokens(run))]
+    return Note(use, tuple(pieces), tokens[0].place)
