@@ -1,6 +1,6 @@
 """The parts of a card that follow from its own equations."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import get_args
 
 from ..results.analysis import Analysis, Grid, Matrix, OracleCall, StateSpace
@@ -110,33 +110,37 @@ def _symbols(analysis: Analysis) -> Iterator[Block]:
         "start": _("start {parts}"),
         "first": _("first iteration {parts}"),
         "range": _("range {parts}"),
-        "draw": _("random {parts}"),
+        "draw": _("drawn {parts}"),
         "output": _("output {parts}"),
     }
-    for use, template in frames.items():
-        if parts := [joined(note.pieces, " ") for note in analysis.notes if note.use == use]:
-            groups.append(say(template, parts=joined(parts, _(", "))))
+    groups += _by_use(analysis.notes, frames, _(", "))
     if groups:
         yield Paragraph(say(_("How it was read: {symbols}."), symbols=joined(groups, _("; "))))
-    if aside := [note for note in analysis.notes if note.use not in frames]:
-        yield Fold(_("Set aside"), (Items(tuple(map(_set_aside, aside))),))
+    yield from _set_aside(analysis.notes)
 
 
-def _set_aside(note: Note) -> Paragraph:
-    reason = {
-        "layout": _("layout"),
-        "remark": _("a remark"),
-        "stop": _("a stopping test"),
-        "unused": _("a definition that nothing uses"),
-        "condition": _("a condition that is no range of numbers"),
-        "form": _("a further form of its row, which is not checked"),
-        "free": _("a start that may be anything"),
-        "general": _("the formula of a function, which is taken to be any function"),
-        "limits": _("the limits of a sum, which is taken to run over all its terms"),
-        "idle": _("data, a count or the name of a variable"),
-        "unread": _("a first step or a result that is not compared"),
-    }[note.use]
-    return Paragraph(say(_("{part}: {reason}"), part=joined(note.pieces, " "), reason=reason))
+def _set_aside(notes: Sequence[Note]) -> Iterator[Block]:
+    reasons = {
+        "stop": _("Stopping tests: {parts}"),
+        "unused": _("Definitions that nothing uses: {parts}"),
+        "condition": _("Conditions that are no range of numbers: {parts}"),
+        "form": _("Further forms of a row, which are not checked: {parts}"),
+        "free": _("Starts that may be anything: {parts}"),
+        "general": _("Formulas of functions, which are taken to be any functions: {parts}"),
+        "limits": _("Limits of sums, which are taken to run over all terms: {parts}"),
+        "idle": _("Data, counts and names of variables: {parts}"),
+        "unread": _("First steps and results that are not compared: {parts}"),
+        "remark": _("Remarks: {parts}"),
+        "layout": _("Layout: {parts}"),
+    }
+    if items := tuple(map(Paragraph, _by_use(notes, reasons, _("; ")))):
+        yield Fold(_("Set aside"), (Items(items),))
+
+
+def _by_use(notes: Sequence[Note], templates: Mapping[str, str], separator: str) -> Iterator[Sentence]:
+    for use, template in templates.items():
+        if parts := [joined(note.pieces, " ") for note in notes if note.use == use]:
+            yield say(template, parts=joined(parts, separator))
 
 
 def _network(operators: Sequence[tuple[Formula, bool]]) -> Sentence:

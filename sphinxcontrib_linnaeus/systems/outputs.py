@@ -37,7 +37,7 @@ def find_outputs(scheme: Scheme) -> Scheme:
     notes = [
         Note("output" if name in outputs else "unused", (Formula(scheme.tex[name], name),), row.place)
         for name, row in idle.items()
-        if name not in scheme.outputs and (name in outputs or name not in used)
+        if name not in scheme.outputs and name not in used
     ]
     averaged = any(_is_average(idle[name], name, name in used) for name in outputs if name in idle)
     return replace(scheme, outputs=tuple(outputs), averaged=averaged, notes=(*scheme.notes, *notes))

@@ -304,3 +304,14 @@ def test_a_multiplicative_update_says_its_variable_at_both_ends_of_a_link(site):
     assert "This is read in the variable log(p)." in text
     assert "That is read in the variable log(p)." in text
     assert "solves 0 = grad_h(log(p))" in text
+
+
+def test_how_it_was_read_has_the_start_and_lists_what_is_set_aside(site):
+    body = r"x_0 = 0, \quad x_{k+1} = x_k - t \nabla f(x_k), \quad t < 1/L \quad \text{(<b>bold</b>)}"
+    site.page("a.md", myst("Descent", body, label="a", show="symbols"))
+    part = site.build().card("a").select_one(".linnaeus-symbols")
+    assert "start $x_{0}=0$" in words(part.select_one("p"))
+    assert [words(item) for item in part.select("details li")] == [
+        "Conditions that are no range of numbers: $t<1/L$",
+        "Remarks: (<b>bold</b>)",
+    ]

@@ -79,7 +79,7 @@ def test_what_stands_beside_the_update_is_listed_with_its_use(more, use, text):
         (
             "1. Repeat:\n   1. Set $x \\gets x - t \\nabla f(x)$.\n   2. If $f(x) < 1$, stop.",
             "stop",
-            "If f(x) < 1 , stop.",
+            "If f(x) < 1 stop",
         ),
     ],
 )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence, Set
 
-from ...results.source import Formula, Frame, Note, Position, Reason
+from ...results.source import Formula, Note, Position, Reason
 from ..body.leftovers import leftovers
 from ..text.tokens import all_tokens
 from ..text.writing import note
@@ -12,13 +12,11 @@ from .roles import Statement, is_draw
 from .steps import WORDY
 
 #: Beside an equation, words are listed only if they may hold a symbol: a digit, or a single letter.
-_SYMBOL = re.compile(r"\d|\b[A-Za-z]\b")
+_SYMBOL = re.compile(r"\d|\b[B-Zb-z]\b")
 
 
-def _use(each: Statement) -> Frame | Reason:
+def _use(each: Statement) -> Reason:
     words, tests = each.step.words, any(part.use == "test" for part in each.parts)
-    if any(is_draw(part.tokens) for part in each.parts) or k.DRAWING.search(words):
-        return "draw"
     if each.purpose == "branch":
         return "stop" if any(k.STOP.search(inner.step.words) for inner in each.walk()) else "unread"
     if k.UNTIL.search(words) or tests and each.purpose != "loop":
@@ -28,12 +26,12 @@ def _use(each: Statement) -> Frame | Reason:
     return "unused" if each.rows else "remark"
 
 
-def _whole(each: Statement, use: Frame | Reason) -> Note:
+def _whole(each: Statement, use: Reason) -> Note:
     tokens = {part.span: part.tokens for part in each.parts}
     pieces: list[Formula | str] = []
     for span in each.step.spans:
         worded = span.kind in (*WORDY, "code") or not tokens.get(span)
-        pieces += [span.text.strip("* \n")] if worded else note(use, tokens[span]).pieces
+        pieces += [span.text.strip("*,.: \n")] if worded else note(use, tokens[span]).pieces
     return Note(use, tuple(filter(None, pieces)), each.step.place)
 
 
@@ -43,7 +41,8 @@ def notes_on(
     """Yield each step of which nothing is read, and the other formulas of the rest."""
     for each in statements:
         use = outer or _use(each)
-        if read.isdisjoint(token.place for token in all_tokens(*(part.tokens for part in each.parts))):
+        formulas = [part.tokens for part in each.parts]
+        if not any(map(is_draw, formulas)) and read.isdisjoint(t.place for t in all_tokens(*formulas)):
             yield _whole(each, use)
         else:
             for part in each.parts:
