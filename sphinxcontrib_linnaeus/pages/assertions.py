@@ -30,11 +30,12 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
             return f":same-as: cannot be checked, because {label!r} is not classified: {reason}"
     account = site.catalogue.comparisons[algorithm.label, other.label]
     ways = [each for each in account.explanations if each.link.scope == "equivalent"]
-    equivalent = len(ways) == 2
-    if equivalent and all(_is_unreserved(each.link) for each in ways):
+    if len(ways) == 2 and all(_is_unreserved(each.link) for each in ways):
         return None
     if any(each.spelled_out and _is_unreserved(each.link) for each in account.explanations):
         return None
+    # An equivalence that is only formal says less than an instance that is not.
+    equivalent = len(ways) == 2 and ways[0].link.formality == account.explanations[0].link.formality
     if equivalent:
         reserved = next(e for e in ways if not _is_unreserved(e.link))
         account = replace(account, explanations=(reserved,))

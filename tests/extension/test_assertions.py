@@ -201,7 +201,7 @@ NOISE = r", \quad \xi_k \sim N(0, I)"
             rf"x_{{k+1}} = {STEP} \\ w_{{k+1}} = w_k + c (x_k - w_k)",
             None,
         ),
-        (rf"x_{{k+1}} = {STEP}, \quad t > 0", rf"x_{{k+1}} = {STEP}, \quad t < 0", "outside its range"),
+        (rf"x_{{k+1}} = {STEP}, \quad t > 0", rf"x_{{k+1}} = {STEP}, \quad t < 0", "applied to -f(x)"),
         (rf"x_{{k+1}} = \prox_{{t g}}({STEP})", rf"x_{{k+1}} = \prox_{{t g^*}}({STEP})", "Its g is g^* here"),
         (
             SADDLE.replace("SIGN", "-").replace("OTHER", "+"),
