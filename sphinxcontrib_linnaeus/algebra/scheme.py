@@ -24,6 +24,8 @@ class Signal(NamedTuple):
 UNIT = "_1"
 #: In a start, a value that is computed in a way that the iteration does not show, such as a full gradient.
 OPAQUE = "_opaque"
+#: In a start, the terms that hold only data, such as the b of r_0 = b - Ax_0.
+DATA = "_data"
 
 
 class Slot(NamedTuple):

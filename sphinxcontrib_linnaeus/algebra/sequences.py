@@ -8,38 +8,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, lru_cache
 from math import floor
 
+from . import symbols
 from .coefficient import Coefficient
 from .roots import fold_root, square_root
 from .scalar import ONE, ZERO, Scalar, powers_of
-from .symbols import (
-    COUNTER,
-    K,
-    application_name,
-    arguments_of,
-    definition,
-    element_name,
-    geometric_name,
-    is_application,
-    is_element,
-    is_geometric,
-    is_root,
-    offset_of,
-    operand_of,
-    root_name,
-    sequence_of,
-)
 
 #: The largest n for which βⁿᵏ is written as a power of βᵏ.
 _EXPONENT = 16
 
 
 def element(sequence: str, offset: int = 0) -> Scalar:
-    return Scalar.symbol(element_name(sequence, offset))
+    return Scalar.symbol(symbols.element_name(sequence, offset))
 
 
 @cache
 def _within(name: str) -> frozenset[str]:
-    return frozenset([name]).union(*map(symbols_in, arguments_of(name)))
+    return frozenset([name]).union(*map(symbols_in, symbols.arguments_of(name)))
 
 
 def symbols_in(value: Scalar) -> frozenset[str]:
@@ -54,11 +38,13 @@ def symbols_within(names: frozenset[str]) -> frozenset[str]:
 
 @cache
 def varies(name: str) -> bool:
-    return any(n == COUNTER or (is_element(n) or is_geometric(n)) for n in _within(name))
+    return any(
+        n == symbols.COUNTER or (symbols.is_element(n) or symbols.is_geometric(n)) for n in _within(name)
+    )
 
 
 def elements_in(values: Iterable[Scalar]) -> list[str]:
-    return sorted({n for value in values for n in symbols_in(value) if is_element(n)})
+    return sorted({n for value in values for n in symbols_in(value) if symbols.is_element(n)})
 
 
 def root(radicand: Scalar) -> Scalar:
@@ -68,21 +54,21 @@ def root(radicand: Scalar) -> Scalar:
         number, factors = rest.factors()
         plain = [(f, n) for f, n in factors if f.name is None and min(f.numerator.coeffs()) > 0]
         if number != 1 or not plain or factors == [(rest, 1)]:
-            return Scalar.symbol(root_name(rest))
+            return Scalar.symbol(symbols.root_name(rest))
         result = ONE
         for factor, count in plain:
             rest /= factor**count
-            result *= factor ** (count // 2) * Scalar.symbol(root_name(factor)) ** (count % 2)
-        return result if rest == 1 else result * Scalar.symbol(root_name(rest))
+            result *= factor ** (count // 2) * Scalar.symbol(symbols.root_name(factor)) ** (count % 2)
+        return result if rest == 1 else result * Scalar.symbol(symbols.root_name(rest))
 
-    for inner in sorted((name for name in radicand.names if is_root(name)), key=len, reverse=True):
-        radicand = fold_root(radicand, inner, operand_of(inner))
+    for inner in sorted((name for name in radicand.names if symbols.is_root(name)), key=len, reverse=True):
+        radicand = fold_root(radicand, inner, symbols.operand_of(inner))
     return square_root(radicand, generator)
 
 
 def power(base: Scalar, exponent: Scalar) -> Scalar:
     """Raise to a power, in the plainest symbols that can say it."""
-    parts = powers_of(exponent.numerator, COUNTER)
+    parts = powers_of(exponent.numerator, symbols.COUNTER)
     slope, start = ((parts.get(n, ZERO) / Scalar(exponent.denominator)).number for n in (1, 0))
     if (
         slope is None
@@ -90,20 +76,20 @@ def power(base: Scalar, exponent: Scalar) -> Scalar:
         or max(parts, default=0) > 1
         or max(abs(slope), abs(start)) > 4 * _EXPONENT
     ):
-        return Scalar.symbol(application_name("**", base, exponent))
+        return Scalar.symbol(symbols.application_name("**", base, exponent))
     if (
         slope.denominator > 1
         or start.denominator > 2
         or abs(slope) > _EXPONENT
         or (slope and any(map(varies, base.names)))
     ):
-        return Scalar.symbol(application_name("**", base, exponent))
+        return Scalar.symbol(symbols.application_name("**", base, exponent))
     result = base ** floor(start) * (ONE if start.denominator == 1 else root(base))
     if not slope or base == 1:
         return result
     # (1/2)ᵏ and 2⁻ᵏ are one sequence.
     turned = base.numerator.is_one()
-    return result * Scalar.symbol(geometric_name(1 / base if turned else base)) ** int(
+    return result * Scalar.symbol(symbols.geometric_name(1 / base if turned else base)) ** int(
         -slope if turned else slope
     )
 
@@ -112,18 +98,18 @@ def replace_symbols(value: Scalar, image: Callable[[str], Scalar | None]) -> Sca
     """Replace symbols, also inside other symbols. `image` gives None for one that it leaves."""
     values = {}
     for name in value.names:
-        if (new := image(name)) is None and (old := arguments_of(name)):
+        if (new := image(name)) is None and (old := symbols.arguments_of(name)):
             parts = tuple(replace_symbols(part, image) for part in old)
             if parts == old:
                 continue
-            if is_application(name):
+            if symbols.is_application(name):
                 new = (
                     power(*parts)
-                    if definition(name).head == "**"
-                    else Scalar.symbol(application_name(definition(name).head, *parts))
+                    if symbols.definition(name).head == "**"
+                    else Scalar.symbol(symbols.application_name(symbols.definition(name).head, *parts))
                 )
             else:
-                new = root(parts[0]) if is_root(name) else power(parts[0], K)
+                new = root(parts[0]) if symbols.is_root(name) else power(parts[0], symbols.K)
         if new is not None:
             values[name] = new
     return value.substitute(values)
@@ -131,12 +117,12 @@ def replace_symbols(value: Scalar, image: Callable[[str], Scalar | None]) -> Sca
 
 @lru_cache(maxsize=1 << 14)
 def _shift_symbol(name: str, steps: int) -> Scalar:
-    if is_element(name):
-        return element(sequence_of(name), offset_of(name) + steps)
-    if is_geometric(name):
-        return Scalar.symbol(name) * operand_of(name) ** steps
-    if name == COUNTER:
-        return K + steps
+    if symbols.is_element(name):
+        return element(symbols.sequence_of(name), symbols.offset_of(name) + steps)
+    if symbols.is_geometric(name):
+        return Scalar.symbol(name) * symbols.operand_of(name) ** steps
+    if name == symbols.COUNTER:
+        return symbols.K + steps
     return replace_symbols(
         Scalar.symbol(name),
         lambda inner: None if inner == name or not varies(inner) else _shift_symbol(inner, steps),
@@ -157,8 +143,8 @@ def assign(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     """Replace constants and whole sequences. A sequence's value is that of its element at k."""
 
     def image(name: str) -> Scalar | None:
-        if is_element(name) and sequence_of(name) in values:
-            return shift_scalar(values[sequence_of(name)], offset_of(name))
+        if symbols.is_element(name) and symbols.sequence_of(name) in values:
+            return shift_scalar(values[symbols.sequence_of(name)], symbols.offset_of(name))
         return values.get(name)
 
     untouched = values.keys().isdisjoint(_sequences_within(value.names))
@@ -168,11 +154,11 @@ def assign(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
 @lru_cache(maxsize=1 << 14)
 def _sequences_within(names: frozenset[str]) -> frozenset[str]:
     within = symbols_within(names)
-    return within.union(map(sequence_of, within))
+    return within.union(map(symbols.sequence_of, within))
 
 
 def _letters(value: Coefficient) -> Iterator[str]:
-    return (letter.name for letter in value.letters() if is_element(letter.name))
+    return (letter.name for letter in value.letters() if symbols.is_element(letter.name))
 
 
 def coefficient_varies(value: Coefficient) -> bool:
@@ -184,7 +170,9 @@ def shift_coefficient(value: Coefficient, steps: int) -> Coefficient:
     if not (steps and coefficient_varies(value)):
         return value
     operators = {
-        str(n): Coefficient.operator(element_name(sequence_of(n), offset_of(n) + steps))
+        str(n): Coefficient.operator(
+            symbols.element_name(symbols.sequence_of(n), symbols.offset_of(n) + steps)
+        )
         for n in _letters(value)
     }
     return value.changed(lambda weight: shift_scalar(weight, steps), operators)

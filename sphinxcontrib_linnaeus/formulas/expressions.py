@@ -10,18 +10,10 @@ from typing import NamedTuple, TypeVar
 
 from flint import fmpz_mpoly
 
+from ..algebra import symbols
 from ..algebra.coefficient import Coefficient, Inverse, Letter, Word
 from ..algebra.operators import content
 from ..algebra.scalar import SHIFT, Scalar, factorise, names_of
-from ..algebra.symbols import (
-    COUNTER,
-    K,
-    application_name,
-    is_geometric,
-    is_root,
-    operand_of,
-    rooted_parameter,
-)
 from ..results.source import Formula
 
 #: A polynomial without z is collected by a symbol unless it is short, or too long to read anyway.
@@ -119,20 +111,20 @@ def _rank(power: Factor) -> tuple[int, int, str]:
     if isinstance(base, int):
         return 0, 0, ""
     name = str(base)
-    return 3 if name == SHIFT else 1, 2 * is_root(name) + name[0].isupper(), name
+    return 3 if name == SHIFT else 1, 2 * symbols.is_root(name) + name[0].isupper(), name
 
 
 def _monomial(number: int, powers: Iterable[tuple[str, int]]) -> Term:
     numerator = [Factor(abs(number))] if abs(number) != 1 else []
     exponents = dict(powers)
-    for power in [n for n, exponent in exponents.items() if is_geometric(n) and exponent == 1]:
+    for power in [n for n, exponent in exponents.items() if symbols.is_geometric(n) and exponent == 1]:
         # βᵏ·β is written βᵏ⁺¹.
-        if (base := operand_of(power).name) and exponents.get(base):
-            exponents[application_name("**", operand_of(power), K + exponents.pop(base))] = exponents.pop(
-                power
-            )
+        if (base := symbols.operand_of(power).name) and exponents.get(base):
+            exponents[
+                symbols.application_name("**", symbols.operand_of(power), symbols.K + exponents.pop(base))
+            ] = exponents.pop(power)
     for name, exponent in exponents.items():
-        if is_root(name) and exponent > 1 and (parameter := rooted_parameter(name)):
+        if symbols.is_root(name) and exponent > 1 and (parameter := symbols.rooted_parameter(name)):
             numerator.append(Factor(parameter, exponent // 2))
             exponent %= 2
         if exponent:
@@ -184,7 +176,9 @@ def lone_sum(product: Term) -> Bracket | None:
 def _sum(polynomial: fmpz_mpoly) -> tuple[bool, Bracket]:
     """Arrange an irreducible polynomial, and tell whether it was negated to begin with a positive term."""
     names, degrees = names_of(polynomial.context()), polynomial.degrees()
-    if falling := [names.index(n) for n in (SHIFT, COUNTER) if n in names and degrees[names.index(n)] > 0]:
+    if falling := [
+        names.index(n) for n in (SHIFT, symbols.COUNTER) if n in names and degrees[names.index(n)] > 0
+    ]:
         terms = _collect(polynomial, falling[0])
     elif not _FEW_TERMS < len(polynomial) <= _MANY_TERMS:
         terms = _monomials(polynomial)

@@ -4,18 +4,8 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
+from ..algebra import symbols
 from ..algebra.sequences import varies
-from ..algebra.symbols import (
-    COUNTER,
-    K,
-    arguments_of,
-    definition,
-    is_application,
-    is_element,
-    is_geometric,
-    is_root,
-    operand_of,
-)
 from ..notation.names import tex_of
 from ..results.source import Formula
 from ..systems.schedules import element_tex
@@ -47,13 +37,13 @@ def _text_sum(terms: tuple[Term, ...]) -> str:
 
 
 def _text_name(name: int | str) -> str:
-    if isinstance(name, int) or not (varies(name) or arguments_of(name)) or is_element(name):
+    if isinstance(name, int) or not (varies(name) or symbols.arguments_of(name)) or symbols.is_element(name):
         return str(name)
-    parts = [text(arrange(part)) for part in arguments_of(name)]
-    if is_root(name):
+    parts = [text(arrange(part)) for part in symbols.arguments_of(name)]
+    if symbols.is_root(name):
         return f"sqrt({parts[0]})"
-    if is_application(name) and definition(name).head != "**":
-        return f"{definition(name).head}({', '.join(parts)})"
+    if symbols.is_application(name) and symbols.definition(name).head != "**":
+        return f"{symbols.definition(name).head}({', '.join(parts)})"
     if not parts:
         return "k"
     base, exponent = (part if part.replace("_", "").isalnum() else f"({part})" for part in (*parts, "k")[:2])
@@ -111,21 +101,21 @@ class Printer:
     def name(self, name: str | Formula) -> str:
         if isinstance(name, Formula):
             return name.tex
-        if is_element(name):
+        if symbols.is_element(name):
             return element_tex(name, self.spelling)
         if name in self.spelling:
             return self.spelling[name]
-        if is_geometric(name) or is_application(name):
-            parts = [self.tex(arrange(part)) for part in (*arguments_of(name), K)]
-            if is_application(name) and definition(name).head != "**":
-                return rf"\operatorname{{{definition(name).head}}}({', '.join(parts[:-1])})"
-            bare = arguments_of(name)[0].name or (arguments_of(name)[0].number or 0).denominator == 1 < (
-                arguments_of(name)[0].number or 0
-            )
+        if symbols.is_geometric(name) or symbols.is_application(name):
+            parts = [self.tex(arrange(part)) for part in (*symbols.arguments_of(name), symbols.K)]
+            if symbols.is_application(name) and symbols.definition(name).head != "**":
+                return rf"\operatorname{{{symbols.definition(name).head}}}({', '.join(parts[:-1])})"
+            bare = symbols.arguments_of(name)[0].name or (
+                symbols.arguments_of(name)[0].number or 0
+            ).denominator == 1 < (symbols.arguments_of(name)[0].number or 0)
             return add_superscript(parts[0], parts[1]) if bare else rf"\left({parts[0]}\right)^{{{parts[1]}}}"
-        if is_root(name):
-            return rf"\sqrt{{{self.tex(arrange(operand_of(name)))}}}"
-        return "k" if name == COUNTER else tex_of(name)
+        if symbols.is_root(name):
+            return rf"\sqrt{{{self.tex(arrange(symbols.operand_of(name)))}}}"
+        return "k" if name == symbols.COUNTER else tex_of(name)
 
     def tex(self, node: Term) -> str:
         if node is NOUGHT:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..algebra.elimination import Budget, eliminate
 from ..algebra.recurrences import Recurrences
 from ..algebra.scalar import ONE
-from ..algebra.scheme import OPAQUE, UNIT, Scheme
+from ..algebra.scheme import DATA, OPAQUE, UNIT, Scheme
 from ..systems.iteration import written_iteration
 from ..systems.signals import owners
 from ..systems.starts import Beginning, Row, Variable, beginning, first_call, with_starts
@@ -109,6 +109,10 @@ def _conflict(
         given.add(shared := ("", "shared", number))
         rows.append({own: weight for own, weight in row.items() if own in mine.free} | {shared: -ONE})
     alone = rows if later else [*rows, *mine.starts]
+    if (data := {("a", DATA, 0), ("b", DATA, 0)}).issubset(set().union(*starts)):
+        # The target's data may be any constants, but may not depend on where the source begins.
+        fixed = _consequences([*rows, *starts], constants - {("", OPAQUE, 0)} | data, budget)
+        given, alone = given | data, [*alone, *fixed]
     return len(_consequences([*rows, *starts], given, budget)) > len(_consequences(alone, given, budget))
 
 

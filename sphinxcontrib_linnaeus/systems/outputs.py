@@ -5,22 +5,37 @@ from dataclasses import replace
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import Budget
 from ..algebra.scheme import Call, Equation, Scheme, Signal, Slot
-from ..algebra.sequences import symbols_in
+from ..algebra.sequences import shift_scalar, symbols_in, varies
 from ..algebra.symbols import sequence_of
 from ..results.source import Formula, Note
 from .editing import define_signal, dependencies, drop_idle_maps, drop_unused_names
 from .iteration import subgradient_iteration
 from .prepare import with_an_oracle
+from .schedules import expand_schedules
 from .signals import names_in_row, singular
 
 
-def _is_average(row: Equation, name: str, used: bool) -> bool:
+def _is_average(scheme: Scheme, row: Equation, name: str) -> bool:
     """Tell whether a row moves a vector towards an iterate, or adds that up for another row to divide."""
     own = [value for signal, value in row.terms.items() if signal.name == name]
     others = {signal.name for signal in row.terms} - {name}
     if len(own) != 2 or len(others) != 1 or min(others).startswith("_"):
         return False
-    return not sum(row.terms.values(), Coefficient()) or used and not own[0] + own[1]
+    return not sum(row.terms.values(), Coefficient()) or not own[0] + own[1] and _is_divided(scheme, name)
+
+
+def _is_divided(scheme: Scheme, name: str) -> bool:
+    """Tell whether a row divides a running sum by the sum of its weights, or by a constant such as N."""
+    plain, _, laws, _ = expand_schedules(scheme)
+    rows = [(e.defines, e.terms) for e in plain.equations if e.defines and name in names_in_row(e)]
+    total, terms = next((own, terms) for own, terms in rows if own.name == name)
+    weight = sum(terms.values(), Coefficient()).as_scalar() / terms[total].as_scalar()
+    for own, (read,), mean in ((own, row.keys() - {own}, row) for own, row in rows if len(row) == 2):
+        divisor = mean[own].as_scalar() / mean[read].as_scalar()
+        step = shift_scalar(weight, read.offset - total.offset) - divisor + shift_scalar(divisor, -1)
+        if divisor.names and (not any(map(varies, divisor.names)) or laws.is_zero(step)):
+            return True
+    return False
 
 
 def find_outputs(scheme: Scheme) -> Scheme:
@@ -39,7 +54,7 @@ def find_outputs(scheme: Scheme) -> Scheme:
         for name, row in idle.items()
         if name not in scheme.outputs and name not in used
     ]
-    averaged = any(_is_average(idle[name], name, name in used) for name in outputs if name in idle)
+    averaged = any(_is_average(scheme, idle[name], name) for name in outputs if name in idle)
     return replace(scheme, outputs=tuple(outputs), averaged=averaged, notes=(*scheme.notes, *notes))
 
 

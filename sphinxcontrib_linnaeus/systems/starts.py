@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..algebra.coefficient import Coefficient
+from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.recurrences import Recurrences
 from ..algebra.scalar import ONE, ZERO, Scalar
-from ..algebra.scheme import OPAQUE, UNIT, Call, Equation, Scheme, Signal
+from ..algebra.scheme import DATA, OPAQUE, UNIT, Call, Equation, Scheme, Signal
 from .editing import boxes
-from .signals import argument, map_signals, names_in_row, owners, shift_form, signals_of
+from .signals import argument, collect_terms, names_in_row, owners, shift_form, signals_of
 
 #: A signal at an absolute index, on the side that the first part names. Both sides share what has no side.
 Variable = tuple[str, str, int]
@@ -30,11 +30,18 @@ def _value_of(scheme: Scheme, made: Call, given: Mapping[Signal, Coefficient]) -
 
 def with_starts(scheme: Scheme) -> Scheme:
     """Add the starts to the equations; but none that has a name which preparing has taken out of them."""
-    known = {UNIT, OPAQUE}.union(*map(names_in_row, scheme.equations))
+    known = {UNIT, OPAQUE, DATA}.union(*map(names_in_row, scheme.equations))
     starts = []
     for equation, calls in scheme.starts:
         values = {Signal(call.value): _value_of(scheme, call, given) for call, given in calls}
-        starts.append(map_signals(equation, lambda signal: values.get(signal, signal)))  # noqa: B023
+        terms = []
+        for signal, weight in equation.terms.items():
+            # A matrix that has become an oracle is applied here where no update applies it.
+            gone = {letter.name: IDENTITY for letter in weight.letters() if letter.name not in known}
+            terms.append(
+                (Signal(OPAQUE) if gone else values.get(signal, signal), weight.substitute({}, gone))
+            )
+        starts.append(replace(equation, terms=collect_terms(terms)))
     return replace(scheme, equations=(*scheme.equations, *(e for e in starts if names_in_row(e) <= known)))
 
 
@@ -77,11 +84,12 @@ def beginning(scheme: Scheme, side: str, time: int, steps: int, laws: Recurrence
 
     Operators count as scalars. Raises ZeroDivisionError where a coefficient has no value.
     """
+    constants = {*scheme.constants, DATA}
 
     def variable(signal: Signal, k: int) -> Variable:
         if signal.name in (UNIT, OPAQUE):
             return "", signal.name, 0
-        return side, signal.name, 0 if signal.name in scheme.constants else k + signal.offset
+        return side, signal.name, 0 if signal.name in constants else k + signal.offset
 
     def row(equation: Equation, k: int) -> Row:
         found: Row = {}
@@ -103,7 +111,7 @@ def beginning(scheme: Scheme, side: str, time: int, steps: int, laws: Recurrence
         factor = call.slot and call.slot.head == "product" and call.slot.exponent > 0 and call.slot.box
         if factor and {variable(signal, k) for signal in argument(scheme, call)} <= zero:
             rows.append({variable(Signal(factor), k): ONE})
-    inner = {*scheme.constants, UNIT, OPAQUE, *(name for call in scheme.calls for name in signals_of(call))}
+    inner = {*constants, UNIT, OPAQUE, *(name for call in scheme.calls for name in signals_of(call))}
     defined = {variable(equation.defines, k) for equation, k in (*holding, *starts) if equation.defines}
     free = {own for each in (*rows, *given) for own in each if own[1] not in inner} - defined
     return Beginning(rows, given, free, calls)

@@ -77,6 +77,8 @@ def names(body):
         (SGD.replace("a", "a_k", 1) + r"\bar x = \frac1T \sum_{k=1}^T x_k", "averaged-sgd"),
         (SGD + r"z_{k+1} = b z_k + (1 - b) x_k", "sgd"),
         (CG + r" \\ e_k = x_k - c", "conjugate-gradient"),
+        (CG.replace("b - A x_0", "-g - A x_0").replace("A", "Q"), "conjugate-gradient"),
+        (CG.replace("b - A x_0", r"b, \quad x_0 = 0"), "conjugate-gradient"),
         (r"x_{k+1} = x_k + a \nabla f(x_k), \quad a < 0", "gradient-descent"),
         (r"x_{k+1} = x_k + a_k \nabla f(x_k), \quad a_k < 0", "gradient-descent"),
         (BALL + r"0 < a < 0.001, \quad b \in [0.99, 1)", "heavy-ball"),
@@ -108,6 +110,9 @@ def test_a_text_that_agrees_has_the_name(body, name):
         (FLETCHER + "d_0 = g_0", "fletcher"),
         (adam("m = 0; v = 1", "while not converged:"), "adam"),
         (CG.replace("p_0 = r_0", "p_0 = -r_0"), "conjugate"),
+        (CG.replace("b - A x_0", "A x_0 - b"), "conjugate"),
+        (CG.replace("b - A x_0", "b - x_0"), "conjugate"),
+        (CG.replace("p_0 = r_0", "p_0 = 0"), "conjugate"),
         (CG.replace("x_k +", "x_k -"), "conjugate"),
         (CG.replace("x_k +", "2 x_k +"), "conjugate"),
         (r"x_{k+1} = \frac{1}{k+3} x_0 + \frac{k+2}{k+3} T(x_k), \quad k \ge 0", "optimal"),
@@ -127,6 +132,23 @@ def test_a_text_that_agrees_has_the_name(body, name):
 )
 def test_a_text_that_differs_does_not(body, name):
     assert [found for found in names(body) if any(word in found for word in name.split())] == []
+
+
+@pytest.mark.parametrize(
+    ("row", "averaged"),
+    [
+        (r"z_k = \frac1k \sum_{i=1}^k x_i", True),
+        (r"z_k = \frac{2}{k (k+1)} \sum_{i=1}^k i x_i", True),
+        (r"z_k = \frac{\sum_{i=0}^{k-1} w_i x_i}{\sum_{i=0}^{k-1} w_i}", True),
+        (r"s_{k+1} = s_k + x_k \\ z_k = s_k / N", True),
+        (r"z_k = \sum_{i=1}^k x_i", False),
+        (r"z_k = \frac{1}{k^2} \sum_{i=1}^k x_i", False),
+        (r"z_k = \frac1k \sum_{i=1}^k w_i x_i", False),
+        (r"s_{k+1} = s_k + x_k \\ z_k = s_k - x_k", False),
+    ],
+)
+def test_a_sum_is_an_average_only_if_it_is_divided_by_its_weights(row, averaged):
+    assert ("averaged" in link(Source(DESCENT + row), Source(DESCENT)).caveats) == averaged
 
 
 def test_adam_with_its_corrections_one_power_off():

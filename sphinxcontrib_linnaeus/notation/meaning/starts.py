@@ -1,9 +1,9 @@
 """What the starts of the iterates come to. They are read after the updates, and add no symbol to them."""
 
 from ...algebra.coefficient import IDENTITY
-from ...algebra.scheme import OPAQUE, Equation, Prescription, Signal
+from ...algebra.scheme import DATA, OPAQUE, Equation, Prescription, Signal
 from ...results.source import AlgorithmError, Note
-from ..syntax.tree import Name, Node, Start, names_in
+from ..syntax.tree import Name, Node, Start, Sum, names_in, terms_of
 from .calls import Calls
 from .evaluation import Evaluator
 from .uses import key
@@ -26,21 +26,26 @@ def read_starts(reader: Evaluator) -> tuple[list[Prescription], list[Note]]:
 
 
 def _is_free(reader: Evaluator, value: Node) -> bool:
-    """Tell whether a start may be anything, since it has a name that the updates lack, as x_0 = a has."""
+    """Tell whether a term may be anything, since it has a name that the updates lack, as x_0 = a has."""
     roles = reader.roles
     return any(key(name) not in roles.uses and not roles.is_identity(name) for name in names_in(value))
 
 
 def _prescription(reader: Evaluator, left: Name, start: Start) -> Prescription | None:
-    if start.right and _is_free(reader, start.right):
+    given = terms_of(start.right) if start.right else ()
+    known = tuple(term for term in given if not _is_free(reader, term[1]))
+    data = (name for term in given if term not in known for name in names_in(term[1]))
+    if given and (not known or any(key(name) in reader.roles.vectors for name in data)):
         return None
     reader.calls = calls = Calls(reader.arithmetic)
     try:
-        value = reader.vector(start.right) if start.right else Vector.of(OPAQUE)
+        value = reader.vector(Sum(left.place, known)) if known else Vector.of(OPAQUE)
     except AlgorithmError:
         value = Vector.of(OPAQUE)
     defined = reader.signal(left)
-    terms = reader.arithmetic.total([Vector({defined: IDENTITY}), -value]).terms
+    terms = reader.arithmetic.total(
+        [Vector({defined: IDENTITY}), -value, *[Vector.of(DATA)] * (known != given)]
+    ).terms
     made = []
     for call in calls.calls:
         own = Signal(call.argument)
