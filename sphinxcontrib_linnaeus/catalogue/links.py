@@ -180,6 +180,7 @@ def _describe(proof: Proof, frozen: Witness | None) -> Link:
         "start": starts,
         "other-start": proof.other_start,
         "averaged": source.scheme.averaged and not target.scheme.averaged,
+        "noise": any(port.function in witness.reflected and "noise" in port.kind for port in target.ports),
     }
     held = None
     if witness.mode == "frozen" and target.varies:

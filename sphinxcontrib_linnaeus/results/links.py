@@ -8,7 +8,7 @@ from .source import Formula
 Scope = Literal["equivalent", "special-case", "conditional", "instance"]
 Kind = Literal["oracle", "shift", "conjugate", "repetition"]
 Caveat = Literal[
-    "constants", "invertible", "varied", "start", "formal", "other-start", "other-output", "averaged"
+    "constants", "invertible", "varied", "start", "formal", "other-start", "other-output", "averaged", "noise"
 ]
 #: Why a link is formal: a setting is out of its range, a state is stopped, or an operator is misused.
 Formality = Literal["range", "stopped", "operator"]

@@ -156,7 +156,8 @@ def written(target, link, functions, clock, reader, constants):
             )
             place = (number, copy), k, False if call.sample is None else call.sample
             if call.slot and call.slot.head == "noise":
-                equations.leaf("noise", y, u, place)
+                sign = -1.0 if "noise" in link.caveats else 1.0
+                equations.leaf("noise", y, equations.new((sign, u)), place)
                 continue
             function = functions[call.function]
             if call.oracle == "gradient" and call.step:
