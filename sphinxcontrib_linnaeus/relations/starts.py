@@ -97,9 +97,11 @@ def _conflict(
     constants = set(given)
     for side, scheme, calls in zip("ab", schemes, (mine.calls, theirs.calls), strict=True):
         given.update((side, scheme.calls[number].subgradient, k) for number, k in calls)
+    equal = _equal_calls(schemes, mine, theirs, delays)
+    given -= {max(row) for row in equal}  # Of two equal values, the source's is enough.
     given.update(mine.free if later > 0 else theirs.free if later < 0 else ())
     free = given | mine.free | theirs.free
-    rows = [*mine.rows, *theirs.rows, *_equal_calls(schemes, mine, theirs, delays)]
+    rows = [*mine.rows, *theirs.rows, *equal]
     k, number = min(((k, number) for number, k in mine.calls), default=(0, 0))
     point = "a", schemes[0].calls[number].argument, k
     rows = _consequences(rows, free.union([point], *starts), budget)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.recurrences import Recurrences
-from ..algebra.scalar import ONE, ZERO, Scalar
+from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import DATA, OPAQUE, UNIT, Call, Equation, Scheme, Signal
+from ..algebra.sequences import coefficient_varies
 from .editing import boxes
 from .signals import argument, collect_terms, names_in_row, owners, shift_form, signals_of
 
@@ -95,7 +96,8 @@ def beginning(scheme: Scheme, side: str, time: int, steps: int, laws: Recurrence
         found: Row = {}
         for signal, value in equation.terms.items():
             own = variable(signal, k)
-            found[own] = found.get(own, ZERO) + laws.at(value.as_scalar(), k)
+            weight = laws.at(value.as_scalar(), k) if coefficient_varies(value) else value.as_scalar()
+            found[own] = found[own] + weight if own in found else weight
         return {own: weight for own, weight in found.items() if weight}
 
     holding = list(_holding(scheme, time, time + _first_iteration(scheme) + steps))
