@@ -46,6 +46,7 @@ def test_entry_reaches_its_solution(name):
         ("adam-l2", r"+ \lambda", r"- \lambda"),
         ("gauss-newton", "x_k - [", "x_k + ["),
         ("exponentiated-gradient", r"\frac{y_k}{\|y_k\|_1}", "y_k"),
+        ("conjugate-gradient", "b - A x_0", "b + A x_0"),
         ("conjugate-gradient", r"r_k - \alpha_k", r"r_k - 2 \alpha_k"),
     ],
 )

@@ -8,6 +8,7 @@ import problems as p
 from support.schedules import Clock
 from support.starting import Started
 
+from sphinxcontrib_linnaeus.algebra.scheme import DATA
 from sphinxcontrib_linnaeus.notation.reader import read
 
 ITERATIONS = 2000
@@ -55,6 +56,7 @@ def run_of(source, trial):
     scheme = read(source)
     start |= {name: [np.log(problem.start)] for name in scheme.logarithms}
     run = Started(scheme, problem.functions, trial.values | problem.data | {"x_0": problem.start}, start)
+    run.known[DATA, 0] = problem.data.get("b")
     run.clock = Rounded(run.scheme, given, lambda name, k: given(name, k) if k <= 0 else None)
     return run
 
@@ -87,10 +89,6 @@ def also(*names):
 
 def two_variables(x, gradient):
     return {"x": [x[:2]], "y": [x[2:]]}
-
-
-def residual(x, _gradient):
-    return dict.fromkeys("rp", (p.SYSTEM.data["b"] - p.SYSTEM.data["A"] @ x,))
 
 
 def after_one_step(x, gradient):
@@ -347,7 +345,7 @@ TRIALS = {
     "landweber": on(p.OVERDETERMINED, omega=0.6),
     "linear-steepest-descent": on(p.SYSTEM),
     "quadratic-steepest-descent": on(p.SYSTEM),
-    "conjugate-gradient": on(p.SYSTEM, start=residual, stay=1),
+    "conjugate-gradient": on(p.SYSTEM, stay=1),
     "power-iteration": on(p.EIGENVECTOR),
     "consensus": on(p.AVERAGE),
     "laplacian-consensus": on(p.AVERAGE, epsilon=0.8),

@@ -44,7 +44,7 @@ def _prescription(reader: Evaluator, left: Name, start: Start) -> Prescription |
         value = Vector.of(OPAQUE)
     defined = reader.signal(left)
     terms = reader.arithmetic.total(
-        [Vector({defined: IDENTITY}), -value, *[Vector.of(DATA)] * (known != given)]
+        [Vector({defined: IDENTITY}), -value, *[-Vector.of(DATA)] * (known != given)]
     ).terms
     made = []
     for call in calls.calls:
