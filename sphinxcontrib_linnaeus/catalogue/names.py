@@ -152,7 +152,9 @@ class Library:
         def best_of_family(key: str) -> Link | None:
             """Choose by rank, since ADMM is Douglas–Rachford splitting only after a shift."""
             first = link_to(key)
-            perfect = not first or not any((*rank(first).spelling, *rank(first).changes[2:6]))
+            ranked = first and rank(first)
+            # These four changes are conjugations, other arguments, a shift and reflections.
+            perfect = not ranked or not any((*ranked.spelling, *ranked.changes[2:6]))
             rivals = () if perfect else map(link_to, self._equivalent_keys(key))
             return min(filter(None, (first, *rivals)), key=rank, default=None)
 

@@ -41,17 +41,16 @@ def starts_differ(source: System, target: System, witness: Witness) -> bool:
                     mine.scheme, theirs, gap, witness.settings.origin if counted else None
                 )
             )
-    own, other = _first_calls(source.scheme), _first_calls(target.scheme)
-    if not (counted and own and other):
+    if not counted or source.scheme.first is None or target.scheme.first is None:
         return False
-    offset = witness.settings.origin
-    return all(own[c.source_call] + c.delay + offset != other[c.target_call] for c in witness.couplings)
+    own, other = _advances(source.scheme), _advances(target.scheme)
+    offset = source.scheme.first + witness.settings.origin - target.scheme.first
+    return all(own[c.source_call] - other[c.target_call] != c.delay + offset for c in witness.couplings)
 
 
-def _first_calls(scheme: Scheme) -> dict[int | None, int]:
-    """Return the iteration in which each call is first made, if the first index is given."""
-    owned = zip(scheme.equations, owners(scheme), strict=True)
-    return {} if scheme.first is None else {number: scheme.first - e.advance for e, number in owned}
+def _advances(scheme: Scheme) -> dict[int | None, int]:
+    """Return how many iterations later than it was typed each call is taken."""
+    return {number: e.advance for e, number in zip(scheme.equations, owners(scheme), strict=True)}
 
 
 def _start_times(mine: Scheme, theirs: Scheme, gap: int, origin: int | None) -> list[tuple[int, int]]:

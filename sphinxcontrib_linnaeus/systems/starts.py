@@ -60,7 +60,7 @@ class Beginning(NamedTuple):
 def _last_given(scheme: Scheme) -> dict[str, int]:
     """Return the last offset up to which the starts give each signal. With x_{-1} = x_0, that is 0."""
     last: dict[str, int] = {}
-    for start in (equation for equation in scheme.equations if equation.once and equation.defines):
+    for start in (equation for equation in scheme.equations if equation.once):
         for name, offset in start.terms:
             if start.defines and name == start.defines.name:
                 last[name] = max(offset, last.get(name, offset))

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Set
 from functools import cached_property
-from itertools import pairwise
 
 from ...results.source import Position
 from .. import conventions as c
@@ -195,10 +194,8 @@ class Uses:
         def counts(part: t.Node) -> bool:
             return any(key(name) == self.tree.indexing.letter for name in names_in(part))
 
-        tops: list[t.Node] = []
-        if isinstance(node, t.Product):
-            tops = [a for a, b in pairwise(node.factors) if isinstance(b, t.Power) and counts(b.left)]
-        elif isinstance(node, t.Quotient):
+        tops = [a for a, b in t.adjacent_factors([node]) if isinstance(b, t.Power) and counts(b.left)]
+        if isinstance(node, t.Quotient):
             factors = t.factors_of(t.ungroup(node.left))
             if counts(node.right) or any(isinstance(inner, t.Root | t.Norm) for inner in t.walk(node.right)):
                 tops = [top for top in factors if isinstance(top, t.Name) and stem(top.name) in c.RADII]
