@@ -120,9 +120,8 @@ def _monomial(number: int, powers: Iterable[tuple[str, int]]) -> Term:
     for power in [n for n, exponent in exponents.items() if symbols.is_geometric(n) and exponent == 1]:
         # βᵏ·β is written βᵏ⁺¹.
         if (base := symbols.operand_of(power).name) and exponents.get(base):
-            exponents[
-                symbols.application_name("**", symbols.operand_of(power), symbols.K + exponents.pop(base))
-            ] = exponents.pop(power)
+            whole = symbols.application_name("**", symbols.operand_of(power), symbols.K + exponents.pop(base))
+            exponents[whole] = exponents.pop(power)
     for name, exponent in exponents.items():
         if symbols.is_root(name) and exponent > 1 and (parameter := symbols.rooted_parameter(name)):
             numerator.append(Factor(parameter, exponent // 2))

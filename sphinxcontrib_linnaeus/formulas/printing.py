@@ -109,9 +109,8 @@ class Printer:
             parts = [self.tex(arrange(part)) for part in (*symbols.arguments_of(name), symbols.K)]
             if symbols.is_application(name) and symbols.definition(name).head != "**":
                 return rf"\operatorname{{{symbols.definition(name).head}}}({', '.join(parts[:-1])})"
-            bare = symbols.arguments_of(name)[0].name or (
-                symbols.arguments_of(name)[0].number or 0
-            ).denominator == 1 < (symbols.arguments_of(name)[0].number or 0)
+            base = symbols.arguments_of(name)[0]
+            bare = base.name or (base.number or 0).denominator == 1 < (base.number or 0)
             return add_superscript(parts[0], parts[1]) if bare else rf"\left({parts[0]}\right)^{{{parts[1]}}}"
         if symbols.is_root(name):
             return rf"\sqrt{{{self.tex(arrange(symbols.operand_of(name)))}}}"

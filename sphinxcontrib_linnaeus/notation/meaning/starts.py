@@ -43,9 +43,8 @@ def _prescription(reader: Evaluator, left: Name, start: Start) -> Prescription |
     except AlgorithmError:
         value = Vector.of(OPAQUE)
     defined = reader.signal(left)
-    terms = reader.arithmetic.total(
-        [Vector({defined: IDENTITY}), -value, *[-Vector.of(DATA)] * (known != given)]
-    ).terms
+    rest = [] if known == given else [-Vector.of(DATA)]
+    terms = reader.arithmetic.total([Vector({defined: IDENTITY}), -value, *rest]).terms
     made = []
     for call in calls.calls:
         own = Signal(call.argument)
