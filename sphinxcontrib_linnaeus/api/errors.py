@@ -9,6 +9,9 @@ from ..results.source import Diagnostic
 class NotationError(ValueError):
     """What was found, where, and what to type instead. `line` and `column` count from 1."""
 
+    #: After a search: the near matches of the text, such as what it is if an open symbol is a gradient.
+    resembles: tuple[object, ...] = ()
+
     def __init__(
         self, problem: Diagnostic, body: str, origin: str = "<equations>", first_line: int = 1
     ) -> None:

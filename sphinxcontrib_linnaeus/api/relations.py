@@ -6,17 +6,23 @@ from functools import cache
 
 import sympy
 
-from .. import catalogue, library
+from .. import catalogue
 from ..pages.comparison import comparison_blocks, verdict
+from ..pages.near import near_sentence, with_repair
+from ..pages.project.options import Options
 from ..pages.text import sentences, terminal
 from ..pages.text.blocks import Block
 from ..pages.text.pieces import Sentence, joined
+from ..results import near
 from ..results.catalogue import Request
 from ..results.links import Caveat, Kind, Link, Scope, Setting
+from ..results.source import Source
 from .algorithm import Algorithm, parse
+from .errors import NotationError
 from .expressions import assignment, expression, matrix
 
 Values = dict[sympy.Symbol, sympy.Expr]
+_OPTIONS = Options()
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,14 +56,36 @@ class Relation:
         return terminal.notebook([terminal.sentence_tex(self._sentence, {})])
 
 
+@dataclass(frozen=True, repr=False)
+class NearMatch:
+    """A library entry that an algorithm would be after a small edit."""
+
+    target: Algorithm
+    kind: near.EditKind
+    #: The equations after the edit. None if the difference is a range, or if they cannot stand alone.
+    body: str | None
+    _sentence: Sentence = field(compare=False)
+
+    def __repr__(self) -> str:
+        return terminal.line(self._sentence, _OPTIONS.titles)
+
+
 class Relations(tuple[Relation, ...]):
     """A tuple that a notebook shows as mathematics."""
 
     #: After a search: the names of the entries whose comparison ran out of its work budget.
     undecided: tuple[str, ...] = ()
+    #: After a search that finds no close name: the near matches, best first.
+    resembles: tuple[NearMatch, ...] = ()
+
+    def __repr__(self) -> str:
+        return "\n".join([*map(repr, self.resembles), super().__repr__()])
 
     def _repr_latex_(self) -> str | None:
-        return terminal.notebook(terminal.sentence_tex(each._sentence, {}) for each in self) if self else None
+        said = [*(each._sentence for each in self.resembles), *(each._sentence for each in self)]
+        return (
+            terminal.notebook(terminal.sentence_tex(each, _OPTIONS.titles) for each in said) if said else None
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,16 +208,26 @@ def _entry(name: str) -> Algorithm:
     return parse(name)
 
 
+def _near_match(found: near.NearMatch) -> NearMatch:
+    return NearMatch(_entry(found.link.target), found.kind, found.body, near_sentence(found))
+
+
 def search(algorithm: Algorithm | str) -> Relations:
     """Return the matches in the library: equivalents first, then the nearest others.
 
     Each target is an entry.
     """
-    query = _algorithm(algorithm)
-    known = {name: entry.source for name, entry in library.entries().items()}
-    links, undecided = catalogue.search(query._source, known)
+    searcher = catalogue.searcher(_OPTIONS.known_sources)
+    try:
+        query = _algorithm(algorithm)
+    except NotationError as error:
+        repairs = searcher.resembles(Source(str(algorithm)))
+        refusal = NotationError(with_repair(error.args[0], repairs, _OPTIONS.titles), str(algorithm))
+        refusal.resembles = tuple(map(_near_match, repairs))
+        raise refusal from None
+    links, undecided, resembles = searcher.matches(query._source)
     found = Relations(_relation(link, query, _entry(link.target)) for link in links)
-    found.undecided = undecided
+    found.undecided, found.resembles = undecided, tuple(map(_near_match, resembles))
     return found
 
 

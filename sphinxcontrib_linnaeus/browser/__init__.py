@@ -11,6 +11,7 @@ from ..cli.inputs import Failure, from_bytes
 from ..notation.text.excerpt import excerpt
 from ..pages.answer import answer_blocks, relation_blocks
 from ..pages.card import stopped
+from ..pages.near import near_blocks
 from ..pages.site_data import KNOWLEDGE, LOCALES, SITE_DATA, SiteData
 from ..pages.text import messages
 from ..pages.text.blocks import Block, Display
@@ -47,7 +48,8 @@ class SearchSession:
         except AlgorithmError as refusal:
             problem = refusal.problem
             number = given.line + max(problem.place.line, 0)
-            yield _error(number, problem.message, excerpt(source.body, problem), problem.hint)
+            said = self._html(near_blocks(self._searcher.resembles(source)), group, root)
+            yield said + _error(number, problem.message, excerpt(source.body, problem), problem.hint)
             return
         yield self._html(answer_blocks(source, placement, self._site.library), group, root)
         cards = self._site.groups[group]

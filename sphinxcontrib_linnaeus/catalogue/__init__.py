@@ -7,14 +7,17 @@ import functools
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..results.catalogue import Catalogue, Matches, Placement, Request
 from ..results.source import Source
 from .store import Store, digest
 from .workers import Progress, Workers
 
-__all__ = ["Progress", "classify", "search"]
+if TYPE_CHECKING:
+    from .lookup import Searcher
+
+__all__ = ["Progress", "classify", "search", "searcher"]
 
 T = TypeVar("T")
 
@@ -112,6 +115,10 @@ class _LazySequence(Sequence[T]):
 
 def search(source: Source, known: Mapping[str, Source]) -> Matches:
     """Look a source up among the known algorithms. Raises AlgorithmError where it cannot be read."""
+    return searcher(known).matches(source)
+
+
+def searcher(known: Mapping[str, Source]) -> "Searcher":
     from .lookup import searcher_of
 
-    return searcher_of(tuple(known.items())).matches(source)
+    return searcher_of(tuple(known.items()))

@@ -32,19 +32,19 @@ FormKind = Literal["whole", "repeated", "half", "applied", "indirect", "narrowed
 Systems = list[tuple[FormKind, System]]
 
 
-def _typed(source: Source) -> Scheme:
-    """Read the rows that reach an oracle. The others matter only where an output is observed."""
-    scheme = find_outputs(read(source))
+def reaching_oracles(scheme: Scheme, observed: str | None = None) -> Scheme:
+    """Keep the rows that reach an oracle. The others matter only where an output is observed."""
+    scheme = find_outputs(scheme)
     if scheme.outputs:
         scheme = with_an_oracle(scheme)
-        scheme = drop_outputs(observe(scheme, source.observed) if source.observed else scheme)
+        scheme = drop_outputs(observe(scheme, observed) if observed else scheme)
     return scheme
 
 
 @lru_cache(maxsize=4)
 def read_and_prepare(source: Source) -> Scheme:
     """Read a source. The last few are kept, since one is often checked first and asked about next."""
-    return prepare(_typed(source))
+    return prepare(reaching_oracles(read(source), source.observed))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +72,19 @@ class Algorithm:
     """A source under a label. It is read only when the graph does not know what is asked.
 
     The properties raise AlgorithmError where it cannot be read. Algorithms with one source share `systems`.
+    A text that was `edited` comes as its scheme, and its source only tells it from others.
     """
 
-    def __init__(self, label: str, source: Source, graph: Graph, systems: dict[str, Systems]) -> None:
+    def __init__(
+        self,
+        label: str,
+        source: Source,
+        graph: Graph,
+        systems: dict[str, Systems],
+        edited: Scheme | None = None,
+    ) -> None:
         self.label, self.source, self.digest = label, source, digest(source)
-        self._graph, self._systems = graph, systems
+        self._graph, self._systems, self._edited = graph, systems, edited
         #: Only an algorithm that has a card is analysed.
         self.analysis: Analysis | None = None
 
@@ -106,7 +114,7 @@ class Algorithm:
         """For each of its vectors, the outputs first: the algorithm with a call that looks at that one."""
         scheme = self.whole.system.scheme
         return {
-            name: Algorithm(self.label, replace(self.source, observed=name), self._graph, {})
+            name: Algorithm(self.label, replace(self.source, observed=name), self._graph, {}, self._edited)
             for name in (*scheme.outputs, *scheme.vectors)
         }
 
@@ -126,23 +134,28 @@ class Algorithm:
             self._systems[group] = list(self._make(group))
         return self._systems[group]
 
+    def _typed(self) -> Scheme:
+        return reaching_oracles(self._edited or read(self.source), self.source.observed)
+
     def _make(self, group: str) -> Iterator[tuple[FormKind, System]]:
         if group == "whole":
-            yield "whole", system_of(read_and_prepare(self.source))
+            yield (
+                "whole",
+                system_of(prepare(self._typed()) if self._edited else read_and_prepare(self.source)),
+            )
             return
         whole = self.whole.system
         if group == "repeated":
             yield from (("repeated", system) for system in repeated_systems(whole))
         elif group == "rewritings":
-            yield from _rewritings(self.source, whole)
+            yield from _rewritings(self._typed() if whole.maps else whole.frozen, whole)
         elif whole.is_plain and len(whole.ports) > 1:
             cuts = islice(splits(read_and_prepare(self.source)), _SPLITS)
             yield from (("half", system_of(half)) for cut in cuts for half in cut)
 
 
-def _rewritings(source: Source, whole: System) -> Systems:
+def _rewritings(typed: Scheme, whole: System) -> Systems:
     """Return each rewriting once, unless it is the system itself."""
-    typed = _typed(source) if whole.maps else whole.frozen
     schemes: list[tuple[FormKind, Scheme]] = [
         ("indirect" if indirect else "applied", scheme)
         for scheme, indirect in rewrite_as_instance(typed, whole.scheme)

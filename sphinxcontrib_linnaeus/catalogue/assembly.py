@@ -10,6 +10,7 @@ from ..relations.graph import Graph
 from ..results.catalogue import Catalogue, Edge, Family, Listing, Member, Placement, Request
 from ..results.comparison import PairComparison
 from ..results.links import Link
+from ..results.near import NearMatch
 from ..results.source import AlgorithmError
 from .algorithm import Algorithm, Form, by_key
 from .composition import Composer
@@ -17,12 +18,14 @@ from .hierarchy import Groups, ends_of, order_among
 from .listing import Candidate, Lister, nearest
 from .lookup import Relatives
 from .names import Library
+from .near import near_matches
+from .store import digest
 from .workspace import Workspace
 
 
 def assemble(workspace: Workspace, request: Request) -> Catalogue:
     algorithms, problems = workspace.read(request.algorithms, analysed=True)
-    entries, known_problems = workspace.read(request.known if algorithms else {}, analysed=False)
+    entries, known_problems = workspace.read(request.known, analysed=False)
     library = Library(workspace, entries)
     groups: dict[str, dict[str, Algorithm]] = {}
     for label, algorithm in algorithms.items():
@@ -56,7 +59,22 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
         known_problems,
         unsearched,
         {label: Placement(g.analysis, label) for label, g in guests.items() if g.analysis},
+        {label: _resembles(workspace, request, library, label) or () for label in problems},
     )
+
+
+def _resembles(
+    workspace: Workspace, request: Request, library: Library, label: str, names: tuple[Link, ...] = ()
+) -> tuple[NearMatch, ...] | None:
+    if not library.entries or request.chosen.get(label) == "":
+        return None
+    source, claimed = request.algorithms[label], request.claimed.get(label, ())
+    if any(link.is_close for link in names[:1]) and not (
+        request.titled.get(label) or request.chosen.get(label)
+    ):
+        claimed = ()  # A heading over several algorithms may be meant for another.
+    key = "near", library.digest, digest(source), tuple(link.target for link in names), claimed
+    return workspace.store.fetch(key, lambda: near_matches(workspace, library, source, names, claimed))
 
 
 def _external(
@@ -110,6 +128,7 @@ def _classify_group(
             names.undecided,
             names.rejected,
             members=len(family),
+            resembles=_resembles(workspace, request, library, label, names.links),
         )
     families = tuple(_family(workspace, group) for group in members.values())
     return Catalogue(

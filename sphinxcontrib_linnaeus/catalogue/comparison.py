@@ -33,10 +33,18 @@ from .authors import AuthorNames, describe_vanishing, names_for, symbol
 from .difference import difference, first_difference
 from .hierarchy import ends_of, order_among
 from .links import assumed_operator, matched_schemes
+from .near import smallest_difference
 from .workspace import Workspace
 
 
 def comparison(workspace: Workspace, first: Algorithm, second: Algorithm) -> PairComparison:
+    account = _account(workspace, first, second)
+    if any(each.link.can_name and each.link.is_close for each in account.explanations):
+        return account
+    return replace(account, near=smallest_difference(workspace, first, second))
+
+
+def _account(workspace: Workspace, first: Algorithm, second: Algorithm) -> PairComparison:
     account, graph = PairComparison(first.label, second.label), workspace.graph
     a, b = first.whole.system, second.whole.system
     if explanations := _explanations(workspace, first, second):

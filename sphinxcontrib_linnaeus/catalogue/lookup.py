@@ -5,13 +5,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 
+from ..notation.edits.text import Text
 from ..relations.graph import Knowledge
 from ..results.catalogue import Matches, Placement
 from ..results.links import Link
+from ..results.near import Allowed, NearMatch
 from ..results.source import AlgorithmError, Source
 from .algorithm import Algorithm, by_key
 from .hierarchy import ends_of, narrowed_forms, order_among
 from .names import Library, Rank
+from .near import NearSearch, near_matches
 from .precomputed import to_json, work_out
 from .store import Store
 from .workspace import Workspace
@@ -118,15 +121,29 @@ class Searcher:
         return algorithms[label]
 
     def matches(self, source: Source) -> Matches:
-        query = self._read(source, "query", analysed=False)
-        return Matches(tuple(self._entries.wider(query)), self._entries.library.undecided(query))
+        query, library = self._read(source, "query", analysed=False), self._entries.library
+        near = self.resembles(source, library.known_as(query).links)
+        return Matches(tuple(self._entries.wider(query)), library.undecided(query), near)
+
+    def resembles(
+        self, source: Source, names: Sequence[Link] = (), claimed: tuple[str, ...] = ()
+    ) -> tuple[NearMatch, ...]:
+        """Return the near matches of a source, even of one that cannot be read."""
+        return near_matches(self._workspace, self._entries.library, source, names, claimed)
+
+    def assuming(self, source: Source, allowed: Allowed) -> list[NearMatch]:
+        """Return what a source is if its open symbols are a gradient or a Hessian."""
+        return NearSearch(self._workspace, self._entries.library).assuming(Text.of(source), allowed)
 
     def placement(self, source: Source) -> Placement:
         """Return the analysis and the names that a card would have."""
-        query = self._read(source)
+        query, library = self._read(source), self._entries.library
         assert query.analysis is not None
-        names = self._entries.library.known_as(query)
-        return Placement(query.analysis, QUERY, known_as=names.links, undecided_entries=names.undecided)
+        names = library.known_as(query)
+        near = self.resembles(source, names.links) if library.entries else None
+        return Placement(
+            query.analysis, QUERY, known_as=names.links, undecided_entries=names.undecided, resembles=near
+        )
 
     def relatives(self, source: Source, group: str) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
         """Return the links with the nearest cards, and those to the nearest entries.

@@ -18,7 +18,7 @@ from .store import digest
 from .workspace import Workspace
 
 #: The most entries that a card names.
-_ON_A_CARD = 3
+ON_A_CARD = 3
 
 
 class Names(NamedTuple):
@@ -59,7 +59,7 @@ class Library:
         self.groups = by_key(entries.values())
         self.keys = frozenset(self.groups)
         self._positions = {name: position for position, name in enumerate(entries)}
-        self._digest = digest([(name, entry.digest) for name, entry in entries.items()])
+        self.digest = digest([(name, entry.digest) for name, entry in entries.items()])
         self._candidates, self._equivalent_keys = (
             cache(self._find_candidates),
             cache(self._find_equivalent_keys),
@@ -113,7 +113,7 @@ class Library:
             _changes(link, _argument_sizes(mine) != _argument_sizes(theirs) and not link.vanishing),
             entry.whole.fingerprint.size if adjusted and not form.fingerprint.maps else (),
             (
-                _takes_subgradients(mine) != _takes_subgradients(theirs),
+                takes_subgradients(mine) != takes_subgradients(theirs),
                 mine.operators != theirs.operators and bool(mine.meanings),
             ),
             titled is not None and self._workspace.same_states(form, entry.whole) is None,
@@ -218,7 +218,7 @@ class Library:
         """
         if chosen == "":
             return Names()
-        key = "names", self._digest, algorithm.label, algorithm.digest, titled, chosen
+        key = "names", self.digest, algorithm.label, algorithm.digest, titled, chosen
         return self._workspace.store.fetch(key, lambda: self._known_as(algorithm, titled, chosen))
 
     def _known_as(self, algorithm: Algorithm, titled: Sequence[str], chosen: str | None) -> Names:
@@ -230,9 +230,7 @@ class Library:
                 links = [link, *(other for other in links if other.target != chosen)]
             else:
                 rejected = self._rejection(algorithm, entry)
-        return Names(
-            tuple(links[:_ON_A_CARD]), rejected, () if links or chosen else self.undecided(algorithm)
-        )
+        return Names(tuple(links[:ON_A_CARD]), rejected, () if links or chosen else self.undecided(algorithm))
 
     def _rejection(self, algorithm: Algorithm, entry: Algorithm) -> PairComparison:
         link = self._workspace.link(algorithm.whole, entry.whole) or self._workspace.link(
@@ -250,7 +248,7 @@ class Library:
 
 def _with_instance(same: Sequence[Link], instance: Sequence[Link]) -> list[Link]:
     """Put the names of equivalents together with that of the method which the algorithm applies."""
-    sure = same[: _ON_A_CARD - len(instance)]
+    sure = same[: ON_A_CARD - len(instance)]
     # A teacher says "applied to h(Ax - b)" before "another method, on the dual".
     plainer = all(map(_is_dual, sure)) and not any(map(_is_dual, instance))
     return [*instance, *sure] if plainer else [*sure, *instance]
@@ -262,7 +260,7 @@ def _misses_the_point(link: Link, form: Form, entry: System) -> bool:
     anchor = theirs.constants and not theirs.operators and not mine.constants
     searches = any(kind.startswith("search") for kind in form.algorithm.whole.fingerprint.maps)
     subgradient = (
-        len(theirs.calls) == 1 and _takes_subgradients(theirs) and (searches or not _takes_subgradients(mine))
+        len(theirs.calls) == 1 and takes_subgradients(theirs) and (searches or not takes_subgradients(mine))
     )
     unstarred = sum(renaming.starred for renaming in link.renamed) == len(entry.functions)
     dual = unstarred and all(call.conjugate for call in theirs.calls)
@@ -281,7 +279,7 @@ def _argument_sizes(scheme: Scheme) -> list[int]:
     return sorted(len(argument(flat, call)) for call in proxes) if flat else []
 
 
-def _takes_subgradients(scheme: Scheme) -> bool:
+def takes_subgradients(scheme: Scheme) -> bool:
     return any(call.multivalued for call in scheme.calls) and written_iteration(scheme).explicit
 
 

@@ -35,6 +35,9 @@ def _parser() -> argparse.ArgumentParser:
         "paths", metavar="PATH", nargs="+", help="a folder, or a .rst, .md, .ipynb, .py or .tex file"
     )
     command.add_argument("--json", action="store_true", help="print the format of linnaeus.json")
+    command.add_argument(
+        "--strict", action="store_true", help="exit with 1 if a block is one slip from what its heading names"
+    )
     purpose = "write a small MyST book to start from"
     command = commands.add_parser("init", help=purpose, description="Write a small MyST book to start from.")
     command.add_argument("directory", metavar="DIR", help="made if it is missing; no file is overwritten")
@@ -53,7 +56,7 @@ def _answer(argv: Sequence[str] | None) -> int:
 
         found = scan(arguments.paths)
         print(found.json() if arguments.json else found.text())
-        return int(found.incomplete)
+        return int(found.incomplete or arguments.strict and bool(found.document["slips"]))
 
     from . import commands, inputs, starter
 

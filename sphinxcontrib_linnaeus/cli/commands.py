@@ -10,6 +10,7 @@ from .. import catalogue, library
 from ..pages import export
 from ..pages.attribution import entry_blocks, reference_blocks
 from ..pages.derivation import analysis_parts
+from ..pages.near import near_blocks, nothing_near, with_repair
 from ..pages.project.options import Options
 from ..pages.project.records import Declaration, Origin, ResultDirective, normalise_name
 from ..pages.project.roster import PlacedCard, Roster
@@ -18,9 +19,12 @@ from ..pages.text import sentences, terminal
 from ..pages.text.blocks import Block, Display, Items, Paragraph, heading
 from ..pages.text.pieces import Mention
 from ..results.analysis import Analysis
+from ..results.catalogue import Placement
 from ..results.links import Link
-from ..results.source import Formula
+from ..results.source import Diagnostic, Formula
 from .inputs import Failure, Input, from_entry
+
+_OPTIONS = Options()
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,6 @@ class Report:
         )
 
 
-def _entry_titles() -> dict[str, str]:
-    return {name: entry.title for name, entry in library.entries().items()}
-
-
 def _site(inputs: Sequence[Input], *wanted: ResultDirective, named: bool = False) -> Site:
     """Make one page with a card for each input. Only if `named` are they matched with the library."""
     placed = []
@@ -57,8 +57,13 @@ def _site(inputs: Sequence[Input], *wanted: ResultDirective, named: bool = False
     requests = [("", each, Origin("", 1)) for each in wanted]
     site = Site(Roster(placed, requests, Options(builtin=named)))
     if problems := site.catalogue.problems:
-        raise Failure("\n".join(i.located(problems[i.label]) for i in inputs if i.label in problems))
+        raise Failure("\n".join(_refusal(i, problems[i.label]) for i in inputs if i.label in problems))
     return site
+
+
+def _refusal(given: Input, problem: Diagnostic) -> str:
+    near = catalogue.searcher(_OPTIONS.known_sources).resembles(given.source)
+    return given.located(with_repair(problem, near, _OPTIONS.titles))
 
 
 def _matches(links: Iterable[Link], source: Analysis) -> list[Block]:
@@ -69,16 +74,23 @@ def _matches(links: Iterable[Link], source: Analysis) -> list[Block]:
     return blocks
 
 
+def _names(placement: Placement, links: Sequence[Link] | None = None) -> list[Block]:
+    """Return the near matches, and the `links` or the first name. A close name stands first."""
+    near = list(near_blocks(placement.resembles or ()))
+    names = _matches(placement.known_as[:1] if links is None else links, placement.analysis)
+    return names + near if placement.is_named else near + names
+
+
 def show(given: Input) -> Report:
     site = _site([given], named=True)
     placement = site.catalogue.placements[given.label]
     blocks = [
         heading(given.title),
         Display(Formula("", given.source.body)),
-        *(entry_blocks(given.entry) if given.entry else _matches(placement.known_as[:1], placement.analysis)),
+        *(entry_blocks(given.entry) if given.entry else _names(placement)),
         *analysis_parts(placement.analysis),
     ]
-    return Report(site.export, blocks, _entry_titles())
+    return Report(site.export, blocks, _OPTIONS.titles)
 
 
 def cite(given: Input) -> Report:
@@ -88,7 +100,7 @@ def cite(given: Input) -> Report:
         text = library.bibtex(given.entry.citations)
     elif placement.known_as:
         link = placement.known_as[0]
-        name = terminal.line(sentences.known_as(link, placement.analysis), _entry_titles())
+        name = terminal.line(sentences.known_as(link, placement.analysis), _OPTIONS.titles)
         text = f"% {name}\n{library.bibtex(library.entries()[link.target].citations)}"
     else:
         text = "% The library has no name for this algorithm."
@@ -115,9 +127,9 @@ def compare(first: Input, second: Input) -> Report:
 def search(given: Input) -> Report:
     site = _site([replace(given, label="query")])
     placement = site.catalogue.placements["query"]
-    links, undecided = catalogue.search(given.source, {name: e.source for name, e in site.library.items()})
+    links, undecided, near = catalogue.search(given.source, _OPTIONS.known_sources)
     same = [link for link in links if link.scope == "equivalent"]
-    blocks = _matches(same or links, placement.analysis)
+    blocks = _names(replace(placement, known_as=links, resembles=near), same or links)
     if same and (others := [link for link in links if link not in same]):
         blocks.append(heading("Nearest relatives"))
         blocks.append(
@@ -125,15 +137,16 @@ def search(given: Input) -> Report:
         )
     if undecided:
         blocks.append(Paragraph(sentences.undecided([Mention(name, "entry") for name in undecided])))
-    elif not links:
-        blocks = [Paragraph((f"No match among the {len(library.entries())} algorithms of the library.",))]
+    elif not blocks:
+        blocks = [nothing_near()]
 
     def document() -> dict[str, Any]:
         matched = _site([from_entry(site.library[name]) for name in dict.fromkeys(x.target for x in links)])
         records = [*site.export()["algorithms"], *matched.export()["algorithms"]]
         for record in records:
             del record["known_as"]
+        records[0]["resembles"] = [export.near_record(each, _OPTIONS.titles) for each in near]
         unsettled = [{"from": "query", "entry": name} for name in undecided]
         return export.document(records, links) | {"undecided": unsettled}
 
-    return Report(document, blocks, _entry_titles())
+    return Report(document, blocks, _OPTIONS.titles)

@@ -7,25 +7,29 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..catalogue import searcher
 from ..discovery.documents import SUFFIXES, FileError, MacroScope, document
 from ..discovery.finder import Finder
 from ..discovery.inclusion import LatexDocuments
 from ..discovery.judge import Judge
 from ..discovery.settings import Configurations
+from ..pages.export import near_record
 from ..pages.project.options import Options
-from ..pages.project.records import Origin, Passage
+from ..pages.project.records import Declaration, Origin, Passage
 from ..pages.project.roster import PlacedCard, Roster
 from ..pages.site import Site
 from ..pages.taxonomy import members
-from ..results.source import Diagnostic
+from ..results.source import Diagnostic, Position
 from ..results.text import one_line
 
 T = TypeVar("T")
 #: Folders of other people's files, and of copies.
 _PASSED_OVER = frozenset({"_build", "jupyter_execute", "node_modules", "__pycache__", "site-packages"})
+_FILE_AND_LINE = itemgetter("file", "line")
 
 
 @dataclass
@@ -43,14 +47,21 @@ class Scan:
         misses, groups = self.document["near_misses"], self.document["same"]
         lines = [f"{_where(record)}: {_display_name(record)}" for record in found.values()]
         if misses:
-            lines += ["", "Near misses", "-----------", *(f"{_where(m)}: {m['reason']}" for m in misses)]
+            lines += ["", "Near misses", "-----------", *(f"{_where(m)}: {_reason(m)}" for m in misses)]
+        if slips := self.document["slips"]:
+            lines += [
+                "",
+                "One slip from their headings",
+                "-" * 28,
+                *(f"{_where(s)}: {s['text']}" for s in slips),
+            ]
         if groups:
             lines += ["", "The same method", "---------------"]
         for group in groups:
             name = next(filter(None, (found[label]["name"] for label in group)), "No known name")
             lines += [
                 name,
-                *(f"    {_where(found[label])} {found[label]['heading']}".rstrip() for label in group),
+                *(f"    {_where(found[label])} {_heading(found[label])}".rstrip() for label in group),
             ]
         counts = _count(len(found), "algorithm", "s"), _count(len(misses), "near miss", "es")
         lines += ["", f"{counts[0]} and {counts[1]} in {_count(self.document['files'], 'file', 's')}."]
@@ -66,8 +77,18 @@ def _where(record: dict[str, Any]) -> str:
 
 
 def _display_name(record: dict[str, Any]) -> str:
-    name, heading = record["name"] or "no known name", record["heading"]
+    said = [record["name"], *(near["text"] for near in record["resembles"][:1])]
+    name, heading = "; ".join(filter(None, said)).rstrip(".") or "no known name", record["heading"]
     return name if heading.casefold() in ("", name.casefold()) else f"{name} ({heading})"
+
+
+def _heading(record: dict[str, Any]) -> str:
+    heading: str = record["title" if "assumed" in record else "heading"]
+    return heading
+
+
+def _reason(miss: dict[str, Any]) -> str:
+    return ". ".join([miss["reason"], *(near["text"] for near in miss["resembles"][:1])])
 
 
 class _Status:
@@ -112,9 +133,29 @@ def _files(path: str, skipped: list[tuple[str, FileError]]) -> Iterator[Path]:
         yield from filter(os.path.isfile, files)
 
 
-def _miss(origin: Origin, problem: Diagnostic) -> dict[str, Any]:
-    line = origin.rows[problem.place.line] if 0 <= problem.place.line < len(origin.rows) else origin.line
-    return {"file": origin.path, "line": line, "reason": one_line(problem.message), "hint": problem.hint}
+def _at(origin: Origin, place: Position) -> dict[str, Any]:
+    line = origin.rows[place.line] if 0 <= place.line < len(origin.rows) else origin.line
+    return {"file": origin.path, "line": line}
+
+
+def _misses_and_slips(
+    site: Site, unread: Iterable[tuple[Declaration, Origin, Diagnostic]]
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """Describe the blocks that cannot be read, and those that are one slip from what they are called."""
+    misses, slips, titles = [], [], site.options.titles
+    for written, origin, problem in unread:
+        claimed = site.claimed(written)
+        matches = searcher(site.options.known_sources).resembles(written.source, claimed=claimed)
+        said = {"reason": one_line(problem.message), "hint": problem.hint}
+        misses.append(
+            _at(origin, problem.place) | said | {"resembles": [near_record(n, titles) for n in matches]}
+        )
+        slips += [(origin, near) for near in matches if near.slip and near.link.target in claimed]
+    for label in site.catalogue.placements:
+        if near := site.slip_from_claim(site.roster.algorithms[label]):
+            slips.append((site.roster.origins[label], near))
+    located = [_at(origin, near.edits[0].place) | near_record(near, titles) for origin, near in slips]
+    return sorted(misses, key=_FILE_AND_LINE), sorted(located, key=_FILE_AND_LINE)
 
 
 def _origin(passages: Sequence[Passage]) -> Origin:
@@ -128,7 +169,7 @@ def scan(paths: Sequence[str]) -> Scan:
     skipped: list[tuple[str, FileError]] = []
     files = list({os.path.realpath(f): f for path in paths for f in _files(path, skipped)}.values())
     placed: list[PlacedCard] = []
-    misses = []
+    unread = []
     for path in status.over(files, "scanning files", len(files)):
         options = configurations.options(path.absolute().parent)
         try:
@@ -142,10 +183,11 @@ def scan(paths: Sequence[str]) -> Scan:
         for first, last, written, problem in Finder(options, judge).page(
             passages, [w.source for w, _ in cards]
         ):
+            origin = _origin(passages[first : last + 1])
             if problem:
-                misses.append(_miss(_origin(passages[first : last + 1]), problem))
+                unread.append((written._replace(source=options.completed(written.source)), origin, problem))
             else:
-                found.append((written, passages[first].origin))
+                found.append((written, origin))
         for written, origin in sorted(found, key=lambda item: item[1].line):
             written = written._replace(source=options.completed(written.source), anchor=str(len(placed)))
             placed.append(PlacedCard(str(path), written, origin, ""))
@@ -154,7 +196,8 @@ def scan(paths: Sequence[str]) -> Scan:
     site = Site(Roster(placed, (), Options(max_links=20)), progress=status.over)
     site.entitle_found()
     origins, problems = site.roster.origins, site.catalogue.problems
-    misses += [_miss(origins[label], problem) for label, problem in problems.items()]
+    unread += [(site.roster.algorithms[label].written, origins[label], problems[label]) for label in problems]
+    misses, slips = _misses_and_slips(site, unread)
     export = site.export()
     records = [
         record
@@ -165,7 +208,8 @@ def scan(paths: Sequence[str]) -> Scan:
     ]
     added = {
         "algorithms": records,
-        "near_misses": sorted(misses, key=lambda miss: (miss["file"], miss["line"])),
+        "near_misses": misses,
+        "slips": slips,
         "same": [group for group in map(members, site.catalogue.families) if len(group) > 1],
         "skipped": [{"file": name, "line": fault.line, "reason": fault.reason} for name, fault in skipped],
         "files": len(files),

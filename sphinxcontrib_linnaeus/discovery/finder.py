@@ -11,6 +11,7 @@ from ..pages.project.anchors import slug
 from ..pages.project.options import Options
 from ..pages.project.records import Declaration, Passage
 from ..pages.text.pieces import plain
+from ..results.near import NearMatch, assumed_rows
 from ..results.source import Diagnostic, Position, Source
 from . import prose
 from .judge import Judge, Judgement
@@ -49,6 +50,7 @@ class _Candidate(NamedTuple):
     last: int
     source: Source
     judgement: Judgement
+    assumed: NearMatch | None = None
 
 
 class Finder:
@@ -58,7 +60,8 @@ class Finder:
 
     def page(self, passages: Sequence[Passage], cards: Sequence[Source] = ()) -> list[Discovery]:
         """Return a page's algorithms in order, without one that a card or an earlier passage already has."""
-        trials = [trial for run in _runs(passages) for trial in self._candidates(passages, run)]
+        typed = (trial for run in _runs(passages) for trial in self._candidates(passages, run))
+        trials = [self._assume(trial, passages) for trial in typed]
         carded = {self._judge(self._options.completed(card)).identity for card in cards if trials}
         seen, kept = set(), []
         for trial in trials:
@@ -106,7 +109,7 @@ class Finder:
         source = Source(body, macros=passages[last].macros)
         judgement = self._judge(self._options.with_macros(source))
         after = [
-            row for passage in passages[first : max(last, end) + 1] for row in prose.explaining_rows(passage)
+            row for passage in passages[first : max(last, end) + 1] for row in prose.where_rows(passage.after)
         ]
         after += [row for passage in passages[last + 1 : end + 1] for row in prose.definitions(passage.body)]
         if judgement.updates and (self._options.where or judgement.problem):
@@ -125,7 +128,7 @@ class Finder:
 
     def _weigh(self, candidate: _Candidate, passage: Passage) -> _Candidate:
         """Decide a doubtful candidate by what the text around its first passage says."""
-        first, last, source, judgement = candidate
+        first, last, source, judgement, _ = candidate
         body = source.body
         unsure = judgement.doubtful or not judgement.identity
         letters = set(_APPLIED.findall(body)) if passage.of_maps and unsure else set()
@@ -135,11 +138,27 @@ class Finder:
             if (as_map := self._judge(self._options.with_macros(mapped))).identity:
                 return _Candidate(first, last, mapped, as_map)
         # Without a gradient or a prox, what cannot be read may be any recurrence, unless it descends.
-        unread = judgement.problem and not _DESCENDS.search(body)
+        unread = judgement.problem and not (_DESCENDS.search(body) or self._assumption(candidate, passage))
         partial = judgement.updates and prose.moves_one_coordinate(passage, plain(passage.title))
         if partial or judgement.doubtful and (unread or not passage.announced):
             judgement = Judgement(defined=judgement.defined)
         return _Candidate(first, last, source, judgement)
+
+    def _assumption(self, candidate: _Candidate, passage: Passage) -> NearMatch | None:
+        allowed, options = prose.allowed_assumptions(passage), self._options
+        if not (candidate.judgement.updates and (candidate.judgement.problem or allowed.hessian)):
+            return None
+        return self._judge.assumption(options.with_macros(candidate.source), allowed, options.known_sources)
+
+    def _assume(self, candidate: _Candidate, passages: Sequence[Passage]) -> _Candidate:
+        """Give a candidate the rows that it leaves open, if it then has a name and is the whole method."""
+        first, last, source, *_ = candidate
+        near = self._assumption(candidate, passages[last])
+        if near is None or prose.is_part(passages, first, last):
+            return candidate
+        source = replace(source, where=(*source.where, *assumed_rows(near.edits)))
+        judgement = self._judge(self._options.with_macros(source))
+        return _Candidate(first, last, source, judgement, near) if judgement.identity else candidate
 
     def _earlier_definitions(self, passages: Sequence[Passage], number: int) -> Iterator[str]:
         """Yield, nearest first, the gradients that this section defines, and the functions that any does."""
@@ -184,6 +203,8 @@ class Finder:
             anchor=f"linnaeus{count if count > 1 else ''}-found-{slug(stem)}",
             group=passage.group,
             found=True,
+            heading=plain(passage.title),
+            assumed=trial.assumed,
         )
 
 

@@ -1,11 +1,14 @@
 """Which formulas are algorithms. A doubtful one is not."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from ..catalogue import searcher
 from ..catalogue.store import Store, digest
 from ..notation.conventions import ERRORS
+from ..results.near import Allowed, NearMatch
 from ..results.source import AlgorithmError, Diagnostic, Source
 
 
@@ -30,6 +33,16 @@ class Judge:
 
     def __call__(self, source: Source) -> Judgement:
         return self._store.fetch(source, lambda: _judgement(source))
+
+    def assumption(self, source: Source, allowed: Allowed, known: Mapping[str, Source]) -> NearMatch | None:
+        """Return what a formula is among the `known` ones, if a symbol that it leaves open is assumed."""
+
+        def search() -> NearMatch | None:
+            with suppress(AlgorithmError, RecursionError):
+                return next(iter(searcher(known).assuming(source, allowed)), None)
+            return None
+
+        return self._store.fetch((source, allowed, digest(known)), search)
 
     def save(self) -> None:
         self._store.save()

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from ..notation.text.lexer import LEXEME
 from ..pages.project.records import Passage
+from ..pages.text.pieces import plain
+from ..results.near import Allowed
 
 _CUE = re.compile(
     r"\b(?:algorithm|method|iterat|scheme|descent|splitting|solver|update rule"
@@ -36,39 +38,13 @@ _MAPS = re.compile(
     r"non-?expansive|cocoercive|contractive|(?:monotone|averaged)\W+(?:operator|map)", re.IGNORECASE
 )
 _INLINE = re.compile(r"(?::math:|\{math\})`([^`]+)`|\$([^$]+)\$|\\\((.{1,400}?)\\\)|\.\s|。")
-_TYPED = r"\$([^$]{1,60})\$"
-_IN_WORDS = re.compile(
-    rf"{_TYPED}\s+is\s+(?:an?|any|the|some)\s+(sub)?gradient\s+of\s+{_TYPED}\s+at\s+{_TYPED}"
-    r"(?!,? (?:plus|minus|times|after|with (?:\w+ )?(?:noise|error)|(?!evaluated|computed)\w+ed\b))"
-)
-_SIGNS = (r"= \nabla", r"\in \partial")
 _LEFT = re.compile(r"[^=]{1,40}?(?=:?=|\\(?:gets|leftarrow)\b|\\in\s*\\(?:arg|operatorname|math\w+\{arg))")
-_PRECONDITIONED = re.compile(
-    r"(?<!\w)(?P<matrix>(?:\\\w+\{H\}|H)(?:_\{?[ktn]\}?)?)\^\{-1\}(?:\s|\\[,;]|\\cdot)*\\nabla"
-    r"(?P<gradient>(?:[^()+=&\n\\-]|\\(?!\\|end|q?quad|tag|label|left))+(?:\((?:[^()]|\([^()]*\))*\))?)"
-)
 _INEXACT = re.compile(
     r"quasi|bfgs|approximat|estimat|replac|instead|surrogate|modif|precondition|fixed|constant|bound"
     r"|\badd(?:s|ing)?\b",
     re.IGNORECASE,
 )
 _SENTENCE_END = re.compile(r"(?<=[.!?。])(?<!e\.g\.)(?<!i\.e\.)\s+")
-_DENIES = re.compile(
-    r"\b(?:no|not|never|cannot|without|avoid\w*|unlike|than|if|expensive|costly"
-    r"|intractable|impractical|infeasible|fail\w*|singular|dispens\w+|drop\w*|Gauss)\b|n['’]t",
-    re.IGNORECASE,
-)
-#: The Hessian itself, with the matrix that a sentence calls so, and the function and point that it gives.
-_HESSIAN = re.compile(
-    r"(?:(?P<subject>\$[^$]+\$|\bH\S*) (?:(?:is|be|being|denotes?|denoting|stands for|represents) )?)?"
-    r"(?:[Tt]he|[Ii]ts|[Ww]ith) (?:(?:exact|full|true|current) )?"
-    r"(?P<inverse>inverse (?:of the )?)?[Hh]essian(?: matrix)?"
-    r"(?:,? (?:by )?(?P<name>\$[^$]*H[^$]*\$|H\S*\b))?"
-    r"(?P<given>(?:(?: evaluated| computed)? (?:of|at) (?:\$[^$]+\$|second (?:partial )?derivatives"
-    r"|the (?:objective|loss|cost|function|current \w+)(?: function)?(?: \$[^$]+\$)?))*)"
-    r"(?P<end>\s*(?:$|[.:;)]|(?:, )?(?:and|to|as)\b|,(?! \w+ed\b| plus)))?"
-)
-_USES = re.compile(r"\b(?:us(?:es?|ing)|[Ww]ith|by|invert(?:s|ing)?|comput(?:es?|ing)) $")
 _WORD = re.compile(r"(\\(?:text|mathrm|operatorname)\{\w\w+\})")
 _STYLE = re.compile(r"\\(?:math[a-z]+|bm|boldsymbol|left|right|[,;:! ])")
 _ASSIGNS = re.compile(r" (?:(?:: )?=|←|\\(?:gets|(?:long)?leftarrow|colon?eqq?)) ")
@@ -128,10 +104,9 @@ def connects(text: str) -> bool:
     return len(text) < 40 and bool(_CONNECTS.fullmatch(text))
 
 
-def _where_rows(text: str) -> tuple[str, ...]:
+def where_rows(text: str) -> tuple[str, ...]:
     """Return the formulas of a sentence such as "where …", if the text after a display starts with one."""
     found = []
-    text = _IN_WORDS.sub(lambda said: rf"${said[1]} {_SIGNS[bool(said[2])]} {said[3]}({said[4]})$", text)
     for piece in _INLINE.finditer(_HEDGE.split(text)[0]) if _EXPLAINS.match(text) else ():
         if not piece.lastindex:
             break
@@ -180,40 +155,11 @@ def _normalise(tex: str) -> str:
     return " ".join(token for token in tokens if token not in ("{", "}") and not _STYLE.fullmatch(token))
 
 
-def explaining_rows(passage: Passage) -> tuple[str, ...]:
-    """Return the rows that the sentences beside a formula give it."""
-    rows = _where_rows(passage.after)
-    step = _PRECONDITIONED.search(passage.body)
-    if not step or any(row.left == _normalise(step["matrix"]) for tex in rows for row in _rows(tex)):
-        return rows
-    if _INEXACT.search(f"{passage.before} {passage.after[:200]}") or not _is_hessian(step, passage):
-        return rows
-    return (*rows, rf"{step['matrix']} = \nabla^2 {step['gradient']}")
-
-
-def _is_hessian(step: re.Match[str], passage: Passage) -> bool:
-    """Tell whether the text says that the H of a step H⁻¹∇f(x) is the Hessian of that f at that x."""
-    before, after = _SENTENCE_END.split(passage.before), _SENTENCE_END.split(passage.after)
-    matrix, gradient = _normalise(step["matrix"]), _normalise(step["gradient"])
-    described = any(_normalise(tex).startswith(matrix[0]) for tex in _formulas(f"{before[-1]} {after[0]}"))
-    for sentence in (*before, *after[:2]):
-        for said in _HESSIAN.finditer(sentence):
-            lead, name = sentence[: said.start()], (said["subject"] or said["name"] or "").strip("$")
-            if not all(_normalise(tex) in gradient for tex in _formulas(said["given"])):
-                continue
-            if name:
-                own = _normalise(name).partition(" = ")[0] in (matrix, matrix[0]) and not said["inverse"]
-                if own and (said["end"] is not None or said["name"]) and not _doubts(lead):
-                    return True
-                continue
-            used = "Newton" in sentence or said["end"] is not None and _USES.search(lead)
-            if used and sentence in (before[-1], after[0]) and not (described or _doubts(sentence)):
-                return True
-    return False
-
-
-def _doubts(text: str) -> bool:
-    return bool(_DENIES.search(text) or _HEDGE.search(text))
+def allowed_assumptions(passage: Passage) -> Allowed:
+    """Choose among assumptions by the words beside a formula. They are never themselves taken for a row."""
+    words = f"{plain(passage.title)} {passage.before} {passage.after[:200]}"
+    hessian = re.search("hessian|newton", words, re.IGNORECASE) and not _INEXACT.search(words)
+    return Allowed(bool(re.search("sub-?gradient", words, re.IGNORECASE)), bool(hessian), any_letter=False)
 
 
 class _Row(NamedTuple):

@@ -7,7 +7,7 @@ from sphinx.util import logging
 _logger = logging.getLogger("sphinxcontrib_linnaeus")
 
 Subtype = Literal[
-    "unclassified", "duplicate", "same_as", "known_as", "reference", "library", "config", "external"
+    "unclassified", "duplicate", "same_as", "known_as", "title", "reference", "library", "config", "external"
 ]
 
 

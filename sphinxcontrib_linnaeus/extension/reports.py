@@ -3,13 +3,15 @@
 import textwrap
 from collections.abc import Iterable
 
-from ..pages.assertions import known_as_fault, same_as_fault
+from ..pages.assertions import known_as_fault, same_as_fault, same_as_slip
+from ..pages.near import near_text, with_repair
 from ..pages.project.options import parts
 from ..pages.project.records import normalise_name
 from ..pages.project.roster import Card, suggestion
+from ..results.near import NearMatch
 from ..results.source import Diagnostic
 from ..results.text import escape_controls
-from .logs import warn
+from .logs import Subtype, warn
 from .project import Project
 from .read.origins import locate
 
@@ -48,11 +50,29 @@ def _report_card(project: Project, algorithm: Card) -> None:
     except ValueError as error:
         warn("config", f":show: {error}", _location(project, algorithm))
     if problem := project.problem(algorithm):
-        _unclassified(project, algorithm, problem)
+        near, titles = project.resembles(algorithm), project.options.titles
+        _unclassified(project, algorithm, with_repair(problem, near, titles))
     elif fault := same_as_fault(project, algorithm):
-        warn("same_as", fault, _location(project, algorithm))
+        _failed_claim(project, algorithm, "same_as", fault, same_as_slip(project, algorithm))
+    slip = None if problem else project.slip_from_claim(algorithm)
+    said = near_text(slip, project.options.titles) if slip else ""
     if fault := known_as_fault(project, algorithm):
-        warn("known_as", fault, _location(project, algorithm))
+        _failed_claim(project, algorithm, "known_as", f"{fault} {said}".rstrip(), slip)
+    elif slip:
+        fault = f"{algorithm.label!r} differs from the method that its title or an alias names. {said}"
+        _failed_claim(project, algorithm, "title", fault, slip)
+
+
+def _failed_claim(
+    project: Project, algorithm: Card, subtype: Subtype, fault: str, near: NearMatch | None
+) -> None:
+    """Warn at the slip, if one is all that keeps the claim from holding."""
+    slip = near and near.slip
+    if slip and slip.marked and slip.place.line >= 0:
+        fault = escape_controls(f"{fault}\n{textwrap.indent(slip.marked.text, '    ')}")
+        warn(subtype, fault, _location(project, algorithm, slip.place.line))
+    else:
+        warn(subtype, fault, _location(project, algorithm))
 
 
 def _location(project: Project, algorithm: Card, line: int | None = None) -> str:

@@ -4,6 +4,7 @@ A letter decides only where neither the rows nor an option do. A new guess is ad
 """
 
 import re
+from collections.abc import Container
 from enum import IntEnum
 
 from .names import is_greek, stem, words
@@ -47,6 +48,12 @@ AVERAGES = words("E RMS")
 NOISE_LEVELS = words("delta epsilon")
 #: The Latin letters with an index that may be steps, functions or samples, and so need no row.
 NO_ITERATES = words("f h i j s B S k t n")
+#: The names of a gradient's value, and those of a direction of descent, which is its negative.
+GRADIENTS, DIRECTIONS = words("g grad grads gradient gradients"), words("d p")
+#: The states that collect gradients, and so are no points at which one is taken.
+BUFFERS = words("m v s r G")
+#: The letters that a row which is assumed may give its function.
+OBJECTIVES = ("f", "h", "J", "F")
 #: The Greek letters with an index that are iterates.
 GREEK_ITERATES = words("theta phi")
 
@@ -66,6 +73,8 @@ NO_BASES = words("phi psi ell xi")
 RADII = words("C D G R")
 #: The names of two sets.
 SIMPLEX, ORTHANT = "Delta", "R_plus"
+#: The letters that are a running sum of squares under a root in a denominator, and no step.
+SQUARES = words("v V")
 #: The small numbers that are added to a root or a power of a vector.
 EPSILONS = words("eps epsilon varepsilon delta")
 #: The number in the variance of noise, the base of the exponential, and the sum of some weights.
@@ -156,6 +165,11 @@ def names_operator(name: str) -> bool:
 def names_set(name: str) -> bool:
     """Tell whether a name may be a set, in a place where one can stand."""
     return name[:1].isupper()
+
+
+def names_gradient(name: str, iterates: Container[str]) -> bool:
+    """Tell whether a name is spelled as a gradient's value: as g is, or dx and grad_x beside an iterate x."""
+    return stem(name) in GRADIENTS or name[0] == "d" and name[1:].lstrip("_") in iterates
 
 
 def is_small(name: str) -> bool:

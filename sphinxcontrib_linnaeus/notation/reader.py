@@ -23,11 +23,16 @@ def syntax_tree(body: Body) -> Tree:
     return parse(rewrite(body, TOKEN_RULES))
 
 
-def _scheme(body: Body) -> Scheme:
-    return lower(rewrite(Draft(syntax_tree(body), body.declared), TREE_RULES).roles)
+def scheme_of(draft: Draft) -> Scheme:
+    return lower(rewrite(draft, TREE_RULES).roles)
 
 
-def _scheme_of_source(source: Source) -> Scheme:
+def _draft_and_scheme(body: Body) -> tuple[Draft, Scheme]:
+    draft = Draft(syntax_tree(body), body.declared)
+    return draft, scheme_of(draft)
+
+
+def _read_source(source: Source) -> tuple[Draft, Scheme]:
     """Read a source. If that fails, each chain a = b = c ends before a form with symbols of its own."""
     body = read_body(source, declared_roles(source))
     if not (source.body.strip() or body.equations):
@@ -35,16 +40,25 @@ def _scheme_of_source(source: Source) -> Scheme:
         raise refuse("the body is empty", hint, Position())
     with suppress(AlgorithmError):
         if returning := with_results(body):
-            return _scheme(returning)
+            return _draft_and_scheme(returning)
     body = body.with_notes(note("unread", result) for result in body.pieces.results)
     try:
-        return _scheme(body)
+        return _draft_and_scheme(body)
     except AlgorithmError:
         with suppress(AlgorithmError):
             if (rows := first_forms(body.equations)) != body.equations:
                 later = (row[len(short) :] for row, short in zip(body.equations, rows, strict=True))
-                return _scheme(body.with_equations(rows).with_notes(note("form", f) for f in later if f))
+                notes = (note("form", form) for form in later if form)
+                return _draft_and_scheme(body.with_equations(rows).with_notes(notes))
         raise
+
+
+def draft_of(source: Source) -> Draft:
+    """Return the tree from which a source is read, or failing that the one that is typed."""
+    with suppress(AlgorithmError):
+        return _read_source(source)[0]
+    body = read_body(source, declared_roles(source))
+    return Draft(syntax_tree(body), body.declared)
 
 
 def read(source: Source) -> Scheme:
@@ -53,7 +67,7 @@ def read(source: Source) -> Scheme:
     Each occurrence of an oracle is a call of its own, in the order of evaluation.
     """
     try:
-        scheme = _scheme_of_source(source)
+        _, scheme = _read_source(source)
     except RecursionError:
         raise too_deep(Position()) from None
     except AlgorithmError as refusal:

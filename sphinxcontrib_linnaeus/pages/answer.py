@@ -36,13 +36,11 @@ def answer_blocks(source: Source, placement: Placement, library: Mapping[str, En
 
     yield from _equations(source)
     yield from parts("known")
-    if placement.known_as:
-        entry = library[placement.known_as[0].target]
+    near = () if placement.is_named else placement.resembles or ()
+    for link in (*(each.link for each in near), *placement.known_as)[:1]:
+        entry = library[link.target]
         summary = plain(say(_("The equations of {name}"), name=entry.title))
         yield Part("part known", (Fold(summary, _equations(entry.source)),))
-    elif library and not placement.undecided_entries:
-        template = _("No name was found among the {count} algorithms of the library.")
-        yield Part("part known", (Paragraph(say(template, count=len(library))),))
     yield from parts("symbols", "fixed-point", "transfer", "realization")
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..results.comparison import PairComparison
 from ..results.links import Link
+from ..results.near import NearMatch
 from .attribution import chosen_entry, declines_name
 from .comparison import verdict
 from .external import unavailable
@@ -42,6 +43,13 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
     verb = "could not be shown to be" if account.undecided else "is not"
     relation = "the same as" if equivalent else "equivalent to"
     return f"{algorithm.label!r} {verb} {relation} {other.label!r}. {_why(account, site)}"
+
+
+def same_as_slip(site: Site, algorithm: Card) -> NearMatch | None:
+    """Return the edit of an algorithm's own text that would make its assertion hold."""
+    other = site.roster.find(algorithm.written.same_as or "")
+    account = site.catalogue.comparisons.get((algorithm.label, other.label)) if other else None
+    return account.near if account and account.near and account.near.link.source == algorithm.label else None
 
 
 def _is_unreserved(link: Link) -> bool:

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 
 from ..library import Citation, Entry, bibtex
 from ..results.catalogue import Placement
 from ..results.links import Link
+from .near import near_blocks, nothing_near
 from .project.roster import Card
 from .text import sentences
 from .text.blocks import Block, Fold, Paragraph, Part, Snippet
@@ -16,6 +17,10 @@ from .text.pieces import Address, Mention, Sentence, joined, plain, say
 
 #: The most words of an entry's name that a title is searched for.
 _LONGEST = 20
+#: The words of a title that are no part of a name.
+_FILLERS = frozenset(
+    {"the", "s", "algorithm", "method", "iteration", "update", "rule", "scheme", "optimizer"}
+)
 
 
 def entry_blocks(entry: Entry) -> tuple[Block, ...]:
@@ -54,7 +59,8 @@ def known_blocks(
     placement: Placement, library: Mapping[str, Entry], own: str, inserted: Collection[str]
 ) -> Iterator[Block]:
     # Of several names the best known comes first, and an inserted entry has its name already.
-    in_view = 0 if own else 1
+    near = tuple(near_blocks(placement.resembles or ()))
+    in_view = 0 if own or (near and not placement.is_named) else 1
     # The others are among the relations if they have cards.
     links = [*placement.known_as[:in_view]]
     links += [link for link in placement.known_as[in_view:] if link.target not in inserted]
@@ -66,7 +72,11 @@ def known_blocks(
         )
         for position, link in enumerate(links)
     ]
-    yield from sum(matches[:in_view], ())
+    yield from (*sum(matches[:in_view], ()), *near)
+    if near and placement.resembles and not in_view:
+        yield from reference_blocks(library[placement.resembles[0].link.target])
+    elif placement.resembles == () and not (placement.known_as or placement.undecided_entries):
+        yield nothing_near()
     if titles := [library[link.target].title for link in links[in_view:]]:
         summary = say(_("Also in the library: {titles}"), titles=joined(titles, _("; ")))
         yield Fold(plain(summary), sum(matches[in_view:], ()))
@@ -93,6 +103,27 @@ def names_in_title(card: Card, index: Mapping[str, list[tuple[int, str]]]) -> tu
     }
     found = sorted((-len(run), rank, name) for run in runs for rank, name in index.get(run, ()))
     return tuple(dict.fromkeys(name for *_, name in found))
+
+
+def entries_by_name(known: Mapping[str, Entry]) -> dict[str, dict[str, None]]:
+    index: dict[str, dict[str, None]] = {}
+    for name, entry in known.items():
+        for text in (entry.title, *entry.aliases):
+            index.setdefault(_bare_name(text), {})[name] = None
+    return index
+
+
+def claimed_entries(titles: Iterable[str], index: Mapping[str, Iterable[str]]) -> tuple[str, ...]:
+    """Return the entries whose name is all that a title says, as in "3.2 The ADMM algorithm".
+
+    "Delayed gradient descent" claims none. What stands before a colon, in brackets or after "for" is ignored.
+    """
+    heads = (_bare_name(re.split(r"\(| for ", title.rpartition(":")[2])[0]) for title in titles)
+    return tuple(dict.fromkeys(name for head in heads for name in index.get(head, ())))
+
+
+def _bare_name(text: str) -> str:
+    return " ".join(word for word in _words(text).split() if word not in _FILLERS and not word.isdigit())
 
 
 @lru_cache(maxsize=4096)

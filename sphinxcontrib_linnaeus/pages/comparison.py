@@ -16,6 +16,7 @@ from ..results.comparison import (
 from ..results.links import Exclusion, Link, Setting, Vanishing, indicator
 from ..results.source import Formula
 from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display, oracle
+from .near import only_difference
 from .text import sentences
 from .text.blocks import Block, Display, Fold, Items, Paragraph, heading
 from .text.messages import _, ngettext
@@ -38,6 +39,8 @@ def verdict(comparison: PairComparison, analyses: Mapping[str, Analysis]) -> Sen
         sentence = say(_("Neither is a form or a special case of the other."))
     if comparison.explanations and comparison.undecided:
         sentence += (" ", *say(_("Whether the converse holds is undecided.")))
+    if comparison.near:
+        sentence = (*only_difference(comparison.near), " ", *sentence)
     if comparison.difference:
         sentence += (" ", *_difference(comparison.difference, comparison))
     return sentence

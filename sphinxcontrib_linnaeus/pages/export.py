@@ -8,7 +8,9 @@ from ..library import Citation, bibtex
 from ..results.analysis import Analysis, Matrix
 from ..results.catalogue import Catalogue
 from ..results.links import Link, Setting
+from ..results.near import NearMatch
 from ..results.source import Source
+from .near import near_text
 from .project.portable import source_record
 
 FORMAT = 1
@@ -95,6 +97,11 @@ def relation_record(link: Link) -> dict[str, Any]:
     return record
 
 
+def near_record(near: NearMatch, titles: Mapping[str, str]) -> dict[str, Any]:
+    name, text = near.link.target, near_text(near, titles)
+    return {"to": name, "title": titles[name], "kind": near.kind, "body": near.body, "text": text}
+
+
 def document(algorithms: Iterable[dict[str, Any]], links: Iterable[Link]) -> dict[str, Any]:
     return {
         "format": FORMAT,
@@ -109,16 +116,18 @@ def export(
     """Make the whole file. `known` describes the library entries that the catalogue's `known_as` name."""
     algorithms: list[dict[str, Any]] = []
     compositions, undecided, external = [], [], []
+    titles = {name: entry.title for name, entry in (known or {}).items()}
     for heading in headings:
         placement = catalogue.placements.get(heading.label)
+        near = [near_record(each, titles) for each in catalogue.resembles(heading.label)]
         if placement is None:
             if problem := catalogue.problems.get(heading.label):
                 heading = heading._replace(reason=problem.message)
-            algorithms.append(algorithm_record(heading, None) | {"known_as": []})
+            algorithms.append(algorithm_record(heading, None) | {"known_as": [], "resembles": near})
             continue
         matches = [_match(link, (known or {}).get(link.target)) for link in placement.known_as]
         record = algorithm_record(heading, placement.analysis, placement.family)
-        algorithms.append(record | {"known_as": matches})
+        algorithms.append(record | {"known_as": matches, "resembles": near})
         compositions += [
             {"from": heading.label, "steps": [relation_record(link) for link in steps]}
             for steps in placement.compositions

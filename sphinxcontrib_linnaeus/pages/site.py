@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,23 +12,28 @@ from ..catalogue import Progress, classify
 from ..library import Entry
 from ..results.catalogue import Catalogue, Placement, Request
 from ..results.comparison import Variants
+from ..results.near import NearMatch, assumed_rows
 from ..results.source import Diagnostic, Formula, Source
 from ..results.text import escape_controls
 from . import card
 from .attribution import (
     chosen_entry,
+    claimed_entries,
     declines_name,
+    entries_by_name,
     entries_by_words,
     entry_blocks,
     known_blocks,
     names_in_title,
 )
 from .comparison import comparison_blocks, variant_blocks
-from .export import Heading, export
+from .export import Heading, export, near_record
 from .external import external_name, with_external
+from .near import near_blocks
 from .project.options import BRIEF, parts
+from .project.records import Declaration
 from .project.roster import Card, Roster
-from .text.blocks import Block, Paragraph
+from .text.blocks import Block, Paragraph, Part
 from .text.messages import _
 from .text.pieces import Mention, Sentence, comma_list, mentions, plain, say
 
@@ -90,21 +96,17 @@ class Site:
         comparisons = {
             (a.label, b.label) for a, b in pairs if b and a.label in sources and b.label in sources
         }
-        own = self.options.own_entries
-        known = {
-            name: roster.with_macros(entry.source) if name in own else entry.source
-            for name, entry in self.options.known.items()
-        }
         cards = [roster.algorithms[label] for label in sources]
         chosen = {a.label: name for a in cards if (name := chosen_entry(a, self.options.known))}
         return Request(
             sources,
-            known,
+            self.options.known_sources,
             self.options.max_links,
             tuple(sorted(comparisons)),
             tuple(sorted(sources.keys() & variants)),
             {a.label: names for a in cards if (names := self._entries_by_title(a))},
             chosen | {a.label: "" for a in cards if declines_name(a)},
+            {a.label: names for a in cards if (names := self.claimed(a.written, chosen.get(a.label)))},
             {a.label: a.group for a in cards if a.group},
         )
 
@@ -113,6 +115,15 @@ class Site:
         if original := algorithm.written.original:
             algorithm = algorithm._replace(written=algorithm.written._replace(title=plain(original)))
         return names_in_title(algorithm, self._entries_by_words)
+
+    def claimed(self, written: Declaration, chosen: str | None = None) -> tuple[str, ...]:
+        """Return the entries that an author says an algorithm is."""
+        titles = plain(written.original) or written.title or written.heading, *written.aliases
+        return (chosen,) if chosen else claimed_entries(titles, self._entries_by_name)
+
+    @cached_property
+    def _entries_by_name(self) -> dict[str, dict[str, None]]:
+        return entries_by_name(self.options.known)
 
     @cached_property
     def _entries_by_words(self) -> dict[str, list[tuple[int, str]]]:
@@ -190,10 +201,9 @@ class Site:
         related = (self.roster.find(name) for name in written.see_also)
         blocks += card.see_also_blocks([other.label for other in related if other and other is not algorithm])
         if problem := self.problem(algorithm):
-            return (
-                card.problem_blocks(None if problem.out_of_reach else self.printable(problem.message))
-                + blocks
-            )
+            near = tuple(near_blocks(self.resembles(algorithm))) if "known" in show or BRIEF in show else ()
+            unread = card.problem_blocks(None if problem.out_of_reach else self.printable(problem.message))
+            return (Part("part known", near),) * bool(near) + unread + blocks
         if placement is None:
             return blocks
         return (
@@ -220,21 +230,38 @@ class Site:
     def _line(self, algorithm: Card, placement: Placement) -> tuple[Block, ...]:
         links = (item.link for item in placement.listings if item.near and not item.link.formality)
         labels = [link.source if link.target == algorithm.label else link.target for link in links]
-        letter = algorithm.source.oracles
-        maps = [say(_("{name} as a map"), name=Formula(letter, letter))] if letter else []
+        source, assumed = algorithm.source, algorithm.written.assumed
+        maps = [
+            say(_("{name} as a map"), name=Formula(letter, letter)) for letter in [source.oracles] if letter
+        ]
         by_title = {self.roster.algorithms[label].title: label for label in reversed(labels)}
+        if assumed:
+            placement = replace(placement, known_as=(), resembles=(assumed,))
+            source = replace(
+                source, where=tuple(r for r in source.where if r not in assumed_rows(assumed.edits))
+            )
+        known = known_blocks(placement, self.library, "", self.roster.inserted[algorithm.group])
         return card.found_line(
-            known_blocks(placement, self.library, "", self.roster.inserted[algorithm.group]),
+            known if placement.known_as or placement.resembles or placement.undecided_entries else (),
             placement.analysis,
             [label for label in dict.fromkeys(labels) if label in by_title.values()][:_RELATIVES],
             placement.family if algorithm.group in self._taxonomies else None,
-            [*self._where(algorithm.source), *maps],
+            [*self._where(source), *maps],
         )
+
+    def resembles(self, algorithm: Card) -> tuple[NearMatch, ...]:
+        assumed = algorithm.written.assumed
+        return (assumed,) if assumed else self.catalogue.resembles(algorithm.label)
+
+    def slip_from_claim(self, algorithm: Card) -> NearMatch | None:
+        """Return the near match, if an algorithm is one slip from what its author calls it."""
+        claimed = self.request.claimed.get(algorithm.label, ())
+        return next((n for n in self.resembles(algorithm) if n.slip and n.link.target in claimed), None)
 
     def library_name(self, label: str) -> str:
         """Return what the library calls an algorithm in a few words, or nothing if it has no name."""
         placement = self.catalogue.placements.get(label)
-        if not (placement and placement.known_as):
+        if not (placement and placement.known_as) or self.roster.algorithms[label].written.assumed:
             return ""
         link = placement.known_as[0]
         title = self.library[link.target].title
@@ -245,11 +272,24 @@ class Site:
         return (_("%s with varying coefficients") if "varied" in link.caveats else _("A case of %s")) % title
 
     def entitle_found(self) -> None:
-        """Give each algorithm that was found without a title its name in the library."""
-        for algorithm in [
-            a for a in self.roster.algorithms.values() if a.written.found and not a.written.title
-        ]:
-            self.roster.entitle(algorithm.label, self.library_name(algorithm.label) or _("Unnamed method"))
+        """Name each algorithm that was found without a title, and mark each that rests on an assumption."""
+        for algorithm in [a for a in self.roster.algorithms.values() if a.written.found]:
+            title, assumed = algorithm.written.title, algorithm.written.assumed
+            if not title:
+                self.roster.entitle(algorithm.label, title := self._title_from_library(algorithm))
+            if assumed:
+                symbols = [
+                    edit.old.text.partition("[")[0] for edit in assumed.edits if edit.kind == "assumption"
+                ]
+                self.roster.entitle(algorithm.label, _("%s (%s assumed)") % (title, ", ".join(symbols)))
+
+    def _title_from_library(self, algorithm: Card) -> str:
+        placement = self.catalogue.placements.get(algorithm.label)
+        if algorithm.written.assumed or (placement and not placement.is_named):
+            for near in self.resembles(algorithm)[:1]:
+                title = self.library[near.link.target].title
+                return title if near.edits and near.edits[-1].kind == "assumption" else _("Nearly %s") % title
+        return self.library_name(algorithm.label) or _("Unnamed method")
 
     def comparison(self, text: str) -> tuple[Block, ...]:
         pair = self.roster.pair(text)
@@ -344,7 +384,11 @@ class Site:
         }
         document = export(self.catalogue, headings, known)
         for record in document["algorithms"]:
-            record["group"] = self.roster.algorithms[record["label"]].group or None
+            algorithm = self.roster.algorithms[record["label"]]
+            record["group"] = algorithm.group or None
+            if near := algorithm.written.assumed:
+                record |= {"known_as": [], "resembles": [near_record(near, self.options.titles)]}
+                record["assumed"] = list(assumed_rows(near.edits))
         return document
 
 

@@ -68,7 +68,7 @@ def site_data(
     roster, own = site.roster, site.options.own_entries
     library = {
         name: replace(
-            entry, path="", source=roster.with_macros(entry.source) if name in own else entry.source
+            entry, path="", source=roster.options.with_macros(entry.source) if name in own else entry.source
         )
         for name, entry in site.options.known.items()
     }

@@ -75,11 +75,15 @@ class Graph:
 
     def candidates(self, source: str, targets: frozenset[str]) -> set[str]:
         """Return the targets that the index leaves."""
+        return self.look_up(self.fingerprints[source], targets)
+
+    def look_up(self, source: Fingerprint, targets: frozenset[str]) -> set[str]:
+        """Do the same for a system that the graph need not keep."""
         if self._exhaustive:
             return set(targets)
         if targets not in self._indexes:
             self._indexes[targets] = Index(map(self.fingerprints.__getitem__, targets), self.patterns)
-        return self._indexes[targets].candidates(self.fingerprints[source])
+        return self._indexes[targets].candidates(source)
 
     def recall(self, source: str, target: str) -> Verdict | None:
         """Return the verdict if it is known already."""

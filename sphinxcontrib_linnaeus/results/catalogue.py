@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .analysis import Analysis
 from .comparison import PairComparison, Variants
 from .links import Composition, Link
+from .near import NearMatch
 from .source import Diagnostic, Source
 
 
@@ -22,6 +23,8 @@ class Request:
     #: By label: the entries that a title names, and the entry that an author chose, or "" for none.
     titled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     chosen: Mapping[str, str] = field(default_factory=dict)
+    #: By label: the entries that an algorithm is said to be, by `:known-as:` or by all of a title or alias.
+    claimed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: By label, unless it is the main one. Only algorithms of one group are linked.
     groups: Mapping[str, str] = field(default_factory=dict)
     #: The algorithms of other sites, by label, which `comparisons` and `variants` may name too.
@@ -60,6 +63,13 @@ class Placement:
     external: tuple[Link, ...] = ()
     #: How many members its family has.
     members: int = 1
+    #: Its near matches, best first. None if the library was not searched.
+    resembles: tuple[NearMatch, ...] | None = None
+
+    @property
+    def is_named(self) -> bool:
+        """Whether its first name is close, and so stands before any near match."""
+        return any(link.is_close for link in self.known_as[:1])
 
 
 class Matches(NamedTuple):
@@ -69,6 +79,7 @@ class Matches(NamedTuple):
     links: tuple[Link, ...]
     #: The entries whose comparison ran out of its budget.
     undecided: tuple[str, ...]
+    resembles: tuple[NearMatch, ...] = ()
 
 
 class Member(NamedTuple):
@@ -112,6 +123,12 @@ class Catalogue:
     unsearched: Mapping[str, int] = field(default_factory=dict)
     #: The algorithms of other sites that a comparison or a list of variants names.
     guests: Mapping[str, Placement] = field(default_factory=dict)
+    #: The near matches of the algorithms that have a problem.
+    repairs: Mapping[str, tuple[NearMatch, ...]] = field(default_factory=dict)
+
+    def resembles(self, label: str) -> tuple[NearMatch, ...]:
+        placement = self.placements.get(label)
+        return placement.resembles or () if placement else self.repairs.get(label, ())
 
     @property
     def analysed(self) -> Mapping[str, Placement]:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from .analysis import Matrix
 from .links import Exclusion, Link, Setting, Vanishing
+from .near import NearMatch
 from .source import Formula
 
 StepKind = Literal["repeat", "vanish", "set", "conjugate", "shift", "rename"]
@@ -92,6 +93,8 @@ class PairComparison:
     scheduled: bool = False
     #: Whether finding no link proves nothing, as where there are fixed maps or samples.
     unproven: bool = False
+    #: Where no link keeps the method: an edit of the link's source that makes it equivalent to the other.
+    near: NearMatch | None = None
 
 
 @dataclass(frozen=True)

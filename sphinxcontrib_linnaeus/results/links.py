@@ -161,6 +161,12 @@ class Link(NamedTuple):
         differs = unmatched or not {"other-start", "other-output"}.isdisjoint(self.caveats)
         return not (self.formality or differs or any(start.lasting for start in self.starts))
 
+    @property
+    def is_close(self) -> bool:
+        """Whether it keeps the method: nothing of the target is switched off, and no step is "computed"."""
+        switched_off = any(setting.identity or setting.number == 0 for setting in self.settings)
+        return self.scope == "equivalent" or not (self.computed or self.vanishing or switched_off)
+
 
 class Composition(NamedTuple):
     """One iteration is an iteration of `first.target`, then one of `second.target`."""

@@ -3,7 +3,7 @@
 from ...results.source import AlgorithmError
 from .. import conventions as c
 from ..limits import refuse
-from ..names import stem
+from ..names import is_greek, stem
 from ..syntax import tree as t
 from ..syntax.scripts import mixed_letters
 from ..vocabulary import WORD_FONTS
@@ -152,7 +152,21 @@ def _check_defined_maps(roles: Roles) -> None:
                 )
 
 
+def _check_scales(roles: Roles) -> None:
+    """Refuse the v of η/(√v + ε) if no row defines it. As a free step, it would hide the method."""
+    for below in (t.ungroup(node.right) for node in roles.nodes if isinstance(node, t.Quotient)):
+        guarded = any(stem(name.name) in c.EPSILONS for name in t.names_in(below))
+        for root in (node for node in t.walk(below) if isinstance(node, t.Root)):
+            for name in (term for _, term in t.terms_of(root.inner) if isinstance(term, t.Name)):
+                known = key(name) in roles.rows or name.name in (*roles.declared, roles.tree.indexing.letter)
+                sized = stem(name.name) in c.SQUARES or guarded and not is_greek(name.name)
+                if sized and not (known or name.name in (*c.INDICES, c.SMOOTHNESS)):
+                    hint = f"Add the row that updates it. If it is a number, list {name.tex} in :parameters:."
+                    raise refuse(f"{name.name} scales the step, but no row defines it", hint, name.place)
+
+
 def check_names(roles: Roles) -> None:
+    _check_scales(roles)
     _check_unnamed(roles)
     _check_bare(roles)
     _check_beside_resolvent(roles)

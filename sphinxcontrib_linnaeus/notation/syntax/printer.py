@@ -1,6 +1,8 @@
 """A syntax tree as LaTeX, and a coefficient as the export has it."""
 
+from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from .. import conventions as c
 from ..body.indexing import Indexing
@@ -31,8 +33,9 @@ def with_sample(tex: str, sample: t.Sampling | None) -> str:
 
 
 class TreePrinter:
-    def __init__(self, indexing: Indexing) -> None:
-        self.indexing = indexing
+    def __init__(self, indexing: Indexing, marked: t.Node | None = None) -> None:
+        """The `marked` node is printed in a box."""
+        self.indexing, self.marked = indexing, marked
 
     def index(self, offset: Fraction) -> str:
         return self.indexing.tex + (f"{'+' if offset > 0 else '-'}{abs(offset)}" if offset else "")
@@ -110,6 +113,8 @@ class TreePrinter:
 
     def tex(self, node: t.Node) -> str:
         match node:
+            case _ if node is self.marked:
+                return rf"\boxed{{{TreePrinter(self.indexing).tex(node)}}}"
             case t.Name():
                 return self.name(node)
             case t.Number():
@@ -190,7 +195,7 @@ class TreePrinter:
             case t.Sum():
                 return _join_terms([(sign, self.text(term)) for sign, term in node.terms])
             case t.Product() | t.Composite():
-                return "*".join(map(self._text_operand, node.children()))
+                return self._text_product(node.children())
             case t.Group():
                 return f"({self.text(node.inner)})"
             case t.Quotient() | t.Power():
@@ -200,13 +205,7 @@ class TreePrinter:
             case t.Adjoint():
                 return self._text_operand(node.inner) + ".T"
             case t.Root() | t.Norm() | t.Nonlinear():
-                name = (
-                    node.name
-                    if isinstance(node, t.Nonlinear)
-                    else "sqrt"
-                    if isinstance(node, t.Root)
-                    else "norm"
-                )
+                name = getattr(node, "name", "sqrt" if isinstance(node, t.Root) else "norm")
                 return f"{name}({', '.join(map(self.text, node.children()))})"
             case t.Gradient() | t.Prox():
                 function = node.function
@@ -217,10 +216,47 @@ class TreePrinter:
                 return f"{head}_{function.name.name}{'star' * function.conjugate}" + (
                     arguments and f"({arguments})"
                 )
+            case t.Derivative():
+                head = "jac" if node.function.role == "oracle" else "hess"
+                return f"{head}_{node.function.name.name}({self.text(node.inner)})"
             case t.Row():
                 return f"{self.text(node.left)} = {self.text(node.right)}"
         return self.tex(node)
 
+    def _text_product(self, factors: tuple[t.Node, ...]) -> str:
+        """Join factors with stars. The argument of an oracle follows it at once."""
+        out = self._text_operand(factors[0])
+        for before, factor in pairwise(factors):
+            applies = isinstance(before, t.Gradient | t.Prox) and isinstance(factor, t.Group)
+            out += "*" * (not applies) + self._text_operand(factor)
+        return out
+
     def _text_operand(self, node: t.Node) -> str:
         text = self.text(node)
         return f"({text})" if isinstance(node, t.Sum | t.Product | t.Quotient | t.Power) else text
+
+
+class ExactPrinter(TreePrinter):
+    """Adds what only the reader needs: the dot in M·(x + y), and the ∂ that marks a function."""
+
+    def needs_dot(self, before: t.Node, tex: str) -> bool:
+        factor = before.tex if isinstance(before, t.Name) and not before.called else ""
+        if factor and (tex.startswith(_OPENING) or factor.startswith((r"\mathrm", r"\text"))):
+            return True
+        return super().needs_dot(before, tex)
+
+    def nonlinear(self, node: t.Nonlinear) -> str:
+        return (
+            self.at(r"\operatorname{abs}", *node.arguments) if node.name == "abs" else super().nonlinear(node)
+        )
+
+    def tex(self, node: t.Node) -> str:
+        if isinstance(node, t.Adjoint) and node.sign == "'":
+            return self.operand(node.inner) + "'"
+        return super().tex(node)
+
+    def prox(self, node: t.Prox) -> str:
+        function, name = node.function, node.function.name
+        if function.role == "function" and name.name.partition("_")[0] not in ("", "f", "g", "norm"):
+            node = replace(node, function=replace(function, name=replace(name, tex=rf"\partial {name.tex}")))
+        return super().prox(node)

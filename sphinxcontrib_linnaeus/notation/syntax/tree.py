@@ -380,6 +380,11 @@ def rewrite(node: Node, rule: Callable[[Node], Node | None]) -> Node:
     return new[id(node)]
 
 
+def substitute(node: Node, old: Node, new: Node) -> Node:
+    """Replace one occurrence of a node. Others that are equal to it stay."""
+    return rewrite(node, lambda inner: new if inner is old else None)
+
+
 def names_in(node: Node) -> Iterator[Name]:
     """Yield the names other than the variable of an argmin."""
     return (found for found in walk(node) if isinstance(found, Name) and not found.bound)

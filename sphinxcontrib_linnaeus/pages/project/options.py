@@ -82,3 +82,12 @@ class Options:
     def known(self) -> Mapping[str, Entry]:
         """The entries that cards are matched with."""
         return self.library if self.builtin else self.own_entries
+
+    @cached_property
+    def known_sources(self) -> Mapping[str, Source]:
+        own = self.own_entries
+        return {n: self.with_macros(e.source) if n in own else e.source for n, e in self.known.items()}
+
+    @cached_property
+    def titles(self) -> Mapping[str, str]:
+        return {name: entry.title for name, entry in self.library.items()}

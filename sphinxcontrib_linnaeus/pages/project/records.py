@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from ...results.near import NearMatch
 from ...results.source import Diagnostic, Formula, Macro, Source
 from ..text.pieces import Sentence
 
@@ -70,6 +71,9 @@ class Declaration(NamedTuple):
     box: tuple[str, str] | None = None
     #: Whether it is an ordinary formula that was found to be an algorithm.
     found: bool = False
+    #: Of such a formula: the heading over it, and the near match whose assumed rows are in its source.
+    heading: str = ""
+    assumed: NearMatch | None = None
 
 
 class Passage(NamedTuple):

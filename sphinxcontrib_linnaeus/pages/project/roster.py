@@ -39,7 +39,7 @@ class Card(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.written.title or plain(self.name)
+        return self.written.title if self.written.title and not self.written.assumed else plain(self.name)
 
     @property
     def aliases(self) -> tuple[str, ...]:
@@ -207,10 +207,7 @@ class Roster:
         if not written.library:
             return self.options.completed(written.source)
         own = written.library in self.options.own_entries
-        return self.with_macros(written.source) if own else written.source
-
-    def with_macros(self, source: Source) -> Source:
-        return self.options.with_macros(source)
+        return self.options.with_macros(written.source) if own else written.source
 
     def _missing_entry(self, written: Declaration) -> Diagnostic | None:
         if not written.library or written.entry:

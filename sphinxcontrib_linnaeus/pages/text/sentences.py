@@ -262,7 +262,7 @@ def _aside(notes: Sequence[Sentence]) -> Sentence:
     return (" ", Aside(joined(notes, " "))) if notes else ()
 
 
-def _up_to(link: Link, head: Sentence) -> Sentence:
+def up_to(link: Link, head: Sentence) -> Sentence:
     shifted, conjugated = "shift" in link.kinds, "conjugate" in link.kinds
     if shifted and conjugated:
         return say(_("{relation} up to conjugation and a shift"), relation=head)
@@ -292,7 +292,7 @@ def _head(link: Link, other: Piece | Sentence, reverse: bool) -> Sentence:
         return say(_("Shift-equivalent to {other}"), other=other)
     else:
         template = _("Oracle-equivalent to {other}")
-    return _up_to(link, say(template, other=other, count=link.repeats))
+    return up_to(link, say(template, other=other, count=link.repeats))
 
 
 def _application(link: Link, application: Application, reverse: bool) -> Piece | Sentence:
@@ -414,17 +414,20 @@ def relation(
     return _qualify(link, _head(link, other, reverse), source, reverse)
 
 
+def entry_name(link: Link) -> Sentence:
+    entry = Mention(link.target, "entry")
+    return say(_("{method} with averaged iterates"), method=entry) if "averaged" in link.caveats else (entry,)
+
+
 def known_as(link: Link, source: Analysis | None = None, *, also: bool = False) -> Sentence:
     """Say what a card says of a library entry; with `also`, after it has given another name."""
-    entry: Sentence = (Mention(link.target, "entry"),)
-    if "averaged" in link.caveats:
-        entry = say(_("{method} with averaged iterates"), method=entry)
+    entry = entry_name(link)
     if link.functions and not also:
-        return _qualify(link, _up_to(link, entry), source)
+        return _qualify(link, up_to(link, entry), source)
     if link.scope != "equivalent" or link.repeats > 1:
         return relation(link, source, other=entry)
     template = _("Also known as {other}") if also else _("Known as {other}")
-    return _qualify(link, _up_to(link, say(template, other=entry)), source)
+    return _qualify(link, up_to(link, say(template, other=entry)), source)
 
 
 def composition(steps: Composition, source: Analysis) -> Sentence:
@@ -435,7 +438,7 @@ def composition(steps: Composition, source: Analysis) -> Sentence:
 
 
 def _composition_step(link: Link) -> Sentence:
-    name = _up_to(link, (Mention(link.target),))
+    name = up_to(link, (Mention(link.target),))
     if link.assumes:
         name = say(_("{relation} if {assumptions}"), relation=name, assumptions=assumptions(link))
     chosen = settings(link, renames=True)

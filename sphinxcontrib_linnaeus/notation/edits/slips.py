@@ -1,0 +1,246 @@
+"""Slips of one index, sign, factor, exponent, name or bracket."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from enum import IntEnum
+from functools import partial
+
+from ..meaning.uses import key, reachable
+from ..syntax import tree as t
+from .text import Change, Text, is_last_value, signed, with_terms
+
+
+class Odds(IntEnum):
+    """The order in which slips are tried. Within each, they are in the order of the text."""
+
+    #: The text itself points to the place, as by a name that occurs nowhere else.
+    SUSPECT = 0
+    LIKELY = 1
+    POSSIBLE = 2
+    REMOTE = 3
+
+
+#: How likely it is, what is replaced and by what, and the parts of those that a sentence shows.
+_Slip = tuple[Odds, t.Node, t.Node, t.Node, t.Node]
+
+
+def slips(text: Text) -> list[tuple[Odds, Change]]:
+    """Return the changes of one place, likeliest first."""
+    finder = _Slips(text)
+    found = [(slip[0], Change("slip", row, *slip[1:])) for row in text.rows for slip in finder.of(row)]
+    return sorted(found, key=lambda pair: pair[0])
+
+
+def is_accident(before: Text, after: Text) -> bool:
+    """Tell whether a change makes terms cancel or a row implicit, by which a state may simply vanish."""
+    return not (_repeated(after) <= _repeated(before) and _implicit(after) <= _implicit(before))
+
+
+def _repeated(text: Text) -> set[tuple[t.Node, int]]:
+    """Return the vectors that stand in several terms of one sum, with how many."""
+    totals = (node for node in text.draft.nodes if isinstance(node, t.Sum))
+    counts = (Counter(t.factors_of(term)[-1] for term in total.children()) for total in totals)
+    return {(vector, n) for each in counts for vector, count in each.items() for n in range(1, count)}
+
+
+def _implicit(text: Text) -> set[str]:
+    """Return the iterates whose newest value needs itself."""
+    rows = {
+        row.left: row for row in text.rows if isinstance(row.left, t.Name) and row.left.offset is not None
+    }
+    newest = {key(left): left.offset or 0 for left in rows}
+    needs = {
+        key(left): {key(n) for n in t.names_in(row.right) if (n.offset or 0) >= newest.get(key(n), 0)}
+        for left, row in rows.items()
+    }
+    return {name for name in needs if name in reachable(name, needs)}
+
+
+def _whole(odds: Odds, node: t.Node, replacement: t.Node) -> _Slip:
+    return odds, node, replacement, node, replacement
+
+
+def _needs_itself(row: t.Row, name: t.Name) -> bool:
+    """Tell whether a name with its index stands on both sides of its row."""
+    return name.offset is not None and _spelling(name) in {
+        _spelling(other) for other in t.names_in(row.right) if other == row.left
+    }
+
+
+def _spelling(name: t.Name) -> tuple[str, object]:
+    return name.name, name.offset
+
+
+class _Slips:
+    def __init__(self, text: Text) -> None:
+        self._text, self._roles = text, text.roles
+        self._counts = Counter(map(_spelling, text.names))
+        #: One occurrence of each name with each of its indices.
+        self._names = list({_spelling(name): name for name in text.names}.values())
+        self._unread = self._roles.rows.keys() - set().union(*self._roles.needs.values())
+        squares = (
+            node for node in text.draft.nodes if isinstance(node, t.Power) and t.is_number(node.right, 2)
+        )
+        self._lacks_square = text.draft.has(t.Root) and not any(squares)
+        self._offsets = {name.offset for name in self._names}
+        self._parameters = [name for name in self._names if self._kind(name) == "number"]
+
+    def _kind(self, name: t.Name) -> str:
+        """Say which names may be typed for one another."""
+        if name.name == self._text.draft.tree.indexing.letter or self._roles.is_identity(name):
+            return name.name
+        role = self._roles.of(name)
+        if role in ("iterate", "constant"):
+            return "vector"
+        return "number" if role in ("parameter", "varying", "defined") else role
+
+    def of(self, row: t.Row) -> Iterator[_Slip]:
+        if isinstance(row.left, t.Name):
+            yield from self._indices(row, row.left)
+        for total in _sums_in(row):
+            yield from (*self._terms(total), *_brackets(total))
+        for node in t.walk(row.right):
+            if isinstance(node, t.Name) and not node.bound:
+                yield from (*self._indices(row, node), *self._other_names(row, node))
+            elif isinstance(node, t.Gradient | t.Prox):
+                yield from self._other_functions(node)
+            yield from (*self._factors(node), *self._exponents(node))
+
+    def _indices(self, row: t.Row, name: t.Name) -> Iterator[_Slip]:
+        """Yield a name with its index one off. A value that only a later row computes is seldom meant."""
+        for offset in () if name.offset is None else (name.offset + 1, name.offset - 1):
+            new = replace(name, offset=offset)
+            uses, lone = self._counts[_spelling(new)], self._counts[_spelling(name)] == 1
+            if _needs_itself(row, name):
+                odds = Odds.SUSPECT
+            elif name is row.left or any(new == r.left and r.place > row.place for r in self._text.rows):
+                odds = Odds.POSSIBLE
+            elif uses:
+                odds = Odds.SUSPECT if lone or uses == 1 else Odds.LIKELY
+            else:
+                odds = Odds.LIKELY if offset in self._offsets else Odds.POSSIBLE
+            yield _whole(odds, name, new)
+
+    def _other_names(self, row: t.Row, name: t.Name) -> Iterator[_Slip]:
+        """Yield each name of the same kind: with the index that is typed, and with those that it has."""
+        kind = self._kind(name)
+        others = [other for other in self._names if key(other) != key(name) and self._kind(other) == kind]
+        if name.offset is not None:
+            others += [replace(other, offset=name.offset) for other in others if other.offset is not None]
+        undefined = kind == "vector" and key(name) not in self._roles.rows
+        for other in dict.fromkeys(others):
+            new = replace(other, place=name.place, called=name.called)
+            if other.offset != name.offset and other.name != name.name:
+                odds = Odds.POSSIBLE if undefined else Odds.REMOTE
+            elif undefined or _needs_itself(row, name) or key(other) in self._unread:
+                odds = Odds.SUSPECT
+            else:
+                odds = Odds.LIKELY if is_last_value(row, new) and other not in self._names else Odds.POSSIBLE
+            yield _whole(odds, name, new)
+
+    def _other_functions(self, node: t.Gradient | t.Prox) -> Iterator[_Slip]:
+        for name, function in self._roles.functions.items():
+            if name != node.function.name.name and function.role == node.function.role:
+                yield _whole(Odds.POSSIBLE, node, replace(node, function=function))
+
+    def _terms(self, total: t.Node) -> Iterator[_Slip]:
+        """Yield each term with the other sign, and with a factor that it lacks."""
+        terms = t.terms_of(total)
+        for n, (sign, term) in enumerate(terms):
+            changed = with_terms(total, (*terms[:n], (-sign, term), *terms[n + 1 :]))
+            odds = Odds.LIKELY if n or sign < 0 else Odds.POSSIBLE
+            yield odds, total, changed, signed(sign, term), signed(-sign, term)
+            if self._roles.is_vector(term):
+                two, bare = t.whole(2, term.place), isinstance(term, t.Name)
+                for factor in (two, *self._parameters, *self._complements(total)):
+                    odds = Odds.POSSIBLE if factor is two and bare else Odds.REMOTE
+                    yield _whole(odds, term, t.product([factor, *t.factors_of(term)]))
+
+    def _complements(self, total: t.Node) -> Iterator[t.Node]:
+        """Yield 1 - β for each β that weights a term."""
+        for first in (t.factors_of(term)[0] for _, term in t.terms_of(total)):
+            if isinstance(first, t.Name) and self._kind(first) == "number":
+                yield t.group(t.Sum(first.place, ((1, t.whole(1, first.place)), (-1, first))))
+
+    def _factors(self, node: t.Node) -> Iterator[_Slip]:
+        """Yield a product or a quotient without a constant factor, and a whole number with another value."""
+        if isinstance(node, t.Product):
+            for n, factor in enumerate(node.factors):
+                if not (self._roles.depends(factor) or any(map(self._text.is_oracle, t.walk(factor)))):
+                    odds = Odds.SUSPECT if isinstance(factor, t.Number) else Odds.POSSIBLE
+                    yield _whole(odds, node, t.product([*node.factors[:n], *node.factors[n + 1 :]]))
+        elif isinstance(node, t.Quotient) and not self._roles.depends(node.right):
+            yield _whole(
+                Odds.POSSIBLE, node, t.group(node.left) if isinstance(node.left, t.Sum) else node.left
+            )
+        elif isinstance(node, t.Number) and node.value.denominator == 1:
+            for value in sorted({int(node.value) - 1, int(node.value) + 1, 2} - {0, node.value}):
+                odds = Odds.SUSPECT if node.value > 2 else Odds.POSSIBLE if node.value == 2 else Odds.REMOTE
+                yield _whole(odds, node, t.whole(value, node.place))
+
+    def _exponents(self, node: t.Node) -> Iterator[_Slip]:
+        """Yield a power, a root or a transpose that is dropped or added, and the counter one off."""
+        if isinstance(node, t.Power | t.Root | t.Adjoint) and not isinstance(
+            inner := node.children()[0], t.Norm
+        ):
+            yield _whole(Odds.POSSIBLE, node, t.group(inner) if isinstance(inner, t.Sum) else inner)
+        elif isinstance(node, t.Name) and self._kind(node) == "operator":
+            yield _whole(Odds.POSSIBLE, node, t.Adjoint(node.place, node))
+        elif isinstance(node, t.Name) and self._kind(node) == "vector" and self._text.draft.has(t.Quotient):
+            odds = Odds.LIKELY if self._lacks_square else Odds.REMOTE
+            yield _whole(odds, node, t.Power(node.place, node, t.whole(2, node.place)))
+            yield _whole(Odds.REMOTE, node, t.Root(node.place, node))
+        if isinstance(node, t.Power) and self._text.draft.tree.indexing.letter:
+            terms, one = t.terms_of(t.ungroup(node.right)), t.whole(1, node.place)
+            if isinstance(terms[0][1], t.Name):
+                for new in [terms[:1]] if terms[1:] else [(*terms, (1, one)), (*terms, (-1, one))]:
+                    yield _whole(Odds.POSSIBLE, node, replace(node, right=with_terms(node.right, new)))
+
+
+def _sums_in(row: t.Row) -> Iterator[t.Node]:
+    """Yield the sums of a row. Its right side, and what a bracket or a bar holds, may have only one term."""
+    enclosed = (node.children()[-1] for node in t.walk(row.right) if isinstance(node, t.Group | t.Quotient))
+    singles = [node for node in (row.right, *enclosed) if not isinstance(node, t.Sum | t.Group | t.Name)]
+    yield from (*singles, *(node for node in t.walk(row.right) if isinstance(node, t.Sum)))
+
+
+def _endings(term: t.Node) -> Iterator[tuple[t.Node, Callable[[t.Node], t.Node]]]:
+    """Yield what a term ends with inside a bracket, a root or a denominator, or would inside a new bracket.
+
+    With each comes the function that puts something else in its place.
+    """
+    if isinstance(term, t.Group | t.Root):
+        yield term.inner, lambda new: replace(term, inner=new)
+    elif isinstance(term, t.Product | t.Quotient):
+        parts = term.children()
+        for start in range(1, len(parts) - isinstance(parts[-1], t.Group)):
+            yield t.ungroup(t.product(parts[start:])), partial(_with_end, term, start)
+        for inner, put in _endings(parts[-1]):
+            yield inner, partial(lambda put, new: t.substitute(term, parts[-1], put(new)), put)
+
+
+def _with_end(term: t.Node, start: int, new: t.Node) -> t.Node:
+    end = t.group(new) if isinstance(new, t.Sum) else new
+    return (
+        replace(term, right=end)
+        if isinstance(term, t.Quotient)
+        else t.product([*term.children()[:start], end])
+    )
+
+
+def _brackets(total: t.Node) -> Iterator[_Slip]:
+    """Yield a sum in which one term has moved across the closing bracket of another."""
+    terms = t.terms_of(total)
+    for n, (sign, term) in enumerate(terms):
+        odds = Odds.LIKELY if isinstance(term, t.Root) else Odds.POSSIBLE
+        for inner, put in _endings(term):
+            *kept, last = t.terms_of(inner)
+            for following in terms[n + 1 : n + 2]:
+                new = put(t.Sum(inner.place, (*kept, last, following)))
+                changed = with_terms(total, (*terms[:n], (sign, new), *terms[n + 2 :]))
+                yield odds, total, changed, t.Sum(term.place, ((1, term), following)), new
+            if kept:
+                new = put(with_terms(inner, tuple(kept)))
+                changed = t.Sum(total.place, (*terms[:n], (sign, new), last, *terms[n + 1 :]))
+                yield odds, total, changed, term, t.Sum(term.place, ((1, new), last))

@@ -1,0 +1,160 @@
+"""A syntax tree that can be changed, read again and written out."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from ...algebra.scheme import Scheme
+from ...results.near import Edit, EditKind, Usual
+from ...results.source import Diagnostic, Formula, Source
+from ..meaning.roles import Roles
+from ..meaning.uses import key
+from ..reader import draft_of, scheme_of
+from ..rules.draft import Draft
+from ..syntax import tree as t
+from ..syntax.printer import ExactPrinter, TreePrinter
+from ..text.excerpt import excerpt
+
+
+class Change(NamedTuple):
+    """In one row, `replacement` takes the place of `node`."""
+
+    kind: EditKind
+    row: t.Row
+    node: t.Node
+    replacement: t.Node
+    #: The parts of those two that a sentence shows.
+    old: t.Node
+    new: t.Node | None = None
+    usual: Usual | None = None
+
+
+def size(*nodes: t.Node) -> int:
+    """Count the symbols and numbers in some nodes."""
+    return sum(not inner.children() for node in nodes for inner in t.walk(node))
+
+
+def signed(sign: int, term: t.Node) -> t.Sum:
+    return t.Sum(term.place, ((sign, term),))
+
+
+def with_terms(total: t.Node, terms: tuple[tuple[int, t.Node], ...]) -> t.Node:
+    return terms[0][1] if len(terms) == 1 and terms[0][0] > 0 else t.Sum(total.place, terms)
+
+
+def is_last_value(row: t.Row, node: t.Node) -> bool:
+    """Tell whether a node is the value that its row replaces."""
+    left = row.left
+    if not (isinstance(left, t.Name) and isinstance(node, t.Name) and key(left) == key(node)):
+        return False
+    return left.offset is None or node.offset == left.offset - 1
+
+
+@dataclass(frozen=True)
+class Text:
+    source: Source
+    draft: Draft
+    #: Those of the text as it is typed, which no change alters.
+    roles: Roles
+    changes: tuple[Change, ...] = ()
+
+    @classmethod
+    def of(cls, source: Source) -> Text:
+        """Parse a source, or raise AlgorithmError. It need not have a scheme."""
+        draft = draft_of(source)
+        return cls(source, draft, draft.roles)
+
+    @property
+    def rows(self) -> tuple[t.Row, ...]:
+        return self.draft.tree.rows
+
+    def changed(self, change: Change) -> Text:
+        """Make a change. A row that only an addition read goes with it."""
+        new = t.substitute(change.row, change.node, change.replacement)
+        draft = self.draft.with_rows([new if row is change.row else row for row in self.rows])
+        while change.kind == "addition" and (unread := _read_by_others(self.draft) - _read_by_others(draft)):
+            unread -= {key(name) for name in self.points}
+            rows = [row for row in draft.tree.rows if _defined_by(row) not in unread]
+            if len(rows) == len(draft.tree.rows):
+                break
+            draft = draft.with_rows(rows)
+        return replace(self, draft=draft, changes=(*self.changes, change))
+
+    def scheme(self) -> Scheme:
+        """Read it, or raise AlgorithmError. A name that has gone has no start and no declared role."""
+        tree, typed = self.draft.tree, {*self.roles.functions, *(n.name for n in self.names)}
+        starts = tuple(start for start in tree.starts if start.name in typed)
+        declared = {name: role for name, role in self.draft.declared.items() if name in typed}
+        return scheme_of(Draft(replace(tree, starts=starts), declared))
+
+    @cached_property
+    def names(self) -> list[t.Name]:
+        return [node for node in self.draft.nodes if isinstance(node, t.Name) and not node.bound]
+
+    def count_decimals(self) -> int:
+        """Count the numbers, such as 0.9, that may stand for a parameter."""
+        return len({n.value for n in self.draft.nodes if isinstance(n, t.Number) and n.value.denominator > 1})
+
+    def is_oracle(self, node: t.Node) -> bool:
+        return isinstance(node, t.Gradient | t.Prox) or (
+            isinstance(node, t.Name) and key(node) in self.roles.oracles
+        )
+
+    @cached_property
+    def points(self) -> list[t.Name]:
+        """The iterates that stand in the argument of an oracle."""
+        pairs = t.adjacent_factors(self.draft.nodes)
+        arguments = (argument for head, argument in pairs if self.is_oracle(head))
+        return [name for argument in arguments for name in t.names_in(argument) if self.roles.moves(name)]
+
+    def body(self) -> str:
+        """Write it in LaTeX with no macros, after its starts and conditions."""
+        tree, typed = self.draft.tree, {name.name for name in self.names}
+        notes = [start.note for start in tree.starts if start.name in typed]
+        notes += [note for note in tree.notes if note.use in ("first", "range")]
+        stated = (piece.tex for note in notes for piece in note.pieces if isinstance(piece, Formula))
+        return " \\\\\n".join([*dict.fromkeys(stated), *map(ExactPrinter(tree.indexing).tex, tree.rows)])
+
+    def formula(self, node: t.Node, sign: bool = False) -> Formula:
+        """Print a node. With `sign`, one term of a sum keeps its plus."""
+        printer = TreePrinter(self.draft.tree.indexing)
+        plus = "+" * (sign and isinstance(node, t.Sum) and [s for s, _ in node.terms] == [1])
+        return Formula(plus + printer.tex(node), plus + printer.text(node))
+
+    def edit(self, change: Change) -> Edit:
+        """Describe a change of this text, or of one that was made from it."""
+        old, new = (
+            self.formula(change.old, sign=True),
+            self.formula(change.new, sign=True) if change.new else None,
+        )
+        edit = Edit(change.kind, old, new, change.old.place, self._row_name(change.row), change.usual)
+        if change.kind != "slip":
+            return edit
+        # What a sentence shows of a sum is made up of the row's own terms.
+        parts = (*t.walk(change.old), change.node)
+        marked = next(part for part in parts if any(part is node for node in t.walk(change.row)))
+        tex = TreePrinter(self.draft.tree.indexing, marked).tex(change.row)
+        for root, total in ((change.old, change.new), (change.new, change.old)):
+            if isinstance(root, t.Root) and isinstance(total, t.Sum):
+                edit = edit._replace(moved=(self.formula(total.terms[-1][1]), root is change.old))
+        return edit._replace(marked=Formula(tex, excerpt(self.source.body, Diagnostic("", "", edit.place))))
+
+    def _row_name(self, row: t.Row) -> int | Formula | None:
+        rows, body = self.rows, self.source.body
+        shown = [line for line in re.split(r"\\\\" if "\\\\" in body else "\n", body) if line.strip()]
+        places = sorted(each.place for each in rows)
+        if len(shown) == len(set(places)) == len(rows) and not self.source.where:
+            return places.index(row.place) + 1 if len(rows) > 1 else None
+        return self.formula(row.left) if len(rows) > 1 else None
+
+
+def _defined_by(row: t.Row) -> str:
+    return key(row.left) if isinstance(row.left, t.Name) else ""
+
+
+def _read_by_others(draft: Draft) -> set[str]:
+    """Return the names that stand in a row which does not define them."""
+    return {key(name) for row in draft.tree.rows for name in t.names_in(row) if key(name) != _defined_by(row)}
