@@ -19,7 +19,7 @@ from .domain import LinnaeusDomain
 from .downloads import EXPORT
 from .hiding import shown
 from .index import index_shown
-from .ledger import Ledger, page_file, replace_file
+from .ledger import Ledger, page_file
 from .project import AUTOMATIC_PAGE, Project, is_one_book
 from .reports import report
 from .settings import Settings
@@ -37,7 +37,7 @@ class Build:
     """The handlers of one application's events, in the order in which they run."""
 
     def __init__(self, app: Sphinx) -> None:
-        self._state: tuple[Project, Ledger] | None = None
+        self._ledger: Ledger | None = None
         app.connect("builder-inited", self.introduce)
         app.connect("env-get-outdated", self.start)
         # Late, because algorithms are numbered on this event.
@@ -53,7 +53,7 @@ class Build:
     def start(self, app: Sphinx, env: BuildEnvironment, *_docnames: set[str]) -> list[str]:
         """Return the pages to read again: this build shows other parts, or a library entry has changed."""
         domain = LinnaeusDomain.of(app.env)
-        domain.settings, domain.project, self._state = Settings(app), None, None
+        domain.settings, domain.project, self._ledger = Settings(app), None, None
         domain.withdraw_labels()
         if app.config.linnaeus_entries:
             # Loaded now, so that parallel readers do not each warn of a bad file.
@@ -76,8 +76,7 @@ class Build:
         if app.builder.name == "gettext":
             return []  # It wants the author's words alone.
         report(project, clashes)
-        ledger = Ledger(project)
-        self._state = project, ledger
+        ledger = self._ledger = Ledger(project)
         leftovers = list(_leftovers(app, ledger.files)) if project.site else []
         # Now, so that Sphinx can still copy an author's own file to the same place.
         for path in leftovers:
@@ -89,17 +88,14 @@ class Build:
         return ledger.stale
 
     def note_written(self, app: Sphinx, doctree: nodes.document, docname: str) -> None:
-        if self._state:
-            _project, ledger = self._state
+        if ledger := self._ledger:
             ledger.written.update(ledger.stale if is_one_book(app.builder) else (docname,))
 
     def automatic_page(self, app: Sphinx) -> Iterator[tuple[str, dict[str, Any], str]]:
-        if self._state is None:
+        ledger = self._ledger
+        if ledger is None or not (ledger.project.site and ledger.project.automatic):
             return
-        project, ledger = self._state
-        if not (project.site and project.automatic):
-            return
-        context = Context(project, app.builder, project.taxonomies[""])
+        context = Context(ledger.project, app.builder, ledger.project.taxonomies[""])
         # The rest of the page is the theme's, and may change with any document.
         if ledger.taxonomy is None:
             ledger.taxonomy = _render(context)
@@ -113,13 +109,16 @@ class Build:
         yield context.docname, values, "page.html"
 
     def finish(self, app: Sphinx, error: Exception | None) -> None:
-        if self._state and not error:
-            self._complete(app, *self._state)
-
-    def _complete(self, app: Sphinx, project: Project, ledger: Ledger) -> None:
+        ledger = self._ledger
+        if ledger is None or error:
+            return
         if ledger.files and not ledger.files_are_current:
+            project = ledger.project
             export = project.export(lambda card: f"{app.builder.get_target_uri(card.docname)}#{card.anchor}")
-            replace_file(Path(app.outdir, EXPORT), json.dumps(export, ensure_ascii=False) + "\n")
+            # In one step, since a server or another site's build may be reading it.
+            part = Path(app.outdir, f"{EXPORT}.part")
+            part.write_text(json.dumps(export, ensure_ascii=False) + "\n", "utf-8")
+            part.replace(part.with_name(EXPORT))
         ledger.close()
 
 

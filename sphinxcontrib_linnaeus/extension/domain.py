@@ -16,6 +16,7 @@ from ..pages.project.records import Page, normalise_name
 from ..pages.text.messages import _
 from .context import Context
 from .index import inventory_names
+from .intersphinx import is_elsewhere
 
 if TYPE_CHECKING:
     from sphinx.addnodes import pending_xref
@@ -26,13 +27,6 @@ if TYPE_CHECKING:
     from ..pages.project.roster import Card
     from .project import Project
     from .settings import Settings
-
-
-def _is_elsewhere(env: BuildEnvironment, name: str) -> bool:
-    """Tell whether intersphinx resolves a name to an algorithm of another site."""
-    disabled = getattr(env.config, "intersphinx_disabled_reftypes", ())
-    listed = getattr(env, "intersphinx_inventory", {}).get("linnaeus:algorithm", ())
-    return name in listed and {"*", "linnaeus:*", "linnaeus:algorithm"}.isdisjoint(disabled)
 
 
 class AlgoRole(XRefRole):
@@ -138,7 +132,7 @@ class LinnaeusDomain(Domain):
     ) -> nodes.reference | None:
         if self.project is None or (algorithm := self.project.roster.find(target)) is None:
             return None
-        if algorithm.written.found and _is_elsewhere(env, target):
+        if algorithm.written.found and is_elsewhere(env, target):
             return None
         context = Context(self.project, builder, fromdocname)
         # An alias is shown as typed, and a label as the title.

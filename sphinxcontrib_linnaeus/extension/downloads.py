@@ -10,7 +10,6 @@ from threading import Thread
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit, urlunsplit
 
-from ..catalogue.store import Store, digest
 from ..pages.remote import MAX_BYTES, RemoteError
 
 if TYPE_CHECKING:
@@ -21,7 +20,6 @@ EXPORT = "linnaeus.json"
 
 #: In seconds, where `intersphinx_timeout` sets no limit.
 _TIMEOUT = 10
-_DAY = 86_400
 
 
 def from_disk(path: Path) -> bytes:
@@ -108,21 +106,3 @@ def _get(inventory: str, config: Config, timeout: float) -> bytes | RemoteError:
         kind = type(error).__name__
         return _late(timeout) if time.monotonic() > deadline else RemoteError(f"the request failed: {kind}")
     return bytes(content)
-
-
-class CachedDownload:
-    """The last usable download from an address. It is current while the site's inventory is the same."""
-
-    def __init__(self, folder: Path, url: str, inventory: object) -> None:
-        self._store = Store(folder, f"download {digest(url)}")
-        self._inventory = digest(inventory)
-        saved: tuple[float, str, bytes] = self._store.get("copy") or (0.0, "", b"")
-        self._time, self._saved_for, self.content = saved
-
-    def is_current(self, days: float) -> bool:
-        """Tell whether a copy is young enough. A negative limit is none, as in intersphinx."""
-        return self._saved_for == self._inventory and (days < 0 or time.time() < self._time + days * _DAY)
-
-    def replace(self, content: bytes) -> None:
-        self._store["copy"] = time.time(), self._inventory, content
-        self._store.save()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import posixpath
 import re
+import time
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -12,26 +13,38 @@ from typing import TYPE_CHECKING, Any
 
 from sphinx.util import logging
 
+from ..catalogue.store import Store, digest
 from ..pages.external import LinkedRoster, named_cards
 from ..pages.remote import Inventory, Remote, RemoteCard, RemoteError, remote_cards, tidy
 from ..pages.text.html import ExternalUri
-from .downloads import EXPORT, CachedDownload, beside, download, from_disk
+from .downloads import EXPORT, beside, download, from_disk
 from .logs import warn
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.builders import Builder
+    from sphinx.environment import BuildEnvironment
 
 _INVENTORY, _TYPE = "objects.inv", "linnaeus:algorithm"
+_DAY = 86_400
 
 
 def add_other_sites(app: Sphinx, roster: LinkedRoster) -> LinkedRoster:
     """Return the roster with the cards of the other sites."""
     if app.config.linnaeus_intersphinx and app.builder.name != "gettext":
-        disabled = getattr(app.config, "intersphinx_disabled_reftypes", ())
-        roster.admit(_remotes(app), prefixed_only=not {"*", "linnaeus:*", _TYPE}.isdisjoint(disabled))
+        roster.admit(_remotes(app), prefixed_only=_needs_prefix(app.env))
         _report_faults(roster)
     return roster
+
+
+def _needs_prefix(env: BuildEnvironment) -> bool:
+    disabled = getattr(env.config, "intersphinx_disabled_reftypes", ())
+    return not {"*", "linnaeus:*", _TYPE}.isdisjoint(disabled)
+
+
+def is_elsewhere(env: BuildEnvironment, name: str) -> bool:
+    """Tell whether intersphinx resolves a name to an algorithm of another site."""
+    return name in getattr(env, "intersphinx_inventory", {}).get(_TYPE, ()) and not _needs_prefix(env)
 
 
 def _remotes(app: Sphinx) -> Iterator[Remote]:
@@ -101,18 +114,23 @@ def _remote(
 
 def _download(app: Sphinx, url: str, inventory: Inventory) -> tuple[RemoteCard, ...]:
     """Download a site's file. A copy that is out of date still serves while the site does not."""
-    copy = CachedDownload(Path(app.doctreedir, "linnaeus", "cache"), url, inventory)
-    if copy.content and copy.is_current(app.config.intersphinx_cache_limit) and not app.fresh_env_used:
-        return remote_cards(copy.content, inventory)
+    store = Store(Path(app.doctreedir, "linnaeus", "cache"), f"download {digest(url)}")
+    saved_at, saved_for, copy = store.get("copy") or (0.0, "", b"")
+    days = app.config.intersphinx_cache_limit
+    # A negative limit is none, as in intersphinx.
+    young = days < 0 or time.time() < saved_at + days * _DAY
+    if young and saved_for == digest(inventory) and not app.fresh_env_used:
+        return remote_cards(copy, inventory)
     try:
         content = download(url, app.config)
         cards = remote_cards(content, inventory)
     except RemoteError as error:
-        if not copy.content:
+        if not copy:
             raise
         _note(f"{_without_secrets(beside(url))} cannot be used: {error}; an earlier copy takes its place")
-        return remote_cards(copy.content, inventory)
-    copy.replace(content)
+        return remote_cards(copy, inventory)
+    store["copy"] = time.time(), digest(inventory), content
+    store.save()
     return cards
 
 

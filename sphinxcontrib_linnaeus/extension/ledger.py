@@ -6,16 +6,14 @@ each page showed when it was last written, and of the file that this made. So a 
 once anything else has written it, such as a build that was killed or one with another doctree folder.
 """
 
-import hashlib
-import json
-import os
-from contextlib import suppress
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sphinx.builders import Builder
 from sphinx.builders.html import StandaloneHTMLBuilder
 
+from ..catalogue.store import Store, digest
 from ..pages.project.records import ResultDirective
 from ..pages.text.pieces import Mention, mentions
 from .domain import LinnaeusDomain
@@ -23,35 +21,23 @@ from .downloads import EXPORT
 from .project import Project, is_one_book
 
 
-def _digest(*values: object) -> str:
-    return hashlib.blake2b(repr(values).encode(errors="surrogatepass"), digest_size=12).hexdigest()
+class _Record(NamedTuple):
+    """What a build leaves for the next. Like all that is stored, it lasts only as long as the code."""
+
+    #: By page, a digest of what it showed and of the version of its file.
+    pages: Mapping[str, str]
+    #: The versions of the added files.
+    versions: str
+    #: The stamp of the whole site, and what need not be computed again while that is the same.
+    stamp: str
+    results: Mapping[str, str]
+    taxonomy: str | None
 
 
-def _installation() -> str:
-    """Return a stamp that changes with any of the package's files, and so with its version."""
-    files = []
-    for folder, folders, names in os.walk(Path(__file__).parents[1]):
-        folders[:] = sorted(name for name in folders if name != "__pycache__")
-        for name in sorted(names):
-            status = os.stat(os.path.join(folder, name))
-            files.append((name, status.st_size, status.st_mtime_ns))
-    return _digest(files)
-
-
-def replace_file(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f"{path.name}.part")
-    temporary.write_text(text, "utf-8")
-    temporary.replace(path)
-
-
-def _read(path: Path) -> str:
-    """Return a ledger's text, which is empty if it is missing or damaged."""
-    try:
-        check, _newline, text = path.read_text("utf-8").partition("\n")
-    except (OSError, ValueError):
-        return ""
-    return text if check == _digest(text) else ""
+def _package_data() -> str:
+    """Return a stamp that changes with the package's library and static files."""
+    files = Path(__file__).parents[1].rglob("*.*")
+    return digest({path.name: _version(path) for path in sorted(files) if path.suffix not in (".py", ".pyc")})
 
 
 def page_file(builder: Builder, pagename: str) -> Path:
@@ -72,84 +58,71 @@ def _version(path: Path) -> tuple[int, int] | None:
 
 class Ledger:
     def __init__(self, project: Project) -> None:
-        self._project = project
+        self.project = project
         builder = project.app.builder
-        self._path = project.folder / f"{builder.name}-{_digest(str(builder.outdir))}.json"
-        self._saved = _read(self._path)
-        old = json.loads(self._saved or "{}")
+        folder = project.folder / f"{builder.name}-{digest(str(builder.outdir))}"
+        self._store = Store(folder, "ledger")
+        self._old: _Record = self._store.get("record") or _Record({}, "", "", {}, None)
         #: The files that this build adds to the output.
         self.files = [Path(builder.outdir, EXPORT)] if project.site and project.roster.algorithms else []
         if self.files and project.automatic:
             self.files.append(page_file(builder, project.taxonomies[""]))
-        self._pages: dict[str, str] = old.get("pages", {})
 
         roster = project.roster
         active = bool(roster.algorithms or roster.wanted)
         self._common = (
-            _digest(_installation(), project.language, roster.format, project.taxonomies) if active else ""
+            digest((_package_data(), project.language, roster.format, project.taxonomies)) if active else ""
         )
         #: Changes with anything that any result depends on.
         self._stamp = self._whole() if active else ""
-        unchanged = old.get("stamp") == self._stamp
+        unchanged = self._old.stamp == self._stamp
         #: Whether the added files are as this build would write them.
-        self.files_are_current = unchanged and old.get("versions") == self._versions()
-        self._results: dict[str, str] = old["results"] if unchanged else self._results_by_page()
+        self.files_are_current = unchanged and self._old.versions == self._versions()
+        self._results = self._old.results if unchanged else self._results_by_page()
         #: The automatic page's HTML.
-        self.taxonomy: str | None = old.get("taxonomy") if unchanged else None
+        self.taxonomy = self._old.taxonomy if unchanged else None
 
         self._current = self._fingerprints()
         self._needed = bool(
-            active or project.hides or old or any(p.decisions for p in project.pages.values())
+            active or project.hides or folder.is_dir() or any(p.decisions for p in project.pages.values())
         )
         pages = project.app.env.all_docs if self._needed else ()
-        self.stale = sorted(page for page in pages if self._pages.get(page) != self._entry(page))
+        self.stale = sorted(page for page in pages if self._old.pages.get(page) != self._entry(page))
         self.written: set[str] = set()
 
     def _versions(self) -> str:
         """Return a digest of the versions of the added files."""
-        return _digest([_version(path) for path in self.files])
+        return digest([_version(path) for path in self.files])
 
     def _entry(self, page: str) -> str:
         """Return a digest of what a page is to show, and of the version of its file."""
-        builder = self._project.app.builder
+        builder = self.project.app.builder
         version = None if is_one_book(builder) else _version(page_file(builder, page))
-        return _digest(self._current.get(page), version)
+        return digest((self._current.get(page), version))
 
     def close(self) -> None:
         """Enter what has been written. If the ledger cannot be saved, the next build only does more."""
         if not self._needed:
             return
         pages = {
-            page: self._entry(page) if page in self.written else self._pages.get(page, "")
-            for page in self._project.app.env.all_docs
+            page: self._entry(page) if page in self.written else self._old.pages.get(page, "")
+            for page in self.project.app.env.all_docs
         }
-        entries = {"stamp": self._stamp, "results": self._results, "taxonomy": self.taxonomy}
-        text = json.dumps({"pages": pages, "versions": self._versions(), **entries}, sort_keys=True)
-        if text != self._saved:
-            with suppress(OSError):
-                replace_file(self._path, f"{_digest(text)}\n{text}")
+        record = _Record(pages, self._versions(), self._stamp, self._results, self.taxonomy)
+        if record != self._old:
+            self._store["record"] = record
+            self._store.save()
 
     def _whole(self) -> str:
-        project, settings = self._project, self._project.options
-        build_info = getattr(project.app.builder, "build_info", None)
-        return _digest(
-            self._common,
-            [*project.roster.algorithms.values(), *project.roster.external.values()],
-            [item[:2] for item in project.roster.wanted],
-            (
-                settings.max_links,
-                settings.show,
-                settings.macros,
-                settings.where,
-                list(settings.own_entries.values()),
-            ),
-            bool(project.app.config.linnaeus_library),
-            getattr(build_info, "config_hash", None),
-        )
+        project, roster = self.project, self.project.roster
+        cards = [*roster.algorithms.values(), *roster.external.values()]
+        wanted = [item[:2] for item in roster.wanted]
+        config_hash = getattr(getattr(project.app.builder, "build_info", None), "config_hash", None)
+        return digest((self._common, cards, wanted, project.options, config_hash))
 
     def _results_by_page(self) -> dict[str, str]:
         """Return a digest of what our directives show on each page."""
-        project = self._project
+        project = self.project
         shown: dict[str, list[str]] = {}
         for algorithm in project.roster.algorithms.values():
             shown.setdefault(algorithm.docname, []).append(
@@ -157,10 +130,10 @@ class Ledger:
             )
         for docname, wanted, _origin in project.roster.wanted:
             shown.setdefault(docname, []).append(self._wanted(wanted))
-        return {docname: _digest(self._common, digests) for docname, digests in shown.items()}
+        return {docname: digest((self._common, digests)) for docname, digests in shown.items()}
 
     def _wanted(self, wanted: ResultDirective) -> str:
-        project = self._project
+        project = self.project
         if wanted.kind == "compare":
             return self._with_names(wanted, project.comparison(wanted.text))
         if wanted.kind == "variants" and (algorithm := project.roster.find(wanted.text)):
@@ -174,34 +147,26 @@ class Ledger:
         return self._stamp
 
     def _with_names(self, subject: object, blocks: tuple[Any, ...], group: str = "") -> str:
-        return _digest(subject, blocks, [self._target(mention, group) for mention in mentions(blocks)])
+        return digest((subject, blocks, [self._target(mention, group) for mention in mentions(blocks)]))
 
     def _target(self, mention: Mention, group: str) -> object:
         if mention.kind == "entry":
-            card = self._project.roster.inserted[group].get(mention.label)
-            return self._project.library[mention.label].title, card and (card.docname, card.anchor)
-        algorithm = self._project.roster.algorithms[mention.label]
+            card = self.project.roster.inserted[group].get(mention.label)
+            return self.project.library[mention.label].title, card and (card.docname, card.anchor)
+        algorithm = self.project.roster.algorithms[mention.label]
         return algorithm.name, algorithm.docname, algorithm.anchor
 
     def _fingerprints(self) -> dict[str, str]:
         """Return the digests of the results, with those of the author's references to algorithms."""
-        roster = self._project.roster
+        roster = self.project.roster
         fingerprints = dict(self._results)
-        domain = LinnaeusDomain.of(self._project.app.env)
+        domain = LinnaeusDomain.of(self.project.app.env)
         for docname, page in domain.pages.items():
             targets = [
-                (
-                    name,
-                    found.name,
-                    found.docname,
-                    found.anchor,
-                    found.number,
-                    roster.format,
-                    bool(domain.label_owner(name)),
-                )
+                (name, found.name, found.docname, found.anchor, found.number, bool(domain.label_owner(name)))
                 for name in page.references
                 if (found := roster.find(name))
             ]
             if targets:
-                fingerprints[docname] = _digest(fingerprints.get(docname), targets)
+                fingerprints[docname] = digest((fingerprints.get(docname), roster.format, targets))
         return fingerprints

@@ -3,6 +3,7 @@ import json
 import os
 import pickle
 import random
+import sqlite3
 import subprocess
 import sys
 import zlib
@@ -219,11 +220,16 @@ def test_a_cache_folder_that_cannot_be_written_costs_only_time(book, monkeypatch
 
         return refuse
 
+    def read_only(path, connect=sqlite3.connect):
+        ours = book.root / "build/doctrees" in Path(path).parents
+        return connect(f"{path.as_uri()}?mode=ro", uri=True) if ours else connect(path)
+
     book.build()
     # Permissions would not stop root.
     with monkeypatch.context() as patch:
         for name in ("write_text", "write_bytes"):
             patch.setattr(Path, name, refusing(getattr(Path, name)))
+        patch.setattr(sqlite3, "connect", read_only)
         unchanged = book.build()
         assert (unchanged.warnings, unchanged.written) == ([], set())
         assert not list(unchanged.out.glob(".linnaeus*"))
