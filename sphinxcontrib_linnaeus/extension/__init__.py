@@ -18,30 +18,24 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     from . import settings
     from .build import Build
     from .domain import AlgoRole, LinnaeusDomain
-    from .read.collector import (
-        AssignGroups,
-        CollectAlgorithms,
-        note_decisions,
-        note_mathematics,
-        note_references,
-    )
+    from .read.collector import AssignGroups, CollectAlgorithms, complete_record
     from .read.directives import (
         AlgorithmDirective,
         CompareDirective,
         GroupDirective,
+        SearchDirective,
         TaxonomyDirective,
         VariantsDirective,
     )
     from .read.rescue import KeepRejected
-    from .write import box, diagram, visitors
-    from .write.references import DropHiddenReferences, RepairSinglePage, ResolveNumbers
+    from .write import assets, visitors
+    from .write.references import RepairSinglePage, ResolveEarly
     from .write.resolving import ResolveDirectives
 
     app.require_sphinx((7, 4))
     settings.register(app)
     visitors.register(app)
-    diagram.setup(app)
-    box.setup(app)
+    assets.setup(app)
 
     app.add_domain(LinnaeusDomain)
     app.add_directive("algorithm", AlgorithmDirective)
@@ -50,15 +44,14 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.add_directive("algorithm-taxonomy", TaxonomyDirective)
     app.add_directive("algorithm-compare", CompareDirective)
     app.add_directive("algorithm-variants", VariantsDirective)
+    app.add_directive("algorithm-search", SearchDirective)
     app.add_directive("algorithm-group", GroupDirective)
     app.add_role("algo", AlgoRole())
 
     for reading in (AssignGroups, CollectAlgorithms, KeepRejected):
         app.add_transform(reading)
-    app.connect("doctree-read", note_mathematics, priority=600)
-    app.connect("doctree-read", note_decisions)
-    app.connect("doctree-read", note_references)
-    for transform in (DropHiddenReferences, ResolveNumbers, RepairSinglePage, ResolveDirectives):
+    app.connect("doctree-read", complete_record, priority=600)
+    for transform in (ResolveEarly, RepairSinglePage, ResolveDirectives):
         app.add_post_transform(transform)
     Build(app)
 

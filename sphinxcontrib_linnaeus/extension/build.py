@@ -17,7 +17,7 @@ from sphinx.util.osutil import relative_uri
 from .context import Context
 from .domain import LinnaeusDomain
 from .downloads import EXPORT
-from .hiding import shown
+from .hiding import holds
 from .index import index_shown
 from .ledger import Ledger, page_file
 from .project import AUTOMATIC_PAGE, Project, is_one_book
@@ -126,7 +126,7 @@ def _shows_otherwise(app: Sphinx, docname: str, page: Page) -> bool:
     """Tell whether a page's stored doctree may hide other content than this build does."""
     if not page.decisions:
         return False
-    if any(shown(app, [enclosure]) != held for enclosure, held in page.decisions.items()):
+    if any(holds(app, *enclosure) != held for enclosure, held in page.decisions.items()):
         return True
     # A build that was killed may have stored the doctree, but not the record that goes with it.
     doctree, environment = (

@@ -14,11 +14,12 @@ from ..pages.text.html import Chunk, ExternalUri, Html, classes
 from ..pages.text.pieces import Address, Mention, Sentence
 from ..results.source import Formula
 from .intersphinx import seen_from
-from .nodes import linnaeus_fold, linnaeus_html
+from .nodes import linnaeus_drawing, linnaeus_fold, linnaeus_html
 
 if TYPE_CHECKING:
     from sphinx.builders import Builder
 
+    from ..pages.figures import Figure
     from ..pages.project.roster import Card
     from .project import Project
 
@@ -51,6 +52,8 @@ class Context:
         self.algorithms: Mapping[str, Card] = project.roster.algorithms
         #: Whether the output is for a browser. An e-book is not.
         self.web = builder.format == "html" and not builder.name.startswith("epub")
+        #: Whether it can have diagrams: inline SVG for a browser, and TikZ for LaTeX.
+        self.can_draw = self.web or builder.format == "latex"
         self._katex = builder.format == "html" and getattr(builder, "math_renderer_name", "") == "katex"
         self._pages: dict[str, str | None] = {}
         self._html = Html(project.name, self.target)
@@ -130,6 +133,12 @@ class Context:
         if self.web:
             return linnaeus_fold("", *children, summary=summary)
         return nodes.container("", self.heading([nodes.Text(summary)]), *children, classes=["linnaeus-fold"])
+
+    def figure(self, drawn: Figure) -> nodes.Element:
+        links = {key: uri for key, mention in drawn.targets.items() if (uri := self.target(mention))}
+        return linnaeus_drawing(
+            drawing=drawn.drawing, links=links, description=drawn.description, caption=drawn.caption
+        )
 
     def blocks(self, blocks: Iterable[Block]) -> list[nodes.Node]:
         """Return blocks as nodes. For a browser that is a single node, however many the blocks."""

@@ -5,7 +5,7 @@ So a page is read as the build at hand shows it, and is read again by a build th
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from sphinx import addnodes
 from sphinx.ext.ifconfig import ifconfig, process_ifconfig_nodes
 from sphinx.ext.todo import todo_node
 from sphinx.util.docutils import new_document
+from sphinx.util.nodes import traverse_parent
 
 from ..pages.project.records import Enclosure
 
@@ -30,30 +31,25 @@ def _enclosure(node: nodes.Node) -> Enclosure | None:
     return Enclosure("todo") if isinstance(node, todo_node) else None
 
 
-def conditions(node: nodes.Element) -> tuple[Enclosure, ...]:
+def enclosures(node: nodes.Element) -> list[Enclosure]:
     """Return those of the directives around a node."""
-    found = []
-    while node.parent is not None:
-        node = node.parent
-        found.append(_enclosure(node))
-    return tuple(filter(None, found))
+    return list(filter(None, map(_enclosure, traverse_parent(node.parent))))
 
 
-def shown(app: Sphinx, around: Iterable[Enclosure]) -> bool:
-    """Tell whether this build shows what stands inside all of these."""
-    return all(_holds(app, *enclosure) for enclosure in around)
+def is_shown(app: Sphinx, node: nodes.Element) -> bool:
+    return all(holds(app, *enclosure) for enclosure in enclosures(node))
 
 
 def decisions(app: Sphinx, document: nodes.document) -> dict[Enclosure, bool]:
     """Tell for each directive on a page that may hide its content whether this build shows it."""
-    enclosures = filter(None, map(_enclosure, document.findall(nodes.Element)))
-    return {enclosure: _holds(app, *enclosure) for enclosure in dict.fromkeys(enclosures)}
+    found = filter(None, map(_enclosure, document.findall(nodes.Element)))
+    return {enclosure: holds(app, *enclosure) for enclosure in dict.fromkeys(found)}
 
 
 @contextmanager
 def without_hidden(app: Sphinx, document: nodes.document) -> Iterator[None]:
     """Take all hidden content out of a page for a while. Sphinx and other extensions need it back."""
-    hiding = {enclosure for enclosure, holds in decisions(app, document).items() if not holds}
+    hiding = {enclosure for enclosure, held in decisions(app, document).items() if not held}
     hidden = document.findall(lambda node: _enclosure(node) in hiding) if hiding else ()
     complete = {node.parent: node.parent.children for node in hidden}
     for parent, children in complete.items():
@@ -65,7 +61,8 @@ def without_hidden(app: Sphinx, document: nodes.document) -> Iterator[None]:
             parent.children = children
 
 
-def _holds(app: Sphinx, directive: str, expression: str) -> bool:
+def holds(app: Sphinx, directive: str, expression: str) -> bool:
+    """Tell whether this build shows what such a directive encloses."""
     if directive == "todo":
         return bool(app.config.todo_include_todos)
     if directive == "ifconfig":

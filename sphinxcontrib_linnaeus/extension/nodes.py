@@ -1,5 +1,7 @@
 """The extension's nodes. Those in a stored doctree hold no result: results are added when writing."""
 
+from collections.abc import Sequence
+
 from docutils import nodes
 
 #: The key in `numfig_format`. sphinx-proof has `algorithm`.
@@ -19,7 +21,7 @@ class linnaeus_title(nodes.caption):
 
 
 class linnaeus_request(linnaeus_directive):
-    """Stands for a taxonomy, a comparison or a diagram of variants until the page is written."""
+    """Stands for a taxonomy, a comparison, variants or a search box until the page is written."""
 
 
 class linnaeus_group(nodes.Invisible, nodes.Element):
@@ -44,3 +46,30 @@ class linnaeus_html(nodes.General, nodes.Inline, nodes.Element):
     One such node stands for the hundreds that a card would need, each of which every transform,
     the search index and the writer would have to visit. Its children are only for the search index.
     """
+
+
+class linnaeus_drawing(nodes.General, nodes.Element):
+    """A `drawing`, the `links` of its boxes by key, a `description`, and perhaps a `caption` to show."""
+
+
+class linnaeus_legend(nodes.General, nodes.Element):
+    """Its `entries` are pairs of a small drawing and what it stands for."""
+
+
+# The taxonomy has no sections: it is built after the tables of contents, and may stand anywhere.
+
+
+class linnaeus_part(nodes.container):
+    """A part of the taxonomy. The attribute `data` holds what the page's script needs to know of it."""
+
+
+class linnaeus_heading(nodes.rubric):
+    """The title of a chapter (`depth` 1) or of a family (2). Only a family has a link, titled `permalink`."""
+
+
+def part(style: str, *children: nodes.Node, **data: str) -> linnaeus_part:
+    return linnaeus_part("", *children, classes=[f"linnaeus-{style}"], data=data)
+
+
+def legend(entries: Sequence[object]) -> list[nodes.Node]:
+    return [linnaeus_legend(entries=tuple(entries))] if entries else []

@@ -30,6 +30,7 @@ def register(app: Sphinx) -> None:
     app.add_config_value("linnaeus_entries", [], "", types=(list, tuple))
     app.add_config_value("linnaeus_intersphinx", True, "", types=bool)
     app.add_config_value("linnaeus_where", [], "", types=(str, list, tuple))
+    app.add_config_value("linnaeus_runtime", None, "", types=(str, type(Path()), type(None)))
     # This one does: only then is a page searched.
     app.add_config_value("linnaeus_auto", False, "env", types=bool)
     app.connect("config-inited", _accept_mathjax4)

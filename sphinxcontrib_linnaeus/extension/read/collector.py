@@ -9,12 +9,12 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms import SphinxTransform
 
-from ...pages.project.anchors import slug
+from ...pages.project.anchors import slug, unused
 from ...pages.project.records import Declaration, Page, Reference, normalise_name
 from ...pages.text.pieces import plain
 from ...pages.text.spelling import spell_out
 from ..domain import LinnaeusDomain
-from ..hiding import conditions, decisions, shown, without_hidden
+from ..hiding import decisions, enclosures, is_shown, without_hidden
 from ..index import index_entries
 from ..nodes import linnaeus_card, linnaeus_directive, linnaeus_group
 from ..titles import as_typed, resolve_roles, title_of
@@ -37,7 +37,7 @@ class AssignGroups(SphinxTransform):
             if isinstance(node, linnaeus_directive):
                 node.setdefault("group", group)
             elif isinstance(node, linnaeus_group):
-                if shown(app, conditions(node)):
+                if is_shown(app, node):
                     group = node["group"]
                 if not self.config.linnaeus_auto:
                     node.parent.remove(node)
@@ -53,7 +53,7 @@ class CollectAlgorithms(SphinxTransform):
         algorithms, wanted, hides = [], [], False
         for node in list(self.document.findall(linnaeus_directive)):
             origin = node.attributes.pop("origin")
-            if not shown(domain.app, conditions(node)):
+            if not is_shown(domain.app, node):
                 self._discard(node)
                 hides = True
             elif isinstance(node, linnaeus_card):
@@ -110,14 +110,11 @@ class CollectAlgorithms(SphinxTransform):
 
     def _anchor(self, card: linnaeus_card, wish: str) -> str:
         """Make this the card's first id, or something like it if a section or another card has it."""
-        taken = self.document.ids
-        anchor, count = wish, 1
-        if anchor not in card["ids"]:
-            if anchor in taken and not wish.startswith("algorithm"):
-                anchor = wish = f"algorithm-{wish}"
-            while anchor in taken:
-                count += 1
-                anchor = f"{wish}-{count}"
+        anchor, taken = wish, self.document.ids
+        if wish not in card["ids"]:
+            if wish in taken and not wish.startswith("algorithm"):
+                wish = f"algorithm-{wish}"
+            anchor = unused(wish, taken)
             taken[anchor] = card
             card["own_anchor"] = True
         card["ids"] = [anchor, *(other for other in card["ids"] if other != anchor)]
@@ -133,52 +130,51 @@ def target_name(node: addnodes.pending_xref) -> str:
     )
 
 
-def note_mathematics(app: Sphinx, doctree: nodes.document) -> None:
-    """Keep what the page's other formulas say. This waits for `doctree-read`, for the page's metadata."""
+def complete_record(app: Sphinx, doctree: nodes.document) -> None:
+    """Add what the rest of a page says to its record.
+
+    This waits for `doctree-read`, for the page's metadata and because MyST makes its references only just
+    before.
+    """
     domain, docname = LinnaeusDomain.of(app.env), app.env.docname
-    page, auto = domain.pages.get(docname, Page()), bool(app.config.linnaeus_auto)
-    if page.algorithms or auto:
-        with without_hidden(app, doctree):
-            found = PageFormulas(doctree, docname, app.env.metadata.get(docname, {}), auto)
-        cards = [
-            (written, origin, *found.cards.get(written.anchor, (0, ())))
-            for written, origin in page.algorithms
-        ]
-        page = page._replace(
-            algorithms=tuple(
-                (w if w.library else w._replace(source=replace(w.source, macros=macros)), origin)
-                for w, origin, _position, macros in cards
-            ),
-            passages=tuple(found.passages),
-            definitions=tuple(found.definitions) if cards else (),
-            positions={written.anchor: position for written, _origin, position, _macros in cards},
-        )
-        if cards or found.passages:
-            domain.pages[docname] = page
+    page = domain.pages.get(docname, Page())
+    if page.algorithms or app.config.linnaeus_auto:
+        page = _with_mathematics(page, app, doctree)
+    page = _with_decisions(page, app, doctree)
+    # The page is written again when the target of one of its references changes.
+    targets = {name for node in doctree.findall(addnodes.pending_xref) if (name := target_name(node))}
+    page = page._replace(references=tuple(sorted(targets)))
+    if page != Page():
+        domain.pages[docname] = page
+    if page.wanted:
+        domain.note_formulas(docname)
     for marker in list(doctree.findall(linnaeus_group)):
         marker.parent.remove(marker)
 
 
-def note_decisions(app: Sphinx, doctree: nodes.document) -> None:
-    """Keep what this build hides of a page, if the page's record depends on that."""
-    domain, docname = LinnaeusDomain.of(app.env), app.env.docname
-    page = domain.pages.get(docname, Page())
-    enclosed = [tree for tree in doctree.findall(addnodes.toctree) if conditions(tree)]
-    matters = page.algorithms or page.wanted or page.hides or enclosed or app.config.linnaeus_auto
-    if matters and (decided := decisions(app, doctree)):
-        unlisted = [name for t in enclosed if not shown(app, conditions(t)) for name in t["includefiles"]]
-        domain.pages[docname] = page._replace(decisions=decided, unlisted=tuple(unlisted))
+def _with_mathematics(page: Page, app: Sphinx, doctree: nodes.document) -> Page:
+    """Add what the page's other formulas say."""
+    docname, auto = app.env.docname, bool(app.config.linnaeus_auto)
+    with without_hidden(app, doctree):
+        found = PageFormulas(doctree, docname, app.env.metadata.get(docname, {}), auto)
+    algorithms, positions = [], {}
+    for written, origin in page.algorithms:
+        positions[written.anchor], macros = found.cards.get(written.anchor, (0, ()))
+        if not written.library:
+            written = written._replace(source=replace(written.source, macros=macros))
+        algorithms.append((written, origin))
+    return page._replace(
+        algorithms=tuple(algorithms),
+        passages=tuple(found.passages),
+        definitions=tuple(found.definitions) if algorithms else (),
+        positions=positions,
+    )
 
 
-def note_references(app: Sphinx, doctree: nodes.document) -> None:
-    """Keep the targets of cross-references, so that a page is written again when one of them changes.
-
-    This waits for `doctree-read`, because MyST makes its references only just before.
-    """
-    domain, docname = LinnaeusDomain.of(app.env), app.env.docname
-    targets = {name for node in doctree.findall(addnodes.pending_xref) if (name := target_name(node))}
-    page = domain.pages.get(docname, Page())
-    if page.wanted:
-        domain.note_formulas(docname)
-    if targets:
-        domain.pages[docname] = page._replace(references=tuple(sorted(targets)))
+def _with_decisions(page: Page, app: Sphinx, doctree: nodes.document) -> Page:
+    """Add what this build hides of a page, if the page's record depends on that."""
+    enclosed = [tree for tree in doctree.findall(addnodes.toctree) if enclosures(tree)]
+    if not (page.algorithms or page.wanted or page.hides or enclosed or app.config.linnaeus_auto):
+        return page
+    unlisted = [name for tree in enclosed if not is_shown(app, tree) for name in tree["includefiles"]]
+    return page._replace(decisions=decisions(app, doctree), unlisted=tuple(unlisted))

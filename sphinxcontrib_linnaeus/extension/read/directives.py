@@ -8,7 +8,6 @@ from typing import ClassVar, Literal, NamedTuple
 
 from docutils import nodes
 from docutils.parsers.rst import directives
-from docutils.statemachine import StringList
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.typing import OptionSpec
 
@@ -25,7 +24,8 @@ from .origins import in_docstring
 from .yaml_options import reread_options
 
 _ROLES = ("parameters", "operators", "oracles")
-_LISTS = frozenset({"aliases", "see-also", "cite", "where", "show", "class", *_ROLES})
+#: The options that may be lists in YAML.
+_LISTS = ("aliases", *_ROLES, "where", "see-also", "cite", "class", "show")
 #: What YAML makes of a TeX command in double quotes.
 _MANGLED = re.compile(r"[\a\b\v\f\r\x1b\x85\u2028\u2029]|\t(?:au|heta|ilde|ext)|\n(?:u|abla)\b")
 
@@ -69,16 +69,9 @@ class AlgorithmDirective(_Located):
     optional_arguments = 1
     final_argument_whitespace = True
     option_spec: ClassVar[OptionSpec] = {
-        **dict.fromkeys(
-            ("label", "name", "aliases", "same-as", "known-as", "library", "group", *_ROLES),
-            directives.unchanged,
-        ),
-        **dict.fromkeys(
-            ("where", "see-also", "cite"),
-            directives.unchanged,
-        ),
+        **dict.fromkeys(("label", "name", "same-as", "known-as", "library", "group"), directives.unchanged),
+        **dict.fromkeys(_LISTS, directives.unchanged),
         "class": directives.class_option,
-        "show": directives.unchanged,
         "no-classify": _switch,
         # Those of `math`. Any body is wrapped as it needs to be, so they change nothing.
         "nowrap": directives.flag,
@@ -86,9 +79,8 @@ class AlgorithmDirective(_Located):
     }
 
     def run(self) -> list[nodes.Node]:
-        if self._from_myst and (meant := reread_options(self, self.origin(), _LISTS)):
-            self.options, self.content_offset = meant.options, meant.offset
-            self.content = StringList(meant.content)
+        if self._from_myst:
+            reread_options(self, self.origin(), _LISTS)
         typed = self._from_python(self._title_and_body())
         where = self.options.get("where") or ""
         written = Declaration(
@@ -264,10 +256,10 @@ class AlgorithmDirective(_Located):
 
 
 class _Request(_Located):
-    kind: ClassVar[Literal["taxonomy", "compare", "variants"]]
+    kind: ClassVar[Literal["taxonomy", "compare", "variants", "search"]]
     final_argument_whitespace = True
 
-    def run(self) -> list[nodes.Node]:
+    def run(self) -> list[nodes.Element]:
         node = linnaeus_request("", docname=self.env.docname, **self.own_group())
         node["wanted"] = ResultDirective(self.kind, " ".join(" ".join(self.arguments).split()))
         node["origin"] = self.origin()
@@ -288,3 +280,27 @@ class CompareDirective(_Request):
 class VariantsDirective(_Request):
     kind = "variants"
     required_arguments = 1
+
+
+class SearchDirective(_Request):
+    """Each paragraph of the content is an example, whose first line may be its caption."""
+
+    kind = "search"
+    has_content = True
+    option_spec = TaxonomyDirective.option_spec
+
+    def run(self) -> list[nodes.Element]:
+        paragraphs = re.split(r"\n\s*\n", escape_controls("\n".join(self.content)).strip())
+        examples = [_example(paragraph) for paragraph in paragraphs if paragraph]
+        (node,) = super().run()
+        node["examples"] = examples
+        node["wanted"] = node["wanted"]._replace(examples=tuple(text for _caption, text in examples))
+        return [node]
+
+
+def _example(paragraph: str) -> tuple[str, str]:
+    """Return the caption and the text of an example."""
+    first, _newline, rest = paragraph.partition("\n")
+    if not rest or first.startswith(":") or titles.is_equation(first, strictly=False):
+        return "", paragraph
+    return one_line(first), rest

@@ -6,6 +6,7 @@ from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
+from sphinx.util.nodes import traverse_parent
 
 from ...discovery import finder, prose
 from ...notation.text.definitions import defined_in
@@ -25,13 +26,7 @@ _SILENT = (nodes.target, nodes.comment, addnodes.index, nodes.system_message)
 
 def box_around(node: nodes.Element) -> nodes.Element | None:
     """Return the `prf:algorithm` of sphinx-proof that holds a node."""
-    return next(filter(_is_box, _ancestors(node)), None)
-
-
-def _ancestors(node: nodes.Element) -> Iterator[nodes.Element]:
-    while node.parent is not None:
-        node = node.parent
-        yield node
+    return next(filter(_is_box, traverse_parent(node.parent)), None)
 
 
 def _is_box(node: nodes.Node) -> bool:
@@ -140,7 +135,7 @@ def _is_list(node: nodes.Element) -> bool:
     """Tell whether it is a numbered list, in no other, that has formulas and no card."""
     if not isinstance(node, nodes.enumerated_list) or node.next_node(nodes.math) is None:
         return False
-    nested = any(isinstance(other, nodes.enumerated_list) for other in _ancestors(node))
+    nested = any(traverse_parent(node.parent, nodes.enumerated_list))
     return not nested and node.next_node(linnaeus_card) is None
 
 
@@ -185,9 +180,8 @@ def _text_beside(node: nodes.Element, step: int) -> str:
 
 def _item_beside(node: nodes.Element, step: int) -> str:
     """Return the first paragraph of the item beside the one of a numbered list that holds a display."""
-    item = next(
-        (other for other in _ancestors(node) if isinstance(other.parent, nodes.enumerated_list)), None
-    )
+    items = traverse_parent(node, nodes.list_item)
+    item = next((item for item in items if isinstance(item.parent, nodes.enumerated_list)), None)
     other = item and _beside(item, step)
     paragraph = other and other.next_node(nodes.paragraph)
     return prose.in_dollars(_inline(paragraph)) if paragraph else ""
@@ -202,7 +196,7 @@ def _comments_before(node: nodes.Element) -> Iterator[nodes.Node]:
 
 def _heading(node: nodes.Element) -> tuple[nodes.Element, Sentence, str]:
     """Return what gives a passage its title, that title, and the documented object that it belongs to."""
-    described = next((other for other in _ancestors(node) if isinstance(other, addnodes.desc)), None)
+    described = next(iter(traverse_parent(node.parent, addnodes.desc)), None)
     signature = described.next_node(addnodes.desc_signature) if described else None
     named = signature.next_node(addnodes.desc_name) if signature else None
     name = signature and (signature.get("fullname") or named and named.astext()) or ""
@@ -211,8 +205,8 @@ def _heading(node: nodes.Element) -> tuple[nodes.Element, Sentence, str]:
         return node, title, scope
     if described and name:
         return described, (name,), scope
-    for section in _ancestors(node):
-        if isinstance(section, nodes.section) and isinstance(section[0], nodes.title):
+    for section in traverse_parent(node.parent, nodes.section):
+        if isinstance(section[0], nodes.title):
             return section, resolve_roles(title_of(section[0].children, {}), {}), scope
     return node, (), scope
 

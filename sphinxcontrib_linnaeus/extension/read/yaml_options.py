@@ -2,12 +2,13 @@
 
 import json
 import re
+from collections.abc import Container
 from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from docutils.parsers.rst import Directive
+from docutils.statemachine import StringList
 
 from ...pages.project.records import Origin
 from .origins import file_lines
@@ -17,12 +18,6 @@ _LIST = re.compile(r"^:?(?P<key>[\w-]+):[ \t]*(?P<value>(?:\n[ \t]*- .*)+|\[.*\]
 _QUOTED = r""""(?:\\.|[^"\\])*"|'(?:''|[^'])*'"""
 _ITEM = re.compile(rf"\s*({_QUOTED}|(?:\{{[^{{}}]*\}}|\([^()]*\)|\[[^\[\]]*\]|[^,])+)")
 _OPTIONS = re.compile(r"---.*?\n(?:---|\Z)|(?::[\w-]+:.*?(?:\n[ \t]*- .*?)*(?:\n|\Z))*", re.DOTALL)
-
-
-class RereadDirective(NamedTuple):
-    options: dict[str, Any]
-    content: list[str]
-    offset: int
 
 
 def _unquote(item: str) -> str:
@@ -63,11 +58,8 @@ def _fenced(lines: list[str], fence: re.Match[str]) -> str:
     return "\n".join(takewhile(lambda row: not row.strip().startswith(fence[1]), rows))
 
 
-def reread_options(directive: Directive, origin: Origin, lists: frozenset[str]) -> RereadDirective | None:
-    """Return the directive as it was meant, if MyST has it otherwise.
-
-    `lists` names the options that may be lists.
-    """
+def reread_options(directive: Directive, origin: Origin, lists: Container[str]) -> None:
+    """Correct the options and the content that MyST gave a directive. Those in `lists` may be lists."""
     from myst_parser.parsers.directives import parse_directive_text
 
     lines = _whole_text(directive, origin).rstrip("\n").split("\n")
@@ -88,8 +80,7 @@ def reread_options(directive: Directive, origin: Origin, lists: frozenset[str]) 
 
     options, body = _LIST.sub(take, head[0]), text[head.end() :]
     stolen = body.lstrip(" ").startswith(":=")
-    if not listed and not stolen:
-        return None
-    parsed = parse_directive_text(type(directive), "", options + "\n" * stolen + body)
-    shift = head[0].count("\n") - options.count("\n") - stolen
-    return RereadDirective(parsed.options | listed, parsed.body, parsed.body_offset + shift)
+    if listed or stolen:
+        parsed = parse_directive_text(type(directive), "", options + "\n" * stolen + body)
+        directive.options, directive.content = parsed.options | listed, StringList(parsed.body)
+        directive.content_offset = parsed.body_offset + head[0].count("\n") - options.count("\n") - stolen

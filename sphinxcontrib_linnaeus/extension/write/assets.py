@@ -9,15 +9,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..domain import LinnaeusDomain
+from .box import OPENING, is_interactive
 
 if TYPE_CHECKING:
     from docutils import nodes
     from sphinx.application import Sphinx
     from sphinx.environment import BuildEnvironment
 
+    from ..project import Project
+
 _STATIC = Path(__file__).parents[1] / "static"
 _STYLE, _PACKAGE = "linnaeus.css", "sphinxlinnaeus"
 _SCRIPT, _SCROLLING, _SEARCH = "linnaeus.js", "linnaeus-scrolling.js", "linnaeus-search.js"
+#: The folder of the search box, which only a site with one gets.
+_BOX = "linnaeus-box"
 _SCRIPTED = re.compile('class="linnaeus-(taxonomy|drawing)"')
 
 
@@ -49,7 +54,18 @@ def _install(app: Sphinx, env: BuildEnvironment) -> Iterable[str]:
             target.unlink(missing_ok=True)
     if used and app.builder.format == "latex" and not app.registry.has_latex_package(_PACKAGE):
         app.add_latex_package(_PACKAGE)
+    if (project := LinnaeusDomain.of(env).project) and is_interactive(project):
+        _install_box(project, Path(app.outdir, "_static", _BOX))
     return ()
+
+
+def _install_box(project: Project, folder: Path) -> None:
+    if groups := {wanted.text for _doc, wanted, _origin in project.roster.wanted if wanted.kind == "search"}:
+        from .bundle import write_bundle
+
+        write_bundle(project, sorted(groups), folder)
+    else:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _link(
@@ -60,6 +76,11 @@ def _link(
     if 'class="linnaeus-' in body:
         app.add_css_file(_STYLE)
         scripts += [_SCRIPT, _SCROLLING] if _SCRIPTED.search(body) else [_SCROLLING]
+    if OPENING in body:
+        # The answers have formulas. This comes before the math renderer looks.
+        context["has_maths_elements"] = True
+        app.add_css_file(f"{_BOX}/box.css")
+        scripts.append(f"{_BOX}/box.js")
     for script in () if app.builder.name.startswith("epub") else scripts:
         # Deferred, it runs before the math renderer and the search do.
         app.add_js_file(script, loading_method="defer")

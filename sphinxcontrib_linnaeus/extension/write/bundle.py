@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gettext
 import io
-import json
 import pickle
 import shutil
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from ...catalogue.store import PROTOCOL, Store, digest
 from ...pages.site_data import KNOWLEDGE, LOCALES, SITE_DATA, SiteData, site_data
 from ...pages.text.messages import DOMAIN
 from ..domain import LinnaeusDomain
-from .runtime import FOLDER, runtime
+from .runtime import FOLDER, runtime_files
 
 if TYPE_CHECKING:
     from ..project import Project
@@ -37,11 +36,9 @@ def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
     store = Store(project.folder / "cache", "bundle")
     archive = store.fetch(digest((data, project.language)), lambda: _archive(project, data))
     store.save()
-    chosen = runtime(project.app)
     contents = {path.name: path.read_bytes() for path in _STATIC.iterdir()}
-    contents |= {"package.zip": archive, "runtime.json": json.dumps(chosen.record()).encode()}
-    contents |= {f"{FOLDER}/{path.name}": path.read_bytes() for path in chosen.files}
-    if not chosen.files:
+    contents |= {"package.zip": archive, **runtime_files(project.app)}
+    if not any(name.startswith(f"{FOLDER}/") for name in contents):
         shutil.rmtree(folder / FOLDER, ignore_errors=True)
     for name, content in contents.items():
         path = folder / name

@@ -10,11 +10,12 @@ from sphinx import addnodes
 from sphinx.domains.math import MathDomain
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
+from ...pages.project.anchors import unused
 from ...pages.project.records import normalise_name
 from ...pages.project.roster import numbered
 from ..context import Context
 from ..domain import LinnaeusDomain
-from ..hiding import conditions, shown
+from ..hiding import is_shown
 from ..nodes import linnaeus_card
 from ..read.collector import target_name
 
@@ -22,55 +23,43 @@ if TYPE_CHECKING:
     from ..project import Project
 
 
-class DropHiddenReferences(SphinxPostTransform):
-    """Hidden text may refer to hidden cards. Sphinx would resolve that too, and warn of them."""
-
-    default_priority = 6
-
-    def run(self, **kwargs: Any) -> None:
-        domain = LinnaeusDomain.of(self.env)
-        if domain.project is None or not domain.project.hides:
-            return
-        for node in list(self.document.findall(addnodes.pending_xref)):
-            if target_name(node) and not shown(domain.project.app, conditions(node)):
-                node.replace_self(node.children)
-
-
-class ResolveNumbers(SphinxPostTransform):
-    """`:numref:` and `:eq:`. Cards have numbers without `numfig`, and the same ones in every builder."""
+class ResolveEarly(SphinxPostTransform):
+    """Take from Sphinx the references to numbers, and those in hidden text."""
 
     default_priority = 7  # before Sphinx resolves references
 
     def run(self, **kwargs: Any) -> None:
         domain = LinnaeusDomain.of(self.env)
         project = domain.project
-        if project is None or not project.roster.algorithms:
+        if project is None or not (project.roster.algorithms or project.hides):
             return
-        if project.single and self.document.get("docname") == self.config.root_doc:
+        is_root = self.document.get("docname") == self.config.root_doc
+        if project.single and is_root and project.roster.algorithms:
             _assemble(self.document, project)
             domain.lend_labels(project)
-        equations = cast(MathDomain, self.env.get_domain("math")).equations
         for node in list(self.document.findall(addnodes.pending_xref)):
-            if node["reftype"] not in ("numref", "eq"):
-                continue
-            name, template = normalise_name(node["reftarget"]), project.roster.format
-            if node.get("refdomain") == "std":
-                algorithm = domain.label_owner(name)
-                template = node.astext() if node.get("refexplicit") else template
-            elif node.get("refdomain") == "math" and node["reftarget"] not in equations:
-                # A `math` block that has become an algorithm keeps its label.
-                algorithm, template = project.roster.labelled.get(name), f"({template})"
-            else:
-                continue
-            if algorithm:
-                context = Context(project, project.app.builder, node.get("refdoc", self.env.docname))
-                text = (
-                    numbered(template, algorithm.number, algorithm.readable)
-                    if algorithm.number
-                    else algorithm.readable
-                )
-                inline = nodes.inline(text, text, classes=["std", "std-numref"])
-                node.replace_self(context.link(context.uri(algorithm.label), [inline]))
+            if project.hides and target_name(node) and not is_shown(project.app, node):
+                # Hidden text may refer to hidden cards. Sphinx would resolve that too, and warn of them.
+                node.replace_self(node.children)
+            elif node["reftype"] in ("numref", "eq"):
+                self._resolve_number(node, domain, project)
+
+    def _resolve_number(self, node: addnodes.pending_xref, domain: LinnaeusDomain, project: Project) -> None:
+        """Cards have numbers without `numfig`, and the same ones in every builder."""
+        equations = cast(MathDomain, self.env.get_domain("math")).equations
+        algorithm, name, template = None, normalise_name(node["reftarget"]), project.roster.format
+        if node.get("refdomain") == "std":
+            algorithm = domain.label_owner(name)
+            template = node.astext() if node.get("refexplicit") else template
+        elif node.get("refdomain") == "math" and node["reftarget"] not in equations:
+            # A `math` block that has become an algorithm keeps its label.
+            algorithm, template = project.roster.labelled.get(name), f"({template})"
+        if algorithm:
+            context = Context(project, project.app.builder, node.get("refdoc", self.env.docname))
+            title = algorithm.readable
+            text = numbered(template, algorithm.number, title) if algorithm.number else title
+            inline = nodes.inline(text, text, classes=["std", "std-numref"])
+            node.replace_self(context.link(context.uri(algorithm.label), [inline]))
 
 
 def _assemble(document: nodes.document, project: Project) -> None:
@@ -84,10 +73,7 @@ def _assemble(document: nodes.document, project: Project) -> None:
         algorithm = project.roster.at.get((card["docname"], anchor))
         if algorithm and counts[anchor] > 1:
             counts[anchor] -= 1
-            fresh, count = f"algorithm-{anchor}", 1
-            while counts[fresh]:
-                count += 1
-                fresh = f"algorithm-{anchor}-{count}"
+            fresh = unused(f"algorithm-{anchor}", counts)
             counts[fresh] = 1
             card["ids"] = [fresh, *card["ids"][1:]]
             project.anchors[algorithm.label] = fresh

@@ -1,4 +1,4 @@
-"""Filling in cards, comparisons, variants and the taxonomy, when a page is written."""
+"""Filling in cards, comparisons, variants, search boxes and the taxonomy, when a page is written."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
+from ...pages.figures import variants_figure
 from ...pages.project.records import ResultDirective
 from ...pages.project.roster import Card, numbered
 from ...pages.text.messages import _
@@ -13,11 +14,19 @@ from ...pages.text.pieces import comma_list, say
 from ...pages.text.spelling import spell_out
 from ..context import Context
 from ..domain import LinnaeusDomain
-from ..hiding import conditions, shown
-from ..nodes import linnaeus_card, linnaeus_directive, linnaeus_frame, linnaeus_markup, linnaeus_title
+from ..hiding import is_shown
+from ..nodes import (
+    legend,
+    linnaeus_card,
+    linnaeus_directive,
+    linnaeus_frame,
+    linnaeus_markup,
+    linnaeus_title,
+    part,
+)
 from ..project import Project
 from ..read.passages import PAGE, POSITION
-from .diagram import variants_diagram
+from .box import search_box
 from .pseudocode import body_nodes
 from .taxonomy import taxonomy_nodes
 
@@ -40,7 +49,7 @@ class ResolveDirectives(SphinxPostTransform):
             algorithm = project.roster.at.get((node["docname"], node.get("anchor", "")))
             if algorithm and isinstance(node, linnaeus_card):
                 _card(node, algorithm, Context(project, builder, docname, algorithm.group))
-            elif "wanted" in node and shown(project.app, conditions(node)):
+            elif "wanted" in node and is_shown(project.app, node):
                 _request(node, Context(project, builder, docname), anchors)
             else:
                 node.parent.remove(node)
@@ -141,8 +150,11 @@ def _as_written(card: linnaeus_card, algorithm: Card, context: Context) -> list[
 
 
 def _request(node: nodes.Element, context: Context, anchors: set[str]) -> None:
-    """Return the nodes of a directive. `anchors` collects the ids of families, which a page has only once."""
+    """Fill in a directive. `anchors` collects the ids of families, which a page has only once."""
     wanted: ResultDirective = node["wanted"]
+    if wanted.kind == "search":
+        node.replace_self(nodes.container("", search_box(context.project, wanted.text, node["examples"])))
+        return
     if wanted.kind == "taxonomy":
         taxonomy = taxonomy_nodes(context, context.project.roster.group(wanted.text))
         for element in (found for top in taxonomy for found in top.findall(nodes.Element) if found["ids"]):
@@ -167,4 +179,8 @@ def _variants(name: str, context: Context) -> list[nodes.Node]:
     (title, *blocks), variants = context.project.variants(name)
     if variants is None:
         return context.blocks([title, *blocks])
-    return [*context.blocks([title]), variants_diagram(variants, context), *context.blocks(blocks)]
+    diagram = part("diagrams")
+    if context.can_draw:
+        drawn, entries = variants_figure(context.project, variants)
+        diagram += [context.figure(drawn), *legend(entries)]
+    return [*context.blocks([title]), diagram, *context.blocks(blocks)]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from ..logs import warn
 
@@ -28,28 +29,21 @@ FILES = (
 FOLDER = "runtime"
 
 
-class Runtime(NamedTuple):
-    #: Of a folder. A relative one is relative to the box's own files.
-    address: str
-    #: The files that the site is to serve from there.
-    files: tuple[Path, ...] = ()
-
-    def record(self) -> dict[str, str | None]:
-        """Return the worker's settings. Where it finds no `wheel`, Pyodide installs the `requirement`."""
-        wheel = None if self.address == CDN else WHEEL
-        return {"address": self.address, "wheel": wheel, "requirement": f"python-flint=={FLINT}"}
-
-
-def runtime(app: Sphinx) -> Runtime:
-    """Return the configured runtime. A bad setting is left out, with a warning."""
+def runtime_files(app: Sphinx) -> dict[str, bytes]:
+    """Return the worker's settings, and the files that the site is to serve. A bad setting is warned of."""
     value = app.config.linnaeus_runtime
-    if not value or not isinstance(value, (str, os.PathLike)):
-        return Runtime(CDN)
+    address, files = CDN, {}
     if isinstance(value, str) and ("://" in value or value.startswith("//")):
-        return Runtime(value.rstrip("/") + "/")
-    files = tuple(Path(app.confdir, value, name) for name in FILES)
-    if missing := [file.name for file in files if not file.is_file()]:
-        message = f"linnaeus_runtime: the folder {os.fspath(value)!r} lacks {', '.join(missing)}"
-        warn("config", f"{message}; put Pyodide {PYODIDE} and the wheel there, or give an address")
-        return Runtime(CDN)
-    return Runtime(f"{FOLDER}/", files)
+        address = value.rstrip("/") + "/"
+    elif value and isinstance(value, (str, os.PathLike)):
+        folder = Path(app.confdir, value)
+        if missing := [name for name in FILES if not (folder / name).is_file()]:
+            message = f"linnaeus_runtime: the folder {os.fspath(value)!r} lacks {', '.join(missing)}"
+            warn("config", f"{message}; put Pyodide {PYODIDE} and the wheel there, or give an address")
+        else:
+            address = f"{FOLDER}/"  # relative to the box's own files
+            files = {address + name: (folder / name).read_bytes() for name in FILES}
+    # Where the worker finds no `wheel`, Pyodide installs the `requirement`.
+    wheel = None if address == CDN else WHEEL
+    settings = {"address": address, "wheel": wheel, "requirement": f"python-flint=={FLINT}"}
+    return files | {"runtime.json": json.dumps(settings).encode()}

@@ -11,8 +11,7 @@ from ...pages.text.messages import _, ngettext
 from ...pages.text.pieces import Sentence
 from ...results.catalogue import Catalogue
 from ..context import Context
-from .diagram import can_draw, figure, legend
-from .taxonomy_parts import linnaeus_heading, part
+from ..nodes import legend, linnaeus_heading, part
 
 #: A chapter shows this many diagrams before a fold.
 _IN_VIEW = 6
@@ -36,7 +35,7 @@ def taxonomy_nodes(context: Context, group: str = "") -> list[nodes.Node]:
         "none": _("Nothing matches."),
     }
     root = part("taxonomy", **words)
-    figures = family_figures(project, catalogue) if catalogue.families and can_draw(context) else []
+    figures = family_figures(project, catalogue) if catalogue.families and context.can_draw else []
     if catalogue.families:
         root += context.paragraph(summary(catalogue))
         if not figures:
@@ -73,8 +72,7 @@ def _overview(context: Context, catalogue: Catalogue, found: Sequence[Chapter]) 
         )
 
     first, rest = overview(context.project, catalogue, found)
-    result = part("overview")
-    result += map(row, first)
+    result = part("overview", *map(row, first))
     if rest:
         more = ngettext("{count} more choice of oracles", "{count} more choices of oracles", len(rest))
         result += context.fold(more.replace("{count}", str(len(rest))), list(map(row, rest)))
@@ -82,13 +80,11 @@ def _overview(context: Context, catalogue: Catalogue, found: Sequence[Chapter]) 
 
 
 def _diagrams(context: Context, drawn: Sequence[Figure]) -> nodes.Node:
-    figures = [figure(each, context) for each in drawn]
+    figures = [context.figure(each) for each in drawn]
     if context.web and len(rest := figures[_IN_VIEW:]) > 1:
         more = ngettext("{count} more diagram", "{count} more diagrams", len(rest))
         figures[_IN_VIEW:] = [context.fold(more.replace("{count}", str(len(rest))), rest)]
-    result = part("diagrams")
-    result += [*legend(family_legend(drawn)), *figures]
-    return result
+    return part("diagrams", *legend(family_legend(drawn)), *figures)
 
 
 def _heading(context: Context, text: Sentence, depth: int) -> linnaeus_heading:
@@ -96,20 +92,18 @@ def _heading(context: Context, text: Sentence, depth: int) -> linnaeus_heading:
 
 
 def _chapter(context: Context, chapter: Chapter, figures: Sequence[Figure], *, anchored: bool) -> nodes.Node:
-    result = part("group")
+    result = part("group", _heading(context, (chapter.title,), 1))
     if anchored and chapter.oracles:
         result["ids"].append(_chapter_id(chapter))
-    result += _heading(context, (chapter.title,), 1)
     if figures:
         # A caption need not repeat the heading.
         figures = [each._replace(caption="") if each.caption == chapter.title else each for each in figures]
         result += _diagrams(context, figures)
     for label, heading, words, blocks in chapter.taxa:
         if heading:
-            section = part("taxon", key=label, words=words)
+            section = part("taxon", _heading(context, heading, 2), key=label, words=words)
             if anchored:
                 section["ids"].append(family_id(label))
-            section += _heading(context, heading, 2)
         else:
             section = part("stray", words=words)
         section += context.blocks(blocks)

@@ -1,4 +1,4 @@
-"""HTML for the extension's nodes. Every other writer is given standard nodes, or kinds of them."""
+"""How the extension's nodes are written. A builder with no visitor for one treats it as its base class."""
 
 from __future__ import annotations
 
@@ -7,13 +7,19 @@ from typing import TYPE_CHECKING
 
 from docutils import nodes
 
+from ...pages.diagram.svg import to_svg
+from ...pages.diagram.tikz import to_tikz
 from ...pages.text.messages import _
 from ..nodes import (
     FIGTYPE,
     linnaeus_card,
+    linnaeus_drawing,
     linnaeus_fold,
     linnaeus_frame,
+    linnaeus_heading,
     linnaeus_html,
+    linnaeus_legend,
+    linnaeus_part,
     linnaeus_request,
     linnaeus_title,
 )
@@ -22,6 +28,7 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.writers.html5 import HTML5Translator
     from sphinx.writers.latex import LaTeXTranslator
+    from sphinx.writers.texinfo import TexinfoTranslator
 
 
 def register(app: Sphinx) -> None:
@@ -30,22 +37,29 @@ def register(app: Sphinx) -> None:
     app.add_node(linnaeus_fold, html=(_visit_fold, _depart_fold))
     app.add_node(linnaeus_html, html=(_visit_html, None))
     app.add_node(linnaeus_request, html=(_visit_box, _depart_box))
-    app.add_node(linnaeus_frame, latex=(_visit_frame, _depart_frame))
-
-
-def _visit_frame(self: LaTeXTranslator, node: linnaeus_frame) -> None:
-    if self.table:
-        self.table.has_problematic = True  # for tabulary, which cannot measure it
-    self.visit_container(node)
-
-
-def _depart_frame(self: LaTeXTranslator, node: linnaeus_frame) -> None:
-    self.depart_container(node)
+    app.add_node(linnaeus_frame, latex=(_visit_frame, None))
+    app.add_node(linnaeus_drawing, html=(_drawing_html, None), latex=(_drawing_latex, None))
+    app.add_node(linnaeus_legend, html=(_legend_html, None), latex=(_legend_latex, None))
+    app.add_node(
+        linnaeus_part,
+        html=(_visit_part_html, _depart_box),
+        latex=(_visit_part_latex, _depart_part_latex),
+        texinfo=(_visit_part_texinfo, _nothing),
+        man=(_nothing, _nothing),
+    )
+    app.add_node(
+        linnaeus_heading,
+        html=(_visit_heading_html, _depart_heading_html),
+        latex=(_visit_heading_latex, _depart_heading_latex),
+    )
 
 
 def _name(card: nodes.Node) -> str:
     # None until the card has its anchor, or Sphinx would make one up.
     return card.get("name")  # type: ignore[attr-defined,no-any-return]
+
+
+# HTML
 
 
 def _visit_box(self: HTML5Translator, node: nodes.Element) -> None:
@@ -100,3 +114,92 @@ def _visit_html(self: HTML5Translator, node: nodes.Element) -> None:
 def _render(self: HTML5Translator, formula: nodes.Element, parent: nodes.Element) -> None:
     formula.parent = parent
     formula.walkabout(self)
+
+
+def _visit_part_html(self: HTML5Translator, node: linnaeus_part) -> None:
+    data = "".join(f' data-{key}="{escape(value)}"' for key, value in node["data"].items())
+    anchor = "".join(f' id="{name}"' for name in node["ids"])
+    self.body.append(f'<div class="{" ".join(node["classes"])}"{anchor}{data}>\n')
+
+
+def _tag(self: HTML5Translator, node: linnaeus_heading) -> str:
+    return f"h{min(max(self.section_level, 1) + node['depth'], 6)}"
+
+
+def _visit_heading_html(self: HTML5Translator, node: linnaeus_heading) -> None:
+    self.body.append(f"<{_tag(self, node)}>")
+
+
+def _depart_heading_html(self: HTML5Translator, node: linnaeus_heading) -> None:
+    if node["depth"] > 1:
+        self.add_permalink_ref(node.parent, node["permalink"])
+    self.body.append(f"</{_tag(self, node)}>\n")
+
+
+def _drawing_html(self: HTML5Translator, node: linnaeus_drawing) -> None:
+    caption = f'<p class="linnaeus-caption">{self.encode(node["caption"])}</p>' if node["caption"] else ""
+    svg = to_svg(node["drawing"], node["links"], node["description"])
+    self.body.append(
+        f'<div class="linnaeus-figure">{caption}<div class="linnaeus-scroll">{svg}</div></div>\n'
+    )
+    raise nodes.SkipNode
+
+
+def _legend_html(self: HTML5Translator, node: linnaeus_legend) -> None:
+    entries = (f"<span>{to_svg(sample, {})} {self.encode(text)}</span>" for sample, text in node["entries"])
+    self.body.append(f'<div class="linnaeus-legend">{" ".join(entries)}</div>\n')
+    raise nodes.SkipNode
+
+
+# LaTeX and Texinfo
+
+
+def _visit_frame(self: LaTeXTranslator, node: linnaeus_frame) -> None:
+    if self.table:
+        self.table.has_problematic = True  # for tabulary, which cannot measure it
+    self.visit_container(node)
+
+
+def _drawing_latex(self: LaTeXTranslator, node: linnaeus_drawing) -> None:
+    # An address is '%docname#id', and the label that Sphinx gives its target is 'docname:id'.
+    labels = {key: self.idescape(uri[1:].replace("#", ":")) for key, uri in node["links"].items()}
+    picture = to_tikz(node["drawing"], labels, self.encode)
+    self.body.append(f"\n\\linnaeusfigure{{{self.encode(node['caption'])}}}{{%\n{picture}}}\n")
+    raise nodes.SkipNode
+
+
+def _legend_latex(self: LaTeXTranslator, node: linnaeus_legend) -> None:
+    entries = (
+        f"\\linnaeuskey{{{to_tikz(sample, {}, self.encode)}}}{{{self.encode(text)}}}"
+        for sample, text in node["entries"]
+    )
+    self.body.append("\n\\linnaeuslegend{" + "\n".join(entries) + "}\n")
+    raise nodes.SkipNode
+
+
+def _visit_part_latex(self: LaTeXTranslator, node: linnaeus_part) -> None:
+    if self.table:
+        self.table.has_problematic = True
+    self.body.append("\n\\begin{linnaeusfound}\n")
+
+
+def _depart_part_latex(self: LaTeXTranslator, node: linnaeus_part) -> None:
+    self.body.append("\n\\end{linnaeusfound}\n")
+
+
+def _visit_heading_latex(self: LaTeXTranslator, node: linnaeus_heading) -> None:
+    command = "linnaeusgroup" if node["depth"] == 1 else "linnaeusfamily"
+    self.body.append(f"\n\\{command}{{{self.hypertarget_to(node.parent, anchor=True)}}}{{")
+
+
+def _depart_heading_latex(self: LaTeXTranslator, node: linnaeus_heading) -> None:
+    self.body.append("}\n")
+
+
+def _visit_part_texinfo(self: TexinfoTranslator, node: linnaeus_part) -> None:
+    for anchor in node["ids"]:
+        self.add_anchor(anchor, node)
+
+
+def _nothing(self: nodes.NodeVisitor, node: nodes.Element) -> None:
+    pass

@@ -2,6 +2,7 @@
 
 import hashlib
 import unicodedata
+from collections.abc import Container
 
 from docutils import nodes
 
@@ -17,3 +18,12 @@ def slug(name: str) -> str:
         return f"{plain or 'algorithm'}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
     # The LaTeX writer drops targets with these prefixes.
     return f"algorithm-{plain}" if plain.startswith(("index-", "equation-")) else plain
+
+
+def unused(wish: str, taken: Container[str]) -> str:
+    """Return this id, with a number after it if it is taken."""
+    anchor, count = wish, 1
+    while anchor in taken:
+        count += 1
+        anchor = f"{wish}-{count}"
+    return anchor
