@@ -249,12 +249,8 @@ class _Page:
             body, own = (item.text, own) if item.text.strip() else (item.title, "")
             roles = (options.get(role, "") for role in ("parameters", "operators", "oracles"))
             source = Source(body, *roles, macros=self.macros, where=where_rows(options.get("where", "")))  # type: ignore[misc,arg-type]
-            self.cards.append(
-                (
-                    Declaration(source, label, own, (own,) if own else (), stem=slug(own or "algorithm")),
-                    origin,
-                )
-            )
+            written = Declaration(source, label, own, (own,) if own else (), stem=slug(own or "algorithm"))
+            self.cards.append((written, origin))
 
 
 def _cards_in(box: Item) -> list[Item]:

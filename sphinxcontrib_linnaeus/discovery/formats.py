@@ -125,11 +125,9 @@ class _Walk:
 
     def until(self, closer: str) -> str | None:
         """Pass what stands before a pattern, and the pattern."""
-        found = (
-            None
-            if closer in self.missing
-            else re.compile(closer, re.MULTILINE).search(self.text, self.position)
-        )
+        if closer in self.missing:
+            return None
+        found = re.compile(closer, re.MULTILINE).search(self.text, self.position)
         if found is None:
             self.missing.add(closer)
             return None
@@ -160,11 +158,9 @@ class _Walk:
             whole = self.text[match.start() : self.position]
             if name.startswith("algorithm"):
                 return [Item("box", whole, line, line, _caption(whole))]
-            return (
-                [Item("math", whole, line, line)]
-                if re.fullmatch(_DISPLAYS, name)
-                else [Item("prose", "…", line)]
-            )
+            if re.fullmatch(_DISPLAYS, name):
+                return [Item("math", whole, line, line)]
+            return [Item("prose", "…", line)]
         if "dollars" in groups or "bracket" in groups:
             body = self.until(r"\$\$" if "dollars" in groups else r"\\\]")
             if label := _LABEL.match(self.text, self.position):

@@ -1,6 +1,7 @@
 """What a scanned project's configuration says of macros and `linnaeus_where`. None of it is run."""
 
 import ast
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -30,19 +31,13 @@ class Configurations:
 
     def options(self, folder: Path) -> Options:
         if folder not in self._options:
-            file = next((folder / name for name in _PLACES if _exists(folder / name)), None)
+            file = next((folder / name for name in _PLACES if os.path.isfile(folder / name)), None)
             if file:
                 self._options[folder] = _options(file)
             else:
-                top = folder == folder.parent or _exists(folder / ".git")
+                top = folder == folder.parent or os.path.exists(folder / ".git")
                 self._options[folder] = Options() if top else self.options(folder.parent)
         return self._options[folder]
-
-
-def _exists(path: Path) -> bool:
-    with suppress(OSError):
-        return path.is_file() or path.is_dir()
-    return False
 
 
 def _options(file: Path) -> Options:

@@ -29,7 +29,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     )
     from .read.rescue import KeepRejected
     from .write import assets, visitors
-    from .write.references import RepairSinglePage, ResolveEarly
+    from .write.references import RepairSinglePage, ResolveReferences
     from .write.resolving import ResolveDirectives
 
     app.require_sphinx((7, 4))
@@ -51,7 +51,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     for reading in (AssignGroups, CollectAlgorithms, KeepRejected):
         app.add_transform(reading)
     app.connect("doctree-read", complete_record, priority=600)
-    for transform in (ResolveEarly, RepairSinglePage, ResolveDirectives):
+    for transform in (ResolveReferences, RepairSinglePage, ResolveDirectives):
         app.add_post_transform(transform)
     Build(app)
 

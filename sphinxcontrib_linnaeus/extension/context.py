@@ -54,6 +54,8 @@ class Context:
         self.web = builder.format == "html" and not builder.name.startswith("epub")
         #: Whether it can have diagrams: inline SVG for a browser, and TikZ for LaTeX.
         self.can_draw = self.web or builder.format == "latex"
+        #: Whether formulas are better given in ASCII than in LaTeX.
+        self.textual = builder.format in ("text", "man")
         self._katex = builder.format == "html" and getattr(builder, "math_renderer_name", "") == "katex"
         self._pages: dict[str, str | None] = {}
         self._html = Html(project.name, self.target)
@@ -170,11 +172,6 @@ class Context:
             else:
                 result += self.inline_nodes(piece.pieces)
         return result
-
-    @property
-    def textual(self) -> bool:
-        """Whether formulas are better given in ASCII than in LaTeX."""
-        return self.builder.format in ("text", "man")
 
     def heading(self, children: Sequence[nodes.Node]) -> nodes.paragraph:
         """Return a heading as ordinary nodes. In print, it stays with what follows."""

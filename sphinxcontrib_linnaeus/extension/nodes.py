@@ -1,8 +1,8 @@
 """The extension's nodes. Those in a stored doctree hold no result: results are added when writing."""
 
-from collections.abc import Sequence
-
 from docutils import nodes
+
+from ..pages.figures import Legend
 
 #: The key in `numfig_format`. sphinx-proof has `algorithm`.
 FIGTYPE = "linnaeus"
@@ -71,5 +71,5 @@ def part(style: str, *children: nodes.Node, **data: str) -> linnaeus_part:
     return linnaeus_part("", *children, classes=[f"linnaeus-{style}"], data=data)
 
 
-def legend(entries: Sequence[object]) -> list[nodes.Node]:
+def legend(entries: Legend) -> list[nodes.Node]:
     return [linnaeus_legend(entries=tuple(entries))] if entries else []

@@ -102,17 +102,10 @@ def citation(table: Mapping[str, Any]) -> Citation:
         raise ValueError('needs its authors as a list of strings, such as ["A. Beck", "M. Teboulle"]')
     if year is not None and not (type(year) is int and 0 < year < 10000):
         raise ValueError(f"has the year {year!r}; it must be a number such as 2009")
-    authors, venue = tuple(filter(None, map(one_line, names))), texts.get("venue") or None
-    return Citation(
-        key=texts.get("key") or _key(authors, year, texts["title"]),
-        type=texts.get("type", "article" if venue else "misc"),
-        authors=authors,
-        title=texts["title"],
-        venue=venue,
-        year=year,
-        doi=texts.get("doi"),
-        arxiv=texts.get("arxiv"),
-    )
+    authors, venue = tuple(filter(None, map(one_line, names))), texts.pop("venue", "") or None
+    texts["key"] = texts.get("key") or _key(authors, year, texts["title"])
+    texts.setdefault("type", "article" if venue else "misc")
+    return Citation(authors=authors, venue=venue, year=year, **texts)
 
 
 def _key(authors: tuple[str, ...], year: int | None, title: str) -> str:

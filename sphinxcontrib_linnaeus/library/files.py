@@ -14,7 +14,8 @@ from ..results.source import Interval, Source
 from ..results.text import one_line
 from .citations import Citation, citation, works
 
-_TEXTS = ("title", "body", "summary", "parameters", "operators", "oracles")
+_ROLES = ("parameters", "operators", "oracles")
+_TEXTS = ("title", "body", "summary", *_ROLES)
 _LISTS = ("aliases", "cites")
 _KEYS = (*_TEXTS, *_LISTS, "references", "ranges")
 _BODY = re.compile(r"^[ \t]*body[ \t]*=[ \t]*('''\n?|\"\"\"\n?|['\"])", re.M)
@@ -97,16 +98,15 @@ def load(path: str | os.PathLike[str]) -> dict[str, Entry]:
             typed = text[body.end() :].partition(body[1].strip())[0]
             if _SWALLOWED.search(typed):
                 raise LibraryError(where, line, f"a backslash in the body of {name!r} is lost; {_QUOTES}")
-        parameters, operators, oracles = (
-            table.get(key, "") for key in ("parameters", "operators", "oracles")
-        )
+        roles = {role: table[role] for role in _ROLES if role in table}
+        ranges = tuple(filter(None, (_interval(*item) for item in table.get("ranges", {}).items())))
         entries[name] = Entry(
             name=name,
             title=one_line(table["title"]),
             aliases=_lines(table.get("aliases", ())),
             summary=one_line(table.get("summary", "")),
             cited=cited,
-            source=Source(table["body"].rstrip(), parameters, operators, oracles, ranges=_ranges(table)),
+            source=Source(table["body"].rstrip(), ranges=ranges, **roles),
             chapter=chapter,
             path=where,
             line=line,
@@ -148,10 +148,6 @@ def _interval(name: str, text: object) -> Interval | None:
     if low is not None and high is not None and low >= high:
         return None
     return Interval(name, low, high, (match[1] == "[", match[4] == "]"))
-
-
-def _ranges(table: dict[str, Any]) -> tuple[Interval, ...]:
-    return tuple(filter(None, (_interval(*item) for item in table.get("ranges", {}).items())))
 
 
 def _header(text: str, name: str, start: int) -> int:

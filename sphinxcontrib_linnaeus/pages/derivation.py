@@ -78,25 +78,17 @@ def analysis_parts(analysis: Analysis, show: Collection[str] | None = None) -> l
 
 
 def _role(role: Role, count: int) -> str:
-    match role:
-        case "iterate":
-            return ngettext("iterate {names}", "iterates {names}", count)
-        case "parameter":
-            return ngettext("parameter {names}", "parameters {names}", count)
-        case "varying":
-            return ngettext("varying coefficient {names}", "varying coefficients {names}", count)
-        case "operator":
-            return ngettext("linear operator {names}", "linear operators {names}", count)
-        case "constant":
-            return ngettext("constant vector {names}", "constant vectors {names}", count)
-        case "function":
-            return ngettext("function {names}", "functions {names}", count)
-        case "oracle":
-            return ngettext("oracle {names}", "oracles {names}", count)
-        case "set":
-            return ngettext("set {names}", "sets {names}", count)
-        case "defined":
-            return ngettext("shorthand {names}", "shorthands {names}", count)
+    return {
+        "iterate": ngettext("iterate {names}", "iterates {names}", count),
+        "parameter": ngettext("parameter {names}", "parameters {names}", count),
+        "varying": ngettext("varying coefficient {names}", "varying coefficients {names}", count),
+        "operator": ngettext("linear operator {names}", "linear operators {names}", count),
+        "constant": ngettext("constant vector {names}", "constant vectors {names}", count),
+        "function": ngettext("function {names}", "functions {names}", count),
+        "oracle": ngettext("oracle {names}", "oracles {names}", count),
+        "set": ngettext("set {names}", "sets {names}", count),
+        "defined": ngettext("shorthand {names}", "shorthands {names}", count),
+    }[role]
 
 
 def _symbols(analysis: Analysis) -> Iterator[Block]:

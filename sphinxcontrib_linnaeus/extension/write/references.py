@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ..project import Project
 
 
-class ResolveEarly(SphinxPostTransform):
+class ResolveReferences(SphinxPostTransform):
     """Take from Sphinx the references to numbers, and those in hidden text."""
 
     default_priority = 7  # before Sphinx resolves references

@@ -13,20 +13,19 @@ NOTE_SIZE = 10.0
 
 
 class Pen(NamedTuple):
-    """How a kind of arrow is drawn. No two differ by colour alone."""
+    """How a kind of arrow is drawn. No two differ only by the colour that a style sheet gives them."""
 
-    colour: str
     width: float
     dashes: tuple[float, ...] = ()
 
 
 PENS: dict[Style, Pen] = {
-    "oracle": Pen("66717E", 1.3),
-    "shift": Pen("1F6FC5", 1.5, (6, 3)),
-    "conjugate": Pen("A33FA8", 1.5, (9, 3, 2, 3)),
-    "repetition": Pen("1B8355", 3.0),
-    "conditional": Pen("B85C00", 1.8, (2, 3)),
-    "instance": Pen("0B7F8C", 1.5, (12, 4)),
+    "oracle": Pen(1.3),
+    "shift": Pen(1.5, (6, 3)),
+    "conjugate": Pen(1.5, (9, 3, 2, 3)),
+    "repetition": Pen(3.0),
+    "conditional": Pen(1.8, (2, 3)),
+    "instance": Pen(1.5, (12, 4)),
 }
 
 
