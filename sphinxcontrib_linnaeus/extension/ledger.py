@@ -36,8 +36,9 @@ class _Record(NamedTuple):
 
 def _package_data() -> str:
     """Return a stamp that changes with the package's library and static files."""
-    files = Path(__file__).parents[1].rglob("*.*")
-    return digest({path.name: _version(path) for path in sorted(files) if path.suffix not in (".py", ".pyc")})
+    package = Path(__file__).parents[1]
+    files = *package.glob("library/*.*"), *package.glob("extension/static/**/*.*")
+    return digest({path.name: _version(path) for path in sorted(files)})
 
 
 def page_file(builder: Builder, pagename: str) -> Path:
