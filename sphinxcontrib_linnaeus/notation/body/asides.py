@@ -7,10 +7,9 @@ from ...results.source import Position
 from .. import conventions as c
 from .. import vocabulary as v
 from ..limits import refuse
-from ..text.brackets import closing, opening, outside, split
+from ..text.brackets import closing, next_end, opening, outside, split
 from ..text.latex import prose
-from ..text.tokens import CLOSING, FRACTION, HARD, NAME, PROSE, SCRIPTS, SOFT, Token
-from .rows import is_name
+from ..text.tokens import CLOSING, FRACTION, HARD, NAME, PROSE, SCRIPTS, SOFT, Token, is_name, kind_at
 
 _DRAWING = re.compile(r"\b(randomly|random|sampled?|drawn?|noise|i\.i\.d)\b", re.IGNORECASE)
 _SOLVING = re.compile(r"solve( the)?( linear| Newton)?( system)?:?", re.IGNORECASE)
@@ -25,13 +24,6 @@ class Draws(NamedTuple):
     names: list[tuple[list[Token], list[Token]]]
     #: Where the body first speaks of a draw.
     place: Position | None
-
-
-def _statement_end(tokens: list[Token], start: int) -> int:
-    """Return where the statement that is under way at `start` ends."""
-    while start < len(tokens) and tokens[start].kind not in (*_ENDS, *CLOSING):
-        start = closing(tokens, start) + 1
-    return start
 
 
 def _statement_start(tokens: list[Token]) -> int:
@@ -76,7 +68,7 @@ def _is_sought(before: list[Token], after: list[Token]) -> bool:
     """Tell whether a name, alone or with its range, leads to an equation that has it."""
     name = split(before[_statement_start(before) :], (r"\in", ">"))[0]
     start = _skip_breaks(after, 0)
-    row = after[start : _statement_end(after, start)]
+    row = after[start : next_end(after, start, _ENDS)]
     following = after[start + len(row) :][:2]
     signs = [token.kind for token in row + following if token.kind in v.RELATIONS | v.COMPARISONS]
     return is_name(name) and signs[:1] == ["="] and any(token.text == name[0].text for token in row)
@@ -123,7 +115,7 @@ class _Asides:
             self.draw(token.place)
         elif token.kind == r"\propto":
             # Weights that add up to one.
-            self.position, at = _statement_end(tokens, position), token.place
+            self.position, at = next_end(tokens, position, _ENDS), token.place
             inner = [Token("(", at), *tokens[position : self.position], Token(")", at)]
             total = [Token(NAME, at, "sum", r"\operatorname{sum}"), *inner]
             self.out += [Token("=", at), Token(FRACTION, at, arguments=(inner, total))]
@@ -148,12 +140,9 @@ class _Asides:
         start, drawn = _drawn_names(self.out)
         if not drawn:
             raise refuse("no name is drawn here", r"Write \xi_k \sim P.", place)
-        end = _statement_end(self.tokens, self.position)
+        end = next_end(self.tokens, self.position, _ENDS)
         self.names += [(name, self.tokens[self.position : end]) for name in drawn]
-        bracketed = start > 0 and [t.kind for t in (self.out[start - 1], *self.tokens[end : end + 1])] == [
-            "(",
-            ")",
-        ]
+        bracketed = start > 0 and self.out[start - 1].kind == "(" and kind_at(self.tokens, end) == ")"
         self.out[start - bracketed :] = [Token(HARD, place)]
         self.position, self.place = end + bracketed, self.place or place
 
@@ -166,7 +155,7 @@ class _Asides:
             raise refuse(f"{found} makes a branch, which cannot be classified", hint, token.place)
         if _SUBJECT.fullmatch(text) and (below := _argmin_subscript(out)):
             start = _skip_breaks(tokens, self.position)
-            self.position = _statement_end(tokens, start)
+            self.position = next_end(tokens, start, _ENDS)
             constraint = _constraint(out[below], tokens[start : self.position], token.place)
             out[below] = out[below]._replace(arguments=(constraint,))
         elif _SATISFYING.fullmatch(text) and _is_sought(out, tokens[self.position :]):
@@ -174,7 +163,7 @@ class _Asides:
         elif _SOLVING.fullmatch(text):
             out.append(Token(HARD, token.place))
         elif _DRAWING.search(text) and not v.BRANCHING.search(_DRAWING.sub("", text)):
-            self.place, end = self.place or token.place, _statement_end(tokens, self.position)
+            self.place, end = self.place or token.place, next_end(tokens, self.position, _ENDS)
             if is_name(out[_statement_start(out) :]):
                 del out[_statement_start(out) :]
             if not any(other.kind in ("=", "<-", r"\sim") for other in tokens[self.position : end]):

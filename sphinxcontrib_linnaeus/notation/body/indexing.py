@@ -12,7 +12,7 @@ from .. import conventions as c
 from .. import limits
 from ..limits import refuse
 from ..text.brackets import closing, outside, split, unwrap
-from ..text.tokens import FRACTION, NAME, NUMBER, SCRIPTS, Token, all_tokens, runs
+from ..text.tokens import FRACTION, NAME, NUMBER, SCRIPTS, Token, all_tokens, kind_at, runs
 from ..text.writing import label_of
 from ..vocabulary import RELATIONS, WORDS
 
@@ -24,6 +24,20 @@ class Script(NamedTuple):
 
     where: str
     tokens: list[Token]
+
+    @property
+    def label(self) -> str:
+        return label_of(self.tokens)
+
+    @property
+    def letter(self) -> str | None:
+        """The k of a script such as k or k + 1."""
+        found = offset_of(self.tokens)
+        return found[0].text if found else None
+
+
+#: A name with its scripts.
+Mention = tuple[Token, list[Script]]
 
 
 @dataclass(frozen=True)
@@ -133,7 +147,17 @@ def scripts_after(tokens: list[Token], start: int, brackets: str = "") -> tuple[
     return parts, start
 
 
-def left_of(equation: list[Token]) -> tuple[Token, list[Script]] | None:
+def scripts_of(tokens: list[Token], brackets: str = "([") -> list[Script] | None:
+    """Return the scripts of tokens that are one name, or None if they are more."""
+    parts, end = scripts_after(tokens, 1, brackets)
+    return parts if kind_at(tokens, 0) == NAME and end == len(tokens) else None
+
+
+def labels_of(parts: list[Script]) -> set[str]:
+    return {part.label for part in parts}
+
+
+def left_of(equation: list[Token]) -> Mention | None:
     """Return the name on the left side and its scripts, unless the left side is a formula."""
     if equation[0].kind == r"\nabla" and (end := scripts_after(equation, 2)[1]) < len(equation):
         # The row ∇h(x) = … of a mirror step.
@@ -142,10 +166,10 @@ def left_of(equation: list[Token]) -> tuple[Token, list[Script]] | None:
     if equation[0].kind != NAME:
         return None
     parts, end = scripts_after(equation, 1, "([")
-    return (equation[0], parts) if end < len(equation) and equation[end].kind in RELATIONS else None
+    return (equation[0], parts) if kind_at(equation, end) in RELATIONS else None
 
 
-def mentions(tokens: list[Token], brackets: str = "") -> Iterator[tuple[Token, list[Script]]]:
+def mentions(tokens: list[Token], brackets: str = "") -> Iterator[Mention]:
     """Yield every name with its scripts."""
     for run in runs(tokens):
         for position, token in enumerate(run):
@@ -153,7 +177,7 @@ def mentions(tokens: list[Token], brackets: str = "") -> Iterator[tuple[Token, l
                 yield token, scripts_after(run, position + 1, brackets)[0]
 
 
-def _index_letter(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]]) -> Token | None:
+def _index_letter(equations: list[list[Token]], lefts: list[Mention]) -> Token | None:
     """Return the letter that moves most often: on the left sides if any does there, or else anywhere."""
     brackets = "".join({part.where for _, parts in lefts for part in parts if part.where in "(["})
     everywhere = (found for equation in equations for found in mentions(equation, brackets + "["))
@@ -168,12 +192,11 @@ def _index_letter(equations: list[list[Token]], lefts: list[tuple[Token, list[Sc
 
 
 def is_index(part: Script, letter: str) -> bool:
-    found = offset_of(part.tokens)
-    return found is not None and found[0].text == letter
+    return part.letter == letter
 
 
-def _node(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]], letter: str) -> str:
-    labels = [label_of(part.tokens) for _, parts in lefts for part in parts if not is_index(part, letter)]
+def _node(equations: list[list[Token]], lefts: list[Mention], letter: str) -> str:
+    labels = [part.label for _, parts in lefts for part in parts if not is_index(part, letter)]
     if c.NODE in labels:
         return c.NODE
     letters = Counter(filter(c.is_small, labels))
@@ -182,31 +205,25 @@ def _node(equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]],
     return letters.most_common(1)[0][0] if summed else ""
 
 
-def _marks(
-    equations: list[list[Token]], lefts: list[tuple[Token, list[Script]]]
-) -> tuple[set[str], dict[str, int]]:
+def _marks(equations: list[list[Token]], lefts: list[Mention]) -> tuple[frozenset[str], dict[str, int]]:
     """Return the letters that are written as in x^+ or x_new, and the offsets of the marks."""
-    labelled = [(name.text, {label_of(part.tokens) for part in parts}) for name, parts in lefts]
-    marked = {name for name, labels in labelled if labels & c.NEXT}
-    if not marked or any(name in marked and not labels & c.NEXT for name, labels in labelled):
-        return set(), {}
-    used = [
-        {label_of(p.tokens) for p in parts} for e in equations for n, parts in mentions(e) if n.text in marked
-    ]
+    marked = frozenset(name.text for name, parts in lefts if labels_of(parts) & c.NEXT)
+    if not marked or any(name.text in marked and not labels_of(parts) & c.NEXT for name, parts in lefts):
+        return frozenset(), {}
+    used = (labels_of(parts) for e in equations for name, parts in mentions(e) if name.text in marked)
     bare = any(not labels & (c.NEXT | c.LAST) for labels in used)
     return marked, {**dict.fromkeys(c.NEXT, 1), **dict.fromkeys(c.LAST, -1 if bare else 0)}
 
 
 def _only_in_exponents(equations: list[list[Token]]) -> Iterator[Token]:
     """Yield the letters that stand only as the t of 0.9^t or (1 - a)^t does."""
-    every = [run for equation in equations for run in runs(equation)]
     raised = [
         script.arguments[0][0]
-        for run in every
+        for run in runs(*equations)
         for base, script in pairwise(run)
         if base.kind in (NUMBER, ")") and script.kind == "^" and len(script.arguments[0]) == 1
     ]
-    counts = Counter(token.text for run in every for token in run)
+    counts = Counter(token.text for token in all_tokens(*equations))
     counts.subtract(token.text for token in raised)
     yield from (token for token in raised if not counts[token.text])
 
@@ -215,19 +232,14 @@ def _counter(equations: list[list[Token]], conditions: Sequence[list[Token]]) ->
     """Return the letter that a coefficient varies with, as in η_t or 1/k, where no iterate has an index."""
     ranges = (piece[0] for piece in conditions if len(piece) > 2 and piece[1].kind == "=")
     named = [found for equation in equations for found in mentions(equation, "[")]
-    small = (
-        part.tokens
-        for name, parts in named
-        if name.text.islower() and name.text not in WORDS
-        for part in parts
-    )
-    labels = (tokens[0] for tokens in map(unwrap, small) if len(tokens) == 1)
+    small = (parts for name, parts in named if name.text.islower() and name.text not in WORDS)
+    labels = (tokens[0] for parts in small for part in parts if len(tokens := unwrap(part.tokens)) == 1)
     bare = (name for name, _ in named if name.text == c.BARE_INDEX)
     exponents = _only_in_exponents(equations)
     return next((token for token in chain(labels, ranges, bare, exponents) if token.text in c.INDICES), None)
 
 
-def _shifted_names(equations: list[list[Token]]) -> list[tuple[Token, list[Script]]]:
+def _shifted_names(equations: list[list[Token]]) -> list[Mention]:
     """Return the names with a script such as k + 1, in the rows whose left side is a formula."""
     implicit = (found for e in equations if not left_of(e) for found in mentions(e, "["))
     return [(name, parts) for name, parts in implicit if any(len(part.tokens) > 1 for part in parts)]
@@ -238,43 +250,33 @@ def infer_indexing(equations: list[list[Token]], conditions: Sequence[list[Token
     token = _index_letter(equations, lefts)
     letter = token.text if token else ""
     node = _node(equations, lefts, letter)
-    raised = _raised_labels(lefts)
-    defined = frozenset(name.text for name, _ in lefts)
-    labels = frozenset(label_of(part.tokens) for _, parts in lefts for part in parts)
     named = lefts + _shifted_names(equations) if len(lefts) < len(equations) else lefts
     indexed = [(name.text, part.where) for name, parts in named for part in parts if is_index(part, letter)]
-    if token is None or not indexed:
-        marked, marks = _marks(equations, lefts)
-        token = token or _counter(equations, conditions)
-        letter, tex = (token.text, token.tex) if token else ("", "k")
-        return Indexing(
-            letter, tex, frozenset(), node, frozenset(marked), marks, frozenset(raised), defined, labels
-        )
     sequences, positions = (frozenset(pair[n] for pair in indexed) for n in (0, 1))
-    if "^" in positions:
-        raised = {(name, label) for name, label in raised if not label.isdigit()}
-    return Indexing(
-        letter, token.tex, positions, node, sequences, {}, frozenset(raised), defined | sequences, labels
-    )
+    marks: dict[str, int] = {}
+    if not indexed:
+        sequences, marks = _marks(equations, lefts)
+        token = token or _counter(equations, conditions)
+    letter, tex = (token.text, token.tex) if token else ("", "k")
+    raised = _raised_labels(lefts, "^" in positions)
+    defined = sequences.union(name.text for name, _ in lefts)
+    labels = frozenset(part.label for _, parts in lefts for part in parts)
+    return Indexing(letter, tex, positions, node, sequences, marks, raised, defined, labels)
 
 
-def _raised_labels(lefts: list[tuple[Token, list[Script]]]) -> set[tuple[str, str]]:
+def _raised_labels(lefts: list[Mention], index_above: bool) -> frozenset[tuple[str, str]]:
     """Return the superscripts on the left sides. A 2 is a square, unless a 1 stands beside it."""
-    raised = {
-        (name.text, label_of(part.tokens)) for name, parts in lefts for part in parts if part.where == "^"
-    }
-    return {(name, label) for name, label in raised if label != "2" or (name, "1") in raised}
+    raised = {(name.text, part.label) for name, parts in lefts for part in parts if part.where == "^"}
+    raised = {(name, label) for name, label in raised if not (index_above and label.isdigit())}
+    return frozenset((name, label) for name, label in raised if label != "2" or (name, "1") in raised)
 
 
 def is_start(parts: list[Script], indexing: Indexing) -> bool:
     """Tell whether a name stands at a fixed iteration, as x_0 and x^{(1)} do."""
     if any(is_index(part, indexing.letter) for part in parts):
         return False
-    for part in parts:
-        number = integer_of(part.tokens)
-        if number is not None and (number <= 0 or part.where in indexing.positions):
-            return True
-    return False
+    numbers = ((part.where, number) for part in parts if (number := integer_of(part.tokens)) is not None)
+    return any(number <= 0 or where in indexing.positions for where, number in numbers)
 
 
 class StartRows:
@@ -285,24 +287,17 @@ class StartRows:
         self.indexing = indexing
 
     @cached_property
-    def _sequences(self) -> dict[str, set[frozenset[tuple[str, str]]]]:
-        """The scripts with which each letter stands for a sequence."""
+    def _sequences(self) -> list[Mention]:
+        """Each name that stands for a sequence, with its scripts."""
         indexing = self.indexing
-        if indexing.positions:
-            brackets = "".join(indexing.positions & {"(", "["})
-            named = (found for equation in self.equations for found in mentions(equation, brackets))
-            moving = [
-                (name, parts) for name, parts in named if any(is_index(p, indexing.letter) for p in parts)
-            ]
-        else:
+        if not indexing.positions:
             lefts = filter(None, map(left_of, self.equations))
-            moving = [
+            return [
                 (name, parts) for name, parts in lefts if all(integer_of(p.tokens) is None for p in parts)
             ]
-        found: dict[str, set[frozenset[tuple[str, str]]]] = {}
-        for name, parts in moving:
-            found.setdefault(name.text, set()).add(_scripts(parts))
-        return found
+        brackets = "".join(indexing.positions & {"(", "["})
+        named = (found for equation in self.equations for found in mentions(equation, brackets))
+        return [(name, parts) for name, parts in named if any(is_index(p, indexing.letter) for p in parts)]
 
     def __call__(self, piece: list[Token]) -> bool:
         parts, end = scripts_after(piece, 1, "([")
@@ -311,9 +306,10 @@ class StartRows:
 
     def is_element(self, name: Token, parts: list[Script]) -> bool:
         """Tell whether a name is one element of a sequence, as β_1 is not where β_1^t occurs."""
-        others = is_start(parts, self.indexing) and self._sequences.get(name.text)
-        return bool(others and not any(map(_scripts(parts).issubset, others)))
+        sequences = self._sequences if is_start(parts, self.indexing) else []
+        others = [_scripts(own) for other, own in sequences if other.text == name.text]
+        return bool(others) and not any(map(_scripts(parts).issubset, others))
 
 
 def _scripts(parts: list[Script]) -> frozenset[tuple[str, str]]:
-    return frozenset((part.where, label_of(part.tokens)) for part in parts)
+    return frozenset((part.where, part.label) for part in parts)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from ...results.source import Frame, Note, Position, Reason
 from .. import vocabulary as v
-from ..text.tokens import CLOSING, HARD, NAME, NUMBER, PROSE, Token, all_tokens, name_texts, runs
+from ..text.tokens import CLOSING, HARD, NAME, NUMBER, PROSE, Token, all_tokens, name_texts, positions
 from ..text.writing import note
 from .indexing import scripts_after
 from .rows import STOPPING
@@ -35,10 +35,9 @@ def leftovers(tokens: list[Token], read: Set[Position], use: Reason | None = Non
 
 def limits_of_sums(equations: list[list[Token]]) -> Iterator[Note]:
     """Yield each sum's sign with its limits. It is taken to run over all nodes, samples or iterations."""
-    for run in (run for equation in equations for run in runs(equation)):
-        for start in (n for n, token in enumerate(run) if token.kind == r"\sum"):
-            if (end := scripts_after(run, start + 1)[1]) > start + 1:
-                yield note("limits", run[start:end])
+    for run, start in positions(*equations):
+        if run[start].kind == r"\sum" and (end := scripts_after(run, start + 1)[1]) > start + 1:
+            yield note("limits", run[start:end])
 
 
 def idle_names(tokens: list[Token], read: Set[Position], letters: Set[str]) -> Iterator[Note]:

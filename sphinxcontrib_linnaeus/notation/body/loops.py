@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ...results.source import AlgorithmError, Position
 from ..limits import refuse
@@ -14,21 +13,17 @@ from .rows import Pieces
 _IN_WORDS = re.compile(r"\(? *for (?:each |all |every )?([a-z]) *(?:=|in\b)", re.IGNORECASE)
 
 
-class _Loop(NamedTuple):
-    letter: str
-    place: Position
-
-
-def _loops(tokens: list[Token], pieces: Pieces) -> Iterator[_Loop]:
+def _loops(tokens: list[Token], pieces: Pieces) -> Iterator[tuple[str, Position]]:
+    """Yield the letter and the place of each loop."""
     for token in tokens:
         if token.kind == PROSE and (match := _IN_WORDS.match(token.text)):
-            yield _Loop(match[1], token.place)
+            yield match[1], token.place
     for piece in pieces.conditions:
         head, *rest = piece[1:] if piece[0].kind == r"\forall" and piece[1:] else piece
         if head.kind == NAME and not is_greek(head.text) and rest and rest[0].kind in ("=", r"\in"):
             listed = [token.kind for token in rest[1:3]] == [r"\{", NUMBER]
             if rest[0].kind == "=" or listed or any(token.text == "range" for token in rest):
-                yield _Loop(head.text, head.place)
+                yield head.text, head.place
 
 
 def inner_loop(letter: str, place: Position) -> AlgorithmError:
@@ -37,20 +32,17 @@ def inner_loop(letter: str, place: Position) -> AlgorithmError:
 
 
 def check_loops(tokens: list[Token], pieces: Pieces, indexing: Indexing) -> None:
-    loops = sorted(
-        (loop for loop in _loops(tokens, pieces) if loop.letter != indexing.node), key=lambda x: x.place
-    )
-    for loop in loops:
-        if loop.letter != (indexing.letter if indexing.positions else loops[0].letter):
-            raise inner_loop(*loop)
-    if not loops or indexing.positions or not tokens:
-        return
-    _check_layout(tokens, pieces, loops[0])
+    loops = sorted((loop for loop in _loops(tokens, pieces) if loop[0] != indexing.node), key=lambda x: x[1])
+    for letter, place in loops:
+        if letter != (indexing.letter if indexing.positions else loops[0][0]):
+            raise inner_loop(letter, place)
+    if loops and tokens and not indexing.positions:
+        _check_layout(tokens, pieces, *loops[0])
 
 
-def _check_layout(tokens: list[Token], pieces: Pieces, loop: _Loop) -> None:
+def _check_layout(tokens: list[Token], pieces: Pieces, letter: str, place: Position) -> None:
     """Refuse a loop that does not hold every assignment, which only the layout tells."""
-    header = next(token.place for token in tokens if token.place.line == loop.place.line)
+    header = next(token.place for token in tokens if token.place.line == place.line)
     below = [row for row in pieces.equations if row[0].place.line > header.line]
     if below and below[0][0].place.column > header.column:
         updated = {left[0].text for row in pieces.equations if (left := left_of(row))}
@@ -59,4 +51,4 @@ def _check_layout(tokens: list[Token], pieces: Pieces, loop: _Loop) -> None:
             uses = any(name.text in updated and not scripts for name, scripts in mentions(row[2:]))
             # Before the loop, a row that calls nothing only sets a start.
             if outside and uses and (row[0].place.line > header.line or any(t.kind == "(" for t in row)):
-                raise inner_loop(*loop)
+                raise inner_loop(letter, place)

@@ -10,7 +10,6 @@ from ..text.latex import latex_tokens
 from ..text.lexer import lex
 from ..text.macros import expand
 from ..text.tokens import NAME
-from ..text.writing import label_of
 from .indexing import scripts_after
 
 
@@ -25,7 +24,7 @@ def _names(text: str, source: Source) -> list[str]:
             if token.kind != NAME:
                 raise refuse("it holds something that is not a name", "", token.place)
             parts, position = scripts_after(piece, position + 1)
-            found.append("_".join([token.text, *(label_of(part.tokens) for part in parts)]))
+            found.append("_".join([token.text, *(part.label for part in parts)]))
     return found
 
 

@@ -7,8 +7,8 @@ from ...results.source import Note, Position
 from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
-from ..limits import refuse, too_deep
-from ..text.brackets import closing, depths, opening, outside, split, unwrap
+from ..limits import refuse
+from ..text.brackets import check_brackets, closing, depths, opening, outside, split, unwrap
 from ..text.latex import branch
 from ..text.tokens import (
     CLOSING,
@@ -20,8 +20,9 @@ from ..text.tokens import (
     SOFT,
     Token,
     all_tokens,
+    is_name,
+    kind_at,
     name_texts,
-    runs,
 )
 
 _STATING = v.RELATIONS | v.COMPARISONS
@@ -71,7 +72,7 @@ def _segments(tokens: list[Token]) -> list[tuple[bool, list[Token]]]:
         if token.kind in (HARD, SOFT):
             hard, fresh = hard or token.kind == HARD, True
             continue
-        opens = token.kind == "(" and position + 1 < len(tokens) and tokens[position + 1].kind == r"\forall"
+        opens = token.kind == "(" and kind_at(tokens, position + 1) == r"\forall"
         if opens and position > quantified:
             quantified = closing(tokens, position)
         if position > 3 and token.kind == NAME and _ends_quantifier(tokens[max(position - 6, 0) : position]):
@@ -111,37 +112,6 @@ def rows_of(tokens: list[Token]) -> list[list[Token]]:
     return rows
 
 
-def check_brackets(row: list[Token]) -> None:
-    for run in runs(row):
-        opened: list[Token] = []
-        for position, token in enumerate(run):
-            if token.kind in v.CLOSERS:
-                opened.append(token)
-                if len(opened) > limits.NESTING:
-                    raise too_deep(token.place)
-            elif token.kind in CLOSING:
-                if not opened:
-                    hint = "Delete it, or add the bracket that opens it."
-                    raise refuse(f"this {token.kind} closes nothing", hint, token.place)
-                opener = opened.pop()
-                closer = v.CLOSERS[opener.kind]
-                if closer != token.kind and not any(
-                    t.kind == "," for t in run[max(position - 8, 0) : position]
-                ):
-                    message = f"this {opener.kind} is closed by {token.kind}"
-                    raise refuse(message, f"Close it with {closer}.", opener.place)
-        if opened:
-            kind = opened[-1].kind
-            raise refuse(
-                f"this {kind} is never closed", f"Add the missing {v.CLOSERS[kind]}.", opened[-1].place
-            )
-
-
-def is_name(tokens: list[Token]) -> bool:
-    """Tell whether tokens are one name with its scripts."""
-    return bool(tokens) and tokens[0].kind == NAME and all(t.kind in (*SCRIPTS, "'") for t in tokens[1:])
-
-
 def _is_set(tokens: list[Token]) -> bool:
     """Tell whether what follows ∈ is a set of values, and not a formula."""
     if tokens and tokens[0].kind in v.CLOSERS and closing(tokens, 0) == len(tokens) - 1:
@@ -179,9 +149,7 @@ def _check_remark(token: Token) -> None:
 
 
 def _check_no_words_inside(tokens: list[Token]) -> None:
-    for before, token, after in zip(
-        tokens, tokens[1:], [*tokens[2:], tokens[0]] if tokens else [], strict=False
-    ):
+    for before, token, after in zip(tokens, tokens[1:], tokens[2:] + tokens[:1], strict=False):
         if token.kind == PROSE and before.kind in _CARRYING and after.kind not in (HARD, SOFT):
             _check_remark(token)
             raise refuse("words stand inside a formula", "Use a name of one word, or a letter.", token.place)
@@ -264,9 +232,7 @@ def _names_a_set(row: list[Token], body: list[Token]) -> bool:
         return False
     names = name_texts(row[4:]) - {row[3].text}
     lefts = {piece[0].text for piece in equations_in(body)}
-    indexed = any(
-        token.kind == NAME for run in list(runs(row))[1:] for token in run if token.text in c.NEVER_DIMENSIONS
-    )
+    indexed = c.NEVER_DIMENSIONS & name_texts(*(script for token in row for script in token.arguments))
     return any(token.kind in (":", "|") for token in row) and names.isdisjoint(lefts) and not indexed
 
 

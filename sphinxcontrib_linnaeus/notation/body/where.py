@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from .. import conventions as c
-from ..text.tokens import NAME, Token
-from ..text.writing import label_of
+from ..text.tokens import NAME, Token, name_texts, rename
 from .indexing import Indexing, Script, infer_indexing, is_index, is_start, mentions, scripts_after
 
 #: A name, its labels, and whether it has the iteration index.
@@ -14,7 +13,7 @@ Spelling = tuple[str, frozenset[str], bool]
 
 def _spelling(name: Token, parts: list[Script], letter: str) -> Spelling:
     indices = [part for part in parts if is_index(part, letter)]
-    labels = (label_of(part.tokens) for part in parts if part not in indices and part.where == "_")
+    labels = (part.label for part in parts if part not in indices and part.where == "_")
     return name.text, frozenset(labels), bool(indices)
 
 
@@ -26,26 +25,12 @@ def _spellings(row: list[Token], letter: str) -> set[Spelling]:
     return {_spelling(name, parts, letter) for name, parts in mentions(row, "[")}
 
 
-def _reindex(row: list[Token], letter: str, tex: str) -> list[Token]:
+def _reindex(row: list[Token], indexing: Indexing) -> list[Token]:
     """Return a row with the body's index in place of its own."""
     own = infer_indexing([row])
-    if (
-        not own.positions
-        or not letter
-        or letter == own.letter
-        or any(n.text == letter for n, _ in mentions(row))
-    ):
+    if not own.positions or not indexing.letter or indexing.letter in name_texts(row):
         return row
-
-    def renamed(tokens: list[Token]) -> list[Token]:
-        return [
-            token._replace(text=letter, tex=tex)
-            if token.kind == NAME and token.text == own.letter
-            else token._replace(arguments=tuple(map(renamed, token.arguments)))
-            for token in tokens
-        ]
-
-    return renamed(row)
+    return rename(row, own.letter, text=indexing.letter, tex=indexing.tex)
 
 
 def needed_rows(
@@ -57,7 +42,7 @@ def needed_rows(
     """
     indexing = infer_indexing(equations)
     letter = indexing.letter
-    rows = {n: row if schedules else _reindex(row, letter, indexing.tex) for n, row in enumerate(offered)}
+    rows = {n: row if schedules else _reindex(row, indexing) for n, row in enumerate(offered)}
     # Beside a row for t_k, one for t_n gives the last element.
     waiting = dict(sorted(rows.items(), key=lambda item: item[1] is not offered[item[0]]))
     derived = {defined_by(row, letter) for row in offered if any(t.kind == r"\nabla" for t in row)}
@@ -92,7 +77,7 @@ def _is_start(row: list[Token], indexing: Indexing) -> bool:
 def lacks(equations: list[list[Token]], row: list[Token]) -> bool:
     """Tell whether the equations use what a row defines, and do not define it."""
     indexing = infer_indexing(equations)
-    name = defined_by(_reindex(row, indexing.letter, indexing.tex), indexing.letter)
+    name = defined_by(_reindex(row, indexing), indexing.letter)
     used = any(name in _spellings(equation, indexing.letter) for equation in equations)
     return used and all(name != defined_by(equation, indexing.letter) for equation in equations)
 
@@ -105,12 +90,10 @@ def _is_iterate(spelling: Spelling) -> bool:
 def insert(equations: list[list[Token]], rows: list[list[Token]]) -> None:
     """Insert each row before the first that uses it, which matters where rows are assignments."""
     indexing = infer_indexing(equations)
-    waiting = [_reindex(row, indexing.letter, indexing.tex) for row in rows]
+    waiting = [_reindex(row, indexing) for row in rows]
 
     def first_use(row: list[Token]) -> int:
-        uses = (
-            n for n, other in enumerate(equations) if any(m.text == row[0].text for m, _ in mentions(other))
-        )
+        uses = (n for n, other in enumerate(equations) if row[0].text in name_texts(other))
         return next(uses, len(equations))
 
     while waiting:

@@ -1,30 +1,17 @@
 """LaTeX written afresh from lexemes, so that it is well formed and holds nothing but known commands."""
 
 import re
-from dataclasses import dataclass, field
 
 from .. import vocabulary as v
 from ..names import GREEK
 from ..text import safe_tex
-from ..text.lexer import BLANK, NEWLINE, Cursor, Lexeme
+from ..text.lexer import BLANK, NEWLINE, Cursor, Lexeme, until
 
 #: TeX has 255 levels of grouping, and one level of ours may take several.
 _DEPTH = 40
 _COMMAND_END = re.compile(r"\\[A-Za-z]+$")
 _RELATIONS = frozenset({"=", r"\in", r"\ni", r"\gets", r"\leftarrow", r"\longleftarrow", r"\triangleq"})
 _SIGNS = _RELATIONS | {"+", "-", "*", "/", ":", r"\cdot", r"\times", r"\circ", r"\quad", r"\qquad"}
-_ALIGNED = (
-    "subequations",
-    "aligned",
-    "align",
-    "alignat",
-    "alignedat",
-    "flalign",
-    "split",
-    "eqnarray",
-    "equation",
-    "displaymath",
-)
 _ROW_ENDS = ("", "}", "&", "\\\\", r"\end", r"\right")
 #: What cannot carry a script.
 _BARE = v.SPACES | v.STYLES | {r"\color", r"\hspace", r"\mspace", r"\quad", r"\qquad", r"\bmod", r"\pmod"}
@@ -36,11 +23,8 @@ class Invalid(Exception):
     """The text cannot be made valid TeX."""
 
 
-@dataclass
-class Line:
-    """The cells of a row, each a list of pieces of TeX."""
-
-    cells: list[list[str]] = field(default_factory=lambda: [[]])
+#: The cells of a row, each a list of pieces of TeX.
+Line = list[list[str]]
 
 
 class Spaced(str):
@@ -67,22 +51,22 @@ def text_tex(text: str, style: str = r"\text") -> str:
 def environment(name: str, lines: list[Line], columns: str = "") -> str:
     if not lines:
         raise Invalid
-    rows = [" & ".join(map(join_pieces, line.cells)).strip(" ") for line in lines]
+    rows = [" & ".join(map(join_pieces, line)).strip(" ") for line in lines]
     rows = ["{}" * row.startswith(("[", "*")) + row + " " * row.endswith("\\") for row in rows]
     return f"\\begin{{{name}}}{columns}\n" + " \\\\\n".join(rows) + f"\n\\end{{{name}}}"
 
 
+def _at_relation(cell: list[str]) -> Line:
+    cut = next((n for n, piece in enumerate(cell) if piece in _RELATIONS), 0)
+    cut -= cell[cut - 1 : cut] == [":"]
+    if cut > 12 or "(" in cell[:1] or r"\forall" in cell[:cut]:
+        cut = 0
+    return [cell[:cut], [r"\quad"] * (cell[:1] in (["+"], ["-"]) and not cut) + cell[cut:]]
+
+
 def align_rows(lines: list[Line]) -> str:
     """Set rows one under another. Those that have no & of their own are aligned at their relation."""
-    for line in lines:
-        if len(line.cells) == 1:
-            cell = line.cells[0]
-            cut = next((n for n, piece in enumerate(cell) if piece in _RELATIONS), 0)
-            cut -= cell[cut - 1 : cut] == [":"]
-            if cut > 12 or "(" in cell[:1] or r"\forall" in cell[:cut]:
-                cut = 0
-            line.cells = [cell[:cut], [r"\quad"] * (cell[:1] in (["+"], ["-"]) and not cut) + cell[cut:]]
-    return environment("aligned", lines)
+    return environment("aligned", [line if len(line) > 1 else _at_relation(line[0]) for line in lines])
 
 
 class Emitter(Cursor):
@@ -96,7 +80,7 @@ class Emitter(Cursor):
         lines = self.lines()
         if self.peek() or not lines:
             raise Invalid
-        return join_pieces(lines[0].cells[0]) if len(lines) == len(lines[0].cells) == 1 else align_rows(lines)
+        return join_pieces(lines[0][0]) if len(lines) == len(lines[0]) == 1 else align_rows(lines)
 
     def take(self) -> str:
         while self.accept(NEWLINE):
@@ -107,30 +91,30 @@ class Emitter(Cursor):
         return self.texts[self.position - 1]
 
     def lines(self) -> list[Line]:
-        lines = [Line()]
+        lines: list[Line] = [[[]]]
         while True:
-            lines[-1].cells[-1] += self.run(lines[-1])
+            lines[-1][-1] += self.run(lines[-1])
             if self.accept("&"):
-                lines[-1].cells.append([])
+                lines[-1].append([])
             elif self.accept("\\\\") or self.accept(NEWLINE) or self.accept(BLANK):
                 if self.peek(-1) == "\\\\":
                     self.skip_length()
-                lines.append(Line())
+                lines.append([[]])
             else:
                 break
         found = []
         for line in lines:
-            [first, *others] = line.cells
+            [first, *others] = line
             if not others and first and first[0] in self.environments and first[1:] in ([], ["."], [","]):
                 found += self.environments[first[0]]
-                found[-1].cells[-1] += first[1:]
-            elif any(line.cells):
+                found[-1][-1] += first[1:]
+            elif any(line):
                 found.append(line)
         return found
 
     def _starts_equation(self, line: Line, pieces: list[str]) -> bool:
         """Tell whether the line break at hand, which TeX would ignore, comes between two equations."""
-        before = [piece for cell in (*line.cells, pieces) for piece in cell]
+        before = [piece for cell in (*line, pieces) for piece in cell]
         ended = bool(before) and before[-1] in self.environments
         if not ended and (_RELATIONS.isdisjoint(before) or before[-1] in _SIGNS):
             return False
@@ -208,14 +192,11 @@ class Emitter(Cursor):
         return inner if bare and simple else f"{{{inner}}}"
 
     def raw(self) -> list[Lexeme]:
-        """Return the lexemes of an argument."""
-        first, start, depth = self.take(), self.position, 1
-        if first != "{":
-            return self.lexemes[start - 1 : start]
-        while depth:
-            text = self.take()
-            depth += (text == "{") - (text == "}")
-        return self.lexemes[start : self.position - 1] + [self.lexemes[self.position - 1]._replace(text="")]
+        """Return the lexemes of an argument. An empty one stands for its closing brace."""
+        text, first = self.take(), self.lexemes[self.position - 1]
+        if text != "{":
+            return [first]
+        return [*until(self, "}", first), self.lexemes[self.position - 1]._replace(text="")]
 
     def word(self) -> str:
         return "".join(lexeme.text for lexeme in self.raw())
@@ -317,19 +298,7 @@ class Emitter(Cursor):
         lines = self.lines()
         if not self.accept(r"\end") or self.word() != typed or not lines:
             raise Invalid
-        width = max(len(line.cells) for line in lines)
-        if name in _ALIGNED:
-            for line in lines:
-                if name == "eqnarray" and len(line.cells) > 2:
-                    left, sign, right, *rest = line.cells
-                    line.cells = [
-                        left,
-                        (sign or [r"\quad"] * _RELATIONS.isdisjoint(right[:2])) + right,
-                        *rest,
-                    ]
-            tex = align_rows([Line(list(line.cells)) for line in lines])
-            self.environments[tex] = lines
-            return tex
+        width = max(map(len, lines))
         if name in ("gather", "gathered", "multline"):
             return environment("gathered", lines) if width == 1 else align_rows(lines)
         if name in ("cases", "dcases"):
@@ -339,4 +308,12 @@ class Emitter(Cursor):
             return environment(name, lines, f"{{{letters}}}")
         if name in v.MATRICES and width <= 10:
             return environment(name, lines)
-        raise Invalid
+        if name not in v.ENVIRONMENTS:
+            raise Invalid
+        for line in lines:
+            if name == "eqnarray" and len(line) > 2:
+                sign, right = line[1:3]
+                line[1:3] = [(sign or [r"\quad"] * _RELATIONS.isdisjoint(right[:2])) + right]
+        tex = align_rows(lines)
+        self.environments[tex] = lines
+        return tex

@@ -5,13 +5,13 @@ from functools import lru_cache
 
 from ...results.source import AlgorithmError, Source
 from .. import limits
-from ..body.indexing import Indexing, Script, infer_indexing
-from ..body.rows import check_brackets, equations_in, is_equation, rows_of
+from ..body.indexing import Indexing, Mention, Script, infer_indexing
+from ..body.rows import equations_in, is_equation, rows_of
 from ..pseudocode.unrolling import rewrite_names
 from ..syntax.parser import rows_from
 from ..syntax.printer import TreePrinter
 from ..syntax.scripts import Scope
-from ..text.brackets import split
+from ..text.brackets import check_brackets, split
 from ..text.lexer import check_text, lex, lines_of
 from ..text.macros import expand
 from ..text.plain import plain_tokens
@@ -63,14 +63,11 @@ def _typeset_plain(body: str, whole: str) -> str:
         if comment := line_text.partition("#")[2].strip():
             # Through the lexer, Greek letters and signs in a comment become commands that pdflatex knows.
             text = text_tex(comment)
-            last = max(
-                (row[0].place.line for row in rows if row[0].place.line <= number <= row[-1].place.line),
-                default=None,
-            )
-            if last is None:
-                shown[number] = "& " + text
+            starts = [row[0].place.line for row in rows if row[0].place.line <= number <= row[-1].place.line]
+            if starts:
+                shown[max(starts)] += r" \qquad " + text
             else:
-                shown[last] = shown[last] + r" \qquad " + text
+                shown[number] = "& " + text
     return Emitter(lex(" \\\\ ".join(shown[line] for line in sorted(shown)))).whole()
 
 
@@ -87,7 +84,7 @@ def typeset_signs(text: str) -> str | None:
         return None
 
 
-def _index_below(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
+def _index_below(name: Token, parts: list[Script]) -> Mention | None:
     if all(part.where != "[" for part in parts):
         return None
     return name._replace(tex=f"{{{name.tex}}}"), [p._replace(where=p.where.replace("[", "_")) for p in parts]

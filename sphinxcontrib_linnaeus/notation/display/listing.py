@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from ...results.source import AlgorithmError, Macro, Source
 from ..pseudocode.dialects import macros_by_span, steps_of
-from ..pseudocode.steps import Span, flatten
+from ..pseudocode.steps import PseudoStep, Span, flatten
 from ..text.lexer import check_text
 from .formula import formula, typeset_signs
 
@@ -27,12 +28,18 @@ class ListingLine(NamedTuple):
     aside: bool
 
 
+def _steps(body: str) -> list[tuple[int, PseudoStep]]:
+    """Return each step with its depth. A formula has none, nor has what cannot be laid out."""
+    try:
+        check_text(body)
+        return list(flatten(steps_of(body) or ()))
+    except (AlgorithmError, RecursionError):
+        return []
+
+
 def listing(source: Source) -> list[ListingLine] | None:
     """Return the lines of a body, if it is pseudocode that can be laid out."""
-    try:
-        check_text(source.body)
-        steps = list(flatten(steps_of(source.body) or ()))
-    except (AlgorithmError, RecursionError):
+    if not (steps := _steps(source.body)):
         return None
     macros = macros_by_span(source)
     plain = [span.text for _, step in steps for span in _join_rows(step.spans) if span.kind == "plain"]
@@ -51,13 +58,7 @@ def listing(source: Source) -> list[ListingLine] | None:
 
 def markup_in(body: str) -> list[str]:
     """Return the roles, links and other inline markup in the prose of a body."""
-    if not re.search(r"[`*]|\]\(", body):
-        return []
-    try:
-        check_text(body)
-        steps = list(flatten(steps_of(body) or ()))
-    except (AlgorithmError, RecursionError):
-        return []
+    steps = _steps(body) if re.search(r"[`*]|\]\(", body) else []
     return [span.text for _, step in steps for span in (*step.spans, *step.comment) if span.kind == "markup"]
 
 
@@ -82,12 +83,6 @@ def _runs(spans: list[Span], macros: Callable[[Span], tuple[Macro, ...]], rows: 
 
 def _join_rows(spans: list[Span]) -> Iterator[Span]:
     """Join each row that was broken over lines."""
-    held = None
-    for span in spans:
-        if held and held.kind == span.kind and span.kind in ("row", "plain"):
-            span = held._replace(text=f"{held.text} {span.text}")
-        elif held:
-            yield held
-        held = span
-    if held:
-        yield held
+    for kind, group in groupby(spans, lambda span: span.kind):
+        run = list(group)
+        yield from [run[0]._replace(text=" ".join(s.text for s in run))] if kind in ("row", "plain") else run

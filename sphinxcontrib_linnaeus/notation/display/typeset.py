@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ...results.source import Source
 from ..text.lexer import is_plain
-from .emitter import Line, environment, text_tex
+from .emitter import environment, text_tex
 from .formula import formula
 from .listing import Run, listing
 
@@ -18,7 +18,7 @@ def typeset(source: Source) -> str | None:
     for line in lines:
         label = [text_tex(f"{line.label} ")] if line.label else []
         comment = [r"\qquad\triangleright\ ", *_pieces(line.comment)] if line.comment else []
-        rows.append(Line([[], [r"\quad"] * line.depth + label + _pieces(line.runs) + comment]))
+        rows.append([[], [r"\quad"] * line.depth + label + _pieces(line.runs) + comment])
     return environment("aligned", rows)
 
 

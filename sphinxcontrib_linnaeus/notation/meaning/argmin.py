@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 
 from ...algebra.coefficient import IDENTITY, Coefficient
 from ...algebra.operators import content, sign
@@ -49,7 +48,9 @@ def _collect(reader: Interpreter, node: t.Node, weight: Coefficient, out: _Objec
     elif isinstance(node, t.Group):
         _collect(reader, node.inner, weight, out)
     elif isinstance(node, t.Quotient) and not t.has_variable(node.right):
-        _collect(reader, node.left, times(weight, reader.reciprocal(node.right)), out)
+        _collect(
+            reader, node.left, times(weight, reader.inverse(reader.scalar(node.right), node.right.place)), out
+        )
     elif isinstance(node, t.Product):
         varying = [factor for factor in node.factors if t.has_variable(factor)]
         if len(varying) > 1:
@@ -80,7 +81,7 @@ def _gradient(reader: Interpreter, node: t.Node) -> Vector:
         sides = reader.vector(node.left), reader.vector(node.right)
         pairs = ((a.terms[VARIABLE], b) for a, b in (sides, sides[::-1]) if VARIABLE in a.terms)
         return arithmetic.total(arithmetic.scaled(slope.transpose(), other) for slope, other in pairs)
-    if not (isinstance(node, t.Power) and isinstance(node.right, t.Number) and node.right.value == 2):
+    if not (isinstance(node, t.Power) and t.is_number(node.right, 2)):
         raise _not_quadratic(node)
     base = t.ungroup(node.left)
     if isinstance(base, t.Norm) and base.kind or not isinstance(base, t.Norm) and is_real(base):
@@ -120,14 +121,11 @@ def _name_data_terms(reader: Interpreter, node: t.Argmin, objective: _Objective)
     """Make one function of the terms that hold no iterate, unless one is named, and return the rest."""
     inner, roles = t.ungroup(node.inner), reader.roles
     if node.over and isinstance(inner, t.Norm) and not inner.kind:
-        return t.Power(inner.place, inner, t.Number(inner.place, Fraction(2), "2"))
-    terms = inner.terms if isinstance(inner, t.Sum) else ()
-    fixed = [
-        pair
-        for pair in terms
-        if not any(roles.moves(n) or reader.coefficients.varies(n) for n in t.names_in(pair[1]))
-    ]
-    rest = [pair for pair in terms if not any(pair is other for other in fixed)]
+        return t.Power(inner.place, inner, t.whole(2, inner.place))
+    fixed, rest = list[tuple[int, t.Node]](), list[tuple[int, t.Node]]()
+    for pair in inner.terms if isinstance(inner, t.Sum) else ():
+        changes = any(map(roles.moves, t.names_in(pair[1]))) or reader.coefficients.varies(pair[1])
+        (rest if changes else fixed).append(pair)
     if not rest or node.over or node.maximum or reader.literal or not _is_own_function(fixed, inner, roles):
         return inner
     formula = reader.coefficients.formula(t.Sum(node.place, tuple(fixed)))
@@ -258,22 +256,14 @@ def _with_function(
         own = function.name
         function = replace(function, name=replace(own, name=f"minus_{own.name}", tex=f"{{(-{own.tex})}}"))
         weight = -weight
-    name, tex = reader.function(function)
+    box = reader.owner(function)
+    box = box._replace(oracle="argmin", tex=rf"\operatorname{{argmin}}_{{{box.tex}}}", place=node.place)
     if quadratic:
-        box = BlackBox(
-            name,
-            function.conjugate,
-            "argmin",
-            rf"\operatorname{{argmin}}_{{{tex}}}",
-            node.place,
-            typed=function,
-        )
-        return reader.calls.implicit(box, argument, weight, quadratic, operator, shift)
+        return reader.calls.implicit(box, argument, weight, quadratic, operator, shift.terms)
     scale = weight.scalar
     if operator != IDENTITY or not argument.terms or not scale or sign(scale) < 0:
         hint = r"Add a quadratic term, such as \frac{1}{2t}\|x - x_k\|^2, or add :no-classify:."
         raise refuse("this argmin is not a step of an iteration", hint, node.place)
-    tex = rf"\operatorname{{argmin}}_{{{tex}}}"
-    box = BlackBox(name, not function.conjugate, "argmin", tex, node.place, typed=function)
+    box = box._replace(conjugate=not function.conjugate)
     value = reader.calls.gradient(box, reader.arithmetic.scaled(weight.inverse(), argument))
     return reader.arithmetic.total([value, -shift])

@@ -58,6 +58,11 @@ class BlackBox(NamedTuple):
             return sample.offset, sample.draw
         return 0 if self.typed and self.typed.name.drifts else None, ""
 
+    @property
+    def identity(self) -> object:
+        """What tells one function from another."""
+        return self.function, self.conjugate, self.sample
+
     def call(self, y: str, u: str, v: str, p: str, step: Scalar | None = None) -> Call:
         labels, concrete = (self.typed.name.labels, self.typed.concrete) if self.typed else ((), "")
         head = self.function, self.conjugate, self.oracle, y, u, v, p, self.tex
@@ -83,6 +88,10 @@ class Calls:
     def is_number(self, vector: Vector) -> bool:
         return all(signal.name in self.numbers for signal in vector.terms)
 
+    def computes_number(self, vector: Vector) -> bool:
+        """Tell whether a vector is surely a number. Zero may be either."""
+        return bool(vector.terms) and self.is_number(vector)
+
     def box(
         self,
         head: Head,
@@ -100,8 +109,13 @@ class Calls:
         if self.operands > limits.ARGUMENTS:
             message = f"fixed maps have more than {limits.ARGUMENTS} arguments in all"
             raise refuse(message, "Keep one iteration of one algorithm in the body.", place)
-        whose = owner and (owner.function, owner.conjugate, owner.sample)
-        inputs = (head, label, sample, whose, [(o.vector.terms, o.exponent) for o in operands])
+        inputs = (
+            head,
+            label,
+            sample,
+            owner and owner.identity,
+            [(o.vector.terms, o.exponent) for o in operands],
+        )
         if earlier := next((values for made, values in self.boxes if made == inputs), None):
             return earlier
         name, traits = self._signals()[1], MAPS[head]
@@ -154,7 +168,7 @@ class Calls:
 
     def gradient(self, box: BlackBox, argument: Vector) -> Vector:
         """Make a direct call, whose point y is the argument and whose value is u."""
-        inputs = (box.function, box.conjugate, box.oracle, box.sample, argument.terms)
+        inputs = (box.identity, box.oracle, argument.terms)
         if earlier := self._earlier(inputs, box.place):
             return earlier
         y, u, _, _ = self._signals()
@@ -168,7 +182,7 @@ class Calls:
         weight: Coefficient,
         quadratic: Coefficient = IDENTITY,
         operator: Coefficient = IDENTITY,
-        shift: Vector | None = None,
+        shift: Mapping[Signal, Coefficient] = {},
     ) -> Vector:
         """Return the p with quadratic·p + weight·operatorᵀ·u = argument, where y = operator·p + shift."""
         arithmetic = self.arithmetic
@@ -182,23 +196,21 @@ class Calls:
             hint = "Check the signs: the function and the quadratic both count positively in a minimum."
             raise refuse("the step of this oracle is not positive", hint, box.place)
         inputs = (
-            box.function,
-            box.conjugate,
+            box.identity,
             ORACLES[box.oracle].of_set,
-            box.sample,
             argument.terms,
             weight,
             quadratic,
             operator,
-            shift.terms if shift else {},
+            shift,
         )
         if earlier := self._earlier(inputs, box.place):
             return earlier
         self._equate(v, argument, box.place)
-        if operator == IDENTITY and not (shift and shift.terms):
+        if operator == IDENTITY and not shift:
             p = y
         else:
-            self._equate(y, Vector({Signal(p): operator, **(shift.terms if shift else {})}), box.place)
+            self._equate(y, Vector({Signal(p): operator, **shift}), box.place)
             weight = arithmetic.times(weight, operator.transpose())
         self._equate(v, Vector({Signal(p): quadratic, Signal(u): weight}), box.place)
         return self._record(box.call(y, u, v, p, step), inputs)

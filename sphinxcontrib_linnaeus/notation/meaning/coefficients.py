@@ -50,23 +50,19 @@ class Coefficients:
 
     def _check(self) -> None:
         for found, rows in self.rows.items():
+            name = self.roles.uses[found][0].name
             for row in rows:
                 if row.others or row.relation == r"\in":
                     raise refuse("this row does not give one value", "Write name = value.", row.place)
                 moving = (node for node in walk(row) if isinstance(node, Argmin) or self.roles.moves(node))
                 if node := next(moving, None):
                     hint = "Write it where it is used, or add :no-classify:."
-                    name = self.roles.uses[found][0].name
                     raise refuse(f"the map {name} depends on the iterates", hint, node.place)
             if len(rows) > 1 and not self.roles.tree.indexing.sequential:
-                name = self.roles.uses[found][0].name
                 raise refuse(f"{name} is defined twice", "Keep one row for it.", rows[1].place)
 
     def _sort(self) -> None:
-        vector_rows = (
-            row for found, rows in self.roles.rows.items() if found in self.roles.vectors for row in rows
-        )
-        direct = {key(name) for row in vector_rows for name in names_in(row)}
+        direct = {name for found in self.roles.rows.keys() - self.rows for name in self.roles.needs[found]}
         waiting = [found for found in self.rows if found not in reachable(found, self.needs)]
         self.varying = set(self.rows) - set(waiting)
         while waiting:
@@ -96,13 +92,6 @@ class Coefficients:
     def formula(self, node: Node) -> Formula:
         return Formula(self.printer.tex(node), self.printer.text(node))
 
-    def _definition(self, name: Name) -> tuple[Formula, Formula] | None:
-        """Return the sides of a name's row, unless that has been listed."""
-        rows = self.rows.get(key(name))
-        if not rows or key(name) in self.listed:
-            return None
-        return self.formula(rows[-1].left), self.formula(rows[-1].right)
-
     def register(self, name: Name, role: Role) -> str:
         """Register a name, and return it in ASCII. A varying coefficient is one symbol at all offsets."""
         found, text, tex = key(name), name.name, name.tex
@@ -113,9 +102,10 @@ class Coefficients:
                 text = text.replace("1/2", "half").replace("/", "over")
                 tex = f"{{{self.printer.name(replace(name, offset=offset, node=''))}}}"
             found += str(offset)
-        row = self._definition(name)
+        rows = None if key(name) in self.listed else self.rows.get(key(name))
+        sides = (self.formula(rows[-1].left), self.formula(rows[-1].right)) if rows else None
         self.listed.add(key(name))
-        return self.symbols.add(found, role, text, tex, name.place, row)
+        return self.symbols.add(found, role, text, tex, name.place, sides)
 
     def named(self, name: Name, role: Role) -> Coefficient:
         """Return the parameter or operator that a name is."""
@@ -139,8 +129,7 @@ class Coefficients:
             self.schedules[name] = Schedule(Scalar.symbol(name))
             self.symbols.tex[COUNTER] = self.roles.tree.indexing.tex
             self.symbols.tex[element_name(name)] = tex
-        if name not in self.symbols.frozen:
-            self.symbols.frozen.append(name)
+        self.symbols.frozen.append(name)
 
     def writes(self, name: Name) -> list[Row]:
         """Return the rows that update a number in each iteration, as t = 1 before t = t + 1 does not."""
@@ -188,8 +177,7 @@ class Coefficients:
         """List the σ of an oracle such as D_{σ_k} as varying."""
         label = name.name.partition("_")[2].removesuffix("_" + self.letter)
         text = self.symbols.add(label + "@0", "varying", label, tex_of(label), name.place)
-        if text not in self.symbols.frozen:
-            self.symbols.frozen.append(text)
+        self.symbols.frozen.append(text)
 
     def list_schedules(self) -> None:
         """List the schedules that only other schedules use, so that every row is accounted for."""

@@ -17,8 +17,8 @@ from . import curvature, maps, oracles
 from .argmin import minimiser
 from .calls import Operand
 from .coefficients import Moment
-from .interpreter import VARIABLE, Interpreter, no_vector_error
-from .uses import key
+from .interpreter import VARIABLE, Interpreter, no_vector_error, unapplied_error
+from .uses import key, reachable
 from .values import Action, Evaluated, Map, Vector, add_maps, compose
 
 
@@ -97,8 +97,7 @@ class Evaluator(Interpreter):
                 message = f"a function of {inner.name}, which no row defines, differs for each {inner.node}"
                 raise refuse(message, hint, inner.place)
             if isinstance(inner, t.Gradient | t.Prox):
-                hint = r"Give it its argument, as in \nabla f(x_k)."
-                raise refuse("this oracle is not applied to anything", hint, inner.place)
+                raise unapplied_error(inner.place)
             if t.is_diag(inner):
                 raise refuse(
                     "diag(…) is a matrix without a name", "Write a capital, such as D, for it.", inner.place
@@ -151,10 +150,7 @@ class Evaluator(Interpreter):
             found in coefficients.varying
         )
         if (found, ahead) not in self.shorthands:
-            needed = {found}
-            for other in reversed(rows):
-                if other in needed:
-                    needed |= coefficients.needs[other]
+            needed = {found, *reachable(found, {other: coefficients.needs[other] for other in rows})}
             for other, row in rows.items():
                 steps = ahead if other == found else 0
                 if other in needed and (other, steps) not in self.shorthands:
@@ -169,7 +165,7 @@ class Evaluator(Interpreter):
         values = [self.value(term) for _, term in node.terms]
         signed = list(zip(node.terms, values, strict=True))
         vectors = [value for value in values if isinstance(value, Vector)]
-        numbers = [vector for vector in vectors if vector.terms and self.calls.is_number(vector)]
+        numbers = [vector for vector in vectors if self.calls.computes_number(vector)]
         if vectors and len(numbers) == len(vectors) and self.roles.is_map(node):
             # In I - t A, the number t may be computed.
             signed = [
@@ -220,8 +216,8 @@ class Evaluator(Interpreter):
                 result, start = IDENTITY, number
             waits = isinstance(result, Map) or isinstance(result, Coefficient) and result.scalar is None
             if isinstance(value, Vector) and waits and number + 1 < len(factors):
-                passed = self.calls.is_number(value) and not isinstance(factor, t.Group)
-                if value.terms and passed or self.roles.is_diagonal(factor):
+                passed = self.calls.computes_number(value) and not isinstance(factor, t.Group)
+                if passed or self.roles.is_diagonal(factor):
                     value = self.multiplier(value, factor)
             if isinstance(value, Vector) and isinstance(result, Map):
                 self.shown = self.tex(factor)
@@ -245,12 +241,8 @@ class Evaluator(Interpreter):
     def check_side_by_side(self, parts: list[tuple[Vector, t.Node]]) -> None:
         """Refuse vectors side by side that may be a matrix and a vector, or an inner product."""
         if self.roles.tree.plain:
-            inner = (
-                f
-                for _, node in parts
-                for f in t.factors_of(node)[1:]
-                if not isinstance(t.under_scripts(f), t.Group)
-            )
+            later = (factor for _, factor in t.adjacent_factors(node for _, node in parts))
+            inner = (factor for factor in later if not isinstance(t.under_scripts(factor), t.Group))
             for factor in (*inner, *(node for _, node in parts[1:])):
                 if factor.place in self.roles.tree.unsigned:
                     raise refuse("no sign stands between two vectors", "Write +, - or *.", factor.place)
@@ -272,13 +264,9 @@ class Evaluator(Interpreter):
     def check_entrywise(self, parts: list[tuple[Vector, t.Node]]) -> None:
         """Refuse a product of different vectors, unless one of them is mapped entry by entry already."""
         nodes = [node for _, node in parts]
-        rights = [
-            row.right
-            for node in nodes
-            for name in t.names_in(node)
-            for row in self.roles.rows.get(key(name), ())
-            if name is t.factors_of(node)[-1]
-        ]
+        lasts = (t.factors_of(node)[-1] for node in nodes)
+        names = (last for last in lasts if isinstance(last, t.Name) and not last.bound)
+        rights = [row.right for name in names for row in self.roles.rows.get(key(name), ())]
         ends = (t.ungroup(t.factors_of(node)[-1]) for node in nodes + rights)
         mapped = any(
             isinstance(end, t.Quotient | t.Root | t.Power | t.Nonlinear | t.Elementwise) for end in ends
@@ -330,12 +318,7 @@ class Evaluator(Interpreter):
                 raise refuse(f"{node.name} may be a factor or a remark", hint, node.place)
             return self.arithmetic.scaled(right, left)
         if isinstance(right, Vector):
-            if (
-                isinstance(left, Coefficient)
-                and left.scalar is None
-                and right.terms
-                and self.calls.is_number(right)
-            ):
+            if isinstance(left, Coefficient) and left.scalar is None and self.calls.computes_number(right):
                 return compose(left, self.multiplier(right, node))
             return self.arithmetic.applied(left, right)
         if isinstance(left, Map) or isinstance(right, Map):
@@ -373,12 +356,8 @@ class Evaluator(Interpreter):
         if self.roles.depends(node.left) and not t.is_minus_one(node.right):
             hint = "Only its inverse is read: add :no-classify:."
             raise refuse("a matrix that the iterates give has a power", hint, node.right.place)
-        if (
-            exponent is None
-            or exponent.denominator > 2
-            or exponent.denominator == 2
-            and self.coefficients.varies(node.left)
-        ):
+        # The square root of what does not vary is exact.
+        if exponent is None or exponent.denominator > (1 if self.coefficients.varies(node.left) else 2):
             return self.opaque(node)
         return self.rational_power(node, Fraction(exponent))
 

@@ -24,14 +24,14 @@ from .values import Arithmetic, Evaluated, Map, Vector
 VARIABLE = Signal("_variable")
 
 
-def computed_coefficient_error(place: Position) -> AlgorithmError:
-    hint = "Leave out the row that computes it, and it may be any sequence. Or add :no-classify:."
-    return refuse("a prox or an argmin has a coefficient that is computed from the iterates", hint, place)
-
-
 def no_vector_error(place: Position) -> AlgorithmError:
     hint = "Multiply it by an iterate, or write a constant vector as a letter, such as b."
     return refuse("a number or an operator stands where a vector must", hint, place)
+
+
+def unapplied_error(place: Position) -> AlgorithmError:
+    hint = r"Give it its argument, as in \nabla f(x_k)."
+    return refuse("this oracle is not applied to anything", hint, place)
 
 
 class Interpreter(ABC):
@@ -136,17 +136,15 @@ class Interpreter(ABC):
             iterates = [name for name in self.roles.targets if self.roles.is_vector(name)]
             if self.indexing.sequential and len(iterates) == 1 and isinstance(factors_of(node)[-1], Gradient):
                 return self.arithmetic.applied(value, self.vector(iterates[0]))
-            raise refuse(
-                "this oracle is not applied to anything",
-                r"Give it its argument, as in \nabla f(x_k).",
-                value.place,
-            )
+            raise unapplied_error(value.place)
         return self.constant(value, node.place)
 
     def coefficient(self, node: Node) -> Coefficient:
         value = self.value(node)
         if not isinstance(value, Coefficient):
-            raise computed_coefficient_error(node.place)
+            hint = "Leave out the row that computes it, and it may be any sequence. Or add :no-classify:."
+            message = "a prox or an argmin has a coefficient that is computed from the iterates"
+            raise refuse(message, hint, node.place)
         return value
 
     def scalar(self, node: Node) -> Coefficient:
@@ -164,9 +162,6 @@ class Interpreter(ABC):
         if scalar is not None and scalar.number is None and scalar not in self.divisors:
             self.divisors.append(scalar)
         return value.whole_inverse()
-
-    def reciprocal(self, node: Node) -> Coefficient:
-        return self.inverse(self.scalar(node), node.place)
 
     def check_slashes(self, factors: tuple[Node, ...]) -> None:
         """Refuse a number that follows a denominator without a sign, as in 1/2 β x."""

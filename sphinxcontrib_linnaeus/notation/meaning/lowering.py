@@ -80,11 +80,8 @@ class _Lowering:
             return True
         if all(key(name) not in self.roles.rows for name in names_in(row.right)):
             hint = f"Write a starting point as {target.tex}_0 = …, or leave it out."
-            raise refuse(
-                f"this row may set the starting point of {found}, or reset it in each iteration",
-                hint,
-                row.place,
-            )
+            message = f"this row may set the starting point of {found}, or reset it in each iteration"
+            raise refuse(message, hint, row.place)
         return False
 
     def _assign(self, target: Name) -> Signal:
@@ -104,7 +101,7 @@ class _Lowering:
         # In a logarithm, a normalising number is added to a vector.
         reader.inside = key(target) in self.roles.tree.logarithms
         right = reader.vector(row.right)
-        if right.terms and reader.calls.is_number(right) and key(target) not in self.roles.numbers:
+        if reader.calls.computes_number(right) and key(target) not in self.roles.numbers:
             raise no_vector_error(row.right.place)
         for other in row.others if reader.literal else ():
             self.differences.append((other, reader.arithmetic.total([reader.vector(other), -right])))
@@ -166,12 +163,9 @@ class _Lowering:
     def _equations(self) -> list[Equation]:
         roles, reader = self.roles, self.reader
         rows = [
-            pair for pair in zip(roles.tree.rows, roles.targets, strict=True) if key(pair[1]) in roles.vectors
-        ]
-        rows = [
             (row, target)
-            for row, target in rows
-            if not (self._is_assigned(target) and self._starts(row, target))
+            for row, target in zip(roles.tree.rows, roles.targets, strict=True)
+            if key(target) in roles.vectors and not (self._is_assigned(target) and self._starts(row, target))
         ]
         self.writes.update(key(target) for _, target in rows)
         equations = reader.calls.equations
@@ -237,7 +231,7 @@ class _Lowering:
             operators=symbols.having("operator"),
             constants=symbols.having("constant") + (UNIT,) * bool(reader.unit),
             logarithms=tuple(self._register(roles.uses[found][0]) for found in sorted(roles.tree.logarithms)),
-            frozen=tuple(symbols.frozen),
+            frozen=tuple(dict.fromkeys(symbols.frozen)),
             roots=dict(symbols.roots),
             apart=reader.apart,
             divisors=tuple(reader.divisors),
@@ -253,6 +247,7 @@ class _Lowering:
         reader.defining = False
         starts, notes = read_starts(reader)
         vectors = [roles.uses[found][0] for found in roles.rows if found in roles.vectors - roles.numbers]
+        returned = (name for name in vectors if tree.returned & {name.name, stem(name.name)})
         return replace(
             scheme,
             ranges=ranges,
@@ -260,10 +255,6 @@ class _Lowering:
             starts=tuple(starts),
             start_time=0 if self.indexing.positions else tree.first,
             vectors=tuple(map(self._register, vectors)),
-            outputs=tuple(
-                self._register(name)
-                for name in vectors
-                if not tree.returned.isdisjoint([name.name, stem(name.name)])
-            ),
+            outputs=tuple(map(self._register, returned)),
             notes=(*tree.notes, *notes, *unused),
         )

@@ -10,16 +10,15 @@ from ..limits import refuse
 from ..names import is_greek, stem
 from ..syntax.scripts import Scope
 from ..syntax.subscripts import as_function
-from ..syntax.tree import Function, Gradient, Group, Name, Node, Prox, Sum
+from ..syntax.tree import Gradient, Group, Name, Node, Prox, Sum
 from ..syntax.worded import one_norm
-from .calls import BlackBox
 from .interpreter import VARIABLE, Interpreter
 from .uses import key
 from .values import Action, Chain, Map, Vector, flatten
 
 
 def _check_argument(reader: Interpreter, argument: Vector, place: Position) -> Vector:
-    if argument.terms and reader.calls.is_number(argument):
+    if reader.calls.computes_number(argument):
         hint = "Call it at a vector. Of numbers, only functions such as max, exp and roots are read."
         raise refuse("an oracle is called at a number", hint, place)
     if VARIABLE in argument.terms:
@@ -29,23 +28,14 @@ def _check_argument(reader: Interpreter, argument: Vector, place: Position) -> V
 
 
 def gradient(reader: Interpreter, node: Gradient) -> Map:
-    name, tex = reader.function(node.function)
+    box = reader.owner(node.function)
     label = node.function.name.threshold
     threshold = reader.value(label) if label and not reader.roles.depends(label) else None
     if label and isinstance(threshold, Coefficient) and reader.literal:
         return prox(reader, Prox(node.place, one_norm(node.place), label))
-    if not node.sign:
-        tex = tex.removesuffix("^*") + "^{-1}" * node.function.conjugate
-    box = BlackBox(
-        name,
-        node.function.conjugate,
-        "gradient",
-        f"{node.sign} {tex}".strip(),
-        node.place,
-        node.multivalued,
-        node.function,
-        threshold.scalar if isinstance(threshold, Coefficient) else None,
-    )
+    tex = f"{node.sign} {box.tex}" if node.sign else box.tex.removesuffix("^*") + "^{-1}" * box.conjugate
+    step = threshold.scalar if isinstance(threshold, Coefficient) else None
+    box = box._replace(tex=tex.strip(), place=node.place, multivalued=node.multivalued, threshold=step)
 
     def apply(argument: Vector) -> Vector:
         if node.variable and any(weight.scalar is None for weight in argument.terms.values()):
@@ -70,17 +60,10 @@ def prox(reader: Interpreter, node: Prox) -> Map:
         node = replace(node, function=replace(function, role="set"), step=None)
     step = reader.coefficient(node.step) if node.step else IDENTITY
     operator = reader.coefficient(node.operator) if node.operator else IDENTITY
-    name, _ = reader.function(node.function)
-    shown = replace(node.function, name=replace(function.name, tex=reader.symbols.tex[name], node=""))
+    box = reader.owner(node.function)
+    shown = replace(node.function, name=replace(function.name, tex=reader.symbols.tex[box.function], node=""))
     tex = reader.coefficients.printer.prox(replace(node, function=shown, reflected=False))
-    box = BlackBox(
-        name,
-        function.conjugate,
-        "projection" if node.function.role == "set" else "prox",
-        tex,
-        node.place,
-        typed=function,
-    )
+    box = box._replace(oracle="projection" if shown.role == "set" else "prox", tex=tex, place=node.place)
 
     def apply(argument: Vector) -> Vector:
         value = reader.calls.implicit(
@@ -123,19 +106,15 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
         if before is operator is IDENTITY:
             return Map(((action,),))
         return Map(((reader.inverse(operator, place), action, reader.inverse(before, place)),))
-    weight = (
-        arithmetic.times(before, reader.inverse(operator.transpose(), place))
-        if operator != IDENTITY
-        else before
-    )
-    if operator != IDENTITY and weight.scalar is None:
-        raise _not_invertible(place)
-    name, tex = reader.function(node.function)
+    weight = before
+    if operator != IDENTITY:
+        weight = arithmetic.times(before, reader.inverse(operator.transpose(), place))
+        if weight.scalar is None:
+            raise _not_invertible(place)
+    box = reader.owner(node.function)
     step = "" if weight == IDENTITY or quadratic != IDENTITY else reader.symbols.coefficient_tex(weight)
     head = r"\operatorname{prox}" if node.sign else "J"
-    box = BlackBox(
-        name, node.function.conjugate, "prox", f"{head}_{{{step}{tex}}}", place, typed=node.function
-    )
+    box = box._replace(oracle="prox", tex=f"{head}_{{{step}{box.tex}}}", place=place)
 
     def apply(argument: Vector) -> Vector:
         return reader.calls.implicit(
@@ -147,24 +126,17 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
 
 def check_called(reader: Interpreter, name: Name, bracket: Node) -> None:
     """Refuse a number before a bracket where it is more likely to be a function."""
-    roles = reader.roles
-    if (
-        name.name in roles.declared
-        or roles.is_identity(name)
-        or roles.of(name) not in ("parameter", "varying", "operator")
-    ):
+    roles, role = reader.roles, reader.roles.of(name)
+    known = name.name in roles.declared or roles.is_identity(name)
+    if known or role not in ("parameter", "varying", "operator"):
         return
-    always = all(use.called for use in roles.uses[key(name)])
-    function: Function | None = roles.functions.get(name.name)
-    if function and function.role == "function" and always:
+    if not all(use.called for use in roles.uses[key(name)]):
+        return
+    function = roles.functions.get(name.name)
+    if function and function.role == "function":
         hint = rf"Write \nabla {name.tex}(…) for its gradient, or add :no-classify:."
         raise refuse(f"the value of the function {name.name} stands where a vector must", hint, name.place)
-    if (
-        not always
-        or not isinstance(bracket, Group)
-        or roles.of(name) == "operator"
-        or key(name) in roles.scalars
-    ):
+    if not isinstance(bracket, Group) or role == "operator" or key(name) in roles.scalars:
         return
     lone = isinstance(bracket.inner, Name) and roles.is_vector(bracket.inner)
     if roles.depends(bracket) and not roles.is_vector(bracket):
@@ -173,8 +145,5 @@ def check_called(reader: Interpreter, name: Name, bracket: Node) -> None:
     likely = likely or stem(name.name) in c.ACTIVATIONS and not isinstance(bracket.inner, Sum)
     if lone or roles.is_vector(bracket) and (likely or roles.tree.plain):
         hint = f"List {name.name} in :oracles: if it is a map, or in :parameters: if it is a number."
-        raise refuse(
-            f"{name.name} may be a map or a number",
-            hint + " Or write * after it." * roles.tree.plain,
-            name.place,
-        )
+        hint += " Or write * after it." * roles.tree.plain
+        raise refuse(f"{name.name} may be a map or a number", hint, name.place)

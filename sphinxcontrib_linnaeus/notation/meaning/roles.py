@@ -93,25 +93,20 @@ class Roles(Uses):
         if isinstance(node, t.Power | t.Quotient):
             return self.is_map(node.left)
         if isinstance(node, t.Sum | t.Group | t.Adjoint | t.Composite):
-            return any(map(self.is_map, node.children())) and not self._holds_vector(node)
+            return any(map(self.is_map, node.children())) and not (
+                self.depends(node) and self.is_vector(node)
+            )
         return isinstance(node, t.Gradient | t.Prox | t.Derivative | t.Pseudoinverse)
 
-    def _holds_vector(self, node: t.Node) -> bool:
-        return self.depends(node) and self.is_vector(node)
-
     def _holds_oracle(self, node: t.Node) -> bool:
+        if isinstance(node, t.Gradient | t.Prox | t.Derivative):
+            return True
         if not isinstance(node, t.Name):
-            if isinstance(node, (*_COMPUTED, t.Norm, t.Inner)):
-                return isinstance(node, t.Derivative)
-            return isinstance(node, t.Gradient | t.Prox) or any(map(self._holds_oracle, node.children()))
+            closed = isinstance(node, (*_COMPUTED, t.Norm, t.Inner))
+            return not closed and any(map(self._holds_oracle, node.children()))
         found = key(node)
-        defined = found in self.rows and found not in self.vectors and found not in self.scalars
-        return (
-            found in self.oracles
-            or defined
-            and c.names_operator(node.name)
-            and any(map(self.acts, self.rows[found]))
-        )
+        operator = c.names_operator(node.name) and found not in self.vectors and found not in self.scalars
+        return found in self.oracles or operator and any(map(self.acts, self.rows.get(found, ())))
 
     def is_vector(self, node: t.Node) -> bool:
         if isinstance(node, t.Name):
@@ -136,11 +131,8 @@ class Roles(Uses):
         ends = [t.factors_of(other)[-1] for other in total.children() if self.is_vector(other)]
         mapped = [end for end in ends if isinstance(end, t.Root | t.Nonlinear | t.Power | t.Elementwise)]
         if positive or any(isinstance(end, t.Nonlinear) and end.name == "abs" for end in mapped):
-            return not any(
-                isinstance(f, t.Name) and self.is_map(f)
-                for o in total.children()
-                for f in t.factors_of(o)[:-1]
-            )
+            leading = (factor for factor, _ in t.adjacent_factors(total.children()))
+            return not any(isinstance(factor, t.Name) and self.is_map(factor) for factor in leading)
         return bool(mapped) and all(stem(name.name) in c.EPSILONS for name in names)
 
     def _expect(self, node: t.Node, positive: bool = False) -> None:
@@ -166,9 +158,7 @@ class Roles(Uses):
             case t.Mixing():
                 self._expect(node.right)
             case t.Product():
-                for factor in [f for f in node.factors if self.is_vector(f)] or self._vector_among(
-                    node.factors
-                ):
+                for factor in list(filter(self.is_vector, node.factors)) or self._vector_among(node.factors):
                     self._expect(factor, positive)
             case t.Argmin():
                 for inner in t.walk(node.inner):
@@ -221,12 +211,10 @@ class Roles(Uses):
                 self.numbers.add(key(self.targets[number]))
             self.vectors |= self.numbers
         for node in self.nodes:
-            measures = isinstance(node, t.Norm | t.Inner | t.Value | t.Derivative | t.LineSearch)
-            if (
-                measures
-                and self.depends(node)
-                and (isinstance(node, t.LineSearch) or not t.has_variable(node))
-            ):
+            measures = isinstance(node, t.Norm | t.Inner | t.Value | t.Derivative) and not t.has_variable(
+                node
+            )
+            if measures and self.depends(node) or isinstance(node, t.LineSearch):
                 for side in node.children()[: 1 + isinstance(node, t.Inner)]:
                     if self.is_vector(side) or not self.depends(side):
                         self._expect(side)

@@ -45,9 +45,7 @@ def _element_from_row(reader: Evaluator, sequence: str, name: Name) -> Scalar:
     reader.coefficients.moment = Moment(row)
     left = element(sequence, 1) if name.offset is None else reader.number(row.left)
     residual = left - reader.number(row.right)
-    unknown = max(
-        (e for e in elements_in([residual]) if sequence_of(e) == sequence), key=lambda e: offset_of(e)
-    )
+    unknown = max((e for e in elements_in([residual]) if sequence_of(e) == sequence), key=offset_of)
     if holders := [s for s in residual.names if any(unknown in symbols_in(part) for part in arguments_of(s))]:
         residual = _clear_root(residual, holders, unknown)
     parts = powers_of(residual.numerator, unknown)

@@ -23,6 +23,11 @@ def key(name: t.Name) -> str:
     return name.name + "@" if name.offset.denominator == 1 else f"{name.name}@{name.offset % 1}"
 
 
+def holds(node: t.Node, *kinds: type[t.Node]) -> bool:
+    """Tell whether a node, or any below it, is of one of some kinds."""
+    return any(isinstance(inner, kinds) for inner in t.walk(node))
+
+
 def reachable(start: str, needs: Mapping[str, Set[str]]) -> set[str]:
     """Return all that a name needs, directly or not. That includes the name only if it recurs."""
     waiting, seen = [start], set[str]()
@@ -35,23 +40,16 @@ def reachable(start: str, needs: Mapping[str, Set[str]]) -> set[str]:
 
 def _inverted_terms(node: t.Node) -> tuple[t.Node, ...]:
     """Return the terms of (a + b)⁻¹."""
-    if t.is_inverse(node):
-        inner = t.ungroup(node.left)
-        return inner.children() if isinstance(inner, t.Sum) else ()
-    return ()
+    inner = t.ungroup(node.left) if t.is_inverse(node) else None
+    return inner.children() if isinstance(inner, t.Sum) else ()
 
 
 def _is_smoothness(node: t.Node) -> bool:
     """Tell whether a node is an inverse such as (L + μ)⁻¹, whose one capital is L."""
-    names = [name.name for term in _inverted_terms(node) for name in names_in(term)]
-    if {stem(name) for name in names if c.names_operator(name)} != {c.SMOOTHNESS}:
+    if not _inverted_terms(node):
         return False
-    return not any(isinstance(inner, t.Adjoint | t.Gradient) for inner in t.walk(node))
-
-
-def _is_weight(node: t.Node) -> bool:
-    """Tell whether a node is a multiple of a norm, an inner product or a function's value."""
-    return isinstance(node, t.Product) and is_real(node)
+    capitals = {stem(name.name) for name in names_in(node) if c.names_operator(name.name)}
+    return capitals == {c.SMOOTHNESS} and not holds(node, t.Adjoint, t.Gradient)
 
 
 class Uses:
@@ -174,15 +172,12 @@ class Uses:
         for node in self.nodes:
             if isinstance(node, t.Quotient | t.Power):
                 self.mark_scalars(node.right)
-            self.scalars.update(set(map(key, self._sizes_of_step(node))) - self.rows.keys() - self.transposed)
+            if isinstance(node, t.Quotient | t.Product):
+                self.scalars |= set(map(key, self._sizes_of_step(node))) - self.rows.keys() - self.transposed
+            weight = minimises and isinstance(node, t.Product) and is_real(node)
             if isinstance(node, t.Name) and node.threshold:
                 self.mark_scalars(node.threshold)
-            if (
-                isinstance(node, t.Root | t.Nonlinear)
-                or _is_smoothness(node)
-                or minimises
-                and _is_weight(node)
-            ):
+            elif weight or isinstance(node, t.Root | t.Nonlinear) or _is_smoothness(node):
                 self.mark_scalars(node)
             elif isinstance(node, t.Prox) and node.step:
                 for power in (inner for inner in t.walk(node.step) if isinstance(inner, t.Power)):
@@ -197,7 +192,7 @@ class Uses:
         tops = [a for a, b in t.adjacent_factors([node]) if isinstance(b, t.Power) and counts(b.left)]
         if isinstance(node, t.Quotient):
             factors = t.factors_of(t.ungroup(node.left))
-            if counts(node.right) or any(isinstance(inner, t.Root | t.Norm) for inner in t.walk(node.right)):
+            if counts(node.right) or holds(node.right, t.Root, t.Norm):
                 tops = [top for top in factors if isinstance(top, t.Name) and stem(top.name) in c.RADII]
             tops += factors[-1:] if counts(node.right) else ()
         names = (top for top in tops if isinstance(top, t.Name) and top.offset is None and not top.called)
@@ -261,13 +256,8 @@ class Uses:
             return True
         if is_greek(name.name) or c.NUMBER_WORD.search(word) or word == c.LINEAR_WORD:
             return False
-        return (
-            len(word) > 1
-            or word.isupper()
-            and found not in self.scalars
-            or (self.tree.plain or bool(name.sampled))
-            and word in c.FUNCTIONS
-        )
+        function = word in c.FUNCTIONS and (self.tree.plain or bool(name.sampled))
+        return len(word) > 1 or word.isupper() and found not in self.scalars or function
 
     def _find_oracles(self) -> None:
         """Mark as an oracle each capital or word that always stands before a bracket, or in a resolvent."""
@@ -290,12 +280,9 @@ class Uses:
         doubtful: set[str] = set()
         for found, uses in candidates.items():
             rest = [id(use) for use in uses if not use.called and id(use) not in resolved]
-            if not rest and (
-                self.functions or found[0] in c.MAPS_OF_RESIDUALS or not self._weighs_residual(uses)
-            ):
-                self.oracles.add(found)
-            elif not rest:
-                continue
+            if not rest:
+                if self.functions or found[0] in c.MAPS_OF_RESIDUALS or not self._weighs_residual(uses):
+                    self.oracles.add(found)
             elif found[0] != c.MIXING and c.names_operator(found) and every.issuperset(rest):
                 (self.oracles if len(rest) < len(uses) or sure.issuperset(rest) else doubtful).add(found)
         alone = not (self.oracles or self.functions or any(isinstance(n, t.Argmin) for n in self.nodes))

@@ -24,7 +24,7 @@ _GOVERNS = re.compile(r"\\(?:text\w*|mathbf)\{[^{}]*(?:\bdo|\bthen|:)\W*\}|(?<!\
 def steps_of(body: str) -> list[PseudoStep] | None:
     """Return the steps of pseudocode, or None for a body that is only a formula."""
     if environments.USED.search(without_comments(body)):
-        return environments.environment_steps(body)
+        return environments.Layout(body).block(0, len(body))
     lines = Lines(body)
     return lines.steps() if lines.is_pseudocode() else None
 

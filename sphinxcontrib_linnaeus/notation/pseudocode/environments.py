@@ -77,11 +77,7 @@ _ASSIGNS = re.compile(r"=|\\gets|\\leftarrow")
 _STATEMENT_END = re.compile(r"\\(?:;|\\|[A-Z][A-Za-z]+\b(?<!Delta)(?<!Pi))|\n\s*\n|\Z")
 
 
-def environment_steps(body: str) -> list[PseudoStep]:
-    return _Layout(body).block(0, len(body))
-
-
-class _Layout:
+class Layout:
     def __init__(self, body: str) -> None:
         self.text = without_definitions(without_comments(body))
         self.place = LineIndex(body).at

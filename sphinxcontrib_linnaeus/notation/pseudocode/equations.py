@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 
 from .. import conventions as c
-from ..body.indexing import infer_indexing, left_of, offset_of
+from ..body.indexing import infer_indexing, labels_of, left_of, offset_of
 from ..body.rows import equations_in
 from ..text.tokens import Token
-from ..text.writing import label_of
 from .roles import Statement, StepFormula
 
 
@@ -22,8 +21,7 @@ def assigned_in(equations: Iterable[list[Token]]) -> set[str]:
 def is_indexed(equation: list[Token], but: str = "") -> bool:
     """Tell whether the left side has an iteration index."""
     left = left_of(equation)
-    offsets = [offset_of(part.tokens) for part in (left[1] if left else ())]
-    return any(found and found[0].text in c.INDICES and found[0].text != but for found in offsets)
+    return left is not None and any(part.letter in c.INDICES and part.letter != but for part in left[1])
 
 
 def is_increment(equation: list[Token]) -> bool:
@@ -40,7 +38,5 @@ def only_counts(*parts: StepFormula) -> bool:
 def is_parallel(loop: Statement) -> bool:
     """Tell whether each pass sets values of its own, as a loop over nodes does."""
     equations, letter = equations_of([loop]), loop.counter.letter
-    own = (
-        left and any(label_of(part.tokens) == letter for part in left[1]) for left in map(left_of, equations)
-    )
+    own = (left and letter in labels_of(left[1]) for left in map(left_of, equations))
     return bool(letter) and letter == infer_indexing(equations).node and all(own)

@@ -7,14 +7,14 @@ from ...results.source import Position
 from .. import conventions as c
 from .. import limits
 from ..body.asides import Draws, without_draws
-from ..body.indexing import Script, infer_indexing
+from ..body.indexing import Mention, Script, infer_indexing
 from ..body.loops import inner_loop
-from ..body.rows import Pieces, conditions_in, is_name, pieces_of
+from ..body.rows import Pieces, conditions_in, pieces_of
 from ..limits import refuse
 from ..text.brackets import split
 from ..text.cases import holds_later, last_early
 from ..text.latex import prose
-from ..text.tokens import HARD, NAME, NUMBER, Token, name_texts
+from ..text.tokens import HARD, NAME, NUMBER, Token, is_name, name_texts
 from ..text.writing import label_of, tex_of_tokens
 from . import keywords as k
 from .equations import equations_of, is_increment, is_parallel
@@ -88,7 +88,7 @@ class _Reduction:
             return
         token = Token(NAME, place, index, indexing.tex if index == indexing.letter else index)
 
-        def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
+        def rewrite(name: Token, parts: list[Script]) -> Mention | None:
             if name.text == letter and letter not in (index, indexing.node):
                 return name._replace(text=index), parts
             if name.text in self.picked - c.ENTRIES and not parts:

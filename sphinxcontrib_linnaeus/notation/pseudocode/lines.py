@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 
 from ..text.lexer import LineIndex, is_plain
 from . import keywords
@@ -49,8 +50,11 @@ class Lines:
         self.islands = {match.end(): match for match in _ISLAND.finditer(body)}
         #: The body with each island as one line of a character that no body has.
         self.masked = _ISLAND.sub(lambda m: (m["margin"] or "").ljust(len(m[0]), _HIDDEN), body)
+
+    @cached_property
+    def plain(self) -> bool:
         bare = "\n".join(text for _, text in self._lines() if _FORMULA.search(text))
-        self.plain = is_plain(bare.replace(_HIDDEN, "")) or is_plain(body) and not self.islands
+        return is_plain(bare.replace(_HIDDEN, "")) or is_plain(self.body) and not self.islands
 
     def _lines(self) -> Iterator[tuple[int, str]]:
         """Yield each line that is not blank, without its indentation, and where it starts."""
@@ -149,14 +153,10 @@ class Lines:
         return Span("plain" if self.plain and "{" not in text else "row", text, self.place(start))
 
     def _inline(self, start: int, end: int, kind: SpanKind = "text") -> Iterator[Span]:
-        if kind == "text" and (strong := _STRONG.search(self.masked, start, end)):
+        for strong in _STRONG.finditer(self.masked, start, end) if kind == "text" else ():
             yield from self._inline(start, strong.start())
             yield from self._inline(*strong.span(1), "keyword")
-            while strong:
-                start, strong = strong.end(), _STRONG.search(self.masked, strong.end(), end)
-                yield from self._inline(start, strong.start() if strong else end)
-                yield from self._inline(*strong.span(1), "keyword") if strong else ()
-            return
+            start = strong.end()
         for stop, island in self.islands.items():
             if start < stop <= end:
                 if start < island.start():

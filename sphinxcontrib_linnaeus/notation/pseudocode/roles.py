@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 
 from ...results.source import AlgorithmError
 from .. import conventions as c
-from ..body.indexing import is_index, left_of, mentions
-from ..body.rows import equations_in, is_name
+from ..body.indexing import left_of, mentions
+from ..body.rows import equations_in
 from ..text.brackets import split
-from ..text.tokens import Token
+from ..text.tokens import Token, is_name
 from ..vocabulary import RELATIONS
 from . import keywords as k
 from .steps import WORDY, PseudoStep, Span
@@ -106,22 +106,21 @@ def _purpose(step: PseudoStep, parts: list[StepFormula], children: list[Statemen
     rows = [part for part in parts if part.use == "row"]
     rows += [part for child in children for part in child.rows]
     opening = words.partition("$")[0]
-    purpose: Purpose = "statement"
     if k.IF.search(opening if step.aside else words):
-        purpose = "branch"
-    elif k.END.match(words) and not rows:
-        purpose = "end"
-    elif k.REPEAT.match(words) and not _goes_back(words) or k.EACH.match(words) and children:
-        purpose = "loop"
-    elif any(_moves(row) for part in rows for row in equations_in(part.tokens)):
-        pass  # "Data step: x ← …" is no input.
-    elif k.INPUT.match(words):
-        purpose = "input"
-    elif k.OUTPUT.match(words) and not _goes_back(words):
-        purpose = "output"
-    elif any(child.updates for child in children) and any(map(compares, parts)):
-        purpose = "loop"  # in a language that the keywords lack
-    return purpose
+        return "branch"
+    if k.END.match(words) and not rows:
+        return "end"
+    if k.REPEAT.match(words) and not _goes_back(words) or k.EACH.match(words) and children:
+        return "loop"
+    if any(_moves(row) for part in rows for row in equations_in(part.tokens)):
+        return "statement"  # "Data step: x ← …" is no input.
+    if k.INPUT.match(words):
+        return "input"
+    if k.OUTPUT.match(words) and not _goes_back(words):
+        return "output"
+    if any(child.updates for child in children) and any(map(compares, parts)):
+        return "loop"  # in a language that the keywords lack
+    return "statement"
 
 
 def _moves(equation: list[Token]) -> bool:
@@ -129,12 +128,8 @@ def _moves(equation: list[Token]) -> bool:
     left, right = left_of(equation), list(mentions(split(equation, RELATIONS)[-1], "["))
     if left and not left[1]:
         return any(name.text == left[0].text and not parts for name, parts in right)
-    stepping = (any(is_index(part, letter) for part in parts) for letter in c.INDICES for _, parts in right)
-    return (
-        bool(left)
-        and any(is_index(p, letter) for p in (left[1] if left else ()) for letter in c.INDICES)
-        and any(stepping)
-    )
+    indexed = left is not None and any(part.letter in c.INDICES for part in left[1])
+    return indexed and any(part.letter in c.INDICES for _, parts in right for part in parts)
 
 
 def _goes_back(words: str) -> bool:
@@ -192,10 +187,8 @@ def _range_text(spans: Sequence[Span], first: int) -> tuple[str, int]:
 
 
 def _counter(found: re.Match[str]) -> Counter:
-    letter, text = (
-        found["letter"].lstrip("\\"),
-        re.sub(rf"\s|{_DOTS}", lambda m: "…" * bool(m[0].strip()), found["range"]),
-    )
+    letter = found["letter"].lstrip("\\")
+    text = re.sub(rf"\s|{_DOTS}", lambda m: "…" * bool(m[0].strip()), found["range"])
     text = re.sub(r"(do)?[:,.]?$", "", text)
     values = None
     if python := re.fullmatch(r"range\((?:(\d{1,9}),)?(\d{1,9})\)", text):

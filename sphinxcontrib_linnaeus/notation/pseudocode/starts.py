@@ -1,11 +1,20 @@
 """What counts of the steps before the loop: the first values of sequences, and the values of parameters."""
 
 from .. import conventions as c
-from ..body.indexing import Script, integer_of, left_of, mentions, offset_of
-from ..body.rows import is_name
+from ..body.indexing import Mention, integer_of, labels_of, left_of, mentions, offset_of
 from ..text.brackets import split
-from ..text.tokens import NAME, NUMBER, PROSE, Token, name_texts, runs
-from ..text.writing import label_of
+from ..text.tokens import (
+    NAME,
+    NUMBER,
+    PROSE,
+    Token,
+    has_kind,
+    is_name,
+    kind_at,
+    name_texts,
+    new_script,
+    positions,
+)
 from ..vocabulary import RELATIONS
 from .equations import assigned_in, is_increment
 
@@ -22,39 +31,26 @@ def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[
         name, parts = left
         if name.text not in assigned:
             # Of two values, the later holds.
-            fresh = not any(_same(other, left) for other in found)
-            if (
-                fresh
-                and _is_arithmetic(equation)
-                and not name_texts(right) & assigned
-                and not is_name(right)
-                and _occurs(left, rows + found)
-            ):
+            later = (other for other in map(left_of, found) if other and other[0].text == name.text)
+            fresh = all(labels_of(scripts) != labels_of(parts) for _, scripts in later)
+            constant = _is_arithmetic(equation) and not name_texts(right) & assigned and not is_name(right)
+            if fresh and constant and _occurs(left, rows + found):
                 found.append(equation)
                 needed |= name_texts(right) - free
         elif name.text in counters or any(integer_of(part.tokens) is not None for part in parts):
             found.append(equation)
         elif not parts:
-            zero = Token("_", name.place, arguments=([Token(NUMBER, name.place, "0")],))
+            zero = new_script("_", name.place, Token(NUMBER, name.place, "0"))
             found.append([name, zero, Token("=", name.place), *right])
     return found[::-1]
 
 
-def _labels(parts: list[Script]) -> set[str]:
-    return {label_of(part.tokens) for part in parts}
-
-
-def _same(equation: list[Token], left: tuple[Token, list[Script]]) -> bool:
-    other = left_of(equation)
-    return bool(other and other[0].text == left[0].text and _labels(other[1]) == _labels(left[1]))
-
-
-def _occurs(left: tuple[Token, list[Script]], equations: list[list[Token]]) -> bool:
+def _occurs(left: Mention, equations: list[list[Token]]) -> bool:
     """Tell whether a name occurs with these very scripts, as γ_0 does not in rows that have only γ_k."""
-    labels = _labels(left[1])
+    labels = labels_of(left[1])
     return any(
         name.text == left[0].text
-        and labels <= _labels(parts)
+        and labels <= labels_of(parts)
         and (labels or not any(offset_of(part.tokens) and part.where != "^" for part in parts))
         for equation in equations
         for name, parts in mentions(equation, "[")
@@ -63,9 +59,6 @@ def _occurs(left: tuple[Token, list[Script]], equations: list[list[Token]]) -> b
 
 def _is_arithmetic(tokens: list[Token]) -> bool:
     """Tell whether there is no call and no norm. To leave any other row out only leaves its name free."""
-    for run in runs(tokens):
-        for token, following in zip(run, [*run[1:], None], strict=False):
-            calls = token.kind == NAME and token.text != "sqrt" and following and following.kind == "("
-            if calls or token.kind in ("|", "||", r"\nabla", r"\in", "...", ".", PROSE):
-                return False
-    return True
+    heads = (run[n] for run, n in positions(tokens) if kind_at(run, n + 1) == "(")
+    calls = any(head.kind == NAME and head.text != "sqrt" for head in heads)
+    return not calls and not has_kind(("|", "||", r"\nabla", r"\in", "...", ".", PROSE), tokens)

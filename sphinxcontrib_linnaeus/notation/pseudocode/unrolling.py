@@ -2,29 +2,34 @@
 
 from collections.abc import Callable, Iterator
 
-from ..body.indexing import Script, StartRows, infer_indexing, integer_of, mentions, offset_of, scripts_after
+from ..body.indexing import (
+    Mention,
+    Script,
+    StartRows,
+    infer_indexing,
+    integer_of,
+    mentions,
+    offset_of,
+    scripts_after,
+)
 from ..names import below
-from ..text.tokens import HARD, NAME, NUMBER, Token
+from ..text.tokens import HARD, NAME, NUMBER, Replacement, Token, replace_tokens
 from ..vocabulary import CLOSERS
 
-Rewriter = Callable[[Token, list[Script]], tuple[Token, list[Script]] | None]
+Rewriter = Callable[[Token, list[Script]], Mention | None]
 
 
 def rewrite_names(tokens: list[Token], rewrite: Rewriter, brackets: str = "[") -> list[Token]:
     """Replace each name and its scripts, where `rewrite` gives something."""
-    out: list[Token] = []
-    position = 0
-    while position < len(tokens):
-        token = tokens[position]
-        parts, end = scripts_after(tokens, position + 1, brackets) if token.kind == NAME else ([], 0)
-        if token.kind == NAME and (new := rewrite(token, parts)):
-            out += [new[0], *rewrite_names(list(_scripts(new[0], new[1])), rewrite)]
-            position = end
-        else:
-            inner = (rewrite_names(argument, rewrite, brackets) for argument in token.arguments)
-            out.append(token._replace(arguments=tuple(inner)))
-            position += 1
-    return out
+
+    def rule(run: list[Token], position: int) -> Replacement:
+        if run[position].kind != NAME:
+            return None
+        parts, end = scripts_after(run, position + 1, brackets)
+        new = rewrite(run[position], parts)
+        return new and ([new[0], *rewrite_names(list(_scripts(*new)), rewrite)], end)
+
+    return replace_tokens(tokens, rule)
 
 
 def _scripts(name: Token, parts: list[Script]) -> Iterator[Token]:
@@ -54,7 +59,7 @@ def number_elements(
 ) -> list[Token]:
     """Give each element of those sequences a name of its own, and the counter its value."""
 
-    def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
+    def rewrite(name: Token, parts: list[Script]) -> Mention | None:
         if letter and name.text == letter:
             return Token(NUMBER, name.place, str(value)), parts
         for part in reversed(parts):
@@ -85,7 +90,7 @@ def at_iteration(rows: list[list[Token]], number: int, updates: list[list[Token]
         at, index = part.tokens[0].place, number + offset
         return Script(part.where, [Token("-", at)] * (index < 0) + [Token(NUMBER, at, str(abs(index)))])
 
-    def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]]:
+    def rewrite(name: Token, parts: list[Script]) -> Mention:
         own = Token(NUMBER, name.place, str(number)) if name.text == indexing.letter else name
         return own, list(map(numbered, parts))
 

@@ -4,11 +4,10 @@ import re
 
 from ...results.source import AlgorithmError
 from .. import conventions as c
-from ..body.rows import is_name
 from ..limits import refuse
 from ..text.brackets import outside
 from ..text.latex import branch
-from ..text.tokens import NAME, name_texts
+from ..text.tokens import NAME, is_name, name_texts
 from ..text.writing import label_of
 from ..vocabulary import COMPARISONS
 from . import keywords as k

@@ -1,13 +1,27 @@
 """Names that a row shows to be one though they are typed as several, or two though they are typed alike."""
 
+from functools import partial
+
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import is_index, mentions, scripts_after
-from ..body.rows import is_name
+from ..body.indexing import is_index, scripts_after
 from ..contents import Body
 from ..limits import refuse
 from ..text.brackets import closing, split, unwrap
-from ..text.tokens import NAME, OPENING, SCRIPTS, Token, name_texts, replace_tokens, runs, same_tokens
+from ..text.tokens import (
+    NAME,
+    OPENING,
+    SCRIPTS,
+    Replacement,
+    Token,
+    all_tokens,
+    is_name,
+    kind_at,
+    name_texts,
+    positions,
+    replace_tokens,
+    same_tokens,
+)
 from ..text.writing import label_of, tex_of_tokens
 
 
@@ -17,8 +31,7 @@ def _kinds(run: list[Token], start: int, count: int = 1) -> list[str]:
 
 def _is_called(run: list[Token], position: int) -> bool:
     """Tell whether a bracket follows the name at `position`."""
-    end = scripts_after(run, position + 1)[1]
-    return end < len(run) and run[end].kind in OPENING
+    return kind_at(run, scripts_after(run, position + 1)[1]) in OPENING
 
 
 def fuse_averages(body: Body) -> Body:
@@ -26,7 +39,7 @@ def fuse_averages(body: Body) -> Body:
     equations = body.equations
 
     def label(run: list[Token], start: int) -> tuple[str, int]:
-        if run[start].text not in c.AVERAGES or _kinds(run, start + 1) != ["["]:
+        if run[start].text not in c.AVERAGES or kind_at(run, start + 1) != "[":
             return "", start
         end = closing(run, start + 1)
         return f"{run[start].text}{label_of(run[start + 2 : end]).replace('_', '')}", end
@@ -35,17 +48,23 @@ def fuse_averages(body: Body) -> Body:
     heads = ((row, *label(row, 0)) for row in equations)
     defined = {name for row, name, end in heads if name and any(t.kind in SCRIPTS for t in row[3 : end + 2])}
 
-    def fused(run: list[Token], start: int) -> tuple[list[Token], int] | None:
+    def fused(run: list[Token], start: int) -> Replacement:
         token, (name, end) = run[start], label(run, start)
         if name in defined and (len(token.text) > 1 or run[start + 2].text not in c.INDICES):
             return [Token(NAME, token.place, name, f"{{{tex_of_tokens(run[start : end + 1])}}}")], end + 1
-        if name and _kinds(run, end + 1) == ["_"]:
+        if name and kind_at(run, end + 1) == "_":
             hint = "Add the row that updates it: a body holds one whole iteration."
             raise refuse(f"no row defines the running average {token.text}[…]", hint, token.place)
         return None
 
     named = c.AVERAGES & name_texts(*equations)
     return body.with_equations([replace_tokens(row, fused) for row in equations]) if named else body
+
+
+def _selection(head: list[Token], new: list[Token], run: list[Token], at: int) -> Replacement:
+    if not same_tokens(run[at : at + len(head)], head):
+        return None
+    return [part._replace(place=run[at].place) for part in new], at + len(head) - 1
 
 
 def replace_selections(body: Body) -> Body:
@@ -60,16 +79,7 @@ def replace_selections(body: Body) -> Body:
         if not same_tokens(row[cut:], row[start:end]):
             continue
 
-        def chosen(
-            run: list[Token],
-            at: int,
-            head: list[Token] = row[: start + 1],
-            new: list[Token] = row[end + 1 : cut],
-        ) -> tuple[list[Token], int] | None:
-            if not same_tokens(run[at : at + len(head)], head):
-                return None
-            return [part._replace(place=run[at].place) for part in new], at + len(head) - 1
-
+        chosen = partial(_selection, row[: start + 1], row[end + 1 : cut])
         others = [replace_tokens(other, chosen) for other in equations if other is not row]
         return replace_selections(body.with_equations(others))
     return body
@@ -88,16 +98,11 @@ def fuse_increments(body: Body) -> Body:
         if is_name(rest) and len(split(left, ("+", "-"))) == 1:
             names.add(rest[0].text)
 
-    def fused(run: list[Token], start: int) -> tuple[list[Token], int] | None:
-        if (
-            run[start].text != c.SMALL_INCREMENT
-            or start + 1 == len(run)
-            or (name := run[start + 1]).text not in names
-        ):
+    def fused(run: list[Token], start: int) -> Replacement:
+        delta, *after = run[start : start + 2]
+        if delta.text != c.SMALL_INCREMENT or not after or (name := after[0]).text not in names:
             return None
-        return [
-            Token(NAME, run[start].place, f"{c.INCREMENT}_{name.text}", rf"{{\delta {name.tex}}}")
-        ], start + 2
+        return [Token(NAME, delta.place, f"{c.INCREMENT}_{name.text}", rf"{{\delta {name.tex}}}")], start + 2
 
     return body.with_equations([replace_tokens(row, fused) for row in equations]) if names else body
 
@@ -107,30 +112,25 @@ def place_bare_gradients(body: Body) -> Body:
     equations = body.equations
 
     def function(run: list[Token], start: int) -> int:
-        at = start + 1 + (_kinds(run, start + 1) == ["^"])
-        bare = run[start].kind == r"\nabla" and _kinds(run, at) == [NAME] and not _is_called(run, at)
+        at = start + 1 + (kind_at(run, start + 1) == "^")
+        bare = run[start].kind == r"\nabla" and kind_at(run, at) == NAME and not _is_called(run, at)
         return at if bare else 0
 
-    if not any(function(run, n) for row in equations for run in runs(row) for n in range(len(run))):
+    if not any(function(run, n) for run, n in positions(*equations) if run[n].kind == r"\nabla"):
         return body
     lefts = (split(row, v.RELATIONS)[0] for row in equations)
-    defined = {left[1].text for left in lefts if _kinds(left, 0) == [r"\nabla"] and is_name(left[1:])}
+    defined = {left[1].text for left in lefts if kind_at(left, 0) == r"\nabla" and is_name(left[1:])}
     indexing = body.indexing
     points = [row[0] for row in equations if row[0].text in indexing.sequences & c.POINTS]
 
-    def named(run: list[Token], start: int) -> tuple[list[Token], int] | None:
+    def named(run: list[Token], start: int) -> Replacement:
         if not (at := function(run, start)):
             return None
         name, place = run[at], run[start].place
         if name.text in defined and at == start + 1:
             return [Token(NAME, place, f"g_{name.text}", rf"{{\nabla {name.tex}}}")], at + 1
-        parts = scripts_after(run, at + 1)[0]
-        if (
-            len(points) != 1
-            or name.text in indexing.defined
-            or not parts
-            or not is_index(parts[0], indexing.letter)
-        ):
+        indexed = any(is_index(part, indexing.letter) for part in scripts_after(run, at + 1)[0][:1])
+        if len(points) != 1 or name.text in indexing.defined or not indexed:
             return None
         point = [Token("(", place), points[0]._replace(place=place), run[at + 1], Token(")", place)]
         return [*run[start : at + 1], *point], at + 2
@@ -142,33 +142,23 @@ def inline_loss(body: Body) -> Body:
     """Replace the L of ∇_w L by its formula, after a row L = ∑_{i∈B} ℓ_i(w) or L = ℓ(w; ξ)."""
     equations = body.equations
 
-    def function(run: list[Token], start: int) -> str:
-        bare = _kinds(run, start, 3) == [r"\nabla", "_", NAME] and _kinds(run, start + 3) not in (
-            ["_"],
-            ["^"],
-        )
-        return run[start + 2].text if bare and not _is_called(run, start + 2) else ""
+    def written(row: list[Token], run: list[Token], start: int) -> Replacement:
+        if _kinds(run, start, 3) != [r"\nabla", "_", NAME] or kind_at(run, start + 3) in SCRIPTS:
+            return None
+        bare = run[start + 2].text == row[0].text and not _is_called(run, start + 2)
+        return ([*run[start : start + 2], *row[2:]], start + 3) if bare else None
 
-    for row in (row for row in equations if _kinds(row, 0) == [NAME] and row[1].kind in v.RELATIONS):
+    for row in (row for row in equations if row[0].kind == NAME and row[1].kind in v.RELATIONS):
         name, right = row[0].text, row[2:]
         sampled = c.DRAWS & name_texts(right) and right[-1].kind == ")"
         if not sampled or len(split(right, ("+", "-"))) > 1:
             continue
-        uses = sum(token.text == name for other in equations for token, _ in mentions(other))
-        taken = sum(function(r, n) == name for other in equations for r in runs(other) for n in range(len(r)))
-        if taken != 1 or uses != 2:
-            continue
-
-        def written(run: list[Token], start: int, row: list[Token] = row) -> tuple[list[Token], int] | None:
-            return (
-                ([*run[start : start + 2], *row[2:]], start + 3)
-                if function(run, start) == row[0].text
-                else None
+        rule = partial(written, row)
+        uses = sum(token.kind == NAME and token.text == name for token in all_tokens(*equations))
+        if uses == 2 and any(rule(run, n) for run, n in positions(*equations)):
+            return body.with_equations(
+                [replace_tokens(other, rule) for other in equations if other is not row]
             )
-
-        return body.with_equations(
-            [replace_tokens(other, written) for other in equations if other is not row]
-        )
     return body
 
 
@@ -178,17 +168,14 @@ def rename_values(body: Body) -> Body:
     defined, names = {row[0].text for row in equations}, set()
     for row in equations:
         start = scripts_after(row, 1)[1] + 1
-        if (
-            _kinds(row, start, 3) == [NAME, "(", NAME]
-            and row[start].text == row[0].text
-            and row[-1].kind == ")"
-        ):
-            point = row[start + 2 : -1]
-            names |= {row[0].text} if is_name(point) and point[0].text in defined - {row[0].text} else set()
+        name, point = row[0].text, row[start + 2 : -1]
+        called = _kinds(row, start, 2) == [NAME, "("] and row[start].text == name and row[-1].kind == ")"
+        if called and is_name(point) and point[0].text in defined - {name}:
+            names.add(name)
 
-    def renamed(run: list[Token], start: int) -> tuple[list[Token], int] | None:
+    def renamed(run: list[Token], start: int) -> Replacement:
         token = run[start]
-        if token.text not in names or _kinds(run, start + 1) == ["("]:
+        if token.text not in names or kind_at(run, start + 1) == "(":
             return None
         return [token._replace(text=f"{token.text}_value")], start + 1
 

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import mentions, offset_of, scripts_after
-from ..body.rows import is_name
+from ..body.indexing import mentions, scripts_after
 from ..contents import Body, Definition
 from ..limits import refuse
 from ..text.brackets import closing, split
-from ..text.tokens import NAME, SCRIPTS, Token, runs
+from ..text.tokens import NAME, SCRIPTS, Token, is_name, kind_at, positions
 from ..text.writing import label_of
 from ..vocabulary import ARGMINS
 
@@ -22,9 +21,7 @@ def _definition(row: list[Token]) -> Definition | None:
     if end + 2 >= len(row) or row[start].kind != "(" or row[end + 1].kind != "=":
         return None
     pieces = split(row[start + 1 : end], (",", ";"))
-    if not all(
-        len(piece) == 1 and piece[0].kind == NAME and piece[0].text not in c.COUNTERS for piece in pieces
-    ):
+    if not all(len(piece) == 1 and is_name(piece) and piece[0].text not in c.COUNTERS for piece in pieces):
         return None
     return Definition(row[:start], [piece[0].text for piece in pieces], row[end + 2 :], row)
 
@@ -93,7 +90,7 @@ class _Expansion:
 
 
 def _is_call(tokens: list[Token], start: int) -> bool:
-    return start < len(tokens) and tokens[start].kind in ("(", "[")
+    return kind_at(tokens, start) in ("(", "[")
 
 
 def _is_variable(head: list[Token]) -> bool:
@@ -117,8 +114,7 @@ def _stays_a_name(run: list[Token], position: int, definitions: dict[str, Defini
         hint = f"Write {token.tex}(…) with its argument, or leave its definition out."
         raise refuse(f"{token.text} is defined at a point, but stands without one", hint, token.place)
     for inner, parts in mentions(definitions[name].body, "["):
-        offsets = (offset_of(part.tokens) for part in parts)
-        if any(found and found[0].text in c.ITERATIONS for found in offsets):
+        if any(part.letter in c.ITERATIONS for part in parts):
             hint = "An oracle must be the same in every iteration: add :no-classify:."
             raise refuse(f"the function {token.text} changes with the iteration", hint, inner.place)
     return name
@@ -136,10 +132,9 @@ def expand_definitions(body: Body) -> Body:
     if not definitions:
         return body
     listed = list(definitions.values())
-    for run in (run for row in equations for run in runs(row)):
-        for position, token in enumerate(run):
-            if token.kind == NAME and (kept := _stays_a_name(run, position, definitions)):
-                del definitions[kept]
+    for run, position in positions(*equations):
+        if run[position].kind == NAME and (kept := _stays_a_name(run, position, definitions)):
+            del definitions[kept]
     expansion = _Expansion(definitions)
     rows = [row for row, defines in zip(equations, found, strict=True) if not defines]
     return replace(body.with_equations([expansion.of(row, {}) for row in rows]), definitions=listed)

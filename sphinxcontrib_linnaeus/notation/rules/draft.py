@@ -42,3 +42,14 @@ class Draft:
     def rewritten(self, rule: Callable[[t.Node], t.Node | None]) -> Draft:
         """Apply a rule to every node, from the leaves up. It returns None for a node that it leaves."""
         return self.with_rows([t.rewrite(row, rule) for row in self.tree.rows])
+
+
+def join_factors(node: t.Node, rule: Callable[[t.Node, t.Node], t.Node | None]) -> t.Node | None:
+    """Make one factor of each two neighbours for which a rule gives one. Return None if it never does."""
+    out: list[t.Node] = []
+    for factor in t.factors_of(node):
+        if out and (joined := rule(out[-1], factor)):
+            out[-1] = joined
+        else:
+            out.append(factor)
+    return t.product(out) if len(out) < len(t.factors_of(node)) else None

@@ -4,8 +4,7 @@ from .. import conventions as c
 from ..body.indexing import scripts_after
 from ..contents import Body
 from ..syntax.scripts import is_adjoint
-from ..text.tokens import NAME, Token, replace_tokens, runs
-from ..text.writing import label_of
+from ..text.tokens import NAME, Replacement, Token, kind_at, positions, replace_tokens
 
 
 def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:
@@ -13,7 +12,7 @@ def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:
     token = run[position]
     if token.kind != NAME or token.text not in c.IDENTITIES:
         return None
-    labels = [label_of(part.tokens) for part in scripts_after(run, position + 1)[0] if part.where == "_"]
+    labels = [part.label for part in scripts_after(run, position + 1)[0] if part.where == "_"]
     name = "_".join([token.text, *labels])
     return (token.font, name) if name in c.IDENTITIES else None
 
@@ -21,11 +20,11 @@ def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:
 def _is_transformed(run: list[Token], position: int) -> bool:
     """Tell whether the name at a position stands as in I^*, (I)^*, I^{-1} or I(x)^{-1}."""
     parts, end = scripts_after(run, position + 1)
-    if position and end < len(run) and (run[position - 1].kind, run[end].kind) == ("(", ")"):
+    if position and (run[position - 1].kind, kind_at(run, end)) == ("(", ")"):
         parts += scripts_after(run, end + 1)[0]
     elif [token.kind for token in run[end : end + 2]] == ["(", NAME]:
         end = scripts_after(run, end + 2)[1]
-        parts += scripts_after(run, end + 1)[0] if end < len(run) and run[end].kind == ")" else []
+        parts += scripts_after(run, end + 1)[0] if kind_at(run, end) == ")" else []
     return any(
         is_adjoint(part) or part.where == "^" and part.tokens[0].kind in ("-", r"\dagger")
         for part in parts
@@ -37,13 +36,11 @@ def rename_false_identities(body: Body) -> Body:
     """Give such an operator another name than the identity's, which may stand beside it in another font."""
     operators = {
         spelling
-        for equation in body.equations
-        for run in runs(equation)
-        for position in range(len(run))
+        for run, position in positions(*body.equations)
         if (spelling := _spelling(run, position)) and _is_transformed(run, position)
     }
 
-    def renamed(run: list[Token], position: int) -> tuple[list[Token], int] | None:
+    def renamed(run: list[Token], position: int) -> Replacement:
         token, spelling = run[position], _spelling(run, position)
         if spelling is None or (spelling in operators) == (spelling[1] in body.declared):
             return None

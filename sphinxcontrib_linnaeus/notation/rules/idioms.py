@@ -6,21 +6,22 @@ from itertools import pairwise
 
 from .. import conventions as c
 from ..limits import refuse
+from ..meaning.uses import holds
 from ..names import stem
 from ..syntax import tree as t
 from ..syntax.scripts import Scope
 from ..syntax.subscripts import as_function
-from .draft import Draft
+from .draft import Draft, join_factors
 
 
 def name_squares(draft: Draft) -> Draft:
     """Make b² the iterate, and b its root, where a row is b_{k+1}² = b_k² + ‖g‖²."""
-    squared = set()
-    for row in draft.tree.rows:
+    rows, squared = draft.tree.rows, set()
+    for row in rows:
         match row.left:
             case t.Power(left=t.Name(name=name) | t.Group(inner=t.Name(name=name)), right=t.Number(value=2)):
                 others = {n.name for n in t.names_in(row.right) if n.offset is not None} - {name}
-                if others & draft.defined or any(isinstance(n, t.Gradient) for n in t.walk(row.right)):
+                if others & draft.defined or holds(row.right, t.Gradient):
                     squared.add(name)
     if not squared or not draft.has(t.Norm, t.Root, t.Quotient):
         return draft
@@ -28,26 +29,17 @@ def name_squares(draft: Draft) -> Draft:
 
     def rule(node: t.Node) -> t.Node | None:
         if isinstance(node, t.Name) and node.name in squared:
-            roots.append(
-                t.Root(node.place, replace(node, name=node.name + "_squared", tex=f"{{{node.tex}^2}}"))
-            )
+            square = replace(node, name=node.name + "_squared", tex=f"{{{node.tex}^2}}")
+            roots.append(t.Root(node.place, square))
             return roots[-1]
         if isinstance(node, t.Power) and t.is_number(node.right, 2) and t.ungroup(node.left) in roots:
             return t.ungroup(node.left).children()[0]
         return None
 
-    computed = (row for row in draft.tree.rows if squared & {name.name for name in t.names_in(row.left)})
-    gradients = {
-        n.name
-        for row in draft.tree.rows
-        if any(isinstance(g, t.Gradient) for g in t.walk(row))
-        for n in t.names_in(row.left)
-    }
-    moves = any(
-        isinstance(n, t.Gradient | t.Norm) or isinstance(n, t.Name) and n.name in gradients - squared
-        for row in computed
-        for n in t.walk(row.right)
-    )
+    rights = [row.right for row in rows if squared & {name.name for name in t.names_in(row.left)}]
+    gradients = {name.name for row in rows if holds(row, t.Gradient) for name in t.names_in(row.left)}
+    used = {node.name for right in rights for node in t.walk(right) if isinstance(node, t.Name)}
+    moves = used & gradients - squared or any(holds(right, t.Gradient, t.Norm) for right in rights)
     return draft.rewritten(rule) if moves else draft
 
 
@@ -84,14 +76,10 @@ def read_differentials(draft: Draft) -> Draft:
     def rule(node: t.Node) -> t.Node | None:
         factors = t.factors_of(node)
         for n, (d, f) in enumerate(pairwise(factors)):
-            if not (
-                isinstance(d, t.Name)
-                and isinstance(f, t.Name)
-                and d.name in c.DIFFERENTIALS
-                and d.offset is None
-            ):
+            if not (isinstance(d, t.Name) and d.name in c.DIFFERENTIALS and isinstance(f, t.Name)):
                 continue
-            if f.called and stem(f.name) in c.DIFFERENTIATED and taken.isdisjoint((d.name, f.name)):
+            free = d.offset is None and taken.isdisjoint((d.name, f.name))
+            if free and f.called and stem(f.name) in c.DIFFERENTIATED:
                 gradient = t.Gradient(d.place, as_function(f, Scope(draft.tree.indexing, draft.declared)))
                 return t.product([*factors[:n], gradient, *factors[n + 2 :]])
         return None
@@ -141,21 +129,18 @@ def read_function_values(draft: Draft) -> Draft:
     def least(name: t.Name) -> t.Name:
         return t.Name(name.place, name.name + "star", f"{{{name.tex}^{{*}}}}")
 
+    def value(head: t.Node, factor: t.Node) -> t.Node | None:
+        bracket = t.under_scripts(factor)
+        if not (isinstance(head, t.Name) and owner(head) in functions and isinstance(bracket, t.Group)):
+            return None
+        if isinstance(bracket.inner, t.Name) and bracket.inner.name.endswith("star"):
+            return t.with_base(factor, least(head))
+        return t.with_base(factor, t.Value(head.place, bracket.inner, as_function(head, scope)))
+
     def rule(node: t.Node) -> t.Node | None:
         if isinstance(node, t.Adjoint) and isinstance(node.inner, t.Name) and owner(node.inner) in functions:
             return None if node.inner.called else least(node.inner)
-        out: list[t.Node] = []
-        for factor in t.factors_of(node):
-            bracket, head = t.under_scripts(factor), out[-1] if out else None
-            if isinstance(head, t.Name) and owner(head) in functions and isinstance(bracket, t.Group):
-                optimal = isinstance(bracket.inner, t.Name) and bracket.inner.name.endswith("star")
-                value = (
-                    least(head) if optimal else t.Value(head.place, bracket.inner, as_function(head, scope))
-                )
-                out[-1] = t.with_base(factor, value)
-            else:
-                out.append(factor)
-        return t.product(out) if len(out) < len(t.factors_of(node)) else None
+        return join_factors(node, value)
 
     return draft.rewritten(rule) if functions else draft
 
@@ -200,30 +185,24 @@ def index_bare_gradients(draft: Draft) -> Draft:
 
 def join_partial_gradients(draft: Draft) -> Draft:
     """Make ∂L/∂W and ∂L/∂b, with no arguments, the parts of one gradient at (W, b)."""
-
-    def alone(node: t.Node) -> t.Gradient | None:
-        return node if isinstance(node, t.Gradient) and node.alone else None
-
     points: dict[str, dict[str, t.Node]] = {}
     for head, point in t.adjacent_factors(draft.nodes):
-        if gradient := alone(head):
-            points.setdefault(gradient.function.name.name, {}).setdefault(gradient.variable, point)
+        if isinstance(head, t.Gradient) and head.alone:
+            points.setdefault(head.function.name.name, {}).setdefault(head.variable, point)
 
-    def rule(node: t.Node) -> t.Node | None:
-        out: list[t.Node] = []
-        for factor in t.factors_of(node):
-            head = alone(out[-1]) if out else None
-            if not head or len(known := points[head.function.name.name]) < 2:
-                out.append(factor)
-                continue
-            if factor != known[head.variable]:
-                hint = r"Give each its arguments, as in \nabla_x f(x_k, y_k)."
-                raise refuse("these partial gradients may be taken at different points", hint, head.place)
-            position = list(known).index(head.variable)
-            out[-1] = t.Partial(head.place, head.function, position, tuple(known.values()), bare=True)
-        return t.product(out) if len(out) < len(t.factors_of(node)) else None
+    def partial(head: t.Node, point: t.Node) -> t.Node | None:
+        if not (isinstance(head, t.Gradient) and head.alone):
+            return None
+        if len(known := points[head.function.name.name]) < 2:
+            return None
+        if point != known[head.variable]:
+            hint = r"Give each its arguments, as in \nabla_x f(x_k, y_k)."
+            raise refuse("these partial gradients may be taken at different points", hint, head.place)
+        position = list(known).index(head.variable)
+        return t.Partial(head.place, head.function, position, tuple(known.values()), bare=True)
 
-    return draft.rewritten(rule) if any(len(known) > 1 for known in points.values()) else draft
+    several = any(len(known) > 1 for known in points.values())
+    return draft.rewritten(lambda node: join_factors(node, partial)) if several else draft
 
 
 def read_node_averages(draft: Draft) -> Draft:

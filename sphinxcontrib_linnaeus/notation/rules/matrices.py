@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from ...results.source import Position
 from .. import conventions as c
 from ..limits import refuse
+from ..meaning.uses import holds
 from ..names import stem
 from ..syntax import tree as t
 from .draft import Draft
@@ -70,13 +72,8 @@ class _Matrices:
             case _, t.Name() as last if self.is_free(last, *_MATRICES) and last.name not in self.gradients:
                 letter, _, label = last.name.partition("_")
                 others = [name for name in self.called if stem(name) not in _MATRICES]
-                names = (
-                    [label]
-                    if label
-                    else [*self.gradients]
-                    if letter == c.HESSIAN and self.gradients
-                    else others
-                )
+                unlabelled = [*self.gradients] if letter == c.HESSIAN and self.gradients else others
+                names = [label] if label else unlabelled
                 function = self.owner(letter, names[0]) if len(names) == 1 else None
         return (count, function) if function else None
 
@@ -84,7 +81,7 @@ class _Matrices:
         """Tell whether a factor may be, or lead to, the vector that a matrix acts on."""
         known = (*self.defined, *self.called)
         named = any(name.name in known or name.offset is not None for name in t.names_in(node))
-        return named or any(isinstance(inner, t.Gradient | t.Derivative) for inner in t.walk(node))
+        return named or holds(node, t.Gradient, t.Derivative)
 
     def convert(self, node: t.Node, matrix: bool) -> t.Node:
         """Return a node with the derivatives in its products. `matrix` says that the whole is one."""
@@ -146,26 +143,24 @@ class _Matrices:
         inside = matrix and not self.weighs
         return inside or isinstance(factor, t.Pseudoinverse) or isinstance(factor, t.Adjoint) and own
 
+    def jacobian(self, factors: tuple[t.Node, ...], place: Position) -> t.Derivative | None:
+        """Return the matrix that two factors ∇F(x) are, if F is called too."""
+        match factors:
+            case (t.Gradient(function=own), t.Group(inner=point)) if own.name.name in self.called:
+                return t.Derivative(place, point, replace(own, role="oracle"))
+        return None
+
     def rule(self, node: t.Node) -> t.Node | None:
         if isinstance(node, t.Quotient):
-            match t.factors_of(t.ungroup(node.right)):
-                case (t.Gradient(function=function), t.Group(inner=point)) if (
-                    function.name.name in self.called
-                ):
-                    matrix = t.Derivative(node.right.place, point, replace(function, role="oracle"))
-                    return replace(node, right=matrix)
+            matrix = self.jacobian(t.factors_of(t.ungroup(node.right)), node.right.place)
+            return matrix and replace(node, right=matrix)
         if isinstance(node, t.Row):
-            left = node.left
-            match t.factors_of(left):
-                case (t.Gradient(function=function), t.Group(inner=point), step) if (
-                    function.name.name in self.called
-                ):
-                    derivative = t.Derivative(left.place, point, replace(function, role="oracle"))
-                    return replace(node, left=t.Product(left.place, (derivative, step)))
+            left, factors = node.left, t.factors_of(node.left)
+            if matrix := self.jacobian(factors[:-1], left.place):
+                return replace(node, left=t.Product(left.place, (matrix, factors[-1])))
             self.weighs = True
             if isinstance(left, t.Name) and stem(left.name) in _MATRICES:
                 return replace(node, right=self.convert(node.right, True))
-            return None
         if isinstance(node, t.Product):
             self.weighs = not any(map(t.is_inverse, node.factors))
             return self.convert(node, False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..body.indexing import offset_of, scripts_after
 from ..contents import Body
 from ..text.brackets import split, unwrap
-from ..text.tokens import NAME, NUMBER, SCRIPTS, Token, name_texts, replace_tokens
+from ..text.tokens import NAME, NUMBER, SCRIPTS, Replacement, Token, name_texts, new_script, replace_tokens
 from ..text.writing import note
 from ..vocabulary import RELATIONS
 
@@ -20,12 +20,11 @@ def _up_to_now(formula: list[Token], body: Body) -> list[Token]:
     ends = {found[0].text for tokens in _limits(formula, "^") if (found := offset_of(tokens))}
     ends = ends or name_texts(formula) - name_texts(*body.equations) - summed
 
-    def rule(run: list[Token], position: int) -> tuple[list[Token], int] | None:
+    def rule(run: list[Token], position: int) -> Replacement:
         token = run[position]
         if token.kind == r"\sum" and [t.kind for t in run[position + 1 : position + 3]].count("^") == 0:
-            limits = [Token(NAME, at, _DUMMY), Token("=", at), Token(NUMBER, at, "1")], [index]
-            scripts = (Token(kind, at, arguments=(each,)) for kind, each in zip(SCRIPTS, limits, strict=True))
-            return [token, *scripts], scripts_after(run, position + 1)[1]
+            below = new_script("_", at, Token(NAME, at, _DUMMY), Token("=", at), Token(NUMBER, at, "1"))
+            return [token, below, new_script("^", at, index)], scripts_after(run, position + 1)[1]
         if token.kind == NAME and token.text in summed | ends:
             return [token._replace(text=_DUMMY) if token.text in summed else index], position + 1
         return None
@@ -46,6 +45,8 @@ def _sums_iterations(row: list[Token], letter: str) -> bool:
 
 def with_results(body: Body) -> Body | None:
     """Return the body with its results named, or None if it has none or one cannot be a row."""
+    if not body.pieces.results and not any(_limits(row, "^") for row in body.equations):
+        return None
     indexing, rows, names = body.indexing, list[list[Token]](), []
     where = next((kind for kind in SCRIPTS if kind in indexing.positions), "")
     totals = [row for row in body.equations if _sums_iterations(row, indexing.letter)]
@@ -57,7 +58,7 @@ def with_results(body: Body) -> Body | None:
         elif value and where:
             at = value[0].place
             names.append(name := f"{_RESULT}{len(rows) + 1}")
-            index = Token(where, at, arguments=([Token(NAME, at, indexing.letter, indexing.tex)],))
+            index = new_script(where, at, Token(NAME, at, indexing.letter, indexing.tex))
             rows.append([Token(NAME, at, name, rf"\mathrm{{{name}}}"), index, Token("=", at)])
             rows[-1] += _up_to_now(value, body)
         else:

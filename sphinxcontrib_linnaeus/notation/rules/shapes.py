@@ -1,17 +1,18 @@
 """What a formula means once its vectors are known: inner products, absolute values, projections and noise."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from math import floor
 
 from .. import conventions as c
 from ..limits import refuse
 from ..meaning.roles import Roles
-from ..meaning.uses import key
+from ..meaning.uses import holds, key
 from ..names import ascii_name, is_greek, stem
 from ..syntax import tree as t
 from ..syntax.printer import TreePrinter
 from ..syntax.worded import one_norm, positive_part
-from .draft import Draft
+from .draft import Draft, join_factors
 
 
 def read_products(draft: Draft) -> Draft:
@@ -59,7 +60,7 @@ def _check_ambiguous(roles: Roles) -> None:
                 hint = r"Write \|v\| for a norm, or \operatorname{abs}(v) for absolute values."
                 raise refuse("these bars may be a norm or absolute values", hint, inner.place)
         bare = [f for f in t.factors_of(t.ungroup(node.right)) if isinstance(f, t.Name | t.Group)]
-        plain = not any(isinstance(n, t.Adjoint | t.Root) for n in t.walk(node.right))
+        plain = not holds(node.right, t.Adjoint, t.Root)
         if plain and sum(map(roles.is_vector, bare)) > 1:
             hint = r"Write \langle u, v \rangle or u \odot v."
             raise refuse("this may be an inner product or one entry by entry", hint, node.right.place)
@@ -71,13 +72,13 @@ def _is_head(node: t.Node, roles: Roles) -> bool:
 
 def _group_calls(node: t.Product, roles: Roles) -> t.Node:
     """Make the power in ∇f(x)² one of the value."""
-    factors: list[t.Node] = []
-    for factor in node.factors:
+
+    def call(head: t.Node, factor: t.Node) -> t.Node | None:
         base = t.under_scripts(factor)
-        if factors and base is not factor and isinstance(base, t.Group) and _is_head(factors[-1], roles):
-            factor = t.with_base(factor, t.group(t.application(factors.pop(), base)))
-        factors.append(factor)
-    return node if len(factors) == len(node.factors) else t.product(factors)
+        scripted = base is not factor and isinstance(base, t.Group) and _is_head(head, roles)
+        return t.with_base(factor, t.group(t.application(head, base))) if scripted else None
+
+    return join_factors(node, call) or node
 
 
 def _hadamard(node: t.Node, roles: Roles) -> t.Node | None:
@@ -211,37 +212,30 @@ def read_entrywise_proxes(draft: Draft) -> Draft:
     return draft.rewritten(rule) if draft.has(t.Nonlinear, t.Prox) else draft
 
 
-def _noises(roles: Roles) -> set[str]:
-    """Return the undefined vectors beside an oracle that have the letter of noise, or a root for a factor."""
-    found = set()
+def _noises(roles: Roles) -> Iterator[str]:
+    """Yield the undefined vectors beside an oracle that have the letter of noise, or a root for a factor."""
     for node in (node for node in roles.nodes if isinstance(node, t.Sum)):
-        ends = [(t.factors_of(term)[-1], t.factors_of(term)[:-1]) for term in node.children()]
-        for name, before in ends:
+        for *before, name in map(t.factors_of, node.children()):
             if not isinstance(name, t.Name) or roles.of(name) != "constant":
                 continue
             rooted = any(isinstance(factor, t.Root) for factor in before)
-            usual = rooted and stem(name.name) in c.SCALED_NOISES
-            if stem(name.name) in c.NOISES or usual:
-                rows = (
-                    row
-                    for other in t.names_in(node)
-                    for row in roles.rows.get(key(other), ())
-                    if row.left == other
-                )
-                heads = (inner for part in (node, *rows) for inner in t.walk(part))
-                if any(
-                    isinstance(h, t.Partial) or _is_head(h, roles) and not isinstance(h, t.Prox)
-                    for h in heads
-                ):
-                    found.add(key(name))
-    return found
+            usual = stem(name.name) in c.NOISES or rooted and stem(name.name) in c.SCALED_NOISES
+            if usual and _calls_gradient(node, roles):
+                yield key(name)
+
+
+def _calls_gradient(node: t.Node, roles: Roles) -> bool:
+    """Tell whether a formula, or the row of a name in it, has an oracle other than a prox."""
+    rows = (row for name in t.names_in(node) for row in roles.rows.get(key(name), ()) if row.left == name)
+    heads = (inner for part in (node, *rows) for inner in t.walk(part) if not isinstance(inner, t.Prox))
+    return any(isinstance(head, t.Partial) or _is_head(head, roles) for head in heads)
 
 
 def read_noise(draft: Draft) -> Draft:
     """Make noise of each constant vector that is said to be drawn, or that looks so."""
     roles = draft.roles
     drawn = {name.name: (law, scale) for name, law, scale in roles.tree.drawn}
-    noises, printer = _noises(roles), TreePrinter(roles.tree.indexing)
+    noises, printer = set(_noises(roles)), TreePrinter(roles.tree.indexing)
     if not drawn and not noises:
         return draft
 

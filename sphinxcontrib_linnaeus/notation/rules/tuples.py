@@ -4,12 +4,11 @@ from itertools import pairwise
 
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import scripts_after
+from ..body.indexing import scripts_of
 from ..contents import Body
 from ..limits import refuse
 from ..text.brackets import closing, opening, outside, split
 from ..text.tokens import NAME, SCRIPTS, Token, has_kind, name_texts
-from ..text.writing import label_of
 from ..vocabulary import RELATIONS
 
 
@@ -43,9 +42,7 @@ def _term(term: list[Token], number: int, count: int) -> list[Token]:
 def _rows(row: list[Token]) -> list[list[Token]]:
     end = closing(row, 0)
     lefts, right = split(row[1:end]), row[end + 2 :]
-    if not all(
-        left and left[0].kind == NAME and scripts_after(left, 1, "([")[1] == len(left) for left in lefts
-    ):
+    if any(scripts_of(left) is None for left in lefts):
         raise refuse("a part of this tuple is not a name", "Write one row for each part.", row[0].place)
     if len(lefts) > limits.PARTS:
         raise refuse(f"a tuple has more than {limits.PARTS} parts", "Write one row for each.", row[0].place)
@@ -55,18 +52,15 @@ def _rows(row: list[Token]) -> list[list[Token]]:
     rows = [[*left, row[end + 1], *part] for left, part in zip(lefts, rights, strict=True)]
     # Assignments run in order, while the parts of a tuple change at once: a new value may have to wait.
     for number, left in enumerate(lefts):
-        indexed = has_kind(("+", "-"), left) or _has_index(left)
+        indexed = has_kind(("+", "-"), left) or any(
+            part.label in c.INDICES for part in scripts_of(left) or ()
+        )
         if not indexed and left[0].text in name_texts(*rights[number + 1 :]):
             name = left[0]
             waiting = [name._replace(text=f"{name.text}_waiting", tex=f"{{{name.tex}^+}}"), *left[1:]]
             rows[number][: len(left)] = waiting
             rows.append([*left, row[end + 1], *waiting])
     return rows
-
-
-def _has_index(left: list[Token]) -> bool:
-    """Tell whether a left side has an iteration index, as x_k has."""
-    return any(label_of(part.tokens) in c.INDICES for part in scripts_after(left, 1, "([")[0])
 
 
 def split_tuples(body: Body) -> Body:

@@ -4,37 +4,31 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from .. import conventions as c
-from ..body.indexing import integer_of, left_of, mentions, offset_of, scripts_after
+from ..body.indexing import integer_of, labels_of, left_of, mentions, offset_of, scripts_after
 from ..contents import Body
 from ..limits import refuse
-from ..text.brackets import closing, split
+from ..text.brackets import closing, next_end, split
 from ..text.tokens import (
-    CLOSING,
     NAME,
     NUMBER,
     ROOT,
     SCRIPTS,
+    Replacement,
     Token,
     has_kind,
     name_texts,
+    new_script,
+    rename,
     replace_tokens,
     runs,
 )
 from ..text.writing import label_of
 
-
-def _term_end(run: list[Token], start: int) -> int:
-    while start < len(run) and run[start].kind not in ("+", "-", ",", "=", *CLOSING):
-        start = closing(run, start) + 1
-    return start
+_TERM_ENDS = ("+", "-", ",", "=")
 
 
 def _inside(token: Token, change: Callable[[list[Token]], list[Token]]) -> Token:
     return token._replace(arguments=tuple(map(change, token.arguments)))
-
-
-def _script(kind: str, tokens: list[Token]) -> Token:
-    return Token(kind, tokens[0].place, arguments=(tokens,))
 
 
 def name_running_sums(body: Body) -> Body:
@@ -48,22 +42,19 @@ def name_running_sums(body: Body) -> Body:
         for start in reversed([n for n, token in enumerate(run) if token.kind == r"\sum"]):
             parts, first = scripts_after(run, start + 1)
             below, above = ([t for p in parts if p.where == kind for t in p.tokens] for kind in SCRIPTS)
-            end, last = _term_end(run, first), offset_of(above)
+            end, last = next_end(run, first, _TERM_ENDS), offset_of(above)
             names = name_texts(run[first:end])
             if not last or last[0].text != indexing.letter or integer_of(below[2:]) not in (0, 1):
                 continue
             if indexing.letter in names or below[0].text not in names or below[1].kind != "=":
                 continue
-
-            def renamed(tokens: list[Token], old: str = below[0].text, new: Token = last[0]) -> list[Token]:
-                return [new._replace(place=t.place) if t.text == old else _inside(t, renamed) for t in tokens]
-
-            place, number = run[start].place, len(rows) + 1
+            index, place, number = last[0], run[start].place, len(rows) + 1
             name = Token(NAME, place, f"total{number}", rf"\mathrm{{total{number}}}")
-            earlier = [last[0], Token("-", place), Token(NUMBER, place, "1")]
-            sides = [name, _script(where, [last[0]]), Token("=", place), name, _script(where, earlier)]
-            rows.append([*sides, Token("+", place), *renamed(run[first:end])])
-            run[start:end] = [name, _script(where, above)]
+            earlier = new_script(where, index.place, index, Token("-", place), Token(NUMBER, place, "1"))
+            sides = [name, new_script(where, index.place, index), Token("=", place), name, earlier]
+            term = rename(run[first:end], below[0].text, text=index.text, tex=index.tex, font=index.font)
+            rows.append([*sides, Token("+", place), *term])
+            run[start:end] = [name, new_script(where, above[0].place, *above)]
         return run
 
     summed = where and has_kind((r"\sum",), *equations)
@@ -77,7 +68,7 @@ def vectorise_entrywise_step(body: Body) -> Body:
     A plain step in coordinate i is left, since it may be taken in that one alone.
     """
     equations = body.equations
-    pairs = [pair for row in equations for run in runs(row) for pair in pairwise(run)]
+    pairs = [pair for run in runs(*equations) for pair in pairwise(run)]
     sums = [label_of(b.arguments[0][:1]) for a, b in pairs if a.kind == r"\sum" and b.kind == "_"]
     node = body.indexing.node or next(iter(sums), "")
     if not node or not all(left_of(row) for row in equations):
@@ -88,14 +79,8 @@ def vectorise_entrywise_step(body: Body) -> Body:
     )
     mapped = has_kind((ROOT,), *equations) or name_texts(*equations) & {"exp", c.EULER}
     letters = {node, node * 2, *sums}
-    used = (
-        part
-        for row in equations
-        for name, parts in mentions(row)
-        if name.text == c.OBJECTIVE
-        for part in parts
-    )
-    if not picked or not mapped or any(label_of(part.tokens) in letters for part in used):
+    objectives = (parts for row in equations for name, parts in mentions(row) if name.text == c.OBJECTIVE)
+    if not picked or not mapped or any(letters & labels_of(parts) for parts in objectives):
         return body
 
     def whole(run: list[Token]) -> list[Token]:
@@ -103,13 +88,13 @@ def vectorise_entrywise_step(body: Body) -> Body:
         for position, token in enumerate(run):
             if token.kind == r"\sum":
                 first, place = scripts_after(run, position + 1)[1], token.place
-                end = _term_end(run, first)
+                end = next_end(run, first, _TERM_ENDS)
                 head = [Token(NAME, place, "sum", r"\operatorname{sum}"), Token("(", place)]
                 return [*out, *head, *whole(run[first:end]), Token(")", place), *whole(run[end:])]
             if token.kind != "_":
                 out.append(_inside(token, whole))
             elif kept := [piece for piece in split(token.arguments[0]) if label_of(piece) not in letters]:
-                out += [_script("_", piece) for piece in kept if piece]
+                out += [new_script("_", piece[0].place, *piece) for piece in kept if piece]
         return out
 
     return body.with_equations([whole(row) for row in equations])
@@ -119,12 +104,12 @@ def vectorise_partial_step(body: Body) -> Body:
     """Rewrite θ_j ← θ_j - t ∂J(θ)/∂θ_j for the whole vector, unless j is drawn or counted."""
     [row, *others] = body.equations or [[]]
     left = left_of(row) if row and not others else None
-    labels = [label_of(part.tokens) for part in left[1] if part.where == "_"] if left else []
+    labels = [part.label for part in left[1] if part.where == "_"] if left else []
     if len(labels) != 1 or labels[0] not in c.ENTRIES:
         return body
     name, letter = row[0].text, labels[0]
 
-    def whole(run: list[Token], start: int) -> tuple[list[Token], int] | None:
+    def whole(run: list[Token], start: int) -> Replacement:
         if run[start].kind == "(" and (end := closing(run, start)) < len(run):
             listed = split(run[start + 1 : end])
             if len(listed) > 1 and all(p and (p[0].text == name or p[0].kind == "...") for p in listed):

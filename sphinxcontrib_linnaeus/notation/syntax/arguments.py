@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...results.source import Position
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import Script, offset_of, scripts_after
+from ..body.indexing import Script, offset_of, scripts_after, scripts_of
 from ..limits import refuse
 from ..names import is_greek, stem
-from ..text.brackets import closing, split, unwrap
+from ..text.brackets import closing, enclosed, split, unwrap
 from ..text.tokens import NAME, NUMBER, Token, name_texts
 from ..text.writing import tex_of_tokens
 from .scripts import Scope, sample_in, sample_named
@@ -31,18 +31,17 @@ class Arguments(NamedTuple):
 
     def on(self, name: Name) -> Name:
         """Return the name of the function, with the sample."""
+        if not self.sample:
+            return name
         base = name.sampled[0] if name.sampled else replace(name, offset=None)
-        return replace(name, sampled=(base, self.sample)) if self.sample else name
+        return replace(name, sampled=(base, self.sample))
+
+
+NO_ARGUMENTS = Arguments({}, [])
 
 
 def moves(piece: list[Token], scope: Scope) -> bool:
     return not name_texts(piece).isdisjoint((*scope.indexing.defined, scope.bound.partition("_")[0]))
-
-
-def _parts(piece: list[Token]) -> list[Script] | None:
-    """Return the scripts of an argument that is one name."""
-    parts, end = scripts_after(piece, 1, "([")
-    return parts if piece and piece[0].kind == NAME and end == len(piece) else None
 
 
 def _sample(piece: list[Token], scope: Scope) -> Sampling | None:
@@ -53,7 +52,7 @@ def _sample(piece: list[Token], scope: Scope) -> Sampling | None:
     found = offset_of(piece)
     if found and found[0].text in ((indexing.letter,) if indexing.letter else c.INDICES):
         return Sampling("", floor(found[1]), tex_of_tokens(piece))
-    parts = _parts(piece)
+    parts = scripts_of(piece)
     if parts is None or moves(piece, scope):
         return None
     if sample := sample_in(piece, scope):
@@ -69,7 +68,7 @@ def _sample(piece: list[Token], scope: Scope) -> Sampling | None:
 
 def is_data(piece: list[Token], scope: Scope) -> bool:
     """Tell whether an argument is a name that is the same in every iteration."""
-    return _parts(piece) is not None and not moves(piece, scope) and not _sample(piece, scope)
+    return scripts_of(piece) is not None and not moves(piece, scope) and not _sample(piece, scope)
 
 
 def data_labels(data: list[list[Token]], slot: int, place: Position) -> list[list[Token]]:
@@ -103,33 +102,32 @@ def _one_sample(found: list[tuple[list[Token], Sampling]], scope: Scope) -> Samp
     return first
 
 
-def arguments(parser: Parser, composed: bool = False) -> Arguments | None:
+def arguments(parser: Parser, composed: bool = False) -> Arguments:
     """Read the bracket at hand, if it has several arguments. Where one is a variable, it keeps only that.
 
     With `composed`, the function may be a loss of a model.
     """
     if parser.peek() != "(":
-        return None
+        return NO_ARGUMENTS
     scope, start, place = parser.scope, parser.position, parser.here()
-    end = closing(parser.tokens, start)
-    inner = parser.tokens[start + 1 : end]
+    inner = enclosed(parser.tokens, start)
     # One bar parts the arguments of p(y | x).
     given = sum(token.kind == "|" for token in inner) == 1
     pieces = split(inner, (",", ";", "|") if given else (",", ";"))
     pieces, models = _open_model(pieces, scope) if composed else (pieces, [])
     if len(pieces) < 2 or not all(pieces):
-        return None
+        return NO_ARGUMENTS
     samples = {n: sample for n, piece in enumerate(pieces) if (sample := _sample(piece, scope))}
     if len(pieces) == 2 and len(last := pieces[1]) == 1 and last[0].text in c.BATCH_ARGUMENTS:
         samples = samples if moves(last, scope) else {1: Sampling(last[0].text, 0, last[0].tex)}
     data = {n: piece for n, piece in enumerate(pieces) if n not in samples and is_data(piece, scope)}
     moving = {n: piece for n, piece in enumerate(pieces) if n not in samples and n not in data}
     if not moving:
-        return None
+        return NO_ARGUMENTS
     if len(moving) > limits.VARIABLES:
         raise refuse(f"a function has more than {limits.VARIABLES} variables", "Stack them into one.", place)
     if len(moving) == 1:
-        parser.tokens = parser.tokens[: start + 1] + moving[min(moving)] + parser.tokens[end:]
+        parser.tokens[start + 1 : start + 1 + len(inner)] = moving[min(moving)]
     labels = [Script("_", piece) for piece in models + data_labels([*data.values()], min(moving), place)]
     sample = _one_sample([(pieces[n], s) for n, s in samples.items()], scope) if samples else None
     return Arguments(moving, labels, sample)

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Literal
 
 from ...results.source import Position
 from .. import conventions as c
-from ..body.indexing import is_index, scripts_after
-from ..body.rows import is_name
+from ..body.indexing import is_index, mentions, scripts_after
 from ..limits import refuse
 from ..text.brackets import closing
-from ..text.tokens import BRACES, CLOSING, NAME, Token, has_kind, name_texts, runs
+from ..text.tokens import BRACES, CLOSING, NAME, Token, has_kind, is_name, name_texts
 from ..text.writing import label_of, tex_of_tokens
 from .objectives import objective
 from .scripts import Scope, resolve
@@ -89,12 +88,8 @@ def _is_enclosed(parser: Parser, variable: Name) -> bool:
     if after and after[0].kind not in ("+", "-", *CLOSING):
         return False
     brackets = "".join(parser.scope.indexing.positions & {"(", "["})
-    return not any(
-        resolve(token, scripts_after(run, n + 1, brackets)[0], parser.scope, False)[0].bound
-        for run in runs(after)
-        for n, token in enumerate(run)
-        if token.kind == NAME and token.text == variable.name.partition("_")[0]
-    )
+    alike = (found for found in mentions(after, brackets) if found[0].text == variable.name.partition("_")[0])
+    return not any(resolve(token, parts, parser.scope, False)[0].bound for token, parts in alike)
 
 
 def argmin(parser: Parser) -> Node:
@@ -161,9 +156,7 @@ def _laplacian(entries: list[Node], below: list[Token], scope: Scope) -> Name:
     number = scope.graphs.setdefault(graph, len(scope.graphs))
     weights = entries[0] if entries else Name(place, "G", "G")
     assert isinstance(weights, Name)
-    label, tex = (
-        (f"{weights.name}_{number + 1}", f"{weights.tex},{number + 1}")
-        if number
-        else (weights.name, weights.tex)
-    )
+    label, tex = weights.name, weights.tex
+    if number:
+        label, tex = f"{label}_{number + 1}", f"{tex},{number + 1}"
     return replace(weights, name=f"L_{label}", tex=f"L_{{{tex}}}", called=False)

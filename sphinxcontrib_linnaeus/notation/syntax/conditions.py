@@ -5,10 +5,9 @@ from fractions import Fraction
 
 from ...results.source import Interval, Note
 from .. import conventions as c
-from ..body.indexing import fraction_of, integer_of, is_index, mentions, scripts_after
-from ..body.rows import is_name
+from ..body.indexing import fraction_of, integer_of, is_index, scripts_after
 from ..text.brackets import outside, split
-from ..text.tokens import NUMBER, Token, has_kind
+from ..text.tokens import NUMBER, Token, has_kind, is_name, name_texts
 from ..text.writing import label_of, note
 from .scripts import Scope
 
@@ -31,18 +30,16 @@ def _ends(piece: list[Token]) -> Iterator[tuple[list[Token], _End | None]]:
     signs = [token for _, token in outside(piece) if token.kind in ("<", ">", r"\in")]
     sides = split(piece, ("<", ">", r"\in"))
     for left, sign, right in zip(sides, signs, sides[1:], strict=False):
+        name = left
         if sign.kind != r"\in":
             name, bound = (left, right) if fraction_of(left) is None else (right, left)
             ends = [((sign.kind == "<") == (name is left), bound, not sign.tex)]
         elif right and right[0].kind in ("(", "[") and len(pair := split(right[1:-1])) == 2:
-            name, ends = (
-                left,
-                [(False, pair[0], right[0].kind == "["), (True, pair[1], right[-1].kind == "]")],
-            )
+            ends = [(False, pair[0], right[0].kind == "["), (True, pair[1], right[-1].kind == "]")]
         elif right and right[0].styled == c.REALS and has_kind(("+", "-", "<", ">"), right):
-            name, ends = left, [(has_kind(("-", "<"), right), [Token(NUMBER, sign.place, "0")], True)]
+            ends = [(has_kind(("-", "<"), right), [Token(NUMBER, sign.place, "0")], True)]
         else:
-            name, ends = left, [(False, right, False)]
+            ends = [(False, right, False)]
         for upper, bound, closed in ends:
             value = fraction_of(bound)
             known = value is not None or label_of(bound) in ("inf", "plusinf", "minusinf")
@@ -51,7 +48,7 @@ def _ends(piece: list[Token]) -> Iterator[tuple[list[Token], _End | None]]:
 
 def _name(tokens: list[Token], scope: Scope) -> str:
     parts = (part for part in scripts_after(tokens, 1)[0] if not is_index(part, scope.indexing.letter))
-    return "_".join([tokens[0].text, *(label_of(part.tokens) for part in parts)])
+    return "_".join([tokens[0].text, *(part.label for part in parts)])
 
 
 def _interval(name: str, ends: Sequence[_End]) -> Interval | None:
@@ -90,5 +87,4 @@ def read_conditions(conditions: Sequence[list[Token]], scope: Scope) -> tuple[li
 def bounded_names(conditions: Sequence[list[Token]]) -> frozenset[str]:
     """Return the names that stand as e does in ‖e_k‖ ≤ δ or in Σ‖e_k‖ < ∞."""
     sides = (side for piece in conditions for side in split(piece, ("<", ">")) if side)
-    norms = (side for side in sides if side[0].kind in ("|", "||", r"\sum"))
-    return frozenset(name.text for side in norms for name, _ in mentions(side))
+    return frozenset(name_texts(*(side for side in sides if side[0].kind in ("|", "||", r"\sum"))))

@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .. import conventions as c
-from ..body.indexing import Script, integer_of, offset_of, scripts_after
-from ..body.rows import is_name
+from ..body.indexing import Script, integer_of, labels_of, offset_of, scripts_after
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
 from ..text.brackets import closing, split
-from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, name_texts
+from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, is_name, kind_at, name_texts, new_script
 from ..text.writing import label_of
 from ..vocabulary import NONLINEAR
 from . import tree as t
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     from .grammar import Parser
 
 
-def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[t.Function, Arguments | None]:
+def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[t.Function, Arguments]:
     if parser.peek() != NAME:
         raise refuse(f"{sign.kind} is not followed by a function", rf"Write {sign.kind} f(x).", sign.place)
     token, scope = parser.take(), parser.scope
@@ -33,28 +32,26 @@ def _function(parser: Parser, sign: Token, variable: list[Token]) -> tuple[t.Fun
     # A sample may stand above, as in ∇f^i.
     parts = [p._replace(where="_") if sample_in(p.tokens, scope) else p for p in parser.parts()]
     found = arguments(parser, composed=bool(variable or scope.batch))
-    if found and variable and any(part.tokens[0].text == variable[0].text for part in found.labels):
+    if variable and any(part.tokens[0].text == variable[0].text for part in found.labels):
         hint = f"Add the row that updates {variable[0].tex}: a body holds one whole iteration."
         raise refuse(f"the gradient is in {variable[0].text}, which no row updates", hint, sign.place)
-    outer, scope.conjugates = scope.conjugates, True
-    indexing, scope.indexing = scope.indexing, replace(scope.indexing, sequences=frozenset())
-    name, rest = resolve(token, parts + (found.labels if found else []), scope, False)
-    scope.conjugates, scope.indexing = outer, indexing
+    of_function = replace(scope, conjugates=True, indexing=replace(scope.indexing, sequences=frozenset()))
+    name, rest = resolve(token, parts + found.labels, of_function, False)
     if rest and not (len(rest) == 1 and [token.kind for token in rest[0].tokens] == ["*"]):
         hint = "Name the function with one letter, and at most a subscript and a star."
         raise refuse(f"the superscript on {name.name} is not read", hint, token.place)
-    return as_function(found.on(name) if found else name, scope, conjugate=bool(rest)), found
+    return as_function(found.on(name), scope, conjugate=bool(rest)), found
 
 
 def _of_formula(
     parser: Parser, sign: Token, outer: Token, variable: list[Token]
-) -> tuple[t.Function, Arguments | None]:
+) -> tuple[t.Function, Arguments]:
     """Read the function log L of ∇ log L(x) or ∇ log(L(x))."""
     tokens, start = parser.tokens, parser.position
     if parser.peek() == "(" and parser.peek(1) == NAME:
         end, bracket = closing(tokens, start), scripts_after(tokens, start + 2)[1]
         if tokens[bracket].kind == "(" and closing(tokens, bracket) == end - 1:
-            parser.tokens = tokens[:start] + tokens[start + 1 : end] + tokens[end + 1 :]
+            tokens[start : end + 1] = tokens[start + 1 : end]
     if parser.peek() != NAME:
         hint = rf"Name the whole function, as in {sign.kind} f(x) or {sign.kind} \log p(x)."
         raise refuse(f"{sign.kind} acts on a formula", hint, outer.place)
@@ -73,12 +70,9 @@ def _of_sum(parser: Parser, sign: Token) -> t.Node:
     terms = []
     for direction, term in t.terms_of(inner):
         prox = prox_of(term, parser.scope, False, sign.place)
-        if not prox.function.name.name or any(
-            isinstance(node, t.Name) and node.called for node in t.walk(term)
-        ):
-            raise refuse(
-                f"{sign.kind} acts on a formula", rf"Write {sign.kind} f(x) for each term.", sign.place
-            )
+        if not prox.function.name.name or any(isinstance(n, t.Name) and n.called for n in t.walk(term)):
+            hint = rf"Write {sign.kind} f(x) for each term."
+            raise refuse(f"{sign.kind} acts on a formula", hint, sign.place)
         factors: list[t.Node] = [t.Gradient(sign.place, prox.function, sign.kind)]
         if prox.operator:
             factors = [t.Adjoint(sign.place, prox.operator), *factors, prox.operator]
@@ -89,17 +83,13 @@ def _of_sum(parser: Parser, sign: Token) -> t.Node:
 def _enters_sum(parser: Parser, start: int) -> bool:
     """Move the ∇ at `start` into a sum over data that it stands before, if it does."""
     tokens, at = parser.tokens, parser.position
-    if parser.peek() in OPENING:
-        end = closing(tokens, at)
-        unapplied = parser.peek(end + 1 - at) != "(" and len(split(tokens[at + 1 : end], ("+", "-"))) == 1
-        at += unapplied
-    at += at < len(tokens) and tokens[at].kind == FRACTION
-    if at >= len(tokens) or tokens[at].kind != r"\sum":
+    unapplied = len(parser.pieces(at, ("+", "-"))) == 1 and kind_at(tokens, closing(tokens, at) + 1) != "("
+    at += unapplied
+    at += kind_at(tokens, at) == FRACTION
+    if kind_at(tokens, at) != r"\sum":
         return False
     end = scripts_after(tokens, at + 1)[1]
-    parser.tokens = (
-        tokens[:start] + tokens[parser.position : end] + tokens[start : parser.position] + tokens[end:]
-    )
+    tokens[start:end] = tokens[parser.position : end] + tokens[start : parser.position]
     parser.position = start
     return True
 
@@ -111,7 +101,7 @@ def gradient(parser: Parser) -> t.Node:
     if any(map(is_adjoint, parts)):
         hint = "Write a capital, such as D, for the difference operator."
         raise refuse(f"{sign.kind} is transposed, as a matrix would be", hint, sign.place)
-    order = [label_of(part.tokens) for part in parts if part.where == "^"]
+    order = [part.label for part in parts if part.where == "^"]
     if order not in ([], ["2"]):
         hint = "Only gradients and Hessians are read: add :no-classify:."
         raise refuse("this is a derivative of a higher order", hint, sign.place)
@@ -121,7 +111,7 @@ def gradient(parser: Parser) -> t.Node:
     named = is_name(variable) and variable[0].text in c.FUNCTIONS_BELOW_NABLA
     if named and parser.peek() in OPENING and variable[0].text not in parser.scope.indexing.defined:
         # ∇_f(x) is ∇f(x).
-        parser.tokens = [*parser.tokens[: parser.position], *variable, *parser.tokens[parser.position :]]
+        parser.tokens[parser.position : parser.position] = variable
         variable = []
     if parser.peek() in OPENING and not order:
         _check_whole(parser, sign, variable)
@@ -143,12 +133,12 @@ def _check_whole(parser: Parser, sign: Token, variable: list[Token]) -> None:
 def _of_function(parser: Parser, sign: Token, variable: list[Token]) -> t.Node:
     """Read the gradient of the function at hand."""
     function, found = _function(parser, sign, variable)
-    if found and len(found.moving) > 1:
+    if len(found.moving) > 1:
         position = _position(parser, sign, function, found, variable)
         parser.bracket()
         points = tuple(parser.inside(piece, sign.place) for piece in found.moving.values())
         return t.Partial(sign.place, function, position, points, sign.kind)
-    if not (found and integer_of(variable) == min(found.moving) + 1):
+    if not (found.moving and integer_of(variable) == min(found.moving) + 1):
         _check_whole(parser, sign, variable)
     return _at_variable(parser, t.Gradient(sign.place, function, sign.kind, label_of(variable)), variable)
 
@@ -165,11 +155,7 @@ def _position(
     choices = (
         [n for n, piece in enumerate(pieces) if f"{label_of(piece)}_".startswith(f"{label}_")],
         [n for n, piece in enumerate(pieces) if _has_label(piece, letter, variable[1:])],
-        [
-            n
-            for n, piece in enumerate(pieces)
-            if any(stem(token.text) == letter for token in piece[:1] if token.text)
-        ],
+        [n for n, piece in enumerate(pieces) if piece[0].text and stem(piece[0].text) == letter],
         [known[key]] if key in known else [],
         [c.VARIABLES.index(letter)] if letter in c.VARIABLES and len(pieces) == 2 else [],
     )
@@ -182,9 +168,8 @@ def _position(
 
 def _has_label(piece: list[Token], letter: str, scripts: list[Token]) -> bool:
     """Tell whether an argument is x_2^k, for the variable x_2."""
-    own = {label_of(part.tokens) for part in scripts_after(piece, 1)[0]}
-    wanted = {label_of(part.tokens) for part in scripts_after(scripts, 0)[0]}
-    return piece[0].text == letter and wanted <= own
+    wanted = labels_of(scripts_after(scripts, 0)[0])
+    return piece[0].text == letter and wanted <= labels_of(scripts_after(piece, 1)[0])
 
 
 def hessian(parser: Parser, node: t.Node) -> t.Node:
@@ -210,9 +195,7 @@ def _at_bar(parser: Parser, variable: list[Token]) -> list[Token]:
         return []
     *lefts, point = split(parser.tokens[start + 1].arguments[0], ("=",))
     named += lefts
-    if not point or any(
-        len(name) != 1 or name[0].text != named[0][0].text or not name[0].text for name in named
-    ):
+    if not point or not all(len(name) == 1 and name[0].text == named[0][0].text != "" for name in named):
         return []
     parser.position = start + 2
     return point
@@ -262,7 +245,7 @@ def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> t.Node:
             raise refuse("a block of a Hessian is not read", hint, top[0].place)
         variable = split(variable, (r"\partial",))[0]
         variable = variable[:-1] if variable and label_of(variable[-1:]) == "2" else variable
-    head = [top[0]._replace(kind=r"\partial"), Token("_", bottom[0].place, arguments=(variable,))]
+    head = [top[0]._replace(kind=r"\partial"), new_script("_", bottom[0].place, *variable)]
     end = scripts_after(top, 1)[1]
     function = top[end:]
     while function and function[0].kind == NAME and function[0].text in NONLINEAR:
@@ -270,15 +253,12 @@ def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> t.Node:
     after = scripts_after(function, 1)[1]
     if after < len(function) and closing(function, after) < len(function) - 1:
         raise refuse(r"\partial acts on a formula", "Name the whole function.", top[0].place)
-    start = parser.position - 1
-    parser.tokens = [*parser.tokens[:start], *head, *top[1:], *parser.tokens[start + 1 :]]
-    parser.position = start
+    parser.position -= 1
+    parser.tokens[parser.position : parser.position + 1] = head + top[1:]
     return gradient(parser)
 
 
-def prime_derivative(
-    parser: Parser, token: Token, parts: list[Script], found: Arguments | None
-) -> t.Node | None:
+def prime_derivative(parser: Parser, token: Token, parts: list[Script], found: Arguments) -> t.Node | None:
     """Read f′ or f″, where the prime makes a derivative and not a transpose or another name."""
     primes = [part for part in parts if part.tokens and all(token.kind == "'" for token in part.tokens)]
     order, scope = sum(len(part.tokens) for part in primes), parser.scope
@@ -294,5 +274,5 @@ def prime_derivative(
     if order > 2:
         hint = "Only gradients and Hessians are read: add :no-classify:."
         raise refuse("this is a derivative of a higher order", hint, token.place)
-    node = t.Gradient(token.place, as_function(found.on(name) if found else name, scope))
+    node = t.Gradient(token.place, as_function(found.on(name), scope))
     return hessian(parser, node) if order > 1 else node

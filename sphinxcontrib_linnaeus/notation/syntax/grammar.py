@@ -7,21 +7,33 @@ factor  = atom {script} ["∘" factor]
 atom    = number | name | oracle | argmin | total | fraction | root | norm | inner product | bracket
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, number_of, offset_of, scripts_after
+from ..body.indexing import Script, integer_of, number_of, scripts_after
 from ..limits import refuse
 from ..names import is_capital, is_greek
-from ..text.brackets import closing, split
-from ..text.tokens import BRACES, CLOSING, FRACTION, NAME, NUMBER, OPENING, ROOT, SCRIPTS, Token, name_texts
-from ..text.writing import label_of
+from ..text.brackets import closing, enclosed, split
+from ..text.tokens import (
+    BRACES,
+    CLOSING,
+    FRACTION,
+    NAME,
+    NUMBER,
+    OPENING,
+    ROOT,
+    SCRIPTS,
+    Token,
+    kind_at,
+    name_texts,
+)
 from . import gradients, norms, prox, sums, worded
 from . import tree as t
-from .arguments import Arguments, arguments
+from .arguments import NO_ARGUMENTS, Arguments, arguments
 from .scripts import Scope, entry_of, is_adjoint, resolve
 
 _ENDS = CLOSING | {"", "+", "-", ",", ";"} | v.RELATIONS | v.COMPARISONS | v.ELEMENTWISE
@@ -38,7 +50,8 @@ def several_arguments(place: Position, scope: Scope) -> AlgorithmError:
 
 class Parser:
     def __init__(self, tokens: list[Token], scope: Scope, place: Position) -> None:
-        self.tokens = tokens
+        #: A copy, which the grammar changes as it goes.
+        self.tokens = list(tokens)
         self.scope = scope
         self.position = 0
         #: Where to point if there is no token; and the bar that ends the norm that we are directly inside.
@@ -106,9 +119,7 @@ class Parser:
             terms.append((sign, self.term()))
         if len(terms) == 1 and terms[0][0] > 0:
             return terms[0][1]
-        for sign, term in terms:
-            if sign < 0 and isinstance(term, t.Sum):
-                raise _invisible(term.place)
+        _check_visible(term for sign, term in terms if sign < 0)
         return t.Sum(place, tuple(terms))
 
     def ends(self) -> bool:
@@ -137,19 +148,15 @@ class Parser:
                 continue
             if self.peek() == "*":
                 self.position += 1
-            elif (
-                self.peek() == NUMBER and not isinstance(factors[-1], t.Quotient) and self.peek(-1) == NUMBER
-            ):
+            elif self.peek() == NUMBER == self.peek(-1) and not isinstance(factors[-1], t.Quotient):
                 raise self.unexpected()
             else:
                 self.scope.unsigned.add(self.here())
             factors.append(self.signed_factor() if self.peek(-1) == "*" else self.factor())
         self.scope.depth = depth
-        if len(factors) > 1 and (bare := next((f for f in factors if isinstance(f, t.Sum)), None)):
-            raise _invisible(bare.place)
-        return t.product(
-            [part for f in factors for part in (f.factors if isinstance(f, t.Product) else (f,))]
-        )
+        if len(factors) > 1:
+            _check_visible(factors)
+        return sums.flat_product(factors)
 
     def signed_factor(self) -> t.Node:
         if self.peek() != "-":
@@ -164,11 +171,8 @@ class Parser:
         below = self.signed_factor()
         if isinstance(below, t.Gradient) and self.peek() == "(":
             below = t.product([below, self.factor()])
-        if (
-            isinstance(below, t.Adjoint)
-            and isinstance(row := below.inner, t.Name)
-            and not c.names_operator(row.name)
-        ):
+        row = below.inner if isinstance(below, t.Adjoint) else None
+        if isinstance(row, t.Name) and not c.names_operator(row.name):
             # In a/pᵀAp the whole inner product divides.
             inner: list[t.Node] = [below]
             while self.peek() == NAME and (len(inner) == 1 or _is_capital(inner[-1])):
@@ -177,15 +181,13 @@ class Parser:
         last = self.tokens[-1].text
         if whole and last not in self.scope.indexing.defined and (c.names_step(last) or last == c.SMOOTHNESS):
             below = t.product([below, self.factor()])
-        if isinstance(bare := next((f for f in factors if isinstance(f, t.Sum)), None), t.Sum):
-            raise _invisible(bare.place)
+        _check_visible(factors)
         return t.Quotient(factors[0].place, t.product(factors), below, loose=self.peek() in (NAME, ROOT, "("))
 
     def factor(self) -> t.Node:
         node = self.atom()
         if self.peek() in SCRIPTS or self.peek() == "'":
-            if isinstance(node, t.Sum):
-                raise _invisible(node.place)
+            _check_visible([node])
             node = self.scripted(node, self.parts())
         if self.peek() != r"\circ":
             return node
@@ -208,7 +210,7 @@ class Parser:
             place = part.tokens[0].place if part.tokens else node.place
             if is_adjoint(part):
                 node = t.Adjoint(node.place, node, part.tokens[0].kind)
-            elif label_of(part.tokens) == "plus" and isinstance(node, t.Group):
+            elif part.label == "plus" and isinstance(node, t.Group):
                 node = worded.positive_part(node, place)
             elif part.where == "^" and [token.kind for token in part.tokens] == [r"\dagger"]:
                 node = t.Pseudoinverse(place, node)
@@ -229,6 +231,16 @@ class Parser:
         end = closing(self.tokens, self.position)
         start, self.position = self.position, end + 1
         return self.tokens[start + 1 : end]
+
+    def pieces(self, start: int, signs: tuple[str, ...] = (",", ";")) -> list[list[Token]]:
+        """Return the arguments in the bracket at `start`, if there is one."""
+        return split(enclosed(self.tokens, start), signs) if kind_at(self.tokens, start) in OPENING else []
+
+    def call(self, start: int, pieces: list[list[Token]]) -> list[t.Node]:
+        """Pass the bracket at `start`, and parse some of its arguments."""
+        place = self.here()
+        self.position = closing(self.tokens, start) + 1
+        return [self.inside(piece, place) for piece in pieces]
 
     def atom(self) -> t.Node:
         kind, place = self.peek(), self.here()
@@ -268,24 +280,23 @@ class Parser:
         if token.styled == c.EXPECTATION:
             hint = r"Write the whole gradient, \nabla f(x), or that of a sample, \nabla f(x; \xi_k)."
             raise refuse("an expectation cannot be classified", hint, token.place)
-        if (token.text in (c.NORMAL, c.ORDER) or token.text.lower() in v.OPTIMISERS) and not own:
+        if self.peek() == "(" and not own:
             self.check_undetermined(token)
         parts = self.parts() + self.index_bracket(token) + self.settings(token)
         if not parts and (shrunk := worded.soft_thresholding(self, token)):
             return shrunk
-        found = None if own and token.text not in self.scope.declared else arguments(self)
+        found = NO_ARGUMENTS if own and token.text not in self.scope.declared else arguments(self)
         return self.symbol(token, parts, found)
 
-    def symbol(self, token: Token, parts: list[Script], found: Arguments | None) -> t.Node:
+    def symbol(self, token: Token, parts: list[Script], found: Arguments) -> t.Node:
         """Return the node for a name whose scripts, and perhaps arguments, have been passed."""
-        labelled = parts + (found.labels if found else [])
+        labelled = parts + found.labels
         name, rest = resolve(token, labelled, self.scope, self.peek() in OPENING)
-        name = found.on(name) if found else name
+        name = found.on(name)
         if name.called and name.offset is None and (threshold := worded.threshold(self, token, parts)):
             name = replace(name, threshold=threshold)
         if name.name in v.OF_MATRICES and self.peek() == "(" and not rest:
-            inner = self.tokens[self.position : closing(self.tokens, self.position)]
-            names = {token.text for token in inner if token.kind == NAME}
+            names = {token.text for token in enclosed(self.tokens, self.position) if token.kind == NAME}
             if any(map(is_capital, names)) and names.isdisjoint(self.scope.indexing.defined):
                 return worded.nonlinear(self, token._replace(text=name.name))
         if primed := gradients.prime_derivative(self, token, labelled, found):
@@ -304,9 +315,9 @@ class Parser:
         square = kind == "[" and self.scope.plain
         if not square and (kind not in ("(", "[") or kind not in indexing.positions):
             return []
-        inner = self.tokens[self.position + 1 : closing(self.tokens, self.position)]
-        pieces = split(inner)
-        letters = [found[0].text for found in map(offset_of, pieces) if found]
+        inner = enclosed(self.tokens, self.position)
+        parts = [Script(kind, piece) for piece in split(inner)]
+        letters = [letter for part in parts if (letter := part.letter)]
         mixed = any(map(c.is_small, letters))
         plausible = token.text in indexing.sequences and (mixed or integer_of(inner) is not None)
         if indexing.letter not in letters and not plausible:
@@ -315,29 +326,26 @@ class Parser:
                 raise refuse(f"{token.text} has an index that does not count iterations", hint, self.here())
             return []
         self.bracket()
-        return [Script(kind, piece) for piece in pieces]
+        return parts
 
     def settings(self, token: Token) -> list[Script]:
         """Read the σ of D(x, σ), which is a fixed setting of the oracle, and so part of its name."""
         if self.peek() != "(" or self.scope.bound or c.is_small(token.text):
             return []
-        end = closing(self.tokens, self.position)
-        first, *rest = split(self.tokens[self.position + 1 : end], (",", ";"))
+        first, *rest = self.pieces(self.position)
         names = name_texts(*rest)
         fixed = all(is_greek(name) or name in c.SETTINGS for name in names)
         if not rest or not fixed or not {*c.RANDOM_ARGUMENTS, *self.scope.indexing.defined}.isdisjoint(names):
             return []
-        self.tokens = self.tokens[: self.position + 1] + first + self.tokens[end:]
+        self.tokens[self.position + 1 : closing(self.tokens, self.position)] = first
         return [Script("_", piece) for piece in rest]
 
     def check_undetermined(self, token: Token) -> None:
         """Refuse O(h²), N(0, σ²) and Adam(g), which look like calls."""
-        if self.peek() != "(" or token.text in self.scope.declared:
-            return
-        inner = self.tokens[self.position + 1 : closing(self.tokens, self.position)]
         if token.text.lower() in v.OPTIMISERS:
             hint = "Write its own updates out, or add :no-classify:."
             raise refuse(f"{token.text} keeps a state, which an oracle does not", hint, token.place)
+        inner = enclosed(self.tokens, self.position)
         if token.text == c.NORMAL and len(split(inner)) == 2:
             hint = r"Give it a name, as in \xi_k \sim \mathcal{N}(0, I)."
             raise refuse("a random draw stands where it is not read as noise", hint, token.place)
@@ -345,8 +353,13 @@ class Parser:
             raise refuse("O(…) stands for terms that are left out", "Write the exact step.", token.place)
 
 
-def _invisible(place: Position) -> AlgorithmError:
-    return refuse("braces, which do not show, hold this sum together", "Use round brackets.", place)
+def _check_visible(nodes: Iterable[t.Node]) -> None:
+    """Refuse a sum where it needs brackets."""
+    for node in nodes:
+        if isinstance(node, t.Sum):
+            raise refuse(
+                "braces, which do not show, hold this sum together", "Use round brackets.", node.place
+            )
 
 
 def _is_capital(node: t.Node) -> bool:

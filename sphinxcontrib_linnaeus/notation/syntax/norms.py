@@ -19,9 +19,7 @@ def _norm_function(parser: Parser, opener: Token) -> Node:
     """Read the function ‖·‖₁ in a subscript."""
     parser.position += 2
     parts = parser.parts()
-    labels = [
-        label_of(part.tokens) if part.where == "_" else "power" + label_of(part.tokens) for part in parts
-    ]
+    labels = [part.label if part.where == "_" else "power" + part.label for part in parts]
     scripts = "".join(f"{{}}{part.where}{{{tex_of_tokens(part.tokens)}}}" for part in parts)
     return Name(opener.place, "_".join(["norm", *labels]), rf"{{\|\cdot\|{scripts.removeprefix('{}')}}}")
 

@@ -6,15 +6,14 @@ from ...results.source import Note, Position
 from .. import conventions as c
 from .. import vocabulary as v
 from ..body.asides import Draws
-from ..body.indexing import Indexing, StartRows, is_start, mentions, offset_of
+from ..body.indexing import Indexing, StartRows, is_start, labels_of, mentions, offset_of
 from ..body.leftovers import idle_names
 from ..body.loops import check_loops
-from ..body.rows import is_name
 from ..contents import Body, Definition
 from ..limits import refuse
 from ..names import is_capital
 from ..text.brackets import outside, split
-from ..text.tokens import Token, has_kind
+from ..text.tokens import Token, has_kind, is_name
 from ..text.writing import label_of, note, tex_of_tokens
 from .conditions import bounded_names, first_index, read_conditions
 from .grammar import Parser
@@ -28,9 +27,9 @@ def parse(body: Body) -> Tree:
     indexing, draws = body.indexing, body.draws
     starts = StartRows(body.equations, indexing)
     _check_statements(body, starts)
-    equations = [e for e in body.equations if not starts(e)]
-    increment = next((e[0].place for e in equations if _counts(e, indexing) and len(e) > 3), None)
-    equations = [e for e in equations if not _counts(e, indexing)]
+    starting = [e for e in body.equations if starts(e)]
+    counting = [e for e in body.equations if _counts(e, indexing)]
+    equations = [e for e in body.equations if e not in starting and e not in counting]
     if not equations:
         hint = r"Write the updates, such as x_{k+1} = x_k - t \nabla f(x_k)."
         raise refuse("the body has no update equation", hint, Position())
@@ -43,7 +42,7 @@ def parse(body: Body) -> Tree:
     check_loops(body.tokens, body.pieces, indexing)
     conditions = [*body.pieces.conditions, *body.pieces.inputs]
     ranges, notes = read_conditions(conditions, scope)
-    notes += (note("first" if len(e) == 3 else "layout", e) for e in body.equations if _counts(e, indexing))
+    notes += (note("first" if len(e) == 3 else "layout", e) for e in counting)
     notes += (note("free", stray) for stray in body.pieces.strays)
     notes += _idle_names(equations, rows, indexing)
     firsts = (first_index(piece, indexing.letter) for piece in (*body.equations, *conditions))
@@ -53,13 +52,13 @@ def parse(body: Body) -> Tree:
         conditioned,
         body.plain,
         pointwise=tuple(map(_definition_tex, body.definitions)),
-        starts=tuple(s for e in body.equations if starts(e) for s in starts_in(e, starts, scope)),
+        starts=tuple(s for e in starting for s in starts_in(e, starts, scope)),
         bounded=bounded_names(conditions),
         first=next((first for first in firsts if first is not None), None),
         ranges=tuple(ranges),
         returned=body.returned,
         notes=(*body.pieces.notes, *notes),
-        increment=increment,
+        increment=next((e[0].place for e in counting if len(e) > 3), None),
         drawn=drawn,
         random=draws.place if drawn or not draws.names else None,
         unsigned=frozenset(scope.unsigned),
@@ -89,7 +88,8 @@ def _check_statements(body: Body, starts: StartRows) -> None:
 
 
 def _scope(body: Body, equations: list[list[Token]]) -> Scope:
-    bare = {name.text for row in equations for name, parts in mentions(row, "(") if not parts}
+    unindexed = [] if body.indexing.positions else equations
+    bare = {name.text for row in unindexed for name, parts in mentions(row, "(") if not parts}
     return Scope(
         body.indexing,
         body.declared,
@@ -145,14 +145,8 @@ def _counts(equation: list[Token], indexing: Indexing) -> bool:
 
 
 def _unprimed_capitals(equations: list[list[Token]]) -> frozenset[str]:
-    if not has_kind(("'",), *equations):
-        return frozenset()
-    return frozenset(
-        name.text
-        for equation in equations
-        for name, parts in mentions(equation)
-        if is_capital(name.text) and all(label_of(part.tokens) != "prime" for part in parts)
-    )
+    named = (found for row in equations for found in mentions(row)) if has_kind(("'",), *equations) else ()
+    return frozenset(n.text for n, parts in named if is_capital(n.text) and "prime" not in labels_of(parts))
 
 
 def rows_from(equation: list[Token], scope: Scope) -> list[Row]:
@@ -189,8 +183,5 @@ def _names_in_condition(piece: list[Token], indexing: Indexing) -> list[Name]:
     if letter and letter == indexing.node and any(name.text == indexing.letter for name, _ in mentions(body)):
         hint = "Let every node take each step, or add :no-classify:."
         raise refuse("the nodes that take a step change with the iteration", hint, body[0].place)
-    found = []
-    for name, parts in mentions(piece, "["):
-        if not is_start(parts, indexing):
-            found.append(Name(name.place, name.text, name.tex))
-    return found
+    names = (name for name, parts in mentions(piece, "[") if not is_start(parts, indexing))
+    return [Name(name.place, name.text, name.tex) for name in names]

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, offset_of, scripts_after
+from ..body.indexing import Script, integer_of, scripts_after
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_greek
 from ..text.brackets import closing, split
-from ..text.tokens import NAME, OPENING, Token, all_tokens, name_texts
-from ..text.writing import label_of
+from ..text.tokens import NAME, OPENING, Token, all_tokens, kind_at, name_texts, new_script
 from . import worded
 from .arguments import data_labels, is_data
 from .binders import argmin, region_of
@@ -40,11 +39,11 @@ def oracle(parser: Parser) -> Node | None:
         named = parser.peek(1) == NAME and token.text not in scope.indexing.defined
         return gradient(parser) if named else None
     parts, end = scripts_after(parser.tokens, parser.position + 1)
-    called = end < len(parser.tokens) and parser.tokens[end].kind in OPENING
+    called = kind_at(parser.tokens, end) in OPENING
     head = token.text
     if head in _LETTERS:
         below = [part for part in parts if part.where == "_"]
-        name = "_".join([head, *(label_of(part.tokens) for part in below)])
+        name = "_".join([head, *(part.label for part in below)])
         if head in scope.indexing.defined or name in scope.declared or token.styled == c.REALS:
             return None
         head = _single_letter(parser, head, parts, called)
@@ -65,7 +64,7 @@ def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool)
     if not parts:
         return "proj" if called and (head == c.PROJECTION or head == c.PROJECTOR and scope.plain) else ""
     own = (scope.indexing.letter, scope.indexing.node, scope.summed)
-    parts = [p for p in parts if not ((found := offset_of(p.tokens)) and found[0].text in own)]
+    parts = [p for p in parts if p.letter not in own]
     if not parts or any(map(is_adjoint, parts)):
         return ""
     names = [t for t in all_tokens(*(part.tokens for part in parts)) if t.kind == NAME]
@@ -91,12 +90,12 @@ def _inverts_jacobian(parser: Parser, parts: list[Script]) -> bool:
     """Tell whether the J at hand stands as in J_F^{-1}(x) v."""
     after = closing(parser.tokens, scripts_after(parser.tokens, parser.position + 1)[1]) + 1
     inverse = any(integer_of(part.tokens) == -1 for part in parts)
-    return inverse and parser.peek(after - parser.position) in (NAME, r"\nabla", "(")
+    return inverse and kind_at(parser.tokens, after) in (NAME, r"\nabla", "(")
 
 
 def _projector(head: str, parts: list[Script], likeliest: Likeness, called: bool, plain: bool) -> str:
     """Return the word that P, Π or π stands for, by what its subscript starts with."""
-    parts = [part for part in parts if label_of(part.tokens) != "perp"] or parts
+    parts = [part for part in parts if part.label != "perp"] or parts
     if parts[0].where != "_" or not parts[0].tokens:
         return ""
     first = parts[0].tokens[0]
@@ -109,7 +108,7 @@ def _projector(head: str, parts: list[Script], likeliest: Likeness, called: bool
 
 
 def _projection(parser: Parser, token: Token, parts: list[Script]) -> Node:
-    if [label_of(part.tokens) for part in parts if part.where == "^"] == ["perp"]:
+    if [part.label for part in parts if part.where == "^"] == ["perp"]:
         # The projection on the complement of a subspace.
         below = [t for part in parts if part.where == "_" for t in part.tokens]
         own = Prox(token.place, region_of(parser, below, token.place))
@@ -135,7 +134,7 @@ def _without_dot(parser: Parser, tokens: list[Token]) -> list[Token]:
             hint = "An oracle must be the same in every iteration: add :no-classify:."
             raise refuse("the function of this prox holds more than fixed data", hint, token.place)
         slot = next(n for n, piece in enumerate(pieces) if piece not in data)
-        labels = [Token("_", token.place, arguments=(p,)) for p in data_labels(data, slot, token.place)]
+        labels = [new_script("_", token.place, *p) for p in data_labels(data, slot, token.place)]
         return [*tokens[:start], *labels, *tokens[end + 1 :]]
     return tokens
 
@@ -153,7 +152,7 @@ def _prox(parser: Parser, token: Token, parts: list[Script], resolvent: bool) ->
             hint = r"Write the step as an argmin with the norm \|x - v\|_M^2."
             raise refuse("a prox in another metric is not read in this form", hint, place)
     end = closing(parser.tokens, parser.position)
-    twice = parser.peek() in OPENING and parser.peek(end + 1 - parser.position) == "("
+    twice = parser.peek() in OPENING and kind_at(parser.tokens, end + 1) == "("
     if twice and not any(function_in(node, scope) for node in nodes):
         nodes.append(parser.subscript(parser.bracket(), place))
     return prox_of(product(nodes) if nodes else None, scope, resolvent, place)
@@ -161,17 +160,12 @@ def _prox(parser: Parser, token: Token, parts: list[Script], resolvent: bool) ->
 
 def _with_arguments(parser: Parser, prox: Prox) -> Node:
     """Read the further arguments of prox_g(t, v), prox_g(t, L, v) and prox_g(v, t)."""
-    if parser.peek() not in OPENING:
-        return prox
-    inner = parser.tokens[parser.position + 1 : closing(parser.tokens, parser.position)]
-    pieces = split(inner, (",", ";"))
+    pieces = parser.pieces(parser.position)
     if len(pieces) not in (2, 2 + bool(prox.function.name.name)) or prox.step or prox.operator:
         return prox
     place = parser.here()
-    parser.bracket()
-    nodes = [parser.inside(piece, place) for piece in pieces]
-    defined = parser.scope.indexing.defined
-    moving = [bool(defined & name_texts(piece)) for piece in pieces]
+    nodes = parser.call(parser.position, pieces)
+    moving = [bool(parser.scope.indexing.defined & name_texts(piece)) for piece in pieces]
     if moving == [True, False]:
         nodes.reverse()
     prox = replace(prox, step=nodes[0], operator=nodes[1] if len(nodes) == 3 else None)

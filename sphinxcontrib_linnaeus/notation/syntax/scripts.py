@@ -9,12 +9,12 @@ from typing import NamedTuple
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, scripts_after
+from ..body.indexing import PRESENT, Indexing, Script, integer_of, is_start, offset_of, scripts_of
 from ..limits import refuse, too_deep
 from ..names import is_capital, is_greek, stem
 from ..text.brackets import unwrap
 from ..text.tokens import NAME, Token, all_tokens, name_texts
-from ..text.writing import label_of, tex_of_tokens
+from ..text.writing import tex_of_tokens
 from .tree import Name, Sampling
 
 
@@ -34,7 +34,7 @@ class Scope:
     plain: bool = False
     #: The capitals that stand somewhere without a prime, so that a prime on them is a transpose.
     unprimed: frozenset[str] = frozenset()
-    #: The small letters that no row defines and that stand somewhere without a script.
+    #: Where rows have no index: the small letters that no row defines, if they stand without a script too.
     constants: frozenset[str] = frozenset()
     #: The variable of the argmin that we are inside, and the letter of the sum.
     bound: str = ""
@@ -74,11 +74,10 @@ def is_adjoint(part: Script) -> bool:
 
 def entry_of(parts: list[Script], scope: Scope) -> bool | None:
     """Tell whether the subscripts say ji and not ij, if they pick an entry of a mixing matrix."""
-    label = "".join(
-        label_of(part.tokens) for part in parts if part.where == "_" and not _has_index(part, scope)
-    )
-    node = scope.indexing.node
-    return {node + scope.summed: False, scope.summed + node: True}.get(label) if scope.summed else None
+    if not scope.summed:
+        return None
+    label = "".join(part.label for part in parts if part.where == "_" and not _has_index(part, scope))
+    return {scope.indexing.node + scope.summed: False, scope.summed + scope.indexing.node: True}.get(label)
 
 
 def _has_index(part: Script, scope: Scope) -> bool:
@@ -93,8 +92,8 @@ def sample_named(head: Token, parts: list[Script], scope: Scope) -> tuple[Sampli
         if found and found[0].text in ((indexing.letter,) if indexing.letter else c.INDICES):
             offset = found[1]
             draw += ["half"] * (offset.denominator > 1)
-        elif label_of(part.tokens) not in (indexing.node, *(scope.batch.letters if scope.batch else ())):
-            draw.append(label_of(part.tokens))
+        elif part.label not in (indexing.node, *(scope.batch.letters if scope.batch else ())):
+            draw.append(part.label)
     scripts = ",".join(tex_of_tokens(unwrap(part.tokens)) for part in parts)
     tex = head.tex + ("" if not scripts else f"_{scripts}" if len(scripts) == 1 else f"_{{{scripts}}}")
     return Sampling("_".join(draw), floor(offset or 0), tex), offset is not None
@@ -103,8 +102,7 @@ def sample_named(head: Token, parts: list[Script], scope: Scope) -> tuple[Sampli
 def sample_in(tokens: list[Token], scope: Scope) -> Sampling | None:
     """Return the sample that a label such as i, i_k or ξ^{k+1} is."""
     tokens, indexing, batch = unwrap(tokens), scope.indexing, scope.batch
-    parts, end = scripts_after(tokens, 1, "([")
-    if not tokens or tokens[0].kind != NAME or end < len(tokens):
+    if (parts := scripts_of(tokens)) is None:
         return None
     head = tokens[0]
     summed = batch and batch.letters & name_texts(tokens)
@@ -121,11 +119,8 @@ def sample_in(tokens: list[Token], scope: Scope) -> Sampling | None:
 
 def mixed_letters(found: str, indexing: Indexing, place: Position) -> AlgorithmError:
     message = f"the index {found} stands in a block whose rows are indexed by {indexing.letter}"
-    return refuse(
-        message,
-        f"Use {indexing.letter} in every row. List a number that only has such a label in :parameters:.",
-        place,
-    )
+    hint = f"Use {indexing.letter} in every row. List a number that only has such a label in :parameters:."
+    return refuse(message, hint, place)
 
 
 def _is_label(token: Token, part: Script, scope: Scope, beside: bool) -> bool:
@@ -133,7 +128,7 @@ def _is_label(token: Token, part: Script, scope: Scope, beside: bool) -> bool:
 
     It may stand `beside` the index.
     """
-    label, first = label_of(part.tokens), part.tokens[0]
+    label, first = part.label, part.tokens[0]
     if first.kind == "*":
         optimum = token.text in scope.indexing.sequences
         return len(part.tokens) == 1 and (optimum or not (scope.conjugates or c.names_operator(token.text)))
@@ -156,7 +151,7 @@ def _is_power(token: Token, part: Script, scope: Scope) -> bool:
     number = (
         scope.declared.get(token.text) == "parameter"
         or letter in c.BASES
-        or (token.text in scope.constants and not positions)
+        or token.text in scope.constants
         or c.NUMBER_WORD.search(letter) is not None
         or (is_greek(letter) and letter.islower() and letter not in c.NO_BASES)
     )
@@ -190,8 +185,8 @@ class _Scripts:
             self.node = letter
         elif letter and step and indexing.letter not in ("", letter) and (sequence or not above):
             raise mixed_letters(letter, indexing, at)
-        elif sequence and label_of(part.tokens) in indexing.marks:
-            self.offset = Fraction(indexing.marks[label_of(part.tokens)])
+        elif sequence and part.label in indexing.marks:
+            self.offset = Fraction(indexing.marks[part.label])
         elif sequence and self.offset is None and _has_index(part, self.scope):
             hint = f"Write it as {indexing.letter}, plus or minus a number."
             raise refuse("this index is not a fixed number of steps from the present", hint, at)
@@ -211,14 +206,14 @@ class _Scripts:
         beside = sequence and raised and sum(other.where == "^" for other in self.parts) > 1
         if (
             part.where != "^"
-            or _is_label(self.token, part, self.scope, beside and label_of(part.tokens) != "2")
+            or _is_label(self.token, part, self.scope, beside and part.label != "2")
             or (sequence and is_start(self.parts, indexing) and integer_of(part.tokens) is not None)
         ):
             self.labels.append(part)
             return
-        found = offset_of(part.tokens) if raised and self.offset is None and not is_adjoint(part) else None
-        if found and (sequence or found[0].text in c.INDICES):
-            raise mixed_letters(found[0].text, indexing, part.tokens[0].place)
+        letter = part.letter if raised and self.offset is None and not is_adjoint(part) else None
+        if letter and (sequence or letter in c.INDICES):
+            raise mixed_letters(letter, indexing, part.tokens[0].place)
         self.powers.append(part)
 
     def sampled(self) -> tuple[Name, Sampling] | None:
@@ -240,7 +235,7 @@ def resolve(token: Token, parts: list[Script], scope: Scope, called: bool) -> tu
         return Name(place, token.text, token.tex, offset, "", called, bound, font=token.font), []
     if not all(part.tokens for part in parts):
         raise refuse("a script is empty", "Fill it in, or delete it.", place)
-    if parts[0].where == "_" and f"{token.text}_{label_of(parts[0].tokens)}" in c.IDENTITIES:
+    if parts[0].where == "_" and f"{token.text}_{parts[0].label}" in c.IDENTITIES:
         parts = parts[1:]
     scripts = _Scripts(token, parts, scope)
     for part in parts:
@@ -279,7 +274,7 @@ def _spell(token: Token, labels: list[Script], scope: Scope) -> tuple[str, str]:
             name, tex = name[0].upper() + name[1:], _capitalise(tex, letter)
     lower = []
     for part in sorted(labels, key=lambda part: part.where != "_"):
-        label, shown = label_of(part.tokens), tex_of_tokens(unwrap(part.tokens))
+        label, shown = part.label, tex_of_tokens(unwrap(part.tokens))
         if part.where == "^" and label in ("star", "prime", "plus", "minus"):
             name, tex = name + label, f"{{{tex}^{{{shown}}}}}" if label != "prime" else f"{{{tex}'}}"
         else:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from ...results.source import AlgorithmError
 from .. import vocabulary as v
-from ..body.indexing import Indexing, Script, StartRows, integer_of, scripts_after
+from ..body.indexing import Indexing, Mention, Script, StartRows, integer_of, scripts_after
 from ..pseudocode.unrolling import rewrite_names
 from ..text.brackets import split
 from ..text.tokens import NAME, NUMBER, Token
-from ..text.writing import label_of, note
+from ..text.writing import note
 from .grammar import Parser
 from .scripts import Scope
 from .tree import Node, Start
@@ -24,7 +24,7 @@ def _in_iteration_zero(tokens: list[Token], starts: StartRows) -> list[Token]:
     """Write x_{k+1} for x_1. Where the rows have no index, x_0 is x before the first of them."""
     indexing = starts.indexing
 
-    def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
+    def rewrite(name: Token, parts: list[Script]) -> Mention | None:
         if not (starts.is_element(name, parts) and (index := _index_among(parts, indexing))):
             return None
         number, at = integer_of(index.tokens) or 0, name.place
@@ -51,7 +51,7 @@ def starts_in(equation: list[Token], starts: StartRows, scope: Scope) -> Iterato
     for left in filter(None, lefts):
         parts = scripts_after(left, 1, "([")[0]
         if index := _index_among(parts, scope.indexing):
-            name = "_".join([left[0].text, *(label_of(part.tokens) for part in parts if part is not index)])
+            name = "_".join([left[0].text, *(part.label for part in parts if part is not index)])
             own, value = (parsed(_in_iteration_zero(side, starts)) for side in (left, right))
             yield Start(
                 name, integer_of(index.tokens) or 0, parsed(right), own, value, note("start", equation)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from math import floor
 from typing import Literal
 
@@ -82,7 +81,7 @@ def _step_of(node: t.Node, function: t.Node, operators: list[t.Node]) -> t.Node 
     if not any(inner is function for inner in t.walk(node)):
         return node
     if isinstance(node, t.Quotient):
-        top = _step_of(node.left, function, operators) or t.Number(node.place, Fraction(1), "1")
+        top = _step_of(node.left, function, operators) or t.whole(1, node.place)
         return t.Quotient(node.place, top, node.right)
     if isinstance(node, t.Composite):
         step = _step_of(node.left, function, operators)
@@ -127,7 +126,6 @@ def prox_of(subscript: t.Node | None, scope: Scope, resolvent: bool, place: Posi
         raise refuse("this is not the name of a function", "Write prox_g(t, v).", place)
     if not conjugate and not operator and (region := indicator_set(inner)):
         return t.Prox(place, as_function(region, scope, "set"))
-    role: Literal["function", "oracle"] = (
-        "oracle" if resolvent and c.names_operator(inner.name) else "function"
-    )
-    return t.Prox(place, as_function(inner, scope, role, conjugate), step, operator)
+    general = resolvent and c.names_operator(inner.name)
+    function = as_function(inner, scope, "oracle" if general else "function", conjugate)
+    return t.Prox(place, function, step, operator)

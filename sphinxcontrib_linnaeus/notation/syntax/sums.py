@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
-from ..body.indexing import Script, mentions, scripts_after
+from ..body.indexing import labels_of, mentions, scripts_after
 from ..limits import refuse
 from ..names import stem
 from ..text.brackets import closing, split
-from ..text.tokens import FRACTION, NAME, Token, all_tokens, has_kind, name_texts
+from ..text.tokens import FRACTION, NAME, Token, has_kind, name_texts, runs
 from ..text.writing import label_of, tex_of_tokens
 from . import tree as t
 from .binders import mixing
@@ -70,11 +70,9 @@ def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[
     scope, place = parser.scope, parser.here()
     node, defined = scope.indexing.node, scope.indexing.defined
     letter, term = below[0].text if below else "", split(parser.tokens[end:], ("+", "-"))[0]
-    tokens = list(all_tokens(term))
-    labels = {label_of(argument).replace("_", "") for token in tokens for argument in token.arguments}
+    labels = {label_of(argument).replace("_", "") for argument in runs(term)[1:]}
     weighted = any(node + letter in label or letter + node in label for label in labels)
-    own = (part for name, parts in mentions(term, "[") if name.text in defined for part in parts)
-    summed = any(label_of(part.tokens) == letter for part in own)
+    summed = any(name.text in defined and letter in labels_of(parts) for name, parts in mentions(term, "["))
     called = has_kind((r"\nabla", r"\partial"), term)
     if not (weighted or summed or called and defined & name_texts(parser.tokens[end:])):
         raise _formula_in_data_error(place)
@@ -95,8 +93,7 @@ def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) 
     scope, place = parser.scope, below[0].place
     batch = t.Sampling("B", 0, "B")
     if below[2:] and below[1].kind == r"\in" and below[2].kind == NAME:
-        scripts: list[Script] = scripts_after(below, 3, "([")[0]
-        sample, indexed = sample_named(below[2], scripts, scope)
+        sample, indexed = sample_named(below[2], scripts_after(below, 3, "([")[0], scope)
         if below[2].text in scope.indexing.defined:
             hint = "Leave a minibatch undefined, or add :no-classify:."
             raise refuse(f"the rows choose {below[2].text}, so it is no random sample", hint, place)
@@ -113,11 +110,8 @@ def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) 
     before = parser.tokens[start - 1] if start else below[0]
     divisor = label_of(before.arguments[1]) if before.kind == FRACTION else "n"
     data = any(token.kind in (",", ";") for token in parser.tokens[parser.position :])
-    return (
-        batch
-        if len(below) == 1 and divisor not in c.DATA_SIZES and (data or divisor in c.BATCH_SIZES)
-        else _ALL
-    )
+    sampled = len(below) == 1 and divisor not in c.DATA_SIZES and (data or divisor in c.BATCH_SIZES)
+    return batch if sampled else _ALL
 
 
 def _is_summed(node: t.Node) -> bool:
@@ -181,7 +175,7 @@ def _without_count(fraction: t.Node, total: _Total) -> list[t.Node] | None:
     return None
 
 
-def _flat_product(factors: list[t.Node] | tuple[t.Node, ...]) -> t.Node:
+def flat_product(factors: list[t.Node] | tuple[t.Node, ...]) -> t.Node:
     return t.product([part for factor in factors for part in t.factors_of(factor)])
 
 
@@ -196,14 +190,14 @@ def _cancel_count(node: t.Node) -> t.Node | None:
     if isinstance(total, _Total):
         for n, factor in reversed(list(enumerate(factors))):
             if (rest := _without_count(factor, total)) is not None:
-                return _flat_product([*factors[:n], *rest, *factors[n + 1 :], total.inner])
+                return flat_product([*factors[:n], *rest, *factors[n + 1 :], total.inner])
     return None
 
 
 def _undivided_sum(node: t.Node) -> t.Node | None:
     """Rewrite a sum that nothing divides. A sum of functions is a function of its own."""
     if isinstance(node, t.Product) and any(isinstance(factor, t.Product) for factor in node.factors):
-        return _flat_product(node.factors)
+        return flat_product(node.factors)
     if not isinstance(node, _Total):
         return None
     if node.pure:
@@ -211,7 +205,7 @@ def _undivided_sum(node: t.Node) -> t.Node | None:
     count = node.counts[0] if len(node.counts) == 1 and node.counts[0].isalpha() else "N"
     # Divided by one, a capital is a number.
     size = t.Quotient(node.place, t.whole(1, node.place), t.inverse(t.Name(node.place, count, count)))
-    return _flat_product([size, node.inner])
+    return flat_product([size, node.inner])
 
 
 def _as_sum(node: t.Node) -> t.Node | None:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, scripts_after
+from ..body.indexing import Script, integer_of, labels_of, scripts_after
 from ..conventions import Likeness
 from ..names import is_capital, tex_of
 from ..text.brackets import closing, split
-from ..text.tokens import NAME, OPENING, SCRIPTS, Token, has_kind, name_texts
+from ..text.tokens import NAME, OPENING, SCRIPTS, Token, has_kind, is_name, name_texts
 from ..text.writing import label_of
 from . import tree as t
 from .arguments import is_data, moves
@@ -34,26 +34,12 @@ def one_norm(place: Position) -> t.Function:
     return t.Function(place, t.Name(place, "norm_1", r"{\|\cdot\|_{1}}"))
 
 
-def _pieces(parser: Parser, end: int, signs: tuple[str, ...] = (",", ";")) -> list[list[Token]]:
-    """Return the arguments in the bracket at `end`, if there is one."""
-    if end >= len(parser.tokens) or parser.tokens[end].kind not in OPENING:
-        return []
-    return split(parser.tokens[end + 1 : closing(parser.tokens, end)], signs)
-
-
-def _nodes(parser: Parser, end: int, pieces: list[list[Token]]) -> list[t.Node]:
-    place = parser.here()
-    parser.position = closing(parser.tokens, end) + 1
-    return [parser.inside(piece, place) for piece in pieces]
-
-
 def _function(parser: Parser, parts: list[Script]) -> t.Function | None:
     """Return the function that a subscript names."""
     tokens = parts[0].tokens if len(parts) == 1 and parts[0].where == "_" else []
-    scripts, end = scripts_after(tokens, 1)
-    if not tokens or tokens[0].kind != NAME or end < len(tokens):
+    if not is_name(tokens):
         return None
-    name, rest = resolve(tokens[0], scripts, parser.scope, False)
+    name, rest = resolve(tokens[0], scripts_after(tokens, 1)[0], parser.scope, False)
     return None if rest else as_function(name, parser.scope)
 
 
@@ -74,17 +60,17 @@ def oracle(parser: Parser) -> t.Node | None:
         return _distance(parser, token, parts, end)
     if word in ("Hess", "hess") and parser.peek(1) == NAME:
         return hessian(parser, gradient(parser))
-    pieces = _pieces(parser, end)
+    pieces = parser.pieces(end)
     if word.lower() == "lmo" and len(pieces) == 1 and not scope.bound:
         region = region_of(parser, [token for part in parts for token in part.tokens], place)
         variable = _variable(parser, ("s", "v", "w"))
-        [linear] = _nodes(parser, end, pieces)
+        [linear] = parser.call(end, pieces)
         return t.Argmin(place, t.Inner(place, linear, variable), variable, region)
     if word == "jac" and len(pieces) == 1 and (function := _function(parser, parts)):
-        return t.Derivative(place, _nodes(parser, end, pieces)[0], replace(function, role="oracle"))
+        return t.Derivative(place, parser.call(end, pieces)[0], replace(function, role="oracle"))
     if word == "linesearch" and len(pieces) == 2 and (function := _function(parser, parts)):
         variable = _variable(parser, ("tau", "gamma", "s"))
-        point, direction = _nodes(parser, end, pieces)
+        point, direction = parser.call(end, pieces)
         [(sign, direction)] = t.terms_of(direction) if len(t.terms_of(direction)) == 1 else ((1, direction),)
         direction = t.group(direction) if isinstance(direction, t.Sum) else direction
         step = t.product([variable, *t.factors_of(direction)])
@@ -94,20 +80,20 @@ def oracle(parser: Parser) -> t.Node | None:
 
 def _distance(parser: Parser, token: Token, parts: list[Script], end: int) -> t.Node | None:
     """Read D_h(x, y), V(x, y) or KL(x ‖ y)."""
-    cuts = (_pieces(parser, end, (sign,)) for sign in (",", ";", "||", "|"))
+    cuts = (parser.pieces(end, (sign,)) for sign in (",", ";", "||", "|"))
     pieces = next((cut for cut in cuts if len(cut) == 2), None)
     if not pieces or token.text == c.METRIC and not parts:
         return None
     if not parts and token.text == c.DATA_FIT and is_data(pieces[1], parser.scope) and len(pieces[1]) == 1:
         return None  # a fit to data
     function: t.Function | None = t.Function(token.place, t.Name(token.place, "", ""))
-    if "KL" in (token.text, *(label_of(part.tokens) for part in parts)):
+    if "KL" in (token.text, *labels_of(parts)):
         function = t.Function(token.place, t.Name(token.place, "entropy", r"\mathrm{entropy}"))
     elif parts:
         function = _function(parser, parts)
     if not function:
         return None
-    left, right = _nodes(parser, end, pieces)
+    left, right = parser.call(end, pieces)
     # Those who write V put the variable on either side.
     if token.text == c.SYMMETRIC_DISTANCE and t.has_variable(right):
         left, right = right, left
@@ -149,18 +135,16 @@ def threshold(parser: Parser, token: Token, parts: list[Script]) -> t.Node | Non
 
 def soft_thresholding(parser: Parser, token: Token) -> t.Node | None:
     """Read soft(t, v) or soft(v, t) as the prox that it is."""
-    pieces = (
-        _pieces(parser, parser.position)
-        if _thresholds(token, parser) and token.text != c.SCRIPT_SHRINKAGE
-        else []
-    )
-    if len(pieces) != 2 or not any(moves(piece, parser.scope) for piece in pieces):
+    named = _thresholds(token, parser) and token.text != c.SCRIPT_SHRINKAGE
+    pieces = parser.pieces(parser.position) if named else []
+    moving = [moves(piece, parser.scope) for piece in pieces]
+    if len(pieces) != 2 or not any(moving):
         return None
-    if all(moves(piece, parser.scope) for piece in pieces):
+    if all(moving):
         pieces.sort(key=lambda piece: sum(sign.kind in ("+", "-") for sign in piece))
-    elif moves(pieces[0], parser.scope):
+    elif moving[0]:
         pieces.reverse()
-    step, argument = _nodes(parser, parser.position, pieces)
+    step, argument = parser.call(parser.position, pieces)
     return t.application(t.Prox(token.place, one_norm(token.place), step), t.Group(token.place, argument))
 
 

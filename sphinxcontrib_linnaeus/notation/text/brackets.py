@@ -1,10 +1,11 @@
 """The brackets among tokens: where they close, and what stands outside them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate, pairwise
 
+from ..limits import NESTING, refuse, too_deep
 from ..vocabulary import CLOSERS
-from .tokens import CLOSING, Token
+from .tokens import CLOSING, Token, runs
 
 
 def closing(tokens: Sequence[Token], start: int) -> int:
@@ -16,6 +17,18 @@ def closing(tokens: Sequence[Token], start: int) -> int:
         if not depth:
             return position
     return len(tokens)
+
+
+def enclosed(tokens: list[Token], start: int) -> list[Token]:
+    """Return what the bracket at `start` holds."""
+    return tokens[start + 1 : closing(tokens, start)]
+
+
+def next_end(tokens: Sequence[Token], start: int, ends: Container[str]) -> int:
+    """Return where one of `ends` next stands in no further bracket, or the bracket that is open closes."""
+    while start < len(tokens) and tokens[start].kind not in ends and tokens[start].kind not in CLOSING:
+        start = closing(tokens, start) + 1
+    return start
 
 
 def outside(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
@@ -52,3 +65,27 @@ def opening(tokens: Sequence[Token]) -> int:
     """Return where the bracket that the last token closes is opened, or else 0."""
     *before, last = depths(tokens)
     return max((position for position, depth in enumerate(before) if depth == last), default=0)
+
+
+def check_brackets(row: list[Token]) -> None:
+    for run in runs(row):
+        opened: list[Token] = []
+        for position, token in enumerate(run):
+            if token.kind in CLOSERS:
+                opened.append(token)
+                if len(opened) > NESTING:
+                    raise too_deep(token.place)
+            elif token.kind in CLOSING:
+                if not opened:
+                    hint = "Delete it, or add the bracket that opens it."
+                    raise refuse(f"this {token.kind} closes nothing", hint, token.place)
+                opener = opened.pop()
+                closer = CLOSERS[opener.kind]
+                if closer != token.kind and all(t.kind != "," for t in run[max(position - 8, 0) : position]):
+                    message = f"this {opener.kind} is closed by {token.kind}"
+                    raise refuse(message, f"Close it with {closer}.", opener.place)
+        if opened:
+            kind = opened[-1].kind
+            raise refuse(
+                f"this {kind} is never closed", f"Add the missing {CLOSERS[kind]}.", opened[-1].place
+            )

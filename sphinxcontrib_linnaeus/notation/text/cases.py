@@ -1,6 +1,7 @@
 """Cases that only set the first steps apart. The later case is the update, and an earlier one a start."""
 
 import re
+from itertools import groupby
 from typing import NamedTuple
 
 from .lexer import BLANK, NEWLINE, Lexeme
@@ -38,14 +39,10 @@ def last_early(test: str) -> int | None:
 
 def _cases(inner: list[Lexeme]) -> list[tuple[str, list[Lexeme]]]:
     """Return the test and the value of each case."""
-    rows: list[list[Lexeme]] = [[]]
-    for lexeme in inner:
-        if lexeme.text == "\\\\":
-            rows.append([])
-        elif lexeme.text not in (NEWLINE, BLANK):
-            rows[-1].append(lexeme)
+    shown = (lexeme for lexeme in inner if lexeme.text not in (NEWLINE, BLANK))
+    rows = (list(row) for breaks, row in groupby(shown, lambda x: x.text == "\\\\") if not breaks)
     cases = []
-    for row in filter(None, rows):
+    for row in rows:
         cut = max((n for n, lexeme in enumerate(row) if lexeme.text == "&"), default=0)
         value = [x for x in row[:cut] if x.text != "&"]
         test = " ".join(lexeme.text for lexeme in row[cut:])

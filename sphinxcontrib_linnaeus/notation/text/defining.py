@@ -1,13 +1,13 @@
 """TeX's defining commands: what each one says, and what it does to the macros that are in force."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from ...results.source import AlgorithmError, Macro, Position
 from .. import vocabulary as v
 from ..limits import refuse
 from . import safe_tex
-from .lexer import BLANK, NEWLINE, Lexeme
+from .lexer import BLANK, NEWLINE, Lexeme, until
 
 #: The commands that have a meaning before any definition.
 STANDARD = frozenset({r"\sqrt", r"\left", r"\right"}).union(
@@ -27,23 +27,15 @@ def take(stack: list[Lexeme], text: str) -> Lexeme | None:
     return found
 
 
-def until(stack: list[Lexeme], closer: str, opener: Lexeme) -> list[Lexeme]:
-    """Pop the lexemes before the first `closer` that stands in no braces, and drop that."""
-    out: list[Lexeme] = []
-    depth = 0
+def _popped(stack: list[Lexeme]) -> Iterator[Lexeme]:
     while stack:
-        lexeme = stack.pop()
-        if lexeme.text == closer and not depth:
-            return out
-        depth += (lexeme.text == "{") - (lexeme.text == "}")
-        out.append(lexeme)
-    raise refuse(f"this {opener.text} is never closed", f"Add the missing {closer}.", opener.place)
+        yield stack.pop()
 
 
 def optional(stack: list[Lexeme]) -> list[Lexeme] | None:
     """Pop an argument in square brackets, if there is one."""
     opener = take(stack, "[")
-    return until(stack, "]", opener) if opener else None
+    return until(_popped(stack), "]", opener) if opener else None
 
 
 def argument(stack: list[Lexeme]) -> list[Lexeme] | None:
@@ -53,7 +45,7 @@ def argument(stack: list[Lexeme]) -> list[Lexeme] | None:
     if not stack or stack[-1].text in ("}", BLANK):
         return None
     first = stack.pop()
-    return until(stack, "}", first) if first.text == "{" else [first]
+    return until(_popped(stack), "}", first) if first.text == "{" else [first]
 
 
 def _text(lexemes: list[Lexeme]) -> str:

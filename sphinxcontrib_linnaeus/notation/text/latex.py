@@ -12,7 +12,7 @@ from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name
 from .brackets import outside
 from .cases import without_first_steps
-from .lexer import BLANK, NEWLINE, Cursor, Lexeme
+from .lexer import BLANK, NEWLINE, Cursor, Lexeme, until
 from .safe_tex import SUBSTITUTES
 from .spelling import take_exponent
 from .tokens import BRACES, CLOSING, FRACTION, HARD, NAME, NUMBER, PROSE, ROOT, SCRIPTS, SOFT, Token
@@ -21,6 +21,7 @@ from .writing import note
 _BEFORE_OPERAND = v.OPERATIONS | v.RELATIONS | v.CLOSERS.keys() | {r"\nabla", r"\partial"}
 _AFTER_OPERAND = v.OPERATIONS | v.RELATIONS | CLOSING | {"_", "^", "("}
 _WORD_ENDING = re.compile("(?:[Pp]rox|[Pp]roj|[Aa]rgm(?:in|ax))$")
+_PAIR = re.compile("[a-z]{2}|[A-Z]{2}")
 
 
 @dataclass
@@ -84,9 +85,7 @@ class _Tokeniser(Cursor):
         """Return the tokens up to the brace that closes `opener`."""
         out: list[Token] = []
         font = self.font
-        while self.position < len(self.lexemes):
-            lexeme = self.lexemes[self.position]
-            self.position += 1
+        for lexeme in self:
             if lexeme.text != "}":
                 self.add(lexeme, out, alone=False)
             elif opener:
@@ -118,20 +117,13 @@ class _Tokeniser(Cursor):
         first = self.take(owner)
         if first.text != "{":
             return first.text
-        text, depth = "", 1
-        while self.position < len(self.lexemes):
-            lexeme = self.lexemes[self.position]
-            self.position += 1
-            depth += (lexeme.text == "{") - (lexeme.text == "}")
-            if not depth:
-                return text
-            if lexeme.text in v.SPACES or lexeme.text in v.BREAKS or lexeme.text.isspace():
+        text = ""
+        for typed, _, spaced in until(self, "}", first):
+            if typed in v.SPACES or typed in v.BREAKS or typed.isspace():
                 text += " "
-            elif (
-                lexeme.text not in "{}" and lexeme.text not in v.TEXT_FONTS and lexeme.text not in v.SWITCHES
-            ):
-                text += " " * lexeme.spaced + lexeme.text.replace(r"\_", "_")
-        raise refuse("this { is never closed", "Add the missing }.", first.place)
+            elif typed not in "{}" and typed not in v.TEXT_FONTS and typed not in v.SWITCHES:
+                text += " " * spaced + typed.replace(r"\_", "_")
+        return text
 
     def add(self, lexeme: Lexeme, out: list[Token], alone: bool) -> None:
         """Append what a lexeme starts. `alone` says that it is an argument without braces."""
@@ -188,15 +180,12 @@ class _Tokeniser(Cursor):
             self.text(lexeme, out)
         elif text in v.ACCENTS:
             self.accent(lexeme, out)
+        elif text == ROOT and self.peek() == "(":
+            out.append(Token(NAME, place, "sqrt"))
         elif text == ROOT:
             if self.peek() == "[":
                 raise refuse("only square roots are read", "Give this number a name of its own.", place)
-            bracket = self.peek() == "("
-            out.append(
-                Token(NAME, place, "sqrt")
-                if bracket
-                else Token(ROOT, place, arguments=(self.argument(lexeme),))
-            )
+            out.append(Token(ROOT, place, arguments=(self.argument(lexeme),)))
         elif text in v.TRANSPARENT:
             self.group(self.argument(lexeme, breaks=True), place, out)
         elif text in (r"\begin", r"\end"):
@@ -222,13 +211,9 @@ class _Tokeniser(Cursor):
         if kind == "<" and not alone and self.peek() == "-" and not self.lexemes[self.position].spaced:
             kind = "<-"
             self.position += 1
-        elif (
-            kind == "<"
-            and last in _BEFORE_OPERAND | {FRACTION}
-            and self.peek(-1) == "<"
-            and ">" in self.typed
-        ):
-            kind = r"\langle" if last != FRACTION or self.peek() != "=" and "," in self.typed else kind
+        elif kind == "<" and self.peek(-1) == "<" and ">" in self.typed:
+            weighted = last == FRACTION and self.peek() != "=" and "," in self.typed
+            kind = r"\langle" if weighted or last in _BEFORE_OPERAND else kind
         elif kind == ">" and sum((t.kind == r"\langle") - (t.kind == r"\rangle") for t in out[-200:]) > 0:
             kind = r"\rangle"
         elif kind == "." and self.peek() == ".":
@@ -277,10 +262,14 @@ class _Tokeniser(Cursor):
         while not alone and self.joined().isdecimal():
             digits += self.peek()
             self.position += 1
-        if self.is_word(word, out) or digits and (word.islower() or word + digits in self.words):
+        if (
+            len(word) > 1
+            and self.is_word(word, out)
+            or digits
+            and (word.islower() or word + digits in self.words)
+        ):
             return self.word(word + digits, first.place, out)
-        starred = self.peek() == "*" or self.follows_star(start)
-        if re.fullmatch("[a-z]{2}|[A-Z]{2}", word) and starred and self.peek() not in SCRIPTS:
+        if _PAIR.fullmatch(word) and self.is_beside_star(start):
             hint = rf"Write \mathrm{{{word}}} for one name, or {word[0]}*{word[1]}."
             raise refuse(f"{word} may be one name or a product", hint, first.place)
         ending = _WORD_ENDING.search(word)
@@ -293,17 +282,18 @@ class _Tokeniser(Cursor):
         if split_at < len(run):
             self.word(word[split_at:] + digits, run[split_at].place, out)
 
-    def follows_star(self, position: int) -> bool:
-        """Tell whether a * that multiplies stands before a position."""
-        before = self.texts[max(position - 2, 0) : position]
-        return before[-1:] == ["*"] and before[0] not in SCRIPTS
+    def is_beside_star(self, start: int) -> bool:
+        """Tell whether the letters just passed, from `start` on, have no script and a * multiplies them."""
+        before = self.texts[max(start - 2, 0) : start]
+        follows = before[-1:] == ["*"] and before[0] not in SCRIPTS
+        return self.peek() == "*" or follows and self.peek() not in SCRIPTS
 
     def is_word(self, word: str, out: list[Token]) -> bool:
-        """Tell whether a run of letters is one name."""
+        """Tell whether a run of several letters is one name."""
         derived = [token.kind for token in out[-2:] if token.kind not in SCRIPTS][-1:]
         # ∇MSE(w) is the gradient of one function.
         whole = self.font in v.WORD_FONTS or word.isupper() and derived in ([r"\nabla"], [r"\partial"])
-        if len(word) > 1 and (whole or "_" in word or word in v.WORDS or word in self.words):
+        if whole or "_" in word or word in v.WORDS or word in self.words:
             return True
         if len(word) > 4 and _WORD_ENDING.search(word):
             return False

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -91,14 +92,11 @@ def check_text(body: str) -> None:
             raise refuse(message, hint, LineIndex(body).at(match.start()))
     hint = 'Make the docstring raw (r"""), or double each backslash. In MyST, use single quotes in an option.'
     if control := _CONTROL.search(body):
-        message = f"the control character U+{ord(control[0]):04X}"
+        message, place = f"the control character U+{ord(control[0]):04X}", LineIndex(body).at(control.start())
         if control[0] not in _ESCAPES:
-            raise refuse(
-                f"{message} stands in the formula", "Delete it.", LineIndex(body).at(control.start())
-            )
+            raise refuse(f"{message} stands in the formula", "Delete it.", place)
         rest = re.split("[^A-Za-z]", body[control.end() :], maxsplit=1)[0][:20]
-        message += f" stands where \\{_ESCAPES[control[0]]}{rest} was typed"
-        raise refuse(message, hint, LineIndex(body).at(control.start()))
+        raise refuse(f"{message} stands where \\{_ESCAPES[control[0]]}{rest} was typed", hint, place)
     if not is_plain(body) and (remains := _REMAINS.search(without_comments(body))):
         command = f"\\{(remains.lastgroup or '')[0]}{remains[0]}"
         message = f"“{remains[0]}” is what is left of {command}, whose start became a control character"
@@ -182,6 +180,18 @@ def lex(body: str, comment: str = "%") -> list[Lexeme]:
     return out[:-1]
 
 
+def until(lexemes: Iterable[Lexeme], closer: str, opener: Lexeme) -> list[Lexeme]:
+    """Take the lexemes before the first `closer` that stands in no braces, and drop that."""
+    out: list[Lexeme] = []
+    depth = 0
+    for lexeme in lexemes:
+        if lexeme.text == closer and not depth:
+            return out
+        depth += (lexeme.text == "{") - (lexeme.text == "}")
+        out.append(lexeme)
+    raise refuse(f"this {opener.text} is never closed", f"Add the missing {closer}.", opener.place)
+
+
 class Cursor:
     """A position in some lexemes."""
 
@@ -190,6 +200,12 @@ class Cursor:
         self.texts = [lexeme.text for lexeme in lexemes]
         self.position = 0
         self.depth = 0
+
+    def __iter__(self) -> Iterator[Lexeme]:
+        """Pass the lexemes one by one. The loop that takes them may pass others itself."""
+        while self.position < len(self.lexemes):
+            self.position += 1
+            yield self.lexemes[self.position - 1]
 
     def peek(self, ahead: int = 0) -> str:
         position = self.position + ahead

@@ -9,10 +9,10 @@ from .. import limits
 from .. import vocabulary as v
 from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name, stem, tex_of
-from .brackets import closing, outside
+from .brackets import closing, outside, unwrap
 from .latex import prose
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme
-from .tokens import HARD, NAME, NUMBER, SOFT, Token
+from .tokens import HARD, NAME, NUMBER, SOFT, Replacement, Token, kind_at, new_script, replace_tokens
 
 _CALL = re.compile(r"(grad|subgrad|partial|prox|proj|refl|J|R|P|Pi)_(\w+?)(_?star|_conj)?")
 _KEYWORDS = ("for", "where", "with", "and", "repeat", "end", "do")
@@ -25,10 +25,6 @@ def _name(text: str, place: Position) -> Token:
     return Token(NAME, place, text, tex_of(text))
 
 
-def _script(kind: str, place: Position, *tokens: Token) -> Token:
-    return Token(kind, place, arguments=(list(tokens),))
-
-
 def _identifier(word: str, place: Position, following: str) -> list[Token]:
     called = following == "("
     if word == "in":
@@ -37,17 +33,17 @@ def _identifier(word: str, place: Position, following: str) -> list[Token]:
         return [_name(word, place)]
     if called and (partial := re.fullmatch(r"grad([1-9])_(\w+)", word)):
         number = Token(NUMBER, place, partial[1])
-        return [Token(r"\nabla", place), _script("_", place, number), _name(partial[2], place)]
+        return [Token(r"\nabla", place), new_script("_", place, number), _name(partial[2], place)]
     if called and (worded := re.fullmatch(r"(hess|jac|lmo|linesearch)_(\w+)", word)):
         named = _name(worded[2], place)
-        return [_name(worded[1], place), named if worded[1] == "hess" else _script("_", place, named)]
+        return [_name(worded[1], place), named if worded[1] == "hess" else new_script("_", place, named)]
     if following not in ("[", "<", "=", "*") and (word in _KEYWORDS or v.BRANCHING.fullmatch(word)):
         return [prose(word, place)]
     if called and word in ("grad", "gradf"):
         word = "grad_f"
     base, _, mark = word.rpartition("_")
     if base and (mark in c.NEXT | c.LAST or mark in c.INDICES and not called):
-        return [_name(base, place), _script("_", place, _name(mark, place))]
+        return [_name(base, place), new_script("_", place, _name(mark, place))]
     return _call(word, place, following)
 
 
@@ -66,22 +62,19 @@ def _call(word: str, place: Position, following: str) -> list[Token]:
                 f"{word} is not a call of an oracle", "Write it as in prox_g(t, v) or proj_C(v).", place
             )
         return [_name(word, place)]
-    function = [
-        _name("f_" * call[2][0].isdigit() + call[2], place),
-        *([_script("^", place, Token("*", place))] if call[3] else []),
-    ]
+    function = [_name("f_" * call[2][0].isdigit() + call[2], place)]
+    if call[3]:
+        function.append(new_script("^", place, Token("*", place)))
     if call[1] in ("grad", "subgrad", "partial"):
         return [Token(r"\nabla" if call[1] == "grad" else r"\partial", place), *function]
-    return [_name(call[1], place), _script("_", place, *function)]
+    return [_name(call[1], place), new_script("_", place, *function)]
 
 
 class _Scanner(Cursor):
     """Makes identifiers, numbers and signs of the lexemes of a body."""
 
     def tokens(self) -> Iterator[Token]:
-        while self.position < len(self.lexemes):
-            text, place, _ = self.lexemes[self.position]
-            self.position += 1
+        for text, place, _ in self:
             if text in v.ACCENTS and (self.peek().isalpha() or self.peek()[1:] in GREEK):
                 yield _name(ascii_name(self.peek()) + v.ACCENTS[text], place)
                 self.position += 1
@@ -116,7 +109,7 @@ class _Scanner(Cursor):
         following = self.joined()
         if text == "." and following in c.TRANSPOSES and not self.joined(1).isalnum():
             self.position += 1
-            return _script("^", place, Token(r"\top", place))
+            return new_script("^", place, Token(r"\top", place))
         if text == following == ".":
             while self.joined() == ".":
                 self.position += 1
@@ -138,29 +131,21 @@ class _Scanner(Cursor):
 
 def _make_powers(tokens: list[Token], depth: int = 0) -> list[Token]:
     """Make a superscript of each ** and its operand."""
-    out: list[Token] = []
-    position = 0
-    while position < len(tokens):
-        token = tokens[position]
-        position += 1
-        if token.kind != "**":
-            out.append(token)
-            continue
+
+    def power(run: list[Token], position: int) -> Replacement:
+        if run[position].kind != "**":
+            return None
+        place, start = run[position].place, position + 1
         if depth > limits.NESTING:
-            raise too_deep(token.place)
-        end = position
-        kinds = [t.kind for t in tokens[position : position + 3]] + [""] * 3
-        signed = kinds[0] in ("+", "-")
-        end += signed + (kinds[signed] == NAME and kinds[signed + 1] == "[")
-        end = closing(tokens, end) + 1
-        exponent = tokens[position:end]
-        if kinds[signed] not in (NAME, NUMBER, "(") or end < len(tokens) and tokens[end].kind == "**":
-            raise refuse("this power has no clear exponent", "Write it as in a**2 or a**(1/2).", token.place)
-        if kinds[0] == "(" and end <= len(tokens):
-            exponent = exponent[1:-1]
-        out.append(_script("^", token.place, *_make_powers(exponent, depth + 1)))
-        position = end
-    return out
+            raise too_deep(place)
+        operand = start + (kind_at(run, start) in ("+", "-"))
+        indexed = kind_at(run, operand) == NAME and kind_at(run, operand + 1) == "["
+        end = closing(run, operand + indexed) + 1
+        if kind_at(run, operand) not in (NAME, NUMBER, "(") or kind_at(run, end) == "**":
+            raise refuse("this power has no clear exponent", "Write it as in a**2 or a**(1/2).", place)
+        return [new_script("^", place, *_make_powers(unwrap(run[start:end]), depth + 1))], end
+
+    return replace_tokens(tokens, power) if any(token.kind == "**" for token in tokens) else tokens
 
 
 def _assignment(row: list[Token]) -> list[Token]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...results.source import Position
 from ..vocabulary import CLOSERS
@@ -35,6 +35,20 @@ class Token(NamedTuple):
         return self.font, self.text
 
 
+def new_script(kind: str, place: Position, *tokens: Token) -> Token:
+    return Token(kind, place, arguments=(list(tokens),))
+
+
+def kind_at(tokens: Sequence[Token], position: int) -> str:
+    """Return the kind of a token, or nothing past the end."""
+    return tokens[position].kind if position < len(tokens) else ""
+
+
+def is_name(tokens: list[Token]) -> bool:
+    """Tell whether tokens are one name with its scripts."""
+    return kind_at(tokens, 0) == NAME and all(token.kind in (*SCRIPTS, "'") for token in tokens[1:])
+
+
 def same_tokens(first: Sequence[Token], second: Sequence[Token]) -> bool:
     """Tell whether two runs of tokens differ only in where they stand."""
     return len(first) == len(second) and all(
@@ -43,18 +57,23 @@ def same_tokens(first: Sequence[Token], second: Sequence[Token]) -> bool:
     )
 
 
-def runs(tokens: list[Token]) -> Iterator[list[Token]]:
-    """Yield a list of tokens, and every argument within it."""
-    waiting = [tokens]
+def runs(*rows: list[Token]) -> list[list[Token]]:
+    """Return each row, followed by every argument within it."""
+    found, waiting = [], list(reversed(rows))
     while waiting:
-        run = waiting.pop()
-        yield run
+        found.append(run := waiting.pop())
         waiting += [argument for token in reversed(run) for argument in token.arguments]
+    return found
+
+
+def positions(*rows: list[Token]) -> Iterator[tuple[list[Token], int]]:
+    """Yield every token of some rows as a rule of `replace_tokens` meets it: by its run and its position."""
+    return ((run, position) for run in runs(*rows) for position in range(len(run)))
 
 
 def all_tokens(*rows: list[Token]) -> Iterator[Token]:
     """Yield the tokens of some rows, and those of their arguments."""
-    return (token for row in rows for run in runs(row) for token in run)
+    return (token for run in runs(*rows) for token in run)
 
 
 def name_texts(*rows: list[Token]) -> set[str]:
@@ -67,10 +86,12 @@ def has_kind(kinds: Container[str], *rows: list[Token]) -> bool:
     return any(token.kind in kinds for token in all_tokens(*rows))
 
 
-def replace_tokens(
-    run: list[Token], rule: Callable[[list[Token], int], tuple[list[Token], int] | None]
-) -> list[Token]:
-    """Apply a rule at any depth. It returns what replaces the tokens from a position on, and their end."""
+#: What replaces the tokens from a position on, and their end. None leaves them.
+Replacement = tuple[list[Token], int] | None
+
+
+def replace_tokens(run: list[Token], rule: Callable[[list[Token], int], Replacement]) -> list[Token]:
+    """Apply a rule at each position, at any depth."""
     out: list[Token] = []
     position = 0
     while position < len(run):
@@ -80,3 +101,12 @@ def replace_tokens(
         new, position = found or ([token], position + 1)
         out += new
     return out
+
+
+def rename(tokens: list[Token], old: str, **fields: Any) -> list[Token]:
+    """Change some fields of a name, wherever it stands."""
+
+    def rule(run: list[Token], position: int) -> Replacement:
+        return ([run[position]._replace(**fields)], position + 1) if run[position].text == old else None
+
+    return replace_tokens(tokens, rule)
