@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from ..text.writing import label_of
 from ..vocabulary import RELATIONS, WORDS
 
 PRESENT = Fraction(0)
+_fraction = lru_cache(maxsize=256)(Fraction)
 
 
 class Script(NamedTuple):
@@ -76,7 +77,7 @@ def number_of(token: Token) -> Fraction:
         raise refuse(f"a number has more than {limits.DIGITS} digits", "Give it a name.", token.place)
     if digits.count(".") > 1:
         raise refuse(f"{token.text} is not a number", "Write it with one decimal point.", token.place)
-    return Fraction(int(token.text)) if token.text.isdigit() else Fraction(token.text)
+    return _fraction(token.text)
 
 
 def _amount(tokens: list[Token]) -> Fraction | None:
@@ -118,11 +119,8 @@ def integer_of(tokens: list[Token]) -> int | None:
 
 def _ends_transposed(tokens: list[Token]) -> bool:
     """Tell whether a superscript is an index and then a transpose, as in y^{kT}."""
-    return (
-        bool(tokens)
-        and (tokens[-1].kind == r"\top" or tokens[-1].text == c.TRANSPOSES[0])
-        and bool(offset_of(tokens[:-1]))
-    )
+    transposes = any(last.kind == r"\top" or last.text == c.TRANSPOSES[0] for last in tokens[-1:])
+    return transposes and offset_of(tokens[:-1]) is not None
 
 
 def scripts_after(tokens: list[Token], start: int, brackets: str = "") -> tuple[list[Script], int]:
@@ -175,6 +173,11 @@ def mentions(tokens: list[Token], brackets: str = "") -> Iterator[Mention]:
         for position, token in enumerate(run):
             if token.kind == NAME:
                 yield token, scripts_after(run, position + 1, brackets)[0]
+
+
+def bare_names(tokens: list[Token], brackets: str = "") -> set[str]:
+    """Return the names that stand somewhere without a script."""
+    return {name.text for name, parts in mentions(tokens, brackets) if not parts}
 
 
 def _index_letter(equations: list[list[Token]], lefts: list[Mention]) -> Token | None:
@@ -287,17 +290,20 @@ class StartRows:
         self.indexing = indexing
 
     @cached_property
-    def _sequences(self) -> list[Mention]:
-        """Each name that stands for a sequence, with its scripts."""
+    def _sequences(self) -> dict[str, set[frozenset[tuple[str, str]]]]:
+        """The scripts with which each letter stands for a sequence."""
         indexing = self.indexing
-        if not indexing.positions:
+        if indexing.positions:
+            brackets = "".join(indexing.positions & {"(", "["})
+            named = (found for equation in self.equations for found in mentions(equation, brackets))
+            moving = [each for each in named if any(is_index(part, indexing.letter) for part in each[1])]
+        else:
             lefts = filter(None, map(left_of, self.equations))
-            return [
-                (name, parts) for name, parts in lefts if all(integer_of(p.tokens) is None for p in parts)
-            ]
-        brackets = "".join(indexing.positions & {"(", "["})
-        named = (found for equation in self.equations for found in mentions(equation, brackets))
-        return [(name, parts) for name, parts in named if any(is_index(p, indexing.letter) for p in parts)]
+            moving = [left for left in lefts if all(integer_of(part.tokens) is None for part in left[1])]
+        found: dict[str, set[frozenset[tuple[str, str]]]] = {}
+        for name, parts in moving:
+            found.setdefault(name.text, set()).add(_scripts(parts))
+        return found
 
     def __call__(self, piece: list[Token]) -> bool:
         parts, end = scripts_after(piece, 1, "([")
@@ -306,9 +312,8 @@ class StartRows:
 
     def is_element(self, name: Token, parts: list[Script]) -> bool:
         """Tell whether a name is one element of a sequence, as β_1 is not where β_1^t occurs."""
-        sequences = self._sequences if is_start(parts, self.indexing) else []
-        others = [_scripts(own) for other, own in sequences if other.text == name.text]
-        return bool(others) and not any(map(_scripts(parts).issubset, others))
+        others = is_start(parts, self.indexing) and self._sequences.get(name.text)
+        return bool(others and not any(map(_scripts(parts).issubset, others)))
 
 
 def _scripts(parts: list[Script]) -> frozenset[tuple[str, str]]:

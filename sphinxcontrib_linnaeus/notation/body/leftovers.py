@@ -5,7 +5,8 @@ from itertools import groupby
 
 from ...results.source import Frame, Note, Position, Reason
 from .. import vocabulary as v
-from ..text.tokens import CLOSING, HARD, NAME, NUMBER, PROSE, Token, all_tokens, name_texts, positions
+from ..text.rewriting import positions
+from ..text.tokens import CLOSING, HARD, NAME, NUMBER, PROSE, Token, all_tokens, name_texts
 from ..text.writing import note
 from .indexing import scripts_after
 from .rows import STOPPING

@@ -7,7 +7,7 @@ from ...results.source import AlgorithmError, Position
 from ..limits import refuse
 from ..names import is_greek
 from ..text.tokens import NAME, NUMBER, PROSE, Token
-from .indexing import Indexing, left_of, mentions
+from .indexing import Indexing, bare_names, left_of
 from .rows import Pieces
 
 _IN_WORDS = re.compile(r"\(? *for (?:each |all |every )?([a-z]) *(?:=|in\b)", re.IGNORECASE)
@@ -48,7 +48,7 @@ def _check_layout(tokens: list[Token], pieces: Pieces, letter: str, place: Posit
         updated = {left[0].text for row in pieces.equations if (left := left_of(row))}
         for row in (row for row in pieces.equations if row[0].place.line >= 0):
             outside = row[0].place.line != header.line and row[0].place.column <= header.column
-            uses = any(name.text in updated and not scripts for name, scripts in mentions(row[2:]))
+            uses = updated & bare_names(row[2:])
             # Before the loop, a row that calls nothing only sets a start.
             if outside and uses and (row[0].place.line > header.line or any(t.kind == "(" for t in row)):
                 raise inner_loop(letter, place)

@@ -256,13 +256,8 @@ def _split_last_bracket(piece: list[Token]) -> list[list[Token]]:
 
 def _is_remark(piece: list[Token], row: list[Token]) -> bool:
     """Tell whether a piece is a word of text that stands alone, or an equation number."""
-    if len(piece) > 1:
-        return False
-    return (
-        piece[0].font == r"\text"
-        or piece[0].kind == NUMBER
-        and (row[-1].kind == ")" or [t.kind for t in row] == [NUMBER, "."])
-    )
+    numbered = row[-1].kind == ")" or [token.kind for token in row] == [NUMBER, "."]
+    return len(piece) == 1 and (piece[0].font == r"\text" or piece[0].kind == NUMBER and numbered)
 
 
 def conditions_in(tokens: list[Token]) -> list[list[Token]]:

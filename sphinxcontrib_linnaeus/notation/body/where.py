@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from .. import conventions as c
-from ..text.tokens import NAME, Token, name_texts, rename
+from ..text.rewriting import rename
+from ..text.tokens import NAME, Token, name_texts
 from .indexing import Indexing, Script, infer_indexing, is_index, is_start, mentions, scripts_after
 
 #: A name, its labels, and whether it has the iteration index.

@@ -255,11 +255,8 @@ class Emitter(Cursor):
         if text in (r"\hspace", r"\mspace"):
             self.accept("*")
             length = self.word()
-            return (
-                rf"\hspace{{{length}}}"
-                if re.fullmatch(r"-?[0-9]{0,2}\.?[0-9](em|ex|pt|mm|cm)", length)
-                else r"\;"
-            )
+            safe = re.fullmatch(r"-?[0-9]{0,2}\.?[0-9](em|ex|pt|mm|cm)", length)
+            return rf"\hspace{{{length}}}" if safe else r"\;"
         if text == r"\tag":
             self.accept("*")
             return r"\qquad(" + self.text(r"\text") + ")"

@@ -47,13 +47,12 @@ def listing(source: Source) -> list[ListingLine] | None:
     # All are set in one way.
     if not all(formula(Source(row), rows) for row in plain):
         rows = ""
-    lines = [
-        ListingLine(
-            depth, step.label, _runs(step.spans, macros, rows), _runs(step.comment, macros, rows), step.aside
-        )
-        for depth, step in steps
-    ]
-    return [line for line in lines if line.runs or line.comment] or None
+    lines = []
+    for depth, step in steps:
+        runs, comment = _runs(step.spans, macros, rows), _runs(step.comment, macros, rows)
+        if runs or comment:
+            lines.append(ListingLine(depth, step.label, runs, comment, step.aside))
+    return lines or None
 
 
 def markup_in(body: str) -> list[str]:

@@ -48,9 +48,8 @@ def _collect(reader: Interpreter, node: t.Node, weight: Coefficient, out: _Objec
     elif isinstance(node, t.Group):
         _collect(reader, node.inner, weight, out)
     elif isinstance(node, t.Quotient) and not t.has_variable(node.right):
-        _collect(
-            reader, node.left, times(weight, reader.inverse(reader.scalar(node.right), node.right.place)), out
-        )
+        reciprocal = reader.inverse(reader.scalar(node.right), node.right.place)
+        _collect(reader, node.left, times(weight, reciprocal), out)
     elif isinstance(node, t.Product):
         varying = [factor for factor in node.factors if t.has_variable(factor)]
         if len(varying) > 1:

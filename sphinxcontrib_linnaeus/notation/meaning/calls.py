@@ -109,13 +109,8 @@ class Calls:
         if self.operands > limits.ARGUMENTS:
             message = f"fixed maps have more than {limits.ARGUMENTS} arguments in all"
             raise refuse(message, "Keep one iteration of one algorithm in the body.", place)
-        inputs = (
-            head,
-            label,
-            sample,
-            owner and owner.identity,
-            [(o.vector.terms, o.exponent) for o in operands],
-        )
+        arguments = [(operand.vector.terms, operand.exponent) for operand in operands]
+        inputs = (head, label, sample, owner and owner.identity, arguments)
         if earlier := next((values for made, values in self.boxes if made == inputs), None):
             return earlier
         name, traits = self._signals()[1], MAPS[head]
@@ -195,15 +190,8 @@ class Calls:
         if not weight or step is not None and sign(step) < 0:
             hint = "Check the signs: the function and the quadratic both count positively in a minimum."
             raise refuse("the step of this oracle is not positive", hint, box.place)
-        inputs = (
-            box.identity,
-            ORACLES[box.oracle].of_set,
-            argument.terms,
-            weight,
-            quadratic,
-            operator,
-            shift,
-        )
+        of_set = ORACLES[box.oracle].of_set
+        inputs = (box.identity, of_set, argument.terms, weight, quadratic, operator, shift)
         if earlier := self._earlier(inputs, box.place):
             return earlier
         self._equate(v, argument, box.place)

@@ -65,7 +65,7 @@ class Evaluator(Interpreter):
             case t.Partial():
                 return maps.partial(self, node)
             case t.Value():
-                return maps.value(self, node)
+                return self.box("value", node, self.operand(node.inner), of=node.function)
             case t.LineSearch():
                 return maps.search(self, node)
             case t.Noise():
@@ -305,9 +305,8 @@ class Evaluator(Interpreter):
         return compose(self.multiplier(reciprocal, node), top)
 
     def invert_map(self, value: Map, node: t.Node) -> Map:
-        return (curvature.inverse if curvature.holds_matrix(value) else oracles.inverse)(
-            self, value, node.place
-        )
+        inverse = curvature.inverse if curvature.holds_matrix(value) else oracles.inverse
+        return inverse(self, value, node.place)
 
     def times(self, left: Evaluated, right: Evaluated, node: t.Node) -> Evaluated:
         self.arithmetic.place = node.place
@@ -356,8 +355,8 @@ class Evaluator(Interpreter):
         if self.roles.depends(node.left) and not t.is_minus_one(node.right):
             hint = "Only its inverse is read: add :no-classify:."
             raise refuse("a matrix that the iterates give has a power", hint, node.right.place)
-        # The square root of what does not vary is exact.
-        if exponent is None or exponent.denominator > (1 if self.coefficients.varies(node.left) else 2):
+        fixed_root = exponent and exponent.denominator == 2 and not self.coefficients.varies(node.left)
+        if exponent is None or exponent.denominator > 1 and not fixed_root:
             return self.opaque(node)
         return self.rational_power(node, Fraction(exponent))
 

@@ -48,7 +48,8 @@ class _Lowering:
 
     def _register(self, name: Name) -> str:
         text, tex = name.name, name.tex
-        if name.offset is not None and (part := name.offset % 1):
+        if name.offset is not None and name.offset.denominator > 1:
+            part = name.offset % 1
             text += "_half" if part.denominator == 2 else f"_{part.numerator}over{part.denominator}"
             tex = below(tex, str(part))
         return self.symbols.add(key(name), self.roles.of(name), text, tex, name.place)

@@ -85,10 +85,6 @@ def function(reader: Interpreter, node: t.Node) -> Vector:
     raise refuse(f"this {name}(…) of iterates is not among the maps that are read", hint, place)
 
 
-def value(reader: Interpreter, node: t.Value) -> Vector:
-    return reader.box("value", node, reader.operand(node.inner), of=node.function)
-
-
 def search(reader: Interpreter, node: t.LineSearch) -> Vector:
     """Evaluate a line search, whose argument must be a point plus the variable times a direction."""
 
@@ -104,17 +100,12 @@ def search(reader: Interpreter, node: t.LineSearch) -> Vector:
     if not direction.terms or arithmetic.total([second, -first, -direction]).terms:
         hint = r"Write it as in \arg\min_t f(x_k + t d_k), or add :no-classify:."
         raise refuse("this search is not along a line", hint, node.place)
-    fixed = tuple(term for term in t.terms_of(node.inner) if not t.has_variable(term[1]))
-    along = tuple(
-        (
-            sign,
-            t.product([f for f in t.factors_of(term) if not (isinstance(f, t.Name) and f.bound)] or [term]),
-        )
-        for sign, term in t.terms_of(node.inner)
-        if t.has_variable(term)
-    )
-    plain = fixed and not t.has_variable(t.Sum(node.place, along))
-    texs = [reader.tex(t.Sum(node.place, terms)) for terms in (fixed, along)] if plain else ["x", "d"]
+    fixed, along = list[tuple[int, t.Node]](), list[tuple[int, t.Node]]()
+    for sign, term in t.terms_of(node.inner):
+        rest = [factor for factor in t.factors_of(term) if not (isinstance(factor, t.Name) and factor.bound)]
+        (along if t.has_variable(term) else fixed).append((sign, t.product(rest or [term])))
+    plain = fixed and not any(t.has_variable(term) for _, term in along)
+    texs = [reader.tex(t.Sum(node.place, tuple(terms))) for terms in (fixed, along)] if plain else ["x", "d"]
     return reader.box("search", node, Operand(point, texs[0]), Operand(direction, texs[1]), of=node.function)
 
 

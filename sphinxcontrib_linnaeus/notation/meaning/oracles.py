@@ -9,7 +9,7 @@ from .. import conventions as c
 from ..limits import refuse
 from ..names import is_greek, stem
 from ..syntax.scripts import Scope
-from ..syntax.subscripts import as_function
+from ..syntax.subscripts import as_function, conjugate_of
 from ..syntax.tree import Gradient, Group, Name, Node, Prox, Sum
 from ..syntax.worded import one_norm
 from .interpreter import VARIABLE, Interpreter
@@ -17,14 +17,13 @@ from .uses import key
 from .values import Action, Chain, Map, Vector, flatten
 
 
-def _check_argument(reader: Interpreter, argument: Vector, place: Position) -> Vector:
+def _check_argument(reader: Interpreter, argument: Vector, place: Position) -> None:
     if reader.calls.computes_number(argument):
         hint = "Call it at a vector. Of numbers, only functions such as max, exp and roots are read."
         raise refuse("an oracle is called at a number", hint, place)
     if VARIABLE in argument.terms:
         hint = "Evaluate it at an iterate."
         raise refuse("an oracle is called at the variable of an argmin", hint, place)
-    return argument
 
 
 def gradient(reader: Interpreter, node: Gradient) -> Map:
@@ -43,7 +42,8 @@ def gradient(reader: Interpreter, node: Gradient) -> Map:
             raise refuse("this derivative may or may not include the operator inside it", hint, node.place)
         # A matrix may act on the value next, and name it.
         reader.shown = f"{box.tex}({reader.shown})"
-        return reader.calls.gradient(box, _check_argument(reader, argument, node.place))
+        _check_argument(reader, argument, node.place)
+        return reader.calls.gradient(box, argument)
 
     return Map(((Action(apply, node.place, node),),))
 
@@ -66,9 +66,8 @@ def prox(reader: Interpreter, node: Prox) -> Map:
     box = box._replace(oracle="projection" if shown.role == "set" else "prox", tex=tex, place=node.place)
 
     def apply(argument: Vector) -> Vector:
-        value = reader.calls.implicit(
-            box, _check_argument(reader, argument, node.place), step, operator=operator
-        )
+        _check_argument(reader, argument, node.place)
+        value = reader.calls.implicit(box, argument, step, operator=operator)
         if not node.reflected:
             return value
         return reader.arithmetic.total([reader.arithmetic.scaled(Coefficient.of(2), value), -argument])
@@ -101,8 +100,7 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     )
     before, operator = linear(chain[:position]), linear(chain[position + 1 :])
     if not quadratic:
-        flipped = replace(node, function=replace(node.function, conjugate=not node.function.conjugate))
-        [(action,)] = gradient(reader, flipped).chains
+        [(action,)] = gradient(reader, replace(node, function=conjugate_of(node.function))).chains
         if before is operator is IDENTITY:
             return Map(((action,),))
         return Map(((reader.inverse(operator, place), action, reader.inverse(before, place)),))
@@ -117,9 +115,8 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     box = box._replace(oracle="prox", tex=f"{head}_{{{step}{box.tex}}}", place=place)
 
     def apply(argument: Vector) -> Vector:
-        return reader.calls.implicit(
-            box, _check_argument(reader, argument, place), weight, quadratic, operator
-        )
+        _check_argument(reader, argument, place)
+        return reader.calls.implicit(box, argument, weight, quadratic, operator)
 
     return Map(((Action(apply, place),),))
 

@@ -93,9 +93,8 @@ class Roles(Uses):
         if isinstance(node, t.Power | t.Quotient):
             return self.is_map(node.left)
         if isinstance(node, t.Sum | t.Group | t.Adjoint | t.Composite):
-            return any(map(self.is_map, node.children())) and not (
-                self.depends(node) and self.is_vector(node)
-            )
+            holds_map = any(map(self.is_map, node.children()))
+            return holds_map and not (self.depends(node) and self.is_vector(node))
         return isinstance(node, t.Gradient | t.Prox | t.Derivative | t.Pseudoinverse)
 
     def _holds_oracle(self, node: t.Node) -> bool:
@@ -211,10 +210,8 @@ class Roles(Uses):
                 self.numbers.add(key(self.targets[number]))
             self.vectors |= self.numbers
         for node in self.nodes:
-            measures = isinstance(node, t.Norm | t.Inner | t.Value | t.Derivative) and not t.has_variable(
-                node
-            )
-            if measures and self.depends(node) or isinstance(node, t.LineSearch):
+            measures = isinstance(node, t.Norm | t.Inner | t.Value | t.Derivative) and self.depends(node)
+            if measures and not t.has_variable(node) or isinstance(node, t.LineSearch):
                 for side in node.children()[: 1 + isinstance(node, t.Inner)]:
                     if self.is_vector(side) or not self.depends(side):
                         self._expect(side)

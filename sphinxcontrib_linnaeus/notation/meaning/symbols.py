@@ -96,11 +96,8 @@ class Symbols:
         scalar = value.scalar
         if scalar is None:
             return ""
-        return (
-            f"({self._tex(scalar)})"
-            if scalar.size > 2 and scalar.denominator.is_one()
-            else self._tex(scalar) + " "
-        )
+        tex = self._tex(scalar)
+        return f"({tex})" if scalar.size > 2 and scalar.denominator.is_one() else tex + " "
 
     def _letter(self, name: str) -> str:
         if not is_element(name):

@@ -130,9 +130,7 @@ class Uses:
             if not free or self.tree.indexing.sequential:
                 hint = r"Put one name on the left side, as in x_{k+1} = … or \sigma = 1/\tau."
                 raise refuse("this row defines nothing", hint, row.place)
-            leading = {
-                id(f) for node in t.walk(row) if isinstance(node, t.Product) for f in node.factors[:-1]
-            }
+            leading = {id(factor) for factor, _ in t.adjacent_factors(t.walk(row))}
             targets.append(max(free, key=lambda n: (id(n) not in leading, n.offset, not is_greek(n.name))))
             taken.add(key(targets[-1]))
         return targets

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from ...results.source import Position
 from .. import conventions as c
-from ..body.indexing import integer_of, left_of, mentions
+from ..body.indexing import bare_names, integer_of, left_of
 from ..body.loops import inner_loop
 from ..body.rows import equations_in
 from ..limits import refuse
@@ -179,9 +179,7 @@ def _check_outside(loop: Statement, before: list[Statement], after: list[Stateme
     nested = inner_loop(loop.counter.letter or "this step", loop.step.place)
     for equation in equations_of(each for each in before if each.purpose != "input"):
         name, right = equation[0].text, split(equation, RELATIONS)[-1]
-        if name in assigned and any(
-            other.text == name and not parts for other, parts in mentions(right, "[")
-        ):
+        if name in assigned & bare_names(right, "["):
             raise nested
         if name in assigned and is_indexed(equation):
             hint = "Move it into the loop, or give it the index of the start."

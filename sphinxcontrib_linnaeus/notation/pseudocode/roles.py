@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from ...results.source import AlgorithmError
 from .. import conventions as c
-from ..body.indexing import left_of, mentions
+from ..body.indexing import bare_names, left_of, mentions
 from ..body.rows import equations_in
 from ..text.brackets import split
 from ..text.tokens import Token, is_name
@@ -125,11 +125,11 @@ def _purpose(step: PseudoStep, parts: list[StepFormula], children: list[Statemen
 
 def _moves(equation: list[Token]) -> bool:
     """Tell whether it gives a name a value from its own last one, or an element of a sequence from others."""
-    left, right = left_of(equation), list(mentions(split(equation, RELATIONS)[-1], "["))
+    left, right = left_of(equation), split(equation, RELATIONS)[-1]
     if left and not left[1]:
-        return any(name.text == left[0].text and not parts for name, parts in right)
+        return left[0].text in bare_names(right, "[")
     indexed = left is not None and any(part.letter in c.INDICES for part in left[1])
-    return indexed and any(part.letter in c.INDICES for _, parts in right for part in parts)
+    return indexed and any(part.letter in c.INDICES for _, parts in mentions(right, "[") for part in parts)
 
 
 def _goes_back(words: str) -> bool:

@@ -3,18 +3,8 @@
 from .. import conventions as c
 from ..body.indexing import Mention, integer_of, labels_of, left_of, mentions, offset_of
 from ..text.brackets import split
-from ..text.tokens import (
-    NAME,
-    NUMBER,
-    PROSE,
-    Token,
-    has_kind,
-    is_name,
-    kind_at,
-    name_texts,
-    new_script,
-    positions,
-)
+from ..text.rewriting import new_script, positions
+from ..text.tokens import NAME, NUMBER, PROSE, Token, has_kind, is_name, kind_at, name_texts
 from ..vocabulary import RELATIONS
 from .equations import assigned_in, is_increment
 

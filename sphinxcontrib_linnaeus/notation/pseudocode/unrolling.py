@@ -2,21 +2,13 @@
 
 from collections.abc import Callable, Iterator
 
-from ..body.indexing import (
-    Mention,
-    Script,
-    StartRows,
-    infer_indexing,
-    integer_of,
-    mentions,
-    offset_of,
-    scripts_after,
-)
+from ..body.indexing import Script, StartRows, infer_indexing, integer_of, mentions, offset_of, scripts_after
 from ..names import below
-from ..text.tokens import HARD, NAME, NUMBER, Replacement, Token, replace_tokens
+from ..text.rewriting import Replacement, replace_tokens
+from ..text.tokens import HARD, NAME, NUMBER, Token
 from ..vocabulary import CLOSERS
 
-Rewriter = Callable[[Token, list[Script]], Mention | None]
+Rewriter = Callable[[Token, list[Script]], tuple[Token, list[Script]] | None]
 
 
 def rewrite_names(tokens: list[Token], rewrite: Rewriter, brackets: str = "[") -> list[Token]:
@@ -59,7 +51,7 @@ def number_elements(
 ) -> list[Token]:
     """Give each element of those sequences a name of its own, and the counter its value."""
 
-    def rewrite(name: Token, parts: list[Script]) -> Mention | None:
+    def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]] | None:
         if letter and name.text == letter:
             return Token(NUMBER, name.place, str(value)), parts
         for part in reversed(parts):
@@ -90,7 +82,7 @@ def at_iteration(rows: list[list[Token]], number: int, updates: list[list[Token]
         at, index = part.tokens[0].place, number + offset
         return Script(part.where, [Token("-", at)] * (index < 0) + [Token(NUMBER, at, str(abs(index)))])
 
-    def rewrite(name: Token, parts: list[Script]) -> Mention:
+    def rewrite(name: Token, parts: list[Script]) -> tuple[Token, list[Script]]:
         own = Token(NUMBER, name.place, str(number)) if name.text == indexing.letter else name
         return own, list(map(numbered, parts))
 

@@ -34,11 +34,8 @@ class Wording:
             if compares(part) and name_texts(part.tokens) & self.assigned and not k.UNTIL.search(part.lead):
                 raise branch(part.span.place, "a condition beside an update")
         words = each.step.words
-        if (
-            each is self.body[0]
-            and each.purpose == "statement"
-            and (k.REPEAT.match(words) or k.FOR.match(words))
-        ):
+        opens = each is self.body[0] and each.purpose == "statement"
+        if opens and (k.REPEAT.match(words) or k.FOR.match(words)):
             words = k.TIMES.sub("", words)  # They count the main loop.
         elif each.purpose == "loop":
             return

@@ -4,24 +4,12 @@ from functools import partial
 
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import is_index, scripts_after
+from ..body.indexing import is_index, mentions, scripts_after
 from ..contents import Body
 from ..limits import refuse
 from ..text.brackets import closing, split, unwrap
-from ..text.tokens import (
-    NAME,
-    OPENING,
-    SCRIPTS,
-    Replacement,
-    Token,
-    all_tokens,
-    is_name,
-    kind_at,
-    name_texts,
-    positions,
-    replace_tokens,
-    same_tokens,
-)
+from ..text.rewriting import Replacement, positions, replace_tokens
+from ..text.tokens import NAME, OPENING, SCRIPTS, Token, is_name, kind_at, name_texts, same_tokens
 from ..text.writing import label_of, tex_of_tokens
 
 
@@ -154,11 +142,10 @@ def inline_loss(body: Body) -> Body:
         if not sampled or len(split(right, ("+", "-"))) > 1:
             continue
         rule = partial(written, row)
-        uses = sum(token.kind == NAME and token.text == name for token in all_tokens(*equations))
+        uses = sum(token.text == name for other in equations for token, _ in mentions(other))
         if uses == 2 and any(rule(run, n) for run, n in positions(*equations)):
-            return body.with_equations(
-                [replace_tokens(other, rule) for other in equations if other is not row]
-            )
+            others = [replace_tokens(other, rule) for other in equations if other is not row]
+            return body.with_equations(others)
     return body
 
 

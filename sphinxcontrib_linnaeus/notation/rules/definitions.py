@@ -7,8 +7,9 @@ from .. import limits
 from ..body.indexing import mentions, scripts_after
 from ..contents import Body, Definition
 from ..limits import refuse
-from ..text.brackets import closing, split
-from ..text.tokens import NAME, SCRIPTS, Token, is_name, kind_at, positions
+from ..text.brackets import closing, enclosed, split
+from ..text.rewriting import map_arguments, positions
+from ..text.tokens import NAME, SCRIPTS, Token, is_name, kind_at
 from ..text.writing import label_of
 from ..vocabulary import ARGMINS
 
@@ -58,9 +59,7 @@ class _Expansion:
                 raise refuse(message, "Keep one iteration in the body.", token.place)
             if head and _spelling(head) in self.definitions and _is_call(tokens, start):
                 position = closing(tokens, start) + 1
-                arguments = [
-                    self.of(p, values, inside) for p in split(tokens[start + 1 : position - 1], (",", ";"))
-                ]
+                arguments = [self.of(p, values, inside) for p in split(enclosed(tokens, start), (",", ";"))]
                 out += _operand(self._call(head, arguments, inside), out)
                 continue
             position += 1
@@ -71,9 +70,7 @@ class _Expansion:
                     value if is_name(value) and (len(value) == 1 or len(head) == 1) else _operand(value, out)
                 )
             else:
-                out.append(
-                    token._replace(arguments=tuple(self.of(a, values, inside) for a in token.arguments))
-                )
+                out.append(map_arguments(token, lambda argument: self.of(argument, values, inside)))
         return out
 
     def _call(self, head: list[Token], arguments: list[list[Token]], inside: tuple[str, ...]) -> list[Token]:

@@ -4,7 +4,8 @@ from .. import conventions as c
 from ..body.indexing import scripts_after
 from ..contents import Body
 from ..syntax.scripts import is_adjoint
-from ..text.tokens import NAME, Replacement, Token, kind_at, positions, replace_tokens
+from ..text.rewriting import Replacement, positions, replace_tokens
+from ..text.tokens import NAME, Token, kind_at
 
 
 def _spelling(run: list[Token], position: int) -> tuple[str, str] | None:

@@ -10,7 +10,7 @@ from ..meaning.uses import holds
 from ..names import stem
 from ..syntax import tree as t
 from ..syntax.scripts import Scope
-from ..syntax.subscripts import as_function
+from ..syntax.subscripts import as_function, conjugate_of
 from .draft import Draft, join_factors
 
 
@@ -96,7 +96,7 @@ def read_line_searches(draft: Draft) -> Draft:
 def _line_search(node: t.Node) -> t.Node | None:
     if not isinstance(node, t.Argmin) or not isinstance(value := t.ungroup(node.inner), t.Value):
         return None
-    leading = (f for n in t.walk(value) if isinstance(n, t.Product) for f in n.factors[:-1])
+    leading = (factor for factor, _ in t.adjacent_factors(t.walk(value)))
     if node.maximum or not any(isinstance(factor, t.Name) and factor.bound for factor in leading):
         return None
     place, interval = node.place, node.over.interval if node.over else "unbounded"
@@ -154,9 +154,7 @@ def invert_mirror_maps(draft: Draft) -> Draft:
                 offsets = [n.offset or 0 for n in t.names_in(row.right) if n.name == name.name]
                 newest = name.offset is None or all(offset < name.offset for offset in offsets)
                 if newest and not any(other.left == name for other in draft.tree.rows) and not row.others:
-                    back = replace(
-                        head, function=replace(head.function, conjugate=not head.function.conjugate)
-                    )
+                    back = replace(head, function=conjugate_of(head.function))
                     row = replace(row, left=name, right=t.application(back, row.right), relation="=")
         rows.append(row)
     return draft.with_rows(rows)

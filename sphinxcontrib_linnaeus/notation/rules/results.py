@@ -5,7 +5,8 @@ from dataclasses import replace
 from ..body.indexing import offset_of, scripts_after
 from ..contents import Body
 from ..text.brackets import split, unwrap
-from ..text.tokens import NAME, NUMBER, SCRIPTS, Replacement, Token, name_texts, new_script, replace_tokens
+from ..text.rewriting import Replacement, new_script, replace_tokens
+from ..text.tokens import NAME, NUMBER, SCRIPTS, Token, name_texts
 from ..text.writing import note
 from ..vocabulary import RELATIONS
 

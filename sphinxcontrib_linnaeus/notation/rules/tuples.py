@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from .. import conventions as c
 from .. import limits
-from ..body.indexing import scripts_of
+from ..body.indexing import labels_of, scripts_of
 from ..contents import Body
 from ..limits import refuse
 from ..text.brackets import closing, opening, outside, split
@@ -52,9 +52,7 @@ def _rows(row: list[Token]) -> list[list[Token]]:
     rows = [[*left, row[end + 1], *part] for left, part in zip(lefts, rights, strict=True)]
     # Assignments run in order, while the parts of a tuple change at once: a new value may have to wait.
     for number, left in enumerate(lefts):
-        indexed = has_kind(("+", "-"), left) or any(
-            part.label in c.INDICES for part in scripts_of(left) or ()
-        )
+        indexed = has_kind(("+", "-"), left) or labels_of(scripts_of(left) or []).intersection(c.INDICES)
         if not indexed and left[0].text in name_texts(*rights[number + 1 :]):
             name = left[0]
             waiting = [name._replace(text=f"{name.text}_waiting", tex=f"{{{name.tex}^+}}"), *left[1:]]

@@ -1,6 +1,5 @@
 """Indices that are not the iteration's, taken out: of a sum over past iterations, and of the coordinates."""
 
-from collections.abc import Callable
 from itertools import pairwise
 
 from .. import conventions as c
@@ -8,27 +7,11 @@ from ..body.indexing import integer_of, labels_of, left_of, mentions, offset_of,
 from ..contents import Body
 from ..limits import refuse
 from ..text.brackets import closing, next_end, split
-from ..text.tokens import (
-    NAME,
-    NUMBER,
-    ROOT,
-    SCRIPTS,
-    Replacement,
-    Token,
-    has_kind,
-    name_texts,
-    new_script,
-    rename,
-    replace_tokens,
-    runs,
-)
+from ..text.rewriting import Replacement, map_arguments, new_script, rename, replace_tokens
+from ..text.tokens import NAME, NUMBER, ROOT, SCRIPTS, Token, has_kind, name_texts, runs
 from ..text.writing import label_of
 
 _TERM_ENDS = ("+", "-", ",", "=")
-
-
-def _inside(token: Token, change: Callable[[list[Token]], list[Token]]) -> Token:
-    return token._replace(arguments=tuple(map(change, token.arguments)))
 
 
 def name_running_sums(body: Body) -> Body:
@@ -38,7 +21,7 @@ def name_running_sums(body: Body) -> Body:
     rows: list[list[Token]] = []
 
     def named(run: list[Token]) -> list[Token]:
-        run = [_inside(token, named) for token in run]
+        run = [map_arguments(token, named) for token in run]
         for start in reversed([n for n, token in enumerate(run) if token.kind == r"\sum"]):
             parts, first = scripts_after(run, start + 1)
             below, above = ([t for p in parts if p.where == kind for t in p.tokens] for kind in SCRIPTS)
@@ -92,7 +75,7 @@ def vectorise_entrywise_step(body: Body) -> Body:
                 head = [Token(NAME, place, "sum", r"\operatorname{sum}"), Token("(", place)]
                 return [*out, *head, *whole(run[first:end]), Token(")", place), *whole(run[end:])]
             if token.kind != "_":
-                out.append(_inside(token, whole))
+                out.append(map_arguments(token, whole))
             elif kept := [piece for piece in split(token.arguments[0]) if label_of(piece) not in letters]:
                 out += [new_script("_", piece[0].place, *piece) for piece in kept if piece]
         return out

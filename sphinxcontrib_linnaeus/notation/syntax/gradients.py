@@ -11,7 +11,8 @@ from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_capital, stem
 from ..text.brackets import closing, split
-from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, is_name, kind_at, name_texts, new_script
+from ..text.rewriting import new_script
+from ..text.tokens import CLOSING, FRACTION, NAME, OPENING, Token, is_name, kind_at, name_texts
 from ..text.writing import label_of
 from ..vocabulary import NONLINEAR
 from . import tree as t

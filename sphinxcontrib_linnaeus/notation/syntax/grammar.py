@@ -18,19 +18,7 @@ from ..body.indexing import Script, integer_of, number_of, scripts_after
 from ..limits import refuse
 from ..names import is_capital, is_greek
 from ..text.brackets import closing, enclosed, split
-from ..text.tokens import (
-    BRACES,
-    CLOSING,
-    FRACTION,
-    NAME,
-    NUMBER,
-    OPENING,
-    ROOT,
-    SCRIPTS,
-    Token,
-    kind_at,
-    name_texts,
-)
+from ..text.tokens import BRACES, CLOSING, FRACTION, NAME, NUMBER, OPENING, ROOT, SCRIPTS, Token, name_texts
 from . import gradients, norms, prox, sums, worded
 from . import tree as t
 from .arguments import NO_ARGUMENTS, Arguments, arguments
@@ -234,7 +222,8 @@ class Parser:
 
     def pieces(self, start: int, signs: tuple[str, ...] = (",", ";")) -> list[list[Token]]:
         """Return the arguments in the bracket at `start`, if there is one."""
-        return split(enclosed(self.tokens, start), signs) if kind_at(self.tokens, start) in OPENING else []
+        opens = self.peek(start - self.position) in OPENING
+        return split(enclosed(self.tokens, start), signs) if opens else []
 
     def call(self, start: int, pieces: list[list[Token]]) -> list[t.Node]:
         """Pass the bracket at `start`, and parse some of its arguments."""
@@ -355,11 +344,8 @@ class Parser:
 
 def _check_visible(nodes: Iterable[t.Node]) -> None:
     """Refuse a sum where it needs brackets."""
-    for node in nodes:
-        if isinstance(node, t.Sum):
-            raise refuse(
-                "braces, which do not show, hold this sum together", "Use round brackets.", node.place
-            )
+    if bare := next((node for node in nodes if isinstance(node, t.Sum)), None):
+        raise refuse("braces, which do not show, hold this sum together", "Use round brackets.", bare.place)
 
 
 def _is_capital(node: t.Node) -> bool:

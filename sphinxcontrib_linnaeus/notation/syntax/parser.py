@@ -6,7 +6,7 @@ from ...results.source import Note, Position
 from .. import conventions as c
 from .. import vocabulary as v
 from ..body.asides import Draws
-from ..body.indexing import Indexing, StartRows, is_start, labels_of, mentions, offset_of
+from ..body.indexing import Indexing, StartRows, bare_names, is_start, labels_of, mentions, offset_of
 from ..body.leftovers import idle_names
 from ..body.loops import check_loops
 from ..contents import Body, Definition
@@ -89,7 +89,7 @@ def _check_statements(body: Body, starts: StartRows) -> None:
 
 def _scope(body: Body, equations: list[list[Token]]) -> Scope:
     unindexed = [] if body.indexing.positions else equations
-    bare = {name.text for row in unindexed for name, parts in mentions(row, "(") if not parts}
+    bare = {name for row in unindexed for name in bare_names(row, "(")}
     return Scope(
         body.indexing,
         body.declared,

@@ -12,7 +12,8 @@ from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_greek
 from ..text.brackets import closing, split
-from ..text.tokens import NAME, OPENING, Token, all_tokens, kind_at, name_texts, new_script
+from ..text.rewriting import new_script
+from ..text.tokens import NAME, OPENING, Token, all_tokens, kind_at, name_texts
 from . import worded
 from .arguments import data_labels, is_data
 from .binders import argmin, region_of

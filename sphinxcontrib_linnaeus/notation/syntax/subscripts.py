@@ -54,6 +54,10 @@ def as_function(
     )
 
 
+def conjugate_of(function: t.Function) -> t.Function:
+    return replace(function, conjugate=not function.conjugate)
+
+
 def _candidates(node: t.Node, scope: Scope, composed: int = 0) -> Iterator[tuple[int, Likeness, t.Node]]:
     """Yield each symbol that may be the function, after the count of ∘ that follow it and its likeness."""
     match node:
@@ -119,9 +123,7 @@ def prox_of(subscript: t.Node | None, scope: Scope, resolvent: bool, place: Posi
     conjugate = isinstance(found, t.Adjoint | t.Power)
     inner = t.ungroup(found.children()[0]) if conjugate else found
     if isinstance(inner, t.Gradient):
-        return t.Prox(
-            place, replace(inner.function, conjugate=inner.function.conjugate != conjugate), step, operator
-        )
+        return t.Prox(place, conjugate_of(inner.function) if conjugate else inner.function, step, operator)
     if not isinstance(inner, t.Name):
         raise refuse("this is not the name of a function", "Write prox_g(t, v).", place)
     if not conjugate and not operator and (region := indicator_set(inner)):

@@ -26,11 +26,8 @@ def without_decoration(lexemes: list[Lexeme]) -> list[Lexeme]:
     dropped: set[int] = set()
     for found in _DECORATION.finditer(codes):
         # After the $$ that opens a display, a bracket is mathematics.
-        if (
-            codes.endswith("$$", 0, found.start())
-            and codes.count("$$", 0, found.start()) % 2
-            and found[0][1] != "#"
-        ):
+        opens = codes.endswith("$$", 0, found.start()) and codes.count("$$", 0, found.start()) % 2
+        if opens and found[0][1] != "#":
             continue
         dropped.update(range(*found.span()))
         if found[0][0] in "®¶" and (boxed := re.match(r"\{\$[^$]*\$\}", codes[found.end() :])):

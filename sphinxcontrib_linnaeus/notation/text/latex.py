@@ -84,12 +84,10 @@ class _Tokeniser(Cursor):
     def run(self, opener: Lexeme | None) -> list[Token]:
         """Return the tokens up to the brace that closes `opener`."""
         out: list[Token] = []
-        font = self.font
         for lexeme in self:
             if lexeme.text != "}":
                 self.add(lexeme, out, alone=False)
             elif opener:
-                self.font = font
                 return out
             else:
                 raise refuse("this } closes nothing", "Delete it, or add the missing {.", lexeme.place)
@@ -262,12 +260,8 @@ class _Tokeniser(Cursor):
         while not alone and self.joined().isdecimal():
             digits += self.peek()
             self.position += 1
-        if (
-            len(word) > 1
-            and self.is_word(word, out)
-            or digits
-            and (word.islower() or word + digits in self.words)
-        ):
+        numbered = digits and (word.islower() or word + digits in self.words)
+        if numbered or len(word) > 1 and self.is_word(word, out):
             return self.word(word + digits, first.place, out)
         if _PAIR.fullmatch(word) and self.is_beside_star(start):
             hint = rf"Write \mathrm{{{word}}} for one name, or {word[0]}*{word[1]}."

@@ -12,7 +12,8 @@ from ..names import GREEK, ascii_name, stem, tex_of
 from .brackets import closing, outside, unwrap
 from .latex import prose
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme
-from .tokens import HARD, NAME, NUMBER, SOFT, Replacement, Token, kind_at, new_script, replace_tokens
+from .rewriting import Replacement, new_script, replace_tokens
+from .tokens import HARD, NAME, NUMBER, SOFT, Token, kind_at
 
 _CALL = re.compile(r"(grad|subgrad|partial|prox|proj|refl|J|R|P|Pi)_(\w+?)(_?star|_conj)?")
 _KEYWORDS = ("for", "where", "with", "and", "repeat", "end", "do")
@@ -50,13 +51,8 @@ def _identifier(word: str, place: Position, following: str) -> list[Token]:
 def _call(word: str, place: Position, following: str) -> list[Token]:
     """Return the tokens of an oracle such as prox_gstar, or else of a name."""
     call, called = _CALL.fullmatch(word), following == "("
-    applied = call and (
-        called
-        or following != "["
-        and call[1] in (c.RESOLVENT, c.REFLECTION, c.PROJECTOR)
-        and c.names_operator(call[2])
-    )
-    if not (call and applied):
+    operator = call and call[1] in (c.RESOLVENT, c.REFLECTION, c.PROJECTOR) and c.names_operator(call[2])
+    if not (call and (called or operator and following != "[")):
         if stem(word) in _HEADS and following != "[" and not (called and word in _HEADS):
             raise refuse(
                 f"{word} is not a call of an oracle", "Write it as in prox_g(t, v) or proj_C(v).", place

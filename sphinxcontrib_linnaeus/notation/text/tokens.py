@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Container, Iterator, Sequence
+from typing import NamedTuple
 
 from ...results.source import Position
 from ..vocabulary import CLOSERS
@@ -35,10 +35,6 @@ class Token(NamedTuple):
         return self.font, self.text
 
 
-def new_script(kind: str, place: Position, *tokens: Token) -> Token:
-    return Token(kind, place, arguments=(list(tokens),))
-
-
 def kind_at(tokens: Sequence[Token], position: int) -> str:
     """Return the kind of a token, or nothing past the end."""
     return tokens[position].kind if position < len(tokens) else ""
@@ -62,13 +58,9 @@ def runs(*rows: list[Token]) -> list[list[Token]]:
     found, waiting = [], list(reversed(rows))
     while waiting:
         found.append(run := waiting.pop())
-        waiting += [argument for token in reversed(run) for argument in token.arguments]
+        for token in reversed(run):
+            waiting += token.arguments
     return found
-
-
-def positions(*rows: list[Token]) -> Iterator[tuple[list[Token], int]]:
-    """Yield every token of some rows as a rule of `replace_tokens` meets it: by its run and its position."""
-    return ((run, position) for run in runs(*rows) for position in range(len(run)))
 
 
 def all_tokens(*rows: list[Token]) -> Iterator[Token]:
@@ -84,29 +76,3 @@ def name_texts(*rows: list[Token]) -> set[str]:
 def has_kind(kinds: Container[str], *rows: list[Token]) -> bool:
     """Tell whether a token of one of these kinds stands anywhere in some rows."""
     return any(token.kind in kinds for token in all_tokens(*rows))
-
-
-#: What replaces the tokens from a position on, and their end. None leaves them.
-Replacement = tuple[list[Token], int] | None
-
-
-def replace_tokens(run: list[Token], rule: Callable[[list[Token], int], Replacement]) -> list[Token]:
-    """Apply a rule at each position, at any depth."""
-    out: list[Token] = []
-    position = 0
-    while position < len(run):
-        token, found = run[position], rule(run, position)
-        if not found and token.arguments:
-            token = token._replace(arguments=tuple(replace_tokens(inner, rule) for inner in token.arguments))
-        new, position = found or ([token], position + 1)
-        out += new
-    return out
-
-
-def rename(tokens: list[Token], old: str, **fields: Any) -> list[Token]:
-    """Change some fields of a name, wherever it stands."""
-
-    def rule(run: list[Token], position: int) -> Replacement:
-        return ([run[position]._replace(**fields)], position + 1) if run[position].text == old else None
-
-    return replace_tokens(tokens, rule)

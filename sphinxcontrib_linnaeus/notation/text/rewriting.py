@@ -1,0 +1,45 @@
+"""Tokens that are put in the place of others."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ...results.source import Position
+from .tokens import Token, runs
+
+#: What replaces the tokens from a position on, and their end. None leaves them.
+Replacement = tuple[list[Token], int] | None
+
+
+def new_script(kind: str, place: Position, *tokens: Token) -> Token:
+    return Token(kind, place, arguments=(list(tokens),))
+
+
+def positions(*rows: list[Token]) -> Iterator[tuple[list[Token], int]]:
+    """Yield every token of some rows as a rule of `replace_tokens` meets it: by its run and its position."""
+    return ((run, position) for run in runs(*rows) for position in range(len(run)))
+
+
+def map_arguments(token: Token, change: Callable[[list[Token]], list[Token]]) -> Token:
+    return token._replace(arguments=tuple(map(change, token.arguments))) if token.arguments else token
+
+
+def replace_tokens(run: list[Token], rule: Callable[[list[Token], int], Replacement]) -> list[Token]:
+    """Apply a rule at each position, at any depth."""
+    out: list[Token] = []
+    position = 0
+    while position < len(run):
+        token, found = run[position], rule(run, position)
+        if not found and token.arguments:
+            token = token._replace(arguments=tuple(replace_tokens(inner, rule) for inner in token.arguments))
+        new, position = found or ([token], position + 1)
+        out += new
+    return out
+
+
+def rename(tokens: list[Token], old: str, **fields: Any) -> list[Token]:
+    """Change some fields of a name, wherever it stands."""
+
+    def rule(run: list[Token], position: int) -> Replacement:
+        return ([run[position]._replace(**fields)], position + 1) if run[position].text == old else None
+
+    return replace_tokens(tokens, rule)
