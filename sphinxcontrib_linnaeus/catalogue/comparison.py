@@ -39,7 +39,7 @@ from .workspace import Workspace
 
 def comparison(workspace: Workspace, first: Algorithm, second: Algorithm) -> PairComparison:
     account = _account(workspace, first, second)
-    if any(each.link.can_name and each.link.is_close for each in account.explanations):
+    if any(each.link.can_name and not each.link.computed for each in account.explanations):
         return account
     return replace(account, near=smallest_difference(workspace, first, second))
 

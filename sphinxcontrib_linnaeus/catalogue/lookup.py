@@ -14,7 +14,8 @@ from ..results.source import AlgorithmError, Source
 from .algorithm import Algorithm, by_key
 from .hierarchy import ends_of, narrowed_forms, order_among
 from .names import Library, Rank
-from .near import NearSearch, near_matches
+from .near import near_matches
+from .near.search import NearSearch
 from .precomputed import to_json, work_out
 from .store import Store
 from .workspace import Workspace
@@ -122,8 +123,11 @@ class Searcher:
 
     def matches(self, source: Source) -> Matches:
         query, library = self._read(source, "query", analysed=False), self._entries.library
-        near = self.resembles(source, library.known_as(query).links)
+        near = self.resembles(source, self.names(source))
         return Matches(tuple(self._entries.wider(query)), library.undecided(query), near)
+
+    def names(self, source: Source) -> tuple[Link, ...]:
+        return self._entries.library.known_as(self._read(source, "query", analysed=False)).links
 
     def resembles(
         self, source: Source, names: Sequence[Link] = (), claimed: tuple[str, ...] = ()

@@ -151,10 +151,13 @@ class Finder:
         return self._judge.assumption(options.with_macros(candidate.source), allowed, options.known_sources)
 
     def _assume(self, candidate: _Candidate, passages: Sequence[Passage]) -> _Candidate:
-        """Give a candidate the rows that it leaves open, if it then has a name and is the whole method."""
+        """Give a candidate the rows that it leaves open, if it is then a whole method and its section has none."""
         first, last, source, *_ = candidate
         near = self._assumption(candidate, passages[last])
         if near is None or prose.is_part(passages, first, last):
+            return candidate
+        section = (each for each in passages if each.heading == passages[first].heading)
+        if prose.sets(section, (edit.old.tex for edit in near.edits if edit.kind == "assumption")):
             return candidate
         source = replace(source, where=(*source.where, *assumed_rows(near.edits)))
         judgement = self._judge(self._options.with_macros(source))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ..notation.text.lexer import LEXEME
@@ -41,7 +42,7 @@ _INLINE = re.compile(r"(?::math:|\{math\})`([^`]+)`|\$([^$]+)\$|\\\((.{1,400}?)\
 _LEFT = re.compile(r"[^=]{1,40}?(?=:?=|\\(?:gets|leftarrow)\b|\\in\s*\\(?:arg|operatorname|math\w+\{arg))")
 _INEXACT = re.compile(
     r"quasi|bfgs|approximat|estimat|replac|instead|surrogate|modif|precondition|fixed|constant|bound"
-    r"|\badd(?:s|ing)?\b",
+    r"|diagonal|regulari|gauss|\b(?:add(?:s|ing)?|not?|without|unlike|free|avoid\w*)\b",
     re.IGNORECASE,
 )
 _SENTENCE_END = re.compile(r"(?<=[.!?。])(?<!e\.g\.)(?<!i\.e\.)\s+")
@@ -205,6 +206,12 @@ def _rows(tex: str) -> list[_Row]:
 
 def left_sides(tex: str) -> set[str]:
     return {row.left for row in _rows(tex)}
+
+
+def sets(passages: Iterable[Passage], symbols: Iterable[str]) -> bool:
+    """Tell whether one of some formulas has one of these symbols on a left side."""
+    lefts = (left_sides(passage.body) for passage in passages)
+    return not set(map(_normalise, symbols)).isdisjoint(chain.from_iterable(lefts))
 
 
 def inexact_symbols(text: str) -> set[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from ..results.analysis import Analysis
@@ -93,7 +92,7 @@ def found_line(
     rows: Sequence[Formula | Sentence],
 ) -> tuple[Block, ...]:
     """Return all that stands under a formula which was found to be an algorithm."""
-    said = [block.sentence for block in islice(known, 1) if isinstance(block, Paragraph)]
+    said = [block.sentence for block in known if isinstance(block, Paragraph) and block.style != "reference"]
     if note := variable_note(analysis):
         said.append(note)
     if rows:

@@ -240,9 +240,10 @@ class Site:
             source = replace(
                 source, where=tuple(r for r in source.where if r not in assumed_rows(assumed.edits))
             )
-        known = known_blocks(placement, self.library, "", self.roster.inserted[algorithm.group])
+        # Where nothing is near, a formula gets no line to say so.
+        placement = replace(placement, resembles=placement.resembles or None)
         return card.found_line(
-            known if placement.known_as or placement.resembles or placement.undecided_entries else (),
+            known_blocks(placement, self.library, "", self.roster.inserted[algorithm.group]),
             placement.analysis,
             [label for label in dict.fromkeys(labels) if label in by_title.values()][:_RELATIVES],
             placement.family if algorithm.group in self._taxonomies else None,

@@ -1,12 +1,12 @@
 import argparse
 from pathlib import Path
 
-from . import builds, searches
+from . import builds, near, searches
 
-PARTS = ("searches", "builds", "book", "growth")
+PARTS = ("searches", "near", "builds", "book", "growth")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure builds and searches.")
-parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS[:3], help="growth takes an hour")
+parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS[:4], help="growth takes an hour")
 parser.add_argument("--sizes", type=int, nargs="*", default=[100, 1000], help="pages of each generated site")
 parser.add_argument("--repeats", type=int, default=3, help="builds of each kind, of which the median counts")
 parser.add_argument(
@@ -19,6 +19,8 @@ parser.add_argument(
 arguments = parser.parse_args()
 if "searches" in arguments.only:
     searches.report(arguments.pairs)
+if "near" in arguments.only:
+    near.report(range(100, 100 + arguments.repeats))
 if "builds" in arguments.only:
     builds.report(arguments.sizes, arguments.repeats)
 if "book" in arguments.only:

@@ -97,7 +97,7 @@ def test_search_json_lists_the_query_and_the_entries_that_match(run):
 
 def test_a_search_without_a_match_says_so(run):
     status, out, _ = run("search", "-", stdin="x[k+1] = x[k-6] - grad_f(x[k-3]) - grad_g(x[k])")
-    assert status == 0 and out.startswith("No match")
+    assert status == 0 and out.startswith("No method of the library")
 
 
 def test_a_search_that_runs_out_of_budget_does_not_say_no_match(run, monkeypatch):
@@ -105,7 +105,7 @@ def test_a_search_that_runs_out_of_budget_does_not_say_no_match(run, monkeypatch
     monkeypatch.setattr(lookup, "searcher_of", lookup.searcher_of.__wrapped__)
     body = "x[k+1] = x[k] + 0.37*(x[k] - x[k-1]) - a*grad_f(x[k])"
     out = flat(run("search", "-", stdin=body)[1])
-    assert out.startswith("Undecided") and "Heavy ball" in out
+    assert "Undecided: the comparison with Heavy ball" in out and "No method" not in out
     export = json.loads(run("search", "-", "--json", stdin=body)[1])
     assert {"from": "query", "entry": "heavy-ball"} in export["undecided"]
 
@@ -266,3 +266,38 @@ def test_a_shell_reads_the_printed_command_as_it_is_meant(run, name):
 def test_on_windows_only_double_quotes_are_printed(monkeypatch, path, printed):
     monkeypatch.setattr(sys, "platform", "win32")
     assert starter._argument(PureWindowsPath(path)) == printed
+
+
+SLIPPED = r"x_{k+1} = x_k - a \nabla f(x_k) + b (x_k + x_{k-1})"
+
+
+@pytest.mark.parametrize("command", ["search", "show"])
+def test_a_near_match_comes_with_a_caret_under_the_place(run, command):
+    status, out, _ = run(command, "-", stdin=SLIPPED)
+    assert (
+        status == 0 and f"this is Heavy ball.\n\n    {SLIPPED}\n    {' ' * SLIPPED.index('x_{k-1}')}^" in out
+    )
+    [near] = json.loads(run(command, "-", "--json", stdin=SLIPPED)[1])["algorithms"][0]["resembles"]
+    assert (near["to"], near["kind"]) == ("heavy-ball", "slip")
+
+
+def test_an_open_symbol_is_an_error_that_offers_its_row(run):
+    status, out, err = run("search", "-", stdin="x[k+1] = x[k] - a*g[k]")
+    assert (status, out) == (1, "") and "Gradient descent, if g[k] is grad_f(x[k])." in err
+
+
+@pytest.mark.parametrize(
+    ("heading", "body", "status"),
+    [
+        ("2.1 The heavy ball method", SLIPPED, 1),
+        ("Heavy ball", SLIPPED.replace("(x_k +", "(x -"), 1),
+        ("Heavy ball", SLIPPED.replace("(x_k +", "(x_k -"), 0),
+        ("An exercise", SLIPPED, 0),
+    ],
+)
+def test_a_strict_scan_fails_on_a_slip_from_what_the_heading_names(run, heading, body, status):
+    Path("a.md").write_text(f"# {heading}\n\n$$\n{body}\n$$\n")
+    assert run("scan", "a.md")[0] == 0
+    found, out, _ = run("scan", "--strict", "--json", "a.md")
+    assert found == status
+    assert [(slip["line"], slip["to"]) for slip in json.loads(out)["slips"]] == [(4, "heavy-ball")] * status

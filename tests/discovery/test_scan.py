@@ -87,7 +87,7 @@ def test_the_text_around_a_formula_completes_it(folder, capsys):
         Path(f"{name}.md").write_text(text, "utf-8")
     Path("quoted.md").write_text(f"> $$\n> {DESCENT}\n> $$\n", "utf-8")
     assert main(["scan", "--json", "."]) == 0
-    names = {Path(r["file"]).stem: r["name"] for r in json.loads(capsys.readouterr().out)["algorithms"]}
+    names = {Path(r["file"]).stem: name_of(r) for r in json.loads(capsys.readouterr().out)["algorithms"]}
     assert names.pop("quoted") == "Gradient descent"
     assert names == {page: name for page, (_, name) in EXPLAINED.items() if name}
 
@@ -98,12 +98,17 @@ def test_a_long_list_does_not_hide_what_follows_it(folder, capsys):
     assert capsys.readouterr().out.startswith("a.md:20002: Gradient descent")
 
 
+def name_of(record):
+    """A name that rests on an assumption ends in "if"."""
+    return f"{record['resembles'][0]['title']}, if" if "assumed" in record else record["name"]
+
+
 def scanned_names(capsys, *paths):
     """Return the names of what a scan finds, by the stem of the file."""
     assert main(["scan", "--json", *paths]) == 0
     names = {}
     for record in json.loads(capsys.readouterr().out)["algorithms"]:
-        names.setdefault(Path(record["file"]).stem, []).append(record["name"])
+        names.setdefault(Path(record["file"]).stem, []).append(name_of(record))
     return names
 
 

@@ -160,7 +160,9 @@ def test_no_part_is_named_as_the_whole_and_no_word_is_taken_on_trust(book):
     def note_names(app, error):
         project = LinnaeusDomain.of(app.env).project
         for label, card in project.roster.algorithms.items():
-            names.setdefault(card.docname, []).append(project.library_name(label) or None)
+            near = card.written.assumed
+            assumed = near and f"{project.library[near.link.target].title}, if"
+            names.setdefault(card.docname, []).append(assumed or project.library_name(label) or None)
 
     build = book.build(prepare=lambda app: app.connect("build-finished", note_names, priority=1))
     assert build.warnings == []

@@ -57,7 +57,7 @@ def test_an_answer_has_the_name_the_settings_the_cards_and_the_transfer_function
     assert "H(z) = -lr*z/((z - 1)*(z - mu))" in answer.text
     assert links(answer) == [("Gradient <descent>", "/site/a/#gd")]
     assert links(ask(MOMENTUM, "Exercises")) == [("Exercise", "/site/a/#exercise")]
-    assert "No name was found" in ask(a.DOUGLAS_RACHFORD).text
+    assert "No method of the library was found" in ask(a.DOUGLAS_RACHFORD).text
 
 
 def test_a_query_may_have_options_and_the_projects_macros(book):
@@ -200,3 +200,14 @@ def test_the_archive_does_not_depend_on_the_hash_seed(book):
         subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
         archives.add((book.root / seed / "_static/linnaeus-box/package.zip").read_bytes())
     assert len(archives) == 1
+
+
+def test_an_answer_says_what_a_text_nearly_is_even_if_it_cannot_be_read(book):
+    ask = session(book.build(linnaeus_library=True))
+    assert (
+        "With -x[k-1] for +x[k-1], this is Ball"
+        in ask("x[k+1] = x[k] - a*grad_f(x[k]) + b*(x[k] + x[k-1])").text
+    )
+    answer = ask("x[k+1] = x[k] - a*g[k]")
+    assert answer.p.text == "Gradient descent, if g[k] is grad_f(x[k])."
+    assert "no row defines it" in answer.select_one(".linnaeus-problem").text

@@ -161,23 +161,33 @@ WHOLES = {
     ),
     "recalled": (r"Recall the step $w \gets w - \alpha \nabla f(w)$:" + "\n\n" + STEP, PLAIN),
 }
+#: The words speak against assuming that H is the Hessian.
 NO_HESSIAN = [
     "These methods avoid computing the Hessian:\n\n" + SCALED,
     "Without the Hessian $H_k$, we cannot take\n\n" + SCALED,
-    "The Hessian is too expensive, so take\n\n" + SCALED,
     "Newton's method uses the Hessian. We take a diagonal matrix:\n\n" + SCALED,
     "Unlike Newton's method, which uses the Hessian, we take\n\n" + SCALED,
-    "We dispense with the Hessian:\n\n" + SCALED,
     "Gauss-Newton has a term of the Hessian:\n\n" + SCALED,
     "Hessian-free methods take\n\n" + SCALED,
     "We do not use the Hessian:\n\n" + SCALED,
+    "The step is\n\n" + SCALED,
     *(
-        SCALED + f"where $H_k$ is {words}."
-        for words in (
+        SCALED + f"where $H_k$ is {what}."
+        for what in (
             "not the Hessian",
             "the diagonal of the Hessian",
             "the Gauss-Newton Hessian",
             "a regularised Hessian",
+        )
+    ),
+]
+#: Whether or not the words mean that H is the Hessian, the name is given only with its "if".
+HESSIAN = [
+    "The Hessian is too expensive, so take\n\n" + SCALED,
+    "We dispense with the Hessian:\n\n" + SCALED,
+    *(
+        SCALED + f"where $H_k$ is {what}."
+        for what in (
             "the inverse Hessian",
             "the Hessian of $h$",
             "the Hessian at $x_0$",
@@ -188,27 +198,24 @@ NO_HESSIAN = [
             "a matrix with the Hessian's pattern",
         )
     ),
-]
-HESSIAN = [
     "Newton's method uses the Hessian:\n\n" + SCALED,
     "Multiply the gradient by the inverse of the Hessian:\n\n" + SCALED,
     "The Hessian gives the curvature, and Newton's step is\n\n" + SCALED,
     "Let $H_k$ be the Hessian of $f$ at $x_k$. The step is\n\n" + SCALED,
     "Denote the Hessian by $H_k$, and take\n\n" + SCALED,
     "With the Hessian matrix $H_k$, we get\n\n" + SCALED,
-    SCALED + "where $H_k$ is the Hessian, which is not cheap.",
+    SCALED + "where $H_k$ is the Hessian, which is costly.",
     SCALED + "with $H_k$ the Hessian.",
     "Take the step, with Hessian $H_k$:\n\n" + SCALED,
     SCALED + "Here $H_k$ denotes the Hessian matrix of the objective evaluated at the current iterate.",
-    SCALED + r"where $H_k = \nabla^2 f(x_k)$ is the Hessian.",
 ]
 DIRECTED = "The method is\n\n" + display("x_{k+1} = x_k - t g_k")
 NO_GRADIENT = [
     DIRECTED + "where $g_k$ is the gradient of $f$ at $x_k$ plus noise.",
     DIRECTED + "where $g_k$ is the gradient of $f$ at $x_k$, clipped to length 1.",
     DIRECTED + r"where we take a sign rather than $g_k = \nabla f(x_k)$.",
-    display(r"g_k = \nabla f(x_k)") + DIRECTED + "where $g_k$ is now a noisy estimate.",
 ]
+REDEFINED = [display(r"g_k = \nabla f(x_k)") + DIRECTED + "where $g_k$ is now a noisy estimate."]
 COORDINATES = [
     "Coordinate descent picks one index j:\n\n" + PARTIAL,
     "Choose $j$ at random, and set\n\n" + PARTIAL,
@@ -251,8 +258,10 @@ ALL_COORDINATES = [
 PAGES = PARTS | WHOLES
 for stem, texts, names in (
     ("no-hessian", NO_HESSIAN, ["Preconditioned gradient descent with varying coefficients"]),
-    ("hessian", HESSIAN, NEWTON),
-    ("no-gradient", NO_GRADIENT, []),
+    ("hessian", HESSIAN, ["Newton's method, if"]),
+    ("hessian-row", [SCALED + r"where $H_k = \nabla^2 f(x_k)$ is the Hessian."], NEWTON),
+    ("no-gradient", NO_GRADIENT, ["Gradient descent, if"]),
+    ("redefined", REDEFINED, []),
     ("one-entry", COORDINATES, []),
     ("all-entries", ALL_COORDINATES, PLAIN),
 ):

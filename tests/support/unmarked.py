@@ -79,11 +79,11 @@ EXPLAINED = {
         "The method is\n\n"
         + display("x_{k+1} = x_k - t g_k")
         + "where $g_k$ is any subgradient of $f$ at $x_k$.",
-        "Subgradient method",
+        "Subgradient method, if",
     ),
     "a-hessian": (
         "With the Hessian $H$, take\n\n" + display(r"x_{k+1} = x_k - H^{-1} \nabla f(x_k)"),
-        "Newton's method",
+        "Newton's method, if",
     ),
     "no-hessian": (
         "With an approximate Hessian $H$, take\n\n" + display(r"x_{k+1} = x_k - t H^{-1} \nabla f(x_k)"),

@@ -33,7 +33,8 @@ def _taken_out(text: Text, row: t.Row, node: t.Node) -> Iterator[Change]:
             yield change(step, node, "averaging" if recurs else "relaxation")
     elif isinstance(node, t.Nonlinear) and roles.is_vector(node):
         inner = next(filter(roles.is_vector, node.arguments))
-        yield change(t.group(inner), node, _USUAL_MAPS.get(node.name))
+        alone = t.substitute(node, inner, t.Name(node.place, "...", r"\cdot"))
+        yield change(t.group(inner), alone, _USUAL_MAPS.get(node.name))
     elif isinstance(node, t.Quotient) and roles.depends(node.right) and roles.is_vector(node.left):
         divisor = t.Quotient(node.right.place, t.whole(1, node.place), node.right)
         yield change(t.group(node.left), divisor, "clipping" if _clips(node.right, "max") else None)
@@ -77,7 +78,9 @@ def _usual_term(text: Text, row: t.Row, total: t.Sum, position: int) -> Usual | 
             return _momentum(text, row, total) if _is_last_step(text, new, old) else None
         case t.Name() if vector in text.points and text.draft.has(t.Gradient):
             steps = [s for s, other in others if other not in text.points and not is_last_value(row, other)]
-            return "decay" if steps == [sign] else None
+            # In a point's own row, a weight with a plus is that of an average.
+            averages = sign > 0 and total is row.right and not _is_direction(text, row.left)
+            return "decay" if steps == [sign] and not averages else None
         case t.Name() if sign > 0 and is_last_value(row, vector) and total is row.right:
             buffers = _is_direction(text, vector) and not any(other in text.points for _, other in others)
             return "momentum" if buffers else None
@@ -116,12 +119,11 @@ def _momentum(text: Text, row: t.Row, total: t.Sum) -> Usual | None:
     return "nesterov" if len(uses) - 1 > len(at_gradient) else None
 
 
-def _is_direction(text: Text, name: t.Name) -> bool:
+def _is_direction(text: Text, name: t.Node) -> bool:
     """Tell whether a state is neither a point nor a scale, which would stand under a root or a bar."""
     scales = (n.children()[-1] for n in text.draft.nodes if isinstance(n, t.Root | t.Quotient))
-    return all(
-        key(other) != key(name) for other in (*text.points, *(n for s in scales for n in t.names_in(s)))
-    )
+    others = (*text.points, *(inner for scale in scales for inner in t.names_in(scale)))
+    return isinstance(name, t.Name) and key(name) not in map(key, others)
 
 
 def _relaxed_step(text: Text, row: t.Row, total: t.Node) -> t.Node | None:

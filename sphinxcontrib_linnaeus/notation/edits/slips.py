@@ -185,8 +185,9 @@ class _Slips:
             inner := node.children()[0], t.Norm
         ):
             yield _whole(Odds.POSSIBLE, node, t.group(inner) if isinstance(inner, t.Sum) else inner)
-        elif isinstance(node, t.Name) and self._kind(node) == "operator":
+        elif isinstance(node, t.Derivative) or isinstance(node, t.Name) and self._kind(node) == "operator":
             yield _whole(Odds.POSSIBLE, node, t.Adjoint(node.place, node))
+            yield _whole(Odds.REMOTE, node, t.inverse(node))
         elif isinstance(node, t.Name) and self._kind(node) == "vector" and self._text.draft.has(t.Quotient):
             odds = Odds.LIKELY if self._lacks_square else Odds.REMOTE
             yield _whole(odds, node, t.Power(node.place, node, t.whole(2, node.place)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -126,10 +125,8 @@ class Text:
 
     def edit(self, change: Change) -> Edit:
         """Describe a change of this text, or of one that was made from it."""
-        old, new = (
-            self.formula(change.old, sign=True),
-            self.formula(change.new, sign=True) if change.new else None,
-        )
+        old = self.formula(change.old, sign=change.kind == "slip")
+        new = self.formula(change.new, sign=True) if change.new else None
         edit = Edit(change.kind, old, new, change.old.place, self._row_name(change.row), change.usual)
         if change.kind != "slip":
             return edit
@@ -143,12 +140,16 @@ class Text:
         return edit._replace(marked=Formula(tex, excerpt(self.source.body, Diagnostic("", "", edit.place))))
 
     def _row_name(self, row: t.Row) -> int | Formula | None:
-        rows, body = self.rows, self.source.body
-        shown = [line for line in re.split(r"\\\\" if "\\\\" in body else "\n", body) if line.strip()]
-        places = sorted(each.place for each in rows)
-        if len(shown) == len(set(places)) == len(rows) and not self.source.where:
-            return places.index(row.place) + 1 if len(rows) > 1 else None
-        return self.formula(row.left) if len(rows) > 1 else None
+        """Return the number of a row, if the body has a line for each row and no other. Or its left side."""
+        body, places = self.source.body, sorted({each.place for each in self.rows if each.place.line >= 0})
+        lines = [line for line in body.split("\\\\" if "\\\\" in body else "\n") if line.strip()]
+        if places == [row.place]:
+            return None
+        return (
+            places.index(row.place) + 1
+            if len(lines) == len(places) and row.place in places
+            else self.formula(row.left)
+        )
 
 
 def _defined_by(row: t.Row) -> str:

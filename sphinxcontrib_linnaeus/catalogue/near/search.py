@@ -1,4 +1,4 @@
-"""Near matches: the smallest edit of an author's text that gives it a name, as the matcher confirms.
+"""The smallest edit of an author's text that gives it a name, as the matcher confirms.
 
 Edits are tried in the order of their likelihood, and each result is looked up in the index. The work is
 counted, so that the answer depends on no clock.
@@ -10,21 +10,20 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, islice
 
-from ..notation.edits.additions import additions
-from ..notation.edits.assumptions import assumptions, open_gradient
-from ..notation.edits.slips import Odds, is_accident, slips
-from ..notation.edits.text import Text, size
-from ..relations.fingerprint import Fingerprint, fingerprint_of
-from ..relations.graph import Graph
-from ..relations.match import Found, Matcher
-from ..relations.system import System
-from ..results.links import Link
-from ..results.near import Allowed, NearMatch, assumed_rows
-from ..results.source import AlgorithmError, Source
-from ..systems.outputs import find_outputs
-from .algorithm import Algorithm
-from .names import ON_A_CARD, Library, takes_subgradients
-from .workspace import Workspace
+from ...notation.edits.additions import additions
+from ...notation.edits.assumptions import assumptions, open_gradient
+from ...notation.edits.slips import Odds, is_accident, slips
+from ...notation.edits.text import Text, size
+from ...relations.fingerprint import Fingerprint, fingerprint_of
+from ...relations.match import Found, Matcher
+from ...relations.system import System
+from ...results.links import Link
+from ...results.near import Allowed, NearMatch, assumed_rows
+from ...results.source import AlgorithmError, Source
+from ...systems.outputs import find_outputs
+from ..algorithm import Algorithm
+from ..names import ON_A_CARD, Library
+from ..workspace import Workspace
 
 #: The work of one search, in units of which reading a text takes one for each of its symbols.
 _BUDGET = 4_000
@@ -197,50 +196,3 @@ def _edited_texts(text: Text, only_slips: bool) -> Iterator[tuple[bool, Text]]:
     yield from (
         (True, each) for each in chain(without(True, False), with_slips(Odds.REMOTE), without(False, False))
     )
-
-
-def _bears_out(graph: Graph, algorithm: Algorithm, entry: Algorithm) -> bool:
-    """Tell whether an algorithm may fairly be called by an entry's name: as a case of it, or a wider form."""
-    pairs = ((algorithm.key, entry.key), (entry.key, algorithm.key))
-    return any(graph.verdict(*pair) in ("holds", "varied") for pair in pairs)
-
-
-def near_matches(
-    workspace: Workspace,
-    library: Library,
-    source: Source,
-    names: Sequence[Link] = (),
-    claimed: tuple[str, ...] = (),
-) -> tuple[NearMatch, ...]:
-    """Return what a source nearly is, best first. It has these `names`, and is `claimed` to be those entries.
-
-    One that has a close name is searched only for a slip that would bear the claim out, and for a Hessian.
-    """
-    algorithm = workspace.read({"": source}, analysed=False)[0].get("")
-    named, entries = any(link.is_close for link in names[:1]), {n: library.entries[n] for n in claimed}
-    borne_out = any(link.target in claimed for link in names) or (
-        algorithm and any(_bears_out(workspace.graph, algorithm, entry) for entry in entries.values())
-    )
-    if named and (borne_out or not claimed) and not (algorithm and algorithm.whole.fingerprint.operators):
-        return ()
-    with suppress(AlgorithmError, RecursionError):
-        text, search = Text.of(source), NearSearch(workspace, library, claimed)
-        subgradient = any(takes_subgradients(entry.whole.system.frozen) for entry in entries.values())
-        found = search.assuming(text, Allowed(subgradient))
-        if claimed and not (found or borne_out):
-            found = NearSearch(workspace, Library(workspace, entries)).editing(text, only_slips=True)
-        if not (found or named):
-            found = [*(search.out_of_range(algorithm, text) if algorithm else ()), *search.editing(text)]
-        return tuple(sorted(found, key=lambda near: not near.slip))
-    return ()
-
-
-def smallest_difference(workspace: Workspace, first: Algorithm, second: Algorithm) -> NearMatch | None:
-    """Return an edit of either algorithm that makes it equivalent to the other."""
-    for one, other in ((first, second), (second, first)):
-        with suppress(AlgorithmError, RecursionError):
-            search = NearSearch(workspace, Library(workspace, {other.label: other}))
-            for near in search.editing(Text.of(one.source)):
-                if near.link.scope == "equivalent" and near.link.repeats == 1:
-                    return near._replace(link=near.link._replace(source=one.label))
-    return None

@@ -1,0 +1,64 @@
+"""Near matches: when they are looked for, among which entries, and in which order they are given."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ...notation.edits.text import Text
+from ...relations.graph import Graph
+from ...results.links import Link
+from ...results.near import Allowed, NearMatch
+from ...results.source import AlgorithmError, Source
+from ..algorithm import Algorithm
+from ..names import Library, takes_subgradients
+from ..workspace import Workspace
+from .search import NearSearch
+
+
+def _bears_out(graph: Graph, algorithm: Algorithm, entry: Algorithm) -> bool:
+    """Tell whether an algorithm may fairly be called by an entry's name: as a case of it, or a wider form."""
+    pairs = ((algorithm.key, entry.key), (entry.key, algorithm.key))
+    return any(graph.verdict(*pair) in ("holds", "varied") for pair in pairs)
+
+
+def near_matches(
+    workspace: Workspace,
+    library: Library,
+    source: Source,
+    names: Sequence[Link] = (),
+    claimed: tuple[str, ...] = (),
+) -> tuple[NearMatch, ...]:
+    """Return what a source nearly is, best first. It has these `names`, and is `claimed` to be those entries.
+
+    One that has a close name is searched only for a slip that would bear the claim out, and for a Hessian.
+    """
+    algorithm = workspace.read({"": source}, analysed=False)[0].get("")
+    named, entries = any(link.is_close for link in names[:1]), {n: library.entries[n] for n in claimed}
+    borne_out = any(link.target in claimed for link in names) or (
+        algorithm and any(_bears_out(workspace.graph, algorithm, entry) for entry in entries.values())
+    )
+    if named and (borne_out or not claimed) and not (algorithm and algorithm.whole.fingerprint.operators):
+        return ()
+    with suppress(AlgorithmError, RecursionError):
+        text, search = Text.of(source), NearSearch(workspace, library, claimed)
+        subgradient = any(takes_subgradients(entry.whole.system.frozen) for entry in entries.values())
+        found = search.assuming(text, Allowed(subgradient))
+        if claimed and not (found or borne_out):
+            found = NearSearch(workspace, Library(workspace, entries)).editing(text, only_slips=True)
+        if not (found or named):
+            found, ranged = search.editing(text), search.out_of_range(algorithm, text) if algorithm else []
+            # A range says more than an addition, and more than a slip that leads to the same entry.
+            if ranged and not (found and found[0].slip and found[0].link.target != ranged[0].link.target):
+                found = ranged
+        return tuple(found)
+    return ()
+
+
+def smallest_difference(workspace: Workspace, first: Algorithm, second: Algorithm) -> NearMatch | None:
+    """Return an edit of either algorithm that makes it equivalent to the other."""
+    for one, other in ((first, second), (second, first)):
+        with suppress(AlgorithmError, RecursionError):
+            search = NearSearch(workspace, Library(workspace, {other.label: other}))
+            for near in search.editing(Text.of(one.source)):
+                if near.link.scope == "equivalent" and near.link.repeats == 1:
+                    return near._replace(link=near.link._replace(source=one.label))
+    return None
