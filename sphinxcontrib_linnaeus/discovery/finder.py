@@ -151,7 +151,7 @@ class Finder:
         return self._judge.assumption(options.with_macros(candidate.source), allowed, options.known_sources)
 
     def _assume(self, candidate: _Candidate, passages: Sequence[Passage]) -> _Candidate:
-        """Give a candidate the rows that it leaves open, if it is then a whole method and its section has none."""
+        """Add the rows that a candidate leaves open, unless it is a part or its section has others."""
         first, last, source, *_ = candidate
         near = self._assumption(candidate, passages[last])
         if near is None or prose.is_part(passages, first, last):
