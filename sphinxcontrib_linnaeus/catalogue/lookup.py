@@ -137,7 +137,7 @@ class Searcher:
 
     def assuming(self, source: Source, allowed: Allowed) -> list[NearMatch]:
         """Return what a source is if its open symbols are a gradient or a Hessian."""
-        return NearSearch(self._workspace, self._entries.library).assuming(Text.of(source), allowed)
+        return NearSearch(self._workspace, self._entries.library, Text.of(source)).assuming(allowed)
 
     def placement(self, source: Source) -> Placement:
         """Return the analysis and the names that a card would have."""

@@ -39,13 +39,14 @@ def near_matches(
     if named and (borne_out or not claimed) and not (algorithm and algorithm.whole.fingerprint.operators):
         return ()
     with suppress(AlgorithmError, RecursionError):
-        text, search = Text.of(source), NearSearch(workspace, library, claimed)
+        text = Text.of(source)
+        search = NearSearch(workspace, library, text, claimed)
         subgradient = any(takes_subgradients(entry.whole.system.frozen) for entry in entries.values())
-        found = search.assuming(text, Allowed(subgradient))
+        found = search.assuming(Allowed(subgradient))
         if claimed and not (found or borne_out):
-            found = NearSearch(workspace, Library(workspace, entries)).editing(text, only_slips=True)
+            found = NearSearch(workspace, Library(workspace, entries), text, claimed).editing(only_slips=True)
         if not (found or named):
-            found, ranged = search.editing(text), search.out_of_range(algorithm, text) if algorithm else []
+            found, ranged = search.editing(), search.out_of_range(algorithm.whole) if algorithm else []
             # A range says more than an addition, and more than a slip that leads to the same entry.
             if ranged and not (found and found[0].slip and found[0].link.target != ranged[0].link.target):
                 found = ranged
@@ -57,8 +58,8 @@ def smallest_difference(workspace: Workspace, first: Algorithm, second: Algorith
     """Return an edit of either algorithm that makes it equivalent to the other."""
     for one, other in ((first, second), (second, first)):
         with suppress(AlgorithmError, RecursionError):
-            search = NearSearch(workspace, Library(workspace, {other.label: other}))
-            for near in search.editing(Text.of(one.source)):
+            library = Library(workspace, {other.label: other})
+            for near in NearSearch(workspace, library, Text.of(one.source)).editing():
                 if near.link.scope == "equivalent" and near.link.repeats == 1:
                     return near._replace(link=near.link._replace(source=one.label))
     return None

@@ -5,18 +5,16 @@ from collections.abc import Iterator
 from ...results.near import Usual
 from ..meaning.uses import key
 from ..syntax import tree as t
-from .text import Change, Text, is_last_value, signed, size, with_terms
+from .text import Change, Text, is_last_value, signed, with_terms
 
 #: The maps that have a usual name, by the word that they are typed with.
 _USUAL_MAPS: dict[str, Usual] = {"clip": "clipping", "clamp": "clipping"}
 
 
 def additions(text: Text) -> list[Change]:
-    """Return each way to take one thing out. Those with a usual name are first, and then the smaller."""
-    found = [
-        change for row in text.rows for node in t.walk(row.right) for change in _taken_out(text, row, node)
-    ]
-    return sorted(found, key=lambda change: (not change.usual, size(change.node) - size(change.replacement)))
+    """Return each way to take one thing out."""
+    nodes = ((row, node) for row in text.rows for node in t.walk(row.right))
+    return [change for row, node in nodes for change in _taken_out(text, row, node)]
 
 
 def _taken_out(text: Text, row: t.Row, node: t.Node) -> Iterator[Change]:

@@ -8,7 +8,7 @@ from functools import partial
 
 from ..meaning.uses import key, reachable
 from ..syntax import tree as t
-from .text import Change, Text, is_last_value, signed, with_terms
+from .text import Change, Text, is_decimal, is_last_value, signed, with_terms
 
 
 class Odds(IntEnum):
@@ -18,7 +18,8 @@ class Odds(IntEnum):
     SUSPECT = 0
     LIKELY = 1
     POSSIBLE = 2
-    REMOTE = 3
+    UNUSUAL = 3
+    REMOTE = 4
 
 
 #: How likely it is, what is replaced and by what, and the parts of those that a sentence shows.
@@ -26,10 +27,9 @@ _Slip = tuple[Odds, t.Node, t.Node, t.Node, t.Node]
 
 
 def slips(text: Text) -> list[tuple[Odds, Change]]:
-    """Return the changes of one place, likeliest first."""
+    """Return the changes of one place, each with how likely it is."""
     finder = _Slips(text)
-    found = [(slip[0], Change("slip", row, *slip[1:])) for row in text.rows for slip in finder.of(row)]
-    return sorted(found, key=lambda pair: pair[0])
+    return [(slip[0], Change("slip", row, *slip[1:])) for row in text.rows for slip in finder.of(row)]
 
 
 def is_accident(before: Text, after: Text) -> bool:
@@ -46,9 +46,7 @@ def _repeated(text: Text) -> set[tuple[t.Node, int]]:
 
 def _implicit(text: Text) -> set[str]:
     """Return the iterates whose newest value needs itself."""
-    rows = {
-        row.left: row for row in text.rows if isinstance(row.left, t.Name) and row.left.offset is not None
-    }
+    rows = {r.left: r for r in text.rows if isinstance(r.left, t.Name) and r.left.offset is not None}
     newest = {key(left): left.offset or 0 for left in rows}
     needs = {
         key(left): {key(n) for n in t.names_in(row.right) if (n.offset or 0) >= newest.get(key(n), 0)}
@@ -61,11 +59,13 @@ def _whole(odds: Odds, node: t.Node, replacement: t.Node) -> _Slip:
     return odds, node, replacement, node, replacement
 
 
+def _as_factor(node: t.Node) -> t.Node:
+    return t.group(node) if isinstance(node, t.Sum) else node
+
+
 def _needs_itself(row: t.Row, name: t.Name) -> bool:
     """Tell whether a name with its index stands on both sides of its row."""
-    return name.offset is not None and _spelling(name) in {
-        _spelling(other) for other in t.names_in(row.right) if other == row.left
-    }
+    return name.offset is not None and name == row.left and name in t.names_in(row.right)
 
 
 def _spelling(name: t.Name) -> tuple[str, object]:
@@ -79,10 +79,10 @@ class _Slips:
         #: One occurrence of each name with each of its indices.
         self._names = list({_spelling(name): name for name in text.names}.values())
         self._unread = self._roles.rows.keys() - set().union(*self._roles.needs.values())
-        squares = (
-            node for node in text.draft.nodes if isinstance(node, t.Power) and t.is_number(node.right, 2)
-        )
-        self._lacks_square = text.draft.has(t.Root) and not any(squares)
+        exponents = (node.right for node in text.draft.nodes if isinstance(node, t.Power))
+        self._lacks_square = text.draft.has(t.Root) and not any(t.is_number(each, 2) for each in exponents)
+        #: The parts of numbers such as 3/20, which are values and so no slips.
+        self._digits = {id(n) for each in filter(is_decimal, text.draft.nodes) for n in t.walk(each)}
         self._offsets = {name.offset for name in self._names}
         self._parameters = [name for name in self._names if self._kind(name) == "number"]
 
@@ -100,7 +100,7 @@ class _Slips:
             yield from self._indices(row, row.left)
         for total in _sums_in(row):
             yield from (*self._terms(total), *_brackets(total))
-        for node in t.walk(row.right):
+        for node in (node for node in t.walk(row.right) if id(node) not in self._digits):
             if isinstance(node, t.Name) and not node.bound:
                 yield from (*self._indices(row, node), *self._other_names(row, node))
             elif isinstance(node, t.Gradient | t.Prox):
@@ -115,11 +115,11 @@ class _Slips:
             if _needs_itself(row, name):
                 odds = Odds.SUSPECT
             elif name is row.left or any(new == r.left and r.place > row.place for r in self._text.rows):
-                odds = Odds.POSSIBLE
+                odds = Odds.UNUSUAL
             elif uses:
                 odds = Odds.SUSPECT if lone or uses == 1 else Odds.LIKELY
             else:
-                odds = Odds.LIKELY if offset in self._offsets else Odds.POSSIBLE
+                odds = Odds.LIKELY if offset in self._offsets else Odds.UNUSUAL
             yield _whole(odds, name, new)
 
     def _other_names(self, row: t.Row, name: t.Name) -> Iterator[_Slip]:
@@ -135,21 +135,23 @@ class _Slips:
                 odds = Odds.POSSIBLE if undefined else Odds.REMOTE
             elif undefined or _needs_itself(row, name) or key(other) in self._unread:
                 odds = Odds.SUSPECT
+            elif is_last_value(row, new) and other not in self._names:
+                odds = Odds.LIKELY
             else:
-                odds = Odds.LIKELY if is_last_value(row, new) and other not in self._names else Odds.POSSIBLE
+                odds = Odds.POSSIBLE if other in self._names and kind != "number" else Odds.UNUSUAL
             yield _whole(odds, name, new)
 
     def _other_functions(self, node: t.Gradient | t.Prox) -> Iterator[_Slip]:
         for name, function in self._roles.functions.items():
             if name != node.function.name.name and function.role == node.function.role:
-                yield _whole(Odds.POSSIBLE, node, replace(node, function=function))
+                yield _whole(Odds.UNUSUAL, node, replace(node, function=function))
 
     def _terms(self, total: t.Node) -> Iterator[_Slip]:
         """Yield each term with the other sign, and with a factor that it lacks."""
         terms = t.terms_of(total)
         for n, (sign, term) in enumerate(terms):
             changed = with_terms(total, (*terms[:n], (-sign, term), *terms[n + 1 :]))
-            odds = Odds.LIKELY if n or sign < 0 else Odds.POSSIBLE
+            odds = Odds.LIKELY if n or sign < 0 else Odds.UNUSUAL
             yield odds, total, changed, signed(sign, term), signed(-sign, term)
             if self._roles.is_vector(term):
                 two, bare = t.whole(2, term.place), isinstance(term, t.Name)
@@ -168,23 +170,19 @@ class _Slips:
         if isinstance(node, t.Product):
             for n, factor in enumerate(node.factors):
                 if not (self._roles.depends(factor) or any(map(self._text.is_oracle, t.walk(factor)))):
-                    odds = Odds.SUSPECT if isinstance(factor, t.Number) else Odds.POSSIBLE
+                    odds = Odds.SUSPECT if isinstance(factor, t.Number) else Odds.UNUSUAL
                     yield _whole(odds, node, t.product([*node.factors[:n], *node.factors[n + 1 :]]))
         elif isinstance(node, t.Quotient) and not self._roles.depends(node.right):
-            yield _whole(
-                Odds.POSSIBLE, node, t.group(node.left) if isinstance(node.left, t.Sum) else node.left
-            )
+            yield _whole(Odds.UNUSUAL, node, _as_factor(node.left))
         elif isinstance(node, t.Number) and node.value.denominator == 1:
             for value in sorted({int(node.value) - 1, int(node.value) + 1, 2} - {0, node.value}):
-                odds = Odds.SUSPECT if node.value > 2 else Odds.POSSIBLE if node.value == 2 else Odds.REMOTE
+                odds = Odds.SUSPECT if node.value > 2 else Odds.UNUSUAL if node.value == 2 else Odds.REMOTE
                 yield _whole(odds, node, t.whole(value, node.place))
 
     def _exponents(self, node: t.Node) -> Iterator[_Slip]:
         """Yield a power, a root or a transpose that is dropped or added, and the counter one off."""
-        if isinstance(node, t.Power | t.Root | t.Adjoint) and not isinstance(
-            inner := node.children()[0], t.Norm
-        ):
-            yield _whole(Odds.POSSIBLE, node, t.group(inner) if isinstance(inner, t.Sum) else inner)
+        if isinstance(node, t.Power | t.Root | t.Adjoint) and not isinstance(node.children()[0], t.Norm):
+            yield _whole(Odds.POSSIBLE, node, _as_factor(node.children()[0]))
         elif isinstance(node, t.Derivative) or isinstance(node, t.Name) and self._kind(node) == "operator":
             yield _whole(Odds.POSSIBLE, node, t.Adjoint(node.place, node))
             yield _whole(Odds.REMOTE, node, t.inverse(node))
@@ -218,16 +216,17 @@ def _endings(term: t.Node) -> Iterator[tuple[t.Node, Callable[[t.Node], t.Node]]
         for start in range(1, len(parts) - isinstance(parts[-1], t.Group)):
             yield t.ungroup(t.product(parts[start:])), partial(_with_end, term, start)
         for inner, put in _endings(parts[-1]):
-            yield inner, partial(lambda put, new: t.substitute(term, parts[-1], put(new)), put)
+            yield inner, partial(_with_last, term, put)
+
+
+def _with_last(term: t.Node, put: Callable[[t.Node], t.Node], new: t.Node) -> t.Node:
+    return t.substitute(term, term.children()[-1], put(new))
 
 
 def _with_end(term: t.Node, start: int, new: t.Node) -> t.Node:
-    end = t.group(new) if isinstance(new, t.Sum) else new
-    return (
-        replace(term, right=end)
-        if isinstance(term, t.Quotient)
-        else t.product([*term.children()[:start], end])
-    )
+    if isinstance(term, t.Quotient):
+        return replace(term, right=_as_factor(new))
+    return t.product([*term.children()[:start], _as_factor(new)])
 
 
 def _brackets(total: t.Node) -> Iterator[_Slip]:

@@ -31,17 +31,18 @@ class Change(NamedTuple):
     usual: Usual | None = None
 
 
-def size(*nodes: t.Node) -> int:
-    """Count the symbols and numbers in some nodes."""
-    return sum(not inner.children() for node in nodes for inner in t.walk(node))
-
-
 def signed(sign: int, term: t.Node) -> t.Sum:
     return t.Sum(term.place, ((sign, term),))
 
 
 def with_terms(total: t.Node, terms: tuple[tuple[int, t.Node], ...]) -> t.Node:
     return terms[0][1] if len(terms) == 1 and terms[0][0] > 0 else t.Sum(total.place, terms)
+
+
+def is_decimal(node: t.Node) -> bool:
+    if isinstance(node, t.Quotient):
+        return all(isinstance(side, t.Number) for side in node.children())
+    return isinstance(node, t.Number) and node.value.denominator > 1
 
 
 def is_last_value(row: t.Row, node: t.Node) -> bool:
@@ -93,14 +94,18 @@ class Text:
     def names(self) -> list[t.Name]:
         return [node for node in self.draft.nodes if isinstance(node, t.Name) and not node.bound]
 
+    @cached_property
+    def size(self) -> int:
+        """The number of its symbols and numbers."""
+        return sum(not node.children() for node in self.draft.nodes)
+
     def count_decimals(self) -> int:
-        """Count the numbers, such as 0.9, that may stand for a parameter."""
-        return len({n.value for n in self.draft.nodes if isinstance(n, t.Number) and n.value.denominator > 1})
+        """Count the numbers, such as 0.9 and 1/3, that may stand for a parameter."""
+        return len(set(filter(is_decimal, self.draft.nodes)))
 
     def is_oracle(self, node: t.Node) -> bool:
-        return isinstance(node, t.Gradient | t.Prox) or (
-            isinstance(node, t.Name) and key(node) in self.roles.oracles
-        )
+        named = isinstance(node, t.Name) and key(node) in self.roles.oracles
+        return named or isinstance(node, t.Gradient | t.Prox)
 
     @cached_property
     def points(self) -> list[t.Name]:
@@ -143,13 +148,9 @@ class Text:
         """Return the number of a row, if the body has a line for each row and no other. Or its left side."""
         body, places = self.source.body, sorted({each.place for each in self.rows if each.place.line >= 0})
         lines = [line for line in body.split("\\\\" if "\\\\" in body else "\n") if line.strip()]
-        if places == [row.place]:
-            return None
-        return (
-            places.index(row.place) + 1
-            if len(lines) == len(places) and row.place in places
-            else self.formula(row.left)
-        )
+        if len(lines) == len(places) > 1 and row.place in places:
+            return places.index(row.place) + 1
+        return None if places == [row.place] else self.formula(row.left)
 
 
 def _defined_by(row: t.Row) -> str:
