@@ -48,8 +48,8 @@ AVERAGES = words("E RMS")
 NOISE_LEVELS = words("delta epsilon")
 #: The Latin letters with an index that may be steps, functions or samples, and so need no row.
 NO_ITERATES = words("f h i j s B S k t n")
-#: The names of a gradient's value, and those of a direction of descent, which is its negative.
-GRADIENTS, DIRECTIONS = words("g grad grads gradient gradients"), words("d p")
+#: The names of a gradient's value.
+GRADIENTS = words("g grad grads gradient gradients")
 #: The states that collect gradients, and so are no points at which one is taken.
 BUFFERS = words("m v s r G")
 #: The letters that a row which is assumed may give its function.

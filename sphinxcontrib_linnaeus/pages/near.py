@@ -54,6 +54,8 @@ def near_sentence(near: NearMatch) -> Sentence:
         setting, given = near.outside
         equation = sentences.equation(setting.name, setting.value)
         return say(template, method=name, setting=equation, name=setting.name, range=_interval(given))
+    if not near.edits:
+        return say(_("This would be {method}, but it is started differently."), method=name)
     slip = next((edit for edit in near.edits if edit.kind == "slip"), None)
     if link.scope != "equivalent":
         name = say(_("a case of {method}") if slip else _("A case of {method}"), method=name)

@@ -35,7 +35,7 @@ def assumed_rows(edits: Iterable[Edit]) -> tuple[str, ...]:
 
 
 class NearMatch(NamedTuple):
-    """After the edits, the text has this link to an entry. Without any, a range must be lifted for it."""
+    """After the edits, the text has this link to an entry. Without any, a range or the start differs."""
 
     link: Link
     edits: tuple[Edit, ...] = ()

@@ -39,6 +39,7 @@ SLIPS = [
         "speed = mu*speed - lr*grad_f(w)\nw = w + sped",
         "With speed for sped in row 2, this is Classical momentum",
     ),
+    (r"y^+ = b y + \nabla f(x) \\ x^+ = x - t y", "in row 2, this is Momentum with a buffer."),
     (r"x_{k+1} = x - t \nabla f(x_k)", "With x[k] for x, this is Gradient descent."),
     (
         r"y_0 = \nabla f(x_0) \\" + TRACKING,
@@ -87,6 +88,8 @@ ASSUMPTIONS = [
         "AdaGrad, if g[t] is grad_f(w[t-1]).",
     ),
     ("v = b*v + (1 - b)*dw\nw = w - a*v", "Momentum as a moving average, if dw is grad_f(w)."),
+    (r"x_{k+1} = x_k - t d_k", "Gradient descent, if d[k] is grad_f(x[k])."),
+    (r"x_{k+1} = x_k + t g_k", "Gradient ascent, if g[k] is grad_f(x[k])."),
     (r"x_{k+1} = x_k + t d_k", "Gradient descent, if d[k] is -grad_f(x[k])."),
     (r"x_{k+1} = x_k - H_k^{-1} g_k", "Newton's method, if g[k] is grad_f(x[k]) and H[k] is hess_f(x[k])."),
     (r"x_{k+1} = x_k - H_k^{-1} \nabla h(x_k)", "Newton's method, if H[k] is hess_h(x[k])."),
@@ -96,6 +99,10 @@ ASSUMPTIONS = [
     ),
 ]
 RANGES = [
+    (
+        r"y_0 = 0 \\" + TRACKING.replace("+ \\nabla f(x_k)", "- \\nabla f(x_k)"),
+        "This would be DIGing, but it is started differently.",
+    ),
     (
         HEAVY_BALL.replace(" b ", " 1.5 "),
         "This would be Heavy ball with beta = 3/2, but its beta must lie in [0, 1).",
@@ -116,7 +123,7 @@ def test_the_difference_is_said_and_the_edited_text_has_the_name(body, sentence)
     found = resembles(body)
     assert sentence in near_text(found[0], OPTIONS.titles)
     for near in found:
-        assert (near.body is None) == bool(near.outside)
+        assert (near.body is None) == (not near.edits)
         if near.body:
             assert near.link.target in [
                 link.target for link in card(Source(near.body)).placements["a"].known_as
@@ -131,6 +138,10 @@ def test_the_difference_is_said_and_the_edited_text_has_the_name(body, sentence)
         r"x_{k+1} = x_k - t \nabla f(x_{k-3})",
         # An average of gradients is no method, wherever they are taken.
         r"m_t = b m_{t-1} + (1 - b) g_t",
+        # These are refused since they have two readings, of which an edit would silently take one.
+        r"x_{k+1} = x_k - t \nabla f(x_k) - f(x_k)",
+        r"w_{k+1} = \prox_g(w_k - t X^T (\sigma(X w_k) - y))",
+        r"x_{k+1} = x_k - \frac{\eta}{\sqrt{\hat v_k}} \nabla f(x_k)",
         # Less than half of it is gradient descent.
         r"x_{k+1} = x_k - t \nabla f(x_k) + a b \sin(c x_{k-2} + d x_{k-3}) + p q \cos(x_{k-4})",
     ],

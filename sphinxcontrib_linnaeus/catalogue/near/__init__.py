@@ -39,17 +39,17 @@ def near_matches(
     if named and (borne_out or not claimed) and not (algorithm and algorithm.whole.fingerprint.operators):
         return ()
     with suppress(AlgorithmError, RecursionError):
-        text = Text.of(source)
+        text = Text.of(source, is_readable=algorithm is not None)
         search = NearSearch(workspace, library, text, claimed)
         subgradient = any(takes_subgradients(entry.whole.system.frozen) for entry in entries.values())
         found = search.assuming(Allowed(subgradient))
         if claimed and not (found or borne_out):
             found = NearSearch(workspace, Library(workspace, entries), text, claimed).editing(only_slips=True)
         if not (found or named):
-            found, ranged = search.editing(), search.out_of_range(algorithm.whole) if algorithm else []
-            # A range says more than an addition, and more than a slip that leads to the same entry.
-            if ranged and not (found and found[0].slip and found[0].link.target != ranged[0].link.target):
-                found = ranged
+            found, same = search.editing(), search.unedited(algorithm.whole) if algorithm else []
+            # A range or a start says more than an addition, and than a slip that leads to the same entry.
+            if same and not (found and found[0].slip and found[0].link.target != same[0].link.target):
+                found = same
         return tuple(found)
     return ()
 

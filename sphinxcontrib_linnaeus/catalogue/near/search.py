@@ -35,9 +35,9 @@ _READINGS = 64
 _LONGEST = 130
 #: In readings: what it costs to rewrite a text that has fixed maps, and to compare prescribed schedules.
 _REWRITING, _SCHEDULED = 6, 8
-#: By the size of an entry against that of the text: below the first it is no match, and from the second on
-#: no better one is looked for.
-_LEAST_KEPT, _WELL_KEPT = Fraction(1, 2), Fraction(3, 4)
+#: By the size of an entry against that of the text: the least for a match, and for an addition with no usual
+#: name. From the last on, no better match is looked for.
+_LEAST_KEPT, _LEAST_KEPT_IF_UNUSUAL, _WELL_KEPT = Fraction(1, 2), Fraction(2, 3), Fraction(3, 4)
 #: The most points at which a gradient is assumed to be taken.
 _POINTS = 6
 
@@ -73,12 +73,14 @@ class NearSearch:
         """Return the slip or the additions that give a name and keep most of the text, if there are any."""
         return self._editing(self._text, only_slips)
 
-    def out_of_range(self, form: Form) -> list[NearMatch]:
-        """Find the entry that would best name the text's form if one of its parameters had no range."""
+    def unedited(self, form: Form) -> list[NearMatch]:
+        """Find the entry that would best name the text's form but for its start, or one parameter's range."""
         alike = self._alike(form.system, self._text.count_decimals() + 1)
         entries = (entry for entry in alike if self._graph.is_true(form.key, entry.key))
         links = filter(None, (self._workspace.link(form, entry.whole) for entry in entries))
         for link in sorted(links, key=lambda link: self._library.rank(form, link, self._claimed)):
+            if "other-start" in link.caveats and not link.formality:
+                return [NearMatch(link)]
             source = self._library.entries[link.target].source
             for given in source.ranges if link.formality == "range" else ():
                 lifted = (r._replace(low=None, high=None) if r is given else r for r in source.ranges)
@@ -103,10 +105,11 @@ class NearSearch:
             # What the entry's functions are applied to is no part of its text.
             entry = Text.of(self._library.entries[link.target].source).size * (2 if link.functions else 1)
             slip = edited.changes[0].kind == "slip"
-            if (kept := min(entry, text.size if slip else edited.size)) >= _LEAST_KEPT * text.size:
+            usual = all(change.usual for change in edited.changes)
+            kept = min(entry, text.size if slip else edited.size)
+            if kept >= (_LEAST_KEPT if slip or usual else _LEAST_KEPT_IF_UNUSUAL) * text.size:
                 found.append((kept, edited, link))
-            usual = all(change.usual for change in edited.changes) and "varied" not in link.caveats
-            if (slip or usual) and entry >= _WELL_KEPT * edited.size:
+            if (slip or usual and "varied" not in link.caveats) and entry >= _WELL_KEPT * edited.size:
                 break
         best = sorted(found, key=lambda each: -each[0])[:1]
         return [self._match(edited, link, tuple(map(text.edit, edited.changes))) for _, edited, link in best]
@@ -147,7 +150,7 @@ class NearSearch:
         """Tell whether an entry of its own size holds a form. The graph keeps only what the index leaves."""
         _, system = algorithm.systems(group)[position]
         for entry in takewhile(lambda _: self._left >= 0, self._alike(system, decimals)):
-            self._left -= 1 if system.maps else 1 / 4
+            self._left -= 1 / 4
             if system.is_prescribed and not system.maps:
                 # Schedules are slow to compare, so the two must first agree with them held constant.
                 if not isinstance(Matcher(system, entry.whole.system).match(frozen=True), Found):
@@ -184,7 +187,7 @@ def _edited_texts(text: Text, only_slips: bool) -> tuple[Iterator[Text], Iterato
 
     def without(*usual: bool) -> Iterator[Text]:
         """Take out one addition for each flag, which says whether it has a usual name."""
-        texts = [] if only_slips else [text]
+        texts = [] if only_slips or not text.is_readable else [text]
         for flag in usual:
             texts = [own.changed(c) for own in texts for c in additions(own) if bool(c.usual) == flag]
             texts = [own for own in texts if own.size >= _LEAST_KEPT * text.size]

@@ -8,7 +8,7 @@ from .. import conventions as c
 from ..meaning.uses import key
 from ..names import stem
 from ..syntax import tree as t
-from .text import Text
+from .text import Text, signed
 
 
 def open_gradient(text: Text, any_letter: bool = False) -> t.Name | None:
@@ -47,6 +47,13 @@ def _new_function(text: Text) -> t.Function:
     return t.Function(place, t.Name(place, letter, letter))
 
 
+def _is_direction(text: Text, name: t.Name) -> bool:
+    """Tell whether a name stands as d does in x + t d, where it would be the negative of a gradient."""
+    terms = (term for node in text.draft.nodes if isinstance(node, t.Sum) for term in node.terms)
+    added = next((sign > 0 for sign, term in terms if name in t.names_in(term)), False)
+    return added and name != open_gradient(text)
+
+
 def assumptions(text: Text, allowed: Allowed) -> Iterator[tuple[Edit, ...]]:
     """Yield what the open symbols of a text may be, once for each point."""
     gradient = open_gradient(text, allowed.any_letter)
@@ -60,8 +67,7 @@ def assumptions(text: Text, allowed: Allowed) -> Iterator[tuple[Edit, ...]]:
         if gradient:
             sign = r"\partial" if allowed.subgradient else r"\nabla"
             value: t.Node = t.application(t.Gradient(point.place, function, sign), point)
-            descends = stem(gradient.name) in c.DIRECTIONS
-            rows.append((gradient, t.Sum(point.place, ((-1, value),)) if descends else value))
+            rows.append((gradient, signed(-1, value) if _is_direction(text, gradient) else value))
         if hessian:
             rows.append((hessian, t.Derivative(point.place, point, function)))
         yield tuple(Edit("assumption", text.formula(n), text.formula(value), n.place) for n, value in rows)

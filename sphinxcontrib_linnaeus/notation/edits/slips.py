@@ -27,9 +27,17 @@ _Slip = tuple[Odds, t.Node, t.Node, t.Node, t.Node]
 
 
 def slips(text: Text) -> list[tuple[Odds, Change]]:
-    """Return the changes of one place, each with how likely it is."""
+    """Return the changes of one place, each with how likely it is.
+
+    In a text that cannot be read, only an iterate is changed, since other parts may have two meanings.
+    """
     finder = _Slips(text)
-    return [(slip[0], Change("slip", row, *slip[1:])) for row in text.rows for slip in finder.of(row)]
+    found = [(slip[0], Change("slip", row, *slip[1:])) for row in text.rows for slip in finder.of(row)]
+    return [(odds, change) for odds, change in found if text.is_readable or _mends_iterate(text, change)]
+
+
+def _mends_iterate(text: Text, change: Change) -> bool:
+    return isinstance(change.node, t.Name) and text.roles.moves(change.replacement)
 
 
 def is_accident(before: Text, after: Text) -> bool:
@@ -111,6 +119,8 @@ class _Slips:
         """Yield a name with its index one off. A value that only a later row computes is seldom meant."""
         for offset in () if name.offset is None else (name.offset + 1, name.offset - 1):
             new = replace(name, offset=offset)
+            if self._text.draft.tree.indexing.marks and abs(offset) > 1:
+                continue
             uses, lone = self._counts[_spelling(new)], self._counts[_spelling(name)] == 1
             if _needs_itself(row, name):
                 odds = Odds.SUSPECT

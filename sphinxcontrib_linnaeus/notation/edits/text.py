@@ -59,13 +59,14 @@ class Text:
     draft: Draft
     #: Those of the text as it is typed, which no change alters.
     roles: Roles
+    is_readable: bool
     changes: tuple[Change, ...] = ()
 
     @classmethod
-    def of(cls, source: Source) -> Text:
+    def of(cls, source: Source, is_readable: bool = True) -> Text:
         """Parse a source, or raise AlgorithmError. It need not have a scheme."""
         draft = draft_of(source)
-        return cls(source, draft, draft.roles)
+        return cls(source, draft, draft.roles, is_readable)
 
     @property
     def rows(self) -> tuple[t.Row, ...]:
