@@ -10,14 +10,13 @@ from ..catalogue.precomputed import from_json
 from ..cli.inputs import Failure, from_bytes
 from ..notation.text.excerpt import excerpt
 from ..pages.answer import answer_blocks, relation_blocks
-from ..pages.card import stopped
 from ..pages.near import near_blocks
 from ..pages.site_data import KNOWLEDGE, LOCALES, SITE_DATA, SiteData
 from ..pages.text import messages
 from ..pages.text.blocks import Block, Display
 from ..pages.text.html import Chunk, Html
 from ..pages.text.messages import _
-from ..pages.text.pieces import Mention, Sentence, plain, say
+from ..pages.text.pieces import Mention, Sentence, plain, say, stopped
 from ..results.source import AlgorithmError
 from ..results.text import escape_controls
 
@@ -29,7 +28,8 @@ class SearchSession:
         self._site: SiteData = pickle.loads(Path(folder, SITE_DATA).read_bytes())
         messages.set_language(self._site.language, sorted(Path(folder, LOCALES).glob("*")))
         known = from_json(Path(folder, KNOWLEDGE).read_text("utf-8"))
-        self._searcher = Searcher(self._site.known, self._site.cards, known)
+        entries = {name: entry.source for name, entry in self._site.library.items()}
+        self._searcher = Searcher(entries, self._site.cards, known)
 
     def answer(self, text: str, group: str = "", root: str = "") -> Iterator[str]:
         """Yield the name and the analysis first, so that a reader need not wait for the relatives.
@@ -77,14 +77,9 @@ def _formula_html(chunk: Chunk) -> str:
     """Return a formula's HTML, which is in ASCII until the page's renderer has set its TeX."""
     if isinstance(chunk, str):
         return chunk
-    tag, style, formula = (
-        ("div", "math linnaeus-formula", chunk.formula)
-        if isinstance(chunk, Display)
-        else ("span", "math", chunk)
-    )
-    return (
-        f'<{tag} class="{style} notranslate" data-tex="{escape(formula.tex)}">{escape(formula.text)}</{tag}>'
-    )
+    tag, style = ("div", "math linnaeus-formula") if isinstance(chunk, Display) else ("span", "math")
+    tex, text = map(escape, chunk.formula if isinstance(chunk, Display) else chunk)
+    return f'<{tag} class="{style} notranslate" data-tex="{tex}">{text}</{tag}>'
 
 
 def _error(line: int, message: str, row: str = "", hint: str = "") -> str:

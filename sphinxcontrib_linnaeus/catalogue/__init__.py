@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..results.catalogue import Catalogue, Matches, Placement, Request
+from ..results.catalogue import Catalogue, Placement, Request
 from ..results.source import Source
 from .store import Store, digest
 from .workers import Progress, Workers
@@ -17,7 +17,7 @@ from .workers import Progress, Workers
 if TYPE_CHECKING:
     from .lookup import Searcher
 
-__all__ = ["Progress", "classify", "search", "searcher"]
+__all__ = ["Progress", "classify", "searcher"]
 
 T = TypeVar("T")
 
@@ -113,12 +113,8 @@ class _LazySequence(Sequence[T]):
         return isinstance(other, Sequence) and self._load() == tuple(other)
 
 
-def search(source: Source, known: Mapping[str, Source]) -> Matches:
-    """Look a source up among the known algorithms. Raises AlgorithmError where it cannot be read."""
-    return searcher(known).matches(source)
-
-
 def searcher(known: Mapping[str, Source]) -> "Searcher":
+    """Return what looks sources up among the known algorithms."""
     from .lookup import searcher_of
 
     return searcher_of(tuple(known.items()))

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import json
 import os
 import sys
 from collections.abc import Sequence
@@ -31,13 +32,11 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--json", action="store_true", help="print the format of linnaeus.json")
     purpose = "find the algorithms in documents and docstrings, without a build"
     command = commands.add_parser("scan", help=purpose, description=f"{purpose.capitalize()}.")
-    command.add_argument(
-        "paths", metavar="PATH", nargs="+", help="a folder, or a .rst, .md, .ipynb, .py or .tex file"
-    )
+    kinds = "a folder, or a .rst, .md, .ipynb, .py or .tex file"
+    command.add_argument("paths", metavar="PATH", nargs="+", help=kinds)
     command.add_argument("--json", action="store_true", help="print the format of linnaeus.json")
-    command.add_argument(
-        "--strict", action="store_true", help="exit with 1 if a block is one slip from what its heading names"
-    )
+    strictly = "exit with 1 if a block is one slip from what its heading names"
+    command.add_argument("--strict", action="store_true", help=strictly)
     purpose = "write a small MyST book to start from"
     command = commands.add_parser("init", help=purpose, description="Write a small MyST book to start from.")
     command.add_argument("directory", metavar="DIR", help="made if it is missing; no file is overwritten")
@@ -52,11 +51,12 @@ def _answer(argv: Sequence[str] | None) -> int:
 
     # Imported late, so that --help is instant.
     if arguments.command == "scan":
-        from .scan import scan
+        from .scan import as_text, scan
 
         found = scan(arguments.paths)
-        print(found.json() if arguments.json else found.text())
-        return int(found.incomplete or arguments.strict and bool(found.document["slips"]))
+        print(json.dumps(found, indent=2) if arguments.json else as_text(found))
+        missing = not all(map(os.path.exists, arguments.paths))
+        return int(missing or arguments.strict and bool(found["slips"]))
 
     from . import commands, inputs, starter
 
@@ -65,7 +65,7 @@ def _answer(argv: Sequence[str] | None) -> int:
             print(starter.write_book(arguments.directory))
         else:
             report = getattr(commands, arguments.command)(*map(inputs.load, arguments.algorithms))
-            print(report.json() if arguments.json else report.text())
+            print(json.dumps(report.document(), indent=2) if arguments.json else report.text)
     except inputs.Failure as failure:
         _write(sys.stderr, f"{failure}\n")
         return 1

@@ -1,15 +1,15 @@
 """The commands show, compare, search and cite."""
 
-import json
 import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 
 from .. import catalogue, library
-from ..pages import export
 from ..pages.attribution import entry_blocks, reference_blocks
 from ..pages.derivation import analysis_parts
+from ..pages.export import document, export, near_record, relation_record
 from ..pages.near import near_blocks, nothing_near, with_repair
 from ..pages.project.options import Options
 from ..pages.project.records import Declaration, Origin, ResultDirective, normalise_name
@@ -18,7 +18,6 @@ from ..pages.site import Site
 from ..pages.text import sentences, terminal
 from ..pages.text.blocks import Block, Display, Items, Paragraph, heading
 from ..pages.text.pieces import Mention
-from ..results.analysis import Analysis
 from ..results.catalogue import Placement
 from ..results.links import Link
 from ..results.source import Diagnostic, Formula
@@ -27,22 +26,14 @@ from .inputs import Failure, Input, from_entry
 _OPTIONS = Options()
 
 
-@dataclass(frozen=True)
-class Report:
-    #: Made only if it is asked for.
+class Report(NamedTuple):
+    text: str
+    #: What `--json` prints, which is made only if it is asked for.
     document: Callable[[], dict[str, Any]]
-    blocks: Sequence[Block]
-    titles: Mapping[str, str]
-    #: Printed as it is, in place of any blocks.
-    verbatim: str = ""
 
-    def json(self) -> str:
-        return json.dumps(self.document(), indent=2)
 
-    def text(self) -> str:
-        return self.verbatim or terminal.page(
-            self.blocks, self.titles, min(max(shutil.get_terminal_size().columns - 1, 40), 100)
-        )
+def _page(blocks: Iterable[Block], titles: Mapping[str, str]) -> str:
+    return terminal.page(blocks, titles, min(max(shutil.get_terminal_size().columns - 1, 40), 100))
 
 
 def _site(inputs: Sequence[Input], *wanted: ResultDirective, named: bool = False) -> Site:
@@ -66,18 +57,13 @@ def _refusal(given: Input, problem: Diagnostic) -> str:
     return given.located(with_repair(problem, near, _OPTIONS.titles))
 
 
-def _matches(links: Iterable[Link], source: Analysis) -> list[Block]:
-    blocks: list[Block] = []
-    for link in links:
-        blocks.append(Paragraph(sentences.known_as(link, source)))
-        blocks += reference_blocks(library.entries()[link.target])
-    return blocks
-
-
-def _names(placement: Placement, links: Sequence[Link] | None = None) -> list[Block]:
-    """Return the near matches, and the `links` or the first name. A close name stands first."""
+def _names(placement: Placement, links: Sequence[Link]) -> list[Block]:
+    """Return the near matches, and these links with their sources. A close name stands first."""
     near = list(near_blocks(placement.resembles or ()))
-    names = _matches(placement.known_as[:1] if links is None else links, placement.analysis)
+    names: list[Block] = []
+    for link in links:
+        names.append(Paragraph(sentences.known_as(link, placement.analysis)))
+        names += reference_blocks(library.entries()[link.target])
     return names + near if placement.is_named else near + names
 
 
@@ -87,10 +73,10 @@ def show(given: Input) -> Report:
     blocks = [
         heading(given.title),
         Display(Formula("", given.source.body)),
-        *(entry_blocks(given.entry) if given.entry else _names(placement)),
+        *(entry_blocks(given.entry) if given.entry else _names(placement, placement.known_as[:1])),
         *analysis_parts(placement.analysis),
     ]
-    return Report(site.export, blocks, _OPTIONS.titles)
+    return Report(_page(blocks, _OPTIONS.titles), partial(export, site))
 
 
 def cite(given: Input) -> Report:
@@ -104,7 +90,7 @@ def cite(given: Input) -> Report:
         text = f"% {name}\n{library.bibtex(library.entries()[link.target].citations)}"
     else:
         text = "% The library has no name for this algorithm."
-    return Report(site.export, (), {}, text)
+    return Report(text, partial(export, site))
 
 
 def compare(first: Input, second: Input) -> Report:
@@ -116,37 +102,36 @@ def compare(first: Input, second: Input) -> Report:
     pair = first.label, second.label
     site = _site([first, second], ResultDirective("compare", ", ".join(pair)))
     comparison = site.catalogue.comparisons[pair]
-    document = site.export() | {
-        "relations": [export.relation_record(explanation.link) for explanation in comparison.explanations],
+    changed = {
+        "relations": [relation_record(explanation.link) for explanation in comparison.explanations],
         "undecided": [{"from": first.label, "to": second.label}] if comparison.undecided else [],
     }
     _title, *blocks = site.comparison(", ".join(pair))
-    return Report(lambda: document, blocks, {first.label: first.title, second.label: second.title})
+    titles = {first.label: first.title, second.label: second.title}
+    return Report(_page(blocks, titles), lambda: export(site) | changed)
 
 
 def search(given: Input) -> Report:
     site = _site([replace(given, label="query")])
     placement = site.catalogue.placements["query"]
-    links, undecided, near = catalogue.search(given.source, _OPTIONS.known_sources)
+    links, undecided, near = catalogue.searcher(_OPTIONS.known_sources).matches(given.source)
     same = [link for link in links if link.scope == "equivalent"]
     blocks = _names(replace(placement, known_as=links, resembles=near), same or links)
     if same and (others := [link for link in links if link not in same]):
-        blocks.append(heading("Nearest relatives"))
-        blocks.append(
-            Items(tuple(Paragraph(sentences.known_as(link, placement.analysis)) for link in others))
-        )
+        items = tuple(Paragraph(sentences.known_as(link, placement.analysis)) for link in others)
+        blocks += [heading("Nearest relatives"), Items(items)]
     if undecided:
         blocks.append(Paragraph(sentences.undecided([Mention(name, "entry") for name in undecided])))
     elif not blocks:
         blocks = [nothing_near()]
 
-    def document() -> dict[str, Any]:
+    def with_entries() -> dict[str, Any]:
         matched = _site([from_entry(site.library[name]) for name in dict.fromkeys(x.target for x in links)])
-        records = [*site.export()["algorithms"], *matched.export()["algorithms"]]
+        records = [*export(site)["algorithms"], *export(matched)["algorithms"]]
         for record in records:
             del record["known_as"]
-        records[0]["resembles"] = [export.near_record(each, _OPTIONS.titles) for each in near]
+        records[0]["resembles"] = [near_record(each, _OPTIONS.titles) for each in near]
         unsettled = [{"from": "query", "entry": name} for name in undecided]
-        return export.document(records, links) | {"undecided": unsettled}
+        return document(records, links) | {"undecided": unsettled}
 
-    return Report(document, blocks, _OPTIONS.titles)
+    return Report(_page(blocks, _OPTIONS.titles), with_entries)

@@ -1,12 +1,10 @@
 """From paths to the report."""
 
-import json
 import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,7 +15,7 @@ from ..discovery.finder import Finder
 from ..discovery.inclusion import LatexDocuments
 from ..discovery.judge import Judge
 from ..discovery.settings import Configurations
-from ..pages.export import near_record
+from ..pages.export import export, near_record
 from ..pages.project.options import Options
 from ..pages.project.records import Declaration, Origin, Passage
 from ..pages.project.roster import PlacedCard, Roster
@@ -32,40 +30,21 @@ _PASSED_OVER = frozenset({"_build", "jupyter_execute", "node_modules", "__pycach
 _FILE_AND_LINE = itemgetter("file", "line")
 
 
-@dataclass
-class Scan:
-    #: In the format of linnaeus.json, with the keys that `linnaeus scan --json` adds.
-    document: dict[str, Any] = field(default_factory=dict)
-    #: Whether a path that was asked for is missing.
-    incomplete: bool = False
-
-    def json(self) -> str:
-        return json.dumps(self.document, indent=2)
-
-    def text(self) -> str:
-        found = {record["label"]: record for record in self.document["algorithms"]}
-        misses, groups = self.document["near_misses"], self.document["same"]
-        lines = [f"{_where(record)}: {_display_name(record)}" for record in found.values()]
-        if misses:
-            lines += ["", "Near misses", "-----------", *(f"{_where(m)}: {_reason(m)}" for m in misses)]
-        if slips := self.document["slips"]:
-            lines += [
-                "",
-                "One slip from their headings",
-                "-" * 28,
-                *(f"{_where(s)}: {s['text']}" for s in slips),
-            ]
-        if groups:
-            lines += ["", "The same method", "---------------"]
-        for group in groups:
-            name = next(filter(None, (found[label]["name"] for label in group)), "No known name")
-            lines += [
-                name,
-                *(f"    {_where(found[label])} {_heading(found[label])}".rstrip() for label in group),
-            ]
-        counts = _count(len(found), "algorithm", "s"), _count(len(misses), "near miss", "es")
-        lines += ["", f"{counts[0]} and {counts[1]} in {_count(self.document['files'], 'file', 's')}."]
-        return "\n".join(lines).lstrip("\n")
+def as_text(scanned: dict[str, Any]) -> str:
+    found = {record["label"]: record for record in scanned["algorithms"]}
+    misses = [f"{_where(miss)}: {_reason(miss)}" for miss in scanned["near_misses"]]
+    slips = [f"{_where(slip)}: {slip['text']}" for slip in scanned["slips"]]
+    same = []
+    for group in scanned["same"]:
+        same.append(next(filter(None, (found[label]["name"] for label in group)), "No known name"))
+        same += [f"    {_where(found[label])} {_heading(found[label])}".rstrip() for label in group]
+    lines = [f"{_where(record)}: {_display_name(record)}" for record in found.values()]
+    sections = {"Near misses": misses, "One slip from their headings": slips, "The same method": same}
+    for title, section in sections.items():
+        lines += ["", title, "-" * len(title), *section] if section else []
+    counts = _count(len(found), "algorithm", "s"), _count(len(misses), "near miss", "es")
+    lines += ["", f"{counts[0]} and {counts[1]} in {_count(scanned['files'], 'file', 's')}."]
+    return "\n".join(lines).lstrip("\n")
 
 
 def _count(count: int, noun: str, ending: str) -> str:
@@ -99,12 +78,9 @@ class _Status:
         self._due = 0.0
 
     def say(self, text: str) -> None:
-        self._write(f"\r\x1b[K{text}" if self._live else text)
-
-    def _write(self, text: str) -> None:
         with suppress(OSError):
             if sys.stderr:
-                print(text, end="", file=sys.stderr, flush=True)
+                print(f"\r\x1b[K{text}" if self._live else text, end="", file=sys.stderr, flush=True)
 
     def over(self, items: Iterable[T], summary: str, length: int) -> Iterator[T]:
         for done, item in enumerate(items):
@@ -144,12 +120,11 @@ def _misses_and_slips(
     """Describe the blocks that cannot be read, and those that are one slip from what they are called."""
     misses, slips, titles = [], [], site.options.titles
     for written, origin, problem in unread:
-        claimed = site.claimed(written)
+        claimed = site.entry_names.claimed(written)
         matches = searcher(site.options.known_sources).resembles(written.source, claimed=claimed)
         said = {"reason": one_line(problem.message), "hint": problem.hint}
-        misses.append(
-            _at(origin, problem.place) | said | {"resembles": [near_record(n, titles) for n in matches]}
-        )
+        resembles = [near_record(near, titles) for near in matches]
+        misses.append(_at(origin, problem.place) | said | {"resembles": resembles})
         slips += [(origin, near) for near in matches if near.slip and near.link.target in claimed]
     for label in site.catalogue.placements:
         if near := site.slip_from_claim(site.roster.algorithms[label]):
@@ -164,7 +139,8 @@ def _origin(passages: Sequence[Passage]) -> Origin:
     return passages[0].origin._replace(rows=rows)
 
 
-def scan(paths: Sequence[str]) -> Scan:
+def scan(paths: Sequence[str]) -> dict[str, Any]:
+    """Return what linnaeus.json would hold, with the keys that `linnaeus scan --json` adds."""
     status, configurations, latex, judge = _Status(), Configurations(), LatexDocuments(), Judge()
     skipped: list[tuple[str, FileError]] = []
     files = list({os.path.realpath(f): f for path in paths for f in _files(path, skipped)}.values())
@@ -172,17 +148,14 @@ def scan(paths: Sequence[str]) -> Scan:
     unread = []
     for path in status.over(files, "scanning files", len(files)):
         options = configurations.options(path.absolute().parent)
+        scope = latex.scope(path) if path.suffix.lower() == ".tex" else MacroScope()
         try:
-            passages, cards = document(
-                path, latex.scope(path) if path.suffix.lower() == ".tex" else MacroScope()
-            )
+            passages, cards = document(path, scope)
         except FileError as error:
             skipped.append((str(path), error))
             continue
-        found = list(cards)
-        for first, last, written, problem in Finder(options, judge).page(
-            passages, [w.source for w, _ in cards]
-        ):
+        found, carded = list(cards), [written.source for written, _ in cards]
+        for first, last, written, problem in Finder(options, judge).page(passages, carded):
             origin = _origin(passages[first : last + 1])
             if problem:
                 unread.append((written._replace(source=options.completed(written.source)), origin, problem))
@@ -198,15 +171,15 @@ def scan(paths: Sequence[str]) -> Scan:
     origins, problems = site.roster.origins, site.catalogue.problems
     unread += [(site.roster.algorithms[label].written, origins[label], problems[label]) for label in problems]
     misses, slips = _misses_and_slips(site, unread)
-    export = site.export()
+    exported = export(site)
     records = [
         record
         | {"file": origins[label].path, "line": origins[label].line, "name": site.library_name(label) or None}
         | {"heading": site.roster.algorithms[label].written.title}
-        for record in export["algorithms"]
+        for record in exported["algorithms"]
         if (label := record["label"]) not in problems
     ]
-    added = {
+    return exported | {
         "algorithms": records,
         "near_misses": misses,
         "slips": slips,
@@ -214,4 +187,3 @@ def scan(paths: Sequence[str]) -> Scan:
         "skipped": [{"file": name, "line": fault.line, "reason": fault.reason} for name, fault in skipped],
         "files": len(files),
     }
-    return Scan(export | added, not all(map(os.path.exists, paths)))

@@ -14,6 +14,7 @@ from sphinx.builders.html import StandaloneHTMLBuilder
 from sphinx.util.docutils import new_document
 from sphinx.util.osutil import relative_uri
 
+from ..pages.export import export
 from .context import Context
 from .domain import LinnaeusDomain
 from .downloads import EXPORT
@@ -113,11 +114,10 @@ class Build:
         if ledger is None or error:
             return
         if ledger.files and not ledger.files_are_current:
-            project = ledger.project
-            export = project.export(lambda card: f"{app.builder.get_target_uri(card.docname)}#{card.anchor}")
+            document = export(ledger.project, ledger.project.uri)
             # In one step, since a server or another site's build may be reading it.
             part = Path(app.outdir, f"{EXPORT}.part")
-            part.write_text(json.dumps(export, ensure_ascii=False) + "\n", "utf-8")
+            part.write_text(json.dumps(document, ensure_ascii=False) + "\n", "utf-8")
             part.replace(part.with_name(EXPORT))
         ledger.close()
 

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 from sphinx.util import logging
 
 from ..catalogue.store import Store, digest
-from ..pages.external import LinkedRoster, named_cards
+from ..pages.external import admit
+from ..pages.project.roster import Roster
 from ..pages.remote import Inventory, Remote, RemoteCard, RemoteError, remote_cards, tidy
 from ..pages.text.html import ExternalUri
 from .downloads import EXPORT, beside, download, from_disk
@@ -29,12 +30,10 @@ _INVENTORY, _TYPE = "objects.inv", "linnaeus:algorithm"
 _DAY = 86_400
 
 
-def add_other_sites(app: Sphinx, roster: LinkedRoster) -> LinkedRoster:
-    """Return the roster with the cards of the other sites."""
+def add_other_sites(app: Sphinx, roster: Roster) -> None:
     if app.config.linnaeus_intersphinx and app.builder.name != "gettext":
-        roster.admit(_remotes(app), prefixed_only=_needs_prefix(app.env))
+        admit(roster, _remotes(app), prefixed_only=_needs_prefix(app.env))
         _report_faults(roster)
-    return roster
 
 
 def _needs_prefix(env: BuildEnvironment) -> bool:
@@ -138,12 +137,12 @@ def _note(message: str) -> None:
     logging.getLogger(__name__).info("%s", message)
 
 
-def _report_faults(roster: LinkedRoster) -> None:
+def _report_faults(roster: Roster) -> None:
     """Report another site's faults. They fail a build under -W only if something stays unchecked."""
-    for remote, cards in roster.sites:
-        if remote.fault:
-            message = f"the algorithms of {remote.key!r} are not compared, because {remote.fault}"
-            if {card.label for card in cards} & {c.label for named in named_cards(roster) for c in named}:
+    for key, fault, cards in roster.sites:
+        if fault:
+            message = f"the algorithms of {key!r} are not compared, because {fault}"
+            if {card.label for card in cards} & {label for each in roster.asked_about() for label in each}:
                 warn("external", message)
             else:
                 _note(message)

@@ -127,7 +127,7 @@ class Ledger:
         shown: dict[str, list[str]] = {}
         for algorithm in project.roster.algorithms.values():
             shown.setdefault(algorithm.docname, []).append(
-                self._with_names(algorithm, project.card(algorithm), algorithm.group)
+                self._with_names(algorithm, project.cards.blocks(algorithm), algorithm.group)
             )
         for docname, wanted, _origin in project.roster.wanted:
             shown.setdefault(docname, []).append(self._wanted(wanted))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from sphinx.builders.html import StandaloneHTMLBuilder
 from sphinx.builders.singlehtml import SingleFileHTMLBuilder
@@ -12,10 +12,10 @@ from sphinx.util.display import status_iterator
 
 from ..discovery.finder import Finder
 from ..discovery.judge import Judge
-from ..pages.external import LinkedRoster
+from ..pages.card import CardWriter
 from ..pages.project.options import Options
 from ..pages.project.records import Declaration, Origin, Page, ResultDirective
-from ..pages.project.roster import PlacedCard, Roster
+from ..pages.project.roster import Card, PlacedCard, Roster
 from ..pages.site import Site
 from ..pages.text import messages
 from ..pages.text.pieces import plain
@@ -30,8 +30,6 @@ if TYPE_CHECKING:
     from sphinx.environment import BuildEnvironment
 
 AUTOMATIC_PAGE = "algorithm-taxonomy"
-
-T = TypeVar("T")
 
 
 def _listed(env: BuildEnvironment, pages: Mapping[str, Page]) -> Iterator[str]:
@@ -108,8 +106,10 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
     for position, number in numbers.items() if env.config.numfig else ():
         placed[position] = placed[position]._replace(number=_closed_up(number, unused))
     options = settings.options if placed or wanted else Options()
-    roster = LinkedRoster(placed, wanted, options, env.config.numfig_format.get(FIGTYPE, ""))
-    return add_other_sites(app, roster) if pages else roster
+    roster = Roster(placed, wanted, options, env.config.numfig_format.get(FIGTYPE, ""))
+    if pages:
+        add_other_sites(app, roster)
+    return roster
 
 
 def _resolve_title(
@@ -146,12 +146,9 @@ class Project(Site):
         )
         builder = app.builder
         self.single = isinstance(builder, SingleFileHTMLBuilder)
+        pages_of_html = isinstance(builder, StandaloneHTMLBuilder) and not self.single
         #: Whether the output is a site, which can take pages and files of ours.
-        self.site = (
-            isinstance(builder, StandaloneHTMLBuilder)
-            and not self.single
-            and not builder.name.startswith("epub")
-        )
+        self.site = pages_of_html and not builder.name.startswith("epub")
         #: By group, the page of its first taxonomy.
         self.taxonomies: dict[str, str] = {}
         for docname, wanted, _origin in roster.wanted:
@@ -166,24 +163,17 @@ class Project(Site):
         #: On a single page: the documents that it holds, and the anchors that had to change there.
         self.assembled: set[str] | None = None
         self.anchors: dict[str, str] = {}
+        paged = builder.format == "latex"
         super().__init__(
             roster,
-            taxonomies=self.taxonomies,
-            paged=builder.format == "latex",
-            latin_only=builder.format == "latex" and app.config.latex_engine == "pdflatex",
+            latin_only=paged and app.config.latex_engine == "pdflatex",
             cache=self.folder / "cache",
             workers=max(app.parallel, 1),
-            progress=self._status,
+            progress=lambda marks, text, count: status_iterator(marks, text, "purple", count, app.verbosity),
         )
         self.entitle_found()
+        self.cards = CardWriter(self, self.taxonomies, paged)
 
-    def _status(self, items: Iterable[T], summary: str, length: int) -> Iterator[T]:
-        summary = f"{summary.rstrip('. ')}... "
-        return status_iterator(
-            items,
-            summary,
-            "purple",
-            length,
-            self.app.verbosity,
-            lambda item: item if isinstance(item, str) else "",
-        )
+    def uri(self, card: Card) -> str:
+        """Return the address of a card from the site's root."""
+        return f"{self.app.builder.get_target_uri(card.docname)}#{card.anchor}"

@@ -5,9 +5,7 @@ from dataclasses import replace
 from ..results.comparison import PairComparison
 from ..results.links import Link
 from ..results.near import NearMatch
-from .attribution import chosen_entry, declines_name
 from .comparison import verdict
-from .external import unavailable
 from .project.roster import Card, suggestion
 from .site import Site
 from .text.pieces import plain
@@ -24,8 +22,8 @@ def same_as_fault(site: Site, algorithm: Card) -> str | None:
         return f":same-as: {site.roster.unknown(algorithm.written.same_as)}"
     if other is algorithm:
         return f":same-as: names {algorithm.label!r} itself; give another algorithm's label"
-    if unavailable(site.roster, other):
-        return None
+    if any(each.fault and other in each.cards for each in site.roster.sites):
+        return None  # That is reported once for all the cards of its site.
     for label in (algorithm.label, other.label):
         if reason := site.reason(label):
             return f":same-as: cannot be checked, because {label!r} is not classified: {reason}"
@@ -63,9 +61,8 @@ def _is_unreserved(link: Link) -> bool:
 def known_as_fault(site: Site, algorithm: Card) -> str | None:
     """Say why the name that the author chose is not given, if it is not."""
     typed = algorithm.written.known_as
-    if typed is None or declines_name(algorithm):
+    if typed is None or (name := site.entry_names.chosen(algorithm.written)) == "":
         return None
-    name = chosen_entry(algorithm, site.options.known)
     if name is None:
         hint = suggestion(typed, site.options.known) or "give an entry's name, or none"
         return f":known-as: the library has no entry {typed!r}; {hint}"

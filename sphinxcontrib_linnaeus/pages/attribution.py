@@ -2,16 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 
 from ..library import Citation, Entry, bibtex
 from ..results.catalogue import Placement
 from ..results.links import Link
 from .near import near_blocks, nothing_near
-from .project.roster import Card
+from .project.records import Declaration
 from .text import sentences
-from .text.blocks import Block, Fold, Paragraph, Part, Snippet
+from .text.blocks import Block, Fold, Paragraph, Snippet, part
 from .text.messages import _
 from .text.pieces import Address, Mention, Sentence, joined, plain, say
 
@@ -26,8 +26,7 @@ _FILLERS = frozenset(
 def entry_blocks(entry: Entry) -> tuple[Block, ...]:
     """Return what stands on the card of an inserted library entry."""
     summary = [Paragraph((entry.summary,))] if entry.summary else []
-    blocks = (*summary, *reference_blocks(entry))
-    return (Part("part known", blocks),) if blocks else ()
+    return part("known", [*summary, *reference_blocks(entry)])
 
 
 def reference_blocks(entry: Entry) -> Iterator[Block]:
@@ -84,42 +83,52 @@ def known_blocks(
         yield Paragraph(sentences.undecided(undecided), "note")
 
 
-def entries_by_words(known: Mapping[str, Entry]) -> dict[str, list[tuple[int, str]]]:
-    """Map the words of each title and alias to the entries that have it, each with its rank."""
-    index: dict[str, list[tuple[int, str]]] = {}
-    for rank, (name, entry) in enumerate(known.items()):
-        for text in (entry.title, *entry.aliases):
-            index.setdefault(_words(text), []).append((rank, name))
-    return index
+class EntryNames:
+    """Finds the entries that an author names. Titles count as they were typed, so that translations agree."""
 
+    def __init__(self, known: Mapping[str, Entry]) -> None:
+        self._known = known
+        #: By the words of each title and alias, and by those without the fillers: the entries that have it.
+        self._by_words: dict[str, list[tuple[int, str]]] = {}
+        self._by_bare_name: dict[str, list[str]] = {}
+        for rank, (name, entry) in enumerate(known.items()):
+            for text in (entry.title, *entry.aliases):
+                self._by_words.setdefault(_words(text), []).append((rank, name))
+                self._by_bare_name.setdefault(_bare_name(text), []).append(name)
 
-def names_in_title(card: Card, index: Mapping[str, list[tuple[int, str]]]) -> tuple[str, ...]:
-    """Return the entries that a card's title or an alias names, those with the longest names first."""
-    runs = {
-        " ".join(words[start:end])
-        for words in (_words(text).split() for text in (card.written.title, *card.aliases))
-        for start in range(len(words))
-        for end in range(start + 1, min(start + _LONGEST, len(words)) + 1)
-    }
-    found = sorted((-len(run), rank, name) for run in runs for rank, name in index.get(run, ()))
-    return tuple(dict.fromkeys(name for *_, name in found))
+    def in_title(self, written: Declaration) -> tuple[str, ...]:
+        """Return the entries that a title or an alias names, those with the longest names first."""
+        titles = plain(written.original) or written.title, *written.aliases
+        runs = {
+            " ".join(words[start:end])
+            for words in (_words(title).split() for title in titles)
+            for start in range(len(words))
+            for end in range(start + 1, min(start + _LONGEST, len(words)) + 1)
+        }
+        found = sorted((-len(run), rank, name) for run in runs for rank, name in self._by_words.get(run, ()))
+        return tuple(dict.fromkeys(name for *_, name in found))
 
+    def chosen(self, written: Declaration) -> str | None:
+        """Return the entry that `:known-as:` gives by its name, title or alias, or "" if it says none."""
+        if not (typed := written.known_as):
+            return None
+        if typed.lower() == "none":
+            return ""
+        if typed in self._known:
+            return typed
+        spellings = ((name, text) for name, e in self._known.items() for text in (name, e.title, *e.aliases))
+        return next((name for name, text in spellings if _words(text) == _words(typed)), None)
 
-def entries_by_name(known: Mapping[str, Entry]) -> dict[str, dict[str, None]]:
-    index: dict[str, dict[str, None]] = {}
-    for name, entry in known.items():
-        for text in (entry.title, *entry.aliases):
-            index.setdefault(_bare_name(text), {})[name] = None
-    return index
+    def claimed(self, written: Declaration) -> tuple[str, ...]:
+        """Return the chosen entry, or those whose name is all that a title says, as "3.2 The ADMM algorithm".
 
-
-def claimed_entries(titles: Iterable[str], index: Mapping[str, Iterable[str]]) -> tuple[str, ...]:
-    """Return the entries whose name is all that a title says, as in "3.2 The ADMM algorithm".
-
-    "Delayed gradient descent" claims none. What stands before a colon, in brackets or after "for" is ignored.
-    """
-    heads = (_bare_name(re.split(r"\(| for ", title.rpartition(":")[2])[0]) for title in titles)
-    return tuple(dict.fromkeys(name for head in heads for name in index.get(head, ())))
+        "Delayed gradient descent" claims none. Words before a colon, in brackets or after "for" are ignored.
+        """
+        if chosen := self.chosen(written):
+            return (chosen,)
+        titles = plain(written.original) or written.title or written.heading, *written.aliases
+        heads = (_bare_name(re.split(r"\(| for ", title.rpartition(":")[2])[0]) for title in titles)
+        return tuple(dict.fromkeys(name for head in heads for name in self._by_bare_name.get(head, ())))
 
 
 def _bare_name(text: str) -> str:
@@ -131,18 +140,3 @@ def _words(text: str) -> str:
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+\+?", text.casefold()))
-
-
-def declines_name(card: Card) -> bool:
-    """Tell whether the author wants no name."""
-    return (card.written.known_as or "").lower() == "none"
-
-
-def chosen_entry(card: Card, library: Mapping[str, Entry]) -> str | None:
-    """Return the entry that `:known-as:` gives by its name, its title or an alias."""
-    if not card.written.known_as or declines_name(card):
-        return None
-    if card.written.known_as in library:
-        return card.written.known_as
-    typed = _words(card.written.known_as)
-    return next((n for n, e in library.items() if typed in map(_words, (n, e.title, *e.aliases))), None)

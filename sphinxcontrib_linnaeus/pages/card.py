@@ -1,112 +1,173 @@
-"""What a card says below its equations."""
+"""What a card says below its equations, and the line under a formula that was found to be an algorithm."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from ..results.analysis import Analysis
 from ..results.catalogue import Listing, Placement
-from ..results.source import Formula
-from .attribution import known_blocks
-from .derivation import analysis_parts, variable_note
-from .elsewhere import external_blocks
-from .project.options import BRIEF, PARTS
+from ..results.links import Link
+from ..results.near import assumed_rows
+from ..results.source import Diagnostic, Formula, Source
+from ..results.text import escape_controls
+from .attribution import entry_blocks, known_blocks
+from .derivation import analysis_parts, variable_note, variable_part
+from .near import near_blocks
+from .project.options import BRIEF, PARTS, parts
+from .project.roster import Card
+from .site import Site
 from .text import sentences
-from .text.blocks import Block, Fold, Items, Paragraph, Part, heading
+from .text.blocks import Block, Fold, Items, Paragraph, Part, heading, paragraph, part
 from .text.messages import _, ngettext
-from .text.pieces import Aside, Mention, Sentence, comma_list, joined, say
+from .text.pieces import Aside, Mention, Sentence, comma_list, joined, mentions, plain, say, stopped
 
-if TYPE_CHECKING:
-    from ..library import Entry
-
-
-def card_blocks(
-    label: str,
-    placements: Mapping[str, Placement],
-    library: Mapping[str, Entry],
-    *,
-    show: Collection[str] = PARTS,
-    entry: str = "",
-    inserted: Collection[str] = (),
-    taxonomy: bool = True,
-    paged: bool = False,
-) -> tuple[Block, ...]:
-    """Return a card's blocks. `entry` names the library entry that it is, and `inserted` all with cards.
-
-    `taxonomy` is whether the output has one to refer to, and `paged` whether it is for print.
-    """
-    placement, brief = placements[label], BRIEF in show
-    parts: dict[str, Callable[[], Iterable[Block]]] = {
-        "known": lambda: known_blocks(placement, library, entry, inserted),
-        "relations": lambda: (
-            *_relations(label, placements, taxonomy, folding=not (brief and paged)),
-            *external_blocks(label, placement),
-        ),
-        "family": lambda: _family(placement) if taxonomy else (),
-    }
-    blocks: list[Block] = [
-        Part(f"part {name}", content)
-        for name, make in parts.items()
-        if (brief or name in show) and (content := tuple(make()))
-    ]
-    if (brief or "known" in show or "relations" in show) and (note := variable_note(placement.analysis)):
-        blocks.insert(0, Part("part known", (Paragraph(note),)))
-    blocks += analysis_parts(placement.analysis, show)
-    # Print has no folds, so there a brief card does without its longest part.
-    rest = set(PARTS).difference(show, ["realization"] if paged else [])
-    if brief and (folded := tuple(analysis_parts(placement.analysis, rest))):
-        blocks.append(Part("machinery", (Fold(_("Reading and analysis"), folded),)))
-    return tuple(blocks)
+#: The most relatives on the line under a formula, and in view in a list that a search has found.
+_ON_A_LINE, _IN_VIEW = 3, 4
 
 
-def problem_blocks(reason: str | None) -> tuple[Block, ...]:
-    """Return one plain sentence for readers. Only a slip, which they may allow for, has its `reason`."""
-    if reason is None:
-        return (Part("part unread", (Paragraph(say(out_of_reach())),)),)
-    fold = Fold(_("What could not be read"), (Paragraph((stopped(reason),)),))
-    sentence = say(_("These equations could not be read, so they are not compared with others."))
-    return (Part("part unread problem", (Paragraph(sentence), fold)),)
+class CardWriter:
+    """`taxonomies` are the groups for which the output has one to refer to. `paged` output is for print."""
+
+    def __init__(self, site: Site, taxonomies: Container[str], paged: bool) -> None:
+        self._site, self._taxonomies, self._paged = site, taxonomies, paged
+        self._blocks: dict[str, tuple[Block, ...]] = {}
+
+    def blocks(self, card: Card) -> tuple[Block, ...]:
+        """Return all that stands below the equations and the aliases."""
+        if card.label not in self._blocks:
+            self._blocks[card.label] = self._line(card) if card.written.found else tuple(self._card(card))
+        return self._blocks[card.label]
+
+    def search_words(self, card: Card) -> str:
+        """Return the names that a card is known by. Those of its neighbours do not find it."""
+        shown = {piece.label for piece in mentions(self.blocks(card)) if piece.kind == "entry"}
+        placement = self._site.catalogue.placements.get(card.label)
+        same = (link.target for link in placement.known_as if link.scope == "equivalent") if placement else ()
+        return " ".join(self._site.library[name].title for name in same if name in shown)
+
+    def _card(self, card: Card) -> Iterator[Block]:
+        site, written, show = self._site, card.written, self._site.options.show
+        if written.show is not None:
+            with suppress(ValueError):  # which is warned of
+                show = parts(written.show)
+        named, placement = "known" in show or BRIEF in show, site.catalogue.placements.get(card.label)
+        if problem := site.problem(card):
+            yield from part("known", near_blocks(site.resembles(card) if named else ()))
+            yield from self._unread(problem)
+        elif placement and (rows := _given_rows(card.source)):
+            yield from part("where", [Paragraph(_read_with(rows))])
+        if written.entry and named:
+            yield from entry_blocks(site.library[written.library])
+        related = filter(None, map(site.roster.find, written.see_also))
+        if others := [Mention(other.label) for other in related if other is not card]:
+            note = _(
+                "The author relates this to {others}. That is the author’s statement, and was not derived."
+            )
+            yield from part("see-also", [paragraph(note, others=comma_list(others))])
+        if placement:
+            yield from self._results(card, placement, show)
+
+    def _unread(self, problem: Diagnostic) -> tuple[Block, ...]:
+        """Return one plain sentence for readers. Only a slip, which they may allow for, has its reason."""
+        if problem.out_of_reach:
+            note = _("This method is beyond what is compared automatically, so it is shown as written.")
+            return part("unread", [paragraph(note)])
+        note = _("These equations could not be read, so they are not compared with others.")
+        reason = Paragraph((stopped(self._site.printable(problem.message)),))
+        return part("unread problem", [paragraph(note), Fold(_("What could not be read"), (reason,))])
+
+    def _results(self, card: Card, placement: Placement, show: Collection[str]) -> Iterator[Block]:
+        site, analysis = self._site, placement.analysis
+        brief, taxonomy = BRIEF in show, card.group in self._taxonomies
+        if brief or "known" in show or "relations" in show:
+            yield from variable_part(analysis)
+        if brief or "known" in show:
+            inserted = site.roster.inserted[card.group]
+            yield from part("known", known_blocks(placement, site.library, card.written.library, inserted))
+        if brief or "relations" in show:
+            folding = not (brief and self._paged)
+            here = _relations(card.label, site.catalogue.placements, taxonomy, folding=folding)
+            elsewhere = relative_blocks(_("On other sites"), card.label, placement.external, analysis)
+            yield from part("relations", [*here, *elsewhere])
+        if taxonomy and (brief or "family" in show):
+            yield from part("family", [_family(placement)])
+        yield from analysis_parts(analysis, show)
+        # Print has no folds, so there a brief card does without its longest part.
+        rest = set(PARTS).difference(show, ["realization"] if self._paged else [])
+        if brief and (folded := tuple(analysis_parts(analysis, rest))):
+            yield Part("machinery", (Fold(_("Reading and analysis"), folded),))
+
+    def _line(self, card: Card) -> tuple[Block, ...]:
+        site, source = self._site, card.source
+        placement = site.catalogue.placements.get(card.label)
+        if placement is None:
+            return ()
+        # Where nothing is near, a formula gets no line to say so.
+        placement = replace(placement, resembles=site.resembles(card) or None)
+        if assumed := card.written.assumed:
+            placement = replace(placement, known_as=())
+            typed = (row for row in source.where if row not in assumed_rows(assumed.edits))
+            source = replace(source, where=tuple(typed))
+        known = known_blocks(placement, site.library, "", site.roster.inserted[card.group])
+        said = [each.sentence for each in known if isinstance(each, Paragraph) and each.style != "reference"]
+        if note := variable_note(placement.analysis):
+            said.append(note)
+        rows = _given_rows(source)
+        if source.oracles:
+            rows.append(say(_("{name} as a map"), name=Formula(source.oracles, source.oracles)))
+        if rows:
+            said.append(_read_with(rows))
+        if nearest := self._nearest(card.label, placement):
+            template = ngettext("Nearest relative: {names}.", "Nearest relatives: {names}.", len(nearest))
+            said.append(say(template, names=comma_list(nearest)))
+        if card.group in self._taxonomies:
+            said.append(say(_("Family: {family}."), family=Mention(placement.family, "family")))
+        return (Paragraph(joined(said, " ")),) if said else ()
+
+    def _nearest(self, label: str, placement: Placement) -> list[Mention]:
+        """Return the first few relatives, and of those with one title only the first."""
+        by_title: dict[str, Mention] = {}
+        for link, near in placement.listings:
+            if near and not link.formality:
+                other = link.source if link.target == label else link.target
+                by_title.setdefault(self._site.roster.algorithms[other].title, Mention(other))
+        return list(by_title.values())[:_ON_A_LINE]
 
 
-def out_of_reach() -> str:
-    return _("This method is beyond what is compared automatically, so it is shown as written.")
+def _given_rows(source: Source) -> list[Sentence]:
+    from ..notation.display.typeset import typeset
+
+    shown = ((typeset(Source(row, macros=source.macros)), row) for row in source.where)
+    return [(Formula(tex, escape_controls(row)),) for tex, row in shown if tex]
 
 
-def where_blocks(rows: Sequence[Formula]) -> tuple[Block, ...]:
-    sentence = say(_("Read with {rows}."), rows=comma_list(rows))
-    return (Part("part where", (Paragraph(sentence),)),) if rows else ()
+def _read_with(rows: Sequence[Sentence]) -> Sentence:
+    return say(_("Read with {rows}."), rows=comma_list(rows))
 
 
-def see_also_blocks(labels: Sequence[str]) -> tuple[Block, ...]:
-    template = _("The author relates this to {others}. That is the author’s statement, and was not derived.")
-    sentence = say(template, others=comma_list([Mention(label) for label in labels]))
-    return (Part("part see-also", (Paragraph(sentence),)),) if labels else ()
+def _more(items: Sequence[Paragraph], *after: Block) -> Fold:
+    summary = ngettext("{count} more relation", "{count} more relations", len(items))
+    return Fold(plain(say(summary, count=len(items))), (Items(tuple(items), "links"), *after))
 
 
-def found_line(
-    known: Iterable[Block],
-    analysis: Analysis,
-    relatives: Sequence[str],
-    family: str | None,
-    rows: Sequence[Formula | Sentence],
-) -> tuple[Block, ...]:
-    """Return all that stands under a formula which was found to be an algorithm."""
-    said = [block.sentence for block in known if isinstance(block, Paragraph) and block.style != "reference"]
-    if note := variable_note(analysis):
-        said.append(note)
-    if rows:
-        said.append(say(_("Read with {rows}."), rows=comma_list(rows)))
-    if relatives:
-        template = ngettext("Nearest relative: {names}.", "Nearest relatives: {names}.", len(relatives))
-        said.append(say(template, names=comma_list([Mention(label) for label in relatives])))
-    if family is not None:
-        said.append(say(_("Family: {family}."), family=Mention(family, "family")))
-    return (Paragraph(joined(said, " ")),) if said else ()
+def folded_list(title: str, items: Sequence[Paragraph]) -> Iterator[Block]:
+    """Yield what a search has found, if anything, with all but the first few in a fold."""
+    if items:
+        yield heading(title)
+        yield Items(tuple(items[:_IN_VIEW]), "links")
+    if rest := items[_IN_VIEW:]:
+        yield _more(rest)
 
 
-def stopped(text: str) -> str:
-    return text if text.endswith((".", "?", "!")) else f"{text}."
+def relative_blocks(title: str, label: str, links: Sequence[Link], analysis: Analysis) -> Iterator[Block]:
+    """List the links that a search has found. `label` is one end of each, and `analysis` is its own."""
+    items = []
+    for link in links:
+        reverse = link.source != label
+        style = "repetition" if link.repeats > 1 else "generalisation" if reverse else link.scope
+        sentence = sentences.relation(link, None if reverse else analysis, reverse=reverse)
+        items.append(Paragraph(sentence, style))
+    return folded_list(title, items)
 
 
 def _listing(label: str, listing: Listing, placements: Mapping[str, Placement]) -> Paragraph:
@@ -141,11 +202,7 @@ def _relations(
     if near:
         yield Items(tuple(near), "links")
     rest = [_unlisted(placement, count, taxonomy, bool(near or far))] if count else []
-    if far:
-        summary = ngettext("{count} more relation", "{count} more relations", len(far))
-        yield Fold(summary.replace("{count}", str(len(far))), (Items(tuple(far), "links"), *rest))
-    else:
-        yield from rest
+    yield from [_more(far, *rest)] if far else rest
     if placement.undecided:
         yield Paragraph(sentences.undecided([Mention(other) for other in placement.undecided]), "note")
 
@@ -164,9 +221,9 @@ def _unlisted(placement: Placement, count: int, taxonomy: bool, after_others: bo
     return Paragraph((Aside(say(template, count=count, family=Mention(placement.family, "family"))),))
 
 
-def _family(placement: Placement) -> Iterator[Block]:
+def _family(placement: Placement) -> Paragraph:
     size = placement.members
     template = ngettext(
         "Family in the taxonomy: {family}.", "Family in the taxonomy: {family}, with {count} members.", size
     )
-    yield Paragraph(say(template, family=Mention(placement.family, "family"), count=size))
+    return paragraph(template, family=Mention(placement.family, "family"), count=size)

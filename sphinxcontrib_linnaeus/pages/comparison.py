@@ -18,7 +18,7 @@ from ..results.source import Formula
 from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display, oracle
 from .near import only_difference
 from .text import sentences
-from .text.blocks import Block, Display, Fold, Items, Paragraph, heading
+from .text.blocks import Block, Display, Fold, Items, Paragraph, heading, paragraph
 from .text.messages import _, ngettext
 from .text.pieces import Aside, Mention, Piece, Sentence, comma_list, joined, say
 
@@ -52,9 +52,7 @@ def comparison_blocks(comparison: PairComparison, first: Analysis, second: Analy
     blocks.append(heading(_("Transfer functions in subgradients")))
     for label, analysis in analyses.items():
         oracles = comma_list([oracle(call) for call in analysis.calls])
-        blocks.append(
-            Paragraph(say(_("{name}, which calls {oracles}:"), name=Mention(label), oracles=oracles))
-        )
+        blocks.append(paragraph(_("{name}, which calls {oracles}:"), name=Mention(label), oracles=oracles))
         blocks.append(matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS))
         blocks += [*linear_note(analysis), *held_note(analysis)]
     for position, explanation in enumerate(comparison.explanations):
@@ -85,33 +83,31 @@ def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
             "{source} is first rewritten, exactly, with the functions or the computed steps named above."
             " With the settings below, the two then make the same calls."
         )
-        yield Paragraph(say(reason, **names))
+        yield paragraph(reason, **names)
     elif source.arguments and not explanation.steps:
         reason = _(
             "The two have the same boxes. With the settings below, their linear parts agree"
             " once factors are passed through the boxes that allow it."
         )
-        yield Paragraph(say(reason))
+        yield paragraph(reason)
     elif link.held is not None and not explanation.steps:
         reason = _(
             "The schedules are compared as they are. With the settings below, each subgradient has"
             " the same weight in each later point of both, in every iteration."
         )
-        yield Paragraph(say(reason))
+        yield paragraph(reason)
     elif explanation.steps:
-        yield Paragraph(say(_("Start from the transfer function of {target}."), **names))
+        yield paragraph(_("Start from the transfer function of {target}."), **names)
         for number, step in enumerate(explanation.steps, 1):
-            yield Paragraph(say(_("Step {number}. {step}"), number=number, step=_step(step, link, source)))
+            yield paragraph(_("Step {number}. {step}"), number=number, step=_step(step, link, source))
             yield matrix_display(step.transfer)
-        yield Paragraph(say(_("This is the transfer function of {source}."), **names))
+        yield paragraph(_("This is the transfer function of {source}."), **names)
     else:
-        yield Paragraph(say(_("The two transfer functions are equal as they stand.")))
+        yield paragraph(_("The two transfer functions are equal as they stand."))
     if solutions := [solution for solution in explanation.solutions if solution.settings]:
         every = explanation.steps or not (link.held is not None or link.functions or source.arguments)
         yield heading(_("All the settings that work") if every else _("The settings"))
-        yield Paragraph(
-            say(_("On the left are the names of {target}, on the right those of {source}."), **names)
-        )
+        yield paragraph(_("On the left are the names of {target}, on the right those of {source}."), **names)
         yield Items(tuple(_solution(solution) for solution in solutions))
     if explanation.state_map:
         yield from _state_map(explanation.state_map, link, explanation.solutions)
@@ -209,22 +205,19 @@ def _state_map(state_map: StateMap, link: Link, solutions: Sequence[Solution]) -
     names = {"source": Mention(link.source), "target": Mention(link.target)}
     yield heading(_("Matching the starting points"))
     if not state_map.starts:
-        yield Paragraph(say(_("{target} has no state to set."), **names))
+        yield paragraph(_("{target} has no state to set."), **names)
         return
     if any(solution.settings[: len(link.settings)] != link.settings for solution in solutions):
         template = _("This is for {settings}. Other settings may need another start.")
-        yield Paragraph(say(template, settings=_equations(link.settings)))
-    yield Paragraph(
-        say(
-            _("To make the calls of {source}, start {target} as follows, with its states on the left:"),
-            **names,
-        )
+        yield paragraph(template, settings=_equations(link.settings))
+    yield paragraph(
+        _("To make the calls of {source}, start {target} as follows, with its states on the left:"), **names
     )
     tex = r" \\ ".join(rf"{start.name.tex} &\leftarrow {start.value.tex}" for start in state_map.starts)
     text = "\n".join(f"{start.name.text} <- {start.value.text}" for start in state_map.starts)
     yield Display(Formula(rf"\begin{{aligned}} {tex} \end{{aligned}}", text))
     if state_map.matrix:
-        yield Paragraph(say(_("As a matrix that acts on the states of {source}:"), **names))
+        yield paragraph(_("As a matrix that acts on the states of {source}:"), **names)
         yield matrix_display(state_map.matrix, Formula("Q", "Q"))
         invertible = _("The map is invertible.") if state_map.invertible else _("The map is not invertible.")
         if state_map.invertible and link.held is not None:
@@ -303,5 +296,5 @@ def variant_blocks(
         sentence += (" ", *say(_("Documented as {names}."), names=names))
     for link in variant.instances:
         sentence += (" ", *sentences.relation(link, analysis))
-    title = Paragraph(say(template, number=number, functions=conjugated), "heading")
+    title = paragraph(template, "heading", number=number, functions=conjugated)
     return title, Paragraph(sentence), Display(equations)

@@ -6,8 +6,9 @@ from typing import get_args
 from ..results.analysis import Analysis, Grid, Matrix, OracleCall, StateSpace
 from ..results.oracles import ORACLES
 from ..results.source import Formula, Note, Role
+from .project.options import PARTS
 from .text import sentences
-from .text.blocks import Block, Display, Fold, Items, Paragraph, Part, heading
+from .text.blocks import Block, Display, Fold, Items, Paragraph, heading, paragraph, part
 from .text.messages import _, ngettext
 from .text.pieces import Aside, Sentence, comma_list, joined, plain, say
 
@@ -62,7 +63,7 @@ def _box(call: OracleCall) -> str:
     return plain(say(template, function=call.function.text))
 
 
-def analysis_parts(analysis: Analysis, show: Collection[str] | None = None) -> list[Block]:
+def analysis_parts(analysis: Analysis, show: Collection[str] = PARTS) -> list[Block]:
     parts = {
         "symbols": _symbols,
         "fixed-point": _fixed_point,
@@ -70,11 +71,7 @@ def analysis_parts(analysis: Analysis, show: Collection[str] | None = None) -> l
         "transfer": _transfer,
         "realization": _realizations,
     }
-    return [
-        Part(f"part {name}", content)
-        for name, make in parts.items()
-        if (show is None or name in show) and (content := tuple(make(analysis)))
-    ]
+    return [block for name, make in parts.items() if name in show for block in part(name, make(analysis))]
 
 
 def _role(role: Role, count: int) -> str:
@@ -95,9 +92,8 @@ def _symbols(analysis: Analysis) -> Iterator[Block]:
     by_role: dict[Role, list[Formula]] = {role: [] for role in get_args(Role)}
     for name, role, definition in analysis.symbols:
         by_role[role].append(sentences.equation(name, definition) if definition else name)
-    groups = [
-        say(_role(role, len(names)), names=joined(names, _(", "))) for role, names in by_role.items() if names
-    ]
+    present = {role: names for role, names in by_role.items() if names}
+    groups = [say(_role(role, len(names)), names=joined(names, _(", "))) for role, names in present.items()]
     frames = {
         "start": _("start {parts}"),
         "first": _("first iteration {parts}"),
@@ -107,7 +103,7 @@ def _symbols(analysis: Analysis) -> Iterator[Block]:
     }
     groups += _by_use(analysis.notes, frames, _(", "))
     if groups:
-        yield Paragraph(say(_("How it was read: {symbols}."), symbols=joined(groups, _("; "))))
+        yield paragraph(_("How it was read: {symbols}."), symbols=joined(groups, _("; ")))
     yield from _set_aside(analysis.notes)
 
 
@@ -163,9 +159,8 @@ def _fixed_point(analysis: Analysis) -> Iterator[Block]:
             start = comma_list(analysis.start)
             sentence = say(_("{claim}, provided that the start meets {start}"), claim=sentence, start=start)
         if analysis.frozen:
-            sentence = say(
-                _("{claim}, with {names} held constant"), claim=sentence, names=_frozen_names(analysis)
-            )
+            held = _frozen_names(analysis)
+            sentence = say(_("{claim}, with {names} held constant"), claim=sentence, names=held)
         sentence = say(_("{relation}."), relation=sentence)
         if analysis.network:
             sentence += (" ", *_network(analysis.network))
@@ -176,7 +171,7 @@ def _fixed_point(analysis: Analysis) -> Iterator[Block]:
             "The starting point matters: modes at {poles} are hidden from the transfer function.",
             len(analysis.hidden_modes),
         )
-        yield Paragraph(say(template, poles=comma_list(analysis.hidden_modes)), "note")
+        yield paragraph(template, "note", poles=comma_list(analysis.hidden_modes))
 
 
 def _calls(analysis: Analysis) -> Iterator[Block]:
@@ -187,18 +182,18 @@ def _calls(analysis: Analysis) -> Iterator[Block]:
             say(_("{map}, {formula}"), map=each.text, formula=each) if call.oracle == "fixed" else (each,)
             for call, each in zip(calls, oracles, strict=True)
         ]
-        yield Paragraph(say(_("It is a linear system in feedback with these boxes:")))
+        yield paragraph(_("It is a linear system in feedback with these boxes:"))
         yield Items(tuple(map(Paragraph, named)), numbered=True)
     elif all(position - 1 in call.after for position, call in enumerate(calls) if position):
         if len(calls) > 1 and len(set(oracles)) == 1:
             template = _("Each iteration makes {count} calls of {oracles}, one after the other.")
-            yield Paragraph(say(template, count=len(calls), oracles=oracles[0]))
+            yield paragraph(template, count=len(calls), oracles=oracles[0])
         else:
-            yield Paragraph(say(_("Each iteration calls {oracles}."), oracles=joined(oracles, _(", then "))))
+            yield paragraph(_("Each iteration calls {oracles}."), oracles=joined(oracles, _(", then ")))
     elif not any(call.after for call in calls):
-        yield Paragraph(say(_("Each iteration calls {oracles}, in any order."), oracles=comma_list(oracles)))
+        yield paragraph(_("Each iteration calls {oracles}, in any order."), oracles=comma_list(oracles))
     else:
-        yield Paragraph(say(_("Each iteration makes these calls:")))
+        yield paragraph(_("Each iteration makes these calls:"))
         yield Items(tuple(_call(call, calls) for call in calls), numbered=True)
 
 
@@ -208,7 +203,7 @@ def _call(call: OracleCall, calls: Sequence[OracleCall]) -> Paragraph:
     if not after:
         return Paragraph((oracle(call),))
     template = ngettext("{oracle}, after call {calls}", "{oracle}, after calls {calls}", len(after))
-    return Paragraph(say(template, oracle=oracle(call), calls=comma_list(after)))
+    return paragraph(template, oracle=oracle(call), calls=comma_list(after))
 
 
 def variable_note(analysis: Analysis, own: bool = True) -> Sentence:
@@ -219,6 +214,11 @@ def variable_note(analysis: Analysis, own: bool = True) -> Sentence:
     else:
         template = ngettext("That is read in the variable {x}.", "That is read in the variables {x}.", count)
     return say(template, x=comma_list(analysis.logarithms)) if count else ()
+
+
+def variable_part(analysis: Analysis) -> tuple[Block, ...]:
+    note = variable_note(analysis)
+    return part("known", [Paragraph(note)] if note else [])
 
 
 def linear_note(analysis: Analysis) -> tuple[Block, ...]:
@@ -232,17 +232,15 @@ def _frozen_names(analysis: Analysis) -> Sentence:
     """Return the frozen coefficients. The counter stands for those that are formulas in it."""
     defined = {name.text: sentences.equation(name, value) for name, _role, value in analysis.symbols if value}
     counted = _("the coefficients that depend on {k}")
-    return comma_list(
-        [say(counted, k=n) if n.text == "k" else defined.get(n.text, n) for n in analysis.frozen]
-    )
+    names = [say(counted, k=n) if n.text == "k" else defined.get(n.text, n) for n in analysis.frozen]
+    return comma_list(names)
 
 
 def held_note(analysis: Analysis) -> tuple[Block, ...]:
     """Return what stands below a transfer function or a realization where coefficients vary."""
     if not analysis.frozen:
         return ()
-    note = say(_("This is with {names} held constant."), names=_frozen_names(analysis))
-    return (Paragraph(note, "note"),)
+    return (paragraph(_("This is with {names} held constant."), "note", names=_frozen_names(analysis)),)
 
 
 def _transfer(analysis: Analysis) -> Iterator[Block]:
@@ -277,9 +275,9 @@ def _realization(realization: StateSpace) -> Iterator[Block]:
 def _realizations(analysis: Analysis) -> Iterator[Block]:
     blocks = list(_realization(analysis.realization))
     if not analysis.minimal_known:
-        blocks.append(Paragraph(say(_("It is too large for a minimal one to be computed."))))
+        blocks.append(paragraph(_("It is too large for a minimal one to be computed.")))
     elif analysis.minimal is None:
-        blocks.append(Paragraph(say(_("This realization is minimal."))))
+        blocks.append(paragraph(_("This realization is minimal.")))
     else:
         blocks += [heading(_("A minimal realization")), *_realization(analysis.minimal)]
     yield Fold(_("State-space realization (A, B, C, D)"), (*blocks, *held_note(analysis)))

@@ -1,59 +1,44 @@
 """The contents of linnaeus.json."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..library import Citation, bibtex
-from ..results.analysis import Analysis, Matrix
-from ..results.catalogue import Catalogue
+from ..library import Entry, bibtex
+from ..results.analysis import Matrix
 from ..results.links import Link, Setting
-from ..results.near import NearMatch
-from ..results.source import Source
+from ..results.near import NearMatch, assumed_rows
 from .near import near_text
 from .project.portable import source_record
+from .project.roster import Card
+from .site import Site
 
 FORMAT = 1
 
 
-class Heading(NamedTuple):
-    """What is known of an algorithm apart from its mathematics."""
-
-    label: str
-    title: str
-    aliases: tuple[str, ...] = ()
-    uri: str | None = None
-    #: Why it is not classified, where that is not for the catalogue to say.
-    reason: str | None = None
-    #: The sources of a library entry.
-    references: tuple[Citation | str, ...] = ()
-    source: Source | None = None
-
-    def sources(self) -> dict[str, Any]:
-        citations = [
-            asdict(work) | {"authors": list(work.authors), "url": work.url, "bibtex": bibtex([work])}
-            for work in self.references
-            if isinstance(work, Citation)
-        ]
-        return {"references": list(map(str, self.references)), "citations": citations}
+def _sources(entry: Entry) -> dict[str, Any]:
+    citations = [
+        asdict(work) | {"authors": list(work.authors), "url": work.url, "bibtex": bibtex([work])}
+        for work in entry.citations
+    ]
+    return {"references": list(entry.references), "citations": citations}
 
 
 def _entries(matrix: Matrix | None) -> list[list[str]] | None:
     return None if matrix is None else [[entry.text for entry in row] for row in matrix.entries]
 
 
-def algorithm_record(
-    heading: Heading, analysis: Analysis | None, family: str | None = None
-) -> dict[str, Any]:
-    """Make one element of `algorithms`, without its `known_as`. An unclassified one has no analysis."""
+def _algorithm_record(site: Site, card: Card, uri: str | None) -> dict[str, Any]:
+    placement, problem = site.catalogue.placements.get(card.label), site.catalogue.problems.get(card.label)
+    analysis, assumed = placement.analysis if placement else None, card.written.assumed
     record: dict[str, Any] = {
-        "label": heading.label,
-        "title": heading.title,
-        "aliases": list(heading.aliases),
-        "uri": heading.uri,
-        "family": family,
+        "label": card.label,
+        "title": card.title,
+        "aliases": list(card.aliases),
+        "uri": uri,
+        "family": placement.family if placement else None,
         "status": "classified" if analysis else "unclassified",
-        "reason": None if analysis else heading.reason,
+        "reason": problem.message if problem else site.reason(card.label),
         "parameters": [name.text for name in analysis.parameters] if analysis else [],
         "operators": [name.text for name in analysis.operators] if analysis else [],
         "frozen": [name.text for name in analysis.frozen] if analysis else [],
@@ -63,12 +48,21 @@ def algorithm_record(
         ],
         "transfer": _entries(analysis.transfer) if analysis else None,
         "subgradient_transfer": _entries(analysis.subgradient_transfer) if analysis else None,
+        "source": source_record(card.source),
     }
-    if heading.source:
-        record["source"] = source_record(heading.source)
-    if heading.references:
-        record |= heading.sources()
+    if card.written.entry and (entry := site.library[card.written.library]).cited:
+        record |= _sources(entry)
+    names = placement.known_as if placement and not assumed else ()
+    record["known_as"] = [_name_record(link, site.library[link.target]) for link in names]
+    record["resembles"] = [near_record(near, site.options.titles) for near in site.resembles(card)]
+    record["group"] = card.group or None
+    if assumed:
+        record["assumed"] = list(assumed_rows(assumed.edits))
     return record
+
+
+def _name_record(link: Link, entry: Entry) -> dict[str, Any]:
+    return relation_record(link) | {"title": entry.title} | _sources(entry)
 
 
 def _settings(settings: Iterable[Setting]) -> dict[str, str]:
@@ -102,45 +96,20 @@ def near_record(near: NearMatch, titles: Mapping[str, str]) -> dict[str, Any]:
     return {"to": name, "title": titles[name], "kind": near.kind, "body": near.body, "text": text}
 
 
-def document(algorithms: Iterable[dict[str, Any]], links: Iterable[Link]) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "algorithms": list(algorithms),
-        "relations": [relation_record(link) for link in links],
-    }
+def document(algorithms: list[dict[str, Any]], links: Iterable[Link]) -> dict[str, Any]:
+    return {"format": FORMAT, "algorithms": algorithms, "relations": list(map(relation_record, links))}
 
 
-def export(
-    catalogue: Catalogue, headings: Sequence[Heading], known: Mapping[str, Heading] | None = None
-) -> dict[str, Any]:
-    """Make the whole file. `known` describes the library entries that the catalogue's `known_as` name."""
-    algorithms: list[dict[str, Any]] = []
+def export(site: Site, uri: Callable[[Card], str | None] = lambda card: None) -> dict[str, Any]:
+    """Make the whole file. `uri` gives the address of a card."""
+    algorithms = [_algorithm_record(site, card, uri(card)) for card in site.roster.algorithms.values()]
     compositions, undecided, external = [], [], []
-    titles = {name: entry.title for name, entry in (known or {}).items()}
-    for heading in headings:
-        placement = catalogue.placements.get(heading.label)
-        near = [near_record(each, titles) for each in catalogue.resembles(heading.label)]
-        if placement is None:
-            if problem := catalogue.problems.get(heading.label):
-                heading = heading._replace(reason=problem.message)
-            algorithms.append(algorithm_record(heading, None) | {"known_as": [], "resembles": near})
-            continue
-        matches = [_match(link, (known or {}).get(link.target)) for link in placement.known_as]
-        record = algorithm_record(heading, placement.analysis, placement.family)
-        algorithms.append(record | {"known_as": matches, "resembles": near})
-        compositions += [
-            {"from": heading.label, "steps": [relation_record(link) for link in steps]}
-            for steps in placement.compositions
-        ]
-        undecided += [{"from": heading.label, "to": other} for other in placement.undecided]
-        undecided += [{"from": heading.label, "entry": name} for name in placement.undecided_entries]
+    for label, placement in site.catalogue.placements.items():
+        for steps in placement.compositions:
+            compositions.append({"from": label, "steps": [relation_record(link) for link in steps]})
+        undecided += [{"from": label, "to": other} for other in placement.undecided]
+        undecided += [{"from": label, "entry": name} for name in placement.undecided_entries]
         external += [relation_record(link) for link in placement.external]
-    whole = document(algorithms, catalogue.links) | {"compositions": compositions, "undecided": undecided}
+    whole = document(algorithms, site.catalogue.links)
+    whole |= {"compositions": compositions, "undecided": undecided}
     return whole | {"external": external} if external else whole
-
-
-def _match(link: Link, entry: Heading | None) -> dict[str, Any]:
-    record = relation_record(link)
-    if entry:
-        record |= {"title": entry.title, **entry.sources()}
-    return record

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..results.catalogue import Catalogue, Edge
-from .card import stopped
 from .site import Site
 from .taxonomy import Signature, family_blocks, group_by_oracles, members, signature, title
-from .text.blocks import Block, Items, Paragraph
+from .text.blocks import Block, Items, Paragraph, paragraph
 from .text.messages import _, ngettext
 from .text.pieces import Mention, Sentence, joined, plain, say
 from .text.spelling import spell_out
@@ -60,7 +59,7 @@ def contents(catalogue: Catalogue) -> Block:
     items = []
     for oracles, families in group_by_oracles(catalogue).items():
         names = joined([Mention(family.label, "family") for family in families], _("; "))
-        items.append(Paragraph(say(_("{oracles} – {families}."), oracles=title([oracles]), families=names)))
+        items.append(paragraph(_("{oracles} – {families}."), oracles=title([oracles]), families=names))
     return Items(tuple(items))
 
 
@@ -110,8 +109,7 @@ def chapters(site: Site, catalogue: Catalogue, group: str) -> Iterator[Chapter]:
 
 
 def _stray(site: Site, label: str) -> Taxon:
-    reason = stopped(site.excuse(label))
-    sentence = say(_("{algorithm}: {reason}"), algorithm=Mention(label), reason=reason)
+    sentence = say(_("{algorithm}: {reason}"), algorithm=Mention(label), reason=site.excuse(label))
     words = "; ".join((_words(site, [label]), _("Not classified")))
     return Taxon(label, (), words, (Items((Paragraph(sentence),), "links"),))
 
@@ -124,10 +122,8 @@ def _words(site: Site, labels: Sequence[str]) -> str:
         words += [label, algorithm.title, algorithm.readable, spell_out(algorithm.written.original)]
         words += algorithm.aliases
         if placement := site.catalogue.placements.get(label):
-            words += [
-                signature(placement.analysis).short(),
-                *(call.kind for call in placement.analysis.calls),
-            ]
+            words.append(signature(placement.analysis).short())
+            words += [call.kind for call in placement.analysis.calls]
             for link in placement.known_as:
                 if link.scope == "equivalent" and link.repeats == 1:
                     entry = site.library[link.target]

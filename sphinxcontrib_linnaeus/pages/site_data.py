@@ -36,15 +36,8 @@ class SiteData(NamedTuple):
     language: str
 
     @property
-    def known(self) -> dict[str, Source]:
-        return {name: entry.source for name, entry in self.library.items()}
-
-    @property
     def cards(self) -> dict[str, dict[str, Source]]:
-        return {
-            group: {label: card.source for label, card in cards.items()}
-            for group, cards in self.groups.items()
-        }
+        return {group: {label: c.source for label, c in held.items()} for group, held in self.groups.items()}
 
 
 def _used_macros(site: Site) -> set[Macro]:
@@ -65,13 +58,8 @@ def site_data(
     web_macros: Collection[Macro],
 ) -> SiteData:
     """Gather what the boxes of these groups need. `web_macros` are public even if no formula uses them."""
-    roster, own = site.roster, site.options.own_entries
-    library = {
-        name: replace(
-            entry, path="", source=roster.options.with_macros(entry.source) if name in own else entry.source
-        )
-        for name, entry in site.options.known.items()
-    }
+    roster, known, sources = site.roster, site.options.known, site.options.known_sources
+    library = {name: replace(known[name], path="", source=source) for name, source in sources.items()}
     cards = [roster.algorithms[label] for label in site.catalogue.placements]
     held = {
         group: {

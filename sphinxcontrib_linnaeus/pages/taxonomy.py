@@ -12,7 +12,7 @@ from ..results.links import Link
 from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display
 from .diagram.drawing import Style
 from .text import sentences
-from .text.blocks import Block, Fold, Items, Paragraph, Part, heading
+from .text.blocks import Block, Fold, Items, Paragraph, Part, heading, paragraph
 from .text.messages import _, ngettext
 from .text.pieces import Aside, Mention, Sentence, comma_list, joined, plain, say
 
@@ -149,7 +149,7 @@ def family_blocks(
             yield heading(ngettext("Member", "Members", len(oracle_class)))
         else:
             title = _("Members: oracle-equivalence class {number} of {count}")
-            yield Paragraph(say(title, number=position + 1, count=len(family.classes)), "heading")
+            yield paragraph(title, "heading", number=position + 1, count=len(family.classes))
         yield from _list([_member(member, catalogue, other_names(member.label)) for member in oracle_class])
     if above:
         yield heading(_("More general"))
@@ -208,4 +208,4 @@ def _named(edges: Sequence[Edge]) -> Iterator[Paragraph]:
         head: Sentence = (_capitalise(meaning(kind)),)
         if varied:
             head = say(_("{relation}, with constants made to vary"), relation=head)
-        yield Paragraph(say(_("{relation}: {families}."), relation=head, families=joined(families, _(", "))))
+        yield paragraph(_("{relation}: {families}."), relation=head, families=joined(families, _(", ")))

@@ -87,7 +87,7 @@ def test_a_search_gives_what_the_taxonomy_draws():
     for edge in site.edges:
         drawn[edge.link.source][edge.general] = edge.link.scope
     for name, families in drawn.items():
-        links = whole_project.search(KNOWN[name], KNOWN).links if families else ()
+        links = whole_project.searcher(KNOWN).matches(KNOWN[name]).links if families else ()
         missing = {
             scope
             for family, scope in families.items()

@@ -10,7 +10,7 @@ from support.stepping import same_calls
 
 from sphinxcontrib_linnaeus import parse
 from sphinxcontrib_linnaeus.api.expressions import expression
-from sphinxcontrib_linnaeus.catalogue import classify, search
+from sphinxcontrib_linnaeus.catalogue import classify, searcher
 from sphinxcontrib_linnaeus.pages import derivation
 from sphinxcontrib_linnaeus.pages.text import sentences, terminal
 from sphinxcontrib_linnaeus.pages.text.pieces import plain
@@ -24,7 +24,7 @@ REGRESSION = Source(
 
 
 def names(body):
-    return [found.target for found in search(source(body), KNOWN).links]
+    return [found.target for found in searcher(KNOWN).matches(source(body)).links]
 
 
 def fixed_point(body):

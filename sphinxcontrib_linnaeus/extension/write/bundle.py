@@ -25,14 +25,8 @@ _STATIC = _PACKAGE / "extension" / "static" / "box"
 
 def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
     """Write the search box's files. One that would not change is left, so that browsers keep their copy."""
-    builder = project.app.builder
-    data = site_data(
-        project,
-        groups,
-        lambda card: f"{builder.get_target_uri(card.docname)}#{card.anchor}",
-        project.app.config.language,
-        LinnaeusDomain.of(project.app.env).settings.web_macros,
-    )
+    web_macros = LinnaeusDomain.of(project.app.env).settings.web_macros
+    data = site_data(project, groups, project.uri, project.app.config.language, web_macros)
     store = Store(project.folder / "cache", "bundle")
     archive = store.fetch(digest((data, project.language)), lambda: _archive(project, data))
     store.save()

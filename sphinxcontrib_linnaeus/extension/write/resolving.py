@@ -90,7 +90,7 @@ def _found(document: nodes.document, project: Project, docname: str) -> None:
             while position and isinstance(start.parent[position - 1], nodes.target):
                 position -= 1
             start.parent.insert(position, target)
-            if blocks := project.card(algorithm):
+            if blocks := project.cards.blocks(algorithm):
                 line = nodes.container("", *context.blocks(blocks), classes=["linnaeus-found"])
                 end.parent.insert(end.parent.index(end) + 1, line)
 
@@ -107,7 +107,7 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
     title = card[0]
     assert isinstance(title, linnaeus_title)
     body = _as_written(card, algorithm, context)
-    if blocks := project.card(algorithm):
+    if blocks := project.cards.blocks(algorithm):
         body += context.blocks(blocks)
     number = numbered(
         project.roster.format, algorithm.number, spell_out(algorithm.written.title_pieces)
@@ -122,7 +122,7 @@ def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
 
     if context.builder.format == "html":
         if context.web and blocks:
-            body[-1] += nodes.Text(project.search_words(algorithm))  # type: ignore[operator]
+            body[-1] += nodes.Text(project.cards.search_words(algorithm))  # type: ignore[operator]
         title["number"] = number
         card[:] = [title, *body] if number or title.children else body
         return

@@ -6,7 +6,7 @@ were read, on how many processes read them, or on what an earlier build saw.
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...results.source import Diagnostic, Source
@@ -55,6 +55,13 @@ class PlacedCard(NamedTuple):
     number: str
 
 
+class OtherSite(NamedTuple):
+    #: Its key in `intersphinx_mapping`, and why its equations are not to be had, if they are not.
+    key: str
+    fault: str
+    cards: list[Card]
+
+
 def numbered(template: str, number: str, name: str = "") -> str:
     """Fill a format of `numfig_format` or `:numref:`, in either of Sphinx's styles."""
     return re.sub(r"%s|\{number\}|\{name\}", lambda match: name if match[0] == "{name}" else number, template)
@@ -78,9 +85,7 @@ def _by_title(cards: list[Card]) -> dict[str, Card]:
 
 def _other_names(written: Declaration) -> list[str]:
     """Return what a card answers to, apart from its label."""
-    titles = [
-        text(title) for title in (written.title_pieces, written.original) for text in (spell_out, plain)
-    ]
+    titles = (text(each) for each in (written.title_pieces, written.original) for text in (spell_out, plain))
     return [*written.aliases, *written.targets, written.original_stem, *titles]
 
 
@@ -93,7 +98,8 @@ class Roster:
         number_format: str = "",
     ) -> None:
         self.algorithms: dict[str, Card] = {}
-        #: The cards of other sites, which `LinkedRoster` adds.
+        #: The other sites, and their cards by label, which `external.admit` adds.
+        self.sites: list[OtherSite] = []
         self.external: dict[str, Card] = {}
         self.origins: dict[str, Origin] = {}
         self.at: dict[tuple[str, str], Card] = {}
@@ -113,11 +119,10 @@ class Roster:
             self.algorithms[label] = self.at[docname, written.anchor] = algorithm
             self.origins[label] = origin
 
+        every = self.algorithms.values()
         #: Those whose label is the author's own, by its normal form.
-        self.labelled = {
-            normalise_name(a.label): a for a in self.algorithms.values() if a.label == a.written.label
-        }
-        cards = [a for a in self.algorithms.values() if not a.written.found]
+        self.labelled = _by_label([a for a in every if a.label == a.written.label])
+        cards = [a for a in every if not a.written.found]
         self.aliased: dict[str, Card] = {}
         for algorithm in cards:
             for alias in algorithm.aliases:
@@ -126,16 +131,15 @@ class Roster:
                 self.duplicates.append((algorithm, self.labelled[normalise_name(algorithm.written.label)]))
         #: For each group, the first card that inserts a library entry, by the entry's name.
         self.inserted: dict[str, dict[str, Card]] = {group: {} for group in ("", *self.groups.values())}
-        for algorithm in self.algorithms.values():
+        for algorithm in every:
             if algorithm.written.entry:
                 self.inserted[algorithm.group].setdefault(algorithm.written.library, algorithm)
         #: By the labels of the targets that stand before them.
-        self.targeted = {name: a for a in reversed(self.algorithms.values()) for name in a.written.targets}
-        self._names = (
-            _by_title(cards) | self.aliased | self.targeted | _by_label(cards) | self._original_titles(cards)
-        )
+        self.targeted = {name: a for a in reversed(every) for name in a.written.targets}
+        self.names = _by_title(cards) | self.aliased | self.targeted | _by_label(cards)
+        self.names |= self._original_titles(cards)
         #: What was found without a card has only the names that no card has, here or on another site.
-        found = [a for a in self.algorithms.values() if a.written.found]
+        found = [a for a in every if a.written.found]
         self._found_names = _by_title(found) | _by_label(found)
 
     def _original_titles(self, cards: list[Card]) -> dict[str, Card]:
@@ -148,9 +152,8 @@ class Roster:
     def entitle(self, label: str, title: str) -> None:
         """Give a name to an algorithm that was found without a title."""
         card = self.algorithms[label]._replace(name=(title,))
-        self.algorithms[label] = self.at[card.docname, card.anchor] = self._found_names[
-            normalise_name(label)
-        ] = card
+        self.algorithms[label] = self.at[card.docname, card.anchor] = card
+        self._found_names[normalise_name(label)] = card
 
     def group(self, name: str) -> str:
         """Return a group's name as its cards have it."""
@@ -158,10 +161,10 @@ class Roster:
 
     def find(self, name: str) -> Card | None:
         """Find an algorithm by its label, failing that by an alias, and failing that by its title."""
-        return self._names.get(normalise_name(name)) or self._found_names.get(normalise_name(name))
+        return self.names.get(normalise_name(name)) or self._found_names.get(normalise_name(name))
 
     def unknown(self, name: str) -> str:
-        hint = suggestion(normalise_name(name), self._found_names | self._names)
+        hint = suggestion(normalise_name(name), self._found_names | self.names)
         if name in self.options.library:
             hint = f"to use the library's, add an algorithm with ':library: {name}'"
         return f"no algorithm has the label or alias {name!r}" + (f"; {hint}" if hint else "")
@@ -180,6 +183,17 @@ class Roster:
             return f"{text!r} does not name two algorithms; give two labels or aliases, without quotes"
         return self.unknown(next(name for name in cuts[0] if not self.find(name)))
 
+    def asked_about(self) -> Iterator[tuple[str, ...]]:
+        """Yield the labels of each pair that is to be compared, and of each card whose variants are shown."""
+        for card in self.algorithms.values():
+            if other := card.written.same_as and self.find(card.written.same_as):
+                yield card.label, other.label
+        for _docname, wanted, _origin in self.wanted:
+            if wanted.kind == "compare" and not isinstance(pair := self.pair(wanted.text), str):
+                yield pair[0].label, pair[1].label
+            elif wanted.kind == "variants" and (found := self.find(wanted.text)):
+                yield (found.label,)
+
     @staticmethod
     def _labels(found: list[Declaration]) -> list[str]:
         """Assign the labels. The first to type one keeps it, and all others get one like it."""
@@ -188,9 +202,7 @@ class Roster:
             if written.label:
                 first.setdefault(normalise_name(written.label), position)
         taken, counts, labels = set(first), dict[str, int](), [""] * len(found)
-        names = {
-            normalise_name(name) for written in found if not written.found for name in _other_names(written)
-        }
+        names = {normalise_name(name) for each in found if not each.found for name in _other_names(each)}
         # A card's label does not depend on what was found without one, and none of its names is given away.
         for position, written in sorted(enumerate(found), key=lambda item: item[1].found):
             label = written.label
@@ -213,12 +225,8 @@ class Roster:
         if not written.library or written.entry:
             return None
         library = self.options.library
-        by_title = {
-            normalise_name(text): name for name, e in library.items() for text in (*e.aliases, e.title)
-        }
-        meant = by_title.get(normalise_name(written.library))
+        names = {normalise_name(text): name for name, e in library.items() for text in (*e.aliases, e.title)}
+        meant = names.get(normalise_name(written.library))
         hint = f"did you mean {meant!r}?" if meant else suggestion(written.library, library)
-        return Diagnostic(
-            f"the library has no entry {written.library!r}",
-            hint.replace("did", "Did", 1) or "Give an entry's name.",
-        )
+        hint = hint.replace("did", "Did", 1) or "Give an entry's name."
+        return Diagnostic(f"the library has no entry {written.library!r}", hint)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...results.source import Formula
-from .pieces import Sentence
+from .pieces import Piece, Sentence, say
 
 
 class Paragraph(NamedTuple):
@@ -48,3 +49,13 @@ Block = Paragraph | Display | Items | Fold | Part | Snippet
 
 def heading(text: str) -> Paragraph:
     return Paragraph((text,), "heading")
+
+
+def paragraph(template: str, style: str = "", /, **values: Piece | Sentence | int) -> Paragraph:
+    return Paragraph(say(template, **values), style)
+
+
+def part(name: str, blocks: Iterable[Block]) -> tuple[Block, ...]:
+    """Return a part of a card, or nothing if it would be empty."""
+    content = tuple(blocks)
+    return (Part(f"part {name}", content),) if content else ()

@@ -70,6 +70,10 @@ def comma_list(items: Sequence[Piece | Sentence]) -> Sentence:
     return say(_("{first} and {last}"), first=joined(items[:-1], _(", ")), last=items[-1])
 
 
+def stopped(text: str) -> str:
+    return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
 def mentions(value: tuple[object, ...]) -> Iterator[Mention]:
     """Yield the mentions in a sentence or in blocks, at any depth."""
     for item in value:
