@@ -184,7 +184,7 @@ class Algorithm:
 
     def _repr_latex_(self) -> str | None:
         tex = typeset(self._source)
-        return None if tex is None else terminal.notebook([terminal.sentence_tex((self.title,), {}), tex])
+        return None if tex is None else terminal.notebook([(self.title,)], {}, tex)
 
 
 def parse(

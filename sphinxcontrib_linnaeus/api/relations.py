@@ -53,7 +53,7 @@ class Relation:
         return terminal.line(self._sentence, {})
 
     def _repr_latex_(self) -> str:
-        return terminal.notebook([terminal.sentence_tex(self._sentence, {})])
+        return terminal.notebook([self._sentence], {})
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,9 +83,7 @@ class Relations(tuple[Relation, ...]):
 
     def _repr_latex_(self) -> str | None:
         said = [*(each._sentence for each in self.resembles), *(each._sentence for each in self)]
-        return (
-            terminal.notebook(terminal.sentence_tex(each, _OPTIONS.titles) for each in said) if said else None
-        )
+        return terminal.notebook(said, _OPTIONS.titles) if said else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,7 +119,7 @@ class Comparison:
         return terminal.page(self._blocks, self._titles)
 
     def _repr_latex_(self) -> str:
-        return terminal.notebook([terminal.sentence_tex(self._verdict, self._titles)])
+        return terminal.notebook([self._verdict], self._titles)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,7 +139,7 @@ class Taxonomy:
         return "\n".join(terminal.line(row, {}) for row in self._rows())
 
     def _repr_latex_(self) -> str:
-        return terminal.notebook(terminal.sentence_tex(row, {}) for row in self._rows())
+        return terminal.notebook(self._rows(), {})
 
 
 def _algorithm(given: Algorithm | str) -> Algorithm:
@@ -241,11 +239,8 @@ def classify(algorithms: Iterable[Algorithm | str]) -> Taxonomy:
     families: dict[str, list[Algorithm]] = {}
     for label, algorithm in named.items():
         families.setdefault(found.placements[label].family, []).append(algorithm)
-    pairs = {
-        (min(label, other, key=order.__getitem__), max(label, other, key=order.__getitem__)): None
-        for label in named
-        for other in found.placements[label].undecided
-    }
+    undecided = ((label, other) for label in named for other in found.placements[label].undecided)
+    pairs = dict.fromkeys((a, b) if order[a] < order[b] else (b, a) for a, b in undecided)
     return Taxonomy(
         families=tuple(map(tuple, families.values())),
         relations=Relations(_relation(link, named[link.source], named[link.target]) for link in found.links),

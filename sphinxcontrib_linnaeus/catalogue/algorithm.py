@@ -139,10 +139,8 @@ class Algorithm:
 
     def _make(self, group: str) -> Iterator[tuple[FormKind, System]]:
         if group == "whole":
-            yield (
-                "whole",
-                system_of(prepare(self._typed()) if self._edited else read_and_prepare(self.source)),
-            )
+            scheme = prepare(self._typed()) if self._edited else read_and_prepare(self.source)
+            yield "whole", system_of(scheme)
             return
         whole = self.whole.system
         if group == "repeated":

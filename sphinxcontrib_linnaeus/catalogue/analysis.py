@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.elimination import Budget, TooLarge
@@ -60,31 +59,24 @@ def _inverted(scheme: Scheme, entries: Iterable[Coefficient]) -> tuple[Formula, 
     return _names(scheme, (n for n in scheme.operators if any(x.inverted and x.name == n for x in letters)))
 
 
-class _Stated(NamedTuple):
-    """The fields of an Analysis that say what a fixed point solves."""
-
-    lines: tuple[Formula, ...] = ()
-    coincide: bool = False
-    start: tuple[Formula, ...] = ()
-    network: tuple[tuple[Formula, bool], ...] = ()
-
-
-def _fixed_point(scheme: Scheme, hidden: Scalar) -> _Stated:
+def _with_fixed_point(analysis: Analysis, scheme: Scheme, hidden: Scalar) -> Analysis:
+    """Add what a fixed point solves, if that can be said."""
     states = written_iteration(scheme).states
     labels = Labels(scheme, start=-max((state.offset for state in states), default=0))
     try:
         found = fixed_point(scheme, hidden, Budget())
     except TooLarge:
-        return _Stated()
+        return analysis
     used = {name for each in found.statements for row in (*each.rows, *each.values.values()) for name in row}
     starts = {start_of(state): labels.signal(state) for state in states if start_of(state) in used}
     own, *dual = ((statement(scheme, each, starts), each.coincide) for each in found.statements)
     lines, coincide = own if own[0] or not dual else dual[0]
     if any(glyph_width(line.tex) > _WIDEST_CONDITION for line in lines):
-        return _Stated()
+        return analysis
     sums = (network_sum(labels.form(form), len(form)) for form in found.network)
     network = zip(_names(scheme, found.assumed), map(bool, found.assumed.values()), strict=True)
-    return _Stated(lines, coincide, tuple(relation_formula(total, NOTHING) for total in sums), tuple(network))
+    start = tuple(relation_formula(total, NOTHING) for total in sums)
+    return replace(analysis, fixed_point=lines, coincide=coincide, start=start, network=tuple(network))
 
 
 def analyse(scheme: Scheme) -> Analysis:
@@ -118,16 +110,11 @@ def analyse(scheme: Scheme) -> Analysis:
     transfer = subgradient_transfer if written else None
     if written and any(call.value != call.subgradient for call in scheme.calls):
         transfer = shown(operator_transfer(scheme, written=True))
-    hidden = least.hidden if least else ONE
-    # Samples never come to rest, and what a fixed map does there is not derived.
-    at_rest = not boxed and all(call.sample is None for call in scheme.calls)
-    lines, coincide, start, network = _fixed_point(scheme, hidden) if at_rest else _Stated()
     smaller = least and len(least.updates) < len(system.updates)
-    return Analysis(
+    notes = (note for note in dict.fromkeys(scheme.notes) if note.pieces)
+    analysis = Analysis(
         symbols=scheme.symbols,
-        notes=tuple(
-            sorted((note for note in dict.fromkeys(scheme.notes) if note.pieces), key=lambda n: n.place)
-        ),
+        notes=tuple(sorted(notes, key=lambda note: note.place)),
         parameters=parameters,
         operators=_names(scheme, scheme.operators),
         frozen=frozen,
@@ -137,16 +124,17 @@ def analyse(scheme: Scheme) -> Analysis:
         realization=_realization(scheme, system, not written),
         minimal=_realization(scheme, least, not written) if least and smaller else None,
         minimal_known=least is not None,
-        fixed_point=lines,
-        coincide=coincide,
-        start=start,
-        network=network,
-        hidden_modes=tuple(_modes(scheme, hidden * (Z - 1) if start else hidden)),
         inverted=_inverted(scheme, (entry for row in entries for entry in row)) if scheme.operators else (),
         arguments=tuple(arguments.values()) if boxed else (),
         values=tuple(values.values()) if boxed else (),
         logarithms=tuple(Formula(scheme.tex[name], f"log({name})") for name in scheme.logarithms),
     )
+    hidden = least.hidden if least else ONE
+    # Samples never come to rest, and what a fixed map does there is not derived.
+    if not boxed and all(call.sample is None for call in scheme.calls):
+        analysis = _with_fixed_point(analysis, scheme, hidden)
+    modes = _modes(scheme, hidden * (Z - 1) if analysis.start else hidden)
+    return replace(analysis, hidden_modes=tuple(modes))
 
 
 def _has_argument(call: Call) -> bool:
@@ -169,21 +157,14 @@ def _list_calls(scheme: Scheme) -> Iterator[OracleCall]:
     position = {number: at for at, box in enumerate(shown) for number in box}
     for at, box in enumerate(shown):
         call, slot = scheme.calls[box[0]], scheme.calls[box[0]].slot
-        after = sorted(
-            {position.get(number, at) for number in written_iteration(scheme).waits[box[0]]} - {at}
-        )
-        named = (
-            symbol(scheme.tex, call.function)
-            if not slot or slot.traits.derived
-            else Formula(slot.head, slot.head)
-        )
+        awaited = {position.get(number, at) for number in written_iteration(scheme).waits[box[0]]}
+        after, head = tuple(sorted(awaited - {at})), slot.head if slot else None
+        fixed_map = slot and not slot.traits.derived
+        named = Formula(head, head) if head and fixed_map else symbol(scheme.tex, call.function)
         # A threshold that varies is no sample.
         general = is_operator(scheme, call.function)
         sampled = call.sample is not None and not (call.step and call.oracle == "gradient")
-        head = slot.head if slot else None
-        yield OracleCall(
-            named, call.conjugate, call.oracle, _tex(scheme, box), tuple(after), general, sampled, head
-        )
+        yield OracleCall(named, call.conjugate, call.oracle, _tex(scheme, box), after, general, sampled, head)
 
 
 def _ports(scheme: Scheme) -> tuple[dict[int, Formula], dict[int, Formula]]:

@@ -37,9 +37,8 @@ def assemble(workspace: Workspace, request: Request) -> Catalogue:
     for label, external in _external(workspace, request, groups.get("", {})):
         placements[label] = replace(placements[label], external=external)
     named = {*chain(*request.comparisons), *request.variants}
-    guests, refused = workspace.read(
-        {label: source for label, source in request.external.items() if label in named}, analysed=True
-    )
+    invited = {label: source for label, source in request.external.items() if label in named}
+    guests, refused = workspace.read(invited, analysed=True)
     everyone = algorithms | guests
     comparisons = dict(_comparisons(workspace, everyone, request.comparisons))
     variants, unsearched = {}, {}
@@ -69,9 +68,8 @@ def _resembles(
     if not library.entries or request.chosen.get(label) == "":
         return None
     source, claimed = request.algorithms[label], request.claimed.get(label, ())
-    if any(link.is_close for link in names[:1]) and not (
-        request.titled.get(label) or request.chosen.get(label)
-    ):
+    titled = request.titled.get(label) or request.chosen.get(label)
+    if names and names[0].is_close and not titled:
         claimed = ()  # A heading over several algorithms may be meant for another.
     key = "near", library.digest, digest(source), tuple(link.target for link in names), claimed
     return workspace.store.fetch(key, lambda: near_matches(workspace, library, source, names, claimed))
@@ -131,9 +129,8 @@ def _classify_group(
             resembles=_resembles(workspace, request, library, label, names.links),
         )
     families = tuple(_family(workspace, group) for group in members.values())
-    return Catalogue(
-        placements, {}, families, tuple(_edges(workspace, order, groups)), tuple(filter(None, links.values()))
-    )
+    edges = tuple(_edges(workspace, order, groups))
+    return Catalogue(placements, {}, families, edges, tuple(filter(None, links.values())))
 
 
 def _links(workspace: Workspace, wanted: Sequence[Candidate]) -> dict[tuple[Form, Algorithm], Link | None]:
@@ -191,14 +188,9 @@ def _edges(workspace: Workspace, order: Order, groups: Mapping[str, Sequence[Alg
     joined = set()
     for arrow in order.arrows:
         general = order.family[arrow.target]
-        if (
-            order.family[arrow.source] == arrow.source != general
-            and arrow.drawn
-            and arrow.kind != "equivalent"
-        ):
+        from_head = order.family[arrow.source] == arrow.source != general
+        if from_head and arrow.drawn and arrow.kind != "equivalent" and (arrow.source, general) not in joined:
             source = groups[arrow.source][0]
-            if (arrow.source, general) in joined:
-                continue
             ends = ends_of(arrow, source, groups[arrow.target][0])
             link = ends and workspace.link(*ends)
             if link and not link.formality:

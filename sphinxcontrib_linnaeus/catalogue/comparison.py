@@ -48,12 +48,9 @@ def _account(workspace: Workspace, first: Algorithm, second: Algorithm) -> PairC
     account, graph = PairComparison(first.label, second.label), workspace.graph
     a, b = first.whole.system, second.whole.system
     if explanations := _explanations(workspace, first, second):
-        converse = (
-            (second.key, first.key) if explanations[0].link.source == first.label else (first.key, second.key)
-        )
-        account = replace(
-            account, explanations=explanations, undecided=graph.verdict(*converse) == "undecided"
-        )
+        forward = explanations[0].link.source == first.label
+        converse = graph.verdict(second.key, first.key) if forward else graph.verdict(first.key, second.key)
+        account = replace(account, explanations=explanations, undecided=converse == "undecided")
         # Where each is the other only with some constant made to vary, they differ as they stand.
         only_varied = all("varied" in each.link.caveats for each in explanations)
         if only_varied and all(system.varies and not system.maps for system in (a, b)):
@@ -61,50 +58,32 @@ def _account(workspace: Workspace, first: Algorithm, second: Algorithm) -> PairC
         return account
     ways = ((first, second), (second, first))
     verdicts = {graph.verdict(form.key, to.key) for one, to in ways for form in (one.whole, *one.repeated)}
-    if (
-        a.maps
-        or b.maps
-        or a.has_samples
-        or b.has_samples
-        or {p.kind for p in a.ports} != {p.kind for p in b.ports}
-    ):
+    other_kinds = {port.kind for port in a.ports} != {port.kind for port in b.ports}
+    if other_kinds or any(system.maps or system.has_samples for system in (a, b)):
         return replace(account, undecided="undecided" in verdicts, unproven=True)
     varies = a.varies or b.varies
     if verdicts != {"unrelated"}:
-        return replace(
-            account, difference=first_difference(a, b) if varies else None, undecided=True, scheduled=varies
-        )
-    return replace(
-        account,
-        overlaps=() if varies else tuple(_overlaps(a, b)),
-        difference=difference(graph, first, second),
-    )
+        found = first_difference(a, b) if varies else None
+        return replace(account, difference=found, undecided=True, scheduled=varies)
+    overlaps = () if varies else tuple(_overlaps(a, b))
+    return replace(account, overlaps=overlaps, difference=difference(graph, first, second))
 
 
 def _explanations(workspace: Workspace, first: Algorithm, second: Algorithm) -> tuple[Explanation, ...]:
     """Explain each link that a site with these two cards has, the most telling first."""
     arrows, found = order_among(workspace, by_key([first, second])).arrows, []
     for source, target in ((first, second), (second, first)):
-        for arc in arrows:
-            ends = (
-                ends_of(arc, source, target) if (arc.source, arc.target) == (source.key, target.key) else None
-            )
-            if not (ends and (link := workspace.link(*ends))):
-                continue
-            proof = None if arc.kind == "instance" else workspace.linker.proof(*ends)
-            found.append(
-                _explain(proof, link)
-                if proof
-                else Explanation(link, (), (Solution(link.settings, link.excluded),))
-            )
-    return tuple(
-        sorted(
-            found, key=lambda e: (bool(e.link.formality), not e.link.can_name, e.link.scope == "conditional")
-        )
-    )
+        for arc in (arc for arc in arrows if (arc.source, arc.target) == (source.key, target.key)):
+            if (ends := ends_of(arc, source, target)) and (link := workspace.link(*ends)):
+                proof = None if arc.kind == "instance" else workspace.linker.proof(*ends)
+                found.append(_explain(proof, link))
+    found.sort(key=lambda e: (bool(e.link.formality), not e.link.can_name, e.link.scope == "conditional"))
+    return tuple(found)
 
 
-def _explain(proof: Proof, link: Link) -> Explanation:
+def _explain(proof: Proof | None, link: Link) -> Explanation:
+    if not proof:
+        return Explanation(link, (), (Solution(link.settings, link.excluded),))
     source, witness = proof.source, proof.witness
     names = names_for(source, proof.target, witness)
     schemes = matched_schemes(proof, names)
@@ -123,16 +102,10 @@ def _steps(proof: Proof, link: Link, names: AuthorNames) -> Iterator[Step]:
     """Yield the steps that do something. One that is too large to write is left out."""
     source, target, witness = proof.source, proof.target, proof.witness
     order = [(pairing.copy, pairing.call) for pairing in link.pairings]
-    idle = {
-        "set": not link.assumes and all(setting.idle for setting in link.settings),
-        "rename": not (link.renamed or witness.reflected or witness.settings.factors)
-        and order == sorted(order),
-    }
-    stages = [
-        (kind, scheme)
-        for kind, scheme in apply_steps(source, target, witness, shift=True)
-        if not idle.get(kind)
-    ]
+    renames = link.renamed or witness.reflected or witness.settings.factors or order != sorted(order)
+    acts = {"set": link.assumes or not all(setting.idle for setting in link.settings), "rename": renames}
+    every = apply_steps(source, target, witness, shift=True)
+    stages = [(kind, scheme) for kind, scheme in every if acts.get(kind, True)]
     theirs = AuthorNames(target, target.as_target(), target)
     for position, (kind, scheme) in enumerate(stages, 1):
         with suppress(AlgorithmError):
@@ -161,12 +134,10 @@ def _solutions(proof: Proof) -> Iterator[Solution]:
         every = all_settings(Equations(source, witness.alignment, StepBudget(), witness.squared))
     except OutOfSteps:
         every = []
-    others = [
-        witness._replace(settings=each._replace(operators=witness.settings.operators)) for each in every
-    ]
-    verified = [
-        each for each in others if not source.operators or SubspaceTest(source, target, each).holds("square")
-    ]
+    operators = witness.settings.operators
+    verified = [witness._replace(settings=each._replace(operators=operators)) for each in every]
+    if source.operators:
+        verified = [each for each in verified if SubspaceTest(source, target, each).holds("square")]
     for each in verified or [witness]:
         names = names_for(source, target, each)
         yield Solution(names.settings(target.as_target(), each.settings), names.exclusions(each.settings))
@@ -180,11 +151,8 @@ def _overlaps(first: System, second: System) -> Iterator[Overlap]:
         names = AuthorNames(system, model, target, [*values.values(), *witness.settings.values.values()])
         own = list(names.scalars(model, Settings(values), model.parameters))
         for name in source.frozen.operators:
-            own.append(
-                names.setting(
-                    symbol(model.tex, name), Coefficient.operator(name) if system.operators else IDENTITY
-                )
-            )
+            value = Coefficient.operator(name) if system.operators else IDENTITY
+            own.append(names.setting(symbol(model.tex, name), value))
         settings = [
             tuple(s._replace(free=s.free or s.idle) for s in own),
             names.settings(target.as_target(), witness.settings),

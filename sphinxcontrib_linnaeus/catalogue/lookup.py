@@ -40,9 +40,8 @@ class Relatives:
     def wider(self, algorithm: Algorithm) -> Iterator[Link]:
         """Yield its equivalents, what it repeats, what a card calls it, and the other nearest families."""
         same = self.library.equivalents(algorithm.whole)
-        names = [
-            link for link in self.library.names(algorithm) if link.scope != "equivalent" and link.repeats == 1
-        ]
+        called = self.library.names(algorithm)
+        names = [link for link in called if link.scope != "equivalent" and link.repeats == 1]
         yield from (*same, *self.library.repetitions(algorithm), *names)
         room = Counter({"special-case": _GENERALISATIONS - len(names), "conditional": _GENERALISATIONS})
         for link in self._nearest_families(algorithm, [link.target for link in (*same, *names)]):
@@ -58,17 +57,14 @@ class Relatives:
         """Return the others that can be nearest to it, or to one of its rewritings."""
         forms = (algorithm.whole, *(form for form in algorithm.rewritings if form.kind != "narrowed"))
         keys = {key for form in forms for key in self._graph.nearby(form.key, self.library.keys)}
-        keys.update(
-            *(self._narrowed[key] for key in self._graph.nearby(algorithm.key, frozenset(self._narrowed)))
-        )
+        for key in self._graph.nearby(algorithm.key, frozenset(self._narrowed)):
+            keys.update(self._narrowed[key])
         return [other for key, group in self.library.groups.items() if key in keys for other in group]
 
     def _nearest_families(self, algorithm: Algorithm, said: Sequence[str]) -> list[Link]:
         """Link to each nearest wider family, as a site that had these cards would draw them."""
-        library, order = (
-            self.library,
-            order_among(self._workspace, by_key([algorithm, *self._nearby(algorithm)])),
-        )
+        library = self.library
+        order = order_among(self._workspace, by_key([algorithm, *self._nearby(algorithm)]))
         done = {order.family.get(library.entries[name].key) for name in said}
         families: dict[str, list[tuple[tuple[bool, bool, Rank], Link]]] = {}
         for arc in order.arrows:
@@ -92,9 +88,7 @@ class Relatives:
                 continue
             link = self._workspace.link(other, algorithm.whole)
             if link and link.can_name:
-                kept = {
-                    narrower: old for narrower, old in kept.items() if not graph.holds(narrower, other.key)
-                }
+                kept = {key: old for key, old in kept.items() if not graph.holds(key, other.key)}
                 kept[other.key] = link
         return list(kept.values())
 
@@ -143,11 +137,9 @@ class Searcher:
         """Return the analysis and the names that a card would have."""
         query, library = self._read(source), self._entries.library
         assert query.analysis is not None
-        names = library.known_as(query)
-        near = self.resembles(source, names.links) if library.entries else None
-        return Placement(
-            query.analysis, QUERY, known_as=names.links, undecided_entries=names.undecided, resembles=near
-        )
+        links, _, undecided = library.known_as(query)
+        near = self.resembles(source, links) if library.entries else None
+        return Placement(query.analysis, QUERY, known_as=links, undecided_entries=undecided, resembles=near)
 
     def relatives(self, source: Source, group: str) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
         """Return the links with the nearest cards, and those to the nearest entries.

@@ -60,15 +60,12 @@ class Library:
         self.keys = frozenset(self.groups)
         self._positions = {name: position for position, name in enumerate(entries)}
         self.digest = digest([(name, entry.digest) for name, entry in entries.items()])
-        self._candidates, self._equivalent_keys = (
-            cache(self._find_candidates),
-            cache(self._find_equivalent_keys),
-        )
+        self._candidates = cache(self._find_candidates)
+        self._equivalent_keys = cache(self._find_equivalent_keys)
 
     def _find_candidates(self, key: str) -> list[Fingerprint]:
-        found = sorted(
-            self._graph.candidates(key, self.keys), key=lambda k: self._positions[self.groups[k][0].label]
-        )
+        found = list(self._graph.candidates(key, self.keys))
+        found.sort(key=lambda each: self._positions[self.groups[each][0].label])
         return [self._graph.fingerprints[each] for each in found]
 
     def _find_equivalent_keys(self, key: str) -> list[str]:
@@ -158,9 +155,8 @@ class Library:
             rivals = () if perfect else map(link_to, self._equivalent_keys(key))
             return min(filter(None, (first, *rivals)), key=rank, default=None)
 
-        return sorted(
-            filter(None, map(best_of_family, self._graph.narrowest(form.key, others, link_to))), key=rank
-        )
+        nearest = self._graph.narrowest(form.key, others, link_to)
+        return sorted(filter(None, map(best_of_family, nearest)), key=rank)
 
     def _generalisations(self, form: Form) -> list[Link]:
         own = form.fingerprint
@@ -184,9 +180,8 @@ class Library:
 
     def _exact_instance(self, algorithm: Algorithm, kind: FormKind, titled: Sequence[str]) -> list[Link]:
         forms = (form for form in algorithm.rewritings if form.kind == kind)
-        return sorted((link for form in forms for link in self.equivalents(form, titled)[:1]), key=_is_dual)[
-            :1
-        ]
+        links = (link for form in forms for link in self.equivalents(form, titled)[:1])
+        return sorted(links, key=_is_dual)[:1]
 
     def _nearest_instance(self, algorithm: Algorithm) -> list[Link]:
         forms = (form for form in algorithm.rewritings if form.kind == "applied")
@@ -233,9 +228,8 @@ class Library:
         return Names(tuple(links[:ON_A_CARD]), rejected, () if links or chosen else self.undecided(algorithm))
 
     def _rejection(self, algorithm: Algorithm, entry: Algorithm) -> PairComparison:
-        link = self._workspace.link(algorithm.whole, entry.whole) or self._workspace.link(
-            entry.whole, algorithm.whole
-        )
+        mine, theirs = algorithm.whole, entry.whole
+        link = self._workspace.link(mine, theirs) or self._workspace.link(theirs, mine)
         unrelated = self._graph.verdict(algorithm.key, entry.key) == "unrelated"
         explanations = (Explanation(link, (), ()),) if link else ()
         return PairComparison(algorithm.label, entry.label, explanations, undecided=not (link or unrelated))

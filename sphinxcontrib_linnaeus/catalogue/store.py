@@ -3,19 +3,14 @@
 A result that is missing, damaged or from another version of this package is computed again.
 """
 
-from __future__ import annotations
-
 import pickle
 import zlib
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import closing, suppress
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
-
-if TYPE_CHECKING:
-    from sqlite3 import Connection
+from typing import Any, TypeVar
 
 #: Not the highest, since the Python in a reader's browser may be older than that of the build.
 PROTOCOL = 5
@@ -23,6 +18,7 @@ _FILE = "results.sqlite"
 _TABLE = "CREATE TABLE IF NOT EXISTS results (section TEXT, key TEXT, value BLOB, PRIMARY KEY (section, key))"
 
 T = TypeVar("T")
+Statement = tuple[str, tuple[object, ...]]
 
 
 def digest(value: object) -> str:
@@ -38,6 +34,26 @@ def _code_digest() -> str:
     return total.hexdigest()
 
 
+def _execute(path: Path, statements: Iterable[Statement]) -> list[Any]:
+    """Run statements in one transaction, and return their rows.
+
+    A database that cannot be used has none, and a damaged one is deleted.
+    """
+    import sqlite3  # A browser has none, and needs none.
+
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("PRAGMA synchronous = OFF")
+            database.execute(_TABLE)
+            return [row for statement in statements for row in database.execute(*statement)]
+    except sqlite3.Error as error:
+        # An operational error is a lock, a full disk or a missing permission, and no damage.
+        if not isinstance(error, sqlite3.OperationalError):
+            with suppress(OSError):
+                path.unlink()
+        return []
+
+
 class Store:
     """One section of the database in `folder`; without a folder, results last only as long as the object.
 
@@ -50,10 +66,8 @@ class Store:
         self._changed: set[Hashable] = set()
         self._saved: dict[str, bytes] = {}
         if folder and (folder / _FILE).is_file():
-            with self._database(folder) as database:
-                self._saved = dict(
-                    database.execute("SELECT key, value FROM results WHERE section = ?", [section])
-                )
+            query = "SELECT key, value FROM results WHERE section = ?", (section,)
+            self._saved = dict(_execute(folder / _FILE, [query]))
 
     @staticmethod
     def _row(key: Hashable) -> str:
@@ -83,52 +97,16 @@ class Store:
         """Keep the results that were used and no others, in one transaction."""
         if self._folder is None:
             return
-        rows = {self._row(key): key for key in self._used}
-        unused = [(self._section, row) for row in self._saved if row not in rows]
-        new = (
-            (self._section, row, zlib.compress(pickle.dumps(self._used[key], PROTOCOL), 1))
-            for row, key in rows.items()
-            if key in self._changed
-        )
-        if unused or self._changed:
+        if self._changed or len(self._used) < len(self._saved):
             with suppress(OSError):
                 self._folder.mkdir(parents=True, exist_ok=True)
-            with self._database(self._folder) as database:
-                database.executemany("DELETE FROM results WHERE section = ? AND key = ?", unused)
-                database.executemany("REPLACE INTO results VALUES (?, ?, ?)", new)
+            _execute(self._folder / _FILE, self._changes())
 
-    @staticmethod
-    @contextmanager
-    def _database(folder: Path) -> Iterator[Connection]:
-        """Open the database.
-
-        A damaged one is deleted, and one that cannot be opened stands as an empty one.
-        """
-        import sqlite3  # A browser has none, and needs none.
-
-        def connect(path: Path | str) -> Connection:
-            database = sqlite3.connect(path)
-            try:
-                database.execute("PRAGMA synchronous = OFF")
-                database.execute(_TABLE)
-            except sqlite3.Error:
-                database.close()
-                raise
-            return database
-
-        def discard(error: sqlite3.Error) -> None:
-            # An operational error is a lock, a full disk or a missing permission, and no damage.
-            if not isinstance(error, sqlite3.OperationalError):
-                with suppress(OSError):
-                    (folder / _FILE).unlink()
-
-        try:
-            database = connect(folder / _FILE)
-        except sqlite3.Error as error:
-            discard(error)
-            database = connect(":memory:")
-        try:
-            with closing(database), database:
-                yield database
-        except sqlite3.Error as error:
-            discard(error)
+    def _changes(self) -> Iterator[Statement]:
+        rows = {self._row(key): key for key in self._used}
+        for row in self._saved.keys() - rows.keys():
+            yield "DELETE FROM results WHERE section = ? AND key = ?", (self._section, row)
+        for row, key in rows.items():
+            if key in self._changed:
+                content = zlib.compress(pickle.dumps(self._used[key], PROTOCOL), 1)
+                yield "REPLACE INTO results VALUES (?, ?, ?)", (self._section, row, content)

@@ -25,7 +25,7 @@ class Workspace:
         known: Knowledge | None = None,
         exhaustive: bool = False,
     ) -> None:
-        self.store, self._workers = Store() if store is None else store, workers
+        self.store, self._workers = store or Store(), workers
         known = known or self.store.get("knowledge") or Knowledge()
         self.graph = Graph(known, Knowledge() if exhaustive else shipped(), exhaustive)
         self.linker = Linker(self.graph)
@@ -46,9 +46,8 @@ class Workspace:
         new = [each for each in every if ("reading", each.digest, analysed) not in self.store]
 
         def outcome(algorithm: Algorithm) -> Analysis | Diagnostic | None:
-            return self.store.fetch(
-                ("reading", algorithm.digest, analysed), lambda: _read(algorithm, analysed)
-            )
+            key = "reading", algorithm.digest, analysed
+            return self.store.fetch(key, lambda: _read(algorithm, analysed))
 
         if analysed:
             # Not in workers: a reading leaves behind systems that are needed here, and cost as much again.
@@ -71,11 +70,7 @@ class Workspace:
         def decide(source: str) -> list[tuple[str, str, Verdict]]:
             return [graph.decide(source, key) for key in candidates[source] if not graph.recall(source, key)]
 
-        jobs = [
-            source
-            for source, keys in candidates.items()
-            if not all(graph.recall(source, key) for key in keys)
-        ]
+        jobs = [each for each, keys in candidates.items() if not all(graph.recall(each, key) for key in keys)]
         for decided in self._workers.map(decide, jobs, "comparing algorithms... "):
             for each in decided:
                 graph.record(*each)
@@ -97,9 +92,8 @@ class Workspace:
         return link and Link(source.algorithm.label, target.algorithm.label, *link[2:])
 
     def same_states(self, source: Form, target: Form) -> dict[Signal, Signal] | None:
-        return self.store.fetch(
-            ("states", source.id, target.id), lambda: self.linker.same_states(source, target)
-        )
+        key = "states", source.id, target.id
+        return self.store.fetch(key, lambda: self.linker.same_states(source, target))
 
 
 def _read(algorithm: Algorithm, analysed: bool) -> Analysis | Diagnostic | None:

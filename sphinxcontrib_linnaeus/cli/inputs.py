@@ -1,6 +1,5 @@
 """An argument of the command: a file, standard input, or a library entry."""
 
-import codecs
 import os
 import re
 import sys
@@ -12,6 +11,7 @@ from .. import library
 from ..api.errors import NotationError
 from ..pages.project.options import where_rows
 from ..results.source import Diagnostic, Source
+from ..results.text import decode
 
 #: Far above the reader's own limit, which gives the better message.
 _MAX_BYTES = 1_000_000
@@ -69,9 +69,8 @@ def load(argument: str) -> Input:
 def _decode(data: bytes, origin: str) -> str:
     if len(data) > _MAX_BYTES:
         raise Failure(f"{origin}:1: this is over a megabyte long; give the equations of one algorithm")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
+        return decode(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise Failure(f"{origin}:{line}: this is not UTF-8; save the file in that encoding") from None

@@ -1,7 +1,6 @@
 """A file as passages and cards, like those that a build finds on a page. No code in it is run."""
 
 import ast
-import codecs
 import json
 import re
 import warnings
@@ -15,7 +14,7 @@ from ..pages.project.anchors import slug
 from ..pages.project.options import where_rows
 from ..pages.project.records import Declaration, Origin, Passage
 from ..results.source import Macro, Source
-from ..results.text import one_line
+from ..results.text import decode, one_line
 from . import finder, formats, prose
 from .formats import Item
 
@@ -68,12 +67,7 @@ def text_of(path: Path) -> str:
     if len(data) > most:
         raise FileError(f"it is over {most // 1_000_000} MB long")
     try:
-        if path.suffix == ".py":
-            text = decode_source(data)
-        else:
-            text = data.decode(
-                "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-            )
+        text = decode_source(data) if path.suffix == ".py" else decode(data)
     except (UnicodeError, SyntaxError, LookupError) as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise FileError("it is not UTF-8", line) from None

@@ -75,6 +75,9 @@ class Finder:
             for t in kept
         ]
 
+    def _judged(self, source: Source) -> Judgement:
+        return self._judge(self._options.with_macros(source))
+
     def _candidates(self, passages: Sequence[Passage], run: range) -> Iterator[_Candidate]:
         """Yield the displays of a run as one algorithm, unless each is whole by itself.
 
@@ -107,10 +110,9 @@ class Finder:
         """Judge some displays as one algorithm. Those after `last`, up to `end`, explain it."""
         body = "\n\n".join(passage.body for passage in passages[first : last + 1])
         source = Source(body, macros=passages[last].macros)
-        judgement = self._judge(self._options.with_macros(source))
-        after = [
-            row for passage in passages[first : max(last, end) + 1] for row in prose.where_rows(passage.after)
-        ]
+        judgement = self._judged(source)
+        explained = passages[first : max(last, end) + 1]
+        after = [row for passage in explained for row in prose.where_rows(passage.after)]
         after += [row for passage in passages[last + 1 : end + 1] for row in prose.definitions(passage.body)]
         if judgement.updates and (self._options.where or judgement.problem):
             nearer = [*after, *self._earlier_definitions(passages, first)] if judgement.problem else []
@@ -121,9 +123,8 @@ class Finder:
         if judgement.identity and r"\sum" in body and any(map(_FAMILY.match, after)):
             judgement = judgement._replace(identity="", problem=_ANEW)
         if judgement.identity and after:
-            source, judgement = self._add_schedules(
-                replace(source, macros=passages[last].macros), after, judgement
-            )
+            typed = replace(source, macros=passages[last].macros)
+            source, judgement = self._add_schedules(typed, after, judgement)
         return self._weigh(_Candidate(first, last, source, judgement), passages[first])
 
     def _weigh(self, candidate: _Candidate, passage: Passage) -> _Candidate:
@@ -135,7 +136,7 @@ class Finder:
         if len(letters) == 1:
             # What holds of any map A holds of a matrix too, so this reading is true in either case.
             mapped = replace(source, oracles=letters.pop())
-            if (as_map := self._judge(self._options.with_macros(mapped))).identity:
+            if (as_map := self._judged(mapped)).identity:
                 return _Candidate(first, last, mapped, as_map)
         # Without a gradient or a prox, what cannot be read may be any recurrence, unless it descends.
         unread = judgement.problem and not (_DESCENDS.search(body) or self._assumption(candidate, passage))
@@ -160,7 +161,7 @@ class Finder:
         if prose.sets(section, (edit.old.tex for edit in near.edits if edit.kind == "assumption")):
             return candidate
         source = replace(source, where=(*source.where, *assumed_rows(near.edits)))
-        judgement = self._judge(self._options.with_macros(source))
+        judgement = self._judged(source)
         return _Candidate(first, last, source, judgement, near) if judgement.identity else candidate
 
     def _earlier_definitions(self, passages: Sequence[Passage], number: int) -> Iterator[str]:
@@ -181,10 +182,7 @@ class Finder:
         from ..notation.contents import add_needed_rows
 
         given = add_needed_rows(self._options.with_macros(source, *offered), offered, schedules=True)
-        if (
-            given.where != source.where
-            and (judgement := self._judge(self._options.with_macros(given))).identity
-        ):
+        if given.where != source.where and (judgement := self._judged(given)).identity:
             return given, judgement
         return source, free
 

@@ -181,9 +181,8 @@ class _Row(NamedTuple):
     @property
     def adds_direction(self) -> bool:
         """Whether it adds another vector to its own value, as w ← w - t g does."""
-        return self.right.startswith((f"{self.left} +", f"{self.left} -")) and not self.right.endswith(
-            self.left
-        )
+        adds = self.right.startswith((f"{self.left} +", f"{self.left} -"))
+        return adds and not self.right.endswith(self.left)
 
     @property
     def moves(self) -> bool:

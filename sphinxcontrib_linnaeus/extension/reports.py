@@ -50,8 +50,7 @@ def _report_card(project: Project, algorithm: Card) -> None:
     except ValueError as error:
         warn("config", f":show: {error}", _location(project, algorithm))
     if problem := project.problem(algorithm):
-        near, titles = project.resembles(algorithm), project.options.titles
-        _unclassified(project, algorithm, with_repair(problem, near, titles))
+        _unclassified(project, algorithm, problem)
     elif fault := same_as_fault(project, algorithm):
         _failed_claim(project, algorithm, "same_as", fault, same_as_slip(project, algorithm))
     slip = None if problem else project.slip_from_claim(algorithm)
@@ -94,26 +93,20 @@ def _warning_text(subject: str, body: str, problem: Diagnostic) -> str:
 def _unclassified(project: Project, algorithm: Card, problem: Diagnostic) -> None:
     name = algorithm.written.title or algorithm.written.label
     subject = f"the algorithm {name!r} is not classified" if name else "this algorithm is not classified"
+    problem = with_repair(problem, project.resembles(algorithm), project.options.titles)
+    text = _warning_text(subject, algorithm.source.body, problem)
+    if row := escape_controls(_nearest_definition(project, algorithm, problem) or ""):
+        text += f"\n  the page has “{row}”; to use it, add :where: {row}"
     line = problem.place.line if problem.place.line >= 0 else None
-    warn(
-        "unclassified",
-        _warning_text(subject, algorithm.source.body, problem)
-        + _nearest_definition(project, algorithm, problem),
-        _location(project, algorithm, line),
-    )
+    warn("unclassified", text, _location(project, algorithm, line))
 
 
-def _nearest_definition(project: Project, algorithm: Card, problem: Diagnostic) -> str:
-    """Return a line for the warning, if the page defines the symbol that the body does not."""
+def _nearest_definition(project: Project, algorithm: Card, problem: Diagnostic) -> str | None:
+    """Return the nearest row with which the page defines the symbol that the body does not."""
     from ..notation.contents import definition_for
 
     page = project.pages[algorithm.docname]
     position = page.positions.get(algorithm.anchor, 0) - 0.5
     rows = [row for _, row in sorted(enumerate(page.definitions), key=lambda item: abs(item[0] - position))]
     source = project.options.with_macros(algorithm.written.source, *rows)
-    row = definition_for(source, problem, rows) if rows and not algorithm.problem else None
-    return (
-        f"\n  the page has “{escape_controls(row)}”; to use it, add :where: {escape_controls(row)}"
-        if row
-        else ""
-    )
+    return definition_for(source, problem, rows) if rows and not algorithm.problem else None

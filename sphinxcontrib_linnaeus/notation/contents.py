@@ -127,9 +127,8 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
         where.insert(pieces.equations, [row for rows, _ in given for row in rows])
         for _, more in given:
             draws = Draws(draws.names + more.names, draws.place or more.place)
-    return Body(pieces, draws, plain, tokens, declared).with_notes(
-        [*margin.notes, *limits_of_sums(pieces.equations)]
-    )
+    notes = [*margin.notes, *limits_of_sums(pieces.equations)]
+    return Body(pieces, draws, plain, tokens, declared).with_notes(notes)
 
 
 def _right_side_at(row: list[Token], place: Position) -> int:

@@ -30,9 +30,8 @@ def verdict(comparison: PairComparison, analyses: Mapping[str, Analysis]) -> Sen
     elif comparison.undecided and comparison.scheduled:
         sentence = say(_("Undecided: a schedule is beyond the method, so the two may still be related."))
     elif comparison.undecided:
-        sentence = say(
-            _("Undecided: the comparison ran out of its work budget, so the two may still be related.")
-        )
+        template = _("Undecided: the comparison ran out of its work budget, so the two may still be related.")
+        sentence = say(template)
     elif comparison.unproven:
         sentence = say(_("No relation was found."))
     else:
@@ -116,13 +115,9 @@ def _explanation(explanation: Explanation, source: Analysis) -> Iterator[Block]:
 def _equations(settings: Sequence[Setting], vanishing: Sequence[Vanishing] = ()) -> Sentence:
     phrases: list[Piece | Sentence] = []
     for setting in settings:
-        name, value = sentences.setting_name(setting), setting.value
-        if not setting.free:
-            phrases.append(sentences.equation(name, value))
-        elif setting.idle:
-            phrases.append(say(_("any {name}"), name=name))
-        else:
-            phrases.append(say(_("any {name}"), name=sentences.equation(name, value)))
+        name = sentences.setting_name(setting)
+        said = name if setting.free and setting.idle else sentences.equation(name, setting.value)
+        phrases.append(say(_("any {name}"), name=said) if setting.free else said)
     return comma_list([*phrases, *(sentences.vanishing_phrase(function) for function in vanishing)])
 
 
@@ -133,9 +128,8 @@ def _needs(excluded: Sequence[Exclusion]) -> Sentence:
 
 
 def _solution(solution: Solution) -> Paragraph:
-    return Paragraph(
-        say(_("{relation}."), relation=_equations(solution.settings)) + _needs(solution.excluded)
-    )
+    sentence = say(_("{relation}."), relation=_equations(solution.settings))
+    return Paragraph(sentence + _needs(solution.excluded))
 
 
 def _step(step: Step, link: Link, source: Analysis) -> Sentence:
@@ -172,17 +166,11 @@ def _set(link: Link) -> Sentence:
 
 def _shift(link: Link, source: Analysis) -> Sentence:
     first = min((pairing.delay for pairing in link.pairings), default=0)
-    moves = [
-        say(
-            ngettext(
-                "{oracle} by {count} iteration", "{oracle} by {count} iterations", pairing.delay - first
-            ),
-            oracle=oracle(call),
-            count=pairing.delay - first,
-        )
-        for call, pairing in zip(source.calls, link.pairings, strict=False)
-        if pairing.delay != first
-    ]
+    moves = []
+    for call, pairing in zip(source.calls, link.pairings, strict=False):
+        if count := pairing.delay - first:
+            template = ngettext("{oracle} by {count} iteration", "{oracle} by {count} iterations", count)
+            moves.append(say(template, oracle=oracle(call), count=count))
     if not moves:
         return say(_("Shift the calls against each other."))
     return say(_("Shift the call that becomes {moves}."), moves=comma_list(moves))
@@ -190,10 +178,8 @@ def _shift(link: Link, source: Analysis) -> Sentence:
 
 def _rename(link: Link) -> Sentence:
     actions = [say(_("Write {new} for {old}."), old=r.name, new=r.value) for r in link.renamed]
-    if link.reflected:
-        actions.append(
-            say(_("Reflect {functions} through the origin."), functions=comma_list(link.reflected))
-        )
+    if reflected := comma_list(link.reflected):
+        actions.append(say(_("Reflect {functions} through the origin."), functions=reflected))
     order = [(pairing.copy, pairing.call) for pairing in link.pairings]
     if order != sorted(order) or not actions:
         actions.append(say(_("Put the calls in the order of {source}."), source=Mention(link.source)))
@@ -210,9 +196,8 @@ def _state_map(state_map: StateMap, link: Link, solutions: Sequence[Solution]) -
     if any(solution.settings[: len(link.settings)] != link.settings for solution in solutions):
         template = _("This is for {settings}. Other settings may need another start.")
         yield paragraph(template, settings=_equations(link.settings))
-    yield paragraph(
-        _("To make the calls of {source}, start {target} as follows, with its states on the left:"), **names
-    )
+    template = _("To make the calls of {source}, start {target} as follows, with its states on the left:")
+    yield paragraph(template, **names)
     tex = r" \\ ".join(rf"{start.name.tex} &\leftarrow {start.value.tex}" for start in state_map.starts)
     text = "\n".join(f"{start.name.text} <- {start.value.text}" for start in state_map.starts)
     yield Display(Formula(rf"\begin{{aligned}} {tex} \end{{aligned}}", text))
@@ -225,22 +210,19 @@ def _state_map(state_map: StateMap, link: Link, solutions: Sequence[Solution]) -
         yield Paragraph((invertible,))
 
 
+def _with_settings(label: str, settings: Sequence[Setting], vanishing: Sequence[Vanishing]) -> Sentence:
+    name, chosen = Mention(label), _equations(settings, vanishing)
+    return say(_("{name} with {settings}"), name=name, settings=chosen) if chosen else (name,)
+
+
 def _overlap(overlap: Overlap, comparison: PairComparison) -> Paragraph:
-    sides = [
-        say(_("{name} with {settings}"), name=Mention(label), settings=chosen)
-        if chosen
-        else (Mention(label),)
-        for label, chosen in (
-            (comparison.first, _equations(overlap.first, overlap.first_vanishing)),
-            (comparison.second, _equations(overlap.second, overlap.second_vanishing)),
-        )
-    ]
+    first = _with_settings(comparison.first, overlap.first, overlap.first_vanishing)
+    second = _with_settings(comparison.second, overlap.second, overlap.second_vanishing)
     if overlap.shifted:
         template = _("{first} is the same algorithm as {second}, up to a shift.")
     else:
         template = _("{first} is the same algorithm as {second}.")
-    sentence = say(template, first=sides[0], second=sides[1])
-    return Paragraph(sentence + _needs(overlap.excluded))
+    return Paragraph(say(template, first=first, second=second) + _needs(overlap.excluded))
 
 
 def _difference(difference: Difference, comparison: PairComparison) -> Sentence:

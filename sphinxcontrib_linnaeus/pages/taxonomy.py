@@ -46,9 +46,8 @@ class Signature(NamedTuple):
 
     def in_words(self) -> str:
         if self.chapter:
-            return (_("stochastic methods"), _("adaptive methods"), _("second-order methods"))[
-                self.chapter - 1
-            ]
+            chapters = _("stochastic methods"), _("adaptive methods"), _("second-order methods")
+            return chapters[self.chapter - 1]
         counts = [self.oracles.count(kind) for kind in range(len(_ORACLES))]
         templates = (
             ngettext("one gradient", "{count} gradients", counts[0]),

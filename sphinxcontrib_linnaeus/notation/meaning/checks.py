@@ -142,14 +142,11 @@ def check_shared(row: t.Row, target: t.Name) -> None:
 def _check_defined_maps(roles: Roles) -> None:
     """Refuse T_{k+1}(x) where a row defines T_k(x)."""
     for name, *_ in roles.tree.pointwise:
-        for found in roles.oracles:
-            if (
-                use := roles.uses[found][0]
-            ).offset and f"{use.name}_{roles.tree.indexing.letter}" == name.name:
+        for use in (roles.uses[found][0] for found in roles.oracles):
+            if use.offset and f"{use.name}_{roles.tree.indexing.letter}" == name.name:
                 hint = "Write that step out, with the coefficients of its own iteration."
-                raise refuse(
-                    f"the map {use.name} is used at another index than it is defined at", hint, use.place
-                )
+                message = f"the map {use.name} is used at another index than it is defined at"
+                raise refuse(message, hint, use.place)
 
 
 def _check_scales(roles: Roles) -> None:
@@ -185,17 +182,13 @@ def _check_undefined(roles: Roles) -> None:
     proxed = {node.function.name.name for node in roles.nodes if isinstance(node, t.Prox)}
     for found, (name, *_) in roles.uses.items():
         known = found in roles.rows or found in roles.oracles or found in roles.declared
-        if not known and name.drifts and found.partition("_")[0] + "@" in roles.vectors:
-            raise refuse(
-                f"the iterate {found.partition('_')[0]} has two indices", "Keep one of them.", name.place
-            )
+        letter = found.partition("_")[0]
+        if not known and name.drifts and letter + "@" in roles.vectors:
+            raise refuse(f"the iterate {letter} has two indices", "Keep one of them.", name.place)
         if known or name.offset is not None or name.drifts:
             continue
-        if (
-            found + "@" in roles.vectors
-            and found + "@" in roles.rows
-            and not (_is_base_step(name, roles) or _is_data(name, roles))
-        ):
+        iterate = found + "@" in roles.vectors and found + "@" in roles.rows
+        if iterate and not (_is_base_step(name, roles) or _is_data(name, roles)):
             hint = "Give it its index, or use another letter for a constant."
             raise refuse(f"the iterate {found} has no index here", hint, name.place)
         if "_" in found and (name.labels or roles.tree.plain or name.font in WORD_FONTS):

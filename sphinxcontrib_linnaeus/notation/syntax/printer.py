@@ -100,9 +100,8 @@ class TreePrinter:
         if node.operator:
             function = rf"({function} \circ {self.operand(node.operator)})"
         step = self.product(t.factors_of(node.step)) if node.step else ""
-        heads = (
-            ("J", "R") if node.function.role == "oracle" else (r"\operatorname{prox}", r"\operatorname{refl}")
-        )
+        of_map = node.function.role == "oracle"
+        heads = ("J", "R") if of_map else (r"\operatorname{prox}", r"\operatorname{refl}")
         subscript = f"{step} {function}".strip()
         return heads[node.reflected] + (subscript and f"_{{{subscript}}}")
 
@@ -199,9 +198,8 @@ class TreePrinter:
             case t.Group():
                 return f"({self.text(node.inner)})"
             case t.Quotient() | t.Power():
-                return ("/" if isinstance(node, t.Quotient) else "**").join(
-                    map(self._text_operand, node.children())
-                )
+                sign = "/" if isinstance(node, t.Quotient) else "**"
+                return sign.join(map(self._text_operand, node.children()))
             case t.Adjoint():
                 return self._text_operand(node.inner) + ".T"
             case t.Root() | t.Norm() | t.Nonlinear():
@@ -209,13 +207,11 @@ class TreePrinter:
                 return f"{name}({', '.join(map(self.text, node.children()))})"
             case t.Gradient() | t.Prox():
                 function = node.function
-                head = (
-                    "grad" if isinstance(node, t.Gradient) else "proj" if function.role == "set" else "prox"
-                )
+                implicit = "proj" if function.role == "set" else "prox"
+                head = "grad" if isinstance(node, t.Gradient) else implicit
+                name = f"{head}_{function.name.name}{'star' * function.conjugate}"
                 arguments = ", ".join(map(self.text, node.children()))
-                return f"{head}_{function.name.name}{'star' * function.conjugate}" + (
-                    arguments and f"({arguments})"
-                )
+                return f"{name}({arguments})" if arguments else name
             case t.Derivative():
                 head = "jac" if node.function.role == "oracle" else "hess"
                 return f"{head}_{node.function.name.name}({self.text(node.inner)})"
@@ -246,9 +242,9 @@ class ExactPrinter(TreePrinter):
         return super().needs_dot(before, tex)
 
     def nonlinear(self, node: t.Nonlinear) -> str:
-        return (
-            self.at(r"\operatorname{abs}", *node.arguments) if node.name == "abs" else super().nonlinear(node)
-        )
+        if node.name == "abs":
+            return self.at(r"\operatorname{abs}", *node.arguments)
+        return super().nonlinear(node)
 
     def tex(self, node: t.Node) -> str:
         if isinstance(node, t.Adjoint) and node.sign == "'":

@@ -457,14 +457,11 @@ def with_base(node: Node, base: Node) -> Node:
     """Put the powers and transposes of a node on another."""
     if isinstance(node, Power):
         return replace(node, left=with_base(node.left, base))
-    return (
-        replace(node, inner=with_base(node.inner, base))
-        if isinstance(node, Adjoint | Pseudoinverse)
-        else base
-    )
+    if isinstance(node, Adjoint | Pseudoinverse):
+        return replace(node, inner=with_base(node.inner, base))
+    return base
 
 
 def is_minus_one(node: Node) -> bool:
-    node = ungroup(node)
-    terms = node.terms if isinstance(node, Sum) else ()
-    return len(terms) == 1 and terms[0][0] < 0 and isinstance(terms[0][1], Number) and terms[0][1].value == 1
+    terms = terms_of(ungroup(node))
+    return len(terms) == 1 and terms[0][0] < 0 and is_number(terms[0][1], 1)

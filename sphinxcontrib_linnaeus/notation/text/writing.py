@@ -57,9 +57,8 @@ def text_of_tokens(tokens: list[Token]) -> str:
 def note(use: Frame | Reason, tokens: list[Token]) -> Note:
     """Say what becomes of some tokens that are no update."""
     pieces: list[Formula | str] = []
-    for worded, group in groupby(
-        (t for t in tokens if t.kind not in (HARD, SOFT)), lambda t: t.kind == PROSE
-    ):
+    shown = (token for token in tokens if token.kind not in (HARD, SOFT))
+    for worded, group in groupby(shown, lambda token: token.kind == PROSE):
         run = list(group)
         pieces += [t.text for t in run] if worded else [Formula(tex_of_tokens(run), text_of_tokens(run))]
     return Note(use, tuple(pieces), tokens[0].place)

@@ -19,9 +19,8 @@ def configured_macros(setting: Callable[[str], object], folder: Path) -> tuple[M
     preambles = [setting("imgmath_latex_preamble")]
     if isinstance(elements, Mapping):
         preambles += [elements.get("extrapackages"), elements.get("preamble")]
-    files = (
-        [folder / name for name in extra if isinstance(name, str)] if isinstance(extra, list | tuple) else []
-    )
+    listed = extra if isinstance(extra, list | tuple) else ()
+    files = [folder / name for name in listed if isinstance(name, str)]
     found = from_preamble(text for each in preambles for text in _with_inputs(each, files, folder))
     return tuple({macro.name: macro for macro in (*found, *for_web(setting, folder))}.values())
 

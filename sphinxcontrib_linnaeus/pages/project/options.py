@@ -12,6 +12,7 @@ from ...results.source import Macro, Source
 PARTS = ("known", "relations", "family", "symbols", "fixed-point", "calls", "transfer", "realization")
 #: Stands for all the parts, with those that follow from the equations alone in one fold.
 BRIEF = "brief"
+_RELATION = re.compile(r"=|<-|←|∈|\\(?:in|gets|leftarrow|colon?eqq?|sim)\b")
 
 
 def parts(value: object) -> tuple[str, ...]:
@@ -26,9 +27,8 @@ def parts(value: object) -> tuple[str, ...]:
     words = sorted(str(word).lower() for word in value)
     for word in words:
         if word not in (*PARTS, BRIEF, "all", "none"):
-            raise ValueError(
-                f"a card has no part {word!r}; give brief, all, none, or some of {', '.join(PARTS)}"
-            )
+            choices = f"brief, all, none, or some of {', '.join(PARTS)}"
+            raise ValueError(f"a card has no part {word!r}; give {choices}")
     return PARTS if "all" in words else tuple(part for part in (*PARTS, BRIEF) if part in words)
 
 
@@ -36,9 +36,7 @@ def where_rows(text: str) -> tuple[str, ...]:
     """Return the rows of `:where:` or `linnaeus_where`. A line without a relation carries on the last."""
     rows: list[str] = []
     for line in filter(None, (line.strip(" \t$") for line in re.split(r"\\\\|\n", text))):
-        if rows and not re.search(
-            r"=|<-|←|∈|\\(?:in|gets|leftarrow|colon?eqq?|sim)\b", re.sub(r"\{[^{}]*\}", "", line)
-        ):
+        if rows and not _RELATION.search(re.sub(r"\{[^{}]*\}", "", line)):
             rows[-1] += f" {line}"
         else:
             rows.append(line)

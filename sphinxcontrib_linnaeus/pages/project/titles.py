@@ -46,7 +46,5 @@ def equation_start(line: str) -> int | None:
     if not _INDEXED.search(_INLINE_MATH.sub("", line)):
         return None
     starts = (match.end() for match in re.finditer(r"\s+", line[:_LOOKED_AT]))
-    return next(
-        (start for start in starts if _left_side(line[start:]) and is_equation(line[start:], strictly=True)),
-        None,
-    )
+    with_left_side = (start for start in starts if _left_side(line[start:]))
+    return next((start for start in with_left_side if is_equation(line[start:], strictly=True)), None)

@@ -8,16 +8,7 @@ whose it is.
 from collections.abc import Iterator, Sequence
 
 from ...results.analysis import Analysis
-from ...results.links import (
-    Application,
-    Composition,
-    Exclusion,
-    Formality,
-    Link,
-    Renaming,
-    Setting,
-    Vanishing,
-)
+from ...results.links import Application, Composition, Exclusion, Link, Renaming, Setting, Start, Vanishing
 from ...results.source import Formula
 from .messages import _, ngettext
 from .pieces import Aside, Mention, Piece, Sentence, comma_list, joined, say
@@ -48,12 +39,8 @@ def vanishing_phrase(function: Vanishing) -> Piece | Sentence:
 
 def assumptions(link: Link) -> Sentence:
     """Print the assumptions, such as LLᵀ = δI."""
-    return comma_list(
-        [
-            Formula(f"{s.value.tex} = {s.name.tex} I", f"{s.value.text} = {s.name.text}*I")
-            for s in link.assumes
-        ]
-    )
+    sides = ((s.value, Formula(f"{s.name.tex} I", f"{s.name.text}*I")) for s in link.assumes)
+    return comma_list([equation(operator, multiple) for operator, multiple in sides])
 
 
 def setting_name(setting: Setting) -> Formula:
@@ -105,25 +92,9 @@ def settings(link: Link, *, reverse: bool = False, renames: bool = False) -> Sen
         if renames or (r.indicator and not (r.starred and r.name in link.conjugated))
     ]
     for function in link.vanishing:
-        theirs = function.name.text in used and not reverse
-        phrases.append(
-            say(_("its {setting}"), setting=vanishing_phrase(function))
-            if theirs
-            else vanishing_phrase(function)
-        )
+        theirs, zero = function.name.text in used and not reverse, vanishing_phrase(function)
+        phrases.append(say(_("its {setting}"), setting=zero) if theirs else zero)
     return comma_list([*phrases, *free])
-
-
-def _conjugated(count: int, here: bool) -> str:
-    if here:
-        return ngettext("Here {names} is conjugated.", "Here {names} are conjugated.", count)
-    return ngettext("Its {names} is conjugated.", "Its {names} are conjugated.", count)
-
-
-def _reflected(count: int, here: bool) -> str:
-    if here:
-        return ngettext("Here {names} is reflected.", "Here {names} are reflected.", count)
-    return ngettext("Its {names} is reflected.", "Its {names} are reflected.", count)
 
 
 def _function_changes(link: Link, reverse: bool) -> Iterator[Sentence]:
@@ -132,22 +103,23 @@ def _function_changes(link: Link, reverse: bool) -> Iterator[Sentence]:
     dual = [r for r in link.renamed if r.starred and r.name in link.conjugated]
     conjugated = [name for name in link.conjugated if all(r.name != name for r in dual)]
     conjugated = [name for name in conjugated if all(each.function != name for each in link.functions)]
-    for names, wording in ((conjugated, _conjugated), (link.reflected, _reflected)):
-        if names:
-            yield say(wording(len(names), reverse), names=comma_list(names))
+    if conjugated:
+        its = ngettext("Its {names} is conjugated.", "Its {names} are conjugated.", len(conjugated))
+        here = ngettext("Here {names} is conjugated.", "Here {names} are conjugated.", len(conjugated))
+        yield say(here if reverse else its, names=comma_list(conjugated))
+    if link.reflected:
+        its = ngettext("Its {names} is reflected.", "Its {names} are reflected.", len(link.reflected))
+        here = ngettext("Here {names} is reflected.", "Here {names} are reflected.", len(link.reflected))
+        yield say(here if reverse else its, names=comma_list(link.reflected))
     for name in link.exchanged:
-        template = (
-            _("Here {name} has its arguments exchanged.")
-            if reverse
-            else _("Its {name} has its arguments exchanged.")
-        )
-        yield say(template, name=name)
+        its = _("Its {name} has its arguments exchanged.")
+        here = _("Here {name} has its arguments exchanged.")
+        yield say(here if reverse else its, name=name)
     for renaming in dual:
         star = Formula(f"{{{renaming.name.tex}}}^*", f"{renaming.name.text}^*")
-        sides = (
-            (renaming.plain or renaming.value, star) if reverse else (star, renaming.plain or renaming.value)
-        )
-        yield say(_("Its {theirs} is {ours} here."), theirs=sides[0], ours=sides[1])
+        unstarred = renaming.plain or renaming.value
+        theirs, ours = (unstarred, star) if reverse else (star, unstarred)
+        yield say(_("Its {theirs} is {ours} here."), theirs=theirs, ours=ours)
     yield from _renamings([each for each in link.renamed if not each.indicator and each not in dual], reverse)
 
 
@@ -164,12 +136,9 @@ def _renamings(renamed: Sequence[Renaming], reverse: bool) -> Iterator[Sentence]
 def _origin(link: Link, reverse: bool) -> Iterator[Sentence]:
     if link.origin and not link.computed:
         count = f"k {'+' if link.origin > 0 else '-'} {abs(link.origin)}"
-        template = (
-            _("Its iteration {k} is iteration {other} here.")
-            if reverse
-            else _("Iteration {k} here is its iteration {other}.")
-        )
-        yield say(template, k=Formula("k", "k"), other=Formula(count, count))
+        forward = _("Iteration {k} here is its iteration {other}.")
+        backward = _("Its iteration {k} is iteration {other} here.")
+        yield say(backward if reverse else forward, k=Formula("k", "k"), other=Formula(count, count))
 
 
 def _invertible(link: Link, source: Analysis | None) -> Sentence:
@@ -178,17 +147,16 @@ def _invertible(link: Link, source: Analysis | None) -> Sentence:
         return say(_("an operator to be invertible"))
     inverted = {operator.text for operator in source.inverted}
     inverted.update(name for setting in link.settings for name in setting.inverts)
+    operators = comma_list(source.operators)
     if all(operator.text in inverted for operator in source.operators):
-        return say(_("{operators} to be invertible"), operators=comma_list(source.operators))
-    return say(
-        _("an operator built from {operators} to be invertible"), operators=comma_list(source.operators)
-    )
+        return say(_("{operators} to be invertible"), operators=operators)
+    return say(_("an operator built from {operators} to be invertible"), operators=operators)
 
 
 def _conditions(link: Link, source: Analysis | None) -> Iterator[Sentence]:
     said = [setting.alias for setting in _unnamed(link)]
     needs: list[Piece | Sentence] = [
-        _unequal(*value.sides) for value in link.excluded if value.alias not in said
+        _unequal(*each.sides) for each in link.excluded if each.alias not in said
     ]
     if "invertible" in link.caveats:
         needs.append(_invertible(link, source))
@@ -200,18 +168,12 @@ def _offsets(link: Link, reverse: bool) -> Iterator[Sentence]:
     """Say how the target takes up the constant vectors that no setting accounts for."""
     for function, tilted in link.offsets:
         if tilted:
-            template = (
-                _("Here {function} has a linear term added.")
-                if reverse
-                else _("Its {function} has a linear term added.")
-            )
+            its = _("Its {function} has a linear term added.")
+            here = _("Here {function} has a linear term added.")
         else:
-            template = (
-                _("Here {function} has a constant added to its argument.")
-                if reverse
-                else _("Its {function} has a constant added to its argument.")
-            )
-        yield say(template, function=function)
+            its = _("Its {function} has a constant added to its argument.")
+            here = _("Here {function} has a constant added to its argument.")
+        yield say(here if reverse else its, function=function)
     if "constants" in link.caveats and not link.offsets:
         yield say(_("The constant terms of the two do not match."))
 
@@ -219,43 +181,24 @@ def _offsets(link: Link, reverse: bool) -> Iterator[Sentence]:
 def _differences(link: Link) -> Iterator[Sentence]:
     """Say what keeps two algorithms apart that make the same calls."""
     if link.formality:
-        yield _formal(link.formality)
+        reasons = {
+            "range": _("This is only formal: a setting is outside its range."),
+            "stopped": _("This is only formal: it keeps a state from ever moving."),
+            "operator": _("This is only formal: no method uses an operator in that way."),
+        }
+        yield say(reasons[link.formality])
     if "other-start" in link.caveats:
         yield say(_("But the two are started differently."))
     if "other-output" in link.caveats:
         yield say(_("But their outputs could not be matched."))
 
 
-def _with_starts(link: Link, head: Sentence, reverse: bool) -> Sentence:
-    conditions: list[Sentence] = []
-    for start in dict.fromkeys(link.starts):
-        own = start.on_target == reverse
-        if start.quantity:
-            template = (
-                _("this one starts with {condition}") if own else _("the other starts with {condition}")
-            )
-            conditions.append(say(template, condition=equation(start.quantity, start.value)))
-        else:
-            conditions.append(
-                say(_("this one has a suitable start") if own else _("the other has a suitable start"))
-            )
-    if not conditions:
-        return head
-    return say(
-        _("{relation}, provided that {start}"),
-        relation=head,
-        start=comma_list(list(dict.fromkeys(conditions))),
-    )
-
-
-def _formal(reason: Formality) -> Sentence:
-    return say(
-        {
-            "range": _("This is only formal: a setting is outside its range."),
-            "stopped": _("This is only formal: it keeps a state from ever moving."),
-            "operator": _("This is only formal: no method uses an operator in that way."),
-        }[reason]
-    )
+def _start(start: Start, reverse: bool) -> Sentence:
+    own = start.on_target == reverse
+    if not start.quantity:
+        return say(_("this one has a suitable start") if own else _("the other has a suitable start"))
+    template = _("this one starts with {condition}") if own else _("the other starts with {condition}")
+    return say(template, condition=equation(start.quantity, start.value))
 
 
 def _aside(notes: Sequence[Sentence]) -> Sentence:
@@ -303,12 +246,8 @@ def _application(link: Link, application: Application, reverse: bool) -> Piece |
     if application.sampled:
         return say(_("samples of {value} in place of {name}"), value=value, name=name)
     if any(application.function.text in each.uses for each in link.functions):
-        template = (
-            _("{value} in place of this algorithm’s {name}")
-            if reverse
-            else _("{value} in place of its {name}")
-        )
-        return say(template, value=value, name=name)
+        its, here = _("{value} in place of its {name}"), _("{value} in place of this algorithm’s {name}")
+        return say(here if reverse else its, value=value, name=name)
     return equation(name, value)
 
 
@@ -362,39 +301,21 @@ def _qualify(link: Link, head: Sentence, source: Analysis | None, reverse: bool 
         head = say(_("{relation} if {assumptions}"), relation=head, assumptions=assumptions(link))
     varied = [setting.varied for setting in link.settings if setting.varied]
     if varied and link.scope != "instance":
-        template = (
-            _("{relation} if {names} may vary here") if reverse else _("{relation} if its {names} may vary")
-        )
-        head = say(template, relation=head, names=comma_list(varied))
-    if link.functions:
-        template = (
-            _("{relation}, when applied to {functions}")
-            if reverse
-            else _("{relation}, applied to {functions}")
-        )
-        head = say(
-            template,
-            relation=head,
-            functions=comma_list(
-                [
-                    _application(link, each, reverse)
-                    for each in sorted(link.functions, key=lambda each: each.bare)
-                ]
-            ),
-        )
+        its, here = _("{relation} if its {names} may vary"), _("{relation} if {names} may vary here")
+        head = say(here if reverse else its, relation=head, names=comma_list(varied))
+    if functions := sorted(link.functions, key=lambda each: each.bare):
+        its, here = _("{relation}, applied to {functions}"), _("{relation}, when applied to {functions}")
+        applied = comma_list([_application(link, each, reverse) for each in functions])
+        head = say(here if reverse else its, relation=head, functions=applied)
     if chosen := settings(link, reverse=reverse):
         head = say(_("{relation}, with {settings}"), relation=head, settings=chosen)
     if where := comma_list(list(_definitions(link, source))):
         head = say(_("{relation}, where {definitions}"), relation=head, definitions=where)
-    sentence = say(_("{relation}."), relation=_with_starts(link, head, reverse))
-    return joined([sentence, *_differences(link)], " ") + _aside(
-        [
-            *_origin(link, reverse),
-            *_function_changes(link, reverse),
-            *_offsets(link, reverse),
-            *_conditions(link, source),
-        ]
-    )
+    if starts := list(dict.fromkeys(_start(start, reverse) for start in link.starts)):
+        head = say(_("{relation}, provided that {start}"), relation=head, start=comma_list(starts))
+    changes = *_origin(link, reverse), *_function_changes(link, reverse), *_offsets(link, reverse)
+    small_print = _aside([*changes, *_conditions(link, source)])
+    return joined([say(_("{relation}."), relation=head), *_differences(link)], " ") + small_print
 
 
 def relation(
@@ -446,7 +367,5 @@ def _composition_step(link: Link) -> Sentence:
 
 
 def undecided(others: Sequence[Mention]) -> Sentence:
-    return say(
-        _("Undecided: the comparison with {others} is beyond the method or its work budget."),
-        others=comma_list(others),
-    )
+    template = _("Undecided: the comparison with {others} is beyond the method or its work budget.")
+    return say(template, others=comma_list(others))

@@ -74,8 +74,8 @@ def _text_tex(text: str) -> str:
     return "".join(_SPECIALS.get(part) or rf"\text{{{part}}}" for part in parts if part)
 
 
-def sentence_tex(sentence: Sentence, titles: Mapping[str, str]) -> str:
-    """Return the lines for `notebook`. No viewer breaks a formula, so they are broken here."""
+def _sentence_tex(sentence: Sentence, titles: Mapping[str, str]) -> str:
+    """Return the lines of a sentence. No viewer breaks a formula, so they are broken here."""
     words: list[list[str | Formula]] = [[]]
     for piece in _pieces(sentence, titles):
         for part in re.findall(r"\s+|\S+", piece) if isinstance(piece, str) else [piece]:
@@ -105,7 +105,8 @@ def _line_tex(pieces: Iterable[str | Formula]) -> str:
     return tex + _text_tex(text)
 
 
-def notebook(rows: Iterable[str]) -> str:
-    """Return blocks as one formula, which is the form of LaTeX output that every notebook viewer takes."""
+def notebook(sentences: Iterable[Sentence], titles: Mapping[str, str], *displays: str) -> str:
+    """Return all as one formula, which is the form of LaTeX output that every notebook viewer takes."""
+    rows = *(_sentence_tex(sentence, titles) for sentence in sentences), *displays
     body = r" \\[1ex] ".join(rf"\displaystyle {row}" for row in rows)
     return rf"$\begin{{array}}{{l}} {body} \end{{array}}$"
