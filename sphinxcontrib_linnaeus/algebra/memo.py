@@ -1,29 +1,23 @@
-"""Results that are derived from an immutable object, and kept for as long as it lives."""
+"""Results that are derived from an object, and kept for as long as it lives."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., object])
 
 
-@dataclass(frozen=True, eq=False)
-class HasMemo:
-    #: `dataclasses.replace` starts a new one, so a changed copy inherits nothing.
-    memo: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+def memoized(function: Function) -> Function:
+    """Compute a function or a method once for all equal arguments. Callers must not change the result.
 
-
-Owner = TypeVar("Owner", bound=HasMemo)
-Result = TypeVar("Result")
-
-
-def memoized(function: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
-    """Compute a function once for each object. Callers must not change the result."""
+    As with `cached_property`, results are kept in the first argument, so a changed copy inherits none.
+    """
 
     @wraps(function)
-    def recall(owner: Owner) -> Result:
-        if function not in owner.memo:
-            owner.memo[function] = function(owner)
-        result: Result = owner.memo[function]
-        return result
+    def recall(owner: object, *arguments: Any) -> object:
+        results, key = vars(owner).setdefault("_memo", {}), (function, arguments)
+        if key not in results:
+            results[key] = function(owner, *arguments)
+        return results[key]
 
-    return recall
+    return cast(Function, recall)

@@ -1,17 +1,17 @@
 """Identities among sequences, decided with the recurrences that they obey; and their values."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 from zlib import crc32
 
 from flint import arb, fmpz_mpoly, nmod
 
 from ..results.source import Diagnostic
 from .elimination import TooLarge
+from .memo import memoized
 from .residues import random_number, residue
 from .roots import eliminate_root, fold_root
 from .scalar import Scalar, names_of, powers_of
@@ -70,11 +70,6 @@ def _evaluate(value: Scalar, number: Callable[[str], N], zero: N) -> N:
     )
 
 
-def _key(name: str, k: int) -> tuple[str, int]:
-    """Return the same for all names of one number: t[k-1] in iteration 3 is t[k] in iteration 2."""
-    return (sequence_of(name), k + offset_of(name)) if is_element(name) else (name, k * varies(name))
-
-
 def _length(value: Scalar) -> int:
     return sum(len(part) + int(part.total_degree()) for part in (value.numerator, value.denominator))
 
@@ -92,7 +87,6 @@ def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
 class Recurrences:
     def __init__(self, recurrences: Mapping[str, Recurrence]) -> None:
         self.recurrences = recurrences
-        self._enclosures: dict[tuple[str, int], arb] = {}
 
     def _offsets(self, value: Scalar) -> list[int]:
         return [offset_of(name) for name in elements_in([value]) if sequence_of(name) in self.recurrences]
@@ -143,22 +137,20 @@ class Recurrences:
     def _interval(self, value: Scalar, k: int) -> arb:
         return _evaluate(value, lambda name: self._enclosure(name, k), arb(0))
 
+    @memoized
     def _enclosure(self, name: str, k: int) -> arb:
-        key = _key(name, k)
-        if key not in self._enclosures:
-            recurrence = self.recurrences.get(key[0])
-            if recurrence and key[1] > -_BEFORE:
-                found = self._interval(recurrence.step, key[1])
-            elif is_root(name):
-                found = self._interval(operand_of(name), k).sqrt()
-            elif is_geometric(name):
-                found = self._interval(operand_of(name), k) ** k
-            elif is_application(name):
-                found = arb("nan") if k else arb(crc32(name.encode())) / 2**32
-            else:
-                found = arb(k + 2 * _BEFORE) if name == COUNTER else arb(crc32(repr(key).encode())) / 2**32
-            self._enclosures[key] = found
-        return self._enclosures[key]
+        # t[k-1] in iteration 3 is t[k] in iteration 2, and a constant is the same in all.
+        sequence, index = sequence_of(name), (k + offset_of(name)) * varies(name)
+        if sequence in self.recurrences and index > -_BEFORE:
+            return self._interval(self.recurrences[sequence].step, index)
+        if is_root(name):
+            return self._interval(operand_of(name), k).sqrt()
+        if is_geometric(name):
+            return self._interval(operand_of(name), k) ** k
+        if is_application(name):
+            return arb("nan") if index else arb(crc32(name.encode())) / 2**32
+        drawn = arb(crc32(repr((sequence, index)).encode())) / 2**32
+        return arb(k + 2 * _BEFORE) if name == COUNTER else drawn
 
     def is_dependent(self, name: str) -> bool:
         """Tell whether a symbol meets an equation, so that it cannot be given a value freely."""
@@ -223,42 +215,17 @@ class Recurrences:
         return Scalar.symbol(element_name(sequence, index))
 
 
-_Value = TypeVar("_Value")
-
-
-class _Run(ABC, Generic[_Value]):
-    """The values of the symbols along one run, each worked out once."""
-
-    def __init__(self, laws: Recurrences) -> None:
-        self._laws = laws
-        self._known: dict[tuple[str, int], _Value] = {}
-
-    def _symbol(self, name: str, k: int) -> _Value:
-        key = _key(name, k)
-        if key not in self._known:
-            self._known[key] = self._element(*key) if is_element(name) else self._other(name, k)
-        return self._known[key]
-
-    @abstractmethod
-    def _element(self, sequence: str, index: int) -> _Value:
-        """Return the value of one element of a sequence."""
-
-    @abstractmethod
-    def _other(self, name: str, k: int) -> _Value:
-        """Return the value in iteration k of a symbol that is no element."""
-
-
-class NumericRun(_Run[Fraction]):
+class NumericRun:
     """Close rational values along one run, from which signs are read."""
 
     def __init__(self, laws: Recurrences, draw: Callable[[str], Fraction]) -> None:
-        super().__init__(laws)
-        self._draw = draw
+        self._laws, self._draw = laws, draw
 
     def of(self, value: Scalar, k: int) -> Fraction:
         """Evaluate in iteration k. Raises ArithmeticError or ValueError where there is no such value."""
         return _evaluate(value, lambda name: self._symbol(name, k), Fraction(0))
 
+    @memoized
     def _element(self, sequence: str, index: int) -> Fraction:
         recurrence = self._laws.recurrences.get(sequence)
         if recurrence and index in recurrence.starts:
@@ -268,7 +235,10 @@ class NumericRun(_Run[Fraction]):
         # A free sequence changes slowly, as steps and momenta do.
         return self._draw(sequence) * Fraction(200 - index, 200)
 
-    def _other(self, name: str, k: int) -> Fraction:
+    @memoized
+    def _symbol(self, name: str, k: int) -> Fraction:
+        if is_element(name):
+            return self._element(sequence_of(name), k + offset_of(name))
         if is_root(name):
             return Fraction(math.isqrt(int(self.of(operand_of(name), k) * 10**60)), 10**30)
         if is_geometric(name):
@@ -280,11 +250,11 @@ class NumericRun(_Run[Fraction]):
         return Fraction(k) if name == COUNTER else self._draw(name)
 
 
-class ModularRun(_Run[int]):
+class ModularRun:
     """Values modulo a prime along one random run, in which recurrences hold from the index `first` on."""
 
     def __init__(self, laws: Recurrences, prime: int, first: int, seed: int) -> None:
-        super().__init__(laws)
+        self._laws = laws
         self._prime, self._first, self._seed = prime, first, seed
 
     def of(self, value: Scalar, k: int) -> int:
@@ -294,6 +264,7 @@ class ModularRun(_Run[int]):
         """
         return residue(value, self._prime, {name: self._symbol(name, k) for name in sorted(value.names)})
 
+    @memoized
     def _element(self, sequence: str, index: int) -> int:
         recurrence = self._laws.recurrences.get(sequence)
         if (
@@ -303,7 +274,10 @@ class ModularRun(_Run[int]):
             return self.of(recurrence.step, index)
         return self._draw(f"{sequence}/{index}")
 
-    def _other(self, name: str, k: int) -> int:
+    @memoized
+    def _symbol(self, name: str, k: int) -> int:
+        if is_element(name):
+            return self._element(sequence_of(name), k + offset_of(name))
         if is_root(name):
             square = self.of(operand_of(name), k)
             if pow(square, self._prime // 2, self._prime) != 1:

@@ -9,7 +9,6 @@ from ..results.oracles import MAPS, ORACLES, Head, MapTraits, Oracle, OracleTrai
 from ..results.source import Formula, Interval, Note, Position, Symbol
 from .coefficient import Coefficient
 from .functions import FunctionExpression
-from .memo import HasMemo
 from .scalar import Scalar
 
 
@@ -132,7 +131,7 @@ class Schedule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scheme(HasMemo):
+class Scheme:
     """There is one equation for each signal that is neither a subgradient nor a constant.
 
     Names are ASCII, and one name has one role, except that a function may share its name with a

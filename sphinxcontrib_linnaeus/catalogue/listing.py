@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
+from ..algebra.memo import memoized
 from ..relations.families import Arc, Order
 from ..results.catalogue import Listing
 from ..results.links import Link
@@ -76,7 +77,6 @@ class Lister:
         self._order, self._groups, self._cap = order, groups, cap
         self._rank = {member.label: rank for group in groups.values() for rank, member in enumerate(group)}
         self._neighbours: dict[str, list[_Neighbour]] = {key: [] for key in groups}
-        self._plans: dict[str, tuple[list[_Slot], int]] = {}
         for arrow in order.arrows:
             self._neighbours[arrow.source].append(_Neighbour(arrow, arrow.target, True))
             if arrow.kind != "equivalent":
@@ -107,6 +107,7 @@ class Lister:
         slots = _in_turn([_in_turn(list(map(members, forms))) for forms in families.values()])
         return (slot._replace(near=near and turn < shown) for turn, slot in enumerate(slots))
 
+    @memoized
     def _plan(self, key: str) -> tuple[list[_Slot], int]:
         """Choose the places on a card. The groups take turns too, so that a cap starves none."""
         slots: list[_Slot] = []
@@ -131,9 +132,7 @@ class Lister:
     def choices(self, algorithm: Algorithm) -> tuple[list[Candidate], int]:
         """Return what the card lists, and how many more there are."""
         key, found = algorithm.key, []
-        if key not in self._plans:
-            self._plans[key] = self._plan(key)
-        slots, unlisted = self._plans[key]
+        slots, unlisted = self._plan(key)
         for (arrow, other_key, outgoing), member, near in slots:
             other = self._groups[other_key][
                 member + (other_key == key and member >= self._rank[algorithm.label])

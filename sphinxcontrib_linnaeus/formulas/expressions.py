@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
-from functools import wraps
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import groupby
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from flint import fmpz_mpoly
 
 from ..algebra import symbols
 from ..algebra.coefficient import Coefficient, Inverse, Letter, Word
 from ..algebra.operators import content
-from ..algebra.scalar import SHIFT, Scalar, factorise, names_of
+from ..algebra.scalar import SHIFT, Scalar, factorise, names_of, powers_of
 from ..results.source import Formula
 
 #: A polynomial without z is collected by a symbol unless it is short, or too long to read anyway.
 _FEW_TERMS, _MANY_TERMS = 6, 60
+#: The same few factors make up most formulas of a site.
 _REMEMBERED = 4096
-
-V = TypeVar("V")
-R = TypeVar("R")
 
 
 class Factor(NamedTuple):
@@ -61,22 +58,6 @@ class Bracket(NamedTuple):
 
 NOUGHT = Term(numerator=(Factor(0),))
 _IDENTITY = (Factor("I"),)
-
-
-def _by_text(function: Callable[[V], R]) -> Callable[[V], R]:
-    """Remember results by the argument's text: the same few factors make up most formulas of a site."""
-    results: dict[str, R] = {}
-
-    @wraps(function)
-    def recall(value: V) -> R:
-        key = str(value)
-        if (result := results.get(key)) is None:
-            if len(results) >= _REMEMBERED:
-                results.clear()
-            result = results[key] = function(value)
-        return result
-
-    return recall
 
 
 def positive_first(terms: Iterable[Term]) -> tuple[Term, ...]:
@@ -138,20 +119,15 @@ def _monomials(polynomial: fmpz_mpoly) -> list[Term]:
     return [_monomial(int(c), zip(names, map(int, powers), strict=True)) for powers, c in terms]
 
 
-def _collect(polynomial: fmpz_mpoly, index: int) -> list[Term]:
+def _collect(polynomial: Scalar, name: str) -> list[Term]:
     """Collect by falling powers of one symbol, and factor each coefficient."""
-    ring = polynomial.context()
-    parts: dict[int, dict[tuple[int, ...], int]] = {}
-    for powers, number in polynomial.terms():
-        parts.setdefault(int(powers[index]), {})[(*powers[:index], 0, *powers[index + 1 :])] = int(number)
     terms: list[Term] = []
-    for degree in sorted(parts, reverse=True):
-        term = _factored(ring.from_dict(parts[degree]))
-        inner = lone_sum(term)
+    for degree, coefficient in reversed(powers_of(polynomial.numerator, name).items()):
+        term = _factored(coefficient)
         if degree:
-            numerator = (*term.numerator, *_monomial(1, [(names_of(ring)[index], degree)]).numerator)
+            numerator = (*term.numerator, *_monomial(1, [(name, degree)]).numerator)
             terms.append(term._replace(numerator=tuple(sorted(numerator, key=_rank))))
-        elif inner:
+        elif inner := lone_sum(term):
             terms += [part.negated() if term.negative else part for part in inner.terms]
         else:
             terms.append(term)
@@ -171,45 +147,38 @@ def lone_sum(product: Term) -> Bracket | None:
     return None
 
 
-@_by_text
-def _sum(polynomial: fmpz_mpoly) -> tuple[bool, Bracket]:
+@lru_cache(_REMEMBERED)
+def _sum(value: Scalar) -> tuple[bool, Bracket]:
     """Arrange an irreducible polynomial, and tell whether it was negated to begin with a positive term."""
-    names, degrees = names_of(polynomial.context()), polynomial.degrees()
-    if falling := [
-        names.index(n) for n in (SHIFT, symbols.COUNTER) if n in names and degrees[names.index(n)] > 0
-    ]:
-        terms = _collect(polynomial, falling[0])
+    polynomial = value.numerator
+    if falling := [name for name in (SHIFT, symbols.COUNTER) if name in value.names]:
+        terms = _collect(value, falling[0])
     elif not _FEW_TERMS < len(polynomial) <= _MANY_TERMS:
         terms = _monomials(polynomial)
     else:
+        names, degrees = names_of(polynomial.context()), polynomial.degrees()
         counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
         index = min((n for n, count in enumerate(counts) if count), key=lambda n: (degrees[n], -counts[n]))
-        terms = _collect(polynomial, index)
+        terms = _collect(value, names[index])
         terms = terms[::-1] if len(terms) == 2 else terms
     flip = terms[0].negative
     return flip, Bracket(tuple(term.negated() if flip else term for term in terms))
 
 
-@_by_text
-def _factored(polynomial: fmpz_mpoly) -> Term:
-    if len(polynomial) == 1:
-        return _monomials(polynomial)[0]
-    number, factors = factorise(polynomial)
+@lru_cache(_REMEMBERED)
+def _factored(polynomial: Scalar) -> Term:
+    if len(polynomial.numerator) == 1:
+        return _monomials(polynomial.numerator)[0]
+    number, factors = factorise(polynomial.numerator)
     negative, numerator = number < 0, list(_monomial(int(number), ()).numerator)
     for factor, exponent in factors:
         if len(factor) == 1:
             numerator += _monomials(factor**exponent)[0].numerator
         else:
-            flipped, inner = _sum(factor)
+            flipped, inner = _sum(Scalar(factor))
             negative ^= flipped and exponent % 2 == 1
             numerator.append(Factor(inner, int(exponent)))
     return Term(negative, tuple(sorted(numerator, key=_rank)))
-
-
-def _number(value: Fraction) -> Term:
-    if not value:
-        return NOUGHT
-    return _monomial(value.numerator, ())._replace(denominator=_monomial(value.denominator, ()).numerator)
 
 
 def _unsigned(product: Term) -> Term:
@@ -228,11 +197,11 @@ def _unsigned(product: Term) -> Term:
     return product
 
 
-@_by_text
+@lru_cache(_REMEMBERED)
 def arrange(value: Scalar) -> Term:
-    if (number := value.number) is not None:
-        return _number(number)
-    numerator, denominator = _factored(value.numerator), _factored(value.denominator)
+    if not value:
+        return NOUGHT
+    numerator, denominator = _factored(Scalar(value.numerator)), _factored(Scalar(value.denominator))
     product = Term(numerator.negative != denominator.negative, numerator.numerator, denominator.numerator)
     return _unsigned(product) if product.negative else product
 

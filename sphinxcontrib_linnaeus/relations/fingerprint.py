@@ -9,7 +9,7 @@ the random point is a pole of theirs. Nothing is accepted here, and where the te
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -64,6 +64,7 @@ class LinearConstraints(NamedTuple):
     #: Whether the entry's limit for large z is a product of steps, and so is never zero.
     implicit: bool
 
+    @lru_cache(maxsize=1 << 14)  # noqa: B019 (plain data, which many targets share)
     def admit(self, history: History) -> bool:
         """Return False if no setting gives that entry."""
         if not history:
@@ -279,13 +280,8 @@ class Fingerprint(NamedTuple):
 
     def may_equal(self, other: Fingerprint) -> bool:
         """Tell whether the two may be equivalent. The size says little where a coefficient varies."""
-        if (self.signature, self.time_varying, self.maps) != (
-            other.signature,
-            other.time_varying,
-            other.maps,
-        ):
-            return False
-        return self.varies or other.varies or self.size == other.size
+        alike = self.signature == other.signature and self.time_varying == other.time_varying
+        return alike and self.maps == other.maps and (self.varies or other.varies or self.size == other.size)
 
     def may_contain(self, other: Fingerprint) -> bool:
         if self.maps != other.maps:
@@ -296,7 +292,7 @@ class Fingerprint(NamedTuple):
         """Tell whether it has a counterpart for each function and each operator of the other."""
         return self.signature == other.signature and self.operators >= other.operators
 
-    def fits_frozen(self, pattern: Pattern, admit: Admit = LinearConstraints.admit) -> bool:
+    def fits_frozen(self, pattern: Pattern) -> bool:
         """Tell whether it may be that variant with all coefficients held constant."""
         if (
             pattern.scalars < self.size[2]
@@ -304,30 +300,17 @@ class Fingerprint(NamedTuple):
             or pattern.kinds != self.kinds
         ):
             return False
-        return _each_admitted(self.frozen, pattern.frozen, admit)
+        return _each_admitted(self.frozen, pattern.frozen)
 
-    def fits_scheduled(self, pattern: Pattern, admit: Admit = LinearConstraints.admit) -> bool:
+    def fits_scheduled(self, pattern: Pattern) -> bool:
         """Tell whether it may be that variant with the coefficients of both as they are scheduled."""
         if pattern.operators < self.operators or pattern.kinds != self.kinds:
             return False
-        return (
-            bool(self.maps)
-            or not pattern.scheduled
-            or _each_admitted(self.scheduled, pattern.scheduled, admit)
-        )
+        return bool(self.maps or not pattern.scheduled or _each_admitted(self.scheduled, pattern.scheduled))
 
 
-Admit = Callable[[LinearConstraints, History], bool]
-
-
-def _each_admitted(histories: Sequence[History], diagonal: Sequence[LinearConstraints], admit: Admit) -> bool:
-    for history in histories:
-        for constraints in diagonal:
-            if admit(constraints, history):
-                break
-        else:
-            return False
-    return True
+def _each_admitted(histories: Sequence[History], diagonal: Sequence[LinearConstraints]) -> bool:
+    return all(any(constraints.admit(history) for constraints in diagonal) for history in histories)
 
 
 @memoized

@@ -1,15 +1,16 @@
 """Which targets a source may be, found without asking each of them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from .fingerprint import SMALL_PRIME, Admit, Fingerprint, LinearConstraints, Pattern
+from ..algebra.memo import memoized
+from .fingerprint import SMALL_PRIME, Fingerprint, LinearConstraints, Pattern
 
 #: The patterns of a target's variants that have a signature; None if there are too many to list.
 Patterns = Callable[[Fingerprint, tuple[int, ...]], Sequence[Pattern] | None]
+_Kinds = tuple[str, ...]
 
 
 class _Row(NamedTuple):
@@ -21,20 +22,18 @@ class _Row(NamedTuple):
     keys: list[str]
 
 
-def may_match(
-    source: Fingerprint, target: Fingerprint | _Row, pattern: Pattern, admit: Admit = LinearConstraints.admit
-) -> bool:
+def may_match(source: Fingerprint, target: Fingerprint | _Row, pattern: Pattern) -> bool:
     """Tell whether the source may be this variant of the target, as it stands or with constants that vary."""
     if source.maps:
         return source.fits_scheduled(pattern)
-    if source.fits_frozen(pattern, admit):
+    if source.fits_frozen(pattern):
         return True
     # A schedule is switched off, and a constant made to vary, only where the frozen systems match.
     if source.varies:
         as_it_stands = target.varies or not source.time_varying
     else:
         as_it_stands = target.varies and not target.time_varying
-    return as_it_stands and source.fits_scheduled(pattern, admit)
+    return as_it_stands and source.fits_scheduled(pattern)
 
 
 class _Bucket:
@@ -76,12 +75,8 @@ def _pin(constraints: LinearConstraints) -> tuple[int, int, int, int] | None:
     for equation in reversed(constraints.equations):
         match [position for position, number in enumerate(equation) if number]:
             case [i, j] if equation[i] + equation[j] != SMALL_PRIME:
-                return (
-                    constraints.degree,
-                    i,
-                    j,
-                    -equation[j] * pow(equation[i], -1, SMALL_PRIME) % SMALL_PRIME,
-                )
+                ratio = -equation[j] * pow(equation[i], -1, SMALL_PRIME) % SMALL_PRIME
+                return constraints.degree, i, j, ratio
     return None
 
 
@@ -90,16 +85,16 @@ class Index:
 
     def __init__(self, targets: Iterable[Fingerprint], patterns: Patterns) -> None:
         self._patterns = patterns
-        self._by_maps: dict[tuple[str, ...], list[Fingerprint]] = {}
+        self._by_maps: dict[_Kinds, list[Fingerprint]] = {}
         for target in targets:
             self._by_maps.setdefault(target.maps, []).append(target)
-        self._buckets: dict[Hashable, tuple[dict[tuple[str, ...], _Bucket], list[str]]] = {}
 
-    def _fill(self, source: Fingerprint) -> tuple[dict[tuple[str, ...], _Bucket], list[str]]:
+    @memoized
+    def _buckets(self, maps: _Kinds, signature: tuple[int, ...]) -> tuple[dict[_Kinds, _Bucket], list[str]]:
         """Return the buckets by their kinds of call, and the targets that have too many variants to list."""
-        buckets, unlisted = defaultdict[tuple[str, ...], _Bucket](_Bucket), []
-        for target in self._by_maps.get(source.maps, ()):
-            patterns = self._patterns(target, source.signature)
+        buckets, unlisted = defaultdict[_Kinds, _Bucket](_Bucket), []
+        for target in self._by_maps.get(maps, ()):
+            patterns = self._patterns(target, signature)
             if patterns is None:
                 unlisted.append(target.key)
             for pattern in patterns or ():
@@ -108,12 +103,9 @@ class Index:
 
     def candidates(self, source: Fingerprint) -> set[str]:
         """Return the keys of the targets that the tests leave."""
-        structure = source.maps, source.signature
-        if structure not in self._buckets:
-            self._buckets[structure] = self._fill(source)
-        buckets, unlisted = self._buckets[structure]
-        admit, found = cache(LinearConstraints.admit), set(unlisted)
+        buckets, unlisted = self._buckets(source.maps, source.signature)
+        found = set(unlisted)
         for row in buckets[source.kinds].rows(source):
-            if may_match(source, row, row.pattern, admit):
+            if may_match(source, row, row.pattern):
                 found.update(row.keys)
         return found

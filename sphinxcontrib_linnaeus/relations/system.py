@@ -1,14 +1,14 @@
 """An algorithm with its names taken away: the one type that is matched, of whatever kind it is."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import blake2b
 from itertools import combinations
 from math import prod
 
 from ..algebra.coefficient import Coefficient, Letter
-from ..algebra.memo import HasMemo, memoized
+from ..algebra.memo import memoized
 from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z, ring
 from ..algebra.scheme import Equation, Scheme
 from ..algebra.sequences import shift_scalar
@@ -16,7 +16,7 @@ from ..notation.names import stem
 from ..results.source import AlgorithmError
 from ..systems.fixed_points import consensus
 from ..systems.iteration import written_iteration
-from ..systems.schedules import copy_without_memo, freeze
+from ..systems.schedules import freeze
 from ..systems.signals import letters, oblong_operators, signals_of
 from ..systems.transfer import scalar_transfer
 from .model import Mode, Model
@@ -27,7 +27,7 @@ Transfer = tuple[tuple[Scalar, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
-class System(HasMemo):
+class System:
     """A linear system in feedback with its calls. Scalars are in the symbols a000, … of its frozen model."""
 
     #: As it was prepared, in the author's names and with its schedules; and with those held constant.
@@ -48,10 +48,10 @@ class System(HasMemo):
 
     def as_source(self, mode: Mode = "frozen") -> Model:
         """Return its model as the particular side of a comparison, where no constant is made to vary."""
-        return _model(self.scheme, "a", "frozen" if mode == "frozen" else "scheduled")
+        return _model(self.frozen, "a", mode) if mode == "frozen" else _model(self.scheme, "a", "scheduled")
 
     def as_target(self, mode: Mode = "frozen") -> Model:
-        return _model(self.scheme, "b", mode)
+        return _model(self.frozen if mode == "frozen" else self.scheme, "b", mode)
 
     @cached_property
     def symbols(self) -> tuple[str, ...]:
@@ -185,11 +185,10 @@ def layout_of(system: System) -> str:
     )
 
 
+@memoized
 def _model(scheme: Scheme, letter: str, mode: Mode) -> Model:
-    if (letter, mode) not in scheme.memo:
-        scheme.memo[letter, mode] = Model(scheme, letter, mode)
-    model: Model = scheme.memo[letter, mode]
-    return model
+    """Keep it with the scheme, so that the systems which one scheme repeats share it."""
+    return Model(scheme, letter, mode)
 
 
 def _digest(*parts: object) -> str:
@@ -213,8 +212,9 @@ def _outline(scheme: Scheme, omitted: Collection[str] = ()) -> object:
 def system_of(prepared: Scheme) -> System:
     frozen = freeze(prepared)
     # The system keeps copies, so that the eliminations behind the transfer function are freed.
-    scheme = copy_without_memo(prepared)
-    model = _model(scheme, "a", "frozen")
+    scheme = replace(prepared)
+    held = replace(frozen) if prepared.schedules else scheme
+    model = _model(held, "a", "frozen")
     names, common = {name: symbol for symbol, name in model.names.items()}, ring((*model.names, SHIFT))
 
     def rename(value: Scalar) -> Scalar:
@@ -229,7 +229,7 @@ def system_of(prepared: Scheme) -> System:
     )
     return System(
         scheme,
-        freeze(scheme),
+        held,
         tuple(tuple(map(rename, row)) for row in scalar_transfer(frozen)),
         ports_of(frozen),
         _distinct(factor for value in guarded for factor, _ in value.factors()[1]),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.coefficient import Coefficient
+from ..algebra.memo import memoized
 from ..algebra.recurrences import Recurrence, Recurrences
 from ..algebra.roots import fold_even_roots
 from ..algebra.scalar import ZERO, Scalar, powers_of
@@ -48,22 +49,10 @@ def element_tex(name: str, spelling: Mapping[str, str]) -> str:
 
 def freeze(scheme: Scheme) -> Scheme:
     """Return the scheme with every coefficient held constant, which is itself if none varies."""
-    if not scheme.schedules:
-        return scheme
-    if freeze not in scheme.memo:
-        scheme.memo[freeze] = _freeze(scheme)
-    frozen: Scheme = scheme.memo[freeze]
-    return frozen
+    return _freeze(scheme) if scheme.schedules else scheme
 
 
-def copy_without_memo(scheme: Scheme) -> Scheme:
-    """Copy a scheme, and keep nothing of what was derived from it but its frozen form."""
-    copy = replace(scheme)
-    if scheme.schedules:
-        copy.memo[freeze] = replace(freeze(scheme))
-    return copy
-
-
+@memoized
 def _freeze(scheme: Scheme) -> Scheme:
     """Make each sequence one parameter. Its elements are kept apart where a term would otherwise vanish."""
     used = [*elements_in([*weights(scheme), *scheme.divisors])]

@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 
 from flint import nmod_mpoly_ctx
 
+from ...algebra.memo import memoized
 from ...algebra.residues import residue
 from ...algebra.scalar import SHIFT, Scalar, variables
 from ...algebra.solving.budget import OutOfSteps, StepBudget
@@ -65,13 +66,11 @@ def _pack(value: Scalar, ring: Ring) -> Polynomial:
     )
 
 
+@memoized
 def _reduce(variant: Variant, ring: Ring) -> tuple[list[list[Polynomial]], list[Polynomial]]:
     """Return a variant's entries and what must not be zero, modulo the prime."""
-    if ring not in variant.reduced:
-        w = variables(ring)[-2]
-        entries = [[_pack(entry, ring) for entry in row] for row in variant.transfer]
-        variant.reduced[ring] = entries, [_pack(value, ring) // w for value in variant.nonzero]
-    return variant.reduced[ring]
+    entries = [[_pack(entry, ring) for entry in row] for row in variant.transfer]
+    return entries, [_pack(value, ring) // variables(ring)[-2] for value in variant.nonzero]
 
 
 @cache

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import combinations, islice
 
 from ...algebra.memo import memoized
 from ...algebra.scalar import SHIFT, Scalar, names_in, ring, variables
 from ...algebra.solving.poles import many_poles
-from ...algebra.solving.solver import Polynomial, Ring, coefficients
+from ...algebra.solving.solver import Polynomial, coefficients
 from ...results.source import AlgorithmError
 from ...systems.transfer import degree
 from ..fingerprint import LinearConstraints, Pattern, call_kinds, constraints_of, skew_constraints_of
@@ -43,8 +43,6 @@ class Variant:
     ports: tuple[int, ...]
     transfer: Transfer
     pivots: tuple[Scalar, ...]
-    #: What `modular` has made of it modulo a prime, which is freed with it.
-    reduced: dict[Ring, tuple[list[list[Polynomial]], list[Polynomial]]] = field(default_factory=dict)
 
     @cached_property
     def nonzero(self) -> tuple[Scalar, ...]:
@@ -118,7 +116,6 @@ class Target:
         self.moving = tuple(map(self._own, system.moving))
         self.positive = tuple(map(self._own, system.positive))
         self._transfer = tuple(tuple(map(self._own, row)) for row in system.transfer)
-        self._variants: dict[tuple[int, ...], tuple[tuple[Variant, ...], bool]] = {}
 
     def _own(self, value: Scalar) -> Scalar:
         return value.renamed(self._mapping, self.ring)
@@ -130,13 +127,12 @@ class Target:
         """Return the common factor of a call's column. Where it is zero, the call's step is switched off."""
         return reduce(lambda a, b: a.gcd(b), (row[port].numerator for row in self._transfer))
 
+    @memoized
     def variants(self, signature: tuple[int, ...]) -> tuple[tuple[Variant, ...], bool]:
         """Return those whose functions have these counts of calls, plainest first, and if that is all."""
-        if signature not in self._variants:
-            found = list(islice(self._enumerate(signature), MAX_VARIANTS + 1))
-            found.sort(key=lambda variant: len(variant.conjugated))
-            self._variants[signature] = tuple(found[:MAX_VARIANTS]), len(found) <= MAX_VARIANTS
-        return self._variants[signature]
+        found = list(islice(self._enumerate(signature), MAX_VARIANTS + 1))
+        found.sort(key=lambda variant: len(variant.conjugated))
+        return tuple(found[:MAX_VARIANTS]), len(found) <= MAX_VARIANTS
 
     def patterns(self, signature: tuple[int, ...]) -> tuple[Pattern, ...] | None:
         """Return each pattern once, or None if there are too many variants."""

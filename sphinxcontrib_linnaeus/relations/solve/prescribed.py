@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import chain, product
 
+from ...algebra.memo import memoized
 from ...algebra.recurrences import Recurrences
 from ...algebra.roots import eliminate_root, fold_root
 from ...algebra.scalar import ONE, ZERO, Scalar
@@ -122,7 +123,6 @@ class SequenceMaps:
 
     def __init__(self, source: Model, prescribed: PrescribedSequences, solver: SequenceSolver) -> None:
         self._source, self._prescribed, self._solver = source, prescribed, solver
-        self._maps: dict[tuple[str, ...], list[Constraints]] = {}
         #: Whether the target has a recurrence that the source may obey in a system that was not tried.
         self.unmatched = False
 
@@ -138,26 +138,21 @@ class SequenceMaps:
         shapes += [Scalar.symbol(name) for name in self._symbols if is_geometric(name)]
         return [*shapes, *([K, *(1 / (K + n) for n in (1, 2))] if COUNTER in self._symbols else []), ZERO]
 
+    @memoized
     def _recurrences(self, names: tuple[str, ...]) -> list[Constraints]:
         """Return the maps that every step keeps."""
-        if names not in self._maps:
-            prescribed = self._prescribed
-            needed = prescribed.needed([element(name) for name in names])
-            laws = [
-                value
-                for name, value in (*prescribed.steps.items(), *prescribed.squares.items())
-                if name in needed
-            ]
-            found = self._invariant_maps(names, laws, _COUNTER in needed) if names else [Constraints()]
-            moves = any(any(map(varies, d.values[name].names)) for d in found for name in names)
+        if not names:
+            return [Constraints()]
+        prescribed = self._prescribed
+        needed = prescribed.needed([element(name) for name in names])
+        laws = [
+            law for name, law in (*prescribed.steps.items(), *prescribed.squares.items()) if name in needed
+        ]
+        found = self._invariant_maps(names, laws, _COUNTER in needed)
+        if not any(any(map(varies, d.values[name].names)) for d in found for name in names):
             rational = not needed.intersection(prescribed.lifted)
-            self.unmatched |= (
-                bool(names)
-                and not moves
-                and bool(self._source.laws.recurrences or (rational and COUNTER in self._symbols))
-            )
-            self._maps[names] = found
-        return self._maps[names]
+            self.unmatched |= bool(self._source.laws.recurrences or (rational and COUNTER in self._symbols))
+        return found
 
     def _invariant_maps(
         self, names: tuple[str, ...], laws: Sequence[Scalar], counts: bool

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from itertools import product
 
 from ...algebra.coefficient import Coefficient
+from ...algebra.memo import memoized
 from ...algebra.recurrences import NumericRun
 from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, names_in
 from ...algebra.sequences import assign, element, symbols_in, varies
@@ -50,7 +51,6 @@ class ScheduleSolver:
         self.gave_up = not complete
         #: Whether the equations of some alignment were set up, and whether any had a solution of any sign.
         self._tried = self.solved = False
-        self._aligned: dict[Variant, list[Alignment]] = {}
         self._entries = EntryEquations(source, target, mode, self.budget)
 
     @cached_property
@@ -80,20 +80,19 @@ class ScheduleSolver:
         opaque = (self._source.is_opaque or self._target.is_opaque) and self._other.is_prescribed
         return (self._solver.stuck and bool(self._free_sequences)) or self._maps.unmatched or opaque
 
+    @memoized
     def alignments(self, variant: Variant) -> list[Alignment]:
-        if variant not in self._aligned:
-            found = self._aligned[variant] = []
-            own = image_of(self._system).operators
-            every = [choice for choice in choices(tuple(own)) if choice.cost <= 2]
-            try:
-                for assignments in self._entries.assign_calls(variant, {}):
-                    for operators in product(every, repeat=len(variant.operators)):
-                        self.budget.spend()
-                        if {choice.of for choice in operators} >= set(own):
-                            found.append(Alignment(variant, assignments, operators))
-            except (OutOfSteps, AlgorithmError):
-                self.gave_up = True
-        return self._aligned[variant]
+        own, found = image_of(self._system).operators, []
+        every = [choice for choice in choices(tuple(own)) if choice.cost <= 2]
+        try:
+            for assignments in self._entries.assign_calls(variant, {}):
+                for operators in product(every, repeat=len(variant.operators)):
+                    self.budget.spend()
+                    if {choice.of for choice in operators} >= set(own):
+                        found.append(Alignment(variant, assignments, operators))
+        except (OutOfSteps, AlgorithmError):
+            self.gave_up = True
+        return found
 
     def solve(self, draft: Witness) -> Iterator[Iterator[Witness]]:
         """Yield the solutions, each with all the ways to put operators in place of its scalars."""
