@@ -169,6 +169,11 @@ class Coefficient:
         """Replace scalars and operators, all at once."""
         return self.changed(lambda weight: weight.substitute(scalars), operators)
 
+    def renamed(self, scalar: Callable[[Scalar], Scalar]) -> Coefficient:
+        """Apply a function to each weight, and to each operator as if that were a symbol."""
+        names = {x.name: scalar(Scalar.symbol(x.name)).name or x.name for x in self.letters()}
+        return self.changed(scalar, {old: Coefficient.operator(new) for old, new in names.items()})
+
     def changed(
         self, scalar: Callable[[Scalar], Scalar], operators: Mapping[str, Coefficient]
     ) -> Coefficient:

@@ -58,8 +58,8 @@ def spaces(equations: Sequence[Equation]) -> dict[Hashable, bool] | None:
 
     None unless the operator and its transpose alternate. Where nothing decides, it is the domain.
     """
-    links: dict[Hashable, list[tuple[Hashable, bool]]] = {}
-    known: list[tuple[Hashable, bool]] = []
+    # For each space, those that must be on the same side or on the opposite one. None is the domain itself.
+    links: dict[Hashable, list[tuple[Hashable, bool]]] = {None: []}
 
     def link(a: Hashable, b: Hashable, opposite: bool) -> None:
         links.setdefault(a, []).append((b, opposite))
@@ -74,7 +74,7 @@ def spaces(equations: Sequence[Equation]) -> dict[Hashable, bool] | None:
                     link(start, inner, odd)
                     visit(factor.of, inner, inner)
                 else:
-                    known.append((start, (factor.transposed != factor.inverted) != odd))
+                    link(start, None, (factor.transposed != factor.inverted) != odd)
                     odd = not odd
             link(start, end, odd)
 
@@ -82,8 +82,8 @@ def spaces(equations: Sequence[Equation]) -> dict[Hashable, bool] | None:
         for signal, value in equation.terms.items():
             visit(value, signal.name, number)
     sides: dict[Hashable, bool] = {}
-    for seed, forced in [*((pair, True) for pair in known), *(((node, False), False) for node in links)]:
-        pending = [seed] if forced or seed[0] not in sides else []
+    for seed in links:
+        pending = [] if seed in sides else [(seed, False)]
         while pending:
             node, side = pending.pop()
             if node not in sides:

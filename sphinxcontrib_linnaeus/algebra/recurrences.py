@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 from zlib import crc32
 
@@ -52,7 +53,7 @@ class Recurrence(NamedTuple):
     starts: Mapping[int, Scalar]
 
 
-def _evaluate_polynomial(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N:
+def evaluate_polynomial(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N:
     names, total = names_of(polynomial.context()), zero
     values = [(at, number(names[at])) for at, degree in enumerate(polynomial.degrees()) if degree > 0]
     for powers, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
@@ -65,22 +66,16 @@ def _evaluate_polynomial(polynomial: fmpz_mpoly, number: Callable[[str], N], zer
 
 
 def _evaluate(value: Scalar, number: Callable[[str], N], zero: N) -> N:
-    return _evaluate_polynomial(value.numerator, number, zero) / _evaluate_polynomial(
-        value.denominator, number, zero
-    )
-
-
-def _length(value: Scalar) -> int:
-    return sum(len(part) + int(part.total_degree()) for part in (value.numerator, value.denominator))
+    above, below = (evaluate_polynomial(part, number, zero) for part in (value.numerator, value.denominator))
+    return above / below
 
 
 def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
     """Divide two polynomials in one symbol, and return the remainder."""
     degree, lead = max(powers_of(divisor.numerator, name).items())
     while value and (top := max(powers_of(value.numerator, name).items()))[0] >= degree:
-        value -= (
-            top[1] / Scalar(value.denominator) / lead * Scalar.symbol(name) ** (top[0] - degree) * divisor
-        )
+        weight = top[1] / Scalar(value.denominator) / lead
+        value -= weight * Scalar.symbol(name) ** (top[0] - degree) * divisor
     return value
 
 
@@ -130,9 +125,7 @@ class Recurrences:
         """Evaluate on one run in interval arithmetic. That is a proof, and quicker than reducing."""
         if not any(map(self.is_dependent, value.names)):
             return bool(value)
-        return bool(
-            abs(_evaluate_polynomial(value.numerator, lambda name: self._enclosure(name, 0), arb(0))) > 0
-        )
+        return bool(abs(self._interval(Scalar(value.numerator), 0)) > 0)
 
     def _interval(self, value: Scalar, k: int) -> arb:
         return _evaluate(value, lambda name: self._enclosure(name, k), arb(0))
@@ -170,10 +163,10 @@ class Recurrences:
                 numerator, denominator = (
                     _remainder(Scalar(part), law, name) for part in (value.numerator, value.denominator)
                 )
-                best = min(best, numerator / denominator, key=_length)
+                best = min(best, numerator / denominator, key=attrgetter("length"))
         for root in sorted(filter(varies, value.names)):
             if is_root(root):
-                best = min(best, fold_root(value, root, operand_of(root)), key=_length)
+                best = min(best, fold_root(value, root, operand_of(root)), key=attrgetter("length"))
         return value if best is value else self.simplify(best)
 
     @cached_property

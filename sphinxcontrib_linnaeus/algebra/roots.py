@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from math import isqrt
 
+from flint import fmpz_mpoly
+
 from .scalar import ONE, ZERO, Scalar, names_of, powers_of
 
 
@@ -30,17 +32,12 @@ def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scal
 
 def fold_root(value: Scalar, root: str, radicand: Scalar) -> Scalar:
     """Write each square of a root as its radicand."""
-    numerator, denominator = (
-        sum(
-            (
-                c * radicand ** (n // 2) * Scalar.symbol(root) ** (n % 2)
-                for n, c in powers_of(part, root).items()
-            ),
-            ZERO,
-        )
-        for part in (value.numerator, value.denominator)
-    )
-    return numerator / denominator
+
+    def folded(polynomial: fmpz_mpoly) -> Scalar:
+        parts = powers_of(polynomial, root).items()
+        return sum((c * radicand ** (n // 2) * Scalar.symbol(root) ** (n % 2) for n, c in parts), ZERO)
+
+    return folded(value.numerator) / folded(value.denominator)
 
 
 def eliminate_root(law: Scalar, root: str, radicand: Scalar) -> Scalar:

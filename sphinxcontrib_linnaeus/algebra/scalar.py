@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import compress, count
+from itertools import compress
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
@@ -150,6 +150,11 @@ class Scalar:
         """The count of terms in both parts."""
         return len(self.numerator) + len(self.denominator)
 
+    @property
+    def length(self) -> int:
+        """How much there is to read: the count of terms, and the degrees of both parts."""
+        return self.size + int(self.numerator.total_degree() + self.denominator.total_degree())
+
     def parts(self, target: fmpz_mpoly_ctx) -> tuple[fmpz_mpoly, fmpz_mpoly]:
         """Return the numerator and the denominator in the ring `target`."""
         if self.denominator.is_one():
@@ -238,15 +243,9 @@ class Scalar:
     def renamed(self, names: Mapping[str, str], target: fmpz_mpoly_ctx) -> Scalar:
         """Move to the ring `target`, under new names that are distinct. A name that is not mapped stays."""
         images = _images(tuple(names.get(n, n) for n in names_of(self.numerator.context())), target)
-        numerator, denominator = (
-            to_ring(part, target) if part.is_constant() else part.compose(*images, ctx=target)
-            for part in (self.numerator, self.denominator)
-        )
-        return (
-            Scalar._in_lowest_terms(numerator, denominator)
-            if denominator.leading_coefficient() > 0
-            else Scalar._in_lowest_terms(-numerator, -denominator)
-        )
+        numerator = self.numerator.compose(*images, ctx=target)
+        whole = self.denominator.is_one()
+        return Scalar(numerator, None if whole else self.denominator.compose(*images, ctx=target))
 
     def substitute(self, values: Mapping[str, Scalar]) -> Scalar:
         """Replace symbols, all at once. Raises ZeroDivisionError where the denominator vanishes."""
@@ -272,8 +271,7 @@ class Scalar:
                 return polynomial.compose(*tops, ctx=target)
             at, degree, bottom = quotients[done]
             total, variable = target.constant(0), variables(polynomial.context())[at]
-            for power in range(degree + 1):
-                polynomial, rest = divmod(polynomial, variable)
+            for power, rest in enumerate(coefficients(polynomial, variable)):
                 if rest:
                     total += cleared(rest, done + 1) * (tops[at] ** power * bottom ** (degree - power))
             return total
@@ -307,19 +305,34 @@ def _product(a: fmpz_mpoly, b: fmpz_mpoly, c: fmpz_mpoly, d: fmpz_mpoly) -> Scal
     return Scalar._in_lowest_terms(left.numerator * right.numerator, left.denominator * right.denominator)
 
 
+def coefficients(polynomial: Any, variable: Any) -> list[Any]:
+    """Return the coefficient of each power of a variable, lowest first. The ring may be modulo a prime."""
+    found = []
+    while polynomial:
+        polynomial, rest = divmod(polynomial, variable)
+        found.append(rest)
+    return found
+
+
 def powers_of(polynomial: fmpz_mpoly, name: str) -> dict[int, Scalar]:
     """Return the coefficients that are not zero, by the power of one symbol."""
     context = polynomial.context()
-    if name not in context.names():
+    if name not in names_of(context):
         return {0: Scalar(polynomial)}
-    variable, one, parts = variables(context)[context.variable_to_index(name)], context.constant(1), {}
-    for degree in count():
-        if not polynomial:
-            break
-        polynomial, rest = divmod(polynomial, variable)
-        if rest:
-            parts[degree] = Scalar._in_lowest_terms(rest, one)
-    return parts
+    parts = coefficients(polynomial, variables(context)[context.variable_to_index(name)])
+    return {degree: Scalar(part) for degree, part in enumerate(parts) if part}
+
+
+def solve_linear(value: Scalar, name: str) -> Scalar | None:
+    """Return what a symbol must be for the value to be zero, if it has degree one in the numerator."""
+    parts = powers_of(value.numerator, name)
+    return -parts.get(0, ZERO) / parts[1] if max(parts, default=0) == 1 else None
+
+
+def leading_in_z(value: Scalar) -> Scalar:
+    """Return the c for which a value that is not zero behaves as c·zⁿ for large z."""
+    above, below = (max(powers_of(part, SHIFT).items())[1] for part in (value.numerator, value.denominator))
+    return above / below
 
 
 def names_in(values: Iterable[Scalar]) -> frozenset[str]:

@@ -4,7 +4,7 @@ Such a scalar is rational in a few kinds of symbol: the counter, the elements of
 such as βᵏ, roots, and other functions of all these. Each symbol knows what it is.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
 from math import floor
 
@@ -74,24 +74,27 @@ def power(base: Scalar, exponent: Scalar) -> Scalar:
         slope is None
         or start is None
         or max(parts, default=0) > 1
-        or max(abs(slope), abs(start)) > 4 * _EXPONENT
-    ):
-        return Scalar.symbol(symbols.application_name("**", base, exponent))
-    if (
-        slope.denominator > 1
+        or slope.denominator > 1
         or start.denominator > 2
         or abs(slope) > _EXPONENT
+        or abs(start) > 4 * _EXPONENT
         or (slope and any(map(varies, base.names)))
     ):
         return Scalar.symbol(symbols.application_name("**", base, exponent))
     result = base ** floor(start) * (ONE if start.denominator == 1 else root(base))
     if not slope or base == 1:
         return result
-    # (1/2)ᵏ and 2⁻ᵏ are one sequence.
-    turned = base.numerator.is_one()
-    return result * Scalar.symbol(symbols.geometric_name(1 / base if turned else base)) ** int(
-        -slope if turned else slope
-    )
+    if base.numerator.is_one():
+        base, slope = 1 / base, -slope  # (1/2)ᵏ and 2⁻ᵏ are one sequence.
+    return result * Scalar.symbol(symbols.geometric_name(base)) ** int(slope)
+
+
+def _with_arguments(name: str, arguments: tuple[Scalar, ...]) -> Scalar:
+    """Return the function that a symbol stands for, of other arguments."""
+    kind, head, _, _ = symbols.definition(name)
+    if kind != "application":
+        return root(arguments[0]) if kind == "root" else power(arguments[0], symbols.K)
+    return power(*arguments) if head == "**" else Scalar.symbol(symbols.application_name(head, *arguments))
 
 
 def replace_symbols(value: Scalar, image: Callable[[str], Scalar | None]) -> Scalar:
@@ -100,16 +103,7 @@ def replace_symbols(value: Scalar, image: Callable[[str], Scalar | None]) -> Sca
     for name in value.names:
         if (new := image(name)) is None and (old := symbols.arguments_of(name)):
             parts = tuple(replace_symbols(part, image) for part in old)
-            if parts == old:
-                continue
-            if symbols.is_application(name):
-                new = (
-                    power(*parts)
-                    if symbols.definition(name).head == "**"
-                    else Scalar.symbol(symbols.application_name(symbols.definition(name).head, *parts))
-                )
-            else:
-                new = root(parts[0]) if symbols.is_root(name) else power(parts[0], symbols.K)
+            new = None if parts == old else _with_arguments(name, parts)
         if new is not None:
             values[name] = new
     return value.substitute(values)
@@ -157,22 +151,14 @@ def _sequences_within(names: frozenset[str]) -> frozenset[str]:
     return within.union(map(symbols.sequence_of, within))
 
 
-def _letters(value: Coefficient) -> Iterator[str]:
-    return (letter.name for letter in value.letters() if symbols.is_element(letter.name))
-
-
 def coefficient_varies(value: Coefficient) -> bool:
-    return any(_letters(value)) or any(varies(name) for weight in value.weights() for name in weight.names)
+    if any(symbols.is_element(letter.name) for letter in value.letters()):
+        return True
+    return any(varies(name) for weight in value.weights() for name in weight.names)
 
 
 def shift_coefficient(value: Coefficient, steps: int) -> Coefficient:
     """Return a coefficient at k + steps."""
     if not (steps and coefficient_varies(value)):
         return value
-    operators = {
-        str(n): Coefficient.operator(
-            symbols.element_name(symbols.sequence_of(n), symbols.offset_of(n) + steps)
-        )
-        for n in _letters(value)
-    }
-    return value.changed(lambda weight: shift_scalar(weight, steps), operators)
+    return value.renamed(lambda weight: shift_scalar(weight, steps))

@@ -82,9 +82,7 @@ class AuthorNames:
         return self._model.roots.fold(value) if fold else value
 
     def coefficient(self, value: Coefficient, fold: bool = True) -> Coefficient:
-        names = {x.name: self.scalar(Scalar.symbol(x.name)).name or x.name for x in value.letters()}
-        operators = {old: Coefficient.operator(new) for old, new in names.items()}
-        return value.changed(partial(self.scalar, fold=fold), operators)
+        return value.renamed(partial(self.scalar, fold=fold))
 
     def scheme(self, scheme: Scheme, fold: bool = True) -> Scheme:
         """Translate a scheme of either side, whose signals and functions keep their own spelling."""

@@ -8,7 +8,7 @@ from itertools import islice, product
 from typing import Literal
 
 from ..algebra.recurrences import Recurrences
-from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, powers_of
+from ..algebra.scalar import SHIFT, Scalar, Z, solve_linear
 from ..algebra.scheme import Scheme
 from ..algebra.sequences import assign, element, elements_in, replace_symbols, symbols_in
 from ..algebra.symbols import arguments_of, is_element, offset_of, sequence_of
@@ -209,11 +209,9 @@ def _first(
             ]
             return Difference("weights", values[0], values[1], tuple(at))
         hidden = {name for each in gap.names for part in arguments_of(each) for name in symbols_in(part)}
-        linear = [
-            name for name in unknowns if name not in hidden and max(powers_of(gap.numerator, name)) == 1
-        ]
+        solutions = ((name, solve_linear(gap, name)) for name in unknowns if name not in hidden)
+        linear = [(name, value) for name, value in solutions if value is not None]
         if not linear:
             return None
-        powers = powers_of(gap.numerator, linear[0])
-        known[linear[0]] = -powers.get(0, ZERO) / powers[1]
+        known.update(linear[:1])
     return None

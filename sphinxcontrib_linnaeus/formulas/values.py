@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.operators import as_operator, spaces
-from ..algebra.scalar import SHIFT, ZERO, Scalar, powers_of
+from ..algebra.scalar import SHIFT, Scalar, solve_linear
 from ..algebra.scheme import Scheme
 from ..algebra.sequences import elements_in, replace_symbols
 from ..algebra.symbols import COUNTER, is_element, offset_of, sequence_of
@@ -64,9 +64,8 @@ def _operator_formula(value: Scalar, scheme: Scheme) -> Formula | None:
 
 def roots_formula(factor: Scalar, scheme: Scheme) -> Formula | None:
     """Print the root of a polynomial in z, or the set of its roots."""
-    parts = powers_of(factor.numerator, SHIFT)
-    if max(parts) == 1:
-        return _operator_formula(-parts.get(0, ZERO) / parts[1], scheme)
+    if (root := solve_linear(factor, SHIFT)) is not None:
+        return _operator_formula(root, scheme)
     if (found := _operator_formula(factor, scheme)) is None:
         return None
     if factor.names.isdisjoint(scheme.operators):

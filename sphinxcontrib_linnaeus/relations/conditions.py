@@ -11,10 +11,9 @@ from ..algebra.elimination import Budget, TooLarge
 from ..algebra.memo import memoized
 from ..algebra.operators import sign
 from ..algebra.residues import PRIME, residue
-from ..algebra.scalar import Scalar, powers_of, variables
+from ..algebra.scalar import ZERO, Scalar, leading_in_z, names_in, solve_linear
 from ..algebra.scheme import Scheme
 from ..algebra.skew import SkewEquation, SkewRing
-from ..algebra.solving.solver import coefficients
 from ..algebra.symbols import is_element, offset_of
 from ..results.source import AlgorithmError
 from ..systems.constants import ConstantMatch, match_constants
@@ -102,11 +101,9 @@ def _match_thresholds(sides: _Sides) -> tuple[Witness, frozenset[str]]:
             continue
         gap = own.step - other.step
         free = (name for name, value in settings.values.items() if value.name == name)
-        if name := next((n for n in free if powers_of(gap.numerator, n).keys() == {0, 1}), None):
-            parts = powers_of(gap.numerator, name)
-            values = {
-                key: value.substitute({name: -parts[0] / parts[1]}) for key, value in settings.values.items()
-            }
+        name, solution = next(((n, found) for n in free if (found := solve_linear(gap, n))), ("", ZERO))
+        if name:
+            values = {key: value.substitute({name: solution}) for key, value in settings.values.items()}
             excluded = tuple(value for value in settings.excluded if name not in value.names)
             settings = settings._replace(values=values, excluded=excluded)
         if name or not gap:
@@ -159,14 +156,8 @@ def _conjugates_operator(source: System, target: System, witness: Witness) -> bo
     flipped = {
         c.source_call for c in witness.couplings if target.scheme.calls[c.target_call].function in names
     }
-    for port, orbit in enumerate(source.orbits):
-        if source.operators and orbit[0][0] in flipped:
-            entry = source.transfer[port][port]
-            z = variables(entry.numerator.context())[-1]
-            limit = Scalar(*(coefficients(part, z)[-1] for part in (entry.numerator, entry.denominator)))
-            if not limit.names.isdisjoint(numbered("a", source.operators)):
-                return True
-    return False
+    entries = (source.transfer[n][n] for n, orbit in enumerate(source.orbits) if orbit[0][0] in flipped)
+    return not names_in(map(leading_in_z, filter(None, entries))).isdisjoint(numbered("a", source.operators))
 
 
 def _compare_modes(sides: _Sides, mutual: bool) -> tuple[list[StartCondition], ConstantMatch | None]:

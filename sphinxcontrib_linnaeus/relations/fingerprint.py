@@ -19,10 +19,10 @@ from flint import nmod_mat
 from ..algebra.memo import memoized
 from ..algebra.recurrences import ModularRun, Recurrences
 from ..algebra.residues import random_number
-from ..algebra.scalar import Scalar, common_ring, names_in, to_ring, variables
+from ..algebra.scalar import Scalar, coefficients, common_ring, names_in, to_ring, variables
 from ..algebra.sequences import elements_in
 from ..algebra.skew import Skew, SkewFraction
-from ..algebra.solving.solver import Polynomial, coefficients
+from ..algebra.solving.solver import Polynomial
 from ..algebra.symbols import offset_of
 from ..results.source import AlgorithmError
 from .model import numbered

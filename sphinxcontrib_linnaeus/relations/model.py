@@ -133,6 +133,11 @@ class Model:
         return replace(map_coefficients(self._written, self.rename, images), operators=self.operators)
 
     @cached_property
+    def radicands(self) -> dict[str, Scalar]:
+        """Those of the roots that replace no parameter, in a frozen model."""
+        return {self._symbols[root]: self.rename(value) for root, value in self.roots.bound.items()}
+
+    @cached_property
     def bounds(self) -> tuple[Bound, ...]:
         """What the ranges keep from being negative. A parameter without one is positive, or set to zero."""
         ranges, found = {interval.name: interval for interval in self._written.ranges}, []

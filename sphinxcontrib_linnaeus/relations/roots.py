@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..algebra.roots import fold_root
-from ..algebra.scalar import ZERO, Scalar, powers_of
+from ..algebra.scalar import Scalar, solve_linear
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,10 @@ def uniformise(parameters: Sequence[str], radicands: Mapping[str, Scalar]) -> Ro
     bound: dict[str, Scalar] = {}
     for root, typed in radicands.items():
         radicand = typed.substitute(eliminated)
-        relation = (Scalar.symbol(root) ** 2 - radicand).numerator
+        relation = Scalar.symbol(root) ** 2 - radicand
         for name in reversed(parameters):
-            if name in radicand.names and max(powers := powers_of(relation, name)) == 1:
-                value = {name: -powers.get(0, ZERO) / powers[1]}
+            if name in radicand.names and (solution := solve_linear(relation, name)) is not None:
+                value = {name: solution}
                 eliminated = {key: old.substitute(value) for key, old in eliminated.items()} | value
                 bound = {key: old.substitute(value) for key, old in bound.items()}
                 generators[generators.index(name)] = root

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..algebra.elimination import Budget, substitute_keys
-from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, powers_of
+from ..algebra.scalar import SHIFT, Scalar, Z, solve_linear
 from ..algebra.scheme import Scheme
 from .iteration import subgradient_iteration
 from .realization import LinearSystem, observable_part, prune, reachable_part, restrict
@@ -35,8 +35,7 @@ def inert_modes(scheme: Scheme) -> list[Mode]:
     modes = []
     for factor, times in (reachable_part(seen, budget).hidden / seen.hidden).factors()[1]:
         if times > 0 and SHIFT in factor.names and factor != Z:
-            parts = powers_of(factor.numerator, SHIFT)
-            pole = -parts.get(0, ZERO) / parts[1] if max(parts) == 1 else None
+            pole = solve_linear(factor, SHIFT)
             plain = pole is not None and pole.names.isdisjoint(scheme.operators)
             forms = conserved_quantities(seen, budget, pole) if pole and plain else []
             modes.append(

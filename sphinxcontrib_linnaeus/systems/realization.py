@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from hashlib import blake2b
 
-from flint import nmod, nmod_mat
+from flint import nmod_mat
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import Budget, add, pivot_size, solve_row, substitute_keys
 from ..algebra.operators import content
-from ..algebra.residues import PRIME as _PRIME
-from ..algebra.scalar import ONE, ZERO, Scalar, Z
+from ..algebra.residues import PRIME, residue
+from ..algebra.scalar import ONE, ZERO, Scalar, Z, common_ring, to_ring
 from ..algebra.scheme import Signal
 from .iteration import Iteration
 from .signals import Combination
@@ -83,16 +82,12 @@ def _by_word(row: Combination) -> list[Combination]:
 def _by_monomial(row: Combination) -> list[Combination]:
     """Return rows of numbers whose span holds the row, whatever the parameters and operators are."""
     parts: dict[object, Combination] = {}
-    common = content(weight for value in row.values() for weight in value.terms.values())
+    weights = [weight for value in row.values() for weight in value.terms.values()]
+    common, ring = content(weights), common_ring(weights)
     for state, value in row.items():
         for word, weight in value.terms.items():
-            polynomial = (weight / common).numerator
-            names = polynomial.context().names()
-            for powers, number in polynomial.terms():
-                monomial = tuple(
-                    (name, int(power)) for name, power in zip(names, powers, strict=True) if power
-                )
-                parts.setdefault((word, monomial), {})[state] = Coefficient.of(int(number))
+            for powers, number in to_ring((weight / common).numerator, ring).terms():
+                parts.setdefault((word, powers), {})[state] = Coefficient.of(int(number))
     return list(parts.values())
 
 
@@ -119,9 +114,8 @@ def _span(
         if candidates := [state for state, value in row.items() if value.scalar is not None]:
             pivot = min(candidates, key=lambda s: (pivot_size(row[s]), s.name.startswith("_"), position[s]))
             form = solve_row(row, pivot, budget)
-            basis = {state: substitute_keys(old, {pivot: form}, budget) for state, old in basis.items()} | {
-                pivot: form
-            }
+            basis = {state: substitute_keys(old, {pivot: form}, budget) for state, old in basis.items()}
+            basis[pivot] = form
             if len(basis) < len(step):
                 pending.append(substitute_keys(_row(pivot, form), step, budget))
         elif row:
@@ -153,29 +147,22 @@ def _characteristic(
     return determinant
 
 
-def _residue(value: Coefficient) -> int:
-    """Evaluate at a fixed point in general position, modulo a prime."""
-    scalar = value.as_scalar()
-    names = scalar.numerator.context().names()
-    point = [int.from_bytes(blake2b(name.encode(), digest_size=7).digest()) for name in names]
-    return int(nmod(scalar.numerator(*point), _PRIME) / nmod(scalar.denominator(*point), _PRIME))
-
-
 def _spans_all(seeds: list[Combination], step: Mapping[Signal, Combination]) -> bool:
     """Test quickly that nothing can be removed: a rank can only drop at a point and modulo a prime."""
 
     def residues(rows: Iterable[Combination]) -> nmod_mat:
-        return nmod_mat([[_residue(row[s]) if s in row else 0 for s in step] for row in rows], _PRIME)
+        table = [[residue(row[s].as_scalar(), PRIME) if s in row else 0 for s in step] for row in rows]
+        return nmod_mat(table, PRIME)
 
     try:
         matrix, block = residues(step.values()), residues(seeds)
-    except ZeroDivisionError:
+    except (ZeroDivisionError, ValueError):
         return False
     rows = block.tolist()
     for _ in step:
         block *= matrix
         rows += block.tolist()
-    return bool(nmod_mat(rows, _PRIME).rank() == len(step))
+    return bool(nmod_mat(rows, PRIME).rank() == len(step))
 
 
 def _smaller(

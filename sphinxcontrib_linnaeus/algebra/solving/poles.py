@@ -6,8 +6,8 @@ the source must be one of the target's, and saying which one splits the equation
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ..scalar import SHIFT, Scalar
-from .solver import Branch, Polynomial, coefficients
+from ..scalar import SHIFT, Scalar, coefficients
+from .solver import Branch, Polynomial
 
 #: With fewer adjustable poles than these, the coefficient equations are easy as they are.
 _MANY = 3

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from math import isqrt, prod
+from math import isqrt
 from typing import NamedTuple
 
+from ..operators import sign
+from ..recurrences import evaluate_polynomial
 from ..residues import random_number
 from ..scalar import Scalar, names_in
 from .solver import Polynomial
@@ -19,18 +21,8 @@ class Bound(NamedTuple):
     strict: bool = True
 
 
-def _plainly_positive(value: Scalar) -> bool:
-    return bool(value) and all(c > 0 for part in (value.numerator, value.denominator) for c in part.coeffs())
-
-
 def _at(polynomial: Polynomial, point: Mapping[str, Fraction]) -> Fraction:
-    names = polynomial.context().names()
-    terms = (
-        int(c)
-        * prod((point[name] ** int(n) for name, n in zip(names, powers, strict=True) if n), start=Fraction(1))
-        for powers, c in polynomial.terms()
-    )
-    return sum(terms, Fraction(0))
+    return evaluate_polynomial(polynomial, point.__getitem__, Fraction(0))
 
 
 def _all_positive(values: Sequence[Scalar], point: Mapping[str, Fraction]) -> bool:
@@ -61,10 +53,10 @@ def can_be_positive(
 
     The symbols in `radicands` are not chosen: they are those square roots.
     """
-    doubtful = [value for value in wanted if not _plainly_positive(value) and value not in given]
+    doubtful = [value for value in wanted if sign(value) <= 0 and value not in given]
     if not doubtful:
         return True
-    if any(not value or _plainly_positive(-value) for value in doubtful):
+    if any(not value or sign(value) < 0 for value in doubtful):
         return False
     every = [*doubtful, *given]
     names = sorted(names_in([*every, *radicands.values()]))

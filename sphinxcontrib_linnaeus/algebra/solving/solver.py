@@ -9,21 +9,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
-from ..scalar import factorise, variables
+from ..scalar import coefficients, factorise, variables
 from .budget import StepBudget
 
 #: An fmpz_mpoly or an nmod_mpoly, and its context.
 Polynomial = Any
 Ring = Any
-
-
-def coefficients(polynomial: Polynomial, variable: Polynomial) -> list[Polynomial]:
-    """Return the coefficient of each power of a variable, lowest first."""
-    found = []
-    while polynomial:
-        polynomial, rest = divmod(polynomial, variable)
-        found.append(rest)
-    return found
 
 
 class Rule(NamedTuple):

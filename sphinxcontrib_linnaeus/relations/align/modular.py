@@ -11,10 +11,10 @@ from flint import nmod_mpoly_ctx
 
 from ...algebra.memo import memoized
 from ...algebra.residues import residue
-from ...algebra.scalar import SHIFT, Scalar, variables
+from ...algebra.scalar import SHIFT, Scalar, coefficients, variables
 from ...algebra.solving.budget import OutOfSteps, StepBudget
 from ...algebra.solving.poles import same_poles, shared_poles
-from ...algebra.solving.solver import Branch, Polynomial, Ring, Solver, coefficients
+from ...algebra.solving.solver import Branch, Polynomial, Ring, Solver
 from ..fingerprint import SMALL_PRIME, Entry, ModularImage
 from ..model import numbered
 from .calls import Alignment, Assignment, forced_delays, signs_for

@@ -8,9 +8,9 @@ from functools import cached_property, reduce
 from itertools import combinations, islice
 
 from ...algebra.memo import memoized
-from ...algebra.scalar import SHIFT, Scalar, names_in, ring, variables
+from ...algebra.scalar import SHIFT, Scalar, coefficients, names_in, ring, variables
 from ...algebra.solving.poles import many_poles
-from ...algebra.solving.solver import Polynomial, coefficients
+from ...algebra.solving.solver import Polynomial
 from ...results.source import AlgorithmError
 from ...systems.transfer import degree
 from ..fingerprint import LinearConstraints, Pattern, call_kinds, constraints_of, skew_constraints_of

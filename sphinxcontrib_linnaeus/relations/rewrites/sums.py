@@ -12,7 +12,7 @@ from ...algebra.elimination import Budget, eliminate
 from ...algebra.functions import Summand, scale_function
 from ...algebra.operators import sign
 from ...algebra.recurrences import NumericRun, Recurrences
-from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, powers_of
+from ...algebra.scalar import ONE, ZERO, Scalar, leading_in_z
 from ...algebra.scheme import Call, Scheme, Signal
 from ...algebra.sequences import varies
 from ...systems.editing import (
@@ -145,13 +145,11 @@ def _ascends(scheme: Scheme, own: list[int]) -> bool:
     """Tell whether a gradient's first effect on its own points is along it, where parameters are below 1."""
     transfer = scalar_transfer(scheme)
     total = sum((transfer[i][j] for i in own for j in own), ZERO)
-    above, below = (
-        max(powers_of(part, SHIFT).items(), default=(0, ZERO))[1]
-        for part in (total.numerator, total.denominator)
-    )
+    if not total:
+        return False
     negative = (each.name for each in scheme.ranges if each.high is not None and each.high <= 0)
     with suppress(ArithmeticError, ValueError):
-        gain = (above / below).substitute({name: -Scalar.symbol(name) for name in negative})
+        gain = leading_in_z(total).substitute({name: -Scalar.symbol(name) for name in negative})
         trials = (partial(_same, Fraction(n, 7)) for n in (1, 6))
         return all(NumericRun(Recurrences({}), draw).of(gain, 0) > 0 for draw in trials)
     return False

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 
-from ...algebra.scalar import SHIFT, Scalar, ring, to_ring
+from ...algebra.scalar import SHIFT, Scalar, coefficients, ring, to_ring
 from ...algebra.solving.budget import StepBudget
 from ...algebra.solving.poles import pole_factors, same_poles, shared_poles
-from ...algebra.solving.solver import Branch, Polynomial, Solver, coefficients
+from ...algebra.solving.solver import Branch, Polynomial, Solver
 from ..align.calls import Alignment
 from ..align.operators import TO_IDENTITY, choice_as_scalar
 from ..model import DELTA, numbered

@@ -1,8 +1,9 @@
 """From the branches of an alignment's equations to the settings that a teacher would give."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 
-from ...algebra.scalar import Scalar, powers_of
+from ...algebra.scalar import Scalar, solve_linear
 from ...algebra.solving.budget import OutOfSteps
 from ...algebra.solving.signs import Bound, can_be_positive, can_hold
 from ...algebra.solving.solver import Branch, Polynomial
@@ -15,13 +16,6 @@ from .equations import Equations
 _COMPARED = 6
 
 
-def _radicands(system: System, letter: str) -> dict[str, Scalar]:
-    """Return those of the roots that replace no parameter, in numbered symbols."""
-    names = dict(zip(system.symbols, numbered(letter, len(system.symbols)), strict=True))
-    symbols = {name: Scalar.symbol(new) for name, new in names.items()} if system.roots.bound else {}
-    return {names[root]: radicand.substitute(symbols) for root, radicand in system.roots.bound.items()}
-
-
 def is_admissible(equations: Equations, branch: Branch) -> bool:
     """Tell whether steps, roots and the factors of projections can all be positive on a branch."""
     source, target = equations.source, equations.target
@@ -31,13 +25,13 @@ def is_admissible(equations: Equations, branch: Branch) -> bool:
     if equations.both:
         wanted += [equations.value(branch, step) for step in given]
         given = ()
-    return can_be_positive(wanted, given, _radicands(source, "a"))
+    return can_be_positive(wanted, given, source.as_source().radicands)
 
 
 def in_range(source: System, target: System, values: Mapping[str, Scalar]) -> bool:
     """Tell whether some values in the source's ranges put these settings in the target's."""
     mine, theirs = source.as_source(), target.as_target()
-    given, radicands = [*mine.bounds, *map(Bound, source.positive)], _radicands(source, "a")
+    given, radicands = [*mine.bounds, *map(Bound, source.positive)], mine.radicands
 
     def holds(change: Mapping[str, Scalar]) -> bool:
         wanted = [
@@ -48,22 +42,21 @@ def in_range(source: System, target: System, values: Mapping[str, Scalar]) -> bo
             wanted, own = [*wanted, *own], []
         return can_hold(wanted, own, {root: value.substitute(change) for root, value in radicands.items()})
 
-    try:
-        return (
-            holds(mine.into_ranges) or bool(theirs.into_ranges) and holds(_aimed(values, theirs.into_ranges))
-        )
-    except ZeroDivisionError:
-        return False
+    with suppress(ZeroDivisionError):
+        if holds(mine.into_ranges):
+            return True
+        return bool(theirs.into_ranges) and holds(_aimed(values, theirs.into_ranges))
+    return False
 
 
 def _aimed(values: Mapping[str, Scalar], goals: Mapping[str, Scalar]) -> dict[str, Scalar]:
     """Solve for symbols of the source that put settings in narrow ranges, which trial values would miss."""
     change: dict[str, Scalar] = {}
     for name in sorted(goals.keys() & values.keys()):
-        gap = (values[name].substitute(change) - goals[name]).numerator
+        gap = values[name].substitute(change) - goals[name]
         for own in sorted(values[name].names - change.keys()):
-            if (parts := powers_of(gap, own)).keys() == {0, 1}:
-                new = {own: -parts[0] / parts[1]}
+            if solution := solve_linear(gap, own):
+                new = {own: solution}
                 change = {other: value.substitute(new) for other, value in change.items()} | new
                 break
     return change
@@ -75,13 +68,13 @@ def _is_natural(equations: Equations, branch: Branch) -> bool:
 
 def _roots_agree(equations: Equations, branch: Branch) -> bool:
     """Check that a root such as sqrt(2), which the solver takes for an unknown, squares to its radicand."""
-    source = equations.source
-    if not equations.target.system.roots.bound:
+    source, radicands = equations.source, equations.target.system.as_target().radicands
+    if not radicands:
         return True
     typed = dict(zip(numbered("a", len(source.symbols)), map(Scalar.symbol, source.symbols), strict=True))
     return not any(
         source.roots.fold(equations.value(branch, Scalar.symbol(root) ** 2 - radicand).substitute(typed))
-        for root, radicand in _radicands(equations.target.system, "b").items()
+        for root, radicand in radicands.items()
     )
 
 
@@ -96,7 +89,7 @@ def _coupled_unknowns(equations: Equations, branch: Branch) -> list[int]:
         [value] = equations.values(branch, [rule.position])
         if others := equations.solver.occurring(value.numerator * value.denominator):
             tied.update((rule.position, *others))
-    bound = _radicands(equations.target.system, "b")
+    bound = equations.target.system.as_target().radicands
     tied.update(i for i in free if equations.names[i] in bound)
     return [i for i in (*equations.scalars, *equations.factors) if i in tied]
 
@@ -124,7 +117,9 @@ def _simplify(equations: Equations, branch: Branch) -> Branch:
             for part in equations.pin(branch, position, value)
             if len(part.rules) > len(branch.rules)
         ]
-        for part in sorted(parts, key=lambda part: _size(equations.values(part, equations.scalars))):
+        for part in sorted(
+            parts, key=lambda p: sum(v.length for v in equations.values(p, equations.scalars))
+        ):
             if natural and not _is_natural(equations, part):
                 continue
             if is_admissible(equations, part) and (
@@ -132,10 +127,6 @@ def _simplify(equations: Equations, branch: Branch) -> Branch:
             ):
                 return _simplify(equations, part)
     return branch
-
-
-def _size(values: Sequence[Scalar]) -> int:
-    return sum(len(part) + int(part.total_degree()) for v in values for part in (v.numerator, v.denominator))
 
 
 def exclusions(equations: Equations, branch: Branch, values: Sequence[Scalar]) -> tuple[Scalar, ...]:
@@ -154,10 +145,8 @@ def exclusions(equations: Equations, branch: Branch, values: Sequence[Scalar]) -
 
 
 def _settings(equations: Equations, branch: Branch) -> Settings:
-    values, factors = (
-        equations.by_name(branch, equations.scalars),
-        equations.values(branch, equations.factors),
-    )
+    values = equations.by_name(branch, equations.scalars)
+    factors = equations.values(branch, equations.factors)
     return Settings(values, {}, factors, exclusions(equations, branch, list(values.values())))
 
 
@@ -166,7 +155,7 @@ def _plainness(settings: Settings) -> tuple[int, ...]:
     coupled = sum(len(value.names) > 1 and any(name[0] == "b" for name in value.names) for value in values)
     # β = 0 with ν free is plainer than β = 1 with ν = 0.
     fixed = sum(value.number is not None for value in values)
-    return coupled, len(settings.excluded), fixed, _size(values)
+    return coupled, len(settings.excluded), fixed, sum(value.length for value in values)
 
 
 def simplest_settings(equations: Equations) -> list[Settings]:
