@@ -108,6 +108,11 @@ class Call:
     def traits(self) -> OracleTraits:
         return ORACLES[self.oracle]
 
+    @property
+    def own_subgradient(self) -> str:
+        """The subgradient of the function itself, even where its conjugate is called."""
+        return self.point if self.conjugate else self.subgradient
+
 
 class Prescription(NamedTuple):
     """A start as its author gives it."""

@@ -26,6 +26,7 @@ from ..relations.witness import Settings, Witness
 from ..results.links import Exclusion, Setting, Vanishing
 from ..results.source import Formula
 from ..systems.schedules import element_tex
+from ..systems.signals import map_terms
 
 
 def symbol(tex: Mapping[str, str], name: str) -> Formula:
@@ -86,20 +87,11 @@ class AuthorNames:
 
     def scheme(self, scheme: Scheme, fold: bool = True) -> Scheme:
         """Translate a scheme of either side, whose signals and functions keep their own spelling."""
-        equations = [
-            replace(e, terms={s: self.coefficient(c, fold) for s, c in e.terms.items()})
-            for e in scheme.equations
-        ]
-        own = {s.name for e in equations for s in e.terms}.union(call.function for call in scheme.calls)
-        tex = {
-            **self._other.tex,
-            **self._scheme.tex,
-            COUNTER: "k",
-            **{n: scheme.tex[n] for n in own if n in scheme.tex},
-        }
-        return replace(
-            scheme, equations=tuple(equations), parameters=(), operators=self._scheme.operators, tex=tex
-        )
+        scheme = map_terms(scheme, lambda _, value: self.coefficient(value, fold))
+        own = {s.name for e in scheme.equations for s in e.terms}.union(c.function for c in scheme.calls)
+        tex = {**self._other.tex, **self._scheme.tex, COUNTER: "k"}
+        tex.update((name, scheme.tex[name]) for name in own if name in scheme.tex)
+        return replace(scheme, parameters=(), operators=self._scheme.operators, tex=tex)
 
     def formula(self, value: Scalar | Coefficient) -> Formula:
         """Print a value that is in the author's names already."""

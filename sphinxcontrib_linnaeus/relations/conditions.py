@@ -11,7 +11,7 @@ from ..algebra.elimination import Budget, TooLarge
 from ..algebra.memo import memoized
 from ..algebra.operators import sign
 from ..algebra.residues import PRIME, residue
-from ..algebra.scalar import ZERO, Scalar, leading_in_z, names_in, solve_linear
+from ..algebra.scalar import ZERO, leading_in_z, names_in, solve_linear
 from ..algebra.scheme import Scheme
 from ..algebra.skew import SkewEquation, SkewRing
 from ..algebra.symbols import is_element, offset_of
@@ -19,7 +19,7 @@ from ..results.source import AlgorithmError
 from ..systems.constants import ConstantMatch, match_constants
 from ..systems.modes import inert_modes
 from ..systems.signals import Combination, letters
-from ..systems.steady import at_rest
+from ..systems.steady import scalar_rows_at_rest
 from .formality import instance_formality
 from .model import function_names, numbered, skew_rows
 from .starts import starts_differ
@@ -176,21 +176,13 @@ def _has_inert_mode(system: System) -> bool:
     return bool(inert_modes(system.frozen))
 
 
-@memoized
-def _rows_at_rest(system: System) -> list[dict[str, Scalar]]:
-    """Return a target's equations where nothing moves, without constants and with scalar operators."""
-    scheme = system.as_target().scheme
-    rows = (at_rest(equation.terms) for equation in scheme.equations)
-    return [{n: value.as_scalar() for n, value in row.items() if n not in scheme.constants} for row in rows]
-
-
 def _may_conserve(target: System, witness: Witness) -> bool:
     """Test quickly for a conserved quantity, which needs the equations to be dependent at rest."""
     values = {**witness.settings.values, **{n: v.as_scalar() for n, v in witness.settings.operators.items()}}
     point = {name: residue(value, PRIME) for name, value in values.items()}
     gone = [function_names(target.scheme)[f] for f in witness.vanishing]
-    zero = {c.point if c.conjugate else c.subgradient for c in target.scheme.calls if c.function in gone}
-    equations = _rows_at_rest(target)
+    zero = {c.own_subgradient for c in target.scheme.calls if c.function in gone}
+    equations = scalar_rows_at_rest(target.as_target().scheme)
     columns = [name for name in dict.fromkeys(n for row in equations for n in row) if name not in zero]
     rows = [[residue(row[n], PRIME, point) if n in row else 0 for n in columns] for row in equations]
     return bool(nmod_mat(rows, PRIME).rank() < len(rows))

@@ -9,9 +9,10 @@ from ..algebra.coefficient import IDENTITY
 from ..algebra.elimination import SCALAR, WORK, Budget, back_substitute, eliminate, substitute_keys
 from ..algebra.scheme import Equation, Scheme, Signal
 from ..results.source import AlgorithmError
+from .editing import drop_unused_names
 from .iteration import Iteration, written_iteration
 from .prepare import prepare
-from .realization import LinearSystem, minimal_realization, prune
+from .realization import LinearSystem, minimal_realization, prune, read_part
 from .signals import Combination, collect_terms, owners, signals_of
 
 #: For each cut: how many intermediate states are looked at, and how many are offered.
@@ -42,24 +43,8 @@ def _half(scheme: Scheme, calls: range, inner: Sequence[list[Equation]], system:
     equations = [equation(Signal(names[s], 1), form, True) for s, form in prune(system).updates.items()]
     for number, form in zip(calls, system.outputs, strict=True):
         equations += [equation(Signal(scheme.calls[number].argument), form, False), *inner[number]]
-    values = [value for e in equations for value in e.terms.values()]
-    used = {name for value in values for name in value.as_scalar().names}
-    used.update(letter.name for value in values for letter in value.letters())
-    used.update(name for n in calls if (step := scheme.calls[n].step) for name in step.names)
-    used.update(signal.name for e in equations for signal in e.terms)
-    for root in reversed(list(scheme.roots)):
-        used.update(scheme.roots[root].names if root in used else ())
-    return replace(
-        scheme,
-        equations=tuple(equations),
-        calls=scheme.calls[calls.start : calls.stop],
-        parameters=tuple(name for name in scheme.parameters if name in used),
-        operators=tuple(name for name in scheme.operators if name in used),
-        constants=tuple(name for name in scheme.constants if name in used),
-        frozen=tuple(name for name in scheme.frozen if name in used),
-        roots={name: value for name, value in scheme.roots.items() if name in used},
-        divisors=tuple(value for value in scheme.divisors if value.names <= used),
-    )
+    own = scheme.calls[calls.start : calls.stop]
+    return drop_unused_names(replace(scheme, equations=tuple(equations), calls=own))
 
 
 def _candidates(iteration: Iteration, system: LinearSystem, cut: int) -> Iterator[dict[Signal, Combination]]:
@@ -155,7 +140,7 @@ def splits(scheme: Scheme) -> Iterator[tuple[Scheme, Scheme]]:
     if inner is None:
         return
     iteration = written_iteration(scheme)
-    system = prune(LinearSystem.of(iteration))
+    system = read_part(iteration)
     budget = Budget(WORK // 8)
     for cut in range(1, count):
         if any(used >= cut for waits in iteration.waits[:cut] for used in waits):

@@ -10,7 +10,19 @@ from ..algebra.scalar import ONE
 from ..algebra.scheme import Call, Equation, Scheme, Signal
 from ..algebra.sequences import symbols_in
 from ..algebra.symbols import sequence_of
-from .signals import collect_terms, letters, owners, scale_form, shift_form, signals_of, solve_for
+from .signals import (
+    all_coefficients,
+    collect_terms,
+    letters,
+    owners,
+    scale_form,
+    shift_form,
+    signals_of,
+    solve_for,
+)
+
+#: What is moved or dropped as a whole: a row, by the name that it defines, or a box, by its calls.
+Unit = str | tuple[int, ...]
 
 
 def boxes(scheme: Scheme) -> list[tuple[int, ...]]:
@@ -111,16 +123,22 @@ def replace_calls(
     return replace(scheme, equations=(*kept, *equations), calls=(*scheme.calls[:at], *calls, *later))
 
 
-def dependencies(
-    scheme: Scheme, spare: Collection[Call]
-) -> tuple[list[object], dict[object, set[object]], set[object]]:
-    """Return the row or box of each equation, what each of those uses, and those that reach an oracle."""
-    box_of = {name: box for box in boxes(scheme) for n in box for name in signals_of(scheme.calls[n])}
-    uses: dict[object, set[object]] = {}
-    keys: list[object] = [
+def units(scheme: Scheme) -> tuple[list[Unit | None], Mapping[str, Unit]]:
+    """Return the unit of each equation, and the box of each signal of a call."""
+    box_of = {s: box for box in boxes(scheme) for n in box for s in signals_of(scheme.calls[n])}
+    keys = [
         e.defines.name if e.defines else None if n is None else box_of[scheme.calls[n].point]
         for e, n in zip(scheme.equations, owners(scheme), strict=True)
     ]
+    return keys, box_of
+
+
+def dependencies(
+    scheme: Scheme, spare: Collection[Call]
+) -> tuple[list[Unit | None], dict[object, set[object]], set[object]]:
+    """Return the unit of each equation, what each unit uses, and the units that reach an oracle."""
+    keys, box_of = units(scheme)
+    uses: dict[object, set[object]] = {}
     for key, equation in zip(keys, scheme.equations, strict=True):
         uses.setdefault(key, set()).update(box_of.get(s.name, s.name) for s in equation.terms)
     needed = set[object](box_of[c.point] for c in scheme.calls if not is_fixed(c) and c not in spare)
@@ -158,7 +176,7 @@ def inline_rows(scheme: Scheme, chosen: Callable[[Equation], object] = bool) -> 
 def drop_unused_names(scheme: Scheme) -> Scheme:
     """List only those names that the equations still hold."""
     signals = {signal.name for equation in scheme.equations for signal in equation.terms}
-    weights = [w for equation in scheme.equations for c in equation.terms.values() for w in c.weights()]
+    weights = [weight for value in all_coefficients(scheme) for weight in value.weights()]
     weights += [call.step for call in scheme.calls if call.step]
     used = {sequence_of(name) for weight in weights for name in symbols_in(weight)}
     used.update(sequence_of(letter.name) for letter in letters(scheme))

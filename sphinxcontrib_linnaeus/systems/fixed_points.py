@@ -1,15 +1,17 @@
 """Which problem a fixed point solves, and the quantities that the starting point fixes for good."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import Budget, substitute_keys
 from ..algebra.scalar import ONE, SHIFT, Scalar
 from ..algebra.scheme import Scheme
+from .editing import dependencies
 from .iteration import written_iteration
-from .realization import LinearSystem, prune
-from .signals import Combination, signals_of, transposed_operators
+from .realization import read_part
+from .signals import Combination, transposed_operators
 from .steady import Conditions, at_rest, conditions, conserved_quantities, start_of
 from .transfer import scalar_transfer
 from .transform import substitute
@@ -42,33 +44,26 @@ def consensus(scheme: Scheme) -> dict[str, Coefficient]:
         return {}
     for number in (1, 0):
         values = dict.fromkeys(scheme.operators, Scalar.of(number))
-        try:
-            for equation in scheme.equations:
-                for value in equation.terms.values():
-                    value.substitute({}, dict.fromkeys(scheme.operators, Coefficient.of(number)))
+        operators = dict.fromkeys(scheme.operators, Coefficient.of(number))
+        with suppress(ZeroDivisionError):
+            substitute(scheme, {}, operators)  # No coefficient may then divide by zero.
             if _integrates([entry.substitute(values) for entry in entries]):
-                return dict.fromkeys(scheme.operators, Coefficient.of(number))
-        except ZeroDivisionError:
-            continue
+                return operators
     return {}
 
 
 def _drop_records(scheme: Scheme) -> Scheme:
     """Drop the running sums and averages that reach no oracle, and so need not come to rest."""
-    needed = {name for call in scheme.calls for name in signals_of(call)}
-    idle = list(scheme.equations)
-    while active := [e for e in idle if e.defines is None or e.defines.name in needed]:
-        needed.update(signal.name for equation in active for signal in equation.terms)
-        idle = [equation for equation in idle if not any(equation is other for other in active)]
+    keys, _, needed = dependencies(scheme, ())
+    idle = [e for key, e in zip(keys, scheme.equations, strict=True) if e.defines and key not in needed]
     if not any(e.defines and sum(s.name == e.defines.name for s in e.terms) > 1 for e in idle):
         return scheme
-    kept = tuple(e for e in scheme.equations if not any(e is other for other in idle))
-    return replace(scheme, equations=kept)
+    return replace(scheme, equations=tuple(e for e in scheme.equations if e not in idle))
 
 
 def fixed_point(scheme: Scheme, hidden: Scalar, budget: Budget) -> FixedPoint:
     """Find what holds at rest. A quantity is conserved only if 1 is a root of the `hidden` modes."""
-    system = prune(LinearSystem.of(written_iteration(scheme)))
+    system = read_part(written_iteration(scheme))
     quantities = [] if hidden.substitute({SHIFT: ONE}) else conserved_quantities(system, budget)
     extra = [
         at_rest(form) | {start_of(state): -value for state, value in form.items()} for form in quantities

@@ -7,13 +7,12 @@ from functools import cached_property
 from ..algebra.coefficient import IDENTITY
 from ..algebra.elimination import WORK, Budget, back_substitute, eliminate, substitute_keys
 from ..algebra.memo import memoized
-from ..algebra.scalar import ZERO
 from ..algebra.scheme import Equation, Scheme, Signal
 from ..algebra.sequences import shift_coefficient
 from ..results.source import AlgorithmError, Diagnostic
 from .editing import boxes
 from .signals import Combination, Singular, leads_of, origin, ports, shift_form, singular
-from .transfer import degree, responses, z_transform
+from .transfer import degree, responses
 
 MAX_STATES = 256
 
@@ -90,10 +89,6 @@ class Iteration:
         return all(self.order.index(m) < self.order.index(n) for n in self.order for m in self.waits[n])
 
 
-class Acausal(AlgorithmError):
-    """A call needs a value from a later iteration."""
-
-
 def states_of(rows: Sequence[Mapping[Signal, object]], leads: Mapping[str, int]) -> tuple[Signal, ...]:
     """Return the old values that the rows use, and as in the paper each iterate computed for k + 1."""
     oldest = {
@@ -118,7 +113,7 @@ def _causal_leads(
     scheme: Scheme, equations: list[Equation], inputs: list[str], names: list[str]
 ) -> dict[str, int]:
     """Return for each signal that responds to the inputs the latest offset that needs no later input."""
-    matrix = responses(equations, z_transform(equations, scheme.constants), inputs, names, ZERO)
+    matrix = responses(equations, scheme.constants, inputs, names)
     return {
         name: -max(degree(entry) for entry in row if entry)
         for name, row in zip(names, matrix, strict=True)
@@ -153,7 +148,7 @@ def solve(scheme: Scheme, written: bool) -> Iteration:
             ]:
                 message = f"the call of {late[0].function} needs a value from a later iteration"
                 hint = "Check the indices: an oracle's argument must be known when it is called."
-                raise Acausal(Diagnostic(message, hint, late[0].place))
+                raise AlgorithmError(Diagnostic(message, hint, late[0].place))
             leads = {name: min(lead, latest.get(name, lead)) for name, lead in leads.items()}
             continue
         _, left = eliminate(rows, {Signal(name, lead) for name, lead in leads.items()}, budget)

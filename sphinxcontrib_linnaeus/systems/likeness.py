@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from ..algebra.coefficient import Coefficient
 from ..algebra.scheme import Scheme, Signal
 from .iteration import written_iteration
-from .realization import LinearSystem, prune, restrict
+from .realization import read_part, restrict
 from .signals import Combination
 
 
@@ -14,7 +14,7 @@ def same_states(first: Scheme, second: Scheme) -> dict[Signal, Signal] | None:
 
     Calls correspond by position, and constant vectors are left out.
     """
-    mine, theirs = (prune(LinearSystem.of(written_iteration(scheme))) for scheme in (first, second))
+    mine, theirs = (read_part(written_iteration(scheme)) for scheme in (first, second))
     if len(mine.updates) != len(theirs.updates):
         return None
     own, other = ({*system.updates, *system.inputs} for system in (mine, theirs))

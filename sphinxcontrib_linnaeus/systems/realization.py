@@ -9,6 +9,7 @@ from flint import nmod_mat
 
 from ..algebra.coefficient import IDENTITY, Coefficient
 from ..algebra.elimination import Budget, add, pivot_size, solve_row, substitute_keys
+from ..algebra.memo import memoized
 from ..algebra.operators import content
 from ..algebra.residues import PRIME, residue
 from ..algebra.scalar import ONE, ZERO, Scalar, Z, common_ring, to_ring
@@ -69,6 +70,12 @@ def prune(system: LinearSystem) -> LinearSystem:
             read.add(signal)
             pending += system.updates[signal]
     return replace(system, updates={state: form for state, form in system.updates.items() if state in read})
+
+
+@memoized
+def read_part(iteration: Iteration) -> LinearSystem:
+    """Return the system of an iteration, in the states that some call reads."""
+    return prune(LinearSystem.of(iteration))
 
 
 def _by_word(row: Combination) -> list[Combination]:

@@ -14,7 +14,7 @@ from ..algebra.sequences import assign, elements_in, power, replace_symbols, var
 from ..algebra.symbols import COUNTER, K, element_name, is_element, offset_of, sequence_of
 from ..notation.names import below, tex_of
 from ..results.source import AlgorithmError, Diagnostic
-from .signals import letters
+from .signals import all_coefficients, letters, map_terms
 
 #: The most characters of a schedule, once the others are written out in it.
 _LENGTH = 2000
@@ -24,20 +24,15 @@ def map_coefficients(
     scheme: Scheme, scalar: Callable[[Scalar], Scalar], operators: Mapping[str, Coefficient]
 ) -> Scheme:
     """Replace every scalar and some operators. The lists of names stay as they are."""
-    equations = (
-        replace(e, terms={s: new for s, c in e.terms.items() if (new := c.changed(scalar, operators))})
-        for e in scheme.equations
-    )
     return replace(
-        scheme,
-        equations=tuple(equations),
+        map_terms(scheme, lambda _, value: value.changed(scalar, operators)),
         calls=tuple(replace(call, step=call.step and scalar(call.step)) for call in scheme.calls),
         divisors=tuple(map(scalar, scheme.divisors)),
     )
 
 
 def weights(scheme: Scheme) -> list[Scalar]:
-    return [w for equation in scheme.equations for value in equation.terms.values() for w in value.weights()]
+    return [weight for value in all_coefficients(scheme) for weight in value.weights()]
 
 
 def element_tex(name: str, spelling: Mapping[str, str]) -> str:
@@ -60,39 +55,30 @@ def _freeze(scheme: Scheme) -> Scheme:
     values = {str(name): scheme.schedules[sequence_of(name)].held for name in used}
     tex, split = dict(scheme.tex), dict[str, dict[str, None]]()
     for name in sorted(used, key=lambda name: -offset_of(name)) if scheme.apart else ():
-        if (
-            sequence_of(name) in scheme.frozen
-            and len({n for n in used if sequence_of(n) == sequence_of(name)}) > 1
-        ):
-            suffix = (
-                f"{'plus' if offset_of(name) > 0 else 'minus'}{abs(offset_of(name))}"
-                if offset_of(name)
-                else ""
-            )
-            own = f"{sequence_of(name)}_k{suffix}"
+        sequence, offset = sequence_of(name), offset_of(name)
+        if sequence in scheme.frozen and len({n for n in used if sequence_of(n) == sequence}) > 1:
+            suffix = f"{'plus' if offset > 0 else 'minus'}{abs(offset)}" if offset else ""
+            own = f"{sequence}_k{suffix}"
             values[name], tex[own] = Scalar.symbol(own), f"{{{element_tex(name, scheme.tex)}}}"
-            split.setdefault(sequence_of(name), {})[own] = None
+            split.setdefault(sequence, {})[own] = None
 
     def names(old: Iterable[str]) -> tuple[str, ...]:
         return tuple(new for name in old for new in split.get(name, [name]))
 
     operators = {name: Coefficient.operator(value.name or name) for name, value in values.items()}
+    place = scheme.equations[0].place
     try:
         expand_schedules(scheme)
     except ZeroDivisionError:
         message = "a coefficient divides by zero in every iteration, once its schedule is put in"
-        raise AlgorithmError(
-            Diagnostic(message, "Check the indices in the schedule.", scheme.equations[0].place)
-        ) from None
+        raise AlgorithmError(Diagnostic(message, "Check the indices in the schedule.", place)) from None
     try:
         frozen = map_coefficients(
             scheme, lambda w: fold_even_roots(w.substitute(values), scheme.roots), operators
         )
     except ZeroDivisionError:
         message = "a coefficient divides by zero once its sequences are held constant"
-        raise AlgorithmError(
-            Diagnostic(message, "Give that coefficient a name.", scheme.equations[0].place)
-        ) from None
+        raise AlgorithmError(Diagnostic(message, "Give that coefficient a name.", place)) from None
     lists = {key: names(getattr(scheme, key)) for key in ("parameters", "operators", "frozen")}
     return replace(frozen, schedules={}, tex=tex, **lists)  # type: ignore[arg-type]
 

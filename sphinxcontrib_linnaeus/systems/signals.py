@@ -1,11 +1,11 @@
 """Small tools on the signals and equations of a scheme."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TypeVar
 
 from ..algebra.coefficient import Coefficient, Letter, Word
+from ..algebra.elimination import K, T
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
 from ..algebra.sequences import shift_coefficient, symbols_in
@@ -14,7 +14,6 @@ from ..results.source import AlgorithmError, Diagnostic, Position
 
 #: A linear combination of signals.
 Combination = dict[Signal, Coefficient]
-K = TypeVar("K")
 
 
 def signals_of(call: Call) -> tuple[str, ...]:
@@ -47,10 +46,13 @@ def leads_of(scheme: Scheme) -> dict[str, int]:
     return leads
 
 
+def all_coefficients(scheme: Scheme) -> Iterator[Coefficient]:
+    return (value for equation in scheme.equations for value in equation.terms.values())
+
+
 def letters(scheme: Scheme) -> set[Letter]:
     """Return every way in which an operator occurs."""
-    values = (value for equation in scheme.equations for value in equation.terms.values())
-    return {letter for value in values for letter in value.letters()} if scheme.operators else set()
+    return {x for value in all_coefficients(scheme) for x in value.letters()} if scheme.operators else set()
 
 
 def transposed_operators(scheme: Scheme) -> set[str]:
@@ -62,7 +64,7 @@ def oblong_operators(scheme: Scheme) -> dict[str, bool]:
 
     With a scalar for such an operator, the projector A(AᵀA)⁻¹Aᵀ would be mistaken for the identity.
     """
-    values = (value for equation in scheme.equations for value in equation.terms.values())
+    values = all_coefficients(scheme)
     return {x.name: not x.transposed for value in values for x in value.oblong()} if scheme.operators else {}
 
 
@@ -76,8 +78,9 @@ def ports(scheme: Scheme, written: bool) -> tuple[list[Equation], list[str], lis
     return equations, [c.value for c in calls], [c.argument for c in calls]
 
 
-def collect_terms(terms: Iterable[tuple[Signal, Coefficient]]) -> Combination:
-    form: Combination = {}
+def collect_terms(terms: Iterable[tuple[K, T]]) -> dict[K, T]:
+    """Add up the weights of each signal, and drop those that cancel."""
+    form: dict[K, T] = {}
     for signal, value in terms:
         form[signal] = form[signal] + value if signal in form else value
     return {signal: value for signal, value in form.items() if value}
@@ -94,6 +97,15 @@ def shift_form(form: Mapping[Signal, Coefficient], steps: int, constants: Collec
 def map_signals(equation: Equation, image: Callable[[Signal], Signal]) -> Equation:
     terms = collect_terms((image(signal), value) for signal, value in equation.terms.items())
     return replace(equation, terms=terms, defines=equation.defines and image(equation.defines))
+
+
+def map_terms(scheme: Scheme, image: Callable[[Signal, Coefficient], Coefficient]) -> Scheme:
+    """Replace the coefficient of each signal in every equation. A term that becomes zero is dropped."""
+    equations = (
+        replace(e, terms={s: new for s, c in e.terms.items() if (new := image(s, c))})
+        for e in scheme.equations
+    )
+    return replace(scheme, equations=tuple(equations))
 
 
 _PHASE = re.compile(r"_(.+)@(\d+)/(\d+)")

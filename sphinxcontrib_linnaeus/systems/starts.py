@@ -92,13 +92,11 @@ def beginning(scheme: Scheme, side: str, time: int, steps: int, laws: Recurrence
             return "", signal.name, 0
         return side, signal.name, 0 if signal.name in constants else k + signal.offset
 
+    def weight(value: Coefficient, k: int) -> Scalar:
+        return laws.at(value.as_scalar(), k) if coefficient_varies(value) else value.as_scalar()
+
     def row(equation: Equation, k: int) -> Row:
-        found: Row = {}
-        for signal, value in equation.terms.items():
-            own = variable(signal, k)
-            weight = laws.at(value.as_scalar(), k) if coefficient_varies(value) else value.as_scalar()
-            found[own] = found[own] + weight if own in found else weight
-        return {own: weight for own, weight in found.items() if weight}
+        return collect_terms((variable(s, k), weight(value, k)) for s, value in equation.terms.items())
 
     holding = list(_holding(scheme, time, time + _first_iteration(scheme) + steps))
     starts = [(equation, time) for equation in scheme.equations if equation.once]

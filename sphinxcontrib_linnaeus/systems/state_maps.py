@@ -20,10 +20,10 @@ from ..algebra.scalar import SHIFT, ZERO, Scalar, Z
 from ..algebra.scheme import Scheme, Signal
 from ..algebra.sequences import shift_coefficient
 from .iteration import subgradient_iteration
-from .realization import LinearSystem, prune, restrict
+from .realization import read_part, restrict
 from .rewriting import shorten
 from .signals import Combination, origin, ports
-from .transfer import responses, z_transform
+from .transfer import responses
 
 #: How many iterations the first algorithm may need to forget what the second cannot remember.
 _HEAD_START = 2
@@ -47,7 +47,7 @@ def run(
     Coefficients that vary are those of the iterations from k + `first` on.
     """
     iteration = subgradient_iteration(scheme)
-    states = prune(LinearSystem.of(iteration)).updates
+    states = read_part(iteration).updates
     now: dict[Signal, Combination] = {Signal(name): {} for name in scheme.constants}
     history = []
 
@@ -65,12 +65,11 @@ def run(
 def _responses(scheme: Scheme) -> dict[Signal, list[Scalar]]:
     """Return the transfer function to each state that a call reads."""
     equations, inputs, _ = ports(scheme, written=False)
-    states = prune(LinearSystem.of(subgradient_iteration(scheme))).updates
+    states = read_part(subgradient_iteration(scheme)).updates
     names = [state.name for state in states if state.name not in inputs]
-    found = responses(equations, z_transform(equations, scheme.constants), inputs, names, ZERO)
-    rows = dict(zip(names, found, strict=True)) | {
-        n: [Scalar.of(int(n == m)) for m in inputs] for n in inputs
-    }
+    found = responses(equations, scheme.constants, inputs, names)
+    rows = dict(zip(names, found, strict=True))
+    rows |= {n: [Scalar.of(int(n == m)) for m in inputs] for n in inputs}
     return {state: [entry * Z**state.offset for entry in rows[state.name]] for state in states}
 
 
@@ -87,7 +86,7 @@ def _twins(a: Scheme, b: Scheme) -> dict[Signal, Combination]:
 
 def _intertwines(a: Scheme, b: Scheme, forms: Mapping[Signal, Combination], budget: Budget) -> bool:
     """Tell whether states that are so related make the same calls, and stay so related."""
-    first, second = (prune(LinearSystem.of(subgradient_iteration(scheme))) for scheme in (a, b))
+    first, second = (read_part(subgradient_iteration(scheme)) for scheme in (a, b))
     if forms.keys() != second.updates.keys():
         return False
     images = {mine: {theirs: IDENTITY} for mine, theirs in zip(second.inputs, first.inputs, strict=True)}
@@ -113,7 +112,7 @@ def _solution(
 ) -> dict[Signal, Combination] | None:
     """Solve for the states of `b`. Responses to shared inputs are equal, so only the rest is compared."""
     own, other = subgradient_iteration(a), subgradient_iteration(b)
-    sources, targets = (prune(LinearSystem.of(each)).updates for each in (own, other))
+    sources, targets = (read_part(each).updates for each in (own, other))
     # Where the calls leave a choice, a state is started as its twin.
     twins = {} if any(ahead) or laws else _twins(a, b)
     if twins and _intertwines(a, b, twins, budget):
@@ -163,24 +162,18 @@ def match_starts(
     """Start `b`, for H_a = diag(z^d) H_b diag(z^-d) and no constants; None if `a` has runs that it lacks."""
     budget = Budget()
     scalars = {name: value.as_scalar() for name, value in assumes.items()}
-    sources = tuple(prune(LinearSystem.of(subgradient_iteration(a))).updates)
-    for late in range(_HEAD_START + 1):
-        ahead = [max(delays) - delay + late for delay in delays]
-        if (forms := _solution(a, b, ahead, scalars, budget, laws, max(delays) + late)) is not None:
+    sources = tuple(read_part(subgradient_iteration(a)).updates)
+    for late in range(max(delays), max(delays) + _HEAD_START + 1):
+        ahead = [late - delay for delay in delays]
+        if (forms := _solution(a, b, ahead, scalars, budget, laws, late)) is not None:
             break
     else:
         return None
-    if all(form.keys() <= set(sources) for form in forms.values()):
-        rows = [
-            {s: value.as_scalar().substitute(scalars) for s, value in form.items()} for form in forms.values()
-        ]
-        return Starts(
-            forms,
-            sources,
-            len(eliminate(rows, sources, budget)[0]) == len(sources) == len(forms),
-            max(delays) + late,
-        )
-    return Starts(_in_iterates(a, forms, sources, ahead, budget), sources, False, max(delays) + late)
+    if not all(form.keys() <= set(sources) for form in forms.values()):
+        return Starts(_in_iterates(a, forms, sources, ahead, budget), sources, False, late)
+    rows = [{s: c.as_scalar().substitute(scalars) for s, c in form.items()} for form in forms.values()]
+    invertible = len(eliminate(rows, sources, budget)[0]) == len(sources) == len(forms)
+    return Starts(forms, sources, invertible, late)
 
 
 def _in_iterates(

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from ..algebra.coefficient import IDENTITY, Coefficient, Word
 from ..algebra.elimination import SCALAR, Budget, add, back_substitute, eliminate, substitute_keys
+from ..algebra.memo import memoized
 from ..algebra.operators import as_operator
 from ..algebra.reduction import Balance, echelon, remove_inverses
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
 from .realization import LinearSystem
-from .signals import Combination, letters
+from .signals import Combination, collect_terms, letters
 
 
 class GraphPoint(NamedTuple):
@@ -56,10 +57,16 @@ def conserved_quantities(system: LinearSystem, budget: Budget, pole: Scalar = ON
 
 
 def at_rest(form: Mapping[Signal, Coefficient]) -> Balance:
-    row: Balance = {}
-    for (name, _), value in form.items():
-        row[name] = row[name] + value if name in row else value
-    return {name: value for name, value in row.items() if value}
+    return collect_terms((signal.name, value) for signal, value in form.items())
+
+
+@memoized
+def scalar_rows_at_rest(scheme: Scheme) -> list[dict[str, Scalar]]:
+    """Return the equations where nothing moves, without constants and with operators as scalars."""
+    return [
+        collect_terms((s.name, c.as_scalar()) for s, c in e.terms.items() if s.name not in scheme.constants)
+        for e in scheme.equations
+    ]
 
 
 def _primal(scheme: Scheme, pairs: Sequence[GraphPoint]) -> list[str]:

@@ -11,7 +11,7 @@ from ..algebra.operators import sign
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Scheme, Signal
 from .iteration import Iteration, subgradient_iteration
-from .realization import LinearSystem, change_state, minimal_realization, observable_part, prune
+from .realization import LinearSystem, change_state, minimal_realization, observable_part, read_part
 from .signals import Combination
 
 
@@ -99,7 +99,7 @@ def program(scheme: Scheme) -> Program:
     """Return the steps in the order of evaluation. Raises AlgorithmError if the scheme is not causal."""
     iteration = subgradient_iteration(scheme)
     budget = Budget()
-    system = prune(LinearSystem.of(iteration))
+    system = read_part(iteration)
     signals = dict(iteration.solved)
     steps = []
     looped = _calls_in_loop(iteration)

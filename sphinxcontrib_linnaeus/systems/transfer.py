@@ -8,7 +8,7 @@ from ..algebra.memo import memoized
 from ..algebra.operators import as_operator, normalise_inverses, spaces
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, common_ring
 from ..algebra.scheme import Equation, Scheme
-from .signals import oblong_operators, ports, singular
+from .signals import collect_terms, oblong_operators, ports, singular
 
 
 def degree(value: Scalar) -> int:
@@ -20,7 +20,7 @@ def degree(value: Scalar) -> int:
     return int(value.numerator.degrees()[index] - value.denominator.degrees()[index])
 
 
-def z_transform(equations: Sequence[Equation], constants: Collection[str]) -> list[dict[str, Scalar]]:
+def _z_transform(equations: Sequence[Equation], constants: Collection[str]) -> list[dict[str, Scalar]]:
     """Transform each equation without its constants, with operators as scalars and all in one ring."""
     terms = [[(s, c.as_scalar()) for s, c in e.terms.items() if s.name not in constants] for e in equations]
     ring = common_ring(value for row in terms for _, value in row)
@@ -37,7 +37,7 @@ def z_transform(equations: Sequence[Equation], constants: Collection[str]) -> li
     return rows
 
 
-def responses(
+def _solve(
     equations: Sequence[Equation],
     rows: Sequence[dict[str, T]],
     inputs: Sequence[str],
@@ -55,58 +55,41 @@ def responses(
     return [[values[output].get(name, zero) for name in inputs] for output in outputs]
 
 
-def _transfer(scheme: Scheme, written: bool) -> list[list[Scalar]]:
-    equations, inputs, outputs = ports(scheme, written)
-    return responses(equations, z_transform(equations, scheme.constants), inputs, outputs, ZERO)
+def responses(
+    equations: Sequence[Equation], constants: Collection[str], inputs: Sequence[str], outputs: Sequence[str]
+) -> list[list[Scalar]]:
+    """Return the transfer function between any signals, with operators as scalars."""
+    return _solve(equations, _z_transform(equations, constants), inputs, outputs, ZERO)
 
 
 @memoized
-def _in_subgradients(scheme: Scheme) -> list[list[Scalar]]:
-    return _transfer(scheme, written=False)
-
-
 def scalar_transfer(scheme: Scheme) -> list[list[Scalar]]:
     """Return H, from subgradients to points. Raises Singular where a transformation has left none."""
-    return [list(row) for row in _in_subgradients(scheme)]
-
-
-def written_transfer(scheme: Scheme) -> list[list[Scalar]]:
-    """Return the transfer function from the values of the oracles as written to their arguments."""
-    if all(call.value == call.subgradient for call in scheme.calls):
-        return scalar_transfer(scheme)
-    return _transfer(scheme, written=True)
+    equations, inputs, outputs = ports(scheme, written=False)
+    return responses(equations, scheme.constants, inputs, outputs)
 
 
 def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coefficient]]:
     """Return the transfer function with z in the weights. Where it must be, an operator is inverted."""
     equations, inputs, outputs = ports(scheme, written)
-    letters = {
-        letter
-        for e in equations
-        for s, value in e.terms.items()
-        if s.name not in scheme.constants
-        for letter in value.letters()
-    }
+    terms = [[(s, c) for s, c in e.terms.items() if s.name not in scheme.constants] for e in equations]
+    letters = {letter for row in terms for _, value in row for letter in value.letters()}
     names = {letter.name for letter in letters}
     if len(names) <= 1 and not oblong_operators(scheme):
         name = min(names, default="")
         commutes = not any(letter.transposed for letter in letters)
         sides = {} if commutes else spaces(equations)
         if sides is not None:
-            scalars = written_transfer(scheme) if written else scalar_transfer(scheme)
+            scalars = (
+                responses(equations, scheme.constants, inputs, outputs)
+                if written
+                else scalar_transfer(scheme)
+            )
             columns = [None if commutes else sides.get(signal, False) for signal in inputs]
             return [
                 [as_operator(entry, name, side) for entry, side in zip(row, columns, strict=True)]
                 for row in scalars
             ]
-    rows = []
-    for equation in equations:
-        row: dict[str, Coefficient] = {}
-        for (name, offset), value in equation.terms.items():
-            if name not in scheme.constants:
-                row[name] = row.get(name, Coefficient()) + value * Z**offset
-        rows.append({name: value for name, value in row.items() if value})
-    return [
-        [normalise_inverses(entry) for entry in row]
-        for row in responses(equations, rows, inputs, outputs, Coefficient())
-    ]
+    rows = [collect_terms((name, value * Z**offset) for (name, offset), value in row) for row in terms]
+    entries = _solve(equations, rows, inputs, outputs, Coefficient())
+    return [list(map(normalise_inverses, row)) for row in entries]

@@ -6,10 +6,11 @@ from functools import partial
 
 from ..algebra.coefficient import Coefficient
 from ..algebra.scalar import Scalar
-from ..algebra.scheme import Call, Equation, Scheme, Signal
+from ..algebra.scheme import Call, Scheme, Signal
 from ..algebra.sequences import shift_scalar
 from ..algebra.symbols import is_root
-from .signals import map_signals, phase_name, signals_of
+from .schedules import map_coefficients
+from .signals import map_signals, map_terms, phase_name, signals_of
 
 
 def repeat(scheme: Scheme, times: int) -> Scheme:
@@ -73,43 +74,25 @@ def shift(scheme: Scheme, delays: Sequence[int]) -> Scheme:
 
 def vanish(scheme: Scheme, functions: Collection[str]) -> Scheme:
     """Set functions to zero, which drops their calls: u = 0, or y = 0 for a call of the conjugate."""
-    zero = {c.point if c.conjugate else c.subgradient for c in scheme.calls if c.function in functions}
-    return replace(
-        scheme,
-        equations=tuple(
-            replace(e, terms={s: c for s, c in e.terms.items() if s.name not in zero})
-            for e in scheme.equations
-        ),
-        calls=tuple(call for call in scheme.calls if call.function not in functions),
-    )
+    zero = {call.own_subgradient for call in scheme.calls if call.function in functions}
+    scheme = map_terms(scheme, lambda signal, value: Coefficient() if signal.name in zero else value)
+    return replace(scheme, calls=tuple(call for call in scheme.calls if call.function not in functions))
 
 
 def reflect(scheme: Scheme, functions: Collection[str]) -> Scheme:
     """Replace g(x) by g(-x), which negates its points and subgradients."""
     negated = {s for call in scheme.calls if call.function in functions for s in signals_of(call)}
-    return replace(
-        scheme,
-        equations=tuple(
-            replace(e, terms={s: -c if s.name in negated else c for s, c in e.terms.items()})
-            for e in scheme.equations
-        ),
-    )
+    return map_terms(scheme, lambda signal, value: -value if signal.name in negated else value)
 
 
 def rescale(scheme: Scheme, factors: Mapping[str, Scalar]) -> Scheme:
     """Write the scheme in these multiples of some signals, as a normal cone absorbs a positive factor."""
 
-    def scaled(equation: Equation) -> Equation:
-        terms = equation.terms.items()
-        return replace(
-            equation,
-            terms={
-                s: c * (1 / shift_scalar(factors[s.name], s.offset)) if s.name in factors else c
-                for s, c in terms
-            },
-        )
+    def scaled(signal: Signal, value: Coefficient) -> Coefficient:
+        name, offset = signal
+        return value * (1 / shift_scalar(factors[name], offset)) if name in factors else value
 
-    return replace(scheme, equations=tuple(map(scaled, scheme.equations)))
+    return map_terms(scheme, scaled)
 
 
 def reorder(scheme: Scheme, order: Sequence[int]) -> Scheme:
@@ -122,10 +105,6 @@ def reorder(scheme: Scheme, order: Sequence[int]) -> Scheme:
 def substitute(scheme: Scheme, scalars: Mapping[str, Scalar], operators: Mapping[str, Coefficient]) -> Scheme:
     """Set parameters, roots and operators, all at once. Raises ZeroDivisionError where a divisor vanishes."""
 
-    def image(equation: Equation) -> Equation:
-        terms = {signal: value.substitute(scalars, operators) for signal, value in equation.terms.items()}
-        return replace(equation, terms={signal: value for signal, value in terms.items() if value})
-
     def names(old: Sequence[str]) -> tuple[str, ...]:
         new = (n for name in old for n in (sorted(scalars[name].names) if name in scalars else [name]))
         return tuple(name for name in dict.fromkeys(new) if not is_root(name))
@@ -134,14 +113,11 @@ def substitute(scheme: Scheme, scalars: Mapping[str, Scalar], operators: Mapping
     letters = tuple(dict.fromkeys(letter.name for value in images for letter in value.letters()))
     weights = sorted({name for value in images for name in value.as_scalar().names}.difference(letters))
     return replace(
-        scheme,
-        equations=tuple(map(image, scheme.equations)),
-        calls=tuple(replace(c, step=c.step.substitute(scalars)) if c.step else c for c in scheme.calls),
+        map_coefficients(scheme, lambda value: value.substitute(scalars), operators),
         parameters=tuple(dict.fromkeys([*names(scheme.parameters), *weights])),
         operators=letters,
         frozen=names(scheme.frozen),
         roots={
             name: value.substitute(scalars) for name, value in scheme.roots.items() if name not in scalars
         },
-        divisors=tuple(value.substitute(scalars) for value in scheme.divisors),
     )

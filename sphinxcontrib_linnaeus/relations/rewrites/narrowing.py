@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...algebra.coefficient import Coefficient, Letter, Word
 from ...algebra.functions import Summand
 from ...algebra.operators import spaces
-from ...algebra.scheme import Scheme
+from ...algebra.scheme import Scheme, Signal
 from ...algebra.symbols import is_element
 from ...systems.editing import (
     as_inclusions,
@@ -17,22 +17,16 @@ from ...systems.editing import (
     replace_calls,
     with_expression,
 )
-from ...systems.signals import argument, letters, product, transposed_operators
+from ...systems.signals import all_coefficients, argument, letters, map_terms, product, transposed_operators
 from ...systems.transform import vanish
 
 
 def _replace_words(scheme: Scheme, name: str, meaning: Word, image: Callable[[Word], Word]) -> Scheme:
-    def changed(value: Coefficient) -> Coefficient:
+    def changed(_: Signal, value: Coefficient) -> Coefficient:
         return Coefficient((image(word), weight) for word, weight in value.terms.items())
 
-    equations = (replace(e, terms={s: changed(c) for s, c in e.terms.items()}) for e in scheme.equations)
-    return replace(
-        scheme,
-        equations=tuple(equations),
-        operators=(*scheme.operators, name),
-        lumped={name: product(meaning)},
-        tex={**scheme.tex, name: name},
-    )
+    operators, tex = (*scheme.operators, name), {**scheme.tex, name: name}
+    return replace(map_terms(scheme, changed), operators=operators, lumped={name: product(meaning)}, tex=tex)
 
 
 def lump_operators(scheme: Scheme) -> Scheme | None:
@@ -40,9 +34,7 @@ def lump_operators(scheme: Scheme) -> Scheme | None:
     if not scheme.operators or any(is_element(letter.name) for letter in letters(scheme)):
         return None
     scheme = inline_rows(scheme)
-    words = {
-        word for equation in scheme.equations for value in equation.terms.values() for word in value.terms
-    }
+    words = {word for value in all_coefficients(scheme) for word in value.terms}
     word, *others = words - {()} or {()}
     if others or not word or (len(word) == 1 and isinstance(word[0], Letter)):
         return None
@@ -59,7 +51,7 @@ def _with_constraint(scheme: Scheme) -> Scheme | None:
         or scheme.frozen
     ):
         return None
-    words = (word for e in scheme.equations for value in e.terms.values() for word in value.terms)
+    words = (word for value in all_coefficients(scheme) for word in value.terms)
     sides = spaces(scheme.equations)
     if not sides or not all(isinstance(x, Letter) and not x.inverted for word in words for x in word):
         return None

@@ -22,7 +22,7 @@ from ...systems.editing import (
     with_expression,
 )
 from ...systems.signals import argument, collect_terms, is_operator, oblong_operators, product, scale_form
-from ...systems.steady import at_rest
+from ...systems.steady import scalar_rows_at_rest
 from ...systems.transform import vanish
 
 #: The most calls of a method that is looked at as one on envelopes.
@@ -31,15 +31,7 @@ _ENVELOPED = 2
 
 def _returns_points(scheme: Scheme, function: str, value: str) -> bool:
     """Tell whether a fixed point leaves the map's value free. A lone gradient would have to be zero."""
-    alone = vanish(scheme, {call.function for call in scheme.calls} - {function})
-    rows = [
-        {
-            name: scalar
-            for name, c in at_rest(e.terms).items()
-            if name not in scheme.constants and (scalar := c.as_scalar())
-        }
-        for e in alone.equations
-    ]
+    rows = scalar_rows_at_rest(vanish(scheme, {call.function for call in scheme.calls} - {function}))
     _, left = eliminate(rows, {name for row in rows for name in row} - {value}, Budget())
     return not any(left.values())
 

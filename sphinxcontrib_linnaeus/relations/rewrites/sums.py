@@ -25,8 +25,8 @@ from ...systems.editing import (
 )
 from ...systems.prepare.products import without_unit
 from ...systems.schedules import freeze
-from ...systems.signals import argument, is_operator, ratio, scale_form, transposed_operators
-from ...systems.steady import at_rest
+from ...systems.signals import argument, collect_terms, is_operator, ratio, scale_form, transposed_operators
+from ...systems.steady import at_rest, scalar_rows_at_rest
 from ...systems.transfer import scalar_transfer
 
 
@@ -103,24 +103,14 @@ def with_ridge(scheme: Scheme) -> Scheme | None:
     return None
 
 
-def _subgradient(call: Call) -> str:
-    """Name the subgradient of the function itself, even where its conjugate is called."""
-    return call.point if call.conjugate else call.subgradient
-
-
 def _balance(scheme: Scheme, dual: str = "") -> dict[str, Scalar]:
     """Return the weight of each function in the sum of subgradients that is zero at a fixed point.
 
     The set `dual` holds a dual variable, so its points are the subgradients.
     """
-    functions = {c.point if c.function == dual else _subgradient(c): f"'{c.function}" for c in scheme.calls}
-    rows = []
-    for equation in scheme.equations:
-        row: dict[str, Scalar] = {}
-        for name, value in at_rest(equation.terms).items():
-            if name not in scheme.constants:
-                row[functions.get(name, name)] = row.get(functions.get(name, name), ZERO) + value.as_scalar()
-        rows.append({name: value for name, value in row.items() if value})
+    functions = {c.point if c.function == dual else c.own_subgradient: f"'{c.function}" for c in scheme.calls}
+    steady = scalar_rows_at_rest(scheme)
+    rows = [collect_terms((functions.get(name, name), w) for name, w in row.items()) for row in steady]
     pivots, left = eliminate(rows, {n for row in rows for n in row if not n.startswith("'")}, Budget())
     for row in (*left.values(), *reversed(pivots.values())):
         if len(own := {name[1:]: value for name, value in row.items() if name.startswith("'")}) > 1:
@@ -206,7 +196,7 @@ def weigh_functions(prepared: Scheme, linear: Scheme | None) -> Scheme | None:
     for name, factor in _multiples(freeze(prepared), scheme, linear and freeze(linear)).items():
         if factor != 1:
             for call in (call for call in scheme.calls if call.function == name):
-                own = _subgradient(call)
+                own = call.own_subgradient
                 scheme = replace_signal(scheme, own, {Signal(own): Coefficient.of(1 / factor)})
             scheme = with_expression(scheme, name, scale_function(expression_of(scheme, call), factor))
     return None if scheme is start else scheme

@@ -24,6 +24,8 @@ from ..signals import Combination, argument, map_signals, owners, signals_of
 
 #: The age of a box, and its arguments.
 _Trace = tuple[int, list[Combination]]
+#: The calls of a box, each with its argument.
+_Arguments = list[tuple[Call, Combination]]
 
 
 def _name(call: Call) -> Hashable:
@@ -48,14 +50,8 @@ def _black_box(scheme: Scheme, number: int, equations: Sequence[Equation], age: 
         for equation in equations
         if any(s.name in own and s.name not in (call.argument, call.value) for s in equation.terms)
     )
-    return (
-        _name(call),
-        call.draw,
-        call.conjugate,
-        call.oracle,
-        None if call.sample is None else call.sample + age,
-        inner,
-    )
+    sample = None if call.sample is None else call.sample + age
+    return _name(call), call.draw, call.conjugate, call.oracle, sample, inner
 
 
 def _trace_box(scheme: Scheme, iteration: Iteration, box: Sequence[int], budget: Budget) -> _Trace:
@@ -83,26 +79,17 @@ def _same(iteration: Iteration, a: Combination, b: Combination, budget: Budget) 
     return not difference
 
 
-def _same_arguments(
-    scheme: Scheme, iteration: Iteration, traces: Mapping[tuple[int, ...], _Trace], budget: Budget
-) -> bool:
+def _same_arguments(iteration: Iteration, mine: _Arguments, theirs: _Arguments, budget: Budget) -> bool:
     """Tell whether two boxes have the same arguments: in the same order, unless that does not matter."""
-    mine, theirs = (
-        [
-            (slot and slot.exponent, form)
-            for slot, form in zip((scheme.calls[n].slot for n in box), forms, strict=True)
-        ]
-        for box, (_, forms) in traces.items()
-    )
-    call = scheme.calls[next(iter(traces))[0]]
-    free = is_fixed(call) and call.slot and call.slot.traits.symmetric
-    for power, form in mine:
-        rivals = enumerate(theirs if free else theirs[:1])
+    left = [(call.slot and call.slot.exponent, form) for call, form in theirs]
+    for call, form in mine:
+        free = is_fixed(call) and call.slot and call.slot.traits.symmetric
+        power, rivals = call.slot and call.slot.exponent, enumerate(left if free else left[:1])
         twin = next((n for n, (p, f) in rivals if p == power and _same(iteration, f, form, budget)), None)
         if twin is None:
             return False
-        del theirs[twin]
-    return not theirs
+        del left[twin]
+    return not left
 
 
 def cancel_inverse_gradients(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
@@ -116,12 +103,8 @@ def cancel_inverse_gradients(scheme: Scheme, iteration: Iteration, budget: Budge
                 # The point gets the one row, so that a step which is made to vary stands in one place.
                 point = Signal(name, age)
                 row = Equation({**argument(scheme, inverse), point: -IDENTITY}, point, inverse.place)
-                scheme = replace_calls(
-                    scheme,
-                    [other],
-                    [inverse],
-                    [row, define_signal(inverse.point, {point: IDENTITY}, inverse)],
-                )
+                given = define_signal(inverse.point, {point: IDENTITY}, inverse)
+                scheme = replace_calls(scheme, [other], [inverse], [row, given])
                 scheme = replace(replace_calls(scheme, [number]), tex={**scheme.tex, name: tex_of(name)})
                 # A point that is only projected, as in the two-step form, is never computed.
                 scheme = replace_signal(scheme, call.value, {Signal(name): IDENTITY})
@@ -138,6 +121,10 @@ def merge_calls(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
     owned = list(zip(scheme.equations, owners(scheme), strict=True))
     ordered = sorted(names, key=lambda box: iteration.order.index(box[0]))
     traces = {box: _trace_box(scheme, iteration, box, budget) for box in ordered if counts[names[box]] > 1}
+    given = {
+        box: [(scheme.calls[n], form) for n, form in zip(box, forms, strict=True)]
+        for box, (_, forms) in traces.items()
+    }
     kept: dict[Hashable, list[tuple[int, ...]]] = {}
     dropped: set[int] = set()
     images: dict[str, Signal] = {}
@@ -146,10 +133,7 @@ def merge_calls(scheme: Scheme, iteration: Iteration, budget: Budget) -> Scheme:
         key = _black_box(scheme, box[0], [e for e, owner in owned if owner == box[0]], age)
         inputs = frozenset(signal for form in forms for signal in form if signal in iteration.inputs)
         rivals = kept.setdefault((key, inputs), [])
-        pairs = ({rival: traces[rival], box: traces[box]} for rival in rivals)
-        twin = next(
-            (next(iter(pair)) for pair in pairs if _same_arguments(scheme, iteration, pair, budget)), None
-        )
+        twin = next((r for r in rivals if _same_arguments(iteration, given[r], given[box], budget)), None)
         if twin is None:
             rivals.append(box)
             continue

@@ -127,15 +127,9 @@ def _make_oracle(
         )
         equations.append(define_signal(y, form, call))
     meaning = (_summand(matrix, {signal.name: value for signal, value in shift.items()}),)
-    return drop_unused_names(
-        replace(
-            scheme,
-            equations=tuple(equations),
-            calls=(*calls, *scheme.calls),
-            meanings={**scheme.meanings, function: meaning},
-            tex={**scheme.tex, function: function},
-        )
-    )
+    tex = {**scheme.tex, function: function}
+    scheme = replace(scheme, equations=tuple(equations), calls=(*calls, *scheme.calls), tex=tex)
+    return drop_unused_names(with_expression(scheme, function, meaning))
 
 
 def _open_at(scheme: Scheme, ends: Sequence[Word], oracle: Oracle) -> Scheme | None:

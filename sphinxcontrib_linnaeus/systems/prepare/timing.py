@@ -5,21 +5,18 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ...algebra.scheme import Equation, Scheme, Signal
+from ...algebra.scheme import Call, Equation, Scheme, Signal
 from ...algebra.sequences import shift_coefficient, shift_scalar
 from ...results.source import AlgorithmError, Diagnostic
-from ..editing import boxes
-from ..signals import map_signals, owners, signals_of
-
-#: A row, by the name that it defines, or a box, by the position of its first call. Each moves as a whole.
-Movable = str | int
+from ..editing import Unit, boxes, units
+from ..signals import map_signals
 
 
 class _Use(NamedTuple):
     """If `user` is advanced by n iterations, `used` must be advanced by at least n + `ahead`."""
 
-    user: Movable
-    used: Movable
+    user: Unit
+    used: Unit
     ahead: int
     equation: Equation
     signal: Signal
@@ -35,8 +32,8 @@ def _future(loop: list[_Use]) -> AlgorithmError:
     return AlgorithmError(Diagnostic(message, hint, use.equation.places.get(use.signal, use.equation.place)))
 
 
-def _loop(reasons: dict[Movable, _Use]) -> list[_Use]:
-    seen: dict[Movable, Movable] = {}
+def _loop(reasons: dict[Unit, _Use]) -> list[_Use]:
+    seen: dict[Unit, Unit] = {}
     for start in reasons:
         node = start
         while node in reasons and node not in seen:
@@ -50,10 +47,10 @@ def _loop(reasons: dict[Movable, _Use]) -> list[_Use]:
     return []
 
 
-def _least_advances(uses: list[_Use], start: dict[Movable, int]) -> dict[Movable, int]:
+def _least_advances(uses: list[_Use], start: dict[Unit, int]) -> dict[Unit, int]:
     """Find the least advances from `start` on that serve every use: longest paths, by Bellman and Ford."""
     advance = dict(start)
-    reasons: dict[Movable, _Use] = {}
+    reasons: dict[Unit, _Use] = {}
     changed = True
     while changed:
         changed = False
@@ -70,12 +67,7 @@ def _least_advances(uses: list[_Use], start: dict[Movable, int]) -> dict[Movable
 def retime(scheme: Scheme) -> Scheme:
     """Move calls only as far as other calls need, and rows only as far as the calls then need."""
     written = {e.defines.name: e.defines.offset for e in scheme.equations if e.defines}
-    first = {n: box[0] for box in boxes(scheme) for n in box}
-    call_of = {name: first[n] for n, call in enumerate(scheme.calls) for name in signals_of(call)}
-    nodes = [
-        e.defines.name if e.defines else None if n is None else first[n]
-        for e, n in zip(scheme.equations, owners(scheme), strict=True)
-    ]
+    nodes, call_of = units(scheme)
     uses = [
         _Use(node, call_of.get(s.name, s.name), s.offset - written.get(s.name, 0), equation, s)
         for node, equation in zip(nodes, scheme.equations, strict=True)
@@ -84,7 +76,7 @@ def retime(scheme: Scheme) -> Scheme:
     ][::-1]
     if all(use.ahead <= 0 for use in uses):
         return scheme
-    calls = dict.fromkeys(first.values())
+    calls = boxes(scheme)
     lowest = _least_advances(uses, dict.fromkeys(calls, 0))
     _least_advances(uses, dict.fromkeys(written, 0))  # A loop that feeds no call is an error too.
     backwards = [use._replace(user=use.used, used=use.user) for use in uses[::-1]]
@@ -92,15 +84,14 @@ def retime(scheme: Scheme) -> Scheme:
     advance = _least_advances(
         uses, {name: min(0, -room.get(name, 0)) for name in written} | {n: lowest[n] for n in calls}
     )
-
     return _advance(scheme, nodes, {name: advance[box] for name, box in call_of.items()}, advance)
 
 
 def _advance(
     scheme: Scheme,
-    nodes: Sequence[Movable | None],
+    nodes: Sequence[Unit | None],
     of_calls: Mapping[str, int],
-    advance: Mapping[Movable, int],
+    advance: Mapping[Unit, int],
 ) -> Scheme:
     """Move each equation as far as its node. `of_calls` says how far each signal of a call moves."""
 
@@ -109,24 +100,18 @@ def _advance(
             return signal
         return Signal(signal.name, signal.offset + steps - of_calls.get(signal.name, 0))
 
-    def moved(equation: Equation, steps: int) -> Equation:
+    def moved(equation: Equation, node: Unit | None) -> Equation:
+        if node is None:
+            return equation
+        steps = advance[node]
         terms = {signal: shift_coefficient(value, steps) for signal, value in equation.terms.items()}
-        return map_signals(
-            replace(equation, terms=terms, advance=equation.advance + steps), partial(image, steps)
-        )
+        later = replace(equation, terms=terms, advance=equation.advance + steps)
+        return map_signals(later, partial(image, steps))
 
-    return replace(
-        scheme,
-        equations=tuple(
-            e if node is None else moved(e, advance[node])
-            for node, e in zip(nodes, scheme.equations, strict=True)
-        ),
-        calls=tuple(
-            replace(
-                call,
-                step=call.step and shift_scalar(call.step, of_calls[call.point]),
-                sample=None if call.sample is None else call.sample + of_calls[call.point],
-            )
-            for call in scheme.calls
-        ),
-    )
+    def moved_call(call: Call) -> Call:
+        steps = of_calls[call.point]
+        sample = None if call.sample is None else call.sample + steps
+        return replace(call, step=call.step and shift_scalar(call.step, steps), sample=sample)
+
+    equations = tuple(map(moved, scheme.equations, nodes))
+    return replace(scheme, equations=equations, calls=tuple(map(moved_call, scheme.calls)))
