@@ -270,15 +270,13 @@ class Matcher:
 
     def _is_starred(self, variant: Variant, call: int, row: int) -> bool:
         """Tell whether the target's function becomes the conjugate of the source's."""
-        theirs = self.target.ports[variant.ports[row]]
-        return self.source.ports[call].conjugate != (
-            theirs.conjugate != (theirs.function in variant.conjugated)
-        )
+        theirs = variant.row_ports[row]
+        return self.source.ports[call].conjugate ^ theirs.conjugate ^ (theirs.function in variant.conjugated)
 
     def _count_renamed(self, variant: Variant, rows: Iterable[tuple[int, int]], names: SharedNames) -> int:
         kept = set()
         for call, row in rows if names.functions else ():
-            pair = self.source.ports[call].function, self.target.ports[variant.ports[row]].function
+            pair = self.source.ports[call].function, variant.row_ports[row].function
             if pair in names.functions and not self._is_starred(variant, call, row):
                 kept.add(pair[0])
         return len(self.source.functions) - len(kept)

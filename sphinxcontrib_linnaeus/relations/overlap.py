@@ -70,10 +70,7 @@ def _alignments(system: System, variant: Variant, budget: StepBudget) -> Iterato
             if next(equations.branches(diagonal_only=True), None) is not None:
                 for delays in product((0, 1, -1), repeat=len(assignments) - 1):
                     budget.spend(20)
-                    delayed = (
-                        assignment._replace(delay=d)
-                        for assignment, d in zip(assignments, (0, *delays), strict=True)
-                    )
+                    delayed = (a._replace(delay=d) for a, d in zip(assignments, (0, *delays), strict=True))
                     yield Alignment(variant, tuple(delayed), operators)
 
 
@@ -87,8 +84,7 @@ def _meet(
 ) -> Iterator[Meeting]:
     equations, target = Equations(system, alignment, budget, both=True), alignment.variant.target.system
     draft = draft_witness(system, alignment, "frozen")
-    lifts = (choice.lifts(system.as_source().operators)[0] for choice in draft.choices)
-    operators = dict(zip(target.as_target().operators, lifts, strict=True))
+    lifts = [choice.lifts(system.as_source().operators)[0] for choice in draft.choices]
     for branch in equations.branches():
         if branch.residue or not _uses_every_call(equations, branch) or not is_admissible(equations, branch):
             continue
@@ -96,7 +92,7 @@ def _meet(
             equations.by_name(branch, part) for part in (equations.source_scalars, equations.scalars)
         )
         nonzero = exclusions(equations, branch, [*mine.values(), *theirs.values()])
-        settings = Settings(theirs, operators, equations.values(branch, equations.factors), nonzero)
-        witness = draft._replace(settings=settings)
+        settings = Settings(theirs, {}, equations.values(branch, equations.factors), nonzero)
+        witness = draft._replace(settings=settings).with_operators(lifts)
         if not system.operators or SubspaceTest(system, target, witness, mine).holds("square"):
             yield Meeting(system, gone, mine, witness)

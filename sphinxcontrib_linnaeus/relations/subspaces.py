@@ -5,18 +5,18 @@ Conjugation, shifts and reflections only rename and scale coordinates, so the tw
 compared as they are. They exist for operators of any shape, which shows whether an inverse is needed.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from functools import cache
 from typing import NamedTuple
 
 from flint import nmod, nmod_mat
 
 from ..algebra.coefficient import Coefficient, Inverse
-from ..algebra.residues import PRIME as PRIME
-from ..algebra.residues import random_number, residue
+from ..algebra.residues import PRIME, random_number, residue
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Scheme
-from ..systems.transform import repeat
+from ..systems.signals import map_terms
+from ..systems.transform import repeat, vanish
 from .model import DELTA, function_names
 from .system import System
 from .witness import Shape, Witness, cone_factors
@@ -72,23 +72,19 @@ class Spaces:
             self.join(here, end)
 
 
-class _Coordinate(NamedTuple):
-    """A signal of a scheme is `factor` times this coordinate of the subspace."""
-
-    signal: str
-    factor: int = 1
-
-
 class _Side(NamedTuple):
-    scheme: Scheme
+    #: For each equation: its signals with their offsets and coefficients.
+    equations: list[list[tuple[str, int, Coefficient]]]
     scalars: Mapping[str, int]
-    operators: Mapping[str, Coefficient]
-    coordinates: Sequence[_Coordinate]
-    zero: frozenset[str] = frozenset()
+    #: The signals that are coordinates of the subspace, in order. Each is that factor times its coordinate.
+    coordinates: Mapping[str, int]
 
 
-def _value(scalar: Scalar, point: Mapping[str, int]) -> int:
-    return residue(scalar, PRIME, point)
+def _terms(scheme: Scheme, operators: Mapping[str, Coefficient]) -> list[list[tuple[str, int, Coefficient]]]:
+    """List the terms of each equation but for its constants, with these operators set."""
+    if operators:
+        scheme = map_terms(scheme, lambda _, c: c.substitute({}, operators) if any(c.terms) else c)
+    return [[(*s, c) for s, c in e.terms.items() if s.name not in scheme.constants] for e in scheme.equations]
 
 
 class SubspaceTest:
@@ -101,54 +97,46 @@ class SubspaceTest:
         self._operators = source.as_source().operators
         self._root, self._z = random_number("root"), random_number("z")
         point = {DELTA: self._root**2}
-        mine, theirs = (
-            {name: _value(v, point) for name, v in each.items()} for each in (own, settings.values)
-        )
-        factors = {call: _value(value, point) for call, value in cone_factors(source, settings).items()}
+        mine = {name: residue(value, PRIME, point) for name, value in own.items()}
+        theirs = {name: residue(value, PRIME, point) for name, value in settings.values.items()}
+        factors = {
+            call: residue(value, PRIME, point) for call, value in cone_factors(source, settings).items()
+        }
 
         first = repeat(source.as_source().scheme, target.repeats)
         second = repeat(target.as_target().scheme, source.repeats)
         functions = function_names(target.scheme)
-        ours, others = [], []
+        ours, others = dict[str, int](), dict[str, int]()
         for coupling in witness.couplings:
             a = first.calls[coupling.source_copy * len(source.scheme.calls) + coupling.source_call]
             b = second.calls[coupling.target_copy * len(target.scheme.calls) + coupling.target_call]
             function = functions.index(b.function)
             scale = pow(self._z, -coupling.delay, PRIME) * (-1 if function in witness.reflected else 1)
-            ours += [_Coordinate(a.point), _Coordinate(a.subgradient, factors.get(coupling.source_call, 1))]
-            pair = [_Coordinate(b.point, scale), _Coordinate(b.subgradient, scale)]
-            others += pair[::-1] if function in witness.conjugated else pair
-        gone = [call for call in second.calls if functions.index(call.function) in witness.vanishing]
-        zero = frozenset(call.point if call.conjugate else call.subgradient for call in gone)
-        self._sides = _Side(first, mine, {}, ours), _Side(second, theirs, settings.operators, others, zero)
-        self._terms = [self._linear_terms(side) for side in self._sides]
-
-    @staticmethod
-    def _linear_terms(side: _Side) -> list[list[tuple[str, int, Coefficient]]]:
-        return [
-            [
-                (s.name, s.offset, c.substitute({}, side.operators) if side.operators and any(c.terms) else c)
-                for s, c in equation.terms.items()
-                if s.name not in side.scheme.constants and s.name not in side.zero
-            ]
-            for equation in side.scheme.equations
-        ]
+            ours |= {a.point: 1, a.subgradient: factors.get(coupling.source_call, 1)}
+            pair = b.point, b.subgradient
+            others |= dict.fromkeys(pair[::-1] if function in witness.conjugated else pair, scale)
+        if witness.vanishing:
+            second = vanish(second, [functions[f] for f in witness.vanishing])
+        self._sides = (
+            _Side(_terms(first, {}), mine, ours),
+            _Side(_terms(second, settings.operators), theirs, others),
+        )
 
     def holds(self, shape: Shape) -> bool:
         """Try generic operators of that shape, as far as the source leaves their shape open."""
         spaces = Spaces()
         if shape != "square":
-            for side, equations in enumerate(self._terms):
+            for side, (equations, _, _) in enumerate(self._sides):
                 for row, terms in enumerate(equations):
                     for name, _, value in terms:
                         spaces.apply(value, (side, name), (side, row))
                 if not side:
                     oblong = self._oblong(spaces)
             for mine, theirs in zip(*(side.coordinates for side in self._sides), strict=True):
-                spaces.join((0, mine.signal), (1, theirs.signal))
+                spaces.join((0, mine), (1, theirs))
             if self._oblong(spaces) != oblong:
                 return False
-        sizes = self._sizes(spaces, shape)
+        sizes = {} if shape == "square" else self._sizes(spaces, shape)
         matrices = {}
         for position, name in enumerate(self._operators):
             rows, columns = (sizes.get(spaces.find((name, end)), _SIZE) for end in ("to", "from"))
@@ -169,22 +157,18 @@ class SubspaceTest:
     def _sizes(self, spaces: Spaces, shape: Shape) -> dict[Hashable, int]:
         """Make images larger than domains for `tall`, and smaller for `wide`."""
         sizes: dict[Hashable, int] = {}
-        if shape != "square":
-            squared = self._witness.squared
-            for name in (
-                *(() if squared is None else self._operators[squared : squared + 1]),
-                *self._operators,
-            ):
-                sizes.setdefault(spaces.find((name, "from")), _SIZE)
-                sizes.setdefault(spaces.find((name, "to")), _SIZE + (1 if shape == "tall" else -1))
+        # The operator of an assumption is the first to be given its shape.
+        squared = [] if self._witness.squared is None else [self._operators[self._witness.squared]]
+        for name in (*squared, *self._operators):
+            sizes.setdefault(spaces.find((name, "from")), _SIZE)
+            sizes.setdefault(spaces.find((name, "to")), _SIZE + (1 if shape == "tall" else -1))
         return sizes
 
     def _subspace(
         self, index: int, spaces: Spaces, sizes: Mapping[Hashable, int], matrices: Mapping[str, nmod_mat]
     ) -> list[list[nmod]]:
         """Return the equations that the coordinates meet, in reduced echelon form."""
-        side, equations = self._sides[index], self._terms[index]
-        outer = {coordinate.signal: coordinate.factor for coordinate in side.coordinates}
+        equations, scalars, outer = self._sides[index]
         inner = dict.fromkeys(name for terms in equations for name, _, _ in terms if name not in outer)
         size = {name: sizes.get(spaces.find((index, name)), _SIZE) for name in (*inner, *outer)}
         starts, width = {}, 0
@@ -193,16 +177,12 @@ class SubspaceTest:
         heights = [sizes.get(spaces.find((index, row)), _SIZE) for row in range(len(equations))]
         system, top = nmod_mat(sum(heights), width, PRIME), 0
         for terms, height in zip(equations, heights, strict=True):
-            blocks: dict[str, nmod_mat] = {}
             for name, offset, value in terms:
                 weight = pow(self._z, offset, PRIME) * outer.get(name, 1)
-                if value:
-                    block = _evaluate(value, side.scalars, matrices, size[name]) * weight
-                    blocks[name] = blocks[name] + block if name in blocks else block
-            for name, block in blocks.items():
+                block = _evaluate(value, scalars, matrices, size[name]) * weight
                 for at, entry in enumerate(block.entries()):
                     if entry:
-                        system[top + at // size[name], starts[name] + at % size[name]] = entry
+                        system[top + at // size[name], starts[name] + at % size[name]] += entry
             top += height
         reduced, rank = system.rref()
         hidden, rows = sum(size[name] for name in inner), []
@@ -217,9 +197,9 @@ def _evaluate(
     value: Coefficient, scalars: Mapping[str, int], matrices: Mapping[str, nmod_mat], size: int
 ) -> nmod_mat:
     """Evaluate a nonzero coefficient that acts on a space of that size."""
-    total = None
+    terms = []
     for word, weight in value.terms.items():
-        term = _identity(size) * _value(weight, scalars)
+        term = _identity(size) * residue(weight, PRIME, scalars)
         for factor in reversed(word):
             if isinstance(factor, Inverse):
                 matrix = _evaluate(factor.of, scalars, matrices, term.nrows()).inv()
@@ -227,6 +207,5 @@ def _evaluate(
                 matrix = matrices[factor.name].transpose() if factor.transposed else matrices[factor.name]
                 matrix = matrix.inv() if factor.inverted else matrix
             term = matrix * term
-        total = term if total is None else total + term
-    assert total is not None
-    return total
+        terms.append(term)
+    return sum(terms[1:], terms[0])

@@ -1,6 +1,6 @@
 """Why a source is a target: the steps that turn the one into the other, and what they need."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -16,8 +16,8 @@ from ..systems.editing import is_fixed
 from ..systems.schedules import map_coefficients
 from ..systems.signals import letters
 from .align.calls import Alignment
-from .align.operators import TO_IDENTITY, Choice
-from .model import Mode, function_names
+from .align.operators import Choice
+from .model import Mode, function_names, numbered
 from .system import System
 
 Shape = Literal["square", "wide", "tall"]
@@ -123,6 +123,11 @@ class Witness(NamedTuple):
     def shifted(self) -> bool:
         return any(self.delays)
 
+    def with_operators(self, operators: Iterable[Coefficient]) -> "Witness":
+        """Set the operators of the target, in their order."""
+        values = dict(zip(numbered("b", len(self.choices)), operators, strict=True))
+        return self._replace(settings=self.settings._replace(operators=values))
+
 
 def draft_witness(source: System, alignment: Alignment, mode: Mode) -> Witness:
     """Return the part of a witness that an alignment fixes, which is all but its settings."""
@@ -131,20 +136,19 @@ def draft_witness(source: System, alignment: Alignment, mode: Mode) -> Witness:
     signs = {target.ports[port].function: each.sign for port, each in zip(ports, assignments, strict=True)}
     # Reflecting every function changes nothing, so the smaller half is the one that is reflected.
     minority = -1 if source.maps or sum(signs.values()) >= 0 else 1
-    chosen = dict(zip(variant.operators, alignment.operators, strict=True))
     return Witness(
         mode,
         alignment,
         tuple(sorted(function for function, sign in signs.items() if sign == minority)),
         couplings(source, target, ports, [each.delay for each in assignments]),
-        tuple(chosen.get(i, TO_IDENTITY) for i in range(target.operators)),
+        alignment.choices,
     )
 
 
 def exchanged_functions(source: System, witness: Witness) -> list[int]:
     """Return the target's functions whose arguments are in another order in the source."""
     variant, assignments = witness.alignment.variant, witness.alignment.assignments
-    theirs = (variant.target.system.ports[variant.ports[each.row]] for each in assignments)
+    theirs = (variant.row_ports[each.row] for each in assignments)
     return sorted({b.function for a, b in zip(source.ports, theirs, strict=True) if a.variable != b.variable})
 
 

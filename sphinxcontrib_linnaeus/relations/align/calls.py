@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..system import System
-from .operators import Choice
+from .operators import TO_IDENTITY, Choice
 from .variants import Variant
 
 
@@ -25,6 +25,12 @@ class Alignment(NamedTuple):
     #: False where the scalars would have to depend on an operator, as only a condition lets them.
     steady: bool = True
 
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        """One for each operator of the target. Those that the variant lacks are the identity."""
+        chosen = dict(zip(self.variant.operators, self.operators, strict=True))
+        return tuple(chosen.get(i, TO_IDENTITY) for i in range(self.variant.target.system.operators))
+
 
 def signs_for(
     source: System, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
@@ -33,18 +39,14 @@ def signs_for(
 
     All calls of a function move together. Beside a fixed map, only an odd map can be reflected.
     """
-    target = variant.target.system
-    mine, theirs = source.ports[call], target.ports[variant.ports[row]]
-    if not mine.fits(theirs) or len(source.functions[mine.function]) != len(
-        target.functions[theirs.function]
-    ):
+    mine, theirs = source.ports[call], variant.row_ports[row]
+    count = len(variant.target.system.functions[theirs.function])
+    if not mine.fits(theirs) or len(source.functions[mine.function]) != count:
         return ()
     signs: tuple[int, ...] = (1, -1) if (mine.odd if source.maps else assignments) else (1,)
     for other, assignment in assignments.items():
-        my_other = source.ports[other]
-        if assignment.row == row or mine.shares(my_other) != theirs.shares(
-            target.ports[variant.ports[assignment.row]]
-        ):
+        my_other, their_other = source.ports[other], variant.row_ports[assignment.row]
+        if assignment.row == row or mine.shares(my_other) != theirs.shares(their_other):
             return ()
         if my_other.function == mine.function:
             signs = (assignment.sign,)
@@ -55,22 +57,14 @@ def forced_delays(
     source: System, variant: Variant, assignments: Mapping[int, Assignment], call: int, row: int
 ) -> set[int]:
     """Return the delays that earlier calls demand: a box is made at once, and samples move with points."""
-    mine, found = source.ports[call], set()
-    if mine.box is None and mine.sample is None:
-        return set()
-    theirs = variant.target.system.ports[variant.ports[row]]
+    mine, theirs, found = source.ports[call], variant.row_ports[row], set()
     for other, assignment in assignments.items():
-        a, b = source.ports[other], variant.target.system.ports[variant.ports[assignment.row]]
+        a, b = source.ports[other], variant.row_ports[assignment.row]
         if mine.box is not None and mine.box == a.box:
             found.add(assignment.delay)
         if mine.draw is not None and mine.draw == a.draw:
-            found.add(
-                assignment.delay
-                + (mine.sample or 0)
-                - (theirs.sample or 0)
-                - (a.sample or 0)
-                + (b.sample or 0)
-            )
+            lag = (mine.sample or 0) - (a.sample or 0) - (theirs.sample or 0) + (b.sample or 0)
+            found.add(assignment.delay + lag)
     return found
 
 

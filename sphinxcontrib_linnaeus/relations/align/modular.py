@@ -57,13 +57,8 @@ def _pack(value: Scalar, ring: Ring) -> Polynomial:
     """Return denominator + w·numerator, so that a substitution scales both alike."""
     padding = (0,) * (ring.nvars() - value.numerator.context().nvars() - 1)
     parts = enumerate((value.denominator, value.numerator))
-    return ring.from_dict(
-        {
-            (*n[:-1], *padding, tag, n[-1]): int(c % SMALL_PRIME)
-            for tag, part in parts
-            for n, c in part.terms()
-        }
-    )
+    terms = ((tag, n, c) for tag, part in parts for n, c in part.terms())
+    return ring.from_dict({(*n[:-1], *padding, tag, n[-1]): int(c % SMALL_PRIME) for tag, n, c in terms})
 
 
 @memoized
@@ -84,9 +79,8 @@ def alignments(image: ModularImage, variant: Variant, budget: StepBudget) -> Ite
     aligner = _Aligner(image, variant, budget)
     for assignments, branch in aligner.place({}, Branch(nonzero=aligner.nonzero)):
         for operators, narrower in aligner.set_operators((), branch):
-            found = Alignment(
-                variant, assignments, operators, aligner.is_steady(assignments, operators, narrower)
-            )
+            steady = aligner.is_steady(assignments, operators, narrower)
+            found = Alignment(variant, assignments, operators, steady)
             again += found in seen
             if found not in seen and (found.steady or all(choice.plain for choice in operators)):
                 seen.add(found)
@@ -126,19 +120,15 @@ class _Aligner:
             signs = signs_for(image.system, self.variant, assignments, call, row)
             if not signs or not self.variant.diagonal[row].admit((image.entries[call][call],)):
                 continue
-            alone = Assignment(row, 1, 0)
+            alone = {call: Assignment(row, 1, 0)}
             starts = [branch] if assignments or not self.variant.poles[row] else self._pair_poles(branch, row)
-            for part in (p for start in starts for p in self._equate(start, [(call, alone, call, alone)])):
+            for part in (p for start in starts for p in self._equate(start, alone, [(call, call)])):
                 for delay in self._delays(assignments, call, row, part):
                     for sign in signs:
-                        assignment = Assignment(row, sign, delay)
-                        cells = [
-                            c
-                            for i, s in assignments.items()
-                            for c in ((call, assignment, i, s), (i, s, call, assignment))
-                        ]
-                        for narrower in self._equate(part, cells):
-                            yield from self.place(assignments | {call: assignment}, narrower)
+                        placed = assignments | {call: Assignment(row, sign, delay)}
+                        cells = [cell for other in assignments for cell in ((call, other), (other, call))]
+                        for narrower in self._equate(part, placed, cells):
+                            yield from self.place(placed, narrower)
 
     def _pair_poles(self, branch: Branch, row: int) -> Iterator[Branch]:
         mine = [factor for factor, _ in _polynomials(self.image.entries[0][0], self.ring)[1].factor()[1]]
@@ -181,14 +171,16 @@ class _Aligner:
     def _equate(
         self,
         branch: Branch,
-        cells: Sequence[tuple[int, Assignment, int, Assignment]],
+        assignments: Mapping[int, Assignment],
+        cells: Sequence[tuple[int, int]],
         elsewhere: Mapping[int, int] | None = None,
     ) -> Iterator[Branch]:
         """Solve at the image's point, or at its second one with these values for the target's operators."""
         if not cells:
             yield branch
             return
-        i, left, j, right = cells[0]
+        i, j = cells[0]
+        left, right = assignments[i], assignments[j]
         sample, entry = self.image.entries[i][j], self.entries[left.row][right.row]
         if elsewhere:
             sample, entry = self.image.second_entries[i][j], entry.subs(elsewhere)
@@ -205,7 +197,7 @@ class _Aligner:
         differences.append(mine - theirs if left.sign == right.sign else mine + theirs)
         equations = [c for difference in differences for c in coefficients(branch.reduce(difference), self.z)]
         for part in self.solver.solve(branch, equations):
-            yield from self._equate(part, cells[1:], elsewhere)
+            yield from self._equate(part, assignments, cells[1:], elsewhere)
 
     def is_steady(
         self, assignments: Sequence[Assignment], operators: Sequence[Choice], branch: Branch
@@ -213,14 +205,10 @@ class _Aligner:
         """Tell whether the same scalars also serve where the source's operators have other values."""
         if not self.image.operators:
             return True
-        values = [
-            residue(choice_as_scalar(choice), SMALL_PRIME, self.image.second_point) for choice in operators
-        ]
-        cells = [
-            (i, left, j, right) for i, left in enumerate(assignments) for j, right in enumerate(assignments)
-        ]
-        parts = self._equate(branch, cells, dict(zip(self.variant.operators, values, strict=True)))
-        return next(parts, None) is not None
+        values = (residue(choice_as_scalar(c), SMALL_PRIME, self.image.second_point) for c in operators)
+        elsewhere = dict(zip(self.variant.operators, values, strict=True))
+        cells = [(i, j) for i in range(len(assignments)) for j in range(len(assignments))]
+        return next(self._equate(branch, dict(enumerate(assignments)), cells, elsewhere), None) is not None
 
     def set_operators(
         self, chosen: tuple[Choice, ...], branch: Branch

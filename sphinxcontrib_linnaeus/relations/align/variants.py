@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import combinations, islice
 
@@ -15,6 +15,7 @@ from ...results.source import AlgorithmError
 from ...systems.transfer import degree
 from ..fingerprint import LinearConstraints, Pattern, call_kinds, constraints_of, skew_constraints_of
 from ..model import numbered
+from ..ports import Port
 from ..system import System, Transfer
 
 #: The most variants of one target for one signature. A comparison that needs more is undecided.
@@ -49,7 +50,8 @@ class Variant:
         """Polynomials that no setting may make zero."""
         parts = [entry.denominator for row in self.transfer for entry in row]
         parts += [part for pivot in self.pivots for part in (pivot.numerator, pivot.denominator)]
-        parts += [gain for gain in map(self.target.gain, self.target.ports_of(self.vanishing)) if gain]
+        gone = (port for function in self.vanishing for port in self.target.system.functions[function])
+        parts += filter(None, map(self.target.gain, gone))
         parts += [value.numerator for value in self.target.moving]
         found, z = list(self.target.nonzero), variables(self.target.ring)[-1]
         for part in parts:
@@ -58,6 +60,11 @@ class Variant:
             if not safe and (value := Scalar(part)) not in found:
                 found.append(value)
         return tuple(found)
+
+    @cached_property
+    def row_ports(self) -> tuple[Port, ...]:
+        """The port of the target in each row."""
+        return tuple(self.target.system.ports[port] for port in self.ports)
 
     @cached_property
     def occurring(self) -> tuple[int, ...]:
@@ -87,7 +94,7 @@ class Variant:
 
     @cached_property
     def pattern(self) -> Pattern:
-        kinds = call_kinds(self.target.system.ports[port] for port in self.ports)
+        kinds = call_kinds(self.row_ports)
         scalars = len(self.occurring) - len(self.operators)
         return Pattern(kinds, scalars, len(self.operators), self.diagonal, self._scheduled_diagonal())
 
@@ -120,9 +127,6 @@ class Target:
     def _own(self, value: Scalar) -> Scalar:
         return value.renamed(self._mapping, self.ring)
 
-    def ports_of(self, functions: Sequence[int]) -> list[int]:
-        return [port for function in functions for port in self.system.functions[function]]
-
     def gain(self, port: int) -> Polynomial:
         """Return the common factor of a call's column. Where it is zero, the call's step is switched off."""
         return reduce(lambda a, b: a.gcd(b), (row[port].numerator for row in self._transfer))
@@ -151,14 +155,13 @@ class Target:
             flippable = [
                 f for f in kept if all(ports[i].conjugable and not ports[i].known for i in functions[f])
             ]
-            level = [plain]
-            while level:
-                parents, level = level, []
-                for parent in parents:
-                    for f in flippable:
-                        if f > max(parent.conjugated, default=-1) and (child := self._conjugate(parent, f)):
-                            level.append(child)
-                            yield child
+            # The list grows while it is read, so those with fewer conjugates come first.
+            found = [plain]
+            for parent in found:
+                for f in flippable:
+                    if f > max(parent.conjugated, default=-1) and (child := self._conjugate(parent, f)):
+                        found.append(child)
+                        yield child
 
     def _with_zero_functions(self, kept: Sequence[int]) -> Variant | None:
         """Set the other functions to zero. A call of a conjugate then has y = 0, and is swept first."""
@@ -168,25 +171,19 @@ class Target:
         staying = [i for i, port in enumerate(ports) if port.function in kept]
         going = [i for i, port in enumerate(ports) if port.function not in kept and port.conjugate]
         both = staying + going
-        swept = _sweep_all(
-            tuple(tuple(self._transfer[i][j] for j in both) for i in both), range(len(staying), len(both))
-        )
-        if swept is None:
+        transfer = tuple(tuple(self._transfer[i][j] for j in both) for i in both)
+        if (swept := _sweep_all(transfer, range(len(staying), len(both)))) is None:
             return None
         transfer = tuple(row[: len(staying)] for row in swept[0][: len(staying)])
         vanishing = tuple(f for f in range(len(self.system.functions)) if f not in kept)
         return Variant(self, vanishing, (), tuple(staying), transfer, swept[1])
 
     def _conjugate(self, variant: Variant, function: int) -> Variant | None:
-        swept = _sweep_all(
-            variant.transfer, [variant.ports.index(i) for i in self.system.functions[function]]
-        )
-        if swept is None:
+        rows = [variant.ports.index(i) for i in self.system.functions[function]]
+        if (swept := _sweep_all(variant.transfer, rows)) is None:
             return None
-        conjugated = (*variant.conjugated, function)
-        return Variant(
-            self, variant.vanishing, conjugated, variant.ports, swept[0], variant.pivots + swept[1]
-        )
+        conjugated, pivots = (*variant.conjugated, function), variant.pivots + swept[1]
+        return replace(variant, conjugated=conjugated, transfer=swept[0], pivots=pivots)
 
 
 def _sweep_all(transfer: Transfer, calls: Sequence[int]) -> tuple[Transfer, tuple[Scalar, ...]] | None:
@@ -204,3 +201,8 @@ def _sweep_all(transfer: Transfer, calls: Sequence[int]) -> tuple[Transfer, tupl
 @memoized
 def target_of(system: System) -> Target:
     return Target(system)
+
+
+def variants_for(source: System, target: System) -> tuple[tuple[Variant, ...], bool]:
+    """Return the variants of the target that have the source's calls, and whether that is all of them."""
+    return target_of(target).variants(source.signature) if source.maps == target.maps else ((), True)

@@ -6,9 +6,8 @@ from itertools import islice, product
 from ...algebra.solving.budget import OutOfSteps, StepBudget
 from ..align.calls import Alignment
 from ..align.modular import alignments
-from ..align.variants import Variant, target_of
+from ..align.variants import Variant, variants_for
 from ..fingerprint import fingerprint_of, image_of
-from ..model import Mode, numbered
 from ..system import System
 from ..verify import operators_commute
 from ..witness import Witness
@@ -20,13 +19,9 @@ _ALIGNMENTS = 96
 
 
 class ConstantSolver:
-    mode: Mode = "frozen"
-
     def __init__(self, source: System, target: System, filtered: bool = True) -> None:
         self._source, self._target = source, target
-        variants, complete = (
-            target_of(target).variants(source.signature) if source.maps == target.maps else ((), True)
-        )
+        variants, complete = variants_for(source, target)
         fingerprint = fingerprint_of(source)
         self.variants = [each for each in variants if not filtered or fingerprint.fits_frozen(each.pattern)]
         self.budget = StepBudget()
@@ -49,13 +44,11 @@ class ConstantSolver:
     def solve(self, draft: Witness) -> Iterator[Iterator[Witness]]:
         """Yield the plainest solutions, each with all the ways to put operators in place of its scalars."""
         if draft.alignment.steady or draft.squared is not None:
-            for settings in simplest_settings(
-                Equations(self._source, draft.alignment, self.budget, draft.squared)
-            ):
+            equations = Equations(self._source, draft.alignment, self.budget, draft.squared)
+            for settings in simplest_settings(equations):
                 natural = in_range(self._source, self._target, settings.values)
-                yield self._with_operators(
-                    draft._replace(settings=settings, formality=None if natural else "range")
-                )
+                witness = draft._replace(settings=settings, formality=None if natural else "range")
+                yield self._with_operators(witness)
 
     def _with_operators(self, witness: Witness) -> Iterator[Witness]:
         """Try each operator and its transpose, with the fewest transposes first."""
@@ -65,6 +58,4 @@ class ConstantSolver:
         for lifts in sorted(product(*(range(len(each)) for each in options)), key=sum):
             if not operators_commute(source, target):
                 self.budget.spend(50)
-            values = (each[lift] for each, lift in zip(options, lifts, strict=True))
-            operators = dict(zip(numbered("b", target.operators), values, strict=True))
-            yield witness._replace(settings=witness.settings._replace(operators=operators))
+            yield witness.with_operators(each[lift] for each, lift in zip(options, lifts, strict=True))

@@ -5,9 +5,9 @@ from functools import cached_property
 from itertools import product
 
 from ...algebra.elimination import Budget
-from ...algebra.scalar import Scalar
+from ...algebra.scalar import ONE, Scalar
 from ...algebra.sequences import element, shift_scalar
-from ...algebra.skew import SkewFraction, SkewRing, span
+from ...algebra.skew import Skew, SkewFraction, SkewRing, span
 from ...algebra.solving.budget import StepBudget
 from ..align.calls import Assignment, forced_delays, signs_for
 from ..align.variants import Variant
@@ -20,7 +20,7 @@ from .sequences import unknowns_in
 
 class EntryEquations:
     def __init__(self, source: System, target: System, mode: Mode, budget: StepBudget) -> None:
-        self._system, self._other = source, target
+        self._system = source
         self._source, self._target = source.as_source(mode), target.as_target(mode)
         self._budget = budget
         self.gains = Gains(source.scheme, source.varies or target.is_prescribed)
@@ -75,7 +75,7 @@ class EntryEquations:
             # Arguments may change places, but the value of a fixed map stays with the first.
             if port.box != j:
                 return None
-            column = variant.ports.index(self._other.ports[variant.ports[column]].box or 0)
+            column = variant.ports.index(variant.row_ports[column].box or 0)
         return self._source.transfer()[i][j], self.transfer(variant)[row][column]
 
     def _fits(self, variant: Variant, i: int, left: Assignment, j: int, right: Assignment) -> bool:
@@ -121,26 +121,19 @@ class EntryEquations:
             return []
         mine, theirs = entries
         self._budget.spend(10)
-        denominator, numerator = (
-            {p: self.prescribed.lift(w) for p, w in part.items()} for part in self._target.cleared(theirs)
-        )
+        cleared, gains, lift = self._target.cleared(theirs), self.gains.of, self.prescribed.lift
+
+        def moved(part: Skew, gain: Scalar, delay: int) -> Skew:
+            """Let a polynomial of the target act on a signal of the source."""
+            return {p - delay: lift(w) * shift_scalar(gain, p - delay) for p, w in part.items()}
+
+        denominator = moved(cleared.denominator, gains[i][0] if i in gains else ONE, left.delay)
+        signed = (gains[j][1] if j in gains else ONE) * Scalar.of(left.sign * right.sign)
+        rest = moved(cleared.numerator, signed, right.delay)
         ring, own = SkewRing(self._source.laws, Budget()), mine.numerator
         if self._system.ports[j].cone:
             own = {power: weight * element(f"c0{j:02}", power) for power, weight in own.items()}
-        if i in self.gains.of:
-            denominator = {
-                p: w * shift_scalar(self.gains.of[i][0], p - left.delay) for p, w in denominator.items()
-            }
-        if j in self.gains.of:
-            numerator = {
-                p: w * shift_scalar(self.gains.of[j][1], p - right.delay) for p, w in numerator.items()
-            }
-        quotient, remainder = ring.divide(
-            {p - left.delay: w for p, w in denominator.items()}, mine.denominator
-        )
-        rest: Mapping[int, Scalar] = {
-            p - right.delay: w * (left.sign * right.sign) for p, w in numerator.items()
-        }
+        quotient, remainder = ring.divide(denominator, mine.denominator)
         for steps, weight in quotient.items():
             rest = ring.subtract(rest, weight, steps, own)
         equations = [Scalar(value.numerator) for value in (*remainder.values(), *rest.values())]

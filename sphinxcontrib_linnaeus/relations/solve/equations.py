@@ -8,7 +8,7 @@ from ...algebra.solving.budget import StepBudget
 from ...algebra.solving.poles import pole_factors, same_poles, shared_poles
 from ...algebra.solving.solver import Branch, Polynomial, Solver
 from ..align.calls import Alignment
-from ..align.operators import TO_IDENTITY, choice_as_scalar
+from ..align.operators import choice_as_scalar
 from ..model import DELTA, numbered
 from ..system import System
 
@@ -45,10 +45,8 @@ class Equations:
         self.z = variables[-1]
         self._general = [self.z, *variables[: source.operators]]
         self._square = None if squared is None else variables[squared] ** 2 - variables[-2]
-        chosen = dict(zip(alignment.variant.operators, alignment.operators, strict=True))
-        self.operators = tuple(chosen.get(i, TO_IDENTITY) for i in range(target.system.operators))
         rules = []
-        for i, choice in enumerate(self.operators):
+        for i, choice in enumerate(alignment.choices):
             numerator, denominator = choice_as_scalar(choice).parts(self.ring)
             rules.append(self.solver.rule(len(mine) + i, denominator, -numerator))
         self._set = Branch(tuple(rules))

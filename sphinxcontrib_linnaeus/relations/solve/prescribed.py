@@ -63,13 +63,8 @@ class PrescribedSequences:
         }
 
     def lift(self, value: Scalar) -> Scalar:
-        return value.substitute(
-            {
-                name: self._unknown(name)
-                for name in sorted(value.names)
-                if name == COUNTER or arguments_of(name)
-            }
-        )
+        names = (name for name in sorted(value.names) if name == COUNTER or arguments_of(name))
+        return value.substitute({name: self._unknown(name) for name in names})
 
     def _unknown(self, name: str) -> Scalar:
         if name == COUNTER:
@@ -260,13 +255,8 @@ class SequenceMaps:
         self, constraints: Constraints, origins: Sequence[int]
     ) -> Iterator[tuple[Constraints, int, Mapping[Scalar, Scalar]]]:
         """Meet the target's starting values, and yield the origin and what the source must start with."""
-        laws = self._prescribed.target.laws
-        given = [
-            (name, index)
-            for name, law in laws.recurrences.items()
-            if name in constraints.values
-            for index in law.starts
-        ]
+        laws = self._prescribed.target.laws.recurrences
+        given = [(name, index) for name in laws if name in constraints.values for index in laws[name].starts]
         options = []
         for origin in origins if given else origins[:1]:
             with suppress(ZeroDivisionError):
@@ -286,12 +276,9 @@ class SequenceMaps:
         self, values: Mapping[str, Scalar], name: str, index: int, origin: int
     ) -> tuple[Scalar, Scalar]:
         """Return an element's two values, at the first index from the target's start that is fixed."""
+        mine, theirs = self._source.laws, self._prescribed.target.laws
         pairs = (
-            (
-                self._source.laws.at(values[name], n - origin),
-                self._prescribed.target.laws.at(element(name), n),
-            )
-            for n in range(index, index + 3)
+            (mine.at(values[name], n - origin), theirs.at(element(name), n)) for n in range(index, index + 3)
         )
         first = next(pairs)
         return next((pair for pair in chain([first], pairs) if not elements_in(pair[:1])), first)

@@ -18,7 +18,7 @@ from ...results.source import AlgorithmError
 from ...systems.schedules import weights
 from ..align.calls import Alignment
 from ..align.operators import choices
-from ..align.variants import Variant, target_of
+from ..align.variants import Variant, variants_for
 from ..fingerprint import fingerprint_of, image_of
 from ..model import Mode, Model
 from ..system import System
@@ -37,9 +37,7 @@ class ScheduleSolver:
     def __init__(self, source: System, target: System, mode: Mode, filtered: bool = True) -> None:
         self._system, self._other, self.mode = source, target, mode
         self._source, self._target = source.as_source(mode), target.as_target(mode)
-        variants, complete = (
-            target_of(target).variants(source.signature) if source.maps == target.maps else ((), True)
-        )
+        variants, complete = variants_for(source, target)
         fingerprint = fingerprint_of(source)
         self.variants = [
             each
@@ -110,9 +108,8 @@ class ScheduleSolver:
         # The equations say too little where a leading coefficient is zero, as it is without momentum.
         for zero in leading if self.mode == "scheduled" and not self._system.maps else ():
             if loose := sorted(self._free_sequences.intersection(map(sequence_of, zero.names))):
-                constraints = Constraints(
-                    (*equations, self._entries.prescribed.lift(zero)), self._nonzero(())
-                )
+                zeros = (*equations, self._entries.prescribed.lift(zero))
+                constraints = Constraints(zeros, self._nonzero(()))
                 yield from self._witnesses(draft._replace(degenerate=True), constraints, loose)
 
     def _witnesses(
@@ -125,7 +122,7 @@ class ScheduleSolver:
                 possible, natural = self._signs(solved, settings)
                 if possible:
                     witness = draft._replace(settings=settings, formality=None if natural else "range")
-                    yield _with_operators(witness, operators)
+                    yield map(witness.with_operators, product(*operators.values()))
 
     @property
     def _free_sequences(self) -> set[str]:
@@ -147,17 +144,13 @@ class ScheduleSolver:
 
     def _nonzero(self, leading: Sequence[Scalar]) -> tuple[Scalar, ...]:
         target, entries = self._target, self._entries
-        guards = [
-            *leading,
-            *self._steps,
-            *target.scheme.divisors,
-            *(Scalar(w.denominator) for w in weights(target.scheme)),
-        ]
-        values = (
+        denominators = (Scalar(weight.denominator) for weight in weights(target.scheme))
+        guards = [*leading, *self._steps, *target.scheme.divisors, *denominators]
+        values = [
             *map(entries.prescribed.lift, guards),
             *map(element, self._factors),
             *entries.gains.unknowns,
-        )
+        ]
         return tuple(dict.fromkeys(value for value in values if value.names))
 
     def _operator_settings(self, draft: Witness) -> Iterator[dict[str, list[Coefficient]]]:
@@ -182,10 +175,8 @@ class ScheduleSolver:
                 for rooted in self._entries.gains.take_roots(self._solver, solved):
                     for started, origin, initial in self._maps.match_starts(rooted, origins):
                         self.solved = True
-                        yield from (
-                            (each, self._settings(each, origin, initial))
-                            for each in self._pin(started, loose)
-                        )
+                        for each in self._pin(started, loose):
+                            yield each, self._settings(each, origin, initial)
 
     def _pin(self, constraints: Constraints, loose: Sequence[str]) -> Iterator[Constraints]:
         """Give plain values to the `loose` unknowns, and to those that others depend on.
@@ -264,10 +255,3 @@ def _draw(model: Model, turn: int, name: str) -> Fraction:
 def _hold(bounds: Sequence[Bound], run: NumericRun) -> bool:
     values = ((run.of(value, k), strict) for value, strict in bounds for k in _WATCHED)
     return all(number > 0 or (number == 0 and not strict) for number, strict in values)
-
-
-def _with_operators(witness: Witness, options: Mapping[str, Sequence[Coefficient]]) -> Iterator[Witness]:
-    for values in product(*options.values()):
-        yield witness._replace(
-            settings=witness.settings._replace(operators=dict(zip(options, values, strict=True)))
-        )

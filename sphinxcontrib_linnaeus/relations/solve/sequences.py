@@ -42,6 +42,10 @@ def _unknown_elements(names: frozenset[str]) -> tuple[str, ...]:
     return tuple(filter(is_element, _unknowns(names)))
 
 
+def _offsets(value: Scalar, sequence: str) -> list[int]:
+    return [offset_of(name) for name in _elements(value) if sequence_of(name) == sequence]
+
+
 class Constraints(NamedTuple):
     zero: tuple[Scalar, ...] = ()
     nonzero: tuple[Scalar, ...] = ()
@@ -171,34 +175,23 @@ class SequenceSolver:
     def _recurrences(self, constraints: Constraints, equations: Sequence[Scalar]) -> Iterator[Constraints]:
         """Solve equations that each hold several elements of a sequence. One of them shortens the others."""
         first, *others = sorted(equations, key=lambda equation: (len(_elements(equation)), equation.size))
-        name = max(_elements(first), key=lambda each: offset_of(each))
-        order = offset_of(name) - min(
-            offset_of(each) for each in _elements(first) if sequence_of(each) == sequence_of(name)
-        )
+        name = max(_elements(first), key=offset_of)
+        sequence = sequence_of(name)
+        order = offset_of(name) - min(_offsets(first, sequence))
         steps = [
-            -rest / slope
-            for each, slope, rest in _linear(first)
-            if each == name and not self.laws.is_zero(slope)
+            -rest / slope for n, slope, rest in _linear(first) if n == name and not self.laws.is_zero(slope)
         ]
         for at, other in enumerate(others if steps else ()):
-            offsets = [offset_of(each) for each in _elements(other) if sequence_of(each) == sequence_of(name)]
+            offsets = _offsets(other, sequence)
             if offsets and max(offsets) - min(offsets) >= order:
                 self._budget.spend(20 + other.size * steps[0].size // 4)
-                newest = element_name(sequence_of(name), max(offsets))
-                shorter = Scalar(
-                    other.substitute(
-                        {newest: shift_scalar(steps[0], offset_of(newest) - offset_of(name))}
-                    ).numerator
-                )
-                yield from self.solve(
-                    constraints._replace(zero=(first, *others[:at], shorter, *others[at + 1 :]))
-                )
+                step = shift_scalar(steps[0], max(offsets) - offset_of(name))
+                others[at] = Scalar(other.substitute({element_name(sequence, max(offsets)): step}).numerator)
+                yield from self.solve(constraints._replace(zero=(first, *others)))
                 return
-        found = False
+        found, constraints = False, constraints._replace(zero=tuple(equations))
         for guess in self._closed_forms(len(constraints.values)):
-            for solution in self.solve(
-                self.given(constraints._replace(zero=tuple(equations)), {sequence_of(name): guess})
-            ):
+            for solution in self.solve(self.given(constraints, {sequence: guess})):
                 found = True
                 yield solution
             if found:
@@ -240,7 +233,7 @@ def _pivot(equations: Mapping[int, Scalar]) -> tuple[int, str, Scalar, Scalar] |
             (at, name, slope, rest)
             for at in group
             for name, slope, rest in _linear(equations[at])
-            if sum(sequence_of(other) == sequence_of(name) for other in _elements(equations[at])) == 1
+            if len(_offsets(equations[at], sequence_of(name))) == 1
         ]
         if offers:
             return min(offers, key=lambda offer: (bool(unknowns_in(offer[2])), equations[offer[0]].size))
