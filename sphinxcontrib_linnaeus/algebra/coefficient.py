@@ -135,6 +135,12 @@ class Coefficient:
 
         return Coefficient((tuple(map(flipped, word[::-1])), weight) for word, weight in self.terms.items())
 
+    def ratio(self, other: Coefficient) -> Scalar | None:
+        """Return the scalar by which `other`, which is not zero, must be multiplied to give this."""
+        word, weight = next(iter(other.terms.items()))
+        found = self.terms[word] / weight if word in self.terms else None
+        return found if found and other * found == self else None
+
     def inverse(self) -> Coefficient:
         """Invert a product factor by factor, which takes each factor to be invertible."""
         if not self:

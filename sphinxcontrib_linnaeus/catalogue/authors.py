@@ -40,21 +40,16 @@ def describe_vanishing(scheme: Scheme, name: str) -> Vanishing:
 
 def _uses(value: Scalar) -> tuple[str, ...]:
     """Return the parameters and sequences in a value, also those under roots."""
-    return tuple(
-        sorted(
-            {sequence_of(name) for name in symbols_in(value) if not arguments_of(name) and name != COUNTER}
-        )
-    )
+    names = (name for name in symbols_in(value) if not arguments_of(name) and name != COUNTER)
+    return tuple(sorted(set(map(sequence_of, names))))
 
 
 def _alias(value: Scalar) -> str | None:
     """Return the parameter or the sequence that a value is, if it is no more than that."""
     name = value.name
-    return (
-        None
-        if name is None or offset_of(name) or arguments_of(name) or name == COUNTER
-        else sequence_of(name)
-    )
+    if name is None or offset_of(name) or arguments_of(name) or name == COUNTER:
+        return None
+    return sequence_of(name)
 
 
 class AuthorNames:
@@ -107,13 +102,8 @@ class AuthorNames:
         found = list(self.scalars(model, settings, model.parameters))
         for name, value in settings.operators.items():
             value = self.coefficient(shift_coefficient(value, -settings.origin))
-            found.append(
-                self._indexed(
-                    self.setting(symbol(model.tex, model.names[name]), value),
-                    model,
-                    coefficient_varies(value),
-                )
-            )
+            setting = self.setting(symbol(model.tex, model.names[name]), value)
+            found.append(self._indexed(setting, model, coefficient_varies(value)))
         return tuple(found)
 
     def scalars(self, model: Model, settings: Settings, names: Iterable[str]) -> Iterator[Setting]:

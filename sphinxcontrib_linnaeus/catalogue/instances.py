@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.functions import FunctionExpression
+from ..algebra.functions import FunctionExpression, Summand
 from ..algebra.scheme import Scheme
 from ..formulas.functions import Functions
-from ..formulas.labels import apply_tex
+from ..formulas.labels import applied
 from ..formulas.printing import add_superscript
 from ..formulas.values import coefficient_formula, scalar_formula
 from ..relations.conditions import Proof
@@ -20,20 +20,14 @@ from .authors import symbol
 def _application(
     link: Link, mine: Scheme, theirs: Scheme, function: str, meaning: FunctionExpression, starred: bool
 ) -> Application:
-    functions, name = Functions(mine), symbol(theirs.tex, function)
-    value = functions.value(meaning)
+    name, value = symbol(theirs.tex, function), Functions(mine).value(meaning)
     [first, *others] = meaning
-    sides = _sides(functions, mine, theirs, function, meaning, starred)
+    sides = _sides(mine, theirs, function, meaning, starred)
     sampled = any(summand.draw is not None for summand in meaning)
-    bare = not (others or starred) and first._replace(draw=None, of_set=False) == type(first)(
-        "function", first.function
-    )
+    plain = Summand("function", first.function, of_set=first.of_set, draw=first.draw)
+    bare = first == plain and not (others or starred)
     text = f"sampled({value.text})" if sampled else value.text
-    uses = tuple(
-        name
-        for summand in meaning
-        for name in (summand.function, *summand.shift, *sorted(summand.weight.names))
-    )
+    uses = tuple(name for s in meaning for name in (s.function, *s.shift, *sorted(s.weight.names)))
     # A product with a matrix has no name that could be set.
     uses += (function,) * any(call.function == function and call.traits.within for call in theirs.calls)
     text = f"conjugate({text})" if starred else text
@@ -44,35 +38,24 @@ def _application(
 
 
 def _sides(
-    functions: Functions,
-    mine: Scheme,
-    theirs: Scheme,
-    function: str,
-    meaning: FunctionExpression,
-    starred: bool,
+    mine: Scheme, theirs: Scheme, function: str, meaning: FunctionExpression, starred: bool
 ) -> tuple[Formula, Formula]:
     """Return the two sides of the equation that says what a function of the target is set to."""
-    name = symbol(theirs.tex, function)
-    x, general = functions.point, is_operator(theirs, function)
+    functions, name, general = Functions(mine), symbol(theirs.tex, function), is_operator(theirs, function)
     head = Formula(add_superscript(name.tex, "-1" if general else "*"), f"{function}^*") if starred else name
     first = meaning[0]
     if any(call.function == function and call.traits.within for call in theirs.calls):
-        sides = Functions(theirs).gradient(theirs.meanings[function]), functions.gradient(meaning)
-    elif any(call.function == function and call.traits.of_set for call in theirs.calls):
-        sides = name, functions.region(meaning)
-    elif first.shape == "map":
-        step = scalar_formula(1 / first.weight, mine.tex)
-        tex, text = ("", "1") if first.weight == 1 else step
-        sides = (
-            Formula(rf"\operatorname{{prox}}_{{{tex} {head.tex}}}", f"prox({text}, {head.text})"),
-            symbol(mine.tex, first.function),
-        )
-    elif general or functions.needs_gradient(meaning):
+        return Functions(theirs).gradient(theirs.meanings[function]), functions.gradient(meaning)
+    if any(call.function == function and call.traits.of_set for call in theirs.calls):
+        return name, functions.region(meaning)
+    if first.shape == "map":
+        tex, text = ("", "1") if first.weight == 1 else scalar_formula(1 / first.weight, mine.tex)
+        prox = Formula(rf"\operatorname{{prox}}_{{{tex} {head.tex}}}", f"prox({text}, {head.text})")
+        return prox, symbol(mine.tex, first.function)
+    if general or functions.needs_gradient(meaning):
         head = head if general else Formula(rf"\nabla {head.tex}", f"grad_{head.text}")
-        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), functions.gradient(meaning)
-    else:
-        sides = Formula(apply_tex(head.tex, x.tex), f"{head.text}({x.text})"), functions.value(meaning)
-    return sides
+        return applied(head, functions.point), functions.gradient(meaning)
+    return applied(head, functions.point), functions.value(meaning)
 
 
 def _outline(meaning: FunctionExpression) -> list[object]:

@@ -26,7 +26,6 @@ from ..results.links import (
     Renaming,
     Setting,
     Start,
-    Vanishing,
     indicator,
 )
 from ..results.source import AlgorithmError, Formula
@@ -163,11 +162,8 @@ def matched_schemes(proof: Proof, names: AuthorNames) -> tuple[Scheme, Scheme]:
 
 def _describe(proof: Proof, frozen: Witness | None) -> Link:
     source, target, witness = proof.source, proof.target, proof.witness
-    names, model, absorbed = (
-        names_for(source, target, witness),
-        target.as_target(witness.mode),
-        proof.constants,
-    )
+    names, model = names_for(source, target, witness), target.as_target(witness.mode)
+    absorbed = proof.constants
     settings = names.settings(model, witness.settings)
     recurrent = [model.names[name] for name in model.laws.recurrences] if witness.settings.whole else []
     functions = [symbol(model.tex, name) for name in function_names(target.scheme)]
@@ -195,7 +191,7 @@ def _describe(proof: Proof, frozen: Witness | None) -> Link:
         _kinds(source, witness),
         source.repeats,
         settings=settings,
-        vanishing=_vanishing(target, witness),
+        vanishing=tuple(describe_vanishing(target.scheme, functions[f].text) for f in witness.vanishing),
         assumes=() if witness.squared is None else (names.setting(delta, assumed_operator(source, witness)),),
         caveats=tuple(caveat for caveat, applies in caveats.items() if applies),
         conjugated=tuple(functions[f] for f in witness.conjugated),
@@ -235,12 +231,6 @@ def _kinds(source: System, witness: Witness) -> tuple[Kind, ...]:
     return tuple(kind for kind, used in kinds.items() if used) or ("oracle",)
 
 
-def _vanishing(target: System, witness: Witness) -> tuple[Vanishing, ...]:
-    return tuple(
-        describe_vanishing(target.scheme, function_names(target.scheme)[f]) for f in witness.vanishing
-    )
-
-
 def _as_sequence(setting: Setting, scheme: Scheme) -> Setting:
     """Give its index to a free sequence of the target that is set to a constant."""
     name = setting.name.text
@@ -277,10 +267,8 @@ def _starts(proof: Proof, names: AuthorNames) -> Iterator[Start]:
         if quantity is None:
             yield Start(on_target, lasting)
             continue
-        scheme, form = (
-            schemes()[on_target],
-            {s: names.coefficient(c, fold=False) for s, c in quantity.items()},
-        )
+        scheme = schemes()[on_target]
+        form = {s: names.coefficient(c, fold=False) for s, c in quantity.items()}
         states = subgradient_iteration(scheme).states
         common = content(weight for value in form.values() for weight in value.terms.values())
         common = -common if is_negative(form[min(form, key=states.index)] * (1 / common)) else common

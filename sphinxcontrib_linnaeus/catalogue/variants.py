@@ -11,7 +11,7 @@ from ..formulas.equations import check_movable, write_with_oracles
 from ..formulas.printing import Printer
 from ..results.comparison import Move, Variant, Variants
 from ..results.links import Link
-from ..results.source import AlgorithmError, Formula, Source
+from ..results.source import AlgorithmError, Source
 from ..systems.transfer import degree, scalar_transfer
 from ..systems.transform import conjugate, shift
 from .algorithm import Algorithm, by_key
@@ -41,11 +41,8 @@ def _neighbours(corner: _Corner, functions: list[str]) -> Iterator[tuple[_Corner
             delays = [delay + step * (n == call) for n, delay in enumerate(corner.delays)]
             yield corner._replace(delays=tuple(delay - min(delays) for delay in delays)), None, step > 0
     for function in functions:
-        yield (
-            corner._replace(conjugated=corner.conjugated ^ {function}),
-            function,
-            function not in corner.conjugated,
-        )
+        flipped = corner._replace(conjugated=corner.conjugated ^ {function})
+        yield flipped, function, function not in corner.conjugated
 
 
 def variants(scheme: Scheme) -> Variants:
@@ -59,7 +56,7 @@ def variants(scheme: Scheme) -> Variants:
     except AlgorithmError:
         return Variants((), (), False)
     functions = list(dict.fromkeys(call.function for call in scheme.calls if call.traits.conjugable))
-    names = {function: Formula(Printer(scheme.tex).name(function), function) for function in functions}
+    names = {function: Printer(scheme.tex).symbol(function) for function in functions}
 
     @cache
     def degrees(conjugated: frozenset[str]) -> list[tuple[int, int, int]]:

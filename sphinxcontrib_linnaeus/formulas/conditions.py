@@ -11,8 +11,7 @@ from ..algebra.scheme import Scheme
 from ..results.source import Formula
 from ..systems.signals import is_operator
 from ..systems.steady import Conditions, GraphPoint
-from .expressions import arrange_operator
-from .labels import apply_tex, combination, fresh_letters, is_negative
+from .labels import applied, apply_tex, combination, fresh_letters, is_negative
 from .printing import Printer, add_superscript
 from .values import coefficient_formula
 
@@ -40,9 +39,7 @@ def subdifferential(scheme: Scheme, function: str, conjugate: bool) -> tuple[For
 
 def network_sum(total: Formula, terms: int) -> Formula:
     """Print a sum over the agents of a network."""
-    if terms > 1:
-        return Formula(apply_tex(_ONES, total.tex), f"sum({total.text})")
-    return Formula(f"{_ONES} {total.tex}", f"sum({total.text})")
+    return Formula(apply_tex(_ONES, total.tex) if terms > 1 else f"{_ONES} {total.tex}", f"sum({total.text})")
 
 
 def relation_formula(left: Formula, right: Formula, member: bool = False) -> Formula:
@@ -91,7 +88,7 @@ class _Statement:
         """Print the pair's subgradient, and tell whether it is written as a set."""
         symbol, single = subdifferential(self.scheme, pair.call.function, pair.conjugate)
         point = self.linear(self.found.values.get(pair.point, {pair.point: IDENTITY}))
-        value = Formula(apply_tex(symbol.tex, point.tex), f"{symbol.text}({point.text})")
+        value = applied(symbol, point)
         if single or self.uses[pair.subgradient] == 1:
             return value, not single
         self.memberships.append(relation_formula(self.variable(pair.subgradient), value, member=True))
@@ -99,18 +96,15 @@ class _Statement:
 
     def inside(self, pair: GraphPoint) -> Formula:
         point = self.linear(self.found.values.get(pair.point, {pair.point: IDENTITY}))
-        name = pair.call.function
-        return relation_formula(point, Formula(Printer(self.scheme.tex).name(name), name), member=True)
+        return relation_formula(point, Printer(self.scheme.tex).symbol(pair.call.function), member=True)
 
     def scale(self, row: Balance) -> Balance:
         """Give a subgradient the weight 1, and likewise a normal cone, which absorbs positive factors."""
         cones = [n for n in row if n in self.pairs and self.pairs[n].call.traits.cone and self.uses[n] == 1]
-        first = next((n for n in self.pairs if n in row and n not in cones), None)
-        first = (
-            first
-            or next((n for n in self.pairs if n in row), None)
-            or min(row, key=lambda n: (n in self.constants, self.variable(n).text))
-        )
+        if subgradients := [n for n in self.pairs if n in row]:
+            first = min(subgradients, key=lambda n: n in cones)
+        else:
+            first = min(row, key=lambda n: (n in self.constants, self.variable(n).text))
         weight = content(row[first].terms.values())
         if first in cones and (rest := [w for n in row if n not in cones for w in row[n].terms.values()]):
             # Only cones are left, so it is the other terms that can be rid of a factor.
@@ -118,7 +112,7 @@ class _Statement:
                 weight *= factor * sign(factor)
         elif first not in self.pairs:
             weight = content(w for value in row.values() for w in value.terms.values())
-        weight = -weight if arrange_operator(row[first] * (1 / weight)).negative else weight
+        weight = -weight if is_negative(row[first] * (1 / weight)) else weight
         row = {name: value * (1 / weight) for name, value in row.items()}
         for name in cones:
             factor = content(row[name].terms.values())

@@ -38,6 +38,7 @@ class _Writer:
                 if "_" in name
                 else f"{tex_of(name)}_{self.clock.index}"
             )
+        self.printer = Printer(self.spelling)
         self.letters = fresh_letters(scheme, "wvpqrsuy")
         self.duals = fresh_letters(scheme, "uyvgwpqr")
         self.transposed = transposed_operators(scheme)
@@ -160,12 +161,9 @@ class _Writer:
         return {own: IDENTITY}
 
     def _function(self, call: Call) -> str:
-        name = Printer(self.spelling).name(call.function)
-        return (
-            add_superscript(name, "-1" if is_operator(self.scheme, call.function) else "*")
-            if call.conjugate
-            else name
-        )
+        name = self.printer.name(call.function)
+        star = "-1" if is_operator(self.scheme, call.function) else "*"
+        return add_superscript(name, star) if call.conjugate else name
 
     def oracle(self, step: Instruction) -> str:
         """Print the black box, without its argument."""
@@ -175,20 +173,17 @@ class _Writer:
         if step.kind == "argmin":
             return rf"\operatorname{{argmin}}_{{{function}}}"
         if call.traits.of_set:
-            return rf"\Pi_{{{Printer(self.spelling).name(call.function)}}}"
+            return rf"\Pi_{{{self.printer.name(call.function)}}}"
         if step.operator != IDENTITY:
             function = rf"({function} \circ {coefficient_formula(step.operator, self.spelling).tex})"
         scaled = combination([(Formula(function, "[]"), IDENTITY * step.step)], self.spelling).tex
-        return (
-            rf"J_{{{scaled}}}"
-            if is_operator(self.scheme, call.function)
-            else rf"\operatorname{{prox}}_{{{scaled}}}"
-        )
+        head = "J" if is_operator(self.scheme, call.function) else r"\operatorname{prox}"
+        return f"{head}_{{{scaled}}}"
 
     def _argmin(self, step: Instruction, argument: Combination) -> str:
         name = self.names[step.value].name
         variable = Signal(f"{name}()")
-        self.inline[variable] = Formula(Printer(self.spelling).name(name), variable.name)
+        self.inline[variable] = Formula(self.printer.name(name), variable.name)
         residual = combination(
             [(self.label(variable), step.operator), *((self.label(s), -c) for s, c in argument.items())],
             self.spelling,
@@ -206,38 +201,26 @@ class _Writer:
         for other in self.program.steps[number:]:
             if other.value in argument and other.value not in self.names:
                 self._name_value(other)
-        if step.kind == "gradient" and step.value not in self.names:
-            forms = [*self.pending.values(), *self.system.outputs]
-            uses = [form for form in forms if step.value in form]
-            nested = not self.inline.keys().isdisjoint(argument)
-            brief = len(uses) == 1 or (uses and len(argument) == 1)
-            if (
-                brief
-                and not nested
-                and {step.value: IDENTITY} not in self.pending.values()
-                and self._alone(number)
-            ):
-                self.inline[step.value] = Formula(
-                    apply_tex(self.oracle(step), self.tex(argument)), f"{number}[]"
-                )
-                return
+        if step.kind == "gradient" and step.value not in self.names and self._fits_inline(number, argument):
+            self.inline[step.value] = Formula(apply_tex(self.oracle(step), self.tex(argument)), f"{number}[]")
+            return
         if step.value not in self.names:
             self._name_value(step)
-        right = (
-            self._argmin(step, argument)
-            if step.kind == "argmin"
-            else apply_tex(self.oracle(step), self.tex(argument))
-        )
-        single = (
-            step.kind != "gradient"
-            or subdifferential(self.scheme, step.call.function, step.call.conjugate)[1]
-        )
-        relation = "=" if single else r"\in"
+        if step.kind == "argmin":
+            right = self._argmin(step, argument)
+        else:
+            right = apply_tex(self.oracle(step), self.tex(argument))
+        _, single = subdifferential(self.scheme, step.call.function, step.call.conjugate)
+        relation = "=" if single or step.kind != "gradient" else r"\in"
         self.rows.append(f"{self.label(step.value).tex} &{relation} {right}")
 
-    def _alone(self, number: int) -> bool:
-        """Tell whether a gradient, written where it is used, is still read before every later call."""
+    def _fits_inline(self, number: int, argument: Combination) -> bool:
+        """Tell whether a gradient is brief where it is used, and is then read before every later call."""
         value = self.system.inputs[number]
+        uses = sum(value in form for form in (*self.pending.values(), *self.system.outputs))
+        brief = uses == 1 or (uses > 1 and len(argument) == 1)
+        if not brief or self.inline.keys() & argument.keys() or {value: IDENTITY} in self.pending.values():
+            return False
         return all(value in form for form in self.system.outputs[number + 1 : number + 2])
 
     def length(self) -> float:

@@ -40,6 +40,10 @@ class Term(NamedTuple):
     denominator: tuple[Factor, ...] = ()
     operators: tuple[Factor, ...] = ()
 
+    @property
+    def factors(self) -> tuple[Factor, ...]:
+        return *self.numerator, *self.denominator, *self.operators
+
     def negated(self) -> Term:
         return self._replace(negative=not self.negative)
 
@@ -70,15 +74,14 @@ def count_symbols(node: Term | Bracket) -> int:
     """Count symbols and signs, roughly."""
     if isinstance(node, Bracket):
         return sum(1 + count_symbols(term) for term in node.terms)
-    powers = (*node.numerator, *node.denominator, *node.operators)
-    return max(1, sum((1 + count_symbols(b) if isinstance(b, Bracket) else 1) + (n != 1) for b, n in powers))
+    counts = ((1 + count_symbols(b) if isinstance(b, Bracket) else 1) + (n != 1) for b, n in node.factors)
+    return max(1, sum(counts))
 
 
 def has_shift(node: Term | Bracket) -> bool:
     if isinstance(node, Bracket):
         return any(map(has_shift, node.terms))
-    powers = (*node.numerator, *node.denominator, *node.operators)
-    return any(has_shift(base) if isinstance(base, Bracket) else base == SHIFT for base, _ in powers)
+    return any(has_shift(base) if isinstance(base, Bracket) else base == SHIFT for base, _ in node.factors)
 
 
 def _rank(power: Factor) -> tuple[int, int, str]:
@@ -136,14 +139,9 @@ def _collect(polynomial: Scalar, name: str) -> list[Term]:
 
 def lone_sum(product: Term) -> Bracket | None:
     """Return the sum that a product is, but for its sign."""
-    powers = (*product.numerator, *product.operators)
-    if (
-        not product.denominator
-        and len(powers) == 1
-        and isinstance(powers[0].base, Bracket)
-        and powers[0].exponent == 1
-    ):
-        return powers[0].base
+    match product.factors:
+        case [(Bracket() as inner, 1)] if not product.denominator:
+            return inner
     return None
 
 
@@ -190,10 +188,9 @@ def _unsigned(product: Term) -> Term:
                 from_number = all(isinstance(power.base, int) for power in base.terms[0].numerator)
                 if not from_number or (side == "numerator" and len(powers) == 1 and not has_shift(product)):
                     turned = (*powers[:n], Factor(base.negated(), exponent), *powers[n + 1 :])
-                    numerator, denominator = (
-                        (turned, product.denominator) if side == "numerator" else (product.numerator, turned)
-                    )
-                    return Term(False, numerator, denominator, product.operators)
+                    if side == "numerator":
+                        return product._replace(negative=False, numerator=turned)
+                    return product._replace(negative=False, denominator=turned)
     return product
 
 

@@ -10,7 +10,7 @@ from ..algebra.scheme import Call, Scheme, Signal
 from ..notation.display.boxes import box_tex
 from ..results.source import Formula
 from ..systems.editing import is_fixed
-from ..systems.signals import is_operator, origin, shift_form
+from ..systems.signals import is_operator, origin, shift_form, solve_for
 from .expressions import (
     NOUGHT,
     Bracket,
@@ -21,12 +21,12 @@ from .expressions import (
     count_symbols,
     positive_first,
 )
-from .printing import Printer, add_superscript, text
+from .printing import Printer, add_superscript
 
 Summands = Sequence[tuple[Formula, Coefficient]]
 
 
-def _term(label: Formula, value: Coefficient) -> Term:
+def _term(label: Formula | Bracket, value: Coefficient) -> Term:
     node = arrange_operator(value, identity=False)
     return node._replace(operators=(*node.operators, Factor(label)))
 
@@ -57,14 +57,9 @@ def _group(terms: Summands, transposed: Collection[str]) -> tuple[Term, ...]:
         # Before a bracket, an operator that is never transposed would be read as an oracle.
         plain = all(letter.name in transposed for letter in value.letters())
         word, weight = next(iter(value.terms.items()))
-        for model, members in (
-            groups if plain and (word or weight.number is None or weight.number.denominator > 1) else ()
-        ):
-            if (
-                word in model.terms
-                and (ratio := weight / model.terms[word]).number
-                and model * ratio == value
-            ):
+        shares = plain and (word or weight.number is None or weight.number.denominator > 1)
+        for model, members in groups if shares else ():
+            if (ratio := value.ratio(model)) and ratio.number:
                 members.append((label, ratio))
                 break
         else:
@@ -81,8 +76,7 @@ def _group(terms: Summands, transposed: Collection[str]) -> tuple[Term, ...]:
         inner = Bracket(
             positive_first(_term(label, Coefficient.of(ratio / common)) for label, ratio in members)
         )
-        node = arrange_operator(model * common, identity=False)
-        nodes.append(node._replace(operators=(*node.operators, Factor(inner))))
+        nodes.append(_term(inner, model * common))
     return positive_first(nodes)
 
 
@@ -116,12 +110,15 @@ def combination(
     """
     if len(terms) == 1 and terms[0][1].scalar == 1:
         return terms[0][0]
-    node = _combine(terms, transposed, whole)
-    return Formula(Printer(spelling).tex(node), text(node))
+    return Printer(spelling).formula(_combine(terms, transposed, whole))
 
 
 def apply_tex(function: str, argument: str) -> str:
     return rf"{function}\left({argument}\right)" if r"\frac" in argument else f"{function}({argument})"
+
+
+def applied(function: Formula, argument: Formula) -> Formula:
+    return Formula(apply_tex(function.tex, argument.tex), f"{function.text}({argument.text})")
 
 
 def fresh_letters(scheme: Scheme, letters: str) -> Iterator[str]:
@@ -151,7 +148,7 @@ class Labels:
 
     def signal(self, signal: Signal) -> Formula:
         if signal.name in self.scheme.constants:
-            return Formula(self.printer.name(signal.name), signal.name)
+            return self.printer.symbol(signal.name)
         name, offset = origin(signal)
         time = self.time(offset)
         if not name.startswith("_"):
@@ -199,21 +196,14 @@ class Labels:
         name = f"{call.traits.prefix}_{call.function}{'star' * call.conjugate}"
         if call.tex == self.printer.name(call.function):
             name = call.function
-        return Formula(apply_tex(call.tex, arguments[0].tex), f"{name}({arguments[0].text})")
+        return applied(Formula(call.tex, name), arguments[0])
 
     def _argument(self, call: Call, offset: int) -> Formula | None:
         own = Signal(call.argument)
         for equation in self.scheme.equations:
-            others = {s: c for s, c in equation.terms.items() if s != own}
-            if (
-                own in equation.terms
-                and len(others) <= 3
-                and not any(origin(s).name[0] == "_" for s in others)
-            ):
-                factor = -equation.terms[own].inverse()
-                return self.form(
-                    shift_form({s: factor * c for s, c in others.items()}, offset, self.scheme.constants)
-                )
+            others = equation.terms.keys() - {own}
+            if own in equation.terms and len(others) <= 3 and all(origin(s).name[0] != "_" for s in others):
+                return self.form(shift_form(solve_for(equation, own), offset, self.scheme.constants))
         return None
 
     def form(self, form: Mapping[Signal, Coefficient]) -> Formula:

@@ -1,7 +1,7 @@
 """Matrices laid out to fit a page: a common factor taken out, and long parts named denominator."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from ..algebra.coefficient import Coefficient
@@ -23,51 +23,40 @@ _DEFINITION_LINES, _LINES = 6, 22
 _STRUT = r"\mathopen{\rule{0pt}{2.6ex}} "
 
 
-def _sums(node: Term, printer: Printer) -> Iterator[Bracket]:
-    """Find the outermost sums that have no name."""
-    for base, _ in (*node.numerator, *node.denominator, *node.operators):
-        if isinstance(base, Bracket) and base not in printer.named:
-            yield base
-
-
-def _columns(nodes: Nodes, printer: Printer) -> float:
-    return sum(max(map(printer.width, column)) + _GAP for column in zip(*nodes, strict=True))
-
-
-class _Sheet:
-    """A printer, and the names that it has given."""
-
-    def __init__(self, spelling: Mapping[str, str]) -> None:
-        self.printer = Printer(spelling)
+class _Sheet(Printer):
+    """A printer that gives names to long sums."""
 
     def fresh(self, *letters: str) -> str:
-        taken = {tex.partition("_")[0] for tex in self.printer.spelling.values()}
+        taken = {tex.partition("_")[0] for tex in self.spelling.values()}
         return next((letter for letter in letters if letter not in taken), rf"\hat{{{letters[0]}}}")
 
-    def name(self, node: Bracket) -> None:
+    def abbreviate(self, node: Bracket) -> None:
         operator = any(term.operators for term in node.terms)
         letter = self.fresh(r"\Delta", r"\Gamma", r"\Phi") if operator else self.fresh("p", "q", r"\pi")
-        count = sum(name.startswith(f"{letter}_") for name in self.printer.named.values())
-        self.printer.named[node] = f"{letter}_{{{count + 1}}}" + "(z)" * (has_shift(node) and not operator)
+        count = sum(name.startswith(f"{letter}_") for name in self.named.values())
+        self.named[node] = f"{letter}_{{{count + 1}}}" + "(z)" * (has_shift(node) and not operator)
+
+    def columns_width(self, nodes: Nodes) -> float:
+        return sum(max(map(self.width, column)) + _GAP for column in zip(*nodes, strict=True))
 
     def shorten(self, nodes: Nodes, room: float) -> bool:
         """Name long sums that recur, then the longest until the matrix fits. Tells whether it does."""
-        printer = self.printer
-        counts = Counter(inner for row in nodes for node in row for inner in _sums(node, printer))
-        widths = {inner: printer.width(inner) for inner in counts}
+        bases = (base for row in nodes for node in row for base, _ in node.factors)
+        counts = Counter(base for base in bases if isinstance(base, Bracket) and base not in self.named)
+        widths = {inner: self.width(inner) for inner in counts}
         inverted = {base for row in nodes for node in row for base, power in node.operators if power < 0}
         several = len(nodes) > 1
         for inner, count in counts.items():
             if widths[inner] > _LONG and (
                 count > 1 or widths[inner] > LINE or (several and inner in inverted)
             ):
-                self.name(inner)
+                self.abbreviate(inner)
         for inner in sorted(counts, key=lambda inner: -widths[inner]):
-            if _columns(nodes, printer) <= room:
+            if self.columns_width(nodes) <= room:
                 return True
-            if inner not in printer.named and widths[inner] * min(counts[inner], 2) > _LONG:
-                self.name(inner)
-        return _columns(nodes, printer) <= room
+            if inner not in self.named and widths[inner] * min(counts[inner], 2) > _LONG:
+                self.abbreviate(inner)
+        return self.columns_width(nodes) <= room
 
     def fit(self, node: Term, room: float) -> Term:
         """Fit one entry, with a name for each line's worth of its factors if naming sums is not enough."""
@@ -75,17 +64,17 @@ class _Sheet:
             return node
 
         def bundled(powers: tuple[Factor, ...]) -> tuple[Factor, ...]:
-            if self.printer.width(Term(numerator=powers)) <= room / 2:
+            if self.width(Term(numerator=powers)) <= room / 2:
                 return powers
             bundles: list[tuple[Factor, ...]] = [()]
             for power in powers:
-                if bundles[-1] and self.printer.width(Term(numerator=(*bundles[-1], power))) > LINE - 6:
+                if bundles[-1] and self.width(Term(numerator=(*bundles[-1], power))) > LINE - 6:
                     bundles.append(())
                 bundles[-1] += (power,)
             sums = [Bracket((Term(numerator=bundle),)) for bundle in bundles]
             for inner in sums:
-                if inner not in self.printer.named:
-                    self.name(inner)
+                if inner not in self.named:
+                    self.abbreviate(inner)
             return tuple(map(Factor, sums))
 
         return node._replace(numerator=bundled(node.numerator), denominator=bundled(node.denominator))
@@ -95,15 +84,15 @@ class _Sheet:
         lines: list[list[tuple[bool, str]]] = [[]]
         used = 0.0
         for term in terms:
-            if len(lines) > _DEFINITION_LINES or len(self.printer.named) > _LINES:
+            if len(lines) > _DEFINITION_LINES or len(self.named) > _LINES:
                 lines[-1].append((False, r"\cdots"))
                 break
             self.shorten([[term]], LINE - 4)
-            width = self.printer.width(term) + 1.3
+            width = self.width(term) + 1.3
             if lines[-1] and used + width > LINE:
                 lines.append([])
                 used = 0.0
-            lines[-1].append((term.negative, self.printer.unsigned(term)))
+            lines[-1].append((term.negative, self.unsigned(term)))
             used += width
         return [
             f"{left} = {join_with_signs(lines[0])}",
@@ -113,8 +102,8 @@ class _Sheet:
     def definitions(self) -> list[str]:
         lines: list[str] = []
         done = 0
-        while done < len(self.printer.named):
-            inner, name = list(self.printer.named.items())[done]
+        while done < len(self.named):
+            inner, name = list(self.named.items())[done]
             if len(lines) > _LINES:
                 return lines
             lines += self.break_lines(name, inner.terms)
@@ -132,8 +121,8 @@ class _Sheet:
                 if len(lines) > _LINES:
                     return lines
                 node = self.fit(node, LINE - 4)
-                width = self.printer.width(node) + 5
-                entry = f"{letter}_{{{i},{j}}} = {self.printer.tex(node)}"
+                width = self.width(node) + 5
+                entry = f"{letter}_{{{i},{j}}} = {self.tex(node)}"
                 if used + width > LINE:
                     lines.append(entry)
                     used = width
@@ -143,7 +132,7 @@ class _Sheet:
         return lines
 
     def rows(self, nodes: Nodes) -> str:
-        rows = [" & ".join(map(self.printer.tex, row)) for row in nodes]
+        rows = [" & ".join(map(self.tex, row)) for row in nodes]
         return (r" \\[0.7ex] " if any(r"\frac" in row for row in rows) else r" \\ ").join(rows)
 
     def bracketed(self, nodes: Nodes) -> str:
@@ -180,14 +169,9 @@ def _common_factor(entries: Entries, nodes: Nodes) -> Scalar:
     """Return what the entries share, with the sign that most of them show."""
     weights = [weight for row in entries for entry in row for weight in entry.terms.values()]
     common = content(weights, widest=False) if len(weights) > 1 else ONE
-    signs = [
-        node.negative
-        for row, values in zip(nodes, entries, strict=True)
-        for node, value in zip(row, values, strict=True)
-        if value
-    ]
     if common.number is not None:
         return ONE
+    signs = [node.negative for row in nodes for node in row if node != NOUGHT]
     return -common if arrange(common).negative != (2 * sum(signs) > len(signs)) else common
 
 
@@ -200,14 +184,14 @@ def matrix(entries: Entries, spelling: Mapping[str, str], brackets: bool = False
     if not nodes or not nodes[0]:
         return Matrix(grid, r"[\,]")
     if len(nodes) == len(nodes[0]) == 1 and not brackets:
-        lines = [sheet.printer.tex(sheet.fit(nodes[0][0], LINE))]
+        lines = [sheet.tex(sheet.fit(nodes[0][0], LINE))]
     else:
         front, room = "", LINE
         if (common := _common_factor(entries, nodes)) != 1:
             factor = sheet.fit(arrange(common), LINE / 2)
             nodes = _nodes([[entry * (1 / common) for entry in row] for row in entries], identity)
-            front = join_with_signs([(factor.negative, sheet.printer.unsigned(factor))]) + " "
-            room -= sheet.printer.width(factor)
+            front = join_with_signs([(factor.negative, sheet.unsigned(factor))]) + " "
+            room -= sheet.width(factor)
         if sheet.shorten(nodes, room):
             lines = [front + sheet.bracketed(nodes)]
         else:
@@ -233,18 +217,13 @@ def realization(
         lines = [rf"\left[\begin{{array}}{{{columns}}} {body} \end{{array}}\right]"]
     else:
         letters = [rf"\mathsf{{{letter}}}" for letter in "ABCD"]
-        lines = [
-            r"\left[\begin{array}{c|c} "
-            + r"{} & {} \\ \hline {} & {}".format(*letters)
-            + r" \end{array}\right]"
-        ]
+        body = r"{} & {} \\ \hline {} & {}".format(*letters)
+        lines = [rf"\left[\begin{{array}}{{c|c}} {body} \end{{array}}\right]"]
         for letter, nodes in zip(letters, parts, strict=True):
-            fits = sheet.shorten(nodes, LINE) and len(nodes) <= 12
-            lines += (
-                [f"{letter} = {sheet.bracketed(nodes)}"]
-                if fits
-                else sheet.list_entries(letter, nodes) or [f"{letter} = 0"]
-            )
+            if sheet.shorten(nodes, LINE) and len(nodes) <= 12:
+                lines.append(f"{letter} = {sheet.bracketed(nodes)}")
+            else:
+                lines += sheet.list_entries(letter, nodes) or [f"{letter} = 0"]
     lines = _cap_height([*lines, *sheet.definitions()])
     ga, gb, gc, gd = (_grid(nodes, spelling) for nodes in parts)
     return StateSpace(tuple(states), ga, gb, gc, gd, stack_lines(lines), in_subgradients, tuple(lines))

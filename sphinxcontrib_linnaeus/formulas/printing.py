@@ -9,7 +9,7 @@ from ..algebra.sequences import varies
 from ..notation.names import tex_of
 from ..results.source import Formula
 from ..systems.schedules import element_tex
-from .expressions import NOUGHT, Bracket, Factor, Term, Transpose, arrange, lone_sum
+from .expressions import Bracket, Factor, Term, Transpose, arrange, lone_sum
 
 _COMMAND = re.compile(r"\\(?:math[a-z]+|text[a-z]*|operatorname|bold[a-z]+|tilde|bar|hat|left|right)|[{}\s]")
 _FLAT = 100
@@ -66,11 +66,8 @@ def _text_product(node: Term) -> str:
         "*".join(map(_text_power, p)) for p in (node.numerator, node.denominator, node.operators)
     )
     if denominator:
-        numerator = (
-            f"{numerator or 1}/({denominator})"
-            if len(node.denominator) > 1
-            else f"{numerator or 1}/{denominator}"
-        )
+        below = f"({denominator})" if len(node.denominator) > 1 else denominator
+        numerator = f"{numerator or 1}/{below}"
     return "*".join(filter(None, (numerator, operators))) or "1"
 
 
@@ -116,9 +113,13 @@ class Printer:
             return rf"\sqrt{{{self.tex(arrange(symbols.operand_of(name)))}}}"
         return "k" if name == symbols.COUNTER else tex_of(name)
 
+    def symbol(self, name: str) -> Formula:
+        return Formula(self.name(name), name)
+
+    def formula(self, node: Term) -> Formula:
+        return Formula(self.tex(node), text(node))
+
     def tex(self, node: Term) -> str:
-        if node is NOUGHT:
-            return "0"
         return self.sum((node,) if lone_sum(node) in self.named else terms_of(node))
 
     def sum(self, terms: tuple[Term, ...]) -> str:

@@ -15,18 +15,16 @@ from ..systems.signals import oblong_operators, transposed_operators
 from ..systems.transfer import operator_transfer
 from .expressions import arrange, arrange_operator, lone_sum
 from .matrices import matrix
-from .printing import Printer, terms_of, text
+from .printing import Printer, terms_of
 
 
 def scalar_formula(value: Scalar, tex: Mapping[str, str]) -> Formula:
-    node = arrange(value)
-    return Formula(Printer(tex).tex(node), text(node))
+    return Printer(tex).formula(arrange(value))
 
 
 def coefficient_formula(value: Coefficient, tex: Mapping[str, str]) -> Formula:
     """Print a coefficient. Operators keep their order and transposes, and the identity is written I."""
-    node = arrange_operator(value)
-    return Formula(Printer(tex).tex(node), text(node))
+    return Printer(tex).formula(arrange_operator(value))
 
 
 def transfer_matrix(scheme: Scheme, written: bool = False) -> Matrix:
@@ -41,7 +39,7 @@ def sides(value: Scalar, tex: Mapping[str, str]) -> tuple[Formula, Formula]:
         return scalar_formula(value, tex), Formula("0", "0")
     first, second = sorted(terms, key=lambda term: all(isinstance(base, int) for base, _ in term.numerator))
     pair = (first.negated(), second) if first.negative else (first, second.negated())
-    left, right = (Formula(Printer(tex).tex(term), text(term)) for term in pair)
+    left, right = map(Printer(tex).formula, pair)
     return left, right
 
 

@@ -113,6 +113,11 @@ def replace_signal(scheme: Scheme, name: str, form: Mapping[Signal, Coefficient]
     return replace(scheme, equations=tuple(map(image, scheme.equations)))
 
 
+def add_to_signal(scheme: Scheme, name: str, form: Mapping[Signal, Coefficient]) -> Scheme:
+    """Put the signal plus a form in its place."""
+    return replace_signal(scheme, name, {Signal(name): IDENTITY, **form})
+
+
 def replace_calls(
     scheme: Scheme, gone: Collection[int], calls: Sequence[Call] = (), equations: Iterable[Equation] = ()
 ) -> Scheme:

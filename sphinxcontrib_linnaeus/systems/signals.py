@@ -145,10 +145,9 @@ def ratio(a: Mapping[K, Coefficient], b: Mapping[K, Coefficient]) -> Scalar | No
     """Return the number by which b must be multiplied to give a."""
     if not a or a.keys() != b.keys():
         return None
-    key = next(iter(a))
-    word, weight = next(iter(b[key].terms.items()))
-    found = a[key].terms[word] / weight if word in a[key].terms else None
-    return found if found and all(a[each] == b[each] * found for each in a) else None
+    first, *others = a
+    found = a[first].ratio(b[first])
+    return found if found and all(a[key] == b[key] * found for key in others) else None
 
 
 def product(word: Word, weight: Scalar = ONE) -> Coefficient:

@@ -13,10 +13,10 @@ from ...algebra.scheme import UNIT, Equation, Scheme, Signal
 from ...algebra.sequences import coefficient_varies
 from ...algebra.symbols import is_element
 from ...systems.editing import (
+    add_to_signal,
     calls_of,
     define_signal,
     expression_of,
-    replace_signal,
     with_call,
     with_expression,
 )
@@ -25,10 +25,10 @@ from ...systems.signals import (
     argument,
     collect_terms,
     product,
-    ratio,
     solve_for,
     transposed_operators,
 )
+from ..model import function_names
 
 
 def _as_conjugate(scheme: Scheme, number: int) -> Scheme | None:
@@ -48,11 +48,8 @@ def _as_conjugate(scheme: Scheme, number: int) -> Scheme | None:
         call, conjugate=not call.conjugate, oracle="argmin", step=None,
         point=own.name, argument=own.name, subgradient=value.name, value=value.name,
     )  # fmt: skip
-    return with_call(
-        replace(scheme, equations=(*kept, define_signal(own.name, solve_for(rows[0], own), call))),
-        number,
-        flipped,
-    )
+    equations = (*kept, define_signal(own.name, solve_for(rows[0], own), call))
+    return with_call(replace(scheme, equations=equations), number, flipped)
 
 
 def _strip_operator(scheme: Scheme, number: int) -> tuple[Scheme, Coefficient, dict[str, Coefficient]] | None:
@@ -95,19 +92,15 @@ def _tilt(scheme: Scheme, names: list[str]) -> tuple[Scheme, FunctionExpression]
         return sum(signal.name in each.constants for equation in each.equations for signal in equation.terms)
 
     def beside(equation: Equation) -> Combination:
-        own = {0: equation.terms.get(Signal(names[0]), Coefficient())}
-        constants = (s for s in equation.terms if own[0] and s.name in scheme.constants and s.name != UNIT)
-        weights = {signal: ratio({0: equation.terms[signal]}, own) for signal in constants}
-        return {
-            signal: Coefficient.of(weight) for signal, weight in weights.items() if weight and weight.number
-        }
+        own = equation.terms.get(Signal(names[0]))
+        constants = (s for s in equation.terms if s.name in scheme.constants and s.name != UNIT)
+        weights = {signal: equation.terms[signal].ratio(own) for signal in constants if own}
+        return {s: Coefficient.of(weight) for s, weight in weights.items() if weight and weight.number}
 
     for shift in filter(None, map(beside, scheme.equations)):
         tilted = scheme
         for name in names:
-            tilted = replace_signal(
-                tilted, name, {Signal(name): IDENTITY, **{s: -c for s, c in shift.items()}}
-            )
+            tilted = add_to_signal(tilted, name, {s: -c for s, c in shift.items()})
         if count(tilted) < count(scheme):
             return tilted, (Summand("linear", shift={signal.name: value for signal, value in shift.items()}),)
     return scheme, ()
@@ -151,17 +144,12 @@ def absorb_operators(scheme: Scheme, dual: bool = False) -> Scheme | None:
 def absorb_constants(scheme: Scheme) -> Scheme | None:
     """Take F(x) - b as one map. That changes no derivative of it, but it does change a value."""
     start = scheme
-    for function in (
-        dict.fromkeys(call.function for call in scheme.calls) if set(scheme.constants) - {UNIT} else ()
-    ):
+    for function in function_names(scheme) if set(scheme.constants) - {UNIT} else ():
         own = [call for call in scheme.calls if call.function == function]
         plain = [call for call in own if call.oracle == "gradient" and not call.conjugate]
         heads = {call.slot.head if call.slot else None for call in own if call not in plain}
         if plain and heads <= {"derivative", "adjoint", "newton", "gauss"}:
             scheme, linear = _tilt(scheme, [call.subgradient for call in plain])
-            scheme = (
-                with_expression(scheme, function, (*expression_of(scheme, plain[0]), *linear))
-                if linear
-                else scheme
-            )
+            if linear:
+                scheme = with_expression(scheme, function, (*expression_of(scheme, plain[0]), *linear))
     return None if scheme is start else scheme

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import combinations
 
 from ...algebra.coefficient import IDENTITY, Coefficient
@@ -13,9 +12,10 @@ from ...algebra.functions import Summand, scale_function
 from ...algebra.operators import sign
 from ...algebra.recurrences import NumericRun, Recurrences
 from ...algebra.scalar import ONE, ZERO, Scalar, leading_in_z
-from ...algebra.scheme import Call, Scheme, Signal
+from ...algebra.scheme import Call, Scheme
 from ...algebra.sequences import varies
 from ...systems.editing import (
+    add_to_signal,
     calls_of,
     expression_of,
     replace_calls,
@@ -28,6 +28,10 @@ from ...systems.schedules import freeze
 from ...systems.signals import argument, collect_terms, is_operator, ratio, scale_form, transposed_operators
 from ...systems.steady import at_rest, scalar_rows_at_rest
 from ...systems.transfer import scalar_transfer
+from ...systems.transform import rescale
+
+#: A small and a large value for all parameters.
+_TRIALS = (lambda _name: Fraction(1, 7), lambda _name: Fraction(6, 7))
 
 
 def _gradients(scheme: Scheme) -> dict[str, list[int]]:
@@ -65,17 +69,11 @@ def sum_gradients(scheme: Scheme) -> Scheme | None:
             unit = 1 / factor if len(factor.denominator.str()) > len(factor.numerator.str()) else ONE
             for number, (a, b) in zip(first, pairs, strict=True):
                 scheme = replace_signal(scheme, b.subgradient, {})
-                scheme = replace_signal(
-                    scheme, a.subgradient, {Signal(a.subgradient): Coefficient.of(1 / unit)}
-                )
-                scheme = with_call(
-                    scheme, number, a if b.sample is None else replace(a, sample=b.sample, draw=b.draw)
-                )
-            scheme = with_expression(
-                replace_calls(scheme, second),
-                name,
-                scale_function((*mine, *scale_function(theirs, factor)), unit),
-            )
+                scheme = rescale(scheme, {a.subgradient: unit})
+                call = a if b.sample is None else replace(a, sample=b.sample, draw=b.draw)
+                scheme = with_call(scheme, number, call)
+            total = scale_function((*mine, *scale_function(theirs, factor)), unit)
+            scheme = with_expression(replace_calls(scheme, second), name, total)
             return sum_gradients(scheme) or scheme
     return None
 
@@ -87,19 +85,16 @@ def with_ridge(scheme: Scheme) -> Scheme | None:
         iterate = next((n for n, c in at_rest(argument(scheme, call)).items() if c == IDENTITY), None)
         rows = (at_rest(equation.terms) for equation in scheme.equations)
         row = next((row for row in rows if call.subgradient in row and call.point not in row), {})
-        decay = ratio({0: row[iterate]}, {0: row[call.subgradient]}) if iterate and iterate in row else None
+        decay = row[iterate].ratio(row[call.subgradient]) if iterate and iterate in row else None
         if decay and _constant(decay) and sign(decay) and not scheme.operators:
             # In a step that ascends, the two have opposite signs.
             if sign(decay) < 0 and decay.number:
                 continue
             for each in (scheme.calls[n] for n in own):
                 shrunk = scale_form(Coefficient.of(-decay), argument(scheme, each))
-                scheme = replace_signal(
-                    scheme, each.subgradient, {Signal(each.subgradient): IDENTITY, **shrunk}
-                )
-            return with_expression(
-                scheme, name, (*expression_of(scheme, call), Summand("squares", weight=decay))
-            )
+                scheme = add_to_signal(scheme, each.subgradient, shrunk)
+            ridge = Summand("squares", weight=decay)
+            return with_expression(scheme, name, (*expression_of(scheme, call), ridge))
     return None
 
 
@@ -127,10 +122,6 @@ def _without_operators(value: Scalar, scheme: Scheme) -> Scalar | None:
     return value if value.names.isdisjoint((*scheme.operators, *scheme.frozen)) else None
 
 
-def _same(value: Fraction, _name: str) -> Fraction:
-    return value
-
-
 def _ascends(scheme: Scheme, own: list[int]) -> bool:
     """Tell whether a gradient's first effect on its own points is along it, where parameters are below 1."""
     transfer = scalar_transfer(scheme)
@@ -140,8 +131,7 @@ def _ascends(scheme: Scheme, own: list[int]) -> bool:
     negative = (each.name for each in scheme.ranges if each.high is not None and each.high <= 0)
     with suppress(ArithmeticError, ValueError):
         gain = leading_in_z(total).substitute({name: -Scalar.symbol(name) for name in negative})
-        trials = (partial(_same, Fraction(n, 7)) for n in (1, 6))
-        return all(NumericRun(Recurrences({}), draw).of(gain, 0) > 0 for draw in trials)
+        return all(NumericRun(Recurrences({}), draw).of(gain, 0) > 0 for draw in _TRIALS)
     return False
 
 
@@ -196,7 +186,6 @@ def weigh_functions(prepared: Scheme, linear: Scheme | None) -> Scheme | None:
     for name, factor in _multiples(freeze(prepared), scheme, linear and freeze(linear)).items():
         if factor != 1:
             for call in (call for call in scheme.calls if call.function == name):
-                own = call.own_subgradient
-                scheme = replace_signal(scheme, own, {Signal(own): Coefficient.of(1 / factor)})
+                scheme = rescale(scheme, {call.own_subgradient: factor})
             scheme = with_expression(scheme, name, scale_function(expression_of(scheme, call), factor))
     return None if scheme is start else scheme

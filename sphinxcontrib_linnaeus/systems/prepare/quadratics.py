@@ -20,7 +20,7 @@ from ..editing import (
     inline_rows,
     with_expression,
 )
-from ..signals import Combination, argument, collect_terms, product, ratio, scale_form, solve_for
+from ..signals import Combination, argument, collect_terms, product, scale_form, solve_for
 
 
 def _name_inverses(scheme: Scheme) -> tuple[Scheme, list[Signal]]:
@@ -176,12 +176,10 @@ def _at_residual(scheme: Scheme) -> Scheme | None:
     if not weight or len(terms) < 2 or any(not isinstance(x, Letter) or x != Letter(x.name) for x in factors):
         return None
     new, x, *older = sorted(terms, key=lambda signal: -signal.offset)
-    lead, scale = (
-        terms[new],
-        weight * (sign(weight) or 1) * (sign(next(iter(terms[new].terms.values()))) or 1),
-    )
+    lead = terms[new]
+    scale = weight * (sign(weight) or 1) * (sign(next(iter(lead.terms.values()))) or 1)
     matrix = sum(terms.values(), Coefficient()) * (1 / scale)
-    past = {s: r for s in older if (r := ratio({0: terms[s]}, {0: lead}))}
+    past = {s: r for s in older if (r := terms[s].ratio(lead))}
     if (
         len(matrix.terms) < 2
         or coefficient_varies(matrix)
