@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ..algebra.elimination import Budget, eliminate
-from ..algebra.recurrences import Recurrences
 from ..algebra.scalar import ONE
 from ..algebra.scheme import DATA, OPAQUE, UNIT, Scheme
 from ..systems.iteration import written_iteration
@@ -35,12 +34,19 @@ def starts_differ(source: System, target: System, witness: Witness) -> bool:
         if all(any(equation.once for equation in each.equations) for each in (mine.scheme, theirs)):
             steps = max(len(written_iteration(each.frozen).states) for each in (source, target))
             gap = first_call(mine.scheme, [0] * len(witness.delays)) - first_call(theirs, witness.delays)
-            return all(
-                _conflict((mine.scheme, theirs), (a, b), b - a - gap, witness.delays, steps, mine.laws)
-                for a, b in _start_times(
-                    mine.scheme, theirs, gap, witness.settings.origin if counted else None
-                )
-            )
+            times = _start_times(mine.scheme, theirs, gap, witness.settings.origin if counted else None)
+
+            def conflict(own: int, other: int) -> bool:
+                later = other - own - gap
+                length = steps + abs(later) + max(map(abs, witness.delays))
+                try:
+                    first = beginning(mine.scheme, "a", own, length, mine.laws)
+                    second = beginning(theirs, "b", other, length, mine.laws)
+                except ZeroDivisionError:
+                    return True
+                return _conflict(first, second, later, witness.delays)
+
+            return all(conflict(own, other) for own, other in times)
     if not counted or source.scheme.first is None or target.scheme.first is None:
         return False
     own, other = _advances(source.scheme), _advances(target.scheme)
@@ -70,59 +76,54 @@ def _consequences(rows: Iterable[Row], kept: Collection[Variable], budget: Budge
     return [form | {own: -ONE} for own, form in eliminate(left.values(), kept, budget)[0].items()]
 
 
-def _conflict(
-    schemes: Sequence[Scheme],
-    times: Sequence[int],
-    later: int,
-    delays: Sequence[int],
-    steps: int,
-    laws: Recurrences,
-) -> bool:
+def _conflict(mine: Beginning, theirs: Beginning, later: int, delays: Sequence[int]) -> bool:
     """Tell whether both starts together, with equal calls, restrict what neither prescribes.
 
     That is a value of an oracle, a constant of the source, a state that both leave free, or the first point
     unless it is fixed. So m_0 = x_0 and m_0 = 0 are in conflict, while x_0 = 0 and m_0 = 0 are not. Where the
     target starts `later` than the source, or earlier, the one that runs already must keep all its freedom.
     """
-    try:
-        mine, theirs = (
-            beginning(scheme, side, time, steps + abs(later) + max(map(abs, delays)), laws)
-            for scheme, side, time in zip(schemes, "ab", times, strict=True)
-        )
-    except ZeroDivisionError:
-        return True
-    budget, starts = Budget(), [*mine.starts, *theirs.starts]
-    given = {("", UNIT, 0), ("", OPAQUE, 0), *(("a", name, 0) for name in schemes[0].constants)}
-    constants = set(given)
-    for side, scheme, calls in zip("ab", schemes, (mine.calls, theirs.calls), strict=True):
-        given.update((side, scheme.calls[number].subgradient, k) for number, k in calls)
-    equal = _equal_calls(schemes, mine, theirs, delays)
-    given -= {max(row) for row in equal}  # Of two equal values, the source's is enough.
-    given.update(mine.free if later > 0 else theirs.free if later < 0 else ())
-    free = given | mine.free | theirs.free
-    rows = [*mine.rows, *theirs.rows, *equal]
-    k, number = min(((k, number) for number, k in mine.calls), default=(0, 0))
-    point = "a", schemes[0].calls[number].argument, k
-    rows = _consequences(rows, free.union([point], *starts), budget)
+    budget, starts, equal = Budget(), [*mine.starts, *theirs.starts], _equal_calls(mine, theirs, delays)
+    known = {("", UNIT, 0), *(("a", name, 0) for name in mine.scheme.constants)}
+    constants = known | {("", OPAQUE, 0)}
+
+    # Collect what must stay arbitrary. Of two equal values of oracles, the source's is enough.
+    values = (_oracle_values(mine, "a") | _oracle_values(theirs, "b")) - {max(row) for row in equal}
+    arbitrary = constants | values
+    if later:
+        arbitrary |= mine.free if later > 0 else theirs.free
+    free, point = arbitrary | mine.free | theirs.free, _first_point(mine)
+    rows = _consequences([*mine.rows, *theirs.rows, *equal], free.union([point], *starts), budget)
     if not later and not _consequences([*rows, *starts], {*constants, point}, budget):
-        given.add(point)
+        arbitrary.add(point)
+    # A combination of the source's free states that the calls tie to the target's is free in both.
     for number, row in enumerate(_consequences(rows, free, budget)):
-        given.add(shared := ("", "shared", number))
+        arbitrary.add(shared := ("", "shared", number))
         rows.append({own: weight for own, weight in row.items() if own in mine.free} | {shared: -ONE})
-    alone = rows if later else [*rows, *mine.starts]
+
+    # Compare the restrictions that both starts make with those that hold anyway.
+    both, anyway = [*rows, *starts], [*rows, *(() if later else mine.starts)]
     if (data := {("a", DATA, 0), ("b", DATA, 0)}).issubset(set().union(*starts)):
         # The target's data may be any constants, but may not depend on where the source begins.
-        fixed = _consequences([*rows, *starts], constants - {("", OPAQUE, 0)} | data, budget)
-        given, alone = given | data, [*alone, *fixed]
-    return len(_consequences([*rows, *starts], given, budget)) > len(_consequences(alone, given, budget))
+        anyway += _consequences(both, known | data, budget)
+        arbitrary |= data
+    return len(_consequences(both, arbitrary, budget)) > len(_consequences(anyway, arbitrary, budget))
 
 
-def _equal_calls(
-    schemes: Sequence[Scheme], mine: Beginning, theirs: Beginning, delays: Sequence[int]
-) -> list[Row]:
+def _oracle_values(run: Beginning, side: str) -> set[Variable]:
+    return {(side, run.scheme.calls[number].subgradient, k) for number, k in run.calls}
+
+
+def _first_point(mine: Beginning) -> Variable:
+    k, number = min(((k, number) for number, k in mine.calls), default=(0, 0))
+    return "a", mine.scheme.calls[number].argument, k
+
+
+def _equal_calls(mine: Beginning, theirs: Beginning, delays: Sequence[int]) -> list[Row]:
+    """Say that each call which both make has one point and one subgradient."""
     rows = []
     for number, k in sorted(mine.calls):
-        own, other = (scheme.calls[number] for scheme in schemes)
+        own, other = mine.scheme.calls[number], theirs.scheme.calls[number]
         if (number, later := k + delays[number]) in theirs.calls:
             pairs = (own.point, other.point), (own.subgradient, other.subgradient)
             rows += [{("a", a, k): ONE, ("b", b, later): -ONE} for a, b in pairs]

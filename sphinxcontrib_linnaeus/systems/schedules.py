@@ -108,6 +108,7 @@ class ExpandedSchedules(NamedTuple):
     obscure: frozenset[str]
 
 
+@memoized
 def expand_schedules(scheme: Scheme) -> ExpandedSchedules:
     if not scheme.schedules:
         return ExpandedSchedules(scheme, {}, Recurrences({}), frozenset())

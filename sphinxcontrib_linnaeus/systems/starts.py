@@ -49,6 +49,7 @@ def with_starts(scheme: Scheme) -> Scheme:
 class Beginning(NamedTuple):
     """The equations of some iterations from a start on."""
 
+    scheme: Scheme
     rows: list[Row]
     starts: list[Row]
     #: The values that neither a row nor a start gives.
@@ -76,7 +77,7 @@ def _first_iteration(scheme: Scheme) -> int:
 
 def first_call(scheme: Scheme, delays: Sequence[int]) -> int:
     """Return how long after its starts a scheme makes its first call, with each call earlier by its delay."""
-    rows = [*_holding(scheme, 0, _first_iteration(scheme) + 1), *((e, 0) for e in scheme.equations if e.once)]
+    rows = [*_holding(scheme, 0, 1), *((e, 0) for e in scheme.equations if e.once)]
     return min((k - delays[n] for n, k in _calls_behind(scheme, rows) if n < len(delays)), default=0)
 
 
@@ -98,7 +99,7 @@ def beginning(scheme: Scheme, side: str, time: int, steps: int, laws: Recurrence
     def row(equation: Equation, k: int) -> Row:
         return collect_terms((variable(s, k), weight(value, k)) for s, value in equation.terms.items())
 
-    holding = list(_holding(scheme, time, time + _first_iteration(scheme) + steps))
+    holding = list(_holding(scheme, time, steps))
     starts = [(equation, time) for equation in scheme.equations if equation.once]
     calls = _calls_behind(scheme, [*holding, *starts])
     owned = zip(scheme.equations, owners(scheme), strict=True)
@@ -114,27 +115,36 @@ def beginning(scheme: Scheme, side: str, time: int, steps: int, laws: Recurrence
     inner = {*constants, UNIT, OPAQUE, *(name for call in scheme.calls for name in signals_of(call))}
     defined = {variable(equation.defines, k) for equation, k in (*holding, *starts) if equation.defines}
     free = {own for each in (*rows, *given) for own in each if own[1] not in inner} - defined
-    return Beginning(rows, given, free, calls)
+    return Beginning(scheme, rows, given, free, calls)
 
 
-def _holding(scheme: Scheme, time: int, end: int) -> Iterator[tuple[Equation, int]]:
-    """Yield each row with the iterations in which it holds.
-
-    One that only names a call's value holds earlier too, where a start has that name or gives the argument.
-    """
+def _holding(scheme: Scheme, time: int, steps: int) -> Iterator[tuple[Equation, int]]:
+    """Yield each row with the iterations in which it holds, up to so many steps after the first."""
     last, first = _last_given(scheme), _first_iteration(scheme)
-    calls = {call.value: call for call in scheme.calls if not call.slot}
+    for row in scheme.equations:
+        if row.defines and not row.once:
+            name, offset = row.defines
+            for k in sorted({*range(first, first + steps + 1), *_early_times(scheme, row, first)}):
+                # What a start gives is not computed.
+                if name not in last or k + offset > last[name]:
+                    yield row, time + k
+
+
+def _early_times(scheme: Scheme, row: Equation, first: int) -> Iterator[int]:
+    """Yield the further iterations in which a row holds, if it only names the value of a call."""
+    others = [signal for signal in row.terms if signal != row.defines]
+    call = next((c for c in scheme.calls if not c.slot and [s.name for s in others] == [c.value]), None)
+    if call is None or row.defines is None:
+        return
     starts = [equation for equation in scheme.equations if equation.once]
-    for equation in scheme.equations:
-        if (own := equation.defines) and not equation.once:
-            times = set(range(first, end - time + 1))
-            if len(others := equation.terms.keys() - {own}) == 1 and (call := calls.get(min(others).name)):
-                before = shift_form(argument(scheme, call), first - 1 + min(others).offset, scheme.constants)
-                times.update([first - 1] * (before.keys() <= {start.defines for start in starts}))
-                named = (signal for start in starts for signal in start.terms if signal.name == own.name)
-                times.update(signal.offset - own.offset for signal in named if call.traits.direct)
-            later = (k for k in sorted(times) if own.name not in last or k + own.offset > last[own.name])
-            yield from ((equation, time + k) for k in later)
+    # It holds just before the first iteration where the starts give the call's argument.
+    before = shift_form(argument(scheme, call), first - 1 + others[0].offset, scheme.constants)
+    if before.keys() <= {start.defines for start in starts}:
+        yield first - 1
+    # It holds wherever a start uses its name, as d_0 = -g_0 does.
+    name, offset = row.defines
+    if call.traits.direct:
+        yield from (s.offset - offset for start in starts for s in start.terms if s.name == name)
 
 
 def _calls_behind(scheme: Scheme, rows: list[tuple[Equation, int]]) -> set[tuple[int, int]]:
