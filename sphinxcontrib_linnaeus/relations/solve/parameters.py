@@ -117,9 +117,8 @@ def _simplify(equations: Equations, branch: Branch) -> Branch:
             for part in equations.pin(branch, position, value)
             if len(part.rules) > len(branch.rules)
         ]
-        for part in sorted(
-            parts, key=lambda p: sum(v.length for v in equations.values(p, equations.scalars))
-        ):
+        parts.sort(key=lambda part: sum(value.length for value in equations.values(part, equations.scalars)))
+        for part in parts:
             if natural and not _is_natural(equations, part):
                 continue
             if is_admissible(equations, part) and (
