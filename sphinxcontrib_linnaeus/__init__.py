@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sphinx.util.typing import ExtensionMetadata
 
     from .api.algorithm import Algorithm, parse
+    from .api.checking import check
     from .api.errors import NotationError
     from .api.relations import Comparison, Relation, Taxonomy, classify, compare, search
 
@@ -21,6 +22,7 @@ __all__ = [
     "NotationError",
     "Relation",
     "Taxonomy",
+    "check",
     "classify",
     "compare",
     "parse",
@@ -46,5 +48,10 @@ if not TYPE_CHECKING:
         """Import the API on first use, so that a build pays for neither it nor SymPy."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        module = {"Algorithm": "algorithm", "parse": "algorithm", "NotationError": "errors"}
+        module = {
+            "Algorithm": "algorithm",
+            "parse": "algorithm",
+            "NotationError": "errors",
+            "check": "checking",
+        }
         return getattr(import_module(f".api.{module.get(name, 'relations')}", __name__), name)

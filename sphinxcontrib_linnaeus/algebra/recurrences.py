@@ -43,6 +43,7 @@ _FUNCTIONS: Mapping[str, Callable[..., float]] = {
     "min": min,
     "max": max,
     "abs": abs,
+    "heaviside": lambda value: value > 0,
 }
 
 
@@ -141,7 +142,10 @@ class Recurrences:
         if is_geometric(name):
             return self._interval(operand_of(name), k) ** k
         if is_application(name):
-            return arb("nan") if index else arb(crc32(name.encode())) / 2**32
+            # No identity of the function is known, so any other can stand for it.
+            parts = enumerate(self._interval(part, k) for part in arguments_of(name))
+            mixed = sum(((n + 1) * part for n, part in parts), arb(crc32(definition(name).head.encode())))
+            return mixed.sin() + 2
         drawn = arb(crc32(repr((sequence, index)).encode())) / 2**32
         return arb(k + 2 * _BEFORE) if name == COUNTER else drawn
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import sympy
@@ -15,6 +17,7 @@ from ..catalogue.analysis import analyse
 from ..formulas.equations import check_movable, write
 from ..notation.display.typeset import typeset
 from ..notation.names import tex_of
+from ..notation.reader import read
 from ..notation.text.macros import from_mathjax
 from ..pages.project.options import where_rows
 from ..pages.text import terminal
@@ -130,6 +133,21 @@ class Algorithm:
         c = matrix(found.c, operators) if found.states else sympy.ImmutableMatrix.zeros(d.rows, 0)
         return Realization(matrix(found.a, operators), matrix(found.b, operators, d.cols), c, d)
 
+    def run(
+        self, x0: Any, parameters: Mapping[str, Any], iterations: int, **oracles: Callable[..., Any]
+    ) -> dict[str, Any]:
+        """Run it with NumPy, and return for each vector an array with its value after each iteration.
+
+        Where no start is typed, the iterates start at `x0` and other states at zero.
+        """
+        import numpy as np
+
+        from .running import Run
+
+        run = Run(with_options(self._source, parameters)[1], x0, parameters, oracles)
+        steps = list(islice(run.iterations(), iterations))
+        return {name: np.array(np.broadcast_arrays(*(s[name] for s in steps))) for name in (steps or [{}])[0]}
+
     def shift(self, *delays: int) -> Algorithm:
         """Start the iteration elsewhere: call i of iteration k becomes that of iteration k + delays[i].
 
@@ -185,6 +203,16 @@ class Algorithm:
     def _repr_latex_(self) -> str | None:
         tex = typeset(self._source)
         return None if tex is None else terminal.notebook([(self.title,)], {}, tex)
+
+
+def with_options(source: Source, parameters: Mapping[str, Any]) -> tuple[Source, Scheme]:
+    """Switch on each option whose value is neither false nor zero, and read the source so."""
+    on = (name for name, value in parameters.items() if hasattr(value, "__len__") or value)
+    source = replace(source, options=tuple(name.removesuffix("_") for name in on))
+    try:
+        return source, read(source)
+    except AlgorithmError as refusal:
+        raise NotationError(refusal.problem, source.body) from None
 
 
 def parse(

@@ -19,6 +19,7 @@ from .listing import Candidate, Lister, nearest
 from .lookup import Relatives
 from .names import Library
 from .near import near_matches
+from .near.options import option_settings
 from .store import digest
 from .workspace import Workspace
 
@@ -127,6 +128,7 @@ def _classify_group(
             names.rejected,
             members=len(family),
             resembles=_resembles(workspace, request, library, label, names.links),
+            options=() if request.chosen.get(label) == "" else option_settings(workspace, library, algorithm),
         )
     families = tuple(_family(workspace, group) for group in members.values())
     edges = tuple(_edges(workspace, order, groups))

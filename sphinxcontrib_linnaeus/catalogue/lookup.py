@@ -15,6 +15,7 @@ from .algorithm import Algorithm, by_key
 from .hierarchy import ends_of, narrowed_forms, order_among
 from .names import Library, Rank
 from .near import near_matches
+from .near.options import option_settings
 from .near.search import NearSearch
 from .precomputed import to_json, work_out
 from .store import Store
@@ -139,7 +140,15 @@ class Searcher:
         assert query.analysis is not None
         links, _, undecided = library.known_as(query)
         near = self.resembles(source, links) if library.entries else None
-        return Placement(query.analysis, QUERY, known_as=links, undecided_entries=undecided, resembles=near)
+        options = option_settings(self._workspace, library, query)
+        return Placement(
+            query.analysis,
+            QUERY,
+            known_as=links,
+            undecided_entries=undecided,
+            resembles=near,
+            options=options,
+        )
 
     def relatives(self, source: Source, group: str) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
         """Return the links with the nearest cards, and those to the nearest entries.

@@ -4,19 +4,20 @@ import ast
 import json
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from importlib.util import decode_source
 from pathlib import Path
 from typing import NamedTuple
 
 from ..notation.text.definitions import defined_in
 from ..pages.project.anchors import slug
-from ..pages.project.options import where_rows
+from ..pages.project.options import Options, where_rows
 from ..pages.project.records import Declaration, Origin, Passage
 from ..results.source import Macro, Source
 from ..results.text import decode, one_line
 from . import finder, formats, prose
 from .formats import Item
+from .judge import Judge
 
 SUFFIXES = (".rst", ".md", ".markdown", ".myst", ".rmd", ".qmd", ".ipynb", ".py", ".tex")
 #: In bytes. A notebook may be larger, since most of it is pictures.
@@ -129,32 +130,73 @@ def _cells(text: str) -> Iterator[_Text]:
         yield _Text(formats.markdown(source), lines)
 
 
+def sources_in_docstring(docstring: str, owner: str) -> Iterator[Source]:
+    """Yield the cards of a docstring, then the algorithms among its formulas, then the unreadable ones."""
+    page, options = _Page("", MacroScope()), Options()
+    page.add(_Text(formats.rest(docstring), owner=owner))
+    yield from (written.source for written, _ in page.cards)
+    found = finder.Finder(options, Judge()).page(page.passages)
+    yield from (each.written.source for each in sorted(found, key=lambda each: bool(each.problem)))
+
+
 def _docstrings(text: str) -> Iterator[_Text]:
-    typed = text.split("\n")
-    for owner, string in _strings(python_tree(text), ""):
-        first, *rest = str(string.value).split("\n")
-        margin = len(indent[0]) if (indent := re.match(" *", typed[string.lineno - 1])) else 0
-        # Escapes may add lines and join them, so each line is looked for near where the last one was.
-        lines, number, last = [], string.lineno, string.end_lineno or string.lineno
-        for line in (first, *rest):
-            start = re.split(r"[\\\x00-\x1f]", line.strip())[0][:30]
-            near = (
-                n for n in (number, number + 1, number - 1, number + 2) if n <= last and start in typed[n - 1]
-            )
-            number = next(near, min(number, last))
-            lines.append(number)
-            number += 1
-        yield _Text(formats.rest("\n".join([" " * margin + first.lstrip(), *rest])), lines, owner or "-")
+    typed, tree = text.split("\n"), python_tree(text)
+    assigned = (node for node in tree.body if isinstance(node, ast.Assign))
+    named = {ast.unparse(node.targets[0]): node.value for node in assigned}
+    for owner, value in _strings(tree, ""):
+        rows: list[str] = []
+        lines: list[int] = []
+        for string in _literals(value, named):
+            first, *rest = str(string.value).split("\n")
+            margin = len(indent[0]) if (indent := re.match(" *", typed[string.lineno - 1])) else 0
+            rows[-1:] = [rows[-1] + first if rows else " " * margin + first.lstrip(), *rest]
+            lines[-1:] = _lines_of([first, *rest], string, typed)
+        yield _Text(formats.rest("\n".join(rows)), lines, owner or "-")
 
 
-def _strings(node: ast.AST, owner: str) -> Iterator[tuple[str, ast.Constant]]:
+def _lines_of(rows: list[str], string: ast.Constant, typed: list[str]) -> Iterator[int]:
+    """Find the rows of a string in its file. Escapes may add lines and join them, so each is looked for."""
+    number, last = string.lineno, string.end_lineno or string.lineno
+    for row in rows:
+        start = re.split(r"[\\\x00-\x1f]", row.strip())[0][:30]
+        near = (
+            n for n in (number, number + 1, number - 1, number + 2) if n <= last and start in typed[n - 1]
+        )
+        yield (number := next(near, min(number, last)))
+        number += 1
+
+
+def _literals(node: ast.expr, named: Mapping[str, ast.expr]) -> list[ast.Constant]:
+    """Return the strings that an expression puts together. Those of the module's names are looked up once."""
+    match node:
+        case ast.Constant(str()):
+            return [node]
+        case ast.Name(name) if name in named:
+            return _literals(named[name], {})
+        case ast.BinOp(left, ast.Add() as sign, right) | ast.BinOp(left, ast.Mod() as sign, right):
+            parts = [left, right][: 1 + isinstance(sign, ast.Add)]
+        case ast.JoinedStr(parts) | ast.Call(ast.Name() | ast.Attribute(attr="dedent" | "cleandoc"), parts):
+            pass
+        case ast.FormattedValue(inner) | ast.Call(ast.Attribute(inner, "format" | "strip")):
+            parts = [inner]
+        case _:
+            return []
+    return [string for part in parts for string in _literals(part, named)]
+
+
+def _strings(node: ast.AST, owner: str) -> Iterator[tuple[str, ast.expr]]:
+    """Yield each docstring with what it documents, also where it is assigned to __doc__."""
     for child in getattr(node, "body", ()):
-        if isinstance(child, ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef):
-            yield from _strings(child, f"{owner}.{child.name}".lstrip("."))
-        elif isinstance(child, ast.Expr) and isinstance(child.value, ast.Constant):
-            yield from [(owner, child.value)] * isinstance(child.value.value, str)
-        else:
-            yield from _strings(child, owner)
+        match child:
+            case ast.ClassDef(name) | ast.FunctionDef(name) | ast.AsyncFunctionDef(name):
+                yield from _strings(child, f"{owner}.{name}".lstrip("."))
+            case ast.Expr(ast.Constant(str()) | ast.JoinedStr() | ast.BinOp() as value):
+                yield owner, value
+            case ast.Assign([target], value) | ast.AugAssign(target, _, value):
+                *path, last = f"{owner}.{ast.unparse(target)}".lstrip(".").split(".")
+                yield from [(".".join(path), value)] * (last == "__doc__")
+            case _:
+                yield from _strings(child, owner)
 
 
 def _title(text: str) -> str:

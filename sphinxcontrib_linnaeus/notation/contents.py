@@ -17,18 +17,22 @@ from .body.indexing import Indexing, infer_indexing, mentions
 from .body.leftovers import leftovers, limits_of_sums
 from .body.rows import Pieces, equations_in, pieces_of
 from .limits import refuse
+from .pseudocode.assignments import without_options
 from .pseudocode.dialects import aligned_steps, macros_by_span, steps_of
 from .pseudocode.iteration import iteration
 from .pseudocode.notes import notes_on
 from .pseudocode.roles import statement
 from .pseudocode.steps import Span, flatten
 from .pseudocode.unrolling import at_iteration
+from .python.steps import Program
+from .python.variables import python_tree
 from .text.brackets import closing, split
 from .text.latex import Margin, latex_tokens
 from .text.lexer import check_text, is_plain, lex
 from .text.macros import expand
 from .text.plain import plain_tokens
 from .text.spelling import short_names
+from .text.switches import Switches
 from .text.tokens import Token
 from .text.writing import note
 from .vocabulary import RELATIONS
@@ -101,8 +105,9 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
     check_text(source.body)
     texts = (source.body, *source.where, *(macro.body for macro in source.macros))
     words = {*declared, *short_names("\n".join(text[: limits.CHARACTERS] for text in texts))}
-    steps = steps_of(source.body) or aligned_steps(source.body)
-    margin = Margin()
+    margin = Margin(switches=Switches(source.options))
+    program = Program(tree, margin.switches) if (tree := python_tree(source.body)) else None
+    steps = program.steps if program else steps_of(source.body) or aligned_steps(source.body)
     if steps is None:
         whole = _whole(source.body, Position())
         typed, plain = _tokens(whole, source.macros, words, margin), whole.kind == "plain"
@@ -111,12 +116,11 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
         margin.notes += leftovers(typed, pieces.places)
     else:
         macros = macros_by_span(source)
-        statements = [
-            statement(step, lambda span: _tokens(span, macros(span), words, margin)) for step in steps
-        ]
-        pieces, draws, spare = iteration(statements)
+        tokenise = program.tokens if program else lambda span: _tokens(span, macros(span), words, margin)
+        statements = [statement(step, tokenise) for step in steps]
+        pieces, draws, spare = iteration(statements, margin.switches)
         where.insert(pieces.equations, [spare[n] for n in where.needed_rows(pieces.equations, spare)])
-        margin.notes += notes_on(statements, pieces.places)
+        margin.notes += [*notes_on(statements, pieces.places), *(program.notes if program else ())]
         tokens, plain = [], any(span.kind == "plain" for _, step in flatten(steps) for span in step.spans)
     for place, number, value in margin.cases:
         rows = [[*row[:n], *value] for row in pieces.equations if (n := _right_side_at(row, place))]
@@ -127,7 +131,8 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
         where.insert(pieces.equations, [row for rows, _ in given for row in rows])
         for _, more in given:
             draws = Draws(draws.names + more.names, draws.place or more.place)
-    notes = [*margin.notes, *limits_of_sums(pieces.equations)]
+    pieces.equations = without_options(pieces.equations, margin.switches)
+    notes = [*margin.switches.met.values(), *margin.notes, *limits_of_sums(pieces.equations)]
     return Body(pieces, draws, plain, tokens, declared).with_notes(notes)
 
 

@@ -30,6 +30,13 @@ ITEMS = words("i j l m n")
 #: The set of all nodes, as in i ∈ V.
 ALL_NODES = "V"
 
+#: The words for something that happens in the course of an iteration, and so is no option.
+EVENTS = re.compile(
+    "converg|accept|reject|succe|fail|improv|restart|reset|done|found|first|initiali|^(even|odd|true|false)$"
+    "|stop|communicat|sync|coin|heads|need|necessary|feasible|violat|descent$",
+    re.IGNORECASE,
+)
+
 # Vectors
 
 #: The points at which a gradient without an argument, ∇f_k, may be taken.
@@ -50,6 +57,10 @@ NOISE_LEVELS = words("delta epsilon")
 NO_ITERATES = words("f h i j s B S k t n")
 #: The names of a gradient's value.
 GRADIENTS = words("g grad grads gradient gradients")
+#: The names of a step that is returned, and the letter that bundles an optimiser's state.
+RETURNED_STEPS, STATE = words("u update updates step Delta delta"), "S"
+#: The parameters that such a step may use without a row for them.
+PARAMETERS = words("theta w x p param params")
 #: The states that collect gradients, and so are no points at which one is taken.
 BUFFERS = words("m v s r G")
 #: The letters that a row which is assumed may give its function.

@@ -4,6 +4,7 @@ from ..results.source import AlgorithmError, Diagnostic, Position
 
 CHARACTERS = 20_000
 ROWS = 200
+OPTIONS = 16
 NESTING = 100
 #: Of a tuple on a left side.
 PARTS = 8

@@ -13,6 +13,7 @@ from .meaning.lowering import lower
 from .rules import TOKEN_RULES, TREE_RULES, rewrite
 from .rules.draft import Draft
 from .rules.results import with_results
+from .rules.steps import take_returned_step
 from .syntax.parser import parse
 from .syntax.tree import Tree
 from .text.writing import note
@@ -27,8 +28,13 @@ def scheme_of(draft: Draft) -> Scheme:
     return lower(rewrite(draft, TREE_RULES).roles)
 
 
+def _draft(body: Body) -> Draft:
+    """Return the tree with the rows that go without saying, which an edit then leaves as they are."""
+    return take_returned_step(Draft(syntax_tree(body), body.declared))
+
+
 def _draft_and_scheme(body: Body) -> tuple[Draft, Scheme]:
-    draft = Draft(syntax_tree(body), body.declared)
+    draft = _draft(body)
     return draft, scheme_of(draft)
 
 
@@ -57,8 +63,7 @@ def draft_of(source: Source) -> Draft:
     """Return the tree from which a source is read, or failing that the one that is typed."""
     with suppress(AlgorithmError):
         return _read_source(source)[0]
-    body = read_body(source, declared_roles(source))
-    return Draft(syntax_tree(body), body.declared)
+    return _draft(read_body(source, declared_roles(source)))
 
 
 def read(source: Source) -> Scheme:

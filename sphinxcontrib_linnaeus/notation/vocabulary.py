@@ -66,7 +66,9 @@ SIGNS = {
     **dict.fromkeys(commands("{ lbrace"), r"\{"),
     **dict.fromkeys(commands("} rbrace"), r"\}"),
     **{r"\lbrack": "[", r"\rbrack": "]", r"\prime": "'", r"\div": "/", r"\colon": ":"},
-    **{c: c for c in commands("in ni langle rangle partial circ sum forall infty over cup cap setminus")},
+    **{
+        c: c for c in commands("in ni langle rangle partial circ sum prod forall infty over cup cap setminus")
+    },
     **{c: c for c in commands("dagger perp subset subseteq odot oslash otimes sim propto")},
     r"\bot": r"\perp",
 }
@@ -87,7 +89,7 @@ OUT_OF_SCOPE = {
         ("an arrow to the right is not an update", r"Write x \gets … or x_{k+1} = …, one row for each."),
     ),
     **dict.fromkeys(
-        commands("int prod pm mp bmod mod pmod lfloor lceil lim"),
+        commands("int pm mp bmod mod pmod lfloor lceil lim"),
         (
             "this operation is not among those that are read",
             "Write the step without it, or add :no-classify:.",
@@ -102,7 +104,7 @@ ARGMINS = frozenset({"argmin", "Argmin", "argmax", "Argmax"})
 #: Functions that make a coefficient of numbers. Of iterates, most make a fixed map.
 NONLINEAR = words(
     "exp log ln sin cos tan tanh min max sup inf sign sgn abs clip clamp diag Diag det tr norm "
-    "normalize softmax relu mean dot sum"
+    "normalize softmax relu mean dot sum heaviside"
 )
 #: The names of soft thresholding, but for S.
 THRESHOLDING = re.compile(r"soft_?(thr\w*|shrink\w*)?|shrink(age)?|st|sthresh", re.IGNORECASE)

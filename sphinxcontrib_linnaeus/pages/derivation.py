@@ -53,7 +53,8 @@ def _box(call: OracleCall) -> str:
     assert call.head is not None
     template = {
         "product": _("a product"), "root": _("a root"), "power": _("a power"), "abs": _("an absolute value"),
-        "sign": _("a sign"), "max": _("a maximum"), "min": _("a minimum"), "exp": _("an exponential"),
+        "sign": _("a sign"), "heaviside": _("a test for being positive"),
+        "max": _("a maximum"), "min": _("a minimum"), "exp": _("an exponential"),
         "log": _("a logarithm"), "dot": _("an inner product"), "square": _("a squared norm"),
         "norm": _("a norm"), "sum": _("a sum of entries"), "noise": _("noise"),
         "value": _("a value of {function}"), "search": _("a line search on {function}"),
@@ -100,6 +101,7 @@ def _symbols(analysis: Analysis) -> Iterator[Block]:
         "range": _("range {parts}"),
         "draw": _("drawn {parts}"),
         "output": _("output {parts}"),
+        "option": _("switched off {parts}"),
     }
     groups += _by_use(analysis.notes, frames, _(", "))
     if groups:
@@ -118,6 +120,7 @@ def _set_aside(notes: Sequence[Note]) -> Iterator[Block]:
         "limits": _("Limits of sums, which are taken to run over all terms: {parts}"),
         "idle": _("Data, counts and names of variables: {parts}"),
         "unread": _("First steps and results that are not compared: {parts}"),
+        "setting": _("Steps for other settings of the options: {parts}"),
         "remark": _("Remarks: {parts}"),
         "layout": _("Layout: {parts}"),
     }

@@ -20,6 +20,7 @@ def _usual_name(usual: Usual) -> str:
         "clipping": _("clipping"),
         "relaxation": _("relaxation"),
         "averaging": _("averaging"),
+        "epsilon": _("a small constant"),
     }[usual]
 
 

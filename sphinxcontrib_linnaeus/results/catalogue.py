@@ -8,7 +8,7 @@ from .analysis import Analysis
 from .comparison import PairComparison, Variants
 from .links import Composition, Link
 from .near import NearMatch
-from .source import Diagnostic, Source
+from .source import Diagnostic, Formula, Source
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,20 @@ class Listing(NamedTuple):
     near: bool
 
 
+class OptionSetting(NamedTuple):
+    """What an algorithm is with one more option on."""
+
+    option: Formula
+    #: Its first name, and its first near match. A setting that cannot be classified has a `problem`.
+    name: Link | None = None
+    near: NearMatch | None = None
+    problem: Diagnostic | None = None
+    #: Whether the option changes nothing by itself.
+    idle: bool = False
+    #: Those of the options that matter only once this one is on.
+    further: "tuple[OptionSetting, ...]" = ()
+
+
 @dataclass(frozen=True)
 class Placement:
     """A classified algorithm, and its place among the others."""
@@ -65,6 +79,8 @@ class Placement:
     members: int = 1
     #: Its near matches, best first. None if the library was not searched.
     resembles: tuple[NearMatch, ...] | None = None
+    #: What each of its options makes of it. All else is said of it with every option off.
+    options: tuple[OptionSetting, ...] = ()
 
     @property
     def is_named(self) -> bool:

@@ -8,7 +8,9 @@ from .source import Formula, Interval, Position
 
 EditKind = Literal["slip", "addition", "assumption"]
 #: The additions that have a usual name.
-Usual = Literal["momentum", "nesterov", "decay", "projection", "clipping", "relaxation", "averaging"]
+Usual = Literal[
+    "momentum", "nesterov", "decay", "projection", "clipping", "relaxation", "averaging", "epsilon"
+]
 
 
 class Edit(NamedTuple):

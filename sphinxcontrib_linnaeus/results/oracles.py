@@ -42,7 +42,7 @@ ORACLES: Mapping[Oracle, OracleTraits] = {
 }
 
 Head = Literal[
-    "partial", "product", "root", "power", "abs", "sign", "max", "min", "exp", "log",
+    "partial", "product", "root", "power", "abs", "sign", "heaviside", "max", "min", "exp", "log",
     "dot", "square", "norm", "sum", "value", "search", "derivative", "adjoint", "newton", "gauss",
     "noise", "unit",
 ]  # fmt: skip
@@ -80,6 +80,8 @@ MAPS: Mapping[Head, MapTraits] = {
     "power": MapTraits(elementwise=True),
     "abs": MapTraits((1,), elementwise=True),
     "sign": MapTraits((0,), odd=True, elementwise=True),
+    # 1 where its argument is positive, and 0 elsewhere. A branch is a product with it.
+    "heaviside": MapTraits((0,), elementwise=True),
     "max": MapTraits((1,), jointly=True, symmetric=True, elementwise=True),
     "min": MapTraits((1,), jointly=True, symmetric=True, elementwise=True),
     "exp": MapTraits(elementwise=True),

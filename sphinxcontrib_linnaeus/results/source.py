@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -53,6 +54,8 @@ class Source:
     ranges: tuple[Interval, ...] = ()
     #: Rows that are read with the body, and not displayed in it.
     where: tuple[str, ...] = ()
+    #: The options of the body that are on. No author sets this: it is how each setting is read.
+    options: tuple[str, ...] = ()
     #: An iterate that is compared as the calls are. No author sets this: it is how outputs are compared.
     observed: str | None = None
 
@@ -95,11 +98,12 @@ class Symbol(NamedTuple):
 
 
 #: What is read beside the updates.
-Frame = Literal["start", "first", "range", "output", "draw"]
+Frame = Literal["start", "first", "range", "output", "draw", "option", "step"]
 #: Why a part of a body is set aside.
 Reason = Literal[
-    "layout", "remark", "stop", "unused", "condition", "form", "free", "unread", "limits", "idle", "general"
-]
+    "layout", "remark", "stop", "unused", "condition", "form", "free", "unread", "limits", "idle", "general",
+    "setting",
+]  # fmt: skip
 
 
 class Note(NamedTuple):
@@ -109,3 +113,9 @@ class Note(NamedTuple):
     #: Its formulas and its words.
     pieces: tuple[Formula | str, ...]
     place: Position
+
+
+def options_in(notes: Iterable[Note]) -> dict[str, Formula]:
+    """Return by name the options that a reading has asked about, each as it is when it is on."""
+    shown = (piece for note in notes if note.use == "option" for piece in note.pieces)
+    return {piece.text.split()[0]: piece for piece in shown if isinstance(piece, Formula)}

@@ -152,9 +152,13 @@ def _calls_behind(scheme: Scheme, rows: list[tuple[Equation, int]]) -> set[tuple
     box_of = {scheme.calls[number].value: box for box in boxes(scheme) for number in box}
     owned = list(zip(scheme.equations, owners(scheme), strict=True))
     found: set[tuple[int, int]] = set()
-    while rows:
-        equation, k = rows.pop()
-        new = {(n, k + offset) for name, offset in equation.terms for n in box_of.get(name, ())} - found
-        found |= new
-        rows += [(other, later) for other, owner in owned for number, later in new if number == owner]
+    # A call may need its own earlier value, so each path through the arguments takes a call only once.
+    waiting = [(equation, k, frozenset[int]()) for equation, k in rows]
+    while waiting:
+        equation, k, path = waiting.pop()
+        used = {
+            (n, k + offset) for name, offset in equation.terms for n in box_of.get(name, ()) if n not in path
+        }
+        new, found = sorted(used - found), found | used
+        waiting += [(other, later, path | {n}) for other, owner in owned for n, later in new if n == owner]
     return found

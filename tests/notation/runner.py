@@ -72,6 +72,7 @@ def _box(first, slots, ys, k):
         "power": lambda: ys[0] ** ys[1],
         "abs": lambda: abs(ys[0]),
         "sign": lambda: np.sign(ys[0]),
+        "heaviside": lambda: np.heaviside(ys[0], 0),
         "max": lambda: reduce(np.maximum, ys),
         "min": lambda: reduce(np.minimum, ys),
         "exp": lambda: np.exp(ys[0]),

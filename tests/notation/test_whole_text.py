@@ -13,6 +13,8 @@ from sphinxcontrib_linnaeus.notation.reader import read
 from sphinxcontrib_linnaeus.results.source import AlgorithmError, Interval, Source
 
 STEP = r"x_{k+1} = x_k - t \nabla f(x_k)"
+#: The letter of a dimension, and the step of a projection, are read and mean nothing.
+IDLE = r"\mathbb{R}^q", r"\prox_{q \iota_C}", r"\dots, x_q"
 PSEUDOCODE = sections((FOLDER / "pseudocode.txt").read_text("utf-8"), "==")
 SOURCES = [
     *KNOWN.values(),
@@ -31,15 +33,14 @@ def test_a_changed_sign_index_number_or_name_is_noticed():
     rng = random.Random(24)
     some = [(source, rng.choices(every, k=2)) for source in SOURCES if (every := list(mutants(source)))]
     assert len(some) > 500
-    assert [place for source, changed in some for place in unnoticed(source, changed)] == []
+    places = [place for source, changed in some for place in unnoticed(source, changed)]
+    assert [place for place in places if not any(idle in place for idle in IDLE)] == []
 
 
 @pytest.mark.slow
 def test_every_changed_sign_index_number_or_name_is_noticed():
-    """But for the letter of a dimension, and the step of a projection, which are read and mean nothing."""
     places = [place for source in SOURCES for place in unnoticed(source, mutants(source))]
-    idle = r"\mathbb{R}^q", r"\prox_{q \iota_C}", r"\dots, x_q"
-    assert len(places) == len(idle) and all(map(str.__contains__, places, idle))
+    assert len(places) == len(IDLE) and all(map(str.__contains__, places, IDLE))
 
 
 def notes(body):

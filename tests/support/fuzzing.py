@@ -123,7 +123,7 @@ def check(body):
         small = [s.name.text for s in scheme.symbols if s.role == "oracle" and s.name.text[0].islower()]
         again = Source(printed(tree), oracles=" ".join(small) * tree.plain)
         # A plain name such as "set" is a remark in LaTeX, and has no spelling there.
-        worded = any(stem(name) in vocabulary.NONLINEAR for name in scheme.tex)
+        worded = any(stem(name) in vocabulary.NONLINEAR or name == "if" for name in scheme.tex)
         # Nor has a * between two vectors, which may be an inner product there.
         worded |= any(
             call.slot and call.slot.head == "product" and call.slot.position and call.slot.exponent == 1

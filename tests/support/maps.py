@@ -46,6 +46,7 @@ ELEMENTWISE = {
     "power": np.power,
     "abs": np.abs,
     "sign": np.sign,
+    "heaviside": lambda value: np.heaviside(value, 0),
     "max": lambda *vectors: reduce(np.maximum, vectors),
     "min": lambda *vectors: reduce(np.minimum, vectors),
     "exp": np.exp,

@@ -19,6 +19,7 @@ def body_nodes(source: Source, context: Context, markup: Mapping[str, nodes.Elem
     """Return the nodes of a card's body. `markup` has the page's rendering of each role and link in it."""
     from ...notation.display.listing import listing
     from ...notation.display.typeset import typeset
+    from ...notation.python.variables import python_tree
 
     if not source.body.strip():
         return []
@@ -27,8 +28,8 @@ def body_nodes(source: Source, context: Context, markup: Mapping[str, nodes.Elem
         return [nodes.container("", *steps, classes=["linnaeus-equations", "linnaeus-pseudocode"])]
     if not context.textual and (tex := typeset(source)) is not None:
         return [context.display(tex, "equations")]
-    text = context.project.printable(source.body)
-    return [nodes.literal_block(text, text, language="none", linenos=False, classes=["linnaeus-equations"])]
+    text, language = context.project.printable(source.body), "python" if python_tree(source.body) else "none"
+    return [nodes.literal_block(text, text, language=language, linenos=False, classes=["linnaeus-equations"])]
 
 
 class _Listing:

@@ -237,12 +237,13 @@ def _names_a_set(row: list[Token], body: list[Token]) -> bool:
 
 
 def _names_a_tuple(row: list[Token], body: list[Token]) -> bool:
-    """Tell whether a row is z = (x, y), where z stands nowhere else."""
-    left, *right = split(row[:-1] if row[-1].kind in _PUNCTUATION else row, ("=",))
-    parts = split(unwrap(right[0])) if len(right) == 1 and unwrap(right[0]) != right[0] else []
-    if not (len(parts) > 1 and all(map(is_name, (left, *parts)))):
+    """Tell whether a row only bundles the state, as z = (x, y) or S ← m, under a name used nowhere else."""
+    left, *right = split(row[:-1] if row[-1].kind in _PUNCTUATION else row, ("=", "<-"))
+    parts = split(unwrap(right[0])) if len(right) == 1 else []
+    if not (parts and all(map(is_name, (left, *parts)))):
         return False
-    return sum(token.text == left[0].text for token in all_tokens(body)) == 1
+    bundles = unwrap(right[0]) != right[0] if len(parts) > 1 else left[0].text == c.STATE
+    return bundles and sum(token.text == left[0].text for token in all_tokens(body)) == 1
 
 
 def _split_last_bracket(piece: list[Token]) -> list[list[Token]]:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from ...results.source import AlgorithmError, Macro, Source
 from ..pseudocode.dialects import macros_by_span, steps_of
 from ..pseudocode.steps import PseudoStep, Span, flatten
+from ..python.variables import python_tree
 from ..text.lexer import check_text
 from .formula import formula, typeset_signs
 
@@ -32,7 +33,7 @@ def _steps(body: str) -> list[tuple[int, PseudoStep]]:
     """Return each step with its depth. A formula has none, nor has what cannot be laid out."""
     try:
         check_text(body)
-        return list(flatten(steps_of(body) or ()))
+        return [] if python_tree(body) else list(flatten(steps_of(body) or ()))
     except (AlgorithmError, RecursionError):
         return []
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ...results.source import Source
+from ..python.variables import python_tree
 from ..text.lexer import is_plain
 from .emitter import environment, text_tex
 from .formula import formula
@@ -10,7 +11,9 @@ from .listing import Run, listing
 
 
 def typeset(source: Source) -> str | None:
-    """Return a body as LaTeX without delimiters, or None if it cannot be made valid TeX."""
+    """Return a body as LaTeX without delimiters, or None if it cannot be made valid TeX or is Python."""
+    if python_tree(source.body):
+        return None
     lines = listing(source)
     if lines is None:
         return formula(source, source.body if is_plain(source.body) else None)

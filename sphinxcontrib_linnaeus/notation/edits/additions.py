@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from ...results.near import Usual
+from .. import conventions as c
 from ..meaning.uses import key
+from ..names import stem
 from ..syntax import tree as t
 from .text import Change, Text, is_last_value, signed, with_terms
 
@@ -70,7 +72,8 @@ def _usual_term(text: Text, row: t.Row, total: t.Sum, position: int) -> Usual | 
     if sign < 0 and not text.roles.depends(total):
         return "decay" if _shrinks_point(text, row, total) else None
     if not weights:
-        return None
+        small = isinstance(term, t.Name) and stem(term.name) in c.EPSILONS and not text.roles.moves(term)
+        return "epsilon" if small and sign > 0 else None
     match vector:
         case t.Sum(terms=((1, t.Name() as new), (-1, t.Name() as old))) if sign > 0:
             return _momentum(text, row, total) if _is_last_step(text, new, old) else None

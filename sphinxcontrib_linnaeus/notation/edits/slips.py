@@ -6,7 +6,9 @@ from dataclasses import replace
 from enum import IntEnum
 from functools import partial
 
+from .. import conventions as c
 from ..meaning.uses import key, reachable
+from ..names import stem
 from ..syntax import tree as t
 from .text import Change, Text, is_decimal, is_last_value, signed, with_terms
 
@@ -99,9 +101,9 @@ class _Slips:
         if name.name == self._text.draft.tree.indexing.letter or self._roles.is_identity(name):
             return name.name
         role = self._roles.of(name)
-        if role in ("iterate", "constant"):
+        if role == "iterate" or role == "constant" and stem(name.name) not in c.EPSILONS:
             return "vector"
-        return "number" if role in ("parameter", "varying", "defined") else role
+        return "number" if role in ("parameter", "varying", "defined", "constant") else role
 
     def of(self, row: t.Row) -> Iterator[_Slip]:
         if isinstance(row.left, t.Name):

@@ -6,12 +6,14 @@ from ...algebra.coefficient import IDENTITY
 from ...results.oracles import Head
 from ..limits import refuse
 from ..syntax import tree as t
+from ..text.latex import branch
 from .calls import Operand
 from .interpreter import Interpreter
 from .values import Vector
 
 _ONE: dict[str, Head] = {
     "abs": "abs", "sign": "sign", "sgn": "sign", "exp": "exp", "log": "log", "ln": "log", "sum": "sum",
+    "heaviside": "heaviside",
 }  # fmt: skip
 
 
@@ -72,6 +74,8 @@ def function(reader: Interpreter, node: t.Node) -> Vector:
         hint = r"Write clip(v, lo, hi) for each entry, or a factor such as \min(1, c / \|v\|)."
         raise refuse(f"{name}(…) may act on the entries or on the norm", hint, place)
     if len(arguments) == 1:
+        if name == "heaviside" and reader.calls.computes_number(reader.operand(arguments[0]).vector):
+            raise branch(place, "a test of a number that the iterates give")
         if name in _ONE:
             return reader.box(_ONE[name], node, reader.operand(arguments[0]))
         if name.lower() == "diag":

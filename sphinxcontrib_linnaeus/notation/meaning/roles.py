@@ -127,7 +127,8 @@ class Roles(Uses):
         names = [name for name in names_in(term) if not self.is_identity(name)]
         if any(name.offset is not None and not is_greek(name.name) for name in names):
             return False
-        ends = [t.factors_of(other)[-1] for other in total.children() if self.is_vector(other)]
+        tops = (other.left if isinstance(other, t.Quotient) else other for other in total.children())
+        ends = [t.factors_of(other)[-1] for other in tops if self.is_vector(other)]
         mapped = [end for end in ends if isinstance(end, t.Root | t.Nonlinear | t.Power | t.Elementwise)]
         if positive or any(isinstance(end, t.Nonlinear) and end.name == "abs" for end in mapped):
             leading = (factor for factor, _ in t.adjacent_factors(total.children()))

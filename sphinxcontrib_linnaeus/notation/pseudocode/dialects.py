@@ -18,6 +18,7 @@ _SPACE = re.compile(
 #: In millimetres.
 _WIDTHS = {r"\quad": 3.5, r"\qquad": 7.0, "~": 1.0, "em": 3.5, "cm": 10.0, "pt": 0.35}
 _WORD = re.compile(r"\\(?P<font>text(?:bf|rm|sc|tt)?|mathbf|bf) *\{\s*(?P<word>[^{}$]*)\}")
+_BARE_WORD = re.compile(r"(?P<font>)(?P<word>if|else)(?![\w^])")
 _GOVERNS = re.compile(r"\\(?:text\w*|mathbf)\{[^{}]*(?:\bdo|\bthen|:)\W*\}|(?<!\\):(?![=\d]|[^{}]*\})|\Z")
 
 
@@ -74,7 +75,7 @@ def aligned_steps(body: str) -> list[PseudoStep] | None:
             indent += length * _WIDTHS.get(space["unit"], 1) + _WIDTHS.get(space[0], 0)
             start = space.end()
         step = PseudoStep(place(start))
-        word = _WORD.match(text, start, end)
+        word = _WORD.match(text, start, end) or _BARE_WORD.match(text, start, end)
         if word and keywords.BOLD.match(word["word"].strip()):
             bold = bold or "bf" in word["font"]
             step.spans.append(Span("keyword", word["word"], step.place))

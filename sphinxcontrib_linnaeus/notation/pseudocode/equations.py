@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from .. import conventions as c
 from ..body.indexing import infer_indexing, labels_of, left_of, offset_of
 from ..body.rows import equations_in
-from ..text.tokens import Token
+from ..text.brackets import enclosed, split
+from ..text.tokens import Token, is_name
 from .roles import Statement, StepFormula
 
 
@@ -15,7 +16,9 @@ def equations_of(statements: Iterable[Statement]) -> list[list[Token]]:
 
 
 def assigned_in(equations: Iterable[list[Token]]) -> set[str]:
-    return {left[0].text for left in map(left_of, equations) if left}
+    rows = list(equations)
+    parts = (part for row in rows if row[0].kind == "(" for part in split(enclosed(row, 0)) if is_name(part))
+    return {left[0].text for left in map(left_of, rows) if left} | {part[0].text for part in parts}
 
 
 def is_indexed(equation: list[Token], but: str = "") -> bool:

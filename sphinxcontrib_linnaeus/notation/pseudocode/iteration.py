@@ -1,7 +1,6 @@
 """From steps to the rows of one iteration."""
 
 import re
-from itertools import islice
 
 from ...results.source import Position
 from .. import conventions as c
@@ -9,15 +8,18 @@ from .. import limits
 from ..body.asides import Draws, without_draws
 from ..body.indexing import Mention, Script, infer_indexing
 from ..body.loops import inner_loop
-from ..body.rows import Pieces, conditions_in, pieces_of
+from ..body.rows import Pieces, conditions_in, equations_in, pieces_of
 from ..limits import refuse
 from ..text.brackets import split
 from ..text.cases import holds_later, last_early
-from ..text.latex import prose
+from ..text.latex import branch, prose
+from ..text.switches import Switches
 from ..text.tokens import HARD, NAME, NUMBER, Token, is_name, name_texts
 from ..text.writing import label_of, tex_of_tokens
 from . import keywords as k
-from .equations import equations_of, is_increment, is_parallel
+from .assignments import Versions, with_index, written_by
+from .branches import chains, comparison, is_entrywise, test_of, without_entries
+from .equations import assigned_in, equations_of, is_increment, is_indexed, is_parallel
 from .outline import Outline, outline
 from .roles import MOST_PASSES, Statement, is_draw
 from .starts import starting_rows
@@ -25,10 +27,10 @@ from .unrolling import at_iteration, indexed_names, number_elements, rewrite_nam
 from .wording import Wording
 
 
-def iteration(statements: list[Statement]) -> tuple[Pieces, Draws, list[list[Token]]]:
+def iteration(statements: list[Statement], switches: Switches) -> tuple[Pieces, Draws, list[list[Token]]]:
     """Return the rows with their starting values, what is drawn, and the equations of the prose."""
     found = outline(statements)
-    return *_Reduction(found).pieces(), found.spare
+    return *_Reduction(found, switches).pieces(), found.spare
 
 
 def _range(letter: Token) -> list[Token]:
@@ -36,15 +38,18 @@ def _range(letter: Token) -> list[Token]:
 
 
 class _Reduction:
-    def __init__(self, found: Outline) -> None:
-        self.outline = found
+    def __init__(self, found: Outline, switches: Switches) -> None:
+        self.outline, self.switches = found, switches
+        self.versions = Versions(equations_of(found.body))
         self.wording = Wording(found.body)
         #: What steps pick anew in each iteration, the sequences of inner loops, and the ranges of nodes.
         self.picked = {found.counter.letter} if found.counter.draws else set()
         self.inner: set[tuple[str, str]] = set()
         self.ranges: list[list[Token]] = []
-        #: The rows of each branch for a first step, with its iteration.
-        self.early: list[tuple[int, list[list[Token]]]] = []
+        #: By where it stands, each row of a branch for a first step, with its iteration.
+        self.early: dict[Position, int] = {}
+        #: The rows of such a branch that could as well stand before the loop.
+        self.presets: list[list[Token]] = []
 
     def pieces(self) -> tuple[Pieces, Draws]:
         tokens = self._tokens(self.outline.body)
@@ -60,10 +65,13 @@ class _Reduction:
         others = name_texts(*(row[row in squares :] for row in pieces.equations))
         pieces.equations = [row for row in pieces.equations if row not in squares or row[0].text in others]
         free = self.picked | {self.outline.counter.letter}
-        starts = starting_rows(equations_of(self.outline.before), pieces.equations, free)
+        starts = starting_rows(equations_of(self.outline.before) + self.presets, pieces.equations, free)
         self._count(pieces, used)
-        starts += [row for number, rows in self.early for row in at_iteration(rows, number, pieces.equations)]
-        pieces.equations[:0] = starts
+        rows = self.versions.single_assignments(self._indexed(pieces), self.early)
+        updates = [row for row in rows if row[0].place not in self.early]
+        for row in (row for row in rows if row[0].place in self.early):
+            starts += at_iteration([row], self.early[row[0].place], updates)
+        pieces.equations = starts + updates
         given = (part for each in self.outline.before for inner in each.walk() for part in inner.parts)
         pieces.inputs += (
             piece for part in given if part.use == "mention" for piece in conditions_in(part.tokens)
@@ -101,44 +109,101 @@ class _Reduction:
         if not indexing.positions and used & {letter, *self.picked}:
             pieces.conditions.append(_range(token))
 
+    def _indexed(self, pieces: Pieces) -> list[list[Token]]:
+        """Index the names that need it: all beside a first step, and g_prev beside indexed ones."""
+        rows, counter = pieces.equations, self.outline.counter
+        indexing, lefts = infer_indexing(rows, pieces.conditions), set(filter(None, map(written_by, rows)))
+        letter = indexing.letter or next(
+            name for name in (*c.INDICES, "ell") if name not in name_texts(*rows)
+        )
+        index = Token(NAME, Position(), letter, letter)
+        if indexing.positions:
+            lefts = {left for left in lefts if {label for _, label in left[1]} in ({mark} for mark in c.LAST)}
+            return with_index(rows, lefts, index, 1, self.early) if lefts else rows
+        if self.early and (
+            any(map(is_increment, rows)) or indexing.marks or counter.first not in (None, 0, 1)
+        ):
+            raise branch(min(self.early), "a first step of its own")
+        return with_index(rows, lefts, index, counter.first or 0, self.early) if self.early else rows
+
     def _tokens(self, statements: list[Statement]) -> list[Token]:
         out: list[Token] = []
-        for last, each, following in zip(
-            [None, *statements], statements, [*statements[1:], None], strict=False
-        ):
-            if each.purpose == "loop" and each.updates:
+        last: Statement | None = None
+        found = list(chains(statements))
+        for chain, following in zip(found, [*found[1:], None], strict=False):
+            if (each := chain[0]).purpose == "loop" and each.updates:
                 out += self._inner(each)
-            elif each.purpose == "branch" and (later := self._holds_later(each, last)) is not None:
-                out += self._rows(each) + self._tokens(each.children) if later else []
-                tests = (
-                    p.span.text for s in (each, last) if s and not later for p in s.parts if p.use == "test"
-                )
-                self.early += [(last_early(test) or 0, equations_of([each])) for test in islice(tests, 1)]
             elif each.purpose == "branch":
-                goes_on = self.wording.goes_on(each, last)
-                out += self._rows(each) + self._tokens(each.children if goes_on else [])
+                out += self._branch(chain, last)
             elif each.rows or each.purpose not in ("end", "output"):
-                leads = following and following.displays and not re.search(r"[.。] *$", each.step.words)
+                leads = following and following[0].displays and not re.search(r"[.。] *$", each.step.words)
                 name = "" if each.rows or leads else self.wording.picks(each)
                 draws = self._draws(each)
                 if name and self.outline.place and not any(token.kind == r"\sim" for token in draws):
                     self.picked.add(name)
                 out += draws + self._rows(each) + self._tokens(each.children)
             if len(out) > limits.EXPANSION:
-                raise refuse(
-                    "the steps are too long when written out", "Keep one iteration.", each.step.place
-                )
+                hint = "Keep one iteration."
+                raise refuse("the steps are too long when written out", hint, each.step.place)
+            last = chain[-1]
         return out
 
-    def _holds_later(self, branch: Statement, last: Statement | None) -> bool | None:
-        """Tell whether a branch that only sets the first steps apart holds after them."""
-        words, tests = branch.step.words, [part.span.text for part in branch.parts if part.use == "test"]
-        if k.OTHERWISE.match(words) and not tests and len(k.IF.findall(words)) == 1:
-            before = self._holds_later(last, None) if last and last.purpose == "branch" else None
-            return None if before is None else not before
-        if len(tests) != 1 or not re.fullmatch(r"if \$\W*(then|set)?\W*", words):
-            return None
-        return holds_later(tests[0], " ".join(map(tex_of_tokens, equations_of(self.outline.body))))
+    def _arm(self, each: Statement) -> list[Token]:
+        return self._rows(each) + self._tokens(each.children)
+
+    def _branch(self, chain: list[Statement], last: Statement | None) -> list[Token]:
+        """Return the rows of an "if" and its "else": those that the options choose, or else all of them."""
+        if not chain:
+            return []
+        each, rest, test = chain[0], chain[1:], test_of(chain[0])
+        if test == "" and last is None:
+            return self._arm(each)
+        if test and not self.wording.only_stops(each):
+            moving = {*self.wording.moving, *self.picked, self.outline.counter.letter}
+            if (holds := self.switches.holds(test, each.step.place, moving)) is not None:
+                return self._arm(each) if holds else self._branch(rest, None)
+            if first := self._first_step(test):
+                early, later = (self._arm(each), self._branch(rest, None))[:: -1 if first[1] else 1]
+                return self._set_apart(equations_in(early), later, first[0]) + later
+            if each.updates and (compared := comparison(each)):
+                arms = (self._arm(each), self._branch(rest, None))[:: 1 if compared[1] else -1]
+                return self._blend(compared[0], arms[0], arms[1], each.step.place)
+        goes_on = self.wording.goes_on(each, last)
+        return self._rows(each) + self._tokens(each.children if goes_on else []) + self._branch(rest, each)
+
+    def _first_step(self, test: str) -> tuple[int, bool] | None:
+        """For a test that sets a first step apart: its iteration, and whether the test holds after it."""
+        counter, rows = self.outline.counter, " ".join(map(tex_of_tokens, equations_of(self.outline.body)))
+        if (unset := re.fullmatch(r"(\w+) is (not )?None", test)) and unset[1] in self.wording.moving:
+            return counter.first or 0, bool(unset[2])
+        test = re.sub(rf"^{re.escape(counter.letter or 'k')}\b", "k", test) if counter.letter else test
+        later = holds_later(test, f"{rows} _k" if counter.letter else rows)
+        return None if later is None else (last_early(test) or 0, later)
+
+    def _set_apart(self, rows: list[list[Token]], later: list[Token], number: int) -> list[Token]:
+        """Return the rows of a first step that stand in for `later` ones. The others only set a start."""
+        replaced, body = set(map(written_by, equations_in(later))), equations_of(self.outline.body)
+        kept: list[Token] = []
+        for row in rows:
+            if is_indexed(row) or written_by(row) in replaced:
+                self.early.setdefault(row[0].place, number)
+                kept += [*row, Token(HARD, row[0].place)]
+            elif name_texts(row) & assigned_in(other for other in body if other[0].place < rows[0][0].place):
+                raise branch(row[0].place, "a first step of its own")
+            else:
+                self.presets.append(row)
+        return kept
+
+    def _blend(
+        self, gap: list[Token], first: list[Token], second: list[Token], place: Position
+    ) -> list[Token]:
+        arms = [pieces_of(first), pieces_of(second)]
+        rows = [row for arm in arms for row in arm.equations]
+        plain = all(written_by(row) and row[0].place not in self.early for row in rows)
+        if not (rows and plain) or any(arm.conditions or arm.strays for arm in arms):
+            raise branch(place, "“if”")
+        blended = self.versions.blend(gap, arms[0].equations, arms[1].equations)
+        return [token for row in blended for token in (*row, Token(HARD, place))]
 
     def _draws(self, each: Statement) -> list[Token]:
         """Return a step's statements such as ξ ~ P, or else the word for a draw, as tokens."""
@@ -156,6 +221,8 @@ class _Reduction:
     def _inner(self, loop: Statement) -> list[Token]:
         letter, values, *_ = loop.counter
         tokens, place = self._rows(loop) + self._tokens(loop.children), loop.step.place
+        if is_entrywise(loop, self.outline.body):
+            return without_entries(tokens, letter)
         if is_parallel(loop):
             self.ranges.append(_range(Token(NAME, place, letter, letter)))
             return tokens

@@ -19,7 +19,7 @@ def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[
         if not (left and left[0].text in needed and right):
             continue
         name, parts = left
-        if name.text not in assigned:
+        if name.text not in assigned or _is_namesake(left, rows):
             # Of two values, the later holds.
             later = (other for other in map(left_of, found) if other and other[0].text == name.text)
             fresh = all(labels_of(scripts) != labels_of(parts) for _, scripts in later)
@@ -33,6 +33,14 @@ def starting_rows(before: list[list[Token]], rows: list[list[Token]], free: set[
             zero = new_script("_", name.place, Token(NUMBER, name.place, "0"))
             found.append([name, zero, Token("=", name.place), *right])
     return found[::-1]
+
+
+def _is_namesake(left: Mention, rows: list[list[Token]]) -> bool:
+    """Tell whether a name only shares its letter with one that is updated, as ρ_∞ does with ρ_t."""
+    name, parts = left
+    updated = (labels_of(own[1]) for own in map(left_of, rows) if own and own[0].text == name.text)
+    numbered = any(integer_of(part.tokens) is not None for part in parts)
+    return bool(parts) and not numbered and not any(labels_of(parts) <= labels for labels in updated)
 
 
 def _occurs(left: Mention, equations: list[list[Token]]) -> bool:

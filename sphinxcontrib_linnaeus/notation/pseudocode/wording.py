@@ -27,6 +27,11 @@ class Wording:
         self.body = body
         equations = equations_of(body)
         self.assigned, self.used = assigned_in(equations), name_texts(*equations)
+        #: The names that a step of the loop assigns or picks.
+        steps = (inner for each in body for inner in each.walk() if inner.purpose == "statement")
+        self.moving = {
+            part.tokens[0].text for each in steps for part in each.parts if part.tokens
+        } | self.assigned
         self.spelled = " ".join(map(label_of, equations))
 
     def check_beside_rows(self, each: Statement) -> None:
@@ -86,6 +91,12 @@ class Wording:
         small = bool(signs) and part.tokens[0].kind in ("|", "||")
         return small and not name_texts(part.tokens[signs[0] :]) & self.assigned
 
+    def only_stops(self, each: Statement) -> bool:
+        """Tell whether a branch has no update, and ends the loop or goes back to its start."""
+        idle = only_counts(*each.rows) and not any(child.updates for child in each.children)
+        words = _all_words(each)
+        return idle and bool(_stops(words) or k.GO_BACK.search(words) and each is self.body[-1])
+
     def goes_on(self, each: Statement, last: Statement | None) -> bool:
         """Refuse a branch that does not end the loop.
 
@@ -100,10 +111,7 @@ class Wording:
             )
             if stopped and _stops(stopped) and (not rows or k.OTHERWISE.search(rows[0].lead)):
                 return True
-        idle = not rows and not any(child.updates for child in each.children)
-        if idle and (
-            _stops(_all_words(each)) or k.GO_BACK.search(_all_words(each)) and each is self.body[-1]
-        ):
+        if self.only_stops(each):
             return False
         found = k.IF.search(words)
         raise branch(each.step.place, f"“{found[0] if found else words}”")

@@ -9,7 +9,19 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ..contents import Body
-from . import aliases, definitions, identity, idioms, logarithms, matrices, models, shapes, tuples, unindexed
+from . import (
+    aliases,
+    definitions,
+    identity,
+    idioms,
+    logarithms,
+    matrices,
+    models,
+    shapes,
+    steps,
+    tuples,
+    unindexed,
+)
 from .draft import Draft
 
 Form = TypeVar("Form", Body, Draft)
@@ -82,6 +94,11 @@ TOKEN_RULES: tuple[Rule[Body], ...] = (
     ),
     Rule(definitions.expand_definitions, r"T(x) = x - t \nabla f(x) \\ x_{k+1} = T(x_k)", _DESCENT),
     Rule(
+        unindexed.drop_restated_rows,
+        r"t_k = 1/k \\ t_{k+1} = 1/(k + 1) \\ x_{k+1} = x_k - t_{k+1} \nabla f(x_k)",
+        r"t_k = 1/k \\ x_{k+1} = x_k - t_{k+1} \nabla f(x_k)",
+    ),
+    Rule(
         unindexed.name_running_sums,
         r"x_{k+1} = -t \sum_{s=1}^k \nabla f(x_s)",
         r"g_k = g_{k-1} + \nabla f(x_k) \\ x_{k+1} = -t g_k",
@@ -95,6 +112,7 @@ TOKEN_RULES: tuple[Rule[Body], ...] = (
 
 #: The rules on the tree. From `read_products` on, they know which names are vectors.
 TREE_RULES: tuple[Rule[Draft], ...] = (
+    Rule(steps.take_returned_step, r"u_k = -t g_k", r"u_k = -t \nabla f(x_k) \\ x_{k+1} = x_k + u_k"),
     Rule(
         idioms.name_squares,
         r"b_{k+1}^2 = b_k^2 + \|\nabla f(x_k)\|^2 \\ x_{k+1} = x_k - t \nabla f(x_k) / b_{k+1}",

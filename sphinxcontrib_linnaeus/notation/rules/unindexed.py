@@ -1,5 +1,6 @@
 """Indices that are not the iteration's, taken out: of a sum over past iterations, and of the coordinates."""
 
+from collections import Counter
 from itertools import pairwise
 
 from .. import conventions as c
@@ -8,21 +9,35 @@ from ..contents import Body
 from ..limits import refuse
 from ..text.brackets import closing, next_end, split
 from ..text.rewriting import Replacement, map_arguments, new_script, rename, replace_tokens
-from ..text.tokens import NAME, NUMBER, ROOT, SCRIPTS, Token, has_kind, name_texts, runs
-from ..text.writing import label_of
+from ..text.tokens import (
+    NAME,
+    NUMBER,
+    ROOT,
+    SCRIPTS,
+    Token,
+    all_tokens,
+    has_kind,
+    name_texts,
+    runs,
+    same_tokens,
+)
+from ..text.writing import label_of, tex_of_tokens
+from ..vocabulary import OUT_OF_SCOPE
 
+_RUNNING = (r"\sum", r"\prod")
 _TERM_ENDS = ("+", "-", ",", "=")
 
 
 def name_running_sums(body: Body) -> Body:
-    """Replace ∑_{s=1}^k g_s by a new iterate S_k, with the row S_k = S_{k-1} + g_k."""
+    """Replace ∑_{s=1}^k g_s by a new iterate S_k, with the row S_k = S_{k-1} + g_k. Likewise a product."""
     equations, indexing = body.equations, body.indexing
     where = next((kind for kind in SCRIPTS if kind in indexing.positions), "")
     rows: list[list[Token]] = []
+    names_of: dict[str, Token] = {}
 
     def named(run: list[Token]) -> list[Token]:
         run = [map_arguments(token, named) for token in run]
-        for start in reversed([n for n, token in enumerate(run) if token.kind == r"\sum"]):
+        for start in reversed([n for n, token in enumerate(run) if token.kind in _RUNNING]):
             parts, first = scripts_after(run, start + 1)
             below, above = ([t for p in parts if p.where == kind for t in p.tokens] for kind in SCRIPTS)
             end, last = next_end(run, first, _TERM_ENDS), offset_of(above)
@@ -31,18 +46,62 @@ def name_running_sums(body: Body) -> Body:
                 continue
             if indexing.letter in names or below[0].text not in names or below[1].kind != "=":
                 continue
-            index, place, number = last[0], run[start].place, len(rows) + 1
-            name = Token(NAME, place, f"total{number}", rf"\mathrm{{total{number}}}")
-            earlier = new_script(where, index.place, index, Token("-", place), Token(NUMBER, place, "1"))
-            sides = [name, new_script(where, index.place, index), Token("=", place), name, earlier]
+            index, (kind, place, *_) = last[0], run[start]
             term = rename(run[first:end], below[0].text, text=index.text, tex=index.tex, font=index.font)
-            rows.append([*sides, Token("+", place), *term])
-            run[start:end] = [name, new_script(where, above[0].place, *above)]
+            if (typed := tex_of_tokens([run[start], *below[2:], *term])) not in names_of:
+                text = f"total{len(names_of) + 1}"
+                names_of[typed] = Token(NAME, place, text, rf"\mathrm{{{text}}}")
+                rows.extend(
+                    _recurrence(names_of[typed], kind, new_script(where, index.place, index), below, term)
+                )
+            run[start:end] = [
+                names_of[typed]._replace(place=place),
+                new_script(where, above[0].place, *above),
+            ]
         return run
 
-    summed = where and has_kind((r"\sum",), *equations)
+    summed = where and has_kind(_RUNNING, *equations)
     changed = [named(row) for row in equations] if summed else equations
+    for token in (token for token in all_tokens(*changed) if token.kind == r"\prod"):
+        raise refuse(*OUT_OF_SCOPE[r"\int"], token.place)
     return body.with_equations(rows + changed) if rows else body
+
+
+def _recurrence(
+    name: Token, kind: str, script: Token, below: list[Token], term: list[Token]
+) -> list[list[Token]]:
+    """Return the row of a running sum or product, and the start of a product."""
+    at = name.place
+    equals, minus, one = Token("=", at), Token("-", at), Token(NUMBER, at, "1")
+    row = [
+        name,
+        script,
+        equals,
+        name,
+        new_script(script.kind, script.place, *script.arguments[0], minus, one),
+    ]
+    if kind == r"\sum":
+        return [[*row, Token("+", at), *term]]
+    before = [Token(NUMBER, at, "0")] if integer_of(below[2:]) else [minus, one]
+    return [[name, new_script(script.kind, at, *before), equals, one], [*row, Token("*", at), *term]]
+
+
+def drop_restated_rows(body: Body) -> Body:
+    """Drop a row that only says another again for the next iteration, as μ_{k+1} = c (k + 1) does."""
+    letter = body.indexing.letter
+
+    def earlier(run: list[Token], start: int) -> Replacement:
+        opens = run[start].kind == "("
+        inner = run[start + 1 : closing(run, start)] if opens else run if not start else []
+        if len(inner) == 3 and (found := offset_of(inner)) and found[0].text == letter and found[1] == 1:
+            return [found[0]], start + len(inner) + 2 * opens
+        return ([run[start]._replace(text="")], start + 1) if run[start].text == letter else None
+
+    lefts = Counter(row[0].text for row in body.equations)
+    twice = [row for row in body.equations if letter and lefts[row[0].text] > 1]
+    shifted = [(row, new) for row in twice if (new := replace_tokens(row, earlier)) != row]
+    restated = [row for row, new in shifted if any(same_tokens(new, other) for other in twice)]
+    return body.with_equations([row for row in body.equations if row not in restated]) if restated else body
 
 
 def vectorise_entrywise_step(body: Body) -> Body:
@@ -63,6 +122,9 @@ def vectorise_entrywise_step(body: Body) -> Body:
     mapped = has_kind((ROOT,), *equations) or name_texts(*equations) & {"exp", c.EULER}
     letters = {node, node * 2, *sums}
     objectives = (parts for row in equations for name, parts in mentions(row) if name.text == c.OBJECTIVE)
+    # Or the entry is picked of a gradient that has a name.
+    named = (parts for row in equations for name, parts in mentions(row) if name.text in c.GRADIENTS)
+    picked = picked or not sums and any(node in labels_of(parts) for parts in named)
     if not picked or not mapped or any(letters & labels_of(parts) for parts in objectives):
         return body
 
@@ -74,6 +136,8 @@ def vectorise_entrywise_step(body: Body) -> Body:
                 end = next_end(run, first, _TERM_ENDS)
                 head = [Token(NAME, place, "sum", r"\operatorname{sum}"), Token("(", place)]
                 return [*out, *head, *whole(run[first:end]), Token(")", place), *whole(run[end:])]
+            if token.kind == "^" and label_of(token.arguments[0]) == node:
+                continue
             if token.kind != "_":
                 out.append(map_arguments(token, whole))
             elif kept := [piece for piece in split(token.arguments[0]) if label_of(piece) not in letters]:

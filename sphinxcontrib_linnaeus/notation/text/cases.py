@@ -1,17 +1,23 @@
-"""Cases that only set the first steps apart. The later case is the update, and an earlier one a start."""
+"""Cases as one bracket: the value that the options choose, that holds after the first steps, or a blend."""
 
 import re
 from itertools import groupby
 from typing import NamedTuple
 
-from .lexer import BLANK, NEWLINE, Lexeme
+from .lexer import BLANK, NEWLINE, Lexeme, lex
+from .switches import Switches, bare_test
 
-_FILLER = re.compile(r"\\(?:text\w*|mbox|mathrm|q?quad|[,:; ])|[\s{}$,.:;~&]")
-_TEST = re.compile(
-    r"(?:if|for|when)?(?P<letter>[ktn])"
-    r"(?:(?P<late>>=?|\\(?:geq?(?:slant)?|gt|neq?)|!=)|==?|<=?|\\(?:leq?(?:slant)?|lt))[012]"
-)
+_TEST = re.compile(r"(?P<letter>[ktn]) ?(?:(?P<late>>=?|geq?(?:slant)?|!=)|==?|<=?|leq?(?:slant)?|lt) ?[012]")
 _ENVIRONMENT = re.compile(r"\{(?:d?cases|array)\}")
+_LEAD = re.compile(r"&?(?:\\q?quad)?(?:\\(?:text\w*|mbox|mathrm)\{(?:if|for|when)\})?")
+#: For each comparison: whether its left side is the greater, and whether it is strict.
+_COMPARISONS = {">": (True, True), "<": (False, True)}
+_COMPARISONS |= {rf"\{name}e{end}": (name == "g", False) for name in "gl" for end in ("", "q", "qslant")}
+
+#: The most cases of one blend, each of which doubles its length.
+_BLENDED = 4
+#: The test and the value.
+_Case = tuple[list[Lexeme], list[Lexeme]]
 
 
 class EarlyCase(NamedTuple):
@@ -22,59 +28,91 @@ class EarlyCase(NamedTuple):
 
 
 def holds_later(test: str, body: str) -> bool | None:
-    """Tell whether a test such as k > 0 holds after the first steps. None for any other test."""
-    text = _FILLER.sub("", test)
-    if text in ("otherwise", "else"):
+    """Tell whether a bare test such as k > 0 holds after the first steps. None for any other test."""
+    if test in ("otherwise", "else"):
         return True
-    found = _TEST.fullmatch(text)
+    found = _TEST.fullmatch(test)
     counts = found and re.search(rf"[_^\[][\s{{(]*{found['letter']}\b", body)
     return bool(found["late"]) if found and counts else None
 
 
 def last_early(test: str) -> int | None:
     """Return the last iteration that such a test sets apart: 0 for k = 0, k < 1, k > 0 and k ≥ 1."""
-    found = re.search(r"(<|\\lt|>=|\\geq?(?:slant)?)?(\d)$", _FILLER.sub("", test))
+    found = re.search(r"(<|lt|>=|geq?(?:slant)?)? ?(\d)$", test)
     return found and int(found[2]) - bool(found[1])
 
 
-def _cases(inner: list[Lexeme]) -> list[tuple[str, list[Lexeme]]]:
-    """Return the test and the value of each case."""
+def _cases(inner: list[Lexeme]) -> list[_Case]:
     shown = (lexeme for lexeme in inner if lexeme.text not in (NEWLINE, BLANK))
     rows = (list(row) for breaks, row in groupby(shown, lambda x: x.text == "\\\\") if not breaks)
     cases = []
     for row in rows:
         cut = max((n for n, lexeme in enumerate(row) if lexeme.text == "&"), default=0)
         value = [x for x in row[:cut] if x.text != "&"]
-        test = " ".join(lexeme.text for lexeme in row[cut:])
-        cases.append((test, value[:-1] if value and value[-1].text in ",;" else value))
+        cases.append((_unpunctuated(row[cut:]), _unpunctuated(value)))
     return cases
 
 
-def without_first_steps(lexemes: list[Lexeme]) -> tuple[list[Lexeme], list[EarlyCase]]:
+def _unpunctuated(lexemes: list[Lexeme]) -> list[Lexeme]:
+    return lexemes[:-1] if lexemes and lexemes[-1].text in ",;." else lexemes
+
+
+def _blend(cases: list[_Case], at: Lexeme) -> list[Lexeme] | None:
+    """Write "a if s > r, and otherwise b" as b + heaviside(s - r) (a - b)."""
+    (test, value), *others = cases
+    if not others:
+        return value if bare_test(test) in ("otherwise", "else") else None
+    texts = [lexeme.text for lexeme in test]
+    start = max(n for n in range(len(texts)) if _LEAD.fullmatch("".join(texts[:n])))
+    signs = [n for n, text in enumerate(texts) if text in _COMPARISONS]
+    if len(signs) != 1 or "=" in texts or len(cases) > _BLENDED or not (rest := _blend(others, at)):
+        return None
+    greater, strict = _COMPARISONS[texts[signs[0]]]
+    s, r = (test[start : signs[0]], test[signs[0] + 1 :])[:: 1 if greater == strict else -1]
+    parts = dict(zip("ABSR", (value, rest, s, r) if strict else (rest, value, s, r), strict=True))
+    form = lex(r"(B) + \heaviside(S - (R)) * (A - (B))")
+    return [new for each in form for new in parts.get(each.text, [each._replace(place=at.place)])]
+
+
+def _value(
+    cases: list[_Case], at: Lexeme, body: str, switches: Switches
+) -> tuple[list[Lexeme], list[EarlyCase]]:
+    """Return what stands for some cases, if anything can, and those that are starts."""
+    tests = [bare_test(test) for test, _ in cases]
+    later = [holds_later(test, body) for test in tests]
+    if any(later) and None not in later and len(cases) > 1:
+        main = later.index(True)
+        numbers = (last_early(tests[main]) or 0 if own is None else own for own in map(last_early, tests))
+        early = [EarlyCase(at, number, value) for number, (_, value) in zip(numbers, cases, strict=True)]
+        return early.pop(main).value, early
+    holds = later[0] or switches.holds(tests[0], cases[0][0][0].place)
+    if holds is None:
+        return _blend(cases, at) or [], []
+    return (cases[0][1], []) if holds else _value(cases[1:], at, body, switches) if cases[1:] else ([], [])
+
+
+def without_cases(lexemes: list[Lexeme], switches: Switches) -> tuple[list[Lexeme], list[EarlyCase]]:
     texts, early = [lexeme.text for lexeme in lexemes], list[EarlyCase]()
     if r"\begin" not in texts or r"\end" not in texts:
         return lexemes, early
     body, out, position = " ".join(texts), list[Lexeme](), 0
     while position < len(lexemes):
-        named = texts[position] == r"\begin" and _ENVIRONMENT.match(
-            "".join(texts[position + 1 : position + 9])
-        )
+        at = lexemes[position]
+        named = at.text == r"\begin" and _ENVIRONMENT.match("".join(texts[position + 1 : position + 9]))
         start = position + 1 + (named.end() if named else 0)
         if named and "array" in named[0] and "}" in texts[start:]:
             start = texts.index("}", start) + 1
         end = texts.index(r"\end", start) if named and r"\end" in texts[start:] else start
         cases = _cases(lexemes[start:end])
-        later = [holds_later(test, body) if value else None for test, value in cases]
-        if named and any(later) and None not in later:
-            position, at = end + 1 + named.end(), lexemes[position]
+        # Rows that a brace only holds together have a relation of their own.
+        values = cases and all(value and "=" not in (x.text for x in value[-1:]) for _, value in cases)
+        value, starts = _value(cases, at, body, switches) if values else ([], [])
+        if named and value:
             if [lexeme.text for lexeme in out[-2:]] == [r"\left", r"\{"]:
                 out[-1] = out[-1]._replace(text=".")
-            last, value = cases.pop(later.index(True))
             out += [at._replace(text="("), *value, at._replace(text=")")]
-            for test, value in cases:
-                own = last_early(test)
-                early.append(EarlyCase(at, last_early(last) or 0 if own is None else own, value))
+            position, early = end + 1 + named.end(), early + starts
         else:
-            out.append(lexemes[position])
+            out.append(at)
             position += 1
     return out, early

@@ -11,10 +11,11 @@ from .. import vocabulary as v
 from ..limits import refuse, too_deep
 from ..names import GREEK, ascii_name
 from .brackets import outside
-from .cases import without_first_steps
+from .cases import without_cases
 from .lexer import BLANK, NEWLINE, Cursor, Lexeme, until
 from .safe_tex import SUBSTITUTES
 from .spelling import take_exponent
+from .switches import Switches
 from .tokens import BRACES, CLOSING, FRACTION, HARD, NAME, NUMBER, PROSE, ROOT, SCRIPTS, SOFT, Token
 from .writing import note
 
@@ -31,6 +32,7 @@ class Margin:
     notes: list[Note] = field(default_factory=list)
     #: Each case for a first step: where the bracket of the later case stands, the iteration, and the value.
     cases: list[tuple[Position, int, list[Token]]] = field(default_factory=list)
+    switches: Switches = field(default_factory=Switches)
 
 
 def latex_tokens(
@@ -40,7 +42,8 @@ def latex_tokens(
 
     `words` are runs of letters that are known to be one name.
     """
-    margin, (lexemes, early) = margin or Margin(), without_first_steps(lexemes)
+    margin = margin or Margin()
+    lexemes, early = without_cases(lexemes, margin.switches)
     for bracket, iteration, value in early:
         margin.cases.append((bracket.place, iteration, _Tokeniser(value, words, margin.notes).run(None)))
     return _Tokeniser(lexemes, words, margin.notes).run(None)

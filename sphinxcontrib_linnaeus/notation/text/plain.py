@@ -26,7 +26,7 @@ def _name(text: str, place: Position) -> Token:
     return Token(NAME, place, text, tex_of(text))
 
 
-def _identifier(word: str, place: Position, following: str) -> list[Token]:
+def identifier(word: str, place: Position, following: str) -> list[Token]:
     called = following == "("
     if word == "in":
         return [Token(r"\in", place)]
@@ -75,7 +75,7 @@ class _Scanner(Cursor):
                 yield _name(ascii_name(self.peek()) + v.ACCENTS[text], place)
                 self.position += 1
             elif text.isalpha() or text[1:] in GREEK:
-                yield from _identifier(self.word(text), place, self.peek())
+                yield from identifier(self.word(text), place, self.peek())
             elif text in "0123456789" or text == "." and self.joined().isdecimal():
                 yield Token(NUMBER, place, self.number(text))
             else:

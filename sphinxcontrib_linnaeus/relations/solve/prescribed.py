@@ -27,6 +27,7 @@ from ...algebra.symbols import (
     COUNTER,
     K,
     arguments_of,
+    definition,
     is_geometric,
     is_root,
     offset_of,
@@ -203,16 +204,28 @@ class SequenceMaps:
         # A rational recurrence of the source may have a formula that is not known.
         own_steps = (law.step for law in self._source.laws.recurrences.values())
         self.unmatched |= counts and any(not any(map(arguments_of, step.names)) for step in own_steps)
-        for kept, origin, steps, chosen in product(
+        # A function that drives a recurrence is chosen at once, since the equations otherwise grow large.
+        drivers = sorted(
+            filter(self._alike, prescribed.needed([*map(element, names)]) & prescribed.lifted.keys())
+        )
+        for kept, origin, steps, chosen, driven in product(
             self._recurrences(names),
             ORIGINS[: 3 if self._has_maps else None] if counts else (0,),
             ORIGINS if names else (0,),
             product(self._own_powers, repeat=len(powers)),
+            product(*map(self._alike, drivers)),
         ):
             laws = [prescribed.steps[name] for name in names] if kept.zero else []
             pairs = dict(zip(powers, chosen, strict=True))
+            kept = kept._replace(values={**kept.values, **dict(zip(drivers, driven, strict=True))})
             if mapped := self._map(constraints, kept, origin, steps, pairs, [*laws, *squares]):
                 yield mapped, (origin,) if counts else ORIGINS
+
+    def _alike(self, name: str) -> list[Scalar]:
+        """Return where the source has the function, such as a power, that an unknown stands for."""
+        kind, head, *_ = definition(self._prescribed.lifted[name].name or "")
+        own = (each for each in self._symbols if kind == "application" and definition(each).head == head)
+        return list(map(Scalar.symbol, own))
 
     @cached_property
     def _has_maps(self) -> bool:

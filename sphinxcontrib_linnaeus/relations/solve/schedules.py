@@ -1,6 +1,6 @@
 """The alignments and settings of two systems in which a coefficient varies, or which have fixed maps."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
@@ -13,7 +13,7 @@ from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, names_in
 from ...algebra.sequences import assign, element, symbols_in, varies
 from ...algebra.solving.budget import OutOfSteps, StepBudget
 from ...algebra.solving.signs import TRIES, Bound, trial_value
-from ...algebra.symbols import element_name, is_element, sequence_of
+from ...algebra.symbols import definition, element_name, is_application, is_element, sequence_of
 from ...results.source import AlgorithmError
 from ...systems.schedules import weights
 from ..align.calls import Alignment
@@ -38,6 +38,8 @@ class ScheduleSolver:
         self._system, self._other, self.mode = source, target, mode
         self._source, self._target = source.as_source(mode), target.as_target(mode)
         variants, complete = variants_for(source, target)
+        if source.maps and variants and _rigid_functions(self._target) - _rigid_functions(self._source):
+            variants = ()
         fingerprint = fingerprint_of(source)
         self.variants = [
             each
@@ -244,6 +246,19 @@ class ScheduleSolver:
         values = (settings.values.get(name, ONE) for name in self._target.loosened)
         moving = (name for value in values for name in symbols_in(value) if varies(name))
         return not all(is_element(n) and sequence_of(n) not in self._source.laws.recurrences for n in moving)
+
+
+def _rigid_functions(model: Model) -> set[str]:
+    """Return the functions that make a branch or drive a recurrence. Beside fixed maps, none may vanish."""
+
+    def heads(values: Iterable[Scalar]) -> set[str]:
+        return {
+            definition(name).head for value in values for name in symbols_in(value) if is_application(name)
+        }
+
+    return heads(law.step for law in model.laws.recurrences.values()) | heads(weights(model.scheme)) & {
+        "heaviside"
+    }
 
 
 def _draw(model: Model, turn: int, name: str) -> Fraction:

@@ -15,7 +15,7 @@ from ...algebra.scalar import ZERO, Scalar, common_ring, names_of, powers_of, to
 from ...algebra.sequences import assign, shift_scalar, symbols_within, varies
 from ...algebra.solving.budget import StepBudget
 from ...algebra.solving.solver import Branch, Solver
-from ...algebra.symbols import COUNTER, K, element_name, is_element, offset_of, sequence_of
+from ...algebra.symbols import COUNTER, K, definition, element_name, is_element, offset_of, sequence_of
 
 
 @cache
@@ -53,6 +53,14 @@ class Constraints(NamedTuple):
     values: Mapping[str, Scalar] = {}
     #: Unknowns that stand for a root or another function of unknowns, each with what it is.
     lifted: Mapping[str, Scalar] = {}
+
+
+def _argument_gaps(constraints: Constraints) -> Iterator[Scalar]:
+    """Where a function of unknowns has been found to be the same function of the source's, subtract these."""
+    for name, meaning in constraints.lifted.items():
+        mine, theirs = (definition(each.name or "") for each in (constraints.values.get(name, ZERO), meaning))
+        if mine.kind == theirs.kind == "application" and mine.head == theirs.head and unknowns_in(meaning):
+            yield from (a - b for a, b in zip(mine.arguments, theirs.arguments, strict=False))
 
 
 class SequenceSolver:
@@ -112,6 +120,8 @@ class SequenceSolver:
             yield from self._constants(constraints._replace(zero=tuple(moving)), fixed)
         elif moving := [value for value in moving if not self.laws.is_zero(value)]:
             yield from self._sequences(constraints, moving)
+        elif gaps := [gap for gap in _argument_gaps(constraints) if not self.laws.is_zero(gap)]:
+            yield from self.solve(constraints._replace(zero=tuple(Scalar(gap.numerator) for gap in gaps)))
         else:
             yield constraints._replace(zero=())
 

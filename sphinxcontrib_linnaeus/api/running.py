@@ -1,0 +1,258 @@
+"""An algorithm run on numbers. Each value is computed from its row when it is first needed."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from functools import reduce
+from itertools import count
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ..algebra.coefficient import Coefficient, Inverse
+from ..algebra.memo import memoized
+from ..algebra.recurrences import NumericRun
+from ..algebra.scheme import DATA, OPAQUE, UNIT, Call, Scheme, Signal
+from ..systems.editing import boxes
+from ..systems.schedules import expand_schedules
+from ..systems.signals import Combination, argument, is_operator, solve_for
+from ..systems.steady import scalar_rows_at_rest
+
+Oracle = Callable[..., Any]
+_PREFIXES = {"gradient": "grad_", "prox": "prox_", "projection": "proj_", "lmo": "lmo_"}
+_ENTRYWISE: Mapping[str, Oracle] = {
+    **{"abs": np.abs, "sign": np.sign, "exp": np.exp, "log": np.log, "power": np.power, "sum": np.sum},
+    **{"heaviside": lambda x: np.heaviside(x, 0), "dot": np.vdot, "square": lambda x: np.vdot(x, x)},
+    **{"max": lambda *xs: reduce(np.maximum, xs), "min": lambda *xs: reduce(np.minimum, xs)},
+}
+#: What each box makes of the derivative J at its first argument, and of its others.
+_CURVED: Mapping[str, Oracle] = {
+    "derivative": lambda j, v: j @ v,
+    "adjoint": lambda j, v: j.T @ v,
+    "newton": lambda j, shift, v: np.linalg.solve(j + shift * np.eye(len(j)), v),
+    "gauss": lambda j, shift, v: np.linalg.solve(j.T @ j + shift * np.eye(j.shape[1]), v),
+}
+
+
+def soft(threshold: float, v: Any) -> Any:
+    return np.sign(v) * np.maximum(np.abs(v) - threshold, 0)
+
+
+def oracle_name(scheme: Scheme, call: Call) -> str | None:
+    """Return what the plain notation calls an oracle, or None for a map that the equations spell out."""
+    name, of_operator = call.function + "star" * call.conjugate, is_operator(scheme, call.function)
+    if slot := call.slot:
+        named = {"value": "", "search": "linesearch_", "partial": f"grad{slot.position + 1}_"}
+        return (
+            named.get(slot.head, "jac_" if of_operator else "hess_") + name if slot.traits.derived else None
+        )
+    if name == "norm_1" or call.step and call.oracle == "gradient" or _ends(call):
+        return None
+    if call.oracle not in _PREFIXES or not call.traits.direct and call.value != call.point:
+        raise ValueError(f"the step in {call.function} is no plain oracle, so these equations cannot be run")
+    return (
+        {"gradient": "", "prox": "J_"}[call.oracle] + name if of_operator else _PREFIXES[call.oracle] + name
+    )
+
+
+def _ends(call: Call) -> list[str]:
+    """Return the ends of a set that is an interval for each entry."""
+    ends = call.concrete.replace("R_plus", "0_plus").split("_")
+    return ends if len(ends) == 2 and call.function in ("R_plus", f"C_{call.concrete}") else []
+
+
+class _Coefficients(NumericRun):
+    """The coefficients in exact arithmetic, since expanded ones would lose their digits."""
+
+    def __init__(self, scheme: Scheme, given: Callable[[str], Any], first: int) -> None:
+        _, self._formulas, laws, obscure = expand_schedules(scheme)
+        if obscure:
+            raise ValueError(
+                f"the row for {min(obscure)} is not understood, so these equations cannot be run"
+            )
+        super().__init__(laws, lambda name: Fraction(float(given(name))))
+        self._given, self._first = given, first
+
+    @memoized
+    def _element(self, sequence: str, index: int) -> Fraction:
+        if sequence in self._formulas:
+            return self.of(self._formulas[sequence], index)
+        step, starts = self._laws.recurrences.get(sequence, (None, {}))
+        if starts and (index in starts or index < min(starts)):
+            return self.of(starts[max(index, min(starts))], index)
+        if step is not None and (starts or index > self._first):
+            return self.of(step, index).limit_denominator(10**30)
+        value = self._given(sequence)
+        return Fraction(float(value(index) if callable(value) else value))
+
+
+class Run:
+    """The values of a scheme as it was read, from `x0` on. Raises ValueError where it cannot be run."""
+
+    def __init__(
+        self, scheme: Scheme, x0: Any, values: Mapping[str, Any], oracles: Mapping[str, Oracle]
+    ) -> None:
+        self._scheme, self._x0, self._values, self._oracles = scheme, np.asarray(x0, float), values, oracles
+        self._rows = {e.defines.name: (e.defines, e) for e in scheme.equations if e.defines}
+        self._boxes = {
+            scheme.calls[n].value: [scheme.calls[m] for m in box] for box in boxes(scheme) for n in box
+        }
+        self._first = self._first_iteration()
+        self._time = self._first if scheme.start_time is None else scheme.start_time
+        self._starts = {(s.equation.defines, self._time): s for s in scheme.starts}
+        self._coefficients = _Coefficients(scheme, self._given, self._first)
+        self._known: dict[tuple[str, int], Any] = {}
+        self._answers: dict[object, Any] = {}
+        self._iterates = self._find_iterates()
+
+    def iterations(self) -> Iterator[dict[str, Any]]:
+        """Yield the newest value of each vector, after each iteration."""
+        for k in count(self._first):
+            for name in self._boxes:
+                if oracle_name(self._scheme, self._boxes[name][0]):
+                    self._value(name, k)
+            new = {name: self._value(name, k + self._rows[name][0].offset) for name in self._scheme.vectors}
+            yield {name: np.exp(v) if name in self._scheme.logarithms else v for name, v in new.items()}
+
+    def _first_iteration(self) -> int:
+        """Return the first index: as typed, or else the one that follows the starts."""
+        scheme, offsets = self._scheme, {name: own.offset for name, (own, _) in self._rows.items()}
+        last = dict(sorted(start.equation.defines for start in scheme.starts if start.equation.defines))
+        typed = [offset + 1 - offsets[name] for name, offset in last.items()]
+        typed = typed or [index for each in scheme.schedules.values() for index, _ in each.starts[-1:]]
+        return min(typed, default=1 - max(offsets.values())) if scheme.first is None else scheme.first
+
+    def _find_iterates(self) -> set[str]:
+        """Return the vectors that are points, and so start at x0.
+
+        They are those that rest near 1 if every call is made at 1, no gradient acts and the steps are tiny.
+        """
+        scheme, tiny = self._scheme, _Coefficients(self._scheme, lambda _: 1e-3, self._first)
+        idle = {call.subgradient for call in scheme.calls}
+        rows = [
+            {name: float(tiny.of(w, self._first + 9)) for name, w in row.items() if name not in idle}
+            for row in scalar_rows_at_rest(scheme)
+            if not any(
+                call.slot and call.point in row
+                for call in scheme.calls
+                if not call.slot or not call.slot.traits.derived
+            )
+        ]
+        points = [
+            {c.point: 1e3} for c in scheme.calls if not c.conjugate and (not c.slot or c.oracle == "partial")
+        ]
+        names = sorted(set().union(*rows, *points))
+        matrix = [[row.get(name, 0) for name in names] for row in (*rows, *points)]
+        solution = np.linalg.lstsq(matrix, [0] * len(rows) + [1e3] * len(points), rcond=1e-9)[0]
+        return {name for name, value in zip(names, solution, strict=True) if abs(value - 1) < 0.25}
+
+    def _given(self, name: str) -> Any:
+        for key, value in self._values.items():
+            if same_name(key, name):
+                return value
+        raise ValueError(f"no value is given for {name}")
+
+    def _value(self, name: str, n: int) -> Any:
+        if name in self._scheme.constants:
+            return 1.0 if name == UNIT else np.asarray(self._given(name), float)
+        if (name, n) not in self._known:
+            self._known[name, n] = None
+            self._known[name, n] = (
+                self._call(self._boxes[name], name, n) if name in self._boxes else self._row(name, n)
+            )
+        if self._known[name, n] is None:
+            raise ValueError("a value is needed to compute itself, so these equations cannot be run")
+        return self._known[name, n]
+
+    def _row(self, name: str, n: int, early: bool = False) -> Any:
+        own, row = self._rows[name]
+        if start := self._starts.get((Signal(name, n - self._time), self._time)):
+            return self._start(solve_for(start.equation, Signal(name, n - self._time)), dict(start.calls))
+        if own in row.terms and (early or n - own.offset >= self._first):
+            return self._total(solve_for(row, own), n - own.offset)
+        if name in self._scheme.logarithms:
+            return np.log(self._x0)
+        return self._x0 if name in self._iterates else 0.0
+
+    def _start(self, form: Combination, calls: Mapping[Call, Mapping[Signal, Coefficient]]) -> Any:
+        """Evaluate the right side of a start, which has calls of its own."""
+
+        def value(name: str, n: int) -> Any:
+            call = next((call for call in calls if call.value == name), None)
+            if name in (OPAQUE, DATA) or call and call.slot:
+                raise ValueError("a start is not given by the symbols of the updates, so it cannot be run")
+            if call:
+                return self._ask(call, [self._total(calls[call], n, value)], n)
+            # A name that only stands for a formula has it at the start too, as g does in d_0 = -g_0.
+            row = self._rows[name][1] if name in self._rows and name not in self._iterates else None
+            stands_for = row and sum(signal.name == name for signal in row.terms) == 1
+            return self._row(name, n, early=True) if stands_for else self._value(name, n)
+
+        return self._total(form, self._time, value)
+
+    def _total(self, form: Mapping[Signal, Coefficient], k: int, value: Oracle | None = None) -> Any:
+        terms = (
+            (weight, (value or self._value)(name, k + offset)) for (name, offset), weight in form.items()
+        )
+        return sum((self._apply(weight, vector, k) for weight, vector in terms), 0.0)
+
+    def _apply(self, coefficient: Coefficient, vector: Any, k: int) -> Any:
+        total = 0.0
+        for word, weight in coefficient.terms.items():
+            result = vector
+            for factor in reversed(word):
+                if isinstance(factor, Inverse):
+                    result = np.linalg.solve(self._apply(factor.of, np.eye(len(result)), k), result)
+                    continue
+                matrix = np.asarray(self._given(factor.name.partition("[")[0]), float)
+                matrix = matrix.T if factor.transposed else matrix
+                if matrix.ndim:
+                    result = np.full(matrix.shape[1], result) if np.ndim(result) == 0 else result
+                    result = np.linalg.solve(matrix, result) if factor.inverted else matrix @ result
+                else:
+                    result = result / matrix if factor.inverted else matrix * result
+            total = total + float(self._coefficients.of(weight, k)) * result
+        return total
+
+    def _call(self, box: list[Call], name: str, k: int) -> Any:
+        call = next(call for call in box if call.value == name)
+        return self._ask(call, [self._total(argument(self._scheme, each), k) for each in box], k, box)
+
+    def _ask(self, call: Call, arguments: list[Any], k: int, box: list[Call] | None = None) -> Any:
+        step = [float(self._coefficients.of(call.step, k))] if call.step else []
+        head, name = call.slot.head if call.slot else "", oracle_name(self._scheme, call)
+        if name:
+            taken = 1 if head in _CURVED else len(arguments)
+            points = [
+                np.full_like(self._x0, each) if np.ndim(each) == 0 else each for each in arguments[:taken]
+            ]
+            key = name, *step, *(point.tobytes() for point in points)
+            if key not in self._answers:
+                if name not in self._oracles:
+                    raise ValueError(f"the oracle {name} is not given")
+                self._answers[key] = np.array(self._oracles[name](*step, *map(np.copy, points)), float)
+            return (
+                _CURVED[head](self._answers[key], *arguments[1:]) if head in _CURVED else self._answers[key]
+            )
+        if not call.slot:
+            return soft(*step, *arguments) if step else np.clip(*arguments, *map(self._end, _ends(call)))
+        if head in ("product", "root"):
+            exponents = (float(each.slot.exponent) for each in box or () if each.slot)
+            return prod(np.power(base, power) for base, power in zip(arguments, exponents, strict=True))
+        if head == "norm" and call.slot.label in ("1", "inf"):
+            return np.linalg.norm(arguments[0], float(call.slot.label))
+        if head not in _ENTRYWISE:
+            obstacle = "noise" if head == "noise" else "an unknown norm"
+            raise ValueError(f"these equations cannot be run, since they have {obstacle}")
+        return _ENTRYWISE[head](*arguments)
+
+    def _end(self, text: str) -> float:
+        if number := re.fullmatch(r"(m?)(\d+)", text):
+            return -float(number[2]) if number[1] else float(number[2])
+        return {"minus": -np.inf, "plus": np.inf}.get(text) or float(self._given(text))
+
+
+def same_name(first: str, second: str) -> bool:
+    """Tell whether two names differ only in underscores, as beta1 and beta_1 or lambda_ and lambda do."""
+    return first.replace("_", "") == second.replace("_", "")

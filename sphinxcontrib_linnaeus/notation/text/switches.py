@@ -1,0 +1,70 @@
+"""Tests of options, such as "nesterov" or λ ≠ 0. A body with options is one algorithm for each setting."""
+
+import re
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field
+
+from ...results.source import Formula, Note, Position
+from .. import conventions as c
+from ..limits import OPTIONS, refuse
+from ..names import ascii_name, tex_of
+from .lexer import Lexeme
+
+_LOOK = re.compile(r"\\(?:text[a-z]*|math[a-z]+|operatorname|mbox|q?quad|[,:; !])|[$~&`*]")
+_SPELLED = {
+    **{r"\\_": "_", r"\\neq?\b": "!=", r"\\gt\b": ">", r"\\l?not\b|\\neg\b": " not ", r"\\(?:var)?": ""},
+    **{r"\bland\b": " and ", r"\blor\b": " or ", "_ *{ *": "_", "[{}]": " "},
+}
+_FRAME = re.compile(
+    r"\W*(?:(?:else,? *|el)?(?:if|when|for)\b)?(.*?)(?:[\s,:.;]|\b(?:then|do|set)\b)*",
+    re.IGNORECASE | re.DOTALL,
+)
+_CLAUSE = re.compile(
+    r"(?P<not>not )?(?P<name>[^\W\d]\w*)"
+    r"(?: ?(?P<sign>!=|>|==?|is not|is) ?(?:(?P<zero>0(?:\.0*)?)|(?P<off>false|none)|true|set|enabled))?",
+    re.IGNORECASE,
+)
+
+
+def bare_test(lexemes: Iterable[Lexeme]) -> str:
+    """Return a test as plain text, without its "if" and its "then"."""
+    text = _LOOK.sub(" ", "".join(" " * spaced + typed for typed, _, spaced in lexemes))
+    for pattern, meaning in _SPELLED.items():
+        text = re.sub(pattern, meaning, text)
+    found = _FRAME.fullmatch(text)
+    return " ".join((found[1] if found else text).split())
+
+
+@dataclass
+class Switches:
+    """The options that are on, and a note for each that a test has asked about."""
+
+    on: Container[str] = ()
+    met: dict[str, Note] = field(default_factory=dict)
+
+    def holds(self, test: str, place: Position, moving: Container[str] = ()) -> bool | None:
+        """Tell whether a bare test holds. None unless all its names are options, as no `moving` one is."""
+        clauses = [[_CLAUSE.fullmatch(each) for each in part.split(" and ")] for part in test.split(" or ")]
+        parts = [[each for each in part if each and _is_option(each, moving)] for part in clauses]
+        if parts != clauses:
+            return None
+        # A clause that cannot matter is not asked, so that its option is tried only where it does.
+        return any(all(self._clause_holds(clause, place) for clause in part) for part in parts)
+
+    def _clause_holds(self, clause: re.Match[str], place: Position) -> bool:
+        name, sign = ascii_name(clause["name"]), (clause["sign"] or "").lower()
+        tex, text = (" > 0", " > 0") if sign == ">" else (r" \ne 0", " != 0") if clause["zero"] else ("", "")
+        self.met.setdefault(name, Note("option", (Formula(tex_of(name) + tex, name + text),), place))
+        if len(self.met) > OPTIONS:
+            hint = "Keep the options that matter most, or add :no-classify:."
+            raise refuse(f"the body has more than {OPTIONS} options", hint, place)
+        denials = clause["not"], clause["zero"] or clause["off"], sign in ("!=", ">", "is not")
+        return (name in self.on) == (sum(map(bool, denials)) % 2 == 0)
+
+
+def _is_option(clause: re.Match[str], moving: Container[str]) -> bool:
+    name = clause["name"]
+    counts = name.rpartition("_")[2] in (*c.INDICES, *c.ENTRIES)
+    return not (
+        counts or name in moving or c.EVENTS.search(name) or clause["sign"] == ">" and not clause["zero"]
+    )
