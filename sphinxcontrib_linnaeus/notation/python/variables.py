@@ -134,7 +134,7 @@ def _pairs(tree: ast.Module) -> Iterator[tuple[str, str]]:
 
 def with_plain_names(tree: ast.Module) -> ast.Module:
     """Write lr for self.lr and group["lr"], and for a local name that only stands for one of those."""
-    tree = _Variables().visit(tree)
+    _Variables().visit(tree)
     assigned, new = Counter(assigned_in(tree)), dict[str, str]()
     for local, held in _pairs(tree):
         if held[0] == "." and local.isidentifier() and assigned[local] == 1 and not _is_rebound(held, tree):
