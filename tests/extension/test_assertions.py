@@ -210,6 +210,11 @@ NOISE = r", \quad \xi_k \sim N(0, I)"
         ),
         (rf"x_{{k+1}} = \Pi_{{[0, 1]}}({STEP})", rf"x_{{k+1}} = \Pi_{{\mathbb{{R}}_+}}({STEP})", " here."),
         (rf"x_{{k+1}} = \Pi_{{\Delta}}({STEP})", rf"x_{{k+1}} = \Pi_{{[0, 1]^n}}({STEP})", " here."),
+        (
+            rf"x_{{k+1}} = \argmin_{{x \in [0, 1]}} \|x - ({STEP})\|^2",
+            rf"x_{{k+1}} = \argmin_{{x \ge 0}} \|x - ({STEP})\|^2",
+            " here.",
+        ),
         (rf"x_{{k+1}} = \max(0, {STEP})", rf"x_{{k+1}} = \Pi_{{\mathbb{{R}}^n_+}}({STEP})", None),
         (rf"x_{{k+1}} = \Pi_C({STEP})", rf"x_{{k+1}} = \Pi_{{[0, 1]}}({STEP})", None),
         (rf"x_{{k+1}} = {STEP} + s \xi_k" + NOISE, rf"x_{{k+1}} = {STEP} - s \xi_k" + NOISE, None),

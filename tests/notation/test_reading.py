@@ -242,3 +242,10 @@ def test_a_hint_fits_what_was_meant(body, words):
 def test_data_tells_functions_apart():
     body = r"x_{k+1} = \prox_{f(\cdot, a)}(x_k - \nabla f(x_k, a) - \nabla f(x_k, b) - \nabla f(a, x_k))"
     assert [call.function for call in read(Source(body)).calls] == ["f_a", "f_b", "f_a_2", "f_a"]
+
+
+@pytest.mark.parametrize("norm", [r"\|^2", r"\|_M^2"])
+@pytest.mark.parametrize(("region", "concrete", "labels"), [("[0, 1]^n", "0_1", ()), ("C_t", "", ("t",))])
+def test_an_argmin_of_a_square_keeps_what_is_known_of_its_set(norm, region, concrete, labels):
+    call = read(Source(rf"x_{{k+1}} = \argmin_{{x \in {region}}} \|x - F(x_k){norm}")).calls[-1]
+    assert (call.concrete, call.labels) == (concrete, labels)

@@ -12,7 +12,6 @@ from ..syntax import tree as t
 from ..syntax.objectives import is_real
 from ..syntax.printer import norm_label
 from ..syntax.subscripts import indicator_set
-from .calls import BlackBox
 from .interpreter import VARIABLE, Interpreter
 from .roles import Roles
 from .values import Vector
@@ -176,11 +175,11 @@ def minimiser(reader: Interpreter, node: t.Argmin) -> Vector:
         return reader.calls.gradient(box._replace(place=node.place), arithmetic.scaled(scale, argument))
     if not node.over:
         return arithmetic.scaled(quadratic.whole_inverse(), argument)
-    name, tex = reader.function(node.over)
+    box = reader.owner(node.over)._replace(place=node.place)
     if quadratic.scalar is None:
-        box = BlackBox(name, False, "argmin", rf"\operatorname{{argmin}}_{{{tex}}}", node.place)
+        box = box._replace(oracle="argmin", tex=rf"\operatorname{{argmin}}_{{{box.tex}}}")
         return reader.calls.implicit(box, argument, IDENTITY, quadratic)
-    box = BlackBox(name, False, "projection", rf"\Pi_{{{tex}}}", node.place)
+    box = box._replace(oracle="projection", tex=rf"\Pi_{{{box.tex}}}")
     return reader.calls.implicit(box, arithmetic.scaled(quadratic.inverse(), argument), IDENTITY)
 
 
