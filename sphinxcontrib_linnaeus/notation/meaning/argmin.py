@@ -10,13 +10,13 @@ from ...results.source import AlgorithmError, Formula
 from ..limits import refuse
 from ..syntax import tree as t
 from ..syntax.objectives import is_real
-from ..syntax.printer import norm_label
 from ..syntax.subscripts import indicator_set
+from ..syntax.worded import norm_function
 from .interpreter import VARIABLE, Interpreter
 from .roles import Roles
 from .values import Vector
 
-_TWO = Coefficient.of(2)
+_ARGMIN = r"\operatorname{argmin}_{{}}"
 
 
 @dataclass
@@ -65,9 +65,7 @@ def _collect(reader: Interpreter, node: t.Node, weight: Coefficient, out: _Objec
     elif isinstance(node, t.Value):
         out.functions.append((node.function, weight, reader.vector(node.inner)))
     elif isinstance(node, t.Norm) and not node.metric:
-        label = node.kind or "2"
-        name = t.Name(node.place, f"norm_{label}", rf"{{\|\cdot\|_{{{norm_label(label)}}}}}")
-        out.functions.append((t.Function(node.place, name), weight, reader.vector(node.inner)))
+        out.functions.append((norm_function(node.kind or "2", node.place), weight, reader.vector(node.inner)))
     else:
         out.smooth.append(reader.arithmetic.scaled(weight, _gradient(reader, node)))
 
@@ -88,7 +86,7 @@ def _gradient(reader: Interpreter, node: t.Node) -> Vector:
     slope = vector.terms.get(VARIABLE, Coefficient()).transpose()
     if isinstance(base, t.Norm) and base.metric:
         slope = arithmetic.times(slope, reader.coefficient(base.metric))
-    return arithmetic.scaled(arithmetic.times(_TWO, slope), vector)
+    return arithmetic.scaled(arithmetic.times(Coefficient.of(2), slope), vector)
 
 
 def _is_curved(node: t.Node) -> bool:
@@ -138,9 +136,8 @@ def _name_data_terms(reader: Interpreter, node: t.Argmin, objective: _Objective)
 
 def minimiser(reader: Interpreter, node: t.Argmin) -> Vector:
     objective = _Objective()
-    _collect(
-        reader, _name_data_terms(reader, node, objective), -IDENTITY if node.maximum else IDENTITY, objective
-    )
+    rest = _name_data_terms(reader, node, objective)
+    _collect(reader, rest, -IDENTITY if node.maximum else IDENTITY, objective)
     for entry in list(objective.functions):
         function, _, point = entry
         region = indicator_set(function.name)
@@ -163,31 +160,28 @@ def minimiser(reader: Interpreter, node: t.Argmin) -> Vector:
             raise refuse("this objective has both a Bregman distance and a square", hint, node.place)
         return _mirror_step(reader, node, objective, argument)
     if objective.functions:
-        return _with_function(reader, node, *objective.functions[0], quadratic, argument)
+        return _with_function(reader, node, objective, quadratic, argument)
     if not quadratic:
         if not node.over or not argument.terms:
             hint = r"Add a set, or a quadratic term such as \frac{1}{2t}\|x - x_k\|^2."
             raise refuse("an objective that is at most linear has no minimum", hint, node.place)
-        box = reader.owner(node.over)
-        box = box._replace(conjugate=True, oracle="lmo", tex=rf"\operatorname{{lmo}}_{{{box.tex}}}")
+        box = reader.oracle(node.over, "lmo", r"\operatorname{lmo}_{{}}", node.place)
         common = content(weight for term in argument.terms.values() for weight in term.terms.values())
         scale = Coefficient.of(sign(common) / common if sign(common) else ONE)
-        return reader.calls.gradient(box._replace(place=node.place), arithmetic.scaled(scale, argument))
+        return reader.calls.gradient(replace(box, conjugate=True), arithmetic.scaled(scale, argument))
     if not node.over:
         return arithmetic.scaled(quadratic.whole_inverse(), argument)
-    box = reader.owner(node.over)._replace(place=node.place)
     if quadratic.scalar is None:
-        box = box._replace(oracle="argmin", tex=rf"\operatorname{{argmin}}_{{{box.tex}}}")
+        box = reader.oracle(node.over, "argmin", _ARGMIN, node.place)
         return reader.calls.implicit(box, argument, IDENTITY, quadratic)
-    box = box._replace(oracle="projection", tex=rf"\Pi_{{{box.tex}}}")
+    box = reader.oracle(node.over, "projection", r"\Pi_{{}}", node.place)
     return reader.calls.implicit(box, arithmetic.scaled(quadratic.inverse(), argument), IDENTITY)
 
 
 def _mirror_step(reader: Interpreter, node: t.Argmin, objective: _Objective, argument: Vector) -> Vector:
     """Return the x with ∇h(x) = ∇h(y) + (argument - u)/w, for an objective with w·D_h(x, y)."""
     arithmetic, function = reader.arithmetic, objective.distances[0][0].function
-    mirror = reader.owner(function)
-    forward = mirror._replace(tex=rf"\nabla {mirror.tex}")
+    forward = reader.oracle(function, shown=r"\nabla {}")
     total, pulls = Coefficient(), [argument]
     for distance, weight in objective.distances:
         if t.has_variable(distance.right) or reader.vector(distance.left).terms != {VARIABLE: IDENTITY}:
@@ -199,12 +193,11 @@ def _mirror_step(reader: Interpreter, node: t.Argmin, objective: _Objective, arg
         total = arithmetic.plus(total, weight)
         pulls.append(arithmetic.scaled(weight, reader.calls.gradient(forward, reader.vector(distance.right))))
     if sign(total.scalar or -ONE) < 0:
-        raise refuse(
-            "this objective is not convex", "Check the signs: a distance counts positively.", node.place
-        )
+        hint = "Check the signs: a distance counts positively."
+        raise refuse("this objective is not convex", hint, node.place)
     step = total.inverse()
     point = arithmetic.scaled(step, arithmetic.total(pulls))
-    back = mirror._replace(conjugate=True, tex=rf"\nabla {mirror.tex}^*")
+    back = replace(forward, conjugate=True, tex=f"{forward.tex}^*")
     if objective.functions:
         other, weight, inner = objective.functions[0]
         if inner.terms != {VARIABLE: IDENTITY} or node.over and other.conjugate:
@@ -215,35 +208,27 @@ def _mirror_step(reader: Interpreter, node: t.Argmin, objective: _Objective, arg
         other = node.over
     else:
         return reader.calls.gradient(back, point)
-    box = reader.owner(other)
-    tex = f"N_{{{box.tex}}}" if other.role == "set" else rf"\partial {box.tex}"
-    return reader.calls.mirror_step(back, point, box._replace(tex=tex, multivalued=True), step)
+    box = reader.oracle(other, shown="N_{{}}" if other.role == "set" else r"\partial {}")
+    return reader.calls.mirror_step(back, point, replace(box, multivalued=True), step)
 
 
 def _restrict(function: t.Function, over: t.Function | None) -> t.Function:
     if not over:
         return function
     inner, region = function.name, over.name
-    name = replace(inner, name=f"{inner.name}_on_{region.name}", tex=rf"{{{inner.tex}|_{{{region.tex}}}}}")
-    return replace(function, name=name)
+    return function.renamed(f"{inner.name}_on_{region.name}", rf"{{{inner.tex}|_{{{region.tex}}}}}")
 
 
 def _with_function(
-    reader: Interpreter,
-    node: t.Argmin,
-    function: t.Function,
-    weight: Coefficient,
-    point: Vector,
-    quadratic: Coefficient,
-    argument: Vector,
+    reader: Interpreter, node: t.Argmin, objective: _Objective, quadratic: Coefficient, argument: Vector
 ) -> Vector:
+    [(function, weight, point)] = objective.functions
     operator = point.terms.get(VARIABLE)
     shift = Vector({signal: term for signal, term in point.terms.items() if signal != VARIABLE})
     if not operator or not all(map(reader.is_constant, shift.terms)):
         hint = "Give the function the variable alone, or L x - b. Write a line search as f(x_k + t d_k)."
-        raise refuse(
-            "the function's argument holds more than the variable of the argmin", hint, function.place
-        )
+        message = "the function's argument holds more than the variable of the argmin"
+        raise refuse(message, hint, function.place)
     if node.over:
         if operator != IDENTITY or shift.terms or function.conjugate:
             hint = "Name the function on its set with one letter, as in h(x)."
@@ -251,17 +236,15 @@ def _with_function(
         function = _restrict(function, node.over)
     if node.maximum and not function.conjugate and sign(weight.scalar or ONE) < 0:
         # A concave function is maximised, so its negative is the convex one.
-        own = function.name
-        function = replace(function, name=replace(own, name=f"minus_{own.name}", tex=f"{{(-{own.tex})}}"))
+        function = function.renamed(f"minus_{function.name.name}", f"{{(-{function.name.tex})}}")
         weight = -weight
-    box = reader.owner(function)
-    box = box._replace(oracle="argmin", tex=rf"\operatorname{{argmin}}_{{{box.tex}}}", place=node.place)
+    box = reader.oracle(function, "argmin", _ARGMIN, node.place)
     if quadratic:
         return reader.calls.implicit(box, argument, weight, quadratic, operator, shift.terms)
     scale = weight.scalar
     if operator != IDENTITY or not argument.terms or not scale or sign(scale) < 0:
         hint = r"Add a quadratic term, such as \frac{1}{2t}\|x - x_k\|^2, or add :no-classify:."
         raise refuse("this argmin is not a step of an iteration", hint, node.place)
-    box = box._replace(conjugate=not function.conjugate)
+    box = replace(box, conjugate=not function.conjugate)
     value = reader.calls.gradient(box, reader.arithmetic.scaled(weight.inverse(), argument))
     return reader.arithmetic.total([value, -shift])

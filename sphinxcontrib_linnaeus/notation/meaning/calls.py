@@ -9,16 +9,14 @@ from ...algebra.coefficient import IDENTITY, Coefficient
 from ...algebra.operators import sign
 from ...algebra.scalar import Scalar
 from ...algebra.scheme import UNIT, Call, Equation, Signal, Slot
-from ...results.oracles import MAPS, ORACLES, Head, Oracle
+from ...results.oracles import MAPS, Head, Oracle
 from ...results.source import Position
 from .. import limits
 from ..limits import refuse
-from ..syntax.tree import Function, Sampling
-from .values import Arithmetic, Vector
+from ..syntax.tree import Sampling
+from .values import Arithmetic, Vector, too_many_calls_error
 
 _MINUS = -IDENTITY
-
-
 #: How a box is shown, where that is not its name. A function's own stands at the two braces.
 _SHOWN: Mapping[Head, str] = {
     "partial": r"\nabla {}", "product": r"\odot", "root": r"\sqrt{\cdot}", "abs": r"|\cdot|",
@@ -36,37 +34,14 @@ class Operand(NamedTuple):
     exponent: Fraction = Fraction(1)
 
 
-class BlackBox(NamedTuple):
-    """An oracle as the author wrote it."""
+def black_box(function: str, oracle: Oracle, tex: str, place: Position) -> Call:
+    """Return a call that is yet to be made. `Calls` gives it its signals."""
+    return Call(function, False, oracle, "", "", "", "", tex, place=place)
 
-    function: str
-    conjugate: bool
-    oracle: Oracle
-    tex: str
-    place: Position
-    multivalued: bool = False
-    #: The function as it was typed, with its labels and its index.
-    typed: Function | None = None
 
-    #: Of a map that is soft thresholding.
-    threshold: Scalar | None = None
-
-    @property
-    def sample(self) -> tuple[int | None, str]:
-        """Its offset, and what it is drawn from."""
-        if self.typed and (sample := self.typed.sample):
-            return sample.offset, sample.draw
-        return 0 if self.typed and self.typed.name.drifts else None, ""
-
-    @property
-    def identity(self) -> object:
-        """What tells one function from another."""
-        return self.function, self.conjugate, self.sample
-
-    def call(self, y: str, u: str, v: str, p: str, step: Scalar | None = None) -> Call:
-        labels, concrete = (self.typed.name.labels, self.typed.concrete) if self.typed else ((), "")
-        head = self.function, self.conjugate, self.oracle, y, u, v, p, self.tex
-        return Call(*head, step, self.place, self.multivalued, labels, *self.sample, concrete=concrete)
+def _identity(box: Call) -> object:
+    """Return what tells one function from another."""
+    return box.function, box.conjugate, box.sample, box.draw
 
 
 class Calls:
@@ -76,12 +51,10 @@ class Calls:
         self.equations: list[Equation] = []
         #: Where each signal stands in the row at hand.
         self.places: Mapping[Signal, Position] = {}
-        #: What each call was made with, and its value.
-        self.made: list[tuple[object, Vector]] = []
-        self.occurrences = 0
-        #: The values of each box, by what it was made with; and how many arguments all occurrences have.
-        self.boxes: list[tuple[object, list[Vector]]] = []
-        self.operands = 0
+        #: What each call or box was made with, and its values.
+        self.made: list[tuple[object, list[Vector]]] = []
+        #: How often oracles occur, and how many arguments the occurrences of boxes have in all.
+        self.occurrences = self.operands = 0
         #: The signals that are numbers.
         self.numbers = {UNIT}
 
@@ -97,82 +70,76 @@ class Calls:
         head: Head,
         operands: Sequence[Operand],
         place: Position,
-        owner: BlackBox | None = None,
+        owner: Call | None = None,
         label: str = "",
         sample: Sampling | None = None,
     ) -> list[Vector]:
-        """Make one direct call for each argument of a fixed map.
-
-        `owner` is the function that it belongs to.
-        """
+        """Make one direct call for each argument of a fixed map, which may belong to the function `owner`."""
         self.operands += len(operands)
         if self.operands > limits.ARGUMENTS:
             message = f"fixed maps have more than {limits.ARGUMENTS} arguments in all"
             raise refuse(message, "Keep one iteration of one algorithm in the body.", place)
         arguments = [(operand.vector.terms, operand.exponent) for operand in operands]
-        inputs = (head, label, sample, owner and owner.identity, arguments)
-        if earlier := next((values for made, values in self.boxes if made == inputs), None):
+        inputs = (head, label, sample, owner and _identity(owner), arguments)
+        if earlier := self._earlier(inputs):
             return earlier
         name, traits = self._signals()[1], MAPS[head]
-        tex = sample.tex if sample else _SHOWN.get(head, rf"\operatorname{{{head}}}")
+        box = black_box(name, "fixed", _SHOWN.get(head, rf"\operatorname{{{head}}}"), place)
         if owner:
             kind: Oracle = "partial" if head == "partial" else "fixed"
-            owner = owner._replace(oracle=kind, tex=tex.replace("{}", owner.tex), place=place)
-        box, values = owner or BlackBox(name, False, "fixed", tex, place), []
-        numbers = [self.is_number(operand.vector) for operand in operands]
+            box = replace(owner, oracle=kind, tex=box.tex.replace("{}", owner.tex), place=place)
+        if sample:
+            box = replace(box, tex=sample.tex, sample=sample.offset, draw=sample.draw)
+        numbers, values = [self.is_number(operand.vector) for operand in operands], []
         for position, (vector, shown, exponent) in enumerate(operands):
-            y, u, _, _ = self._signals()
-            self._equate(y, vector, place)
             slot = Slot(head, name, position, exponent, numbers[position] and not sample, label, shown)
-            call = replace(box.call(y, u, y, u), slot=slot)
-            self.calls.append(replace(call, sample=sample.offset, draw=sample.draw) if sample else call)
-            values.append(Vector.of(u))
+            values.append(self._direct(replace(box, slot=slot), vector, place))
         if traits.number or traits.elementwise and all(numbers):
             self.numbers.add(name)
-        self.boxes.append((inputs, values))
+        self.made.append((inputs, values))
         return values
 
-    def mirror_step(self, mirror: BlackBox, argument: Vector, box: BlackBox, weight: Coefficient) -> Vector:
+    def mirror_step(self, mirror: Call, argument: Vector, box: Call, weight: Coefficient) -> Vector:
         """Return the x with x = mirror(argument - weight·u), where (x, u) is in the graph of `box`."""
-        y, x, _, _ = self._signals()
-        self.calls.append(mirror.call(y, x, y, x))
-        point, u, _, _ = self._signals()
-        self.calls.append(box.call(point, u, point, u))
-        self._equate(y, Vector({**argument.terms, Signal(u): -weight}), box.place)
-        self._equate(point, Vector.of(x), box.place)
-        return Vector.of(x)
+        u = Signal(self._signals(ahead=1)[1])
+        x = self._direct(mirror, Vector({**argument.terms, u: -weight}), box.place)
+        self._direct(box, x, box.place)
+        return x
 
-    def _earlier(self, inputs: object, place: Position) -> Vector | None:
-        """Return the value of the very same call, if it has been made."""
+    def _earlier(self, inputs: object) -> list[Vector] | None:
+        """Return the values of the very same call, if it has been made."""
+        return next((values for made, values in self.made if made == inputs), None)
+
+    def _count(self, box: Call) -> None:
         self.occurrences += 1
         if self.occurrences > limits.OCCURRENCES:
-            message = f"oracles occur more than {limits.OCCURRENCES} times"
-            raise refuse(message, "Keep one iteration of one algorithm in the body.", place)
-        return next((value for made, value in reversed(self.made) if made == inputs), None)
+            raise too_many_calls_error(box.place)
 
-    def _record(self, call: Call, inputs: object) -> Vector:
-        self.calls.append(call)
-        self.made.append((inputs, Vector.of(call.value)))
-        return self.made[-1][1]
+    def _direct(self, box: Call, argument: Vector, place: Position) -> Vector:
+        """Make a call whose point y is the argument and whose value is u."""
+        y, u, _, _ = self._signals()
+        self._equate(y, argument, place)
+        self.calls.append(replace(box, point=y, subgradient=u, argument=y, value=u))
+        return Vector.of(u)
 
-    def _signals(self) -> list[str]:
-        return [f"_{letter}{len(self.calls) + 1}" for letter in "yuvp"]
+    def _signals(self, ahead: int = 0) -> list[str]:
+        return [f"_{letter}{len(self.calls) + 1 + ahead}" for letter in "yuvp"]
 
     def _equate(self, name: str, vector: Vector, place: Position) -> None:
         self.equations.append(Equation({Signal(name): _MINUS, **vector.terms}, None, place, self.places))
 
-    def gradient(self, box: BlackBox, argument: Vector) -> Vector:
-        """Make a direct call, whose point y is the argument and whose value is u."""
-        inputs = (box.identity, box.oracle, argument.terms)
-        if earlier := self._earlier(inputs, box.place):
-            return earlier
-        y, u, _, _ = self._signals()
-        self._equate(y, argument, box.place)
-        return self._record(box.call(y, u, y, u, box.threshold), inputs)
+    def gradient(self, box: Call, argument: Vector) -> Vector:
+        """Make a direct call, unless it has been made."""
+        self._count(box)
+        inputs = (_identity(box), box.oracle, argument.terms)
+        if not (values := self._earlier(inputs)):
+            values = [self._direct(box, argument, box.place)]
+            self.made.append((inputs, values))
+        return values[0]
 
     def implicit(
         self,
-        box: BlackBox,
+        box: Call,
         argument: Vector,
         weight: Coefficient,
         quadratic: Coefficient = IDENTITY,
@@ -186,14 +153,14 @@ class Calls:
             inverse = quadratic.inverse()
             argument, weight = arithmetic.scaled(inverse, argument), arithmetic.times(inverse, weight)
             quadratic = IDENTITY
-        step = None if ORACLES[box.oracle].cone else _step(weight, quadratic)
+        step = None if box.traits.cone else _step(weight, quadratic)
         if not weight or step is not None and sign(step) < 0:
             hint = "Check the signs: the function and the quadratic both count positively in a minimum."
             raise refuse("the step of this oracle is not positive", hint, box.place)
-        of_set = ORACLES[box.oracle].of_set
-        inputs = (box.identity, of_set, argument.terms, weight, quadratic, operator, shift)
-        if earlier := self._earlier(inputs, box.place):
-            return earlier
+        self._count(box)
+        inputs = (_identity(box), box.traits.of_set, argument.terms, weight, quadratic, operator, shift)
+        if earlier := self._earlier(inputs):
+            return earlier[0]
         self._equate(v, argument, box.place)
         if operator == IDENTITY and not shift:
             p = y
@@ -201,7 +168,9 @@ class Calls:
             self._equate(y, Vector({Signal(p): operator, **shift}), box.place)
             weight = arithmetic.times(weight, operator.transpose())
         self._equate(v, Vector({Signal(p): quadratic, Signal(u): weight}), box.place)
-        return self._record(box.call(y, u, v, p, step), inputs)
+        self.calls.append(replace(box, point=y, subgradient=u, argument=v, value=p, step=step))
+        self.made.append((inputs, [Vector.of(p)]))
+        return Vector.of(p)
 
 
 def _step(weight: Coefficient, quadratic: Coefficient) -> Scalar | None:

@@ -42,12 +42,8 @@ def _check_unnamed(roles: Roles) -> None:
 
 def _check_bare(roles: Roles) -> None:
     """Refuse x ← x - t∇_x L, y ← y + t A x, where y acts on x only if L holds it, as a Lagrangian does."""
-    points = {
-        key(name): first.place
-        for first, second in t.adjacent_factors(roles.nodes)
-        if isinstance(first, t.Gradient) and first.bare
-        for name in t.names_in(second)
-    }
+    bare = (pair for pair in roles.pairs if isinstance(pair[0], t.Gradient) and pair[0].bare)
+    points = {key(name): gradient.place for gradient, point in bare for name in t.names_in(point)}
     for point, place in points.items():
         reached = {point, *reachable(point, roles.needs)}
         for found, needed in roles.needs.items():
@@ -70,7 +66,7 @@ def _check_beside_resolvent(roles: Roles) -> None:
         return
     applied = {
         id(first)
-        for first, second in t.adjacent_factors(roles.nodes)
+        for first, second in roles.pairs
         if roles.moves(second) or isinstance(second, t.Group) and roles.is_vector(second)
     }
     for found, uses in roles.uses.items():
@@ -84,19 +80,19 @@ def _check_beside_resolvent(roles: Roles) -> None:
 
 def _check_residual(roles: Roles) -> None:
     """Refuse H(x - b) with no other oracle, since H is as likely a Hessian or a preconditioner."""
-    if len(roles.oracles) != 1 or roles.functions or any(isinstance(node, t.Argmin) for node in roles.nodes):
+    if len(roles.oracles) != 1 or roles.functions or t.Argmin in roles.kinds:
         return
     name, *others = roles.uses[min(roles.oracles)]
     if others or stem(name.name) not in c.PRECONDITIONERS or name.name in roles.declared:
         return
-    for first, second in t.adjacent_factors(roles.nodes):
+    for first, second in roles.pairs:
         if first is name and any(roles.of(inner) == "constant" for inner in t.names_in(second)):
             raise _two_readings(name)
 
 
 def undefined_error(name: t.Name, shown: str, roles: Roles) -> AlgorithmError:
     """Return the error for a name without a row. Its hint fits noise, a point or a gradient's value."""
-    arguments = (second for first, second in t.adjacent_factors(roles.nodes) if isinstance(first, t.Gradient))
+    arguments = (second for first, second in roles.pairs if isinstance(first, t.Gradient))
     hint = rf"Add a row that defines it, such as {shown} = \nabla f(…)."
     if any(key(inner) == key(name) for argument in arguments for inner in t.names_in(argument)):
         hint = f"Add the row that updates {name.name}: a body holds one whole iteration."
@@ -114,17 +110,21 @@ def _is_base_step(name: t.Name, roles: Roles) -> bool:
 
 def _is_data(name: t.Name, roles: Roles) -> bool:
     """Tell whether a name stands only as y does in the residual A y_k - y."""
-    residuals = (node.terms for node in roles.nodes if isinstance(node, t.Sum) and len(node.terms) == 2)
-    sides = (
-        id(term)
-        for pair in residuals
-        for (sign, term), (other_sign, other) in (pair, pair[::-1])
-        if sign != other_sign
-        and isinstance(other, t.Product)
-        and isinstance(head := other.factors[0], t.Name)
-        if roles.of(head) == "operator" and key(head) in roles.transposed and roles.moves(other.factors[-1])
-    )
-    return set(sides) >= set(map(id, roles.uses[name.name]))
+    data = set()
+    for pair in (node.terms for node in roles.nodes if isinstance(node, t.Sum) and len(node.terms) == 2):
+        for (sign, term), (other_sign, other) in (pair, pair[::-1]):
+            head, *rest = t.factors_of(other)
+            matrix = (
+                isinstance(head, t.Name) and roles.of(head) == "operator" and key(head) in roles.transposed
+            )
+            if sign != other_sign and matrix and rest and roles.moves(rest[-1]):
+                data.add(id(term))
+    return data.issuperset(map(id, roles.uses[name.name]))
+
+
+def no_node_error(name: t.Name, node: str, hint: str) -> AlgorithmError:
+    message = f"{name.name} belongs to no node or entry {node}, while other iterates do"
+    return refuse(message, f"{hint} A table of gradients is not read.", name.place)
 
 
 def check_shared(row: t.Row, target: t.Name) -> None:
@@ -133,9 +133,7 @@ def check_shared(row: t.Row, target: t.Name) -> None:
     while waiting:
         node = waiting.pop()
         if isinstance(node, t.Name) and node.node:
-            hint = r"Average over the nodes, as in \frac{1}{N} \sum_i x_i."
-            message = f"{target.name} belongs to no node or entry {node.node}, while other iterates do"
-            raise refuse(message, hint + " A table of gradients is not read.", target.place)
+            raise no_node_error(target, node.node, r"Average over the nodes, as in \frac{1}{N} \sum_i x_i.")
         waiting += () if isinstance(node, t.Average) else node.children()
 
 

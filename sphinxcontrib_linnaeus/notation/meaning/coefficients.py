@@ -44,9 +44,8 @@ class Coefficients:
         #: The schedules that are yet to be worked out: from their rows, or from a formula at a moment.
         self.undefined: list[tuple[str, Name | tuple[Node, Moment]]] = []
         self.moment = Moment(roles.tree.rows[0])
-        if self.rows:
-            self._check()
-            self._sort()
+        self._check()
+        self._sort()
 
     def _check(self) -> None:
         for found, rows in self.rows.items():
@@ -70,9 +69,8 @@ class Coefficients:
             waiting.remove(found)
             row, *others = self.rows[found]
             moving = {key(name) for name in names_in(row.right) if self.varies(name)}
-            scheduled = (
-                "@" in found and not moving <= direct - {self.letter} and not self.roles.is_map(row.right)
-            )
+            indirect = moving - (direct - {self.letter})
+            scheduled = "@" in found and indirect and not self.roles.is_map(row.right)
             if others or scheduled or not isinstance(row.left, Name):
                 self.varying.add(found)
             else:
@@ -164,9 +162,8 @@ class Coefficients:
         formula, varies = self.formula(node), self.varies(node)
         name = self.symbols.fresh("csqr")
         role: Role = "varying" if varies else "parameter"
-        name = self.symbols.add(
-            formula.tex + " ", role, name, name, node.place, (Formula(name, name), formula)
-        )
+        sides = Formula(name, name), formula
+        name = self.symbols.add(formula.tex + " ", role, name, name, node.place, sides)
         if not varies:
             return Coefficient.of(Scalar.symbol(name))
         self._schedule(name, name)

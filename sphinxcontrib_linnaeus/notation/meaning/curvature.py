@@ -27,12 +27,12 @@ def derivative(reader: Interpreter, node: t.Derivative) -> Map:
 
 
 def _lone(value: Evaluated) -> Jacobian | None:
-    links = [link for chain in value.chains for link in chain] if isinstance(value, Map) else []
+    links = value.links if isinstance(value, Map) else ()
     return links[0].matrix if len(links) == 1 and isinstance(links[0], Action) else None
 
 
 def holds_matrix(value: Evaluated) -> bool:
-    links = (link for chain in value.chains for link in chain) if isinstance(value, Map) else ()
+    links = value.links if isinstance(value, Map) else ()
     return any(link.matrix if isinstance(link, Action) else holds_matrix(link) for link in links)
 
 

@@ -99,9 +99,8 @@ class Evaluator(Interpreter):
             if isinstance(inner, t.Gradient | t.Prox):
                 raise unapplied_error(inner.place)
             if t.is_diag(inner):
-                raise refuse(
-                    "diag(…) is a matrix without a name", "Write a capital, such as D, for it.", inner.place
-                )
+                hint = "Write a capital, such as D, for it."
+                raise refuse("diag(…) is a matrix without a name", hint, inner.place)
         if self.defining and self.coefficients.varies(node):
             return Coefficient.of(self.formula(node))
         return self.coefficients.opaque(node)
@@ -146,9 +145,8 @@ class Evaluator(Interpreter):
         found, rows, moment = key(name), coefficients.shorthands, coefficients.moment
         left = rows[found].left
         assert isinstance(left, t.Name)
-        ahead = (moment.ahead + floor((name.offset or 0) - (left.offset or 0))) * (
-            found in coefficients.varying
-        )
+        shift = floor((name.offset or 0) - (left.offset or 0))
+        ahead = moment.ahead + shift if found in coefficients.varying else 0
         if (found, ahead) not in self.shorthands:
             needed = {found, *reachable(found, {other: coefficients.needs[other] for other in rows})}
             for other, row in rows.items():
@@ -162,22 +160,21 @@ class Evaluator(Interpreter):
         return self.shorthands[found, ahead]
 
     def sum(self, node: t.Sum) -> Evaluated:
-        values = [self.value(term) for _, term in node.terms]
-        signed = list(zip(node.terms, values, strict=True))
+        signs, values = [sign for sign, _ in node.terms], list(map(self.value, node.children()))
+        paired = list(zip(values, node.children(), strict=True))
         vectors = [value for value in values if isinstance(value, Vector)]
         numbers = [vector for vector in vectors if self.calls.computes_number(vector)]
         if vectors and len(numbers) == len(vectors) and self.roles.is_map(node):
             # In I - t A, the number t may be computed.
-            signed = [
-                (pair, self.multiplier(v, pair[1]) if isinstance(v, Vector) else v) for pair, v in signed
-            ]
+            values = [self.multiplier(v, term) if isinstance(v, Vector) else v for v, term in paired]
         elif vectors:
-            terms = [(sign, self._as_vector(value, term)) for (sign, term), value in signed]
+            terms = zip(signs, [self.as_vector(value, term) for value, term in paired], strict=True)
             total = self.arithmetic.total(vector if sign > 0 else -vector for sign, vector in terms)
             if numbers and not self.inside and not self.calls.is_number(total):
-                raise no_vector_error(next(term.place for (_, term), value in signed if value is numbers[0]))
+                raise no_vector_error(next(term.place for value, term in paired if value is numbers[0]))
             return total
-        return self.sum_of_maps([v if s > 0 else self.times(-IDENTITY, v, node) for (s, _), v in signed])
+        signed = zip(signs, values, strict=True)
+        return self.sum_of_maps([v if sign > 0 else self.times(-IDENTITY, v, node) for sign, v in signed])
 
     def sum_of_maps(self, parts: list[Evaluated]) -> Evaluated:
         linear = [part for part in parts if isinstance(part, Coefficient)]
@@ -268,9 +265,7 @@ class Evaluator(Interpreter):
         names = (last for last in lasts if isinstance(last, t.Name) and not last.bound)
         rights = [row.right for name in names for row in self.roles.rows.get(key(name), ())]
         ends = (t.ungroup(t.factors_of(node)[-1]) for node in nodes + rights)
-        mapped = any(
-            isinstance(end, t.Quotient | t.Root | t.Power | t.Nonlinear | t.Elementwise) for end in ends
-        )
+        mapped = any(isinstance(end, (t.Quotient, *t.ENTRYWISE)) for end in ends)
         if not mapped and len({frozenset(vector.terms) for vector, _ in parts}) > 1:
             hint = r"Write \langle u, v \rangle or u \odot v."
             raise refuse("this may be an inner product or one entry by entry", hint, nodes[1].place)
@@ -332,33 +327,30 @@ class Evaluator(Interpreter):
             return Coefficient.of(root(value) if self.defining else self.coefficients.root(value, node.place))
         return Coefficient.of(self.symbols.root(value, node.place))
 
-    def power(self, node: t.Power) -> Evaluated:
-        moves = self.roles.depends(node.left) and not self.roles.is_map(node.left)
-        if any(t.names_in(node.right)):
-            if self.roles.is_map(node.left):
-                raise refuse(
-                    "an operator has a power that is not a number", "Write the number.", node.right.place
-                )
-            if moves or self.roles.depends(node.right):
-                return self.box("power", node, *map(self.operand, node.children()))
-            return self.opaque(node)
-        scalar = self.scalar(node.right).scalar
-        exponent = scalar.number if scalar is not None else None
+    def exponent(self, node: t.Power) -> Fraction | None:
+        """Return the exponent, if it is a rational number."""
+        place, named = node.right.place, any(t.names_in(node.right))
+        if named and self.roles.is_map(node.left):
+            raise refuse("an operator has a power that is not a number", "Write the number.", place)
+        exponent = None if named else self.number(node.right).number
         if exponent is not None and abs(exponent) > limits.EXPONENT:
-            raise refuse(
-                f"an exponent is larger than {limits.EXPONENT}", "Give the power a name.", node.right.place
-            )
+            raise refuse(f"an exponent is larger than {limits.EXPONENT}", "Give the power a name.", place)
+        return exponent
+
+    def power(self, node: t.Power) -> Evaluated:
+        exponent, computed = self.exponent(node), self.roles.depends(node.left)
+        moves = computed and not self.roles.is_map(node.left)
         if moves and exponent is not None and exponent.denominator <= limits.EXPONENT:
-            return maps.power(self, node, node.left, Fraction(exponent))
-        if moves:
+            return maps.power(self, node, node.left, exponent)
+        if moves or self.roles.depends(node.right):
             return self.box("power", node, *map(self.operand, node.children()))
-        if self.roles.depends(node.left) and not t.is_minus_one(node.right):
+        if computed and not t.is_minus_one(node.right):
             hint = "Only its inverse is read: add :no-classify:."
             raise refuse("a matrix that the iterates give has a power", hint, node.right.place)
         fixed_root = exponent and exponent.denominator == 2 and not self.coefficients.varies(node.left)
         if exponent is None or exponent.denominator > 1 and not fixed_root:
             return self.opaque(node)
-        return self.rational_power(node, Fraction(exponent))
+        return self.rational_power(node, exponent)
 
     def rational_power(self, node: t.Power, exponent: Fraction) -> Evaluated:
         """Evaluate a whole power of a base that is no iterate, or of its square root."""

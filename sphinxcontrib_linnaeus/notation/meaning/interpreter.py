@@ -2,19 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 from ...algebra.coefficient import Coefficient
 from ...algebra.scalar import Scalar
-from ...algebra.scheme import UNIT, Signal
-from ...results.oracles import MAPS, Head
+from ...algebra.scheme import UNIT, Call, Signal
+from ...results.oracles import MAPS, Head, Oracle
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from ..limits import refuse
 from ..syntax.objectives import is_real
 from ..syntax.printer import with_sample
 from ..syntax.tree import Function, Gradient, Name, Node, Power, Quotient, factors_of, ungroup
-from .calls import BlackBox, Calls, Operand
+from .calls import Calls, Operand, black_box
+from .checks import no_node_error
 from .coefficients import Coefficients
 from .roles import Roles
 from .symbols import Symbols
@@ -85,11 +87,7 @@ class Interpreter(ABC):
     def operand(self, node: Node) -> Operand:
         outer, self.inside = self.inside, True
         value, self.inside = self.value(node), outer
-        return Operand(self._as_vector(value, node), self.tex(node))
-
-    def owner(self, function: Function) -> BlackBox:
-        name, tex = self.function(function)
-        return BlackBox(name, function.conjugate, "gradient", tex, function.place, typed=function)
+        return Operand(self.as_vector(value, node), self.tex(node))
 
     def box(
         self, head: Head, node: Node, *operands: Operand, label: str = "", of: Function | None = None
@@ -101,11 +99,13 @@ class Interpreter(ABC):
         if MAPS[head].number and self.indexing.node:
             hint = "Write the method for one stacked vector, or add :no-classify:."
             raise refuse("each node computes a number of its own, which is not read", hint, node.place)
-        return self.calls.box(head, operands, node.place, self.owner(of) if of else None, label)[0]
+        return self.calls.box(head, operands, node.place, self.oracle(of) if of else None, label)[0]
 
-    def function(self, function: Function) -> tuple[str, str]:
-        """Return a function's ASCII name, and its LaTeX with any sample and star."""
-        name = function.name
+    def oracle(
+        self, function: Function, kind: Oracle = "gradient", shown: str = "{}", place: Position | None = None
+    ) -> Call:
+        """Return an oracle of a function. That stands at the {} of `shown`, with its sample and star."""
+        name, sample = function.name, function.sample
         if name.node and name.node != self.node:
             raise self.wrong_node(name)
         text, tex = name.name, name.tex
@@ -114,21 +114,23 @@ class Interpreter(ABC):
         text = self.symbols.add(name.name or function.role + " ", function.role, text, tex, name.place)
         if name.drifts and not name.threshold:
             self.coefficients.drift(name)
-        tex = with_sample(self.symbols.tex[text], function.sample)
-        return text, tex + "^*" * function.conjugate
+        tex = with_sample(self.symbols.tex[text], sample) + "^*" * function.conjugate
+        box = black_box(text, kind, shown.replace("{}", tex), place or function.place)
+        box = replace(box, conjugate=function.conjugate, labels=name.labels, concrete=function.concrete)
+        offset, draw = (sample.offset, sample.draw) if sample else (0 if name.drifts else None, "")
+        return replace(box, sample=offset, draw=draw)
 
     def wrong_node(self, name: Name) -> AlgorithmError:
         if not name.node:
             hint = f"Give every iterate the index {self.node}, or write the stacked form, with matrices."
-            message = f"{name.name} belongs to no node or entry {self.node}, while other iterates do"
-            return refuse(message, hint + " A table of gradients is not read.", name.place)
+            return no_node_error(name, self.node, hint)
         hint = "Write the sum as \\sum_j w_{ij} x_j, with the node's own terms outside it."
         return refuse(f"{name.name} of node {name.node} stands in a sum over {self.node}", hint, name.place)
 
     def vector(self, node: Node) -> Vector:
-        return self._as_vector(self.value(node), node)
+        return self.as_vector(self.value(node), node)
 
-    def _as_vector(self, value: Evaluated, node: Node) -> Vector:
+    def as_vector(self, value: Evaluated, node: Node) -> Vector:
         if isinstance(value, Vector):
             return value
         if isinstance(value, Map):

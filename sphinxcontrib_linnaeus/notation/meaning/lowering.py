@@ -12,7 +12,6 @@ from ...results.source import Formula, Note, Position
 from .. import conventions as c
 from ..limits import refuse
 from ..names import below, stem
-from ..syntax.printer import TreePrinter
 from ..syntax.tree import Name, Node, Row, names_in
 from .checks import check_names, check_shared, undefined_error
 from .coefficients import Moment
@@ -57,7 +56,7 @@ class _Lowering:
     def signal(self, name: Name) -> Signal:
         found = key(name)
         if found not in self.roles.rows and (name.offset is not None or name.drifts):
-            raise undefined_error(name, TreePrinter(self.indexing).name(name), self.roles)
+            raise undefined_error(name, self.reader.coefficients.printer.name(name), self.roles)
         latest = None if self.reader.starting else self.current.get(found)
         signal = latest or Signal(self._register(name), floor(name.offset or 0))
         if found in self.roles.numbers:
@@ -117,9 +116,8 @@ class _Lowering:
                 assert equation.defines
                 weight = difference.terms.get(equation.defines)
                 if weight and equation.terms.get(equation.defines) == IDENTITY:
-                    difference = arithmetic.total(
-                        [difference, arithmetic.scaled(-weight, Vector(equation.terms))]
-                    )
+                    multiple = arithmetic.scaled(-weight, Vector(equation.terms))
+                    difference = arithmetic.total([difference, multiple])
             if any(map(normalise_inverses, difference.terms.values())):
                 hint = r"Keep one form of the step. Put \\ or a new line between two equations."
                 raise refuse("the forms of this row do not agree term by term", hint, other.place)
@@ -144,9 +142,8 @@ class _Lowering:
             defined = self.signal(target)
             left, right = reader.vector(row.left), self._right(row, target)
         terms = reader.arithmetic.total([left, -right]).terms
-        inside = any(defined in equation.terms for equation in reader.calls.equations) and not isinstance(
-            row.left, Name
-        )
+        implicit = not isinstance(row.left, Name)
+        inside = implicit and any(defined in equation.terms for equation in reader.calls.equations)
         if defined not in terms and not inside or row.relation == "<-" and defined in right.terms:
             hint = "Check the indices: the new value goes on the left, and earlier ones on the right."
             raise refuse(f"{target.name} stands on both sides at the same iteration", hint, row.place)
@@ -182,9 +179,8 @@ class _Lowering:
             raise no_vector_error(reader.unit)
         if tree.random and all(call.sample is None for call in calls):
             hint = r"Show where the draw is used, as in \nabla f_i(x), or add :no-classify:."
-            raise refuse(
-                "a random draw is made, but no oracle has a sample and no noise is added", hint, tree.random
-            )
+            message = "a random draw is made, but no oracle has a sample and no noise is added"
+            raise refuse(message, hint, tree.random)
         written = {equation.defines.name for equation in equations if equation.defines}
         oracles = [call for call in calls if not call.slot or call.slot.traits.derived]
         if not oracles:
@@ -196,11 +192,8 @@ class _Lowering:
 
     def _check_linear(self, equations: list[Equation], written: set[str]) -> None:
         """Refuse a body without an oracle, unless a matrix acts on an iterate."""
-        reader = self.reader
-        weights = (
-            w for equation in equations for s, w in equation.terms.items() if not reader.is_constant(s)
-        )
-        if all(weight.scalar is not None for weight in weights):
+        terms = (term for equation in equations for term in equation.terms.items())
+        if all(weight.scalar is not None or self.reader.is_constant(signal) for signal, weight in terms):
             for name in (uses[0] for found, uses in self.roles.uses.items() if found not in self.roles.rows):
                 if stem(name.name) == c.INCREMENT:
                     raise undefined_error(name, name.tex, self.roles)
@@ -208,10 +201,9 @@ class _Lowering:
             place = next(equation.place for equation in equations if equation.defines)
             raise refuse("no oracle is called, and no matrix acts on an iterate", hint, place)
         uses = (s for equation in equations for s in equation.terms if s != equation.defines)
-        if any(signal.name in written for signal in uses):
-            return
-        hint = "Use a name that a row defines, as in x_{k+1} = x_k - t (A x_k - b)."
-        raise refuse("no oracle is called, and no row uses an iterate", hint, equations[-1].place)
+        if not any(signal.name in written for signal in uses):
+            hint = "Use a name that a row defines, as in x_{k+1} = x_k - t (A x_k - b)."
+            raise refuse("no oracle is called, and no row uses an iterate", hint, equations[-1].place)
 
     def scheme(self) -> Scheme:
         roles, reader, symbols = self.roles, self.reader, self.symbols
@@ -225,21 +217,19 @@ class _Lowering:
                 unused.append(Note("general", (left, "=", right), name.place))
             else:
                 symbols.add(name.name + "()", "defined", name.name, name.tex, name.place, (left, right))
+        operators = symbols.having("operator")
         scheme = Scheme(
             equations=tuple(map(self._fold_roots, equations) if symbols.roots else equations),
             calls=tuple(reader.calls.calls),
             parameters=symbols.having("parameter", "varying"),
-            operators=symbols.having("operator"),
+            operators=operators,
             constants=symbols.having("constant") + (UNIT,) * bool(reader.unit),
             logarithms=tuple(self._register(roles.uses[found][0]) for found in sorted(roles.tree.logarithms)),
             frozen=tuple(dict.fromkeys(symbols.frozen)),
             roots=dict(symbols.roots),
             apart=reader.apart,
             divisors=tuple(reader.divisors),
-            tex=symbols.tex,
-            networks=tuple(
-                n for n in symbols.having("operator") if self.indexing.node or stem(n) in c.NETWORK_MATRICES
-            ),
+            networks=tuple(n for n in operators if self.indexing.node or stem(n) in c.NETWORK_MATRICES),
         )
         # The names that only schedules use are listed, but are no parameters of the transfer function.
         schedules, tree = dict(define_schedules(reader)), roles.tree

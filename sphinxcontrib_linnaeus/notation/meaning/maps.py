@@ -93,10 +93,9 @@ def search(reader: Interpreter, node: t.LineSearch) -> Vector:
     """Evaluate a line search, whose argument must be a point plus the variable times a direction."""
 
     def at(number: int) -> Vector:
-        def rule(inner: t.Node) -> t.Node | None:
-            return t.whole(number, inner.place) if isinstance(inner, t.Name) and inner.bound else None
-
-        return reader.vector(t.rewrite(node.inner, rule))
+        return reader.vector(
+            t.rewrite(node.inner, lambda x: t.whole(number, x.place) if t.is_variable(x) else None)
+        )
 
     arithmetic = reader.arithmetic
     point, first, second = map(at, range(3))
@@ -106,7 +105,7 @@ def search(reader: Interpreter, node: t.LineSearch) -> Vector:
         raise refuse("this search is not along a line", hint, node.place)
     fixed, along = list[tuple[int, t.Node]](), list[tuple[int, t.Node]]()
     for sign, term in t.terms_of(node.inner):
-        rest = [factor for factor in t.factors_of(term) if not (isinstance(factor, t.Name) and factor.bound)]
+        rest = [factor for factor in t.factors_of(term) if not t.is_variable(factor)]
         (along if t.has_variable(term) else fixed).append((sign, t.product(rest or [term])))
     plain = fixed and not any(t.has_variable(term) for _, term in along)
     texs = [reader.tex(t.Sum(node.place, tuple(terms))) for terms in (fixed, along)] if plain else ["x", "d"]
@@ -123,8 +122,7 @@ def partial(reader: Interpreter, node: t.Partial) -> Vector:
     if reader.arities.setdefault(node.function.name.name, len(operands)) != len(operands):
         hint = "Give it the same variables everywhere."
         raise refuse(f"{node.function.name.name} has two different numbers of variables", hint, node.place)
-    owner = reader.owner(node.function)._replace(oracle="partial")
-    return reader.calls.box("partial", operands, node.place, owner)[node.position]
+    return reader.calls.box("partial", operands, node.place, reader.oracle(node.function))[node.position]
 
 
 def noise(reader: Interpreter, node: t.Noise) -> Vector:
@@ -137,6 +135,5 @@ def average(reader: Interpreter, node: t.Average) -> Vector:
     outer, reader.node = reader.node, node.letter
     argument, reader.node = reader.vector(node.inner), outer
     name = t.Name(node.place, "consensus", r"\mathrm{consensus}")
-    box = reader.owner(t.Function(node.place, name, "set"))
-    box = box._replace(oracle="projection", tex=rf"\Pi_{{{box.tex}}}")
+    box = reader.oracle(t.Function(node.place, name, "set"), "projection", r"\Pi_{{}}")
     return reader.calls.implicit(box, argument, IDENTITY)

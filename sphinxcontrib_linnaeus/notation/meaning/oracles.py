@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import reduce
 
 from ...algebra.coefficient import IDENTITY, Coefficient
-from ...results.source import AlgorithmError, Position
+from ...results.source import Position
 from .. import conventions as c
 from ..limits import refuse
 from ..names import is_greek, stem
 from ..syntax.scripts import Scope
 from ..syntax.subscripts import as_function, conjugate_of
 from ..syntax.tree import Gradient, Group, Name, Node, Prox, Sum
-from ..syntax.worded import one_norm
+from ..syntax.worded import shrinkage
 from .interpreter import VARIABLE, Interpreter
 from .uses import key
 from .values import Action, Chain, Map, Vector, flatten
@@ -27,14 +27,14 @@ def _check_argument(reader: Interpreter, argument: Vector, place: Position) -> N
 
 
 def gradient(reader: Interpreter, node: Gradient) -> Map:
-    box = reader.owner(node.function)
+    box = reader.oracle(node.function, place=node.place)
     label = node.function.name.threshold
     threshold = reader.value(label) if label and not reader.roles.depends(label) else None
     if label and isinstance(threshold, Coefficient) and reader.literal:
-        return prox(reader, Prox(node.place, one_norm(node.place), label))
+        return prox(reader, shrinkage(label, node.place))
     tex = f"{node.sign} {box.tex}" if node.sign else box.tex.removesuffix("^*") + "^{-1}" * box.conjugate
     step = threshold.scalar if isinstance(threshold, Coefficient) else None
-    box = box._replace(tex=tex.strip(), place=node.place, multivalued=node.multivalued, threshold=step)
+    box = replace(box, tex=tex.strip(), multivalued=node.multivalued, step=step)
 
     def apply(argument: Vector) -> Vector:
         if node.variable and any(weight.scalar is None for weight in argument.terms.values()):
@@ -60,10 +60,10 @@ def prox(reader: Interpreter, node: Prox) -> Map:
         node = replace(node, function=replace(function, role="set"), step=None)
     step = reader.coefficient(node.step) if node.step else IDENTITY
     operator = reader.coefficient(node.operator) if node.operator else IDENTITY
-    box = reader.owner(node.function)
+    of_set = node.function.role == "set"
+    box = reader.oracle(node.function, "projection" if of_set else "prox", place=node.place)
     shown = replace(node.function, name=replace(function.name, tex=reader.symbols.tex[box.function], node=""))
-    tex = reader.coefficients.printer.prox(replace(node, function=shown, reflected=False))
-    box = box._replace(oracle="projection" if shown.role == "set" else "prox", tex=tex, place=node.place)
+    box = replace(box, tex=reader.coefficients.printer.prox(replace(node, function=shown, reflected=False)))
 
     def apply(argument: Vector) -> Vector:
         _check_argument(reader, argument, node.place)
@@ -75,29 +75,25 @@ def prox(reader: Interpreter, node: Prox) -> Map:
     return Map(((Action(apply, node.place),),))
 
 
-def _not_invertible(place: Position) -> AlgorithmError:
-    hint = r"An inverse is read as a resolvent, (I + t A)^{-1}, of one operator or subdifferential."
-    return refuse("this inverse is not a resolvent", hint, place)
-
-
 def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     """Return (M + t A)⁻¹, a resolvent where M is a number, or A⁻¹, which is the conjugate's gradient."""
+    hint = r"An inverse is read as a resolvent, (I + t A)^{-1}, of one operator or subdifferential."
+    refusal = refuse("this inverse is not a resolvent", hint, place)
     arithmetic = reader.arithmetic
 
     def linear(links: Chain) -> Coefficient:
         factors = [link for link in links if isinstance(link, Coefficient)]
         if len(factors) < len(links):
-            raise _not_invertible(place)
+            raise refusal
         return reduce(arithmetic.times, factors, IDENTITY)
 
     chains = flatten(value)
     calls = [(c, n, link) for c in chains for n, link in enumerate(c) if isinstance(link, Action)]
     if len(calls) != 1 or not (node := calls[0][2].gradient):
-        raise _not_invertible(place)
+        raise refusal
     chain, position, _ = calls[0]
-    quadratic = reduce(
-        arithmetic.plus, (linear(other) for other in chains if other is not chain), Coefficient()
-    )
+    others = (linear(other) for other in chains if other is not chain)
+    quadratic = reduce(arithmetic.plus, others, Coefficient())
     before, operator = linear(chain[:position]), linear(chain[position + 1 :])
     if not quadratic:
         [(action,)] = gradient(reader, replace(node, function=conjugate_of(node.function))).chains
@@ -108,11 +104,11 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     if operator != IDENTITY:
         weight = arithmetic.times(before, reader.inverse(operator.transpose(), place))
         if weight.scalar is None:
-            raise _not_invertible(place)
-    box = reader.owner(node.function)
+            raise refusal
+    box = reader.oracle(node.function, "prox", place=place)
     step = "" if weight == IDENTITY or quadratic != IDENTITY else reader.symbols.coefficient_tex(weight)
     head = r"\operatorname{prox}" if node.sign else "J"
-    box = box._replace(oracle="prox", tex=f"{head}_{{{step}{box.tex}}}", place=place)
+    box = replace(box, tex=f"{head}_{{{step}{box.tex}}}")
 
     def apply(argument: Vector) -> Vector:
         _check_argument(reader, argument, place)

@@ -1,7 +1,5 @@
 """What each name is: an iterate, a constant vector, a number, an operator or an oracle."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Set
 
 from ...results.source import Role
@@ -16,14 +14,6 @@ from .uses import Uses, key
 _COMPUTED = (t.Argmin, t.Mixing, t.Partial, t.Average, t.Noise, t.Value, t.LineSearch, t.Derivative)
 
 
-def roles_of(tree: t.Tree, declared: Mapping[str, str]) -> Roles:
-    """Find the roles. What stands under a root or a bar is taken for numbers until it holds a vector."""
-    roles = Roles(tree, declared)
-    if roles.scalars.isdisjoint(roles.vectors) and not any(isinstance(n, t.Elementwise) for n in roles.nodes):
-        return roles
-    return Roles(tree, declared, {found for found in roles.vectors - roles.numbers if found in roles.rows})
-
-
 class Roles(Uses):
     def __init__(self, tree: t.Tree, declared: Mapping[str, str], signals: Set[str] = frozenset()) -> None:
         super().__init__(tree, declared, signals)
@@ -32,9 +22,8 @@ class Roles(Uses):
         self.numbers: set[str] = set()
         self._find_vectors()
         #: In a network, the iterates that all nodes have alike.
-        self.shared: set[str] = set()
-        if tree.indexing.node and any(isinstance(node, t.Average) for node in self.nodes):
-            self.shared = {key(target) for target in self.targets if not target.node}
+        averaged = tree.indexing.node and t.Average in self.kinds
+        self.shared = {key(target) for target in self.targets if averaged and not target.node}
 
     def of(self, name: t.Name) -> Role:
         """Return the role of a name that is not the identity or bound. Schedules count as defined."""
@@ -129,7 +118,7 @@ class Roles(Uses):
             return False
         tops = (other.left if isinstance(other, t.Quotient) else other for other in total.children())
         ends = [t.factors_of(other)[-1] for other in tops if self.is_vector(other)]
-        mapped = [end for end in ends if isinstance(end, t.Root | t.Nonlinear | t.Power | t.Elementwise)]
+        mapped = [end for end in ends if isinstance(end, t.ENTRYWISE)]
         if positive or any(isinstance(end, t.Nonlinear) and end.name == "abs" for end in mapped):
             leading = (factor for factor, _ in t.adjacent_factors(total.children()))
             return not any(isinstance(factor, t.Name) and self.is_map(factor) for factor in leading)
@@ -198,8 +187,7 @@ class Roles(Uses):
 
     def _acted_on(self) -> set[str]:
         """Return the names that rows define, and that a capital stands before."""
-        pairs = t.adjacent_factors(self.nodes)
-        after = (second for first, second in pairs if self.is_map(first) and not self.is_map(second))
+        after = (second for first, second in self.pairs if self.is_map(first) and not self.is_map(second))
         return {key(name) for name in after if isinstance(name, t.Name) and key(name) in self.rows}
 
     def _find_numbers(self, waiting: dict[int, None]) -> None:
@@ -258,3 +246,11 @@ class Roles(Uses):
             schedule = target.offset is not None and target.name[0] != c.MIXING
             if (schedule or not c.names_operator(target.name)) and not self.acts(row):
                 self.mark_scalars(row)
+
+
+def roles_of(tree: t.Tree, declared: Mapping[str, str]) -> Roles:
+    """Find the roles. What stands under a root or a bar is taken for numbers until it holds a vector."""
+    roles = Roles(tree, declared)
+    if roles.scalars.isdisjoint(roles.vectors) and t.Elementwise not in roles.kinds:
+        return roles
+    return Roles(tree, declared, {found for found in roles.vectors - roles.numbers if found in roles.rows})

@@ -1,7 +1,7 @@
 """The symbols met while reading, each under one ASCII name, in order of first appearance."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from ...algebra.coefficient import Coefficient
 from ...algebra.roots import square_root
@@ -41,13 +41,7 @@ class Symbols:
         return next(name for name in candidates if name not in self.typed and name not in self.taken)
 
     def add(
-        self,
-        key: str,
-        role: Role,
-        name: str,
-        tex: str,
-        place: Position,
-        row: tuple[Formula, Formula] | None = None,
+        self, key: str, role: Role, name: str, tex: str, place: Position, row: Sequence[Formula] | None = None
     ) -> str:
         """Return the name of the symbol with this key. `row` has the two sides of its definition."""
         kind = "function" if role in _FUNCTIONS else "signal" if role in _SIGNALS else "coefficient"

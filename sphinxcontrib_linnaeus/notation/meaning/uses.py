@@ -9,7 +9,7 @@ from ..limits import refuse
 from ..names import is_capital, is_greek, stem
 from ..syntax import tree as t
 from ..syntax.objectives import is_real
-from ..syntax.tree import names_in
+from ..syntax.tree import holds, names_in
 from ..vocabulary import OF_MATRICES
 
 #: Nodes whose parts are vectors, whatever they are themselves.
@@ -21,11 +21,6 @@ def key(name: t.Name) -> str:
     if name.offset is None:
         return name.name
     return name.name + "@" if name.offset.denominator == 1 else f"{name.name}@{name.offset % 1}"
-
-
-def holds(node: t.Node, *kinds: type[t.Node]) -> bool:
-    """Tell whether a node, or any below it, is of one of some kinds."""
-    return any(isinstance(inner, kinds) for inner in t.walk(node))
 
 
 def reachable(start: str, needs: Mapping[str, Set[str]]) -> set[str]:
@@ -61,6 +56,9 @@ class Uses:
         self.tree = tree
         self.declared = declared
         self.nodes = [node for row in tree.rows for node in t.walk(row)]
+        self.kinds = set(map(type, self.nodes))
+        #: Each factor of a product, with the one that follows it.
+        self.pairs = list(t.adjacent_factors(self.nodes))
         self.uses: dict[str, list[t.Name]] = {}
         self.functions: dict[str, t.Function] = {}
         self.sets: set[str] = set()
@@ -80,9 +78,8 @@ class Uses:
         self._find_oracles()
 
     def _note(self, node: t.Node) -> None:
-        if isinstance(node, t.Name):
-            if not node.bound:
-                self.uses.setdefault(key(node), []).append(node)
+        if isinstance(node, t.Name) and not node.bound:
+            self.uses.setdefault(key(node), []).append(node)
         elif isinstance(node, t.Gradient | t.Prox | t.Value | t.Partial | t.LineSearch | t.Distance):
             name = node.function.name.name
             self.functions.setdefault(name, node.function)
@@ -166,7 +163,7 @@ class Uses:
 
     def _find_scalars(self) -> None:
         """Mark as numbers the capitals that divide, or stand under a root or before a norm."""
-        minimises = any(isinstance(node, t.Norm | t.Argmin) for node in self.nodes)
+        minimises = t.Norm in self.kinds or t.Argmin in self.kinds
         for node in self.nodes:
             if isinstance(node, t.Quotient | t.Power):
                 self.mark_scalars(node.right)
@@ -214,7 +211,7 @@ class Uses:
         """Return the occurrences of F in (I - tF)(…), F²(…) and F∘G: the sure ones, and all."""
         sure = {id(side) for node in self.nodes if isinstance(node, t.Composite) for side in node.children()}
         every: set[int] = set()
-        for first, second in t.adjacent_factors(self.nodes):
+        for first, second in self.pairs:
             while isinstance(first, t.Composite):
                 first = first.right
             if isinstance(first, t.Power) and isinstance(second, t.Group):
@@ -229,7 +226,7 @@ class Uses:
         derived = (node.function.name.name for node in self.nodes if isinstance(node, t.Derivative))
         if found + "prime" in self.uses or found in derived:
             return False
-        for pair in t.adjacent_factors(self.nodes):
+        for pair in self.pairs:
             match pair:
                 case t.Name(offset=None, called=True) as head, t.Group(inner=t.Name() as point):
                     if key(head) == found and key(point) in self.rows:
@@ -238,7 +235,7 @@ class Uses:
 
     def _weighs_residual(self, uses: list[t.Name]) -> bool:
         """Tell whether a capital stands only as B does in B(b - A x), where it is a matrix."""
-        bracket = next((after for head, after in t.adjacent_factors(self.nodes) if head is uses[0]), None)
+        bracket = next((after for head, after in self.pairs if head is uses[0]), None)
         if bracket is None or len(uses) > 1 or not is_capital(uses[0].name):
             return False
         match sorted((t.factors_of(term) for _, term in t.terms_of(t.ungroup(bracket))), key=len):
@@ -283,7 +280,7 @@ class Uses:
                     self.oracles.add(found)
             elif found[0] != c.MIXING and c.names_operator(found) and every.issuperset(rest):
                 (self.oracles if len(rest) < len(uses) or sure.issuperset(rest) else doubtful).add(found)
-        alone = not (self.oracles or self.functions or any(isinstance(n, t.Argmin) for n in self.nodes))
+        alone = not (self.oracles or self.functions or t.Argmin in self.kinds)
         inverted = {id(n.left) for n in self.nodes if t.is_inverse(n)}
         for found in doubtful:
             # M⁻¹(c - Nw) is a linear solve, unless the letter is one that maps have.

@@ -15,11 +15,9 @@ from ..limits import refuse
 from ..syntax.tree import Derivative, Gradient
 
 
+@dataclass(slots=True)
 class Vector:
-    __slots__ = ("terms",)
-
-    def __init__(self, terms: Mapping[Signal, Coefficient]) -> None:
-        self.terms = terms
+    terms: Mapping[Signal, Coefficient]
 
     @staticmethod
     def of(name: str, offset: int = 0) -> Vector:
@@ -57,16 +55,18 @@ class Map:
 
     chains: tuple[Chain, ...]
 
+    @property
+    def links(self) -> Chain:
+        return tuple(link for chain in self.chains for link in chain)
+
     @cached_property
     def size(self) -> int:
         """The count of links, also those in inner sums."""
-        return sum(link.size if isinstance(link, Map) else 1 for chain in self.chains for link in chain)
+        return sum(link.size if isinstance(link, Map) else 1 for link in self.links)
 
     @property
     def place(self) -> Position:
-        return next(
-            link.place for chain in self.chains for link in chain if not isinstance(link, Coefficient)
-        )
+        return next(link.place for link in self.links if not isinstance(link, Coefficient))
 
 
 Chain = tuple[Coefficient | Action | Map, ...]
@@ -118,9 +118,8 @@ class Arithmetic:
         return self.check_size(left * right)
 
     def plus(self, left: Coefficient, right: Coefficient) -> Coefficient:
-        whole = all(
-            weight.denominator.is_constant() for side in (left, right) for weight in side.terms.values()
-        )
+        weights = *left.terms.values(), *right.terms.values()
+        whole = all(weight.denominator.is_constant() for weight in weights)
         self.spend(1 + (_size(left) + _size(right)) // 8 if whole else _size(left) * _size(right))
         return self.check_size(left + right)
 
@@ -165,11 +164,15 @@ def flatten(value: Map) -> list[Chain]:
     return found
 
 
+def too_many_calls_error(place: Position) -> Exception:
+    message = f"oracles occur more than {limits.OCCURRENCES} times"
+    return refuse(message, "Keep one iteration of one algorithm in the body.", place)
+
+
 def _map_within_limit(chains: Iterable[Chain]) -> Map:
     result = Map(tuple(chains))
     if result.size > 4 * limits.OCCURRENCES:
-        message = f"oracles occur more than {limits.OCCURRENCES} times"
-        raise refuse(message, "Keep one iteration of one algorithm in the body.", result.place)
+        raise too_many_calls_error(result.place)
     return result
 
 

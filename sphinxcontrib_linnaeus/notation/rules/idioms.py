@@ -6,7 +6,6 @@ from itertools import pairwise
 
 from .. import conventions as c
 from ..limits import refuse
-from ..meaning.uses import holds
 from ..names import stem
 from ..syntax import tree as t
 from ..syntax.scripts import Scope
@@ -21,7 +20,7 @@ def name_squares(draft: Draft) -> Draft:
         match row.left:
             case t.Power(left=t.Name(name=name) | t.Group(inner=t.Name(name=name)), right=t.Number(value=2)):
                 others = {n.name for n in t.names_in(row.right) if n.offset is not None} - {name}
-                if others & draft.defined or holds(row.right, t.Gradient):
+                if others & draft.defined or t.holds(row.right, t.Gradient):
                     squared.add(name)
     if not squared or not draft.has(t.Norm, t.Root, t.Quotient):
         return draft
@@ -37,9 +36,9 @@ def name_squares(draft: Draft) -> Draft:
         return None
 
     rights = [row.right for row in rows if squared & {name.name for name in t.names_in(row.left)}]
-    gradients = {name.name for row in rows if holds(row, t.Gradient) for name in t.names_in(row.left)}
+    gradients = {name.name for row in rows if t.holds(row, t.Gradient) for name in t.names_in(row.left)}
     used = {node.name for right in rights for node in t.walk(right) if isinstance(node, t.Name)}
-    moves = used & gradients - squared or any(holds(right, t.Gradient, t.Norm) for right in rights)
+    moves = used & gradients - squared or any(t.holds(right, t.Gradient, t.Norm) for right in rights)
     return draft.rewritten(rule) if moves else draft
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from ...results.source import Position
 from .. import conventions as c
 from ..limits import refuse
-from ..meaning.uses import holds
 from ..names import stem
 from ..syntax import tree as t
 from .draft import Draft
@@ -81,7 +80,7 @@ class _Matrices:
         """Tell whether a factor may be, or lead to, the vector that a matrix acts on."""
         known = (*self.defined, *self.called)
         named = any(name.name in known or name.offset is not None for name in t.names_in(node))
-        return named or holds(node, t.Gradient, t.Derivative)
+        return named or t.holds(node, t.Gradient, t.Derivative)
 
     def convert(self, node: t.Node, matrix: bool) -> t.Node:
         """Return a node with the derivatives in its products. `matrix` says that the whole is one."""

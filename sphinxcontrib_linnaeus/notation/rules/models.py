@@ -1,7 +1,6 @@
 """The minimum of a quadratic model that has a Hessian, written as the linear system that it is."""
 
 from ..limits import refuse
-from ..meaning.uses import holds
 from ..syntax import tree as t
 from .draft import Draft
 
@@ -39,7 +38,7 @@ def _minimiser(node: t.Node) -> t.Node | None:
     if not isinstance(node, t.Argmin):
         return None
     terms = [pair for pair in t.terms_of(t.ungroup(node.inner)) if t.has_variable(pair[1])]
-    if not any(holds(term, t.Derivative) for _, term in terms):
+    if not any(t.holds(term, t.Derivative) for _, term in terms):
         return None
     hint = r"Write the model as g^T d + \frac12 d^T H d over all d, or add :no-classify:."
     refusal = refuse(

@@ -7,11 +7,11 @@ from math import floor
 from .. import conventions as c
 from ..limits import refuse
 from ..meaning.roles import Roles
-from ..meaning.uses import holds, key
+from ..meaning.uses import key
 from ..names import ascii_name, is_greek, stem
 from ..syntax import tree as t
 from ..syntax.printer import TreePrinter
-from ..syntax.worded import one_norm, positive_part
+from ..syntax.worded import positive_part, shrinkage
 from .draft import Draft, join_factors
 
 
@@ -60,7 +60,7 @@ def _check_ambiguous(roles: Roles) -> None:
                 hint = r"Write \|v\| for a norm, or \operatorname{abs}(v) for absolute values."
                 raise refuse("these bars may be a norm or absolute values", hint, inner.place)
         bare = [f for f in t.factors_of(t.ungroup(node.right)) if isinstance(f, t.Name | t.Group)]
-        plain = not holds(node.right, t.Adjoint, t.Root)
+        plain = not t.holds(node.right, t.Adjoint, t.Root)
         if plain and sum(map(roles.is_vector, bare)) > 1:
             hint = r"Write \langle u, v \rangle or u \odot v."
             raise refuse("this may be an inner product or one entry by entry", hint, node.right.place)
@@ -148,7 +148,7 @@ def _soft_threshold(node: t.Node, roles: Roles) -> t.Node | None:
         match _positive(t.product(rest)):
             case t.Sum(terms=((1, t.Nonlinear(name="abs", arguments=(size,))), (-1, step))):
                 if t.ungroup(size) == inner and not roles.moves(step):
-                    return t.application(t.Prox(node.place, one_norm(node.place), step), inner)
+                    return t.application(shrinkage(step, node.place), inner)
     return None
 
 

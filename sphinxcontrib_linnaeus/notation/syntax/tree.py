@@ -79,6 +79,9 @@ class Function(Node):
     #: Of a set that is written out: the same for its usual spellings.
     concrete: str = field(default="", compare=False)
 
+    def renamed(self, name: str, tex: str) -> Function:
+        return replace(self, name=replace(self.name, name=name, tex=tex))
+
 
 @dataclass(frozen=True, slots=True)
 class Unary(Node):
@@ -306,6 +309,10 @@ class Row(Binary):
         return (self.left, self.right, *self.others)
 
 
+#: The nodes that act on a vector entry by entry.
+ENTRYWISE = Root, Power, Nonlinear, Elementwise
+
+
 class Start(NamedTuple):
     """A row that gives one element of a sequence."""
 
@@ -385,14 +392,23 @@ def substitute(node: Node, old: Node, new: Node) -> Node:
     return rewrite(node, lambda inner: new if inner is old else None)
 
 
+def holds(node: Node, *kinds: type[Node]) -> bool:
+    """Tell whether a node, or any below it, is of one of some kinds."""
+    return any(isinstance(inner, kinds) for inner in walk(node))
+
+
 def names_in(node: Node) -> Iterator[Name]:
     """Yield the names other than the variable of an argmin."""
     return (found for found in walk(node) if isinstance(found, Name) and not found.bound)
 
 
+def is_variable(node: Node) -> bool:
+    return isinstance(node, Name) and node.bound
+
+
 def has_variable(node: Node) -> bool:
     """Tell whether the variable of an argmin stands in a node."""
-    return any(isinstance(inner, Name) and inner.bound for inner in walk(node))
+    return any(map(is_variable, walk(node)))
 
 
 def ungroup(node: Node) -> Node:

@@ -18,6 +18,7 @@ from . import tree as t
 from .arguments import is_data, moves
 from .binders import region_of
 from .gradients import gradient, hessian
+from .printer import norm_label
 from .scripts import resolve
 from .subscripts import as_function, likeness
 
@@ -30,8 +31,13 @@ def positive_part(node: t.Node, place: Position) -> t.Node:
     return t.Product(node.place, (t.Prox(place, orthant), t.group(node)))
 
 
-def one_norm(place: Position) -> t.Function:
-    return t.Function(place, t.Name(place, "norm_1", r"{\|\cdot\|_{1}}"))
+def norm_function(kind: str, place: Position) -> t.Function:
+    return t.Function(place, t.Name(place, f"norm_{kind}", rf"{{\|\cdot\|_{{{norm_label(kind)}}}}}"))
+
+
+def shrinkage(step: t.Node, place: Position) -> t.Prox:
+    """Return soft thresholding, which is the prox of the 1-norm."""
+    return t.Prox(place, norm_function("1", place), step)
 
 
 def _function(parser: Parser, parts: list[Script]) -> t.Function | None:
@@ -145,7 +151,7 @@ def soft_thresholding(parser: Parser, token: Token) -> t.Node | None:
     elif moving[0]:
         pieces.reverse()
     step, argument = parser.call(parser.position, pieces)
-    return t.application(t.Prox(token.place, one_norm(token.place), step), t.Group(token.place, argument))
+    return t.application(shrinkage(step, token.place), t.Group(token.place, argument))
 
 
 def _steps(tokens: list[Token]) -> bool:
