@@ -151,6 +151,11 @@ def scripts_of(tokens: list[Token], brackets: str = "([") -> list[Script] | None
     return parts if kind_at(tokens, 0) == NAME and end == len(tokens) else None
 
 
+def tokens_at(where: str, parts: list[Script]) -> list[Token]:
+    """Return all that stands in the subscripts, or in the superscripts."""
+    return [token for part in parts if part.where == where for token in part.tokens]
+
+
 def labels_of(parts: list[Script]) -> set[str]:
     return {part.label for part in parts}
 

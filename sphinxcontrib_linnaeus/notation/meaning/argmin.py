@@ -9,7 +9,6 @@ from ...algebra.scalar import ONE
 from ...results.source import AlgorithmError, Formula
 from ..limits import refuse
 from ..syntax import tree as t
-from ..syntax.objectives import is_real
 from ..syntax.subscripts import indicator_set
 from ..syntax.worded import norm_function
 from .interpreter import VARIABLE, Interpreter
@@ -56,7 +55,7 @@ def _collect(reader: Interpreter, node: t.Node, weight: Coefficient, out: _Objec
         reader.check_slashes(node.factors)
         for factor in node.factors:
             if factor is not varying[0]:
-                if not is_real(varying[0]) and reader.roles.is_vector(factor):
+                if not t.is_real(varying[0]) and reader.roles.is_vector(factor):
                     raise _not_quadratic(node)
                 weight = times(weight, reader.scalar(factor))
         _collect(reader, varying[0], weight, out)
@@ -80,7 +79,7 @@ def _gradient(reader: Interpreter, node: t.Node) -> Vector:
     if not (isinstance(node, t.Power) and t.is_number(node.right, 2)):
         raise _not_quadratic(node)
     base = t.ungroup(node.left)
-    if isinstance(base, t.Norm) and base.kind or not isinstance(base, t.Norm) and is_real(base):
+    if isinstance(base, t.Norm) and base.kind or not isinstance(base, t.Norm) and t.is_real(base):
         raise _not_quadratic(node)
     vector = reader.vector(base.inner if isinstance(base, t.Norm) else base)
     slope = vector.terms.get(VARIABLE, Coefficient()).transpose()

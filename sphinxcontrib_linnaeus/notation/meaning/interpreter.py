@@ -12,9 +12,8 @@ from ...results.oracles import MAPS, Head, Oracle
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from ..limits import refuse
-from ..syntax.objectives import is_real
 from ..syntax.printer import with_sample
-from ..syntax.tree import Function, Gradient, Name, Node, Power, Quotient, factors_of, ungroup
+from ..syntax.tree import Function, Gradient, Name, Node, Power, Quotient, factors_of, is_real, ungroup
 from .calls import Calls, Operand, black_box
 from .checks import no_node_error
 from .coefficients import Coefficients

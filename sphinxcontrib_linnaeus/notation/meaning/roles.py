@@ -6,8 +6,7 @@ from ...results.source import Role
 from .. import conventions as c
 from ..names import is_capital, is_greek, stem
 from ..syntax import tree as t
-from ..syntax.objectives import is_real
-from ..syntax.tree import names_in
+from ..syntax.tree import is_real, names_in
 from .uses import Uses, key
 
 #: The nodes that are computed from the iterates, whatever they hold.

@@ -8,8 +8,7 @@ from .. import conventions as c
 from ..limits import refuse
 from ..names import is_capital, is_greek, stem
 from ..syntax import tree as t
-from ..syntax.objectives import is_real
-from ..syntax.tree import holds, names_in
+from ..syntax.tree import holds, is_real, names_in
 from ..vocabulary import OF_MATRICES
 
 #: Nodes whose parts are vectors, whatever they are themselves.

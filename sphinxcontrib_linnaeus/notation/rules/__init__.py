@@ -9,19 +9,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ..contents import Body
-from . import (
-    aliases,
-    definitions,
-    identity,
-    idioms,
-    logarithms,
-    matrices,
-    models,
-    shapes,
-    steps,
-    tuples,
-    unindexed,
-)
+from . import aliases, definitions, idioms, logarithms, matrices, shapes, steps, tuples, unindexed
 from .draft import Draft
 
 Form = TypeVar("Form", Body, Draft)
@@ -83,7 +71,7 @@ NAMING_RULES: tuple[Rule[Body], ...] = (
 TOKEN_RULES: tuple[Rule[Body], ...] = (
     *NAMING_RULES,
     Rule(
-        identity.rename_false_identities,
+        aliases.rename_false_identities,
         r"x_{k+1} = x_k - t I^* (I x_k - b)",
         r"x_{k+1} = x_k - t A^* (A x_k - b)",
     ),
@@ -129,7 +117,7 @@ TREE_RULES: tuple[Rule[Draft], ...] = (
         r"d_k = \nabla^2 f(x_k)^{-1} \nabla f(x_k) \\ x_{k+1} = x_k - d_k",
     ),
     Rule(
-        models.minimise_models,
+        matrices.minimise_models,
         r"x_{k+1} = \arg\min_x \nabla f(x_k)^T (x - x_k) + \frac12 (x - x_k)^T \nabla^2 f(x_k) (x - x_k)",
         _NEWTON,
     ),

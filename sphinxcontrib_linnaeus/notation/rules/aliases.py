@@ -7,10 +7,16 @@ from .. import vocabulary as v
 from ..body.indexing import is_index, mentions, scripts_after
 from ..contents import Body
 from ..limits import refuse
+from ..syntax.scripts import is_adjoint
 from ..text.brackets import closing, split, unwrap
-from ..text.rewriting import Replacement, positions, replace_tokens
+from ..text.rewriting import Replacement, TokenRule, positions, replace_tokens
 from ..text.tokens import NAME, OPENING, SCRIPTS, Token, is_name, kind_at, name_texts, same_tokens
 from ..text.writing import label_of, tex_of_tokens
+
+
+def _rewritten(body: Body, rule: TokenRule, used: list[Token] | None = None) -> Body:
+    """Apply a rule to all rows, and drop the one that it has `used` up."""
+    return body.with_equations([replace_tokens(row, rule) for row in body.equations if row is not used])
 
 
 def _kinds(run: list[Token], start: int, count: int = 1) -> list[str]:
@@ -24,7 +30,6 @@ def _is_called(run: list[Token], position: int) -> bool:
 
 def fuse_averages(body: Body) -> Body:
     """Make one name with an index of E[g²]_t or RMS[g]_t, where a row defines it."""
-    equations = body.equations
 
     def label(run: list[Token], start: int) -> tuple[str, int]:
         if run[start].text not in c.AVERAGES or kind_at(run, start + 1) != "[":
@@ -33,7 +38,7 @@ def fuse_averages(body: Body) -> Body:
         return f"{run[start].text}{label_of(run[start + 2 : end]).replace('_', '')}", end
 
     # The bracket of E[k+1] is an index, and that of E[g] is an expectation.
-    heads = ((row, *label(row, 0)) for row in equations)
+    heads = ((row, *label(row, 0)) for row in body.equations)
     defined = {name for row, name, end in heads if name and any(t.kind in SCRIPTS for t in row[3 : end + 2])}
 
     def fused(run: list[Token], start: int) -> Replacement:
@@ -45,8 +50,7 @@ def fuse_averages(body: Body) -> Body:
             raise refuse(f"no row defines the running average {token.text}[…]", hint, token.place)
         return None
 
-    named = c.AVERAGES & name_texts(*equations)
-    return body.with_equations([replace_tokens(row, fused) for row in equations]) if named else body
+    return _rewritten(body, fused) if c.AVERAGES & name_texts(*body.equations) else body
 
 
 def _selection(head: list[Token], new: list[Token], run: list[Token], at: int) -> Replacement:
@@ -57,32 +61,26 @@ def _selection(head: list[Token], new: list[Token], run: list[Token], at: int) -
 
 def replace_selections(body: Body) -> Body:
     """Replace each J′ by ∂J, where a row says that J′(u) ∈ ∂J(u)."""
-    equations = body.equations
-    for row in equations:
+    for row in body.equations:
         start = scripts_after(row, 1 + (row[0].kind == r"\nabla"))[1]
         end = closing(row, start) + 1
         if start >= end - 2 or _kinds(row, start) + _kinds(row, end, 2) != ["(", r"\in", r"\partial"]:
             continue
         cut = scripts_after(row, end + 3)[1]
-        if not same_tokens(row[cut:], row[start:end]):
-            continue
-
-        chosen = partial(_selection, row[: start + 1], row[end + 1 : cut])
-        others = [replace_tokens(other, chosen) for other in equations if other is not row]
-        return replace_selections(body.with_equations(others))
+        if same_tokens(row[cut:], row[start:end]):
+            chosen = partial(_selection, row[: start + 1], row[end + 1 : cut])
+            return replace_selections(_rewritten(body, chosen, row))
     return body
 
 
 def fuse_increments(body: Body) -> Body:
     """Make one name of δx, where a row defines it or solves for it."""
-    equations = body.equations
     names = set()
-    for row in (row for row in equations if any(token.text == c.SMALL_INCREMENT for token in row)):
+    for row in (row for row in body.equations if any(token.text == c.SMALL_INCREMENT for token in row)):
         left = split(row, v.RELATIONS)[0]
         start = max((n for n, token in enumerate(left) if token.text == c.SMALL_INCREMENT), default=len(left))
-        rest = (
-            unwrap(left[start - 1 :])[1:] if start and left[start - 1].kind in OPENING else left[start + 1 :]
-        )
+        bracketed = start and left[start - 1].kind in OPENING
+        rest = unwrap(left[start - 1 :])[1:] if bracketed else left[start + 1 :]
         if is_name(rest) and len(split(left, ("+", "-"))) == 1:
             names.add(rest[0].text)
 
@@ -92,7 +90,7 @@ def fuse_increments(body: Body) -> Body:
             return None
         return [Token(NAME, delta.place, f"{c.INCREMENT}_{name.text}", rf"{{\delta {name.tex}}}")], start + 2
 
-    return body.with_equations([replace_tokens(row, fused) for row in equations]) if names else body
+    return _rewritten(body, fused) if names else body
 
 
 def place_bare_gradients(body: Body) -> Body:
@@ -123,7 +121,7 @@ def place_bare_gradients(body: Body) -> Body:
         point = [Token("(", place), points[0]._replace(place=place), run[at + 1], Token(")", place)]
         return [*run[start : at + 1], *point], at + 2
 
-    return body.with_equations([replace_tokens(row, named) for row in equations])
+    return _rewritten(body, named)
 
 
 def inline_loss(body: Body) -> Body:
@@ -144,16 +142,14 @@ def inline_loss(body: Body) -> Body:
         rule = partial(written, row)
         uses = sum(token.text == name for other in equations for token, _ in mentions(other))
         if uses == 2 and any(rule(run, n) for run, n in positions(*equations)):
-            others = [replace_tokens(other, rule) for other in equations if other is not row]
-            return body.with_equations(others)
+            return _rewritten(body, rule, row)
     return body
 
 
 def rename_values(body: Body) -> Body:
     """Give the value in F_k = F(x_k) a name apart from its map's."""
-    equations = body.equations
-    defined, names = {row[0].text for row in equations}, set()
-    for row in equations:
+    defined, names = {row[0].text for row in body.equations}, set()
+    for row in body.equations:
         start = scripts_after(row, 1)[1] + 1
         name, point = row[0].text, row[start + 2 : -1]
         called = _kinds(row, start, 2) == [NAME, "("] and row[start].text == name and row[-1].kind == ")"
@@ -166,4 +162,42 @@ def rename_values(body: Body) -> Body:
             return None
         return [token._replace(text=f"{token.text}_value")], start + 1
 
-    return body.with_equations([replace_tokens(row, renamed) for row in equations]) if names else body
+    return _rewritten(body, renamed) if names else body
+
+
+def _identity_spelling(run: list[Token], position: int) -> tuple[str, str] | None:
+    """Return the font and the whole name of a token that may be the identity."""
+    token = run[position]
+    if token.kind != NAME or token.text not in c.IDENTITIES:
+        return None
+    labels = [part.label for part in scripts_after(run, position + 1)[0] if part.where == "_"]
+    name = "_".join([token.text, *labels])
+    return (token.font, name) if name in c.IDENTITIES else None
+
+
+def _is_transformed(run: list[Token], position: int) -> bool:
+    """Tell whether the name at a position stands as in I^*, (I)^*, I^{-1} or I(x)^{-1}."""
+    parts, end = scripts_after(run, position + 1)
+    if position and (run[position - 1].kind, kind_at(run, end)) == ("(", ")"):
+        parts += scripts_after(run, end + 1)[0]
+    elif [token.kind for token in run[end : end + 2]] == ["(", NAME]:
+        end = scripts_after(run, end + 2)[1]
+        parts += scripts_after(run, end + 1)[0] if kind_at(run, end) == ")" else []
+    above = (part for part in parts if part.where == "^" and part.tokens)
+    return any(is_adjoint(part) or part.tokens[0].kind in ("-", r"\dagger") for part in above)
+
+
+def rename_false_identities(body: Body) -> Body:
+    """Give an I that is transposed or inverted a name of its own. The identity may have another font."""
+    spelled = ((_identity_spelling(*at), at) for at in positions(*body.equations))
+    operators = {spelling for spelling, at in spelled if spelling and _is_transformed(*at)}
+
+    def renamed(run: list[Token], position: int) -> Replacement:
+        token, spelling = run[position], _identity_spelling(run, position)
+        if spelling is None or (spelling in operators) == (spelling[1] in body.declared):
+            return None
+        # A name that an option lists stays with the operator.
+        name = token.text + "_" if spelling in operators else "Id"
+        return [token._replace(text=name)], position + 1
+
+    return _rewritten(body, renamed) if operators else body

@@ -44,9 +44,7 @@ class _Expansion:
         self.definitions = definitions
         self.budget = limits.CHARACTERS
 
-    def of(
-        self, tokens: list[Token], values: dict[str, list[Token]], inside: tuple[str, ...] = ()
-    ) -> list[Token]:
+    def of(self, tokens: list[Token], values: dict[str, list[Token]], inside: tuple[str, ...]) -> list[Token]:
         out: list[Token] = []
         position = 0
         while position < len(tokens):
@@ -66,9 +64,8 @@ class _Expansion:
             if token.kind == NAME and token.text in values and _is_variable(head):
                 value = values[token.text]
                 self.budget -= len(value)
-                out += (
-                    value if is_name(value) and (len(value) == 1 or len(head) == 1) else _operand(value, out)
-                )
+                simple = is_name(value) and (len(value) == 1 or len(head) == 1)
+                out += value if simple else _operand(value, out)
             else:
                 out.append(map_arguments(token, lambda argument: self.of(argument, values, inside)))
         return out
@@ -81,9 +78,8 @@ class _Expansion:
         if len(arguments) != len(definition.variables) or not all(arguments):
             hint = f"Give it {len(definition.variables)}, as in its definition."
             raise refuse(f"{head[0].text} has the wrong number of arguments", hint, head[0].place)
-        return self.of(
-            definition.body, dict(zip(definition.variables, arguments, strict=True)), (*inside, name)
-        )
+        values = dict(zip(definition.variables, arguments, strict=True))
+        return self.of(definition.body, values, (*inside, name))
 
 
 def _is_call(tokens: list[Token], start: int) -> bool:
@@ -134,4 +130,4 @@ def expand_definitions(body: Body) -> Body:
             del definitions[kept]
     expansion = _Expansion(definitions)
     rows = [row for row, defines in zip(equations, found, strict=True) if not defines]
-    return replace(body.with_equations([expansion.of(row, {}) for row in rows]), definitions=listed)
+    return replace(body.with_equations([expansion.of(row, {}, ()) for row in rows]), definitions=listed)

@@ -23,15 +23,19 @@ class Draft:
         return [node for row in self.tree.rows for node in t.walk(row)]
 
     @cached_property
+    def lefts(self) -> list[t.Name]:
+        return [row.left for row in self.tree.rows if isinstance(row.left, t.Name)]
+
+    @cached_property
     def defined(self) -> set[str]:
-        return {row.left.name for row in self.tree.rows if isinstance(row.left, t.Name)}
+        return {left.name for left in self.lefts}
 
     @cached_property
     def roles(self) -> Roles:
         return roles_of(self.tree, self.declared)
 
     def has(self, *kinds: type[t.Node]) -> bool:
-        return any(isinstance(node, kinds) for node in self.nodes)
+        return not set(map(type, self.nodes)).isdisjoint(kinds)
 
     def with_rows(self, rows: Sequence[t.Node]) -> Draft:
         """Return the draft with other rows, or itself if they are the very same."""

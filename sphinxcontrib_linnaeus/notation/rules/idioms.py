@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
 
 from .. import conventions as c
 from ..limits import refuse
@@ -70,21 +69,17 @@ def define_increments(draft: Draft) -> Draft:
 
 def read_differentials(draft: Draft) -> Draft:
     """Make gradients of df(x) and Df(x)."""
+    signs = set(c.DIFFERENTIALS).intersection(node.name for node in draft.nodes if isinstance(node, t.Name))
     taken = {*draft.defined, *draft.declared}
 
-    def rule(node: t.Node) -> t.Node | None:
-        factors = t.factors_of(node)
-        for n, (d, f) in enumerate(pairwise(factors)):
-            if not (isinstance(d, t.Name) and d.name in c.DIFFERENTIALS and isinstance(f, t.Name)):
-                continue
-            free = d.offset is None and taken.isdisjoint((d.name, f.name))
-            if free and f.called and stem(f.name) in c.DIFFERENTIATED:
-                gradient = t.Gradient(d.place, as_function(f, Scope(draft.tree.indexing, draft.declared)))
-                return t.product([*factors[:n], gradient, *factors[n + 2 :]])
+    def gradient(d: t.Node, f: t.Node) -> t.Node | None:
+        if not (isinstance(d, t.Name) and d.name in signs and isinstance(f, t.Name) and f.called):
+            return None
+        if d.offset is None and taken.isdisjoint((d.name, f.name)) and stem(f.name) in c.DIFFERENTIATED:
+            return t.Gradient(d.place, as_function(f, Scope(draft.tree.indexing, draft.declared)))
         return None
 
-    typed = any(isinstance(node, t.Name) and node.name in c.DIFFERENTIALS for node in draft.nodes)
-    return draft.rewritten(rule) if typed and not draft.tree.plain else draft
+    return draft.rewritten(lambda n: join_factors(n, gradient)) if signs and not draft.tree.plain else draft
 
 
 def read_line_searches(draft: Draft) -> Draft:
@@ -96,7 +91,7 @@ def _line_search(node: t.Node) -> t.Node | None:
     if not isinstance(node, t.Argmin) or not isinstance(value := t.ungroup(node.inner), t.Value):
         return None
     leading = (factor for factor, _ in t.adjacent_factors(t.walk(value)))
-    if node.maximum or not any(isinstance(factor, t.Name) and factor.bound for factor in leading):
+    if node.maximum or not any(map(t.is_variable, leading)):
         return None
     place, interval = node.place, node.over.interval if node.over else "unbounded"
     search = t.LineSearch(place, value.inner, value.function, node.variable)
@@ -104,9 +99,8 @@ def _line_search(node: t.Node) -> t.Node | None:
         # On a line, a convex function is least at the point of an interval that is nearest its minimiser.
         return t.Nonlinear(place, "clip", (search, t.whole(0, place), t.whole(1, place)))
     if not interval:
-        raise refuse(
-            "this line search is over a set that is not read", r"Search over t \ge 0, or over [0, 1].", place
-        )
+        hint = r"Search over t \ge 0, or over [0, 1]."
+        raise refuse("this line search is over a set that is not read", hint, place)
     return search
 
 
@@ -121,9 +115,8 @@ def read_function_values(draft: Draft) -> Draft:
         return (name.sampled[0] if name.sampled else name).name
 
     uses = [node for node in nodes if isinstance(node, t.Name) and owner(node) in functions]
-    functions = {owner(use) for use in uses if use.called} - {
-        owner(use) for use in uses if not use.called and id(use) not in starred
-    }
+    factors = {owner(use) for use in uses if not use.called and id(use) not in starred}
+    functions = {owner(use) for use in uses if use.called} - factors
 
     def least(name: t.Name) -> t.Name:
         return t.Name(name.place, name.name + "star", f"{{{name.tex}^{{*}}}}")
@@ -152,7 +145,7 @@ def invert_mirror_maps(draft: Draft) -> Draft:
             case t.Product(factors=(t.Gradient() as head, t.Group(inner=t.Name() as name))):
                 offsets = [n.offset or 0 for n in t.names_in(row.right) if n.name == name.name]
                 newest = name.offset is None or all(offset < name.offset for offset in offsets)
-                if newest and not any(other.left == name for other in draft.tree.rows) and not row.others:
+                if newest and name not in draft.lefts and not row.others:
                     back = replace(head, function=conjugate_of(head.function))
                     row = replace(row, left=name, right=t.application(back, row.right), relation="=")
         rows.append(row)
@@ -161,23 +154,18 @@ def invert_mirror_maps(draft: Draft) -> Draft:
 
 def index_bare_gradients(draft: Draft) -> Draft:
     """Take the gradient in w_{k+1} = w_k - t ∂L/∂w at w_k."""
-    lefts = [row.left for row in draft.tree.rows if isinstance(row.left, t.Name)]
-    offsets = Counter(left.name for left in lefts)
-    starts = {n.name: n.offset - 1 for n in lefts if n.offset is not None and offsets[n.name] == 1}
+    counts = Counter(left.name for left in draft.lefts)
+    starts = {n.name: n.offset - 1 for n in draft.lefts if n.offset is not None and counts[n.name] == 1}
+    brackets = (b for a, b in t.adjacent_factors(draft.nodes) if isinstance(a, t.Gradient) and a.bare)
+    hessians = (node for node in draft.nodes if isinstance(node, t.Derivative) and node.bare)
+    points = {id(point) for holder in (*brackets, *hessians) for point in holder.children()}
 
     def rule(node: t.Node) -> t.Node | None:
-        match node:
-            case t.Derivative(bare=True, inner=t.Name(offset=None) as name) if name.name in starts:
-                return replace(node, inner=replace(name, offset=starts[name.name]))
-        factors = list(t.factors_of(node))
-        for n, pair in enumerate(pairwise(factors)):
-            match pair:
-                case t.Gradient(bare=True), t.Group(inner=t.Name(offset=None) as name) if name.name in starts:
-                    factors[n + 1] = t.group(replace(name, offset=starts[name.name]))
-        return None if tuple(factors) == t.factors_of(node) else t.product(factors)
+        if id(node) in points and isinstance(node, t.Name) and node.offset is None and node.name in starts:
+            return replace(node, offset=starts[node.name])
+        return None
 
-    bare = any(isinstance(node, t.Gradient | t.Derivative) and node.bare for node in draft.nodes)
-    return draft.rewritten(rule) if bare and starts else draft
+    return draft.rewritten(rule) if points else draft
 
 
 def join_partial_gradients(draft: Draft) -> Draft:
@@ -205,9 +193,7 @@ def join_partial_gradients(draft: Draft) -> Draft:
 def read_node_averages(draft: Draft) -> Draft:
     """Make the average over a network's nodes of a barred iterate that no row defines."""
     letter, defined = draft.tree.indexing.node, draft.defined
-    own = {
-        row.left.name: row.left for row in draft.tree.rows if isinstance(row.left, t.Name) and row.left.node
-    }
+    own = {left.name: left for left in draft.lefts if left.node}
 
     def rule(node: t.Node) -> t.Node | None:
         if not isinstance(node, t.Name) or node.node or node.name in defined or not node.name.endswith("bar"):

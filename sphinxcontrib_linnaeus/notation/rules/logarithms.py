@@ -12,12 +12,9 @@ from .draft import Draft
 
 
 def _is(node: t.Node, *names: str) -> bool:
-    return (
-        isinstance(node, t.Nonlinear)
-        and node.name in names
-        and len(node.arguments) == 1
-        and not node.scripted
-    )
+    if not isinstance(node, t.Nonlinear) or node.scripted:
+        return False
+    return node.name in names and len(node.arguments) == 1
 
 
 def _factors(node: t.Node, sign: int = 1) -> list[tuple[int, t.Node]]:
@@ -97,9 +94,8 @@ class _Logarithms:
             if isinstance(factor, t.Name) and self.is_own(factor):
                 term: t.Node = self.log_name(factor)
             elif isinstance(factor, t.Power) and self.is_own(factor.left):
-                term = t.Product(
-                    place, (t.group(factor.right), t.group(self.logarithm([(1, factor.left)], at)))
-                )
+                base = self.logarithm([(1, factor.left)], at)
+                term = t.Product(place, (t.group(factor.right), t.group(base)))
             elif _is(factor, "exp"):
                 term = t.group(self.exponentiate(factor.children()[0]))
             else:
@@ -109,21 +105,17 @@ class _Logarithms:
             terms.append((sign, term))
         return t.Sum(at.place, tuple(terms)) if terms else t.whole(0, at.place)
 
-    def row(self, row: t.Row) -> t.Row:
+    def row(self, row: t.Row) -> t.Node:
         if isinstance(row.left, t.Name) and self.is_own(row.left):
             right, *others = (self.logarithm(_factors(form), form) for form in row.children()[1:])
             return replace(row, left=self.log_name(row.left), right=right, others=tuple(others))
-        new = self.exponentiate(row)
-        assert isinstance(new, t.Row)
-        return new
+        return self.exponentiate(row)
 
 
 def take_logarithms(draft: Draft) -> Draft:
     """Rewrite the rows in the logarithm of each iterate that an exponential multiplies."""
-    if (
-        not any(_is(node, "exp") for node in draft.nodes)
-        or not (logarithms := _Logarithms(draft.roles)).found
-    ):
+    logarithms = _Logarithms(draft.roles) if any(_is(node, "exp") for node in draft.nodes) else None
+    if not logarithms or not logarithms.found:
         return draft
-    rows = tuple(map(logarithms.row, draft.tree.rows))
-    return Draft(replace(draft.tree, rows=rows, logarithms=frozenset(logarithms.found)), draft.declared)
+    tree = draft.with_rows([logarithms.row(row) for row in draft.tree.rows]).tree
+    return Draft(replace(tree, logarithms=frozenset(logarithms.found)), draft.declared)

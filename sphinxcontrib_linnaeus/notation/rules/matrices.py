@@ -1,5 +1,6 @@
-"""Hessians and Jacobians that only their place tells from other things: H(x)⁻¹, J_F(x), DF(x), f(x)/f′(x)."""
+"""Hessians and Jacobians, as in H(x)⁻¹, DF(x) and f(x)/f′(x); their linear systems, and quadratic models."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...results.source import Position
@@ -12,6 +13,8 @@ from .draft import Draft
 _MATRICES = (c.HESSIAN, c.JACOBIAN)
 _HEADS = (c.DERIVATIVE, *_MATRICES)
 
+Factors = Sequence[t.Node]
+
 
 def _as_oracle(name: t.Name) -> t.Function:
     base, sample = name.sampled or (name, None)
@@ -20,30 +23,27 @@ def _as_oracle(name: t.Name) -> t.Function:
 
 class _Matrices:
     def __init__(self, draft: Draft) -> None:
-        self.tree, self.declared, self.defined = draft.tree, draft.declared, draft.defined
-        self.lefts = [row.left for row in draft.tree.rows]
+        self.draft = draft
         #: Whether the product at hand has no inverse, so that a bracket in it may be any vector.
         self.weighs = False
         pairs = ((head, t.under_scripts(after)) for head, after in t.adjacent_factors(draft.nodes))
         calls = [(head, bracket.inner) for head, bracket in pairs if isinstance(bracket, t.Group)]
-        self.gradients = {
-            head.function.name.name: head.function for head, _ in calls if isinstance(head, t.Gradient)
-        }
+        functions = (head.function for head, _ in calls if isinstance(head, t.Gradient))
+        self.gradients = {function.name.name: function for function in functions}
         #: The names that are called at one name, and so may be functions.
         self.called = {
             head.name: head
             for head, point in calls
             if isinstance(head, t.Name) and head.called and isinstance(point, t.Name)
-            if head.name not in self.defined
-            and draft.declared.get(head.name, "oracle") == "oracle"
-            and head.offset is None
+            if head.offset is None and head.name not in draft.defined
+            if draft.declared.get(head.name, "oracle") == "oracle"
         }
 
     def is_free(self, node: t.Node | None, *letters: str) -> bool:
         """Tell whether a node is one of some letters, and no row or option gives it another meaning."""
         if not isinstance(node, t.Name) or stem(node.name) not in letters or node.offset is not None:
             return False
-        return node.name not in self.declared and replace(node, called=False) not in self.lefts
+        return node.name not in self.draft.declared and replace(node, called=False) not in self.draft.lefts
 
     def owner(self, letter: str, name: str) -> t.Function | None:
         """Return the function of a derivative. H belongs to one that has a gradient, and J to a map."""
@@ -51,9 +51,9 @@ class _Matrices:
             return self.gradients[name]
         return _as_oracle(self.called[name]) if name in self.called else None
 
-    def head(self, factors: list[t.Node]) -> tuple[int, t.Function] | None:
+    def head(self, factors: Factors) -> tuple[int, t.Function] | None:
         """Return how many of the last factors may name a derivative, and whose it is."""
-        before = factors[-2] if len(factors) > 1 and not self.tree.plain else None
+        before = factors[-2] if len(factors) > 1 and not self.draft.tree.plain else None
         count, function = 1, None
         match before, factors[-1]:
             case _, t.Gradient(function=own) if own.name.name in self.called:
@@ -78,7 +78,7 @@ class _Matrices:
 
     def acts(self, node: t.Node) -> bool:
         """Tell whether a factor may be, or lead to, the vector that a matrix acts on."""
-        known = (*self.defined, *self.called)
+        known = (*self.draft.defined, *self.called)
         named = any(name.name in known or name.offset is not None for name in t.names_in(node))
         return named or t.holds(node, t.Gradient, t.Derivative)
 
@@ -92,14 +92,12 @@ class _Matrices:
             return node if inner is base.inner else t.with_base(node, replace(base, inner=inner))
         if not isinstance(node, t.Product):
             return node
-        out: list[t.Node] = []
+        out: Factors = []
         for number, factor in enumerate(node.factors):
             out = self.add_factor(out, factor, node.factors[number + 1 :], matrix)
         return node if tuple(out) == node.factors else t.product(out)
 
-    def add_factor(
-        self, out: list[t.Node], factor: t.Node, rest: tuple[t.Node, ...], matrix: bool
-    ) -> list[t.Node]:
+    def add_factor(self, out: Factors, factor: t.Node, rest: Factors, matrix: bool) -> Factors:
         """Return the factors so far with one more, which may be the point of a derivative."""
         letter = t.under_scripts(out[-1]) if out else factor
         pointed = isinstance(factor, t.Group) and isinstance(factor.inner, t.Name)
@@ -115,9 +113,7 @@ class _Matrices:
         called = out and isinstance(out[-1], t.Gradient | t.Prox)
         return [*out, factor if called else self.convert(factor, True)]
 
-    def at_point(
-        self, out: list[t.Node], factor: t.Node, rest: tuple[t.Node, ...], matrix: bool
-    ) -> list[t.Node]:
+    def at_point(self, out: Factors, factor: t.Node, rest: Factors, matrix: bool) -> Factors:
         """Return the factors with their last ones as a derivative at the bracket `factor`, or nothing."""
         # J(x)⁺ has been read as a positive part.
         plus = len(out) > 1 and isinstance(p := out[-1], t.Prox) and p.function.name.name == "R_plus"
@@ -128,19 +124,13 @@ class _Matrices:
             return []
         count, function = found
         # ∇f(x) before a vector is a gradient, unless it is inverted or acts on f itself.
-        if isinstance(heads[-1], t.Gradient) and not (
-            inverse or plus or self.solves(factor, rest, function, matrix)
-        ):
+        own = any(isinstance(f, t.Name) and f.name == function.name.name for f in rest[:1])
+        inverted = inverse or plus or isinstance(factor, t.Pseudoinverse) or matrix and not self.weighs
+        if isinstance(heads[-1], t.Gradient) and not (inverted or own and isinstance(factor, t.Adjoint)):
             return []
         place = heads[-count].place
         factor = t.with_base(factor, t.Derivative(place, base.inner, function))
         return [*heads[:-count], t.Pseudoinverse(place, factor) if plus else factor]
-
-    def solves(self, factor: t.Node, rest: tuple[t.Node, ...], function: t.Function, matrix: bool) -> bool:
-        """Tell whether ∇F(x) stands as only a Jacobian can."""
-        own = any(isinstance(f, t.Name) and f.name == function.name.name for f in rest[:1])
-        inside = matrix and not self.weighs
-        return inside or isinstance(factor, t.Pseudoinverse) or isinstance(factor, t.Adjoint) and own
 
     def jacobian(self, factors: tuple[t.Node, ...], place: Position) -> t.Derivative | None:
         """Return the matrix that two factors ∇F(x) are, if F is called too."""
@@ -166,21 +156,21 @@ class _Matrices:
         return None
 
 
-def is_matrix(node: t.Node) -> bool:
+def _is_matrix(node: t.Node) -> bool:
     """Tell whether a node is made of derivatives, and acts on nothing yet."""
     if isinstance(node, t.Product):
-        return is_matrix(node.factors[-1])
+        return _is_matrix(node.factors[-1])
     if isinstance(node, t.Sum | t.Group):
-        return any(map(is_matrix, node.children()))
+        return any(map(_is_matrix, node.children()))
     base = t.under_scripts(node)
-    return isinstance(node, t.Derivative) or base is not node and is_matrix(base)
+    return isinstance(node, t.Derivative) or base is not node and _is_matrix(base)
 
 
 def inline_matrices(draft: Draft) -> Draft:
     """Replace H_k by its formula, where a row such as H_k = ∇²f(x_k) gives one."""
     tree = draft.tree
     for row in tree.rows if draft.has(t.Derivative) else ():
-        if not (isinstance(left := row.left, t.Name) and is_matrix(row.right)):
+        if not (isinstance(left := row.left, t.Name) and _is_matrix(row.right)):
             continue
         # Assignments run in a circle, and none may change the point before the matrix is used.
         at = tree.rows.index(row)
@@ -208,22 +198,18 @@ def _solve_row(node: t.Node) -> t.Node | None:
     terms = [*t.terms_of(node.left), *((-sign, term) for sign, term in t.terms_of(node.right))]
     for sign, term in terms:
         *matrix, unknown = t.factors_of(term)
-        if any(map(is_matrix, matrix)) and not is_matrix(unknown):
-            rest = tuple(
-                (-sign * s, other) for s, other in terms if other is not term and not t.is_number(other, 0)
-            )
-            if rest:
-                right = t.application(t.inverse(t.product(matrix)), t.Sum(node.right.place, rest))
-                return replace(node, left=t.ungroup(unknown), right=right)
+        rest = tuple((-sign * s, each) for s, each in terms if each is not term and not t.is_number(each, 0))
+        if rest and any(map(_is_matrix, matrix)) and not _is_matrix(unknown):
+            right = t.application(t.inverse(t.product(matrix)), t.Sum(node.right.place, rest))
+            return replace(node, left=t.ungroup(unknown), right=right)
     return None
 
 
 def read_derivatives(draft: Draft) -> Draft:
     """Make a Hessian or a Jacobian of each letter that stands as only such a matrix can."""
     matrices = _Matrices(draft)
-    if matrices.called or any(matrices.is_free(node, c.HESSIAN) for node in draft.nodes):
-        return draft.rewritten(matrices.rule)
-    return draft
+    possible = matrices.called or any(matrices.is_free(node, c.HESSIAN) for node in draft.nodes)
+    return draft.rewritten(matrices.rule) if possible else draft
 
 
 def solve_linear_systems(draft: Draft) -> Draft:
@@ -237,3 +223,57 @@ def solve_linear_systems(draft: Draft) -> Draft:
         return _solve_row(node)
 
     return draft.rewritten(rule) if derived else draft
+
+
+def _centre(step: t.Node) -> list[tuple[int, t.Node]] | None:
+    """Return the terms of p, if a node is the variable minus p."""
+    (sign, first), *rest = t.terms_of(t.ungroup(step))
+    plain = sign > 0 and t.is_variable(first) and not any(t.has_variable(term) for _, term in rest)
+    return [(-s, term) for s, term in rest] if plain else None
+
+
+def _quadratic_form(core: t.Node) -> tuple[t.Node, t.Node | None, list[t.Node]] | None:
+    """Return u, v and the factors of M for uᵀMv or ‖u‖²_M, and u, None and g for ⟨g, u⟩."""
+    if isinstance(core, t.Power) and t.is_number(core.right, 2) and isinstance(norm := core.left, t.Norm):
+        matrix = t.group(norm.metric) if norm.metric else t.Name(norm.place, "I", "I")
+        return None if norm.kind else (norm.inner, norm.inner, [matrix])
+    if not isinstance(core, t.Inner):
+        return None
+    fixed, moving = sorted(core.children(), key=t.has_variable)
+    if not t.has_variable(fixed):
+        return moving, None, [t.group(fixed)]
+    bare, weighted = sorted(core.children(), key=lambda side: len(t.factors_of(side)))
+    *factors, last = (f for factor in t.factors_of(weighted) for f in t.factors_of(factor))
+    weights = factors or [t.Name(core.place, "I", "I")]
+    return None if any(map(t.has_variable, weights)) else (bare, last, weights)
+
+
+def minimise_models(draft: Draft) -> Draft:
+    """Replace argmin ⟨g, x - p⟩ + ½ (x - p)ᵀH(x - p) by p - H⁻¹g."""
+    return draft.rewritten(_minimiser) if draft.has(t.Derivative) else draft
+
+
+def _minimiser(node: t.Node) -> t.Node | None:
+    if not isinstance(node, t.Argmin):
+        return None
+    terms = [pair for pair in t.terms_of(t.ungroup(node.inner)) if t.has_variable(pair[1])]
+    if not any(t.holds(term, t.Derivative) for _, term in terms):
+        return None
+    hint = r"Write the model as g^T d + \frac12 d^T H d over all d, or add :no-classify:."
+    place, slopes, curves, centres = node.place, [], [], []
+    message = "a Hessian or a Jacobian stands in an argmin of more than a quadratic model"
+    for sign, term in terms:
+        *weights, core = t.factors_of(term)
+        form = None if any(map(t.has_variable, weights)) else _quadratic_form(core)
+        if not form or (centre := _centre(form[0])) is None or form[1] and _centre(form[1]) != centre:
+            raise refuse(message, hint, place)
+        if form[1]:
+            curves.append((sign, t.product([t.whole(2, place), *weights, *form[2]])))
+            centres.append(centre)
+        else:
+            slopes.append((sign, t.product([*weights, *form[2]])))
+    convex = all(sign > 0 for sign, _ in curves) and not node.maximum
+    if node.over or not (slopes and curves and convex) or any(other != centres[0] for other in centres):
+        raise refuse(message, hint, place)
+    step = t.application(t.inverse(t.Sum(place, tuple(curves))), t.Sum(place, tuple(slopes)))
+    return t.Sum(place, (*centres[0], (-1, step)))

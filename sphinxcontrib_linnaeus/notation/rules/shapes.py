@@ -44,10 +44,8 @@ def read_products(draft: Draft) -> Draft:
         return None
 
     _check_ambiguous(roles)
-    heads = (node for node in roles.nodes if t.is_diag(node))
-    diagonals = {
-        a.place for node in heads for a in node.arguments if isinstance(t.factors_of(a)[-1], t.Adjoint)
-    }
+    entries = (argument for node in roles.nodes if t.is_diag(node) for argument in node.arguments)
+    diagonals = {each.place for each in entries if isinstance(t.factors_of(each)[-1], t.Adjoint)}
     # A ∘ between two calls is split with the product that it stands in.
     inside = {id(f) for node in roles.nodes if isinstance(node, t.Product) for f in node.factors}
     return draft.rewritten(lambda n: None if isinstance(n, t.Composite) and id(n) in inside else rule(n))
@@ -97,9 +95,7 @@ def _is_row(node: t.Node, roles: Roles) -> bool:
         return False
     inner = t.ungroup(node.inner)
     if isinstance(inner, t.Name) and key(inner) not in roles.vectors:
-        return (
-            not c.names_operator(inner.name) and not is_greek(inner.name) and inner.name not in roles.declared
-        )
+        return not (c.names_operator(inner.name) or is_greek(inner.name) or inner.name in roles.declared)
     return roles.is_vector(inner) or t.is_number(inner, 1)
 
 
@@ -114,9 +110,8 @@ def _inner_products(node: t.Node, roles: Roles) -> t.Node:
         if end is None and rest and roles.is_vector(row) and not roles.is_map(factors[-1]):
             end = rest[-1]
         if end is not None:
-            factors[start : end + 1] = [
-                t.Inner(row.place, row.inner, t.product(factors[start + 1 : end + 1]))
-            ]
+            column = t.product(factors[start + 1 : end + 1])
+            factors[start : end + 1] = [t.Inner(row.place, row.inner, column)]
         elif any(map(roles.is_vector, factors[:start])) and not t.has_variable(node):
             hint = "Only vectors and numbers can be states. Add :no-classify:."
             raise refuse("an outer product updates a matrix, as quasi-Newton methods do", hint, row.place)
@@ -133,14 +128,9 @@ def _positive(node: t.Node) -> t.Node | None:
     return None
 
 
-def _all_factors(node: t.Node) -> list[t.Node]:
-    parts = node.children() if isinstance(node, t.Elementwise) else (node,)
-    return [factor for part in parts for factor in t.factors_of(part)]
-
-
 def _soft_threshold(node: t.Node, roles: Roles) -> t.Node | None:
     """Make a prox of sign(v) max(|v| - t, 0), in either order."""
-    factors = _all_factors(node)
+    factors = t.factors_of(t.flat_product(node.children()) if isinstance(node, t.Elementwise) else node)
     for sign, rest in ((factors[0], factors[1:]), (factors[-1], factors[:-1])):
         if not (isinstance(sign, t.Nonlinear) and sign.name in ("sign", "sgn") and rest):
             continue
@@ -181,12 +171,9 @@ def _projection(row: t.Row, roles: Roles) -> t.Node | None:
     if bounds.keys() == {"max"} and t.is_number(bounds["max"], 0):
         return positive_part(node, row.right.place)
     printer, place = TreePrinter(roles.tree.indexing), row.right.place
-    ends = (("max", "minus", r"-\infty"), ("min", "plus", r"\infty"))
-    text = " ".join(
-        printer.text(bounds[end]).replace("-", "m") if end in bounds else word for end, word, _ in ends
-    )
-    tex = ", ".join(printer.tex(bounds[end]) if end in bounds else shown for end, _, shown in ends)
-    label = ascii_name(text)
+    ends = {end: (printer.text(each).replace("-", "m"), printer.tex(each)) for end, each in bounds.items()}
+    low, high = ends.get("max", ("minus", r"-\infty")), ends.get("min", ("plus", r"\infty"))
+    label, tex = ascii_name(f"{low[0]} {high[0]}"), f"{low[1]}, {high[1]}"
     region = t.Function(place, t.Name(place, f"C_{label}", f"{{[{tex}]}}"), "set", concrete=label)
     return t.application(t.Prox(place, region), node)
 
@@ -204,9 +191,8 @@ def read_entrywise_proxes(draft: Draft) -> Draft:
             return shrunk
         inner = _positive(t.product(t.factors_of(node)[-2:]))
         if inner and isinstance(node, t.Product) and roles.depends(inner) and not roles.is_vector(inner):
-            return t.product(
-                [*node.factors[:-2], t.Nonlinear(node.place, "max", (inner, t.whole(0, node.place)))]
-            )
+            maximum = t.Nonlinear(node.place, "max", (inner, t.whole(0, node.place)))
+            return t.product([*node.factors[:-2], maximum])
         return None
 
     return draft.rewritten(rule) if draft.has(t.Nonlinear, t.Prox) else draft
@@ -236,8 +222,6 @@ def read_noise(draft: Draft) -> Draft:
     roles = draft.roles
     drawn = {name.name: (law, scale) for name, law, scale in roles.tree.drawn}
     noises, printer = set(_noises(roles)), TreePrinter(roles.tree.indexing)
-    if not drawn and not noises:
-        return draft
 
     def rule(node: t.Node) -> t.Node | None:
         if not isinstance(node, t.Name) or node.bound or node.name not in drawn and key(node) not in noises:
@@ -250,4 +234,4 @@ def read_noise(draft: Draft) -> Draft:
         noise = t.Noise(node.place, t.Sampling(draw, floor(node.offset or 0), printer.name(node)), law)
         return t.group(t.Product(node.place, (scale, noise))) if scale else noise
 
-    return draft.rewritten(rule)
+    return draft.rewritten(rule) if drawn or noises else draft

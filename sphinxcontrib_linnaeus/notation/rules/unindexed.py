@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import pairwise
 
 from .. import conventions as c
-from ..body.indexing import integer_of, labels_of, left_of, mentions, offset_of, scripts_after
+from ..body.indexing import integer_of, labels_of, left_of, mentions, offset_of, scripts_after, tokens_at
 from ..contents import Body
 from ..limits import refuse
 from ..text.brackets import closing, next_end, split
@@ -39,7 +39,7 @@ def name_running_sums(body: Body) -> Body:
         run = [map_arguments(token, named) for token in run]
         for start in reversed([n for n, token in enumerate(run) if token.kind in _RUNNING]):
             parts, first = scripts_after(run, start + 1)
-            below, above = ([t for p in parts if p.where == kind for t in p.tokens] for kind in SCRIPTS)
+            below, above = (tokens_at(kind, parts) for kind in SCRIPTS)
             end, last = next_end(run, first, _TERM_ENDS), offset_of(above)
             names = name_texts(run[first:end])
             if not last or last[0].text != indexing.letter or integer_of(below[2:]) not in (0, 1):
@@ -115,10 +115,8 @@ def vectorise_entrywise_step(body: Body) -> Body:
     node = body.indexing.node or next(iter(sums), "")
     if not node or not all(left_of(row) for row in equations):
         return body
-    picked = any(
-        a.kind in (")", "]", r"\nabla") and b.kind == "_" and label_of(b.arguments[0]) == node
-        for a, b in pairs
-    )
+    subscripts = (b.arguments[0] for a, b in pairs if a.kind in (")", "]", r"\nabla") and b.kind == "_")
+    picked = node in map(label_of, subscripts)
     mapped = has_kind((ROOT,), *equations) or name_texts(*equations) & {"exp", c.EULER}
     letters = {node, node * 2, *sums}
     objectives = (parts for row in equations for name, parts in mentions(row) if name.text == c.OBJECTIVE)

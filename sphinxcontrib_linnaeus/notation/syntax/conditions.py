@@ -77,9 +77,8 @@ def read_conditions(conditions: Sequence[list[Token]], scope: Scope) -> tuple[li
         if first_index(piece, scope.indexing.letter) is not None:
             notes.append(note("first", piece))
         elif piece[-1].kind != "..." or len(piece) > 3:
-            notes.append(
-                note("range" if found and all(end for _, end in found) else "condition", listed + piece)
-            )
+            is_range = found and all(end for _, end in found)
+            notes.append(note("range" if is_range else "condition", listed + piece))
         listed = []
     return list(filter(None, (_interval(*item) for item in ends.items()))), notes
 

@@ -62,7 +62,7 @@ def _of_formula(
     if inner.conjugate:
         raise refuse("this star may belong to either function", "Name the whole function.", inner.place)
     tex = rf"{{\operatorname{{{outer.text}}} {inner.name.tex}}}"
-    return replace(inner, name=replace(inner.name, name=f"{outer.text}_{inner.name.name}", tex=tex)), found
+    return inner.renamed(f"{outer.text}_{inner.name.name}", tex), found
 
 
 def _of_sum(parser: Parser, sign: Token) -> t.Node:
@@ -135,7 +135,7 @@ def _of_function(parser: Parser, sign: Token, variable: list[Token]) -> t.Node:
     """Read the gradient of the function at hand."""
     function, found = _function(parser, sign, variable)
     if len(found.moving) > 1:
-        position = _position(parser, sign, function, found, variable)
+        position = _position(parser, sign, function.name.name, found, variable)
         parser.bracket()
         points = tuple(parser.inside(piece, sign.place) for piece in found.moving.values())
         return t.Partial(sign.place, function, position, points, sign.kind)
@@ -144,15 +144,13 @@ def _of_function(parser: Parser, sign: Token, variable: list[Token]) -> t.Node:
     return _at_variable(parser, t.Gradient(sign.place, function, sign.kind, label_of(variable)), variable)
 
 
-def _position(
-    parser: Parser, sign: Token, function: t.Function, found: Arguments, variable: list[Token]
-) -> int:
+def _position(parser: Parser, sign: Token, function: str, found: Arguments, variable: list[Token]) -> int:
     """Return which variable ∇_x or ∇_2 means: the argument that has that name, or else x before y."""
     pieces, label = list(found.moving.values()), label_of(variable)
     if (number := integer_of(variable)) and number - 1 in found.moving:
         return list(found.moving).index(number - 1)
     letter = stem(variable[0].text) if variable and variable[0].kind == NAME else ""
-    key, known = (function.name.name, label), parser.scope.variables
+    key, known = (function, label), parser.scope.variables
     choices = (
         [n for n, piece in enumerate(pieces) if f"{label_of(piece)}_".startswith(f"{label}_")],
         [n for n, piece in enumerate(pieces) if _has_label(piece, letter, variable[1:])],
@@ -221,20 +219,17 @@ def _at_variable(parser: Parser, node: t.Gradient, variable: list[Token]) -> t.N
     inner = parser.inside(point, node.place)
     bare = bool(variable) and point[0] is variable[0]
     name = inner.name if isinstance(inner, t.Name) and bare else variable[0].text if variable else ""
-    return t.application(
-        replace(node, bare=bare, variable=name, alone=bool(name)), t.Group(node.place, inner)
-    )
+    node = replace(node, bare=bare, variable=name, alone=bool(name))
+    return t.application(node, t.Group(node.place, inner))
 
 
 def is_derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> bool:
     """Tell whether a fraction is a derivative, such as ∂f/∂x, df/dx, or ∂/∂x before a function."""
     if not top or len(bottom) < 2 or len(top) == 1 and parser.peek() not in (NAME, r"\sum"):
         return False
-    straight = (
-        top[0].text == bottom[0].text == c.DIFFERENTIALS[0]
-        and bottom[1].text in parser.scope.indexing.defined
-    )
-    return straight or top[0].kind == bottom[0].kind == r"\partial"
+    if top[0].text == bottom[0].text == c.DIFFERENTIALS[0]:
+        return bottom[1].text in parser.scope.indexing.defined
+    return top[0].kind == bottom[0].kind == r"\partial"
 
 
 def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> t.Node:
@@ -267,10 +262,8 @@ def prime_derivative(parser: Parser, token: Token, parts: list[Script], found: A
     if not primes or token.text in scope.indexing.defined or not placed:
         return None
     name, rest = resolve(token, [part for part in parts if part not in primes], scope, False)
-    transposed = is_capital(name.name) and (
-        token.text in scope.unprimed or scope.declared.get(name.name) == "operator"
-    )
-    if rest or transposed or likeness(name, scope) == Likeness.STEP:
+    matrix = token.text in scope.unprimed or scope.declared.get(name.name) == "operator"
+    if rest or matrix and is_capital(name.name) or likeness(name, scope) == Likeness.STEP:
         return None
     if order > 2:
         hint = "Only gradients and Hessians are read: add :no-classify:."

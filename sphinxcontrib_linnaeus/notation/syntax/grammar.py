@@ -14,12 +14,13 @@ from ...results.source import AlgorithmError, Position
 from .. import conventions as c
 from .. import limits
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, number_of, scripts_after
+from ..body.indexing import Script, integer_of, number_of, scripts_after, tokens_at
 from ..limits import refuse
 from ..names import is_capital, is_greek
 from ..text.brackets import closing, enclosed, split
 from ..text.tokens import BRACES, CLOSING, FRACTION, NAME, NUMBER, OPENING, ROOT, SCRIPTS, Token, name_texts
-from . import gradients, norms, prox, sums, worded
+from ..text.writing import label_of, tex_of_tokens
+from . import gradients, prox, sums, worded
 from . import tree as t
 from .arguments import NO_ARGUMENTS, Arguments, arguments
 from .scripts import Scope, entry_of, is_adjoint, resolve
@@ -28,12 +29,17 @@ _ENDS = CLOSING | {"", "+", "-", ",", ";"} | v.RELATIONS | v.COMPARISONS | v.ELE
 _BARS = ("|", "||")
 
 
-def several_arguments(place: Position, scope: Scope) -> AlgorithmError:
-    hint = r"Stack them into one, as in F(z), or write a partial gradient, as in \nabla_x f(x, y)."
-    if scope.bound:
-        hint = r"Add the row that defines it, as in L(x, y) = f(x) + y^T A x, or write the objective out."
-        return refuse("this objective has a function of several variables that no row defines", hint, place)
-    return refuse("a bracket holds several arguments", hint, place)
+def parse_formula(tokens: list[Token], scope: Scope, place: Position) -> t.Node:
+    parser = Parser(tokens, scope, place)
+    scope.descend(place)
+    node = parser.sum()
+    if parser.peek():
+        raise parser.unexpected()
+    if parser.entries:
+        hint = r"Write \sum_j w_{ij} (…), with the weight before the bracket."
+        raise refuse("the weight of a sum over nodes stands inside a bracket", hint, place)
+    scope.depth -= 1
+    return node
 
 
 class Parser:
@@ -61,39 +67,30 @@ class Parser:
 
     def inside(self, tokens: list[Token], place: Position) -> t.Node:
         """Parse some other tokens as a formula."""
-        parser = Parser(tokens, self.scope, place)
-        self.scope.descend(place)
-        node = parser.sum()
-        if parser.peek():
-            raise parser.unexpected()
-        if parser.entries:
-            hint = r"Write \sum_j w_{ij} (…), with the weight before the bracket."
-            raise refuse("the weight of a sum over nodes stands inside a bracket", hint, place)
-        self.scope.depth -= 1
-        return node
+        return parse_formula(tokens, self.scope, place)
 
     def subscript(self, tokens: list[Token], place: Position) -> t.Node:
         """Parse a formula in which a star makes a conjugate."""
         outer, self.scope.conjugates = self.scope.conjugates, True
         node = self.inside(tokens, place)
         self.scope.conjugates = outer
-        return self.resolve_sums(node)
-
-    def resolve_sums(self, node: t.Node) -> t.Node:
         return sums.resolve_totals(node, self.scope)
 
     def unexpected(self) -> AlgorithmError:
         kind, place = self.peek(), self.here()
+        if kind in (",", ";") and self.scope.bound:
+            hint = r"Add the row that defines it, as in L(x, y) = f(x) + y^T A x, or write the objective out."
+            message = "this objective has a function of several variables that no row defines"
+            return refuse(message, hint, place)
         if kind in (",", ";"):
-            return several_arguments(place, self.scope)
+            hint = r"Stack them into one, as in F(z), or write a partial gradient, as in \nabla_x f(x, y)."
+            return refuse("a bracket holds several arguments", hint, place)
         if kind in ("", "+", "-"):
             return refuse("a term is missing here", "Add it, or delete the sign before it.", place)
         if kind == "...":
             return refuse("dots stand for terms that are left out", "Write each term.", place)
-        shown = self.tokens[self.position].text or kind
-        return refuse(
-            f"{shown} is not expected here", "Delete it, or add the term that it belongs to.", place
-        )
+        hint = "Delete it, or add the term that it belongs to."
+        return refuse(f"{self.tokens[self.position].text or kind} is not expected here", hint, place)
 
     def sum(self) -> t.Node:
         place = self.here()
@@ -144,7 +141,7 @@ class Parser:
         self.scope.depth = depth
         if len(factors) > 1:
             _check_visible(factors)
-        return sums.flat_product(factors)
+        return t.flat_product(factors)
 
     def signed_factor(self) -> t.Node:
         if self.peek() != "-":
@@ -252,12 +249,48 @@ class Parser:
         if kind == BRACES:
             return replace(self.inside(self.take().arguments[0], place), place=place)
         if kind in _BARS:
-            return norms.norm(self)
+            return self.norm()
         if kind == r"\langle":
-            return norms.inner_product(self)
+            return self.inner_product()
         if kind == r"\sum":
             return sums.summation(self)
         raise self.unexpected()
+
+    def norm(self) -> t.Node:
+        opener = self.take()
+        if self.peek() == "_":
+            hint = r"Write it in brackets: \nabla f(x_k)."
+            raise refuse("a bar gives the point of evaluation", hint, opener.place)
+        if self.peek() in ("*", ".") and self.peek(1) == opener.kind:
+            self.position += 2
+            return _norm_name(self.parts(), opener.place)
+        outer, self.bar = self.bar, opener.kind
+        self.scope.descend(opener.place)
+        inner = self.sum()
+        self.scope.depth -= 1
+        if self.peek() != self.bar:
+            raise refuse("this norm is never closed", r"Add the missing \|.", opener.place)
+        self.bar = outer
+        self.position += 1
+        parts = self.parts()
+        below = tokens_at("_", parts)
+        kind, metric = label_of(below), None
+        names = {each.text for each in below if each.kind == NAME} - {"TV"}
+        if kind in c.EUCLIDEAN or below and below[0].styled in c.EUCLIDEAN_SPACES:
+            kind = ""
+        elif any(map(c.names_operator, names)) or any(each.kind == r"\nabla" for each in below):
+            kind, metric = "", self.inside(below, opener.place)
+        node = t.Norm(opener.place, inner, kind, metric, opener.kind == "|" and not below)
+        return self.scripted(node, [part for part in parts if part.where == "^"])
+
+    def inner_product(self) -> t.Node:
+        place, inner = self.here(), self.bracket()
+        sides = split(inner)
+        if len(sides) == 1:
+            sides = split(inner, ("|", ";"))
+        if len(sides) != 2:
+            raise refuse("an inner product needs two vectors", r"Write \langle y, x \rangle.", place)
+        return t.Inner(place, self.inside(sides[0], place), self.inside(sides[1], place))
 
     def name(self) -> t.Node:
         token = self.take()
@@ -295,7 +328,7 @@ class Parser:
         transposed = entry_of(parts, self.scope)
         # In M⁻¹(v) it is the inverse that stands before the bracket, and not M.
         name = name if all(map(is_adjoint, rest)) else replace(name, called=False)
-        node = self.scripted(name, rest) if rest else name
+        node = self.scripted(name, rest)
         return node if transposed is None else self.entry(node, transposed)
 
     def index_bracket(self, token: Token) -> list[Script]:
@@ -340,6 +373,13 @@ class Parser:
             raise refuse("a random draw stands where it is not read as noise", hint, token.place)
         if token.text == c.ORDER and name_texts(inner).isdisjoint(self.scope.indexing.defined):
             raise refuse("O(…) stands for terms that are left out", "Write the exact step.", token.place)
+
+
+def _norm_name(parts: list[Script], place: Position) -> t.Name:
+    """Return the name of a function such as ‖·‖₁, which stands in a subscript."""
+    labels = [part.label if part.where == "_" else "power" + part.label for part in parts]
+    scripts = "".join(f"{{}}{part.where}{{{tex_of_tokens(part.tokens)}}}" for part in parts)
+    return t.Name(place, "_".join(["norm", *labels]), rf"{{\|\cdot\|{scripts.removeprefix('{}')}}}")
 
 
 def _check_visible(nodes: Iterable[t.Node]) -> None:

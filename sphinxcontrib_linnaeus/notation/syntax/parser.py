@@ -13,12 +13,13 @@ from ..contents import Body, Definition
 from ..limits import refuse
 from ..names import is_capital
 from ..text.brackets import outside, split
-from ..text.tokens import Token, has_kind, is_name
+from ..text.tokens import Token, has_kind, is_name, name_texts
 from ..text.writing import label_of, note, tex_of_tokens
 from .conditions import bounded_names, first_index, read_conditions
-from .grammar import Parser
+from .grammar import parse_formula
 from .scripts import Scope, mixed_letters
 from .starts import starts_in
+from .sums import resolve_totals
 from .tree import Name, Node, Root, Row, Tree, factors_of, is_number, names_in, product, walk
 
 
@@ -36,9 +37,7 @@ def parse(body: Body) -> Tree:
     scope = _scope(body, equations)
     drawn = tuple(_drawn_names(draws, scope, starts))
     rows = tuple(row for equation in equations for row in rows_from(equation, scope))
-    conditioned = tuple(
-        name for piece in body.pieces.conditions for name in _names_in_condition(piece, indexing)
-    )
+    conditioned = tuple(_names_in_conditions(body.pieces.conditions, indexing))
     check_loops(body.tokens, body.pieces, indexing)
     conditions = [*body.pieces.conditions, *body.pieces.inputs]
     ranges, notes = read_conditions(conditions, scope)
@@ -68,9 +67,8 @@ def parse(body: Body) -> Tree:
 def _idle_names(equations: list[list[Token]], rows: Iterable[Row], indexing: Indexing) -> Iterator[Note]:
     nodes = [node for row in rows for node in walk(row)]
     nodes += [function.name for node in nodes if (function := getattr(node, "function", None))]
-    letters = {
-        part for node in nodes if isinstance(node, Name) for part in (node.name, *node.name.split("_"))
-    }
+    names = {node.name for node in nodes if isinstance(node, Name)}
+    letters = names.union(*(name.split("_") for name in names))
     known, places = letters | v.WORDS | {indexing.letter, indexing.node}, {node.place for node in nodes}
     return (each for equation in equations for each in idle_names(equation, places, known))
 
@@ -107,7 +105,7 @@ def _drawn_names(draws: Draws, scope: Scope, starts: StartRows) -> Iterator[tupl
     seen = set()
     for tokens, law in (draw for draw in draws.names if not starts(draw[0])):
         place = tokens[0].place
-        name = Parser([], scope, place).inside(tokens, place)
+        name = parse_formula(tokens, scope, place)
         moving = tokens[0].text in scope.indexing.defined
         if moving or not isinstance(name, Name) or name in seen:
             hint = "Give each draw a name of its own, and add it to the step, as in x - t g + \\sigma \\xi_k."
@@ -115,13 +113,10 @@ def _drawn_names(draws: Draws, scope: Scope, starts: StartRows) -> Iterator[tupl
         seen.add(name)
         sides = split(law[2:-1]) if law[1:] and law[0].text == c.NORMAL and law[1].kind == "(" else []
         variance = sides[1] if len(sides) == 2 and label_of(sides[0]) == "0" else []
-        factors = factors_of(Parser([], scope, place).inside(variance, place)) if variance else ()
-        factors = tuple(
-            f for f in factors if not (is_number(f, 1) or isinstance(f, Name) and f.name in c.IDENTITIES)
-        )
-        if not variance or any(
-            c.names_operator(n.name) and n.name != c.TEMPERATURE for f in factors for n in names_in(f)
-        ):
+        typed = factors_of(parse_formula(variance, scope, place)) if variance else ()
+        factors = [f for f in typed if not (f.name in c.IDENTITIES if type(f) is Name else is_number(f, 1))]
+        letters = {inner.name for factor in factors for inner in names_in(factor)} - {c.TEMPERATURE}
+        if not variance or any(map(c.names_operator, letters)):
             yield name, label_of(law), None
         else:
             yield name, "", Root(place, product(factors)) if factors else None
@@ -139,9 +134,8 @@ def _counts(equation: list[Token], indexing: Indexing) -> bool:
     if equation[0].text != indexing.letter or not indexing.letter or equation[1].kind not in v.RELATIONS:
         return False
     found = offset_of(equation[2:])
-    return label_of(equation[2:]) in ("0", "1") or bool(
-        found and found[0].text == indexing.letter and found[1] == 1
-    )
+    advances = found is not None and found[0].text == indexing.letter and found[1] == 1
+    return advances or label_of(equation[2:]) in ("0", "1")
 
 
 def _unprimed_capitals(equations: list[list[Token]]) -> frozenset[str]:
@@ -158,30 +152,26 @@ def rows_from(equation: list[Token], scope: Scope) -> list[Row]:
     if not right or not all(lefts):
         raise refuse(f"{signs[0].kind} has nothing on one side", "Complete the equation.", signs[0].place)
     scope.left = lefts[0]
-    parser = Parser([], scope, signs[0].place)
     relation = r"\in" if signs[0].kind == r"\ni" else signs[0].kind
-    sides = [parser.resolve_sums(parser.inside(side, signs[0].place)) for side in (*lefts, right)]
+    sides = [resolve_totals(parse_formula(side, scope, signs[0].place), scope) for side in (*lefts, right)]
     if all(is_name(left) and len(left) < 3 and c.names_step(left[0].text) for left in lefts):
-        return [
-            Row(left[0].place, side, sides[-1], relation) for left, side in zip(lefts, sides, strict=False)
-        ]
-    for sign in signs[1:]:
-        if sign.kind != "=":
-            raise refuse(
-                "a row has a second relation", r"Put \\ or a new line between two equations.", sign.place
-            )
+        return [Row(left[0].place, sides[n], sides[-1], relation) for n, left in enumerate(lefts)]
+    if second := next((sign for sign in signs[1:] if sign.kind != "="), None):
+        hint = r"Put \\ or a new line between two equations."
+        raise refuse("a row has a second relation", hint, second.place)
     return [Row(lefts[0][0].place, sides[0], sides[1], relation, tuple(sides[2:]))]
 
 
-def _names_in_condition(piece: list[Token], indexing: Indexing) -> list[Name]:
-    """Return the names that a condition is about."""
-    body = piece[1:] if piece[0].kind == r"\forall" else piece
-    letter = body[0].text if len(body) > 1 else ""
-    counted = letter in c.INDICES and body[1].kind == "=" and indexing.positions
-    if counted and letter not in (indexing.letter, indexing.node):
-        raise mixed_letters(letter, indexing, body[0].place)
-    if letter and letter == indexing.node and any(name.text == indexing.letter for name, _ in mentions(body)):
-        hint = "Let every node take each step, or add :no-classify:."
-        raise refuse("the nodes that take a step change with the iteration", hint, body[0].place)
-    names = (name for name, parts in mentions(piece, "[") if not is_start(parts, indexing))
-    return [Name(name.place, name.text, name.tex) for name in names]
+def _names_in_conditions(conditions: list[list[Token]], indexing: Indexing) -> Iterator[Name]:
+    """Yield the names that the conditions are about."""
+    for piece in conditions:
+        body = piece[1:] if piece[0].kind == r"\forall" else piece
+        letter = body[0].text if len(body) > 1 else ""
+        counted = letter in c.INDICES and body[1].kind == "=" and indexing.positions
+        if counted and letter not in (indexing.letter, indexing.node):
+            raise mixed_letters(letter, indexing, body[0].place)
+        if letter and letter == indexing.node and indexing.letter in name_texts(body):
+            hint = "Let every node take each step, or add :no-classify:."
+            raise refuse("the nodes that take a step change with the iteration", hint, body[0].place)
+        names = (name for name, parts in mentions(piece, "[") if not is_start(parts, indexing))
+        yield from (Name(name.place, name.text, name.tex) for name in names)

@@ -10,9 +10,11 @@ from ..names import below, tex_of
 from . import tree as t
 
 _RELATIONS = {"=": "=", "<-": r"\gets", r"\in": r"\in"}
+_FORMS: dict[type, str] = {t.Adjoint: r"%s^{\top}", t.Pseudoinverse: r"%s^{\dagger}", t.Root: r"\sqrt{%s}"}
+_FORMS |= {t.Inner: r"\langle %s, %s \rangle", t.Elementwise: r"%s \odot %s", t.Composite: r"%s \circ %s"}
 #: The nodes that need brackets as factors.
 _LOOSE = (t.Sum, t.LineSearch, t.Argmin)
-_OPENING = ("(", r"\left(")
+_OPENING, _WORD = ("(", r"\left("), (r"\mathrm", r"\text")
 
 
 def _bracket(tex: str) -> str:
@@ -78,17 +80,13 @@ class TreePrinter:
     def product(self, factors: tuple[t.Node, ...]) -> str:
         out = ""
         for before, factor in zip((None, *factors), factors, strict=False):
-            named = before if isinstance(before, t.Name) else None
-            applies = isinstance(before, t.Gradient | t.Prox) or named and named.called
             if not before and isinstance(factor, t.Group) and isinstance(factor.inner, t.Quotient):
                 factor = factor.inner
             tex = _bracket(self.tex(factor)) if isinstance(factor, _LOOSE) else self.tex(factor)
-            bracket = tex.startswith(_OPENING)
-            word = named and named.tex.startswith((r"\mathrm", r"\text"))
             if before and self.needs_dot(before, tex):
                 out += r" \cdot "
-            elif before and not (bracket and applies):
-                out += r"\, " if word else " "
+            elif before and not (tex.startswith(_OPENING) and t.takes_argument(before)):
+                out += r"\, " if isinstance(before, t.Name) and before.tex.startswith(_WORD) else " "
             out += tex
         return out
 
@@ -130,26 +128,18 @@ class TreePrinter:
                 return rf"\frac{{{top}}}{{{bottom}}}"
             case t.Power():
                 return f"{self.operand(node.left)}^{{{self.tex(t.ungroup(node.right))}}}"
-            case t.Adjoint():
-                return self.operand(node.inner) + r"^{\top}"
-            case t.Root():
-                return rf"\sqrt{{{self.tex(node.inner)}}}"
-            case t.Pseudoinverse():
-                return self.operand(node.inner) + r"^{\dagger}"
+            case t.Adjoint() | t.Pseudoinverse():
+                return _FORMS[type(node)] % self.operand(node.inner)
+            case t.Root() | t.Inner() | t.Elementwise() | t.Composite():
+                return _FORMS[type(node)] % tuple(map(self.tex, node.children()))
             case t.Noise():
                 return node.sample.tex
-            case t.Elementwise():
-                return rf"{self.tex(node.left)} \odot {self.tex(node.right)}"
             case t.Average():
                 return rf"\frac{{1}}{{N}} \sum_{{{node.letter}=1}}^{{N}} {self.tex(node.inner)}"
-            case t.Composite():
-                return rf"{self.tex(node.left)} \circ {self.tex(node.right)}"
             case t.Norm():
                 label = self.tex(node.metric) if node.metric else norm_label(node.kind)
                 bar = "vert" if node.single else "Vert"
                 return rf"\left\l{bar} {self.tex(node.inner)} \right\r{bar}" + (label and f"_{{{label}}}")
-            case t.Inner():
-                return rf"\langle {self.tex(node.left)}, {self.tex(node.right)} \rangle"
             case t.Mixing():
                 entry = f"[{self.tex(node.left)}]_{{{self.indexing.node} {node.letter}}}"
                 return rf"\sum_{{{node.letter}}} {entry} {self.tex(node.right)}"
@@ -237,9 +227,8 @@ class ExactPrinter(TreePrinter):
 
     def needs_dot(self, before: t.Node, tex: str) -> bool:
         factor = before.tex if isinstance(before, t.Name) and not before.called else ""
-        if factor and (tex.startswith(_OPENING) or factor.startswith((r"\mathrm", r"\text"))):
-            return True
-        return super().needs_dot(before, tex)
+        like_call = bool(factor) and (tex.startswith(_OPENING) or factor.startswith(_WORD))
+        return like_call or super().needs_dot(before, tex)
 
     def nonlinear(self, node: t.Nonlinear) -> str:
         if node.name == "abs":
@@ -254,5 +243,5 @@ class ExactPrinter(TreePrinter):
     def prox(self, node: t.Prox) -> str:
         function, name = node.function, node.function.name
         if function.role == "function" and name.name.partition("_")[0] not in ("", "f", "g", "norm"):
-            node = replace(node, function=replace(function, name=replace(name, tex=rf"\partial {name.tex}")))
+            node = replace(node, function=function.renamed(name.name, rf"\partial {name.tex}"))
         return super().prox(node)

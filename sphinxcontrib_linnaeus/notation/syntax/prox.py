@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from .. import conventions as c
 from .. import vocabulary as v
-from ..body.indexing import Script, integer_of, scripts_after
+from ..body.indexing import Script, integer_of, scripts_after, tokens_at
 from ..conventions import Likeness
 from ..limits import refuse
 from ..names import is_greek
@@ -15,8 +15,8 @@ from ..text.brackets import closing, split
 from ..text.rewriting import new_script
 from ..text.tokens import NAME, OPENING, Token, all_tokens, kind_at, name_texts
 from . import worded
+from .argmins import argmin, region_of
 from .arguments import data_labels, is_data
-from .binders import argmin, region_of
 from .gradients import gradient
 from .scripts import is_adjoint
 from .subscripts import function_in, likeness, prox_of
@@ -43,8 +43,7 @@ def oracle(parser: Parser) -> Node | None:
     called = kind_at(parser.tokens, end) in OPENING
     head = token.text
     if head in _LETTERS:
-        below = [part for part in parts if part.where == "_"]
-        name = "_".join([head, *(part.label for part in below)])
+        name = "_".join([head, *(part.label for part in parts if part.where == "_")])
         if head in scope.indexing.defined or name in scope.declared or token.styled == c.REALS:
             return None
         head = _single_letter(parser, head, parts, called)
@@ -54,9 +53,7 @@ def oracle(parser: Parser) -> Node | None:
     if head in v.PROJECTIONS:
         return _projection(parser, token, parts)
     prox = _prox(parser, token, parts, resolvent=token.text in (c.RESOLVENT, c.REFLECTION))
-    if head in v.REFLECTIONS:
-        prox = replace(prox, reflected=True)
-    return _with_arguments(parser, prox)
+    return _with_arguments(parser, replace(prox, reflected=head in v.REFLECTIONS))
 
 
 def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool) -> str:
@@ -64,8 +61,7 @@ def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool)
     scope = parser.scope
     if not parts:
         return "proj" if called and (head == c.PROJECTION or head == c.PROJECTOR and scope.plain) else ""
-    own = (scope.indexing.letter, scope.indexing.node, scope.summed)
-    parts = [p for p in parts if p.letter not in own]
+    parts = [p for p in parts if p.letter not in (scope.indexing.letter, scope.indexing.node, scope.summed)]
     if not parts or any(map(is_adjoint, parts)):
         return ""
     names = [t for t in all_tokens(*(part.tokens for part in parts)) if t.kind == NAME]
@@ -74,17 +70,10 @@ def _single_letter(parser: Parser, head: str, parts: list[Script], called: bool)
         return "refl" if scope.plain and called or likeliest >= Likeness.FUNCTION else ""
     if head != c.RESOLVENT:
         return _projector(head, parts, likeliest, called, scope.plain)
-    return "prox" if _is_resolvent(parser, parts, names, likeliest, called) else ""
-
-
-def _is_resolvent(
-    parser: Parser, parts: list[Script], names: list[Token], likeliest: Likeness, called: bool
-) -> bool:
-    """Tell whether a J is a resolvent, by the names in its scripts."""
-    if called and (parser.scope.plain or _inverts_jacobian(parser, parts)):
-        return parser.scope.plain
+    if called and (scope.plain or _inverts_jacobian(parser, parts)):
+        return "prox" if scope.plain else ""
     only_step = likeliest == Likeness.STEP and (called or is_greek(names[0].text))
-    return only_step or likeliest >= Likeness.LOSS
+    return "prox" if only_step or likeliest >= Likeness.LOSS else ""
 
 
 def _inverts_jacobian(parser: Parser, parts: list[Script]) -> bool:
@@ -111,8 +100,7 @@ def _projector(head: str, parts: list[Script], likeliest: Likeness, called: bool
 def _projection(parser: Parser, token: Token, parts: list[Script]) -> Node:
     if [part.label for part in parts if part.where == "^"] == ["perp"]:
         # The projection on the complement of a subspace.
-        below = [t for part in parts if part.where == "_" for t in part.tokens]
-        own = Prox(token.place, region_of(parser, below, token.place))
+        own = Prox(token.place, region_of(parser, tokens_at("_", parts), token.place))
         return Group(token.place, Sum(token.place, ((1, Name(token.place, "I", "I")), (-1, own))))
     if any(part.where == "^" for part in parts):
         hint = "Only the Euclidean projection is read: delete the superscript, or add :no-classify:."

@@ -112,9 +112,8 @@ def sample_in(tokens: list[Token], scope: Scope) -> Sampling | None:
         return None
     sample, indexed = sample_named(head, parts, scope)
     free = head.text in c.FREE_DRAWS and not parts or head.styled == c.BATCH_SET
-    return (
-        sample if free or head.text in scope.drawn or head.text in c.DRAWS and (indexed or summed) else None
-    )
+    drawn = head.text in scope.drawn or head.text in c.DRAWS and (indexed or summed)
+    return sample if free or drawn else None
 
 
 def mixed_letters(found: str, indexing: Indexing, place: Position) -> AlgorithmError:
@@ -124,10 +123,7 @@ def mixed_letters(found: str, indexing: Indexing, place: Position) -> AlgorithmE
 
 
 def _is_label(token: Token, part: Script, scope: Scope, beside: bool) -> bool:
-    """Tell whether a superscript is part of the name, and not an exponent.
-
-    It may stand `beside` the index.
-    """
+    """Tell whether a superscript, which may stand `beside` the index, is part of the name and no exponent."""
     label, first = part.label, part.tokens[0]
     if first.kind == "*":
         optimum = token.text in scope.indexing.sequences

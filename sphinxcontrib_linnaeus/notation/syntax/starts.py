@@ -10,7 +10,7 @@ from ..pseudocode.unrolling import rewrite_names
 from ..text.brackets import split
 from ..text.tokens import NAME, NUMBER, Token
 from ..text.writing import note
-from .grammar import Parser
+from .grammar import parse_formula
 from .scripts import Scope
 from .tree import Node, Start
 
@@ -42,7 +42,7 @@ def starts_in(equation: list[Token], starts: StartRows, scope: Scope) -> Iterato
 
     def parsed(tokens: list[Token]) -> Node | None:
         try:
-            return Parser([], replace(scope, depth=0), place).inside(tokens, place)
+            return parse_formula(tokens, replace(scope, depth=0), place)
         except AlgorithmError:
             return None
 
@@ -53,6 +53,5 @@ def starts_in(equation: list[Token], starts: StartRows, scope: Scope) -> Iterato
         if index := _index_among(parts, scope.indexing):
             name = "_".join([left[0].text, *(part.label for part in parts if part is not index)])
             own, value = (parsed(_in_iteration_zero(side, starts)) for side in (left, right))
-            yield Start(
-                name, integer_of(index.tokens) or 0, parsed(right), own, value, note("start", equation)
-            )
+            number = integer_of(index.tokens) or 0
+            yield Start(name, number, parsed(right), own, value, note("start", equation))

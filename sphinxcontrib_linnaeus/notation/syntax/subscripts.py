@@ -49,9 +49,8 @@ def as_function(
     elif name.offset is not None:
         shift = floor(name.offset)
         sample = t.Sampling("", shift, indexing.tex + (f"{shift:+}" if shift else ""))
-    return t.Function(
-        name.place, replace(name, offset=None, called=False, bound=False), role, conjugate, sample
-    )
+    name = replace(name, offset=None, called=False, bound=False)
+    return t.Function(name.place, name, role, conjugate, sample)
 
 
 def conjugate_of(function: t.Function) -> t.Function:
@@ -114,9 +113,8 @@ def prox_of(subscript: t.Node | None, scope: Scope, resolvent: bool, place: Posi
         if any(likeness(name, scope) >= Likeness.FUNCTION for name in names):
             hint = "Name it with one letter, as in t g, t g^* or t (g \\circ L)."
             raise refuse("this subscript is not a step times one function", hint, names[0].place)
-        return t.Prox(
-            place, t.Function(place, t.Name(place, "", ""), "oracle" if resolvent else "function"), subscript
-        )
+        unnamed = t.Function(place, t.Name(place, "", ""), "oracle" if resolvent else "function")
+        return t.Prox(place, unnamed, subscript)
     operators: list[t.Node] = []
     step = _step_of(subscript, found, operators)
     operator = t.product(operators) if operators else None

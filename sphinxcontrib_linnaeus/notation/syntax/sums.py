@@ -1,4 +1,4 @@
-"""The part of the grammar that reads sums over data and averages over nodes.
+"""The part of the grammar that reads sums over data, and mixing steps and averages over nodes.
 
 A sum of gradients over a minibatch is one gradient with a sample, and one over all data is one gradient.
 """
@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING
 
 from ...results.source import AlgorithmError, Position
 from .. import conventions as c
-from ..body.indexing import labels_of, mentions, scripts_after
+from ..body.indexing import labels_of, mentions, scripts_after, tokens_at
 from ..limits import refuse
 from ..names import stem
 from ..text.brackets import closing, split
 from ..text.tokens import FRACTION, NAME, Token, has_kind, name_texts, runs
 from ..text.writing import label_of, tex_of_tokens
 from . import tree as t
-from .binders import mixing
 from .scripts import Batch, Scope, sample_named
 
 if TYPE_CHECKING:
@@ -42,7 +41,7 @@ def summation(parser: Parser) -> t.Node:
     parts, end = scripts_after(parser.tokens, start + 1)
     scripts = parser.tokens[start + 1 : end]
     below = [token for script in scripts if script.kind == "_" for token in script.arguments[0]]
-    above = [token for part in parts if part.where == "^" for token in part.tokens]
+    above = tokens_at("^", parts)
     letter = below[0].text if below else ""
     counts = (label_of(above),) if above and label_of(below[2:]) == "1" else c.COUNTS
     if scope.batch or scope.summed:
@@ -62,7 +61,10 @@ def summation(parser: Parser) -> t.Node:
     scope.batch = Batch(frozenset(letters), _sample(parser, start, below, above))
     inner = parser.term()
     scope.batch = None
-    return _Total(place, inner, counts, _is_pure(inner, letter, scope, place))
+    if not _holds(inner):
+        hint = rf"Write \nabla f_{letter}(x)."
+        raise refuse(f"no function in this sum has the index {letter}", hint, place)
+    return _Total(place, inner, counts, _is_pure(inner, scope, place))
 
 
 def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[str, ...]) -> t.Node:
@@ -78,7 +80,7 @@ def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[
         raise _formula_in_data_error(place)
     everyone = len(below) == 1 or label_of(below[2:]) in ("1", c.ALL_NODES) and below[1].kind in ("=", r"\in")
     if letter != node and (weighted or not everyone or node in name_texts(term)):
-        return mixing(parser)
+        return _mixing(parser)
     if not everyone:
         raise refuse("this sum leaves out some nodes", "Sum over all, or add :no-classify:.", place)
     parser.position, scope.totals = end, True
@@ -86,6 +88,60 @@ def _sum_over_nodes(parser: Parser, below: list[Token], end: int, counts: tuple[
     inner = parser.term()
     scope.summed = ""
     return _Total(place, t.Average(place, inner, letter), counts, False)
+
+
+def _mixing(parser: Parser) -> t.Node:
+    """Read ∑_j w_ij x_j, which is the stacked vector times a matrix."""
+    token, scope = parser.take(), parser.scope
+    below = tokens_at("_", parser.parts())
+    hint = r"Write a mixing step as \sum_j w_{ij} x_j, and an average as \frac{1}{N} \sum_i x_i."
+    letter = below[0].text if below and below[0].kind == NAME else ""
+    if not letter:
+        raise refuse("this sum has no index", hint, token.place)
+    scope.summed = letter
+    factors = t.factors_of(parser.term())
+    scope.summed = ""
+    entries, parser.entries = parser.entries, []
+    rest = [factor for factor in factors if not any(factor is entry for entry in entries)]
+    single = len(entries) == 1 and len(rest) == len(factors) - 1
+    if len(rest) == 1 and (single or not entries) and (found := _disagreement(rest[0], letter, scope)):
+        sign, neighbour = found
+        mixed = t.Mixing(token.place, _laplacian(entries, below, scope), neighbour, letter)
+        return mixed if sign > 0 else t.Group(token.place, t.Sum(token.place, ((-1, mixed),)))
+    if any(each.kind in (r"\ne", r"\setminus", "<", ">") for each in below):
+        hint = r"Sum over all j, with the node's own weight w_{ii} inside the sum."
+        raise refuse("this sum leaves out some nodes", hint, token.place)
+    if not single or not rest:
+        raise refuse("this sum does not have one weight w_{ij} in each term", hint, token.place)
+    return t.Mixing(token.place, entries[0], t.product(rest), letter)
+
+
+def _disagreement(node: t.Node, letter: str, scope: Scope) -> tuple[int, t.Name] | None:
+    """Return 1 and x_j for (x_i - x_j), and -1 and x_j for (x_j - x_i)."""
+    inner = t.ungroup(node)
+    if not isinstance(inner, t.Sum) or len(inner.terms) != 2:
+        return None
+    for (sign, own), (other, neighbour) in (inner.terms, inner.terms[::-1]):
+        if isinstance(neighbour, t.Name) and neighbour.node == letter and sign != other:
+            return (sign, neighbour) if own == replace(neighbour, node=scope.indexing.node) else None
+    return None
+
+
+def _laplacian(entries: list[t.Node], below: list[Token], scope: Scope) -> t.Name:
+    """Return the Laplacian of the weights, or of the graph whose neighbours are summed with none."""
+    place, indexing = below[0].place, scope.indexing
+    ordered = any(each.kind in ("<", ">") for each in below)
+    if ordered or indexing.letter in name_texts(below[1:]) or not all(isinstance(e, t.Name) for e in entries):
+        hint = r"Write \sum_j a_{ij} (x_j - x_i), with all that differs between edges in a_{ij}."
+        raise refuse("the weights of these differences are not read", hint, place)
+    # Two sums share a Laplacian only if they have the same weights and the same neighbours.
+    graph = label_of(below[2:]) if below[1:] and below[1].kind == r"\in" else ""
+    number = scope.graphs.setdefault(graph, len(scope.graphs))
+    weights = next((entry for entry in entries if isinstance(entry, t.Name)), t.Name(place, "G", "G"))
+    label, tex = weights.name, weights.tex
+    if number:
+        label, tex = f"{label}_{number + 1}", f"{tex},{number + 1}"
+    return replace(weights, name=f"L_{label}", tex=f"L_{{{tex}}}", called=False)
 
 
 def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) -> t.Sampling:
@@ -100,9 +156,8 @@ def _sample(parser: Parser, start: int, below: list[Token], above: list[Token]) 
         return sample if indexed or stem(below[2].text) in (*c.BATCHES, *scope.drawn) else _ALL
     if any(token.kind in (r"\ne", r"\setminus", "<", ">", ":", "|") for token in below):
         raise refuse("this sum leaves out some terms", "Sum over all, or add :no-classify:.", place)
-    if scope.random or not name_texts(above + below[1:]).isdisjoint(
-        (*c.BATCH_SIZES, *c.BATCH_ARGUMENTS, scope.indexing.letter)
-    ):
+    sizes = {*c.BATCH_SIZES, *c.BATCH_ARGUMENTS, scope.indexing.letter}
+    if scope.random or sizes & name_texts(above + below[1:]):
         return batch
     if below[0].text in name_texts(above) or below[2:] and below[2].kind == NAME:
         return batch._replace(tex=tex_of_tokens(below[:1]))
@@ -129,34 +184,24 @@ def _formula_in_data_error(place: Position) -> AlgorithmError:
     return refuse("the terms of this sum are formulas in the data, and not gradients", hint, place)
 
 
-def _is_pure(node: t.Node, letter: str, scope: Scope, place: Position) -> bool:
+def _is_pure(node: t.Node, scope: Scope, place: Position) -> bool:
     """Tell whether every term has a function of the data. Refuse one that is not linear in that."""
-    if not _holds(node):
-        raise refuse(
-            f"no function in this sum has the index {letter}", rf"Write \nabla f_{letter}(x).", place
-        )
-    waiting, pure = [node], True
-    while waiting:
-        node = waiting.pop()
-        holding = [n for n, child in enumerate(node.children()) if _holds(child)]
-        if _is_summed(node):
-            function = not isinstance(node, t.Name) or node.called or scope.conjugates
-            if holding or not function or isinstance(node, t.Prox):
-                raise _formula_in_data_error(place)
-        elif not holding:
-            pure = False
-        elif isinstance(node, t.Sum | t.Group):
-            waiting += node.children()
-        elif isinstance(node, t.Product) and len(holding) == 1:
-            heads = node.factors[: holding[0]]
-            if any(isinstance(f, t.Gradient | t.Prox) or isinstance(f, t.Name) and f.called for f in heads):
-                raise _formula_in_data_error(place)
-            waiting.append(node.factors[holding[0]])
-        elif isinstance(node, t.Quotient) and holding == [0]:
-            waiting.append(node.left)
-        else:
-            raise _formula_in_data_error(place)
-    return pure
+    holding = [n for n, child in enumerate(node.children()) if _holds(child)]
+    if _is_summed(node):
+        function = not isinstance(node, t.Name) or node.called or scope.conjugates
+        if function and not holding and not isinstance(node, t.Prox):
+            return True
+    elif not holding:
+        return False
+    elif isinstance(node, t.Sum | t.Group):
+        pure = [_is_pure(child, scope, place) for child in node.children()]
+        return all(pure)
+    elif isinstance(node, t.Product) and len(holding) == 1:
+        if not any(map(t.takes_argument, node.factors[: holding[0]])):
+            return _is_pure(node.factors[holding[0]], scope, place)
+    elif isinstance(node, t.Quotient) and holding == [0]:
+        return _is_pure(node.left, scope, place)
+    raise _formula_in_data_error(place)
 
 
 def _without_count(fraction: t.Node, total: _Total) -> list[t.Node] | None:
@@ -175,10 +220,6 @@ def _without_count(fraction: t.Node, total: _Total) -> list[t.Node] | None:
     return None
 
 
-def flat_product(factors: list[t.Node] | tuple[t.Node, ...]) -> t.Node:
-    return t.product([part for factor in factors for part in t.factors_of(factor)])
-
-
 def _cancel_count(node: t.Node) -> t.Node | None:
     if isinstance(node, t.Quotient):
         *before, total = t.factors_of(t.ungroup(node.left))
@@ -190,14 +231,14 @@ def _cancel_count(node: t.Node) -> t.Node | None:
     if isinstance(total, _Total):
         for n, factor in reversed(list(enumerate(factors))):
             if (rest := _without_count(factor, total)) is not None:
-                return flat_product([*factors[:n], *rest, *factors[n + 1 :], total.inner])
+                return t.flat_product([*factors[:n], *rest, *factors[n + 1 :], total.inner])
     return None
 
 
 def _undivided_sum(node: t.Node) -> t.Node | None:
     """Rewrite a sum that nothing divides. A sum of functions is a function of its own."""
     if isinstance(node, t.Product) and any(isinstance(factor, t.Product) for factor in node.factors):
-        return flat_product(node.factors)
+        return t.flat_product(node.factors)
     if not isinstance(node, _Total):
         return None
     if node.pure:
@@ -205,7 +246,7 @@ def _undivided_sum(node: t.Node) -> t.Node | None:
     count = node.counts[0] if len(node.counts) == 1 and node.counts[0].isalpha() else "N"
     # Divided by one, a capital is a number.
     size = t.Quotient(node.place, t.whole(1, node.place), t.inverse(t.Name(node.place, count, count)))
-    return flat_product([size, node.inner])
+    return t.flat_product([size, node.inner])
 
 
 def _as_sum(node: t.Node) -> t.Node | None:

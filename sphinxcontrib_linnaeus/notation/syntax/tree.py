@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -367,13 +367,13 @@ def walk(node: Node) -> Iterator[Node]:
 _CHILDREN = ("inner", "left", "right", "metric", "step", "operator", "threshold")
 
 
-def _with_children(node: Node, new: dict[int, Node]) -> Node:
+def map_children(node: Node, change: Callable[[Node], Node]) -> Node:
     changes: dict[str, Any] = {}
     for name in (*_CHILDREN, "factors", "arguments", "others"):
         if old := getattr(node, name, None):
-            changes[name] = new[id(old)] if name in _CHILDREN else tuple(new[id(child)] for child in old)
+            changes[name] = change(old) if name in _CHILDREN else tuple(map(change, old))
     if isinstance(node, Sum):
-        changes["terms"] = tuple((sign, new[id(term)]) for sign, term in node.terms)
+        changes["terms"] = tuple((sign, change(term)) for sign, term in node.terms)
     return replace(node, **changes)
 
 
@@ -382,7 +382,7 @@ def rewrite(node: Node, rule: Callable[[Node], Node | None]) -> Node:
     new: dict[int, Node] = {}
     for old in reversed(list(walk(node))):
         same = all(new[id(child)] is child for child in old.children())
-        current = old if same else _with_children(old, new)
+        current = old if same else map_children(old, lambda child: new[id(child)])
         new[id(old)] = rule(current) or current
     return new[id(node)]
 
@@ -417,8 +417,12 @@ def ungroup(node: Node) -> Node:
     return node
 
 
-def product(factors: list[Node] | tuple[Node, ...]) -> Node:
+def product(factors: Sequence[Node]) -> Node:
     return factors[0] if len(factors) == 1 else Product(factors[0].place, tuple(factors))
+
+
+def flat_product(factors: Iterable[Node]) -> Node:
+    return product([part for factor in factors for part in factors_of(factor)])
 
 
 def factors_of(node: Node) -> tuple[Node, ...]:
@@ -432,6 +436,20 @@ def adjacent_factors(nodes: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
 
 def is_inverse(node: Node) -> TypeGuard[Power]:
     return isinstance(node, Power) and is_minus_one(node.right)
+
+
+def is_real(node: Node) -> bool:
+    """Tell whether a node is made of norms, inner products and values of functions."""
+    if isinstance(node, Norm | Inner | Value | Distance | LineSearch):
+        return True
+    if isinstance(node, Power | Quotient):
+        return is_real(node.left)
+    return isinstance(node, Group | Sum | Product) and any(map(is_real, node.children()))
+
+
+def takes_argument(node: Node | None) -> bool:
+    """Tell whether a bracket after a factor is its argument, as far as the syntax shows."""
+    return isinstance(node, Gradient | Prox) or isinstance(node, Name) and node.called
 
 
 def is_diag(node: Node) -> TypeGuard[Nonlinear]:

@@ -15,8 +15,8 @@ from ..text.brackets import closing, split
 from ..text.tokens import NAME, OPENING, SCRIPTS, Token, has_kind, is_name, name_texts
 from ..text.writing import label_of
 from . import tree as t
+from .argmins import region_of
 from .arguments import is_data, moves
-from .binders import region_of
 from .gradients import gradient, hessian
 from .printer import norm_label
 from .scripts import resolve
@@ -107,11 +107,8 @@ def _distance(parser: Parser, token: Token, parts: list[Script], end: int) -> t.
 
 
 def _thresholds(token: Token, parser: Parser) -> bool:
-    named = (
-        token.text == c.SHRINKAGE
-        or token.styled == (r"\mathcal", c.SCRIPT_SHRINKAGE)
-        or v.THRESHOLDING.fullmatch(token.text)
-    )
+    letter = token.text == c.SHRINKAGE or token.styled == (r"\mathcal", c.SCRIPT_SHRINKAGE)
+    named = letter or v.THRESHOLDING.fullmatch(token.text)
     return bool(named) and token.text not in parser.scope.indexing.defined
 
 
@@ -129,9 +126,8 @@ def threshold(parser: Parser, token: Token, parts: list[Script]) -> t.Node | Non
     names = list(t.names_in(node))
     if any(name.name in (scope.indexing.letter, scope.indexing.node) or name.sampled for name in names):
         return None
-    if token.text == c.SCRIPT_SHRINKAGE and (
-        isinstance(node, t.Name) or all(name.name != c.L1_WEIGHT for name in names)
-    ):
+    multiple = not isinstance(node, t.Name) and any(name.name == c.L1_WEIGHT for name in names)
+    if token.text == c.SCRIPT_SHRINKAGE and not multiple:
         # 𝒯 is any map, unless its label is a multiple of the weight λ.
         return None
     if isinstance(node, t.Name) and (likeness(node, scope) >= Likeness.FUNCTION or is_capital(node.name)):

@@ -8,6 +8,7 @@ from .tokens import Token, runs
 
 #: What replaces the tokens from a position on, and their end. None leaves them.
 Replacement = tuple[list[Token], int] | None
+TokenRule = Callable[[list[Token], int], Replacement]
 
 
 def new_script(kind: str, place: Position, *tokens: Token) -> Token:
@@ -23,7 +24,7 @@ def map_arguments(token: Token, change: Callable[[list[Token]], list[Token]]) ->
     return token._replace(arguments=tuple(map(change, token.arguments))) if token.arguments else token
 
 
-def replace_tokens(run: list[Token], rule: Callable[[list[Token], int], Replacement]) -> list[Token]:
+def replace_tokens(run: list[Token], rule: TokenRule) -> list[Token]:
     """Apply a rule at each position, at any depth."""
     out: list[Token] = []
     position = 0

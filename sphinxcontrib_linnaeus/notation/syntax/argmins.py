@@ -1,4 +1,4 @@
-"""The part of the grammar that binds a letter: argmins, with their sets, and sums over nodes."""
+"""The part of the grammar that reads argmins: their variables, their sets and their objectives."""
 
 from __future__ import annotations
 
@@ -8,22 +8,24 @@ from typing import TYPE_CHECKING, Literal
 from ...results.source import Position
 from .. import conventions as c
 from ..body.indexing import is_index, mentions, scripts_after
+from ..conventions import Likeness
 from ..limits import refuse
+from ..names import is_greek
 from ..text.brackets import closing
 from ..text.tokens import BRACES, CLOSING, NAME, Token, has_kind, is_name, name_texts
 from ..text.writing import label_of, tex_of_tokens
-from .objectives import objective
+from . import tree as t
 from .scripts import Scope, resolve
-from .subscripts import as_function
-from .tree import Argmin, Function, Group, Mixing, Name, Node, Sum, factors_of, product, ungroup
+from .subscripts import as_function, likeness
+from .sums import resolve_totals
 
 if TYPE_CHECKING:
     from .grammar import Parser
 
 
-def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
+def region_of(parser: Parser, tokens: list[Token], place: Position) -> t.Function:
     if not tokens:
-        return Function(place, Name(place, "", ""), "set")
+        return t.Function(place, t.Name(place, "", ""), "set")
     tokens = tokens[0].arguments[0] if [token.kind for token in tokens] == [BRACES] else tokens
     numbers = tokens[0].font == r"\mathbb"
     if is_name(tokens) and not numbers:
@@ -37,10 +39,12 @@ def region_of(parser: Parser, tokens: list[Token], place: Position) -> Function:
         raise refuse("this set changes from one iteration to the next", hint, tokens[0].place)
     label = label_of(tokens)
     text = label if label[:1].isalpha() else f"C_{label}".strip("_")
-    name, interval = Name(place, text, f"{{{tex_of_tokens(tokens)}}}"), _interval(tokens)
+    name, interval = t.Name(place, text, f"{{{tex_of_tokens(tokens)}}}"), _interval(tokens)
     # A superscript only gives the dimension.
-    concrete = c.ORTHANT if interval == "unbounded" else label_of([t for t in tokens if t.kind != "^"])
-    return Function(place, name, "set", interval=interval, concrete=concrete)
+    concrete = (
+        c.ORTHANT if interval == "unbounded" else label_of([each for each in tokens if each.kind != "^"])
+    )
+    return t.Function(place, name, "set", interval=interval, concrete=concrete)
 
 
 def _interval(tokens: list[Token]) -> Literal["", "unit", "unbounded"]:
@@ -53,7 +57,7 @@ def _interval(tokens: list[Token]) -> Literal["", "unit", "unbounded"]:
     return "unbounded" if tokens[0].styled == c.REALS and not has_kind(("-", "<"), tokens) else ""
 
 
-def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
+def _variable(parser: Parser, token: Token) -> tuple[t.Name, t.Function | None]:
     """Read the variable of an argmin, by default the left side, and its set if it has one."""
     scope = replace(parser.scope, indexing=replace(parser.scope.indexing, marks={}))
     below = parser.tokens[parser.position].arguments[0] if parser.peek() == "_" else []
@@ -72,7 +76,9 @@ def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
     if not start and end >= len(below):
         return name, None
     if start or below[end].kind != r"\in":
-        constraint = [Token(r"\cdot", t.place) if t.text == tokens[start].text else t for t in tokens]
+        constraint = [
+            Token(r"\cdot", each.place) if each.text == tokens[start].text else each for each in tokens
+        ]
         return name, region_of(parser, constraint, token.place)
     region = below[end + 1 :]
     if region and region[0].styled in c.SPACES and all(script.kind == "^" for script in region[1:]):
@@ -80,7 +86,7 @@ def _variable(parser: Parser, token: Token) -> tuple[Name, Function | None]:
     return name, region_of(parser, region, token.place)
 
 
-def _is_enclosed(parser: Parser, variable: Name) -> bool:
+def _is_enclosed(parser: Parser, variable: t.Name) -> bool:
     """Tell whether the objective is the bracket at hand: nothing added to it holds the variable."""
     if parser.peek() not in ("(", "[", r"\{"):
         return False
@@ -92,7 +98,7 @@ def _is_enclosed(parser: Parser, variable: Name) -> bool:
     return not any(resolve(token, parts, parser.scope, False)[0].bound for token, parts in alike)
 
 
-def argmin(parser: Parser) -> Node:
+def argmin(parser: Parser) -> t.Node:
     token, scope = parser.take(), parser.scope
     if scope.bound:
         raise refuse("an argmin stands inside another", "Give the inner one a row of its own.", token.place)
@@ -102,61 +108,56 @@ def argmin(parser: Parser) -> Node:
     variable, region = _variable(parser, token)
     scope.bound = variable.name
     inner = parser.inside(parser.bracket(), token.place) if _is_enclosed(parser, variable) else parser.sum()
-    inner = objective(parser.resolve_sums(inner), scope)
+    inner = _objective(resolve_totals(inner, scope), scope)
     scope.bound = ""
-    return Argmin(token.place, inner, replace(variable, bound=True), region, token.text.endswith("max"))
+    return t.Argmin(token.place, inner, replace(variable, bound=True), region, token.text.endswith("max"))
 
 
-def mixing(parser: Parser) -> Node:
-    """Read ∑_j w_ij x_j, which is the stacked vector times a matrix."""
-    token, scope = parser.take(), parser.scope
-    below = [t for part in parser.parts() if part.where == "_" for t in part.tokens]
-    hint = r"Write a mixing step as \sum_j w_{ij} x_j, and an average as \frac{1}{N} \sum_i x_i."
-    letter = below[0].text if below and below[0].kind == NAME else ""
-    if not letter:
-        raise refuse("this sum has no index", hint, token.place)
-    scope.summed = letter
-    factors = factors_of(parser.term())
-    scope.summed = ""
-    entries, parser.entries = parser.entries, []
-    rest = [factor for factor in factors if not any(factor is entry for entry in entries)]
-    single = len(entries) == 1 and len(rest) == len(factors) - 1
-    if len(rest) == 1 and (single or not entries) and (found := _disagreement(rest[0], letter, scope)):
-        sign, neighbour = found
-        mixed = Mixing(token.place, _laplacian(entries, below, scope), neighbour, letter)
-        return mixed if sign > 0 else Group(token.place, Sum(token.place, ((-1, mixed),)))
-    if any(t.kind in (r"\ne", r"\setminus", "<", ">") for t in below):
-        hint = r"Sum over all j, with the node's own weight w_{ii} inside the sum."
-        raise refuse("this sum leaves out some nodes", hint, token.place)
-    if not single or not rest:
-        raise refuse("this sum does not have one weight w_{ij} in each term", hint, token.place)
-    return Mixing(token.place, entries[0], product(rest), letter)
+def _is_row_vector(node: t.Node) -> bool:
+    if not isinstance(node, t.Adjoint):
+        return False
+    inner = t.ungroup(node.inner)
+    return not isinstance(inner, t.Name) or inner.offset is not None or not c.names_operator(inner.name)
 
 
-def _disagreement(node: Node, letter: str, scope: Scope) -> tuple[int, Name] | None:
-    """Return 1 and x_j for (x_i - x_j), and -1 and x_j for (x_j - x_i)."""
-    inner = ungroup(node)
-    if not isinstance(inner, Sum) or len(inner.terms) != 2:
+def _value(head: t.Node, argument: t.Node, scope: Scope) -> t.Value | None:
+    name = head.inner if isinstance(head, t.Adjoint) else head
+    if not (isinstance(name, t.Name) and name.called and isinstance(argument, t.Group)):
         return None
-    for (sign, own), (other, neighbour) in (inner.terms, inner.terms[::-1]):
-        if isinstance(neighbour, Name) and neighbour.node == letter and sign != other:
-            return (sign, neighbour) if own == replace(neighbour, node=scope.indexing.node) else None
-    return None
+    if t.is_real(argument) or scope.declared.get(name.name, "oracle") != "oracle":
+        return None
+    like, indexed = likeness(name, scope), name.offset is not None
+    if isinstance(head, t.Adjoint) and (head.sign != "*" or like < Likeness.FUNCTION or indexed):
+        return None
+    if is_greek(name.name) and like == Likeness.STEP and t.is_real(_objective(argument, scope)):
+        return None
+    return t.Value(name.place, argument.inner, as_function(name, scope, conjugate=name is not head))
 
 
-def _laplacian(entries: list[Node], below: list[Token], scope: Scope) -> Name:
-    """Return the Laplacian of the weights, or of the graph whose neighbours are summed with none."""
-    place, indexing = below[0].place, scope.indexing
-    ordered = any(t.kind in ("<", ">") for t in below)
-    if ordered or indexing.letter in name_texts(below[1:]) or not all(isinstance(e, Name) for e in entries):
-        hint = r"Write \sum_j a_{ij} (x_j - x_i), with all that differs between edges in a_{ij}."
-        raise refuse("the weights of these differences are not read", hint, place)
-    # Two sums share a Laplacian only if they have the same weights and the same neighbours.
-    graph = label_of(below[2:]) if below[1:] and below[1].kind == r"\in" else ""
-    number = scope.graphs.setdefault(graph, len(scope.graphs))
-    weights = entries[0] if entries else Name(place, "G", "G")
-    assert isinstance(weights, Name)
-    label, tex = weights.name, weights.tex
-    if number:
-        label, tex = f"{label}_{number + 1}", f"{tex},{number + 1}"
-    return replace(weights, name=f"L_{label}", tex=f"L_{{{tex}}}", called=False)
+def _objective(node: t.Node, scope: Scope) -> t.Node:
+    """Make a function of a letter before a bracket, and start an inner product at a transpose."""
+    if isinstance(node, t.Sum | t.Group):
+        return t.map_children(node, lambda child: _objective(child, scope))
+    if isinstance(node, t.Quotient):
+        return replace(node, left=_objective(node.left, scope))
+    if not isinstance(node, t.Product):
+        return node
+    factors = node.factors
+    rows = [n for n, factor in enumerate(factors[:-1]) if _is_row_vector(factor)]
+    if rows[:1] in ([], [len(factors) - 2]) and (value := _value(factors[-2], factors[-1], scope)):
+        return t.product([*factors[:-2], value])
+    if not rows:
+        return t.product([_objective(factor, scope) for factor in factors])
+    start = end = rows[0]
+    [column] = factors[end].children()
+    if start and isinstance(column, t.Group) and _is_applied(factors[start - 1], scope):
+        start -= 1
+    left, right = t.product([*factors[start:end], column]), t.product(factors[end + 1 :])
+    return t.product([*factors[:start], t.Inner(factors[start].place, left, right)])
+
+
+def _is_applied(head: t.Node, scope: Scope) -> bool:
+    """Tell whether a factor takes the bracket after it before that is transposed, as in ∇f(x)ᵀ."""
+    if isinstance(head, t.Name):
+        return head.called and c.names_operator(head.name) and scope.declared.get(head.name) != "parameter"
+    return hasattr(head, "function")
