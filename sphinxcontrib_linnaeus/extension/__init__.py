@@ -8,6 +8,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .._version import __version__
+from . import settings
+from .build import Build
+from .domain import AlgoRole, LinnaeusDomain
+from .read import directives
+from .read.collector import AssignGroups, CollectAlgorithms, KeepRejected, complete_record
+from .write import assets, visitors
+from .write.references import RepairSinglePage, ResolveReferences
+from .write.resolving import ResolveDirectives
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
@@ -15,37 +23,20 @@ if TYPE_CHECKING:
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
-    from . import settings
-    from .build import Build
-    from .domain import AlgoRole, LinnaeusDomain
-    from .read.collector import AssignGroups, CollectAlgorithms, complete_record
-    from .read.directives import (
-        AlgorithmDirective,
-        CompareDirective,
-        GroupDirective,
-        SearchDirective,
-        TaxonomyDirective,
-        VariantsDirective,
-    )
-    from .read.rescue import KeepRejected
-    from .write import assets, visitors
-    from .write.references import RepairSinglePage, ResolveReferences
-    from .write.resolving import ResolveDirectives
-
     app.require_sphinx((7, 4))
     settings.register(app)
     visitors.register(app)
     assets.setup(app)
 
     app.add_domain(LinnaeusDomain)
-    app.add_directive("algorithm", AlgorithmDirective)
+    app.add_directive("algorithm", directives.AlgorithmDirective)
     # For a project whose primary domain has an `algorithm` of its own.
-    app.add_directive_to_domain(LinnaeusDomain.name, "algorithm", AlgorithmDirective)
-    app.add_directive("algorithm-taxonomy", TaxonomyDirective)
-    app.add_directive("algorithm-compare", CompareDirective)
-    app.add_directive("algorithm-variants", VariantsDirective)
-    app.add_directive("algorithm-search", SearchDirective)
-    app.add_directive("algorithm-group", GroupDirective)
+    app.add_directive_to_domain(LinnaeusDomain.name, "algorithm", directives.AlgorithmDirective)
+    app.add_directive("algorithm-taxonomy", directives.TaxonomyDirective)
+    app.add_directive("algorithm-compare", directives.CompareDirective)
+    app.add_directive("algorithm-variants", directives.VariantsDirective)
+    app.add_directive("algorithm-search", directives.SearchDirective)
+    app.add_directive("algorithm-group", directives.GroupDirective)
     app.add_role("algo", AlgoRole())
 
     for reading in (AssignGroups, CollectAlgorithms, KeepRejected):

@@ -1,20 +1,21 @@
 """What the extension does in each phase of a build."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sphinx
-from sphinx.application import ENV_PICKLE_FILENAME
+from docutils import nodes
+from sphinx.application import ENV_PICKLE_FILENAME, Sphinx
 from sphinx.builders.html import StandaloneHTMLBuilder
+from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import new_document
 from sphinx.util.osutil import relative_uri
 
 from ..pages.export import export
+from ..pages.project.records import Page
 from .context import Context
 from .domain import LinnaeusDomain
 from .downloads import EXPORT
@@ -25,13 +26,6 @@ from .project import AUTOMATIC_PAGE, Project, is_one_book
 from .reports import report
 from .settings import Settings
 from .write.resolving import TAXONOMY_ID, taxonomy_section, taxonomy_title
-
-if TYPE_CHECKING:
-    from docutils import nodes
-    from sphinx.application import Sphinx
-    from sphinx.environment import BuildEnvironment
-
-    from ..pages.project.records import Page
 
 
 class Build:
@@ -59,14 +53,7 @@ class Build:
         if app.config.linnaeus_entries:
             # Loaded now, so that parallel readers do not each warn of a bad file.
             domain.settings.own_entries  # noqa: B018
-        outdated = [docname for docname, page in domain.pages.items() if _shows_otherwise(app, docname, page)]
-        for docname, page in domain.pages.items():
-            for written, _origin in page.algorithms:
-                if written.library:
-                    entry = domain.settings.library.get(written.library)
-                    if written.entry != (entry and (entry.title, entry.aliases, entry.source)):
-                        outdated.append(docname)
-        return outdated
+        return [name for name, page in domain.pages.items() if _is_outdated(app, name, page, domain.settings)]
 
     def classify(self, app: Sphinx, env: BuildEnvironment) -> list[str]:
         """Classify the site, and return the pages whose cards or references have changed."""
@@ -96,7 +83,7 @@ class Build:
         ledger = self._ledger
         if ledger is None or not (ledger.project.site and ledger.project.automatic):
             return
-        context = Context(ledger.project, app.builder, ledger.project.taxonomies[""])
+        context = Context(ledger.project, ledger.project.taxonomies[""])
         # The rest of the page is the theme's, and may change with any document.
         if ledger.taxonomy is None:
             ledger.taxonomy = _render(context)
@@ -122,16 +109,18 @@ class Build:
         ledger.close()
 
 
-def _shows_otherwise(app: Sphinx, docname: str, page: Page) -> bool:
-    """Tell whether a page's stored doctree may hide other content than this build does."""
+def _is_outdated(app: Sphinx, docname: str, page: Page, settings: Settings) -> bool:
+    """Tell whether a stored doctree has an old library entry, or may hide other content than this build."""
+    for written in (written for written, _origin in page.algorithms if written.library):
+        entry = settings.library.get(written.library)
+        if written.entry != (entry and (entry.title, entry.aliases, entry.source)):
+            return True
     if not page.decisions:
         return False
     if any(holds(app, *enclosure) != held for enclosure, held in page.decisions.items()):
         return True
     # A build that was killed may have stored the doctree, but not the record that goes with it.
-    doctree, environment = (
-        Path(app.doctreedir, name) for name in (f"{docname}.doctree", ENV_PICKLE_FILENAME)
-    )
+    doctree, environment = app.doctreedir / f"{docname}.doctree", app.doctreedir / ENV_PICKLE_FILENAME
     try:
         return doctree.stat().st_mtime_ns > environment.stat().st_mtime_ns
     except OSError:

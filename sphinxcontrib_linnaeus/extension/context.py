@@ -1,13 +1,13 @@
 """All that is needed to build nodes for one page, when the page is written."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from functools import cache
 
 from docutils import nodes
 from sphinx.errors import NoUri
 
+from ..pages.figures import Figure
+from ..pages.project.roster import Card
 from ..pages.taxonomy import family_id
 from ..pages.text.blocks import Block, Display, Fold, Items, Paragraph, Part, Snippet
 from ..pages.text.html import Chunk, ExternalUri, Html, classes
@@ -15,13 +15,7 @@ from ..pages.text.pieces import Address, Mention, Sentence
 from ..results.source import Formula
 from .intersphinx import seen_from
 from .nodes import linnaeus_drawing, linnaeus_fold, linnaeus_html
-
-if TYPE_CHECKING:
-    from sphinx.builders import Builder
-
-    from ..pages.figures import Figure
-    from ..pages.project.roster import Card
-    from .project import Project
+from .project import Project
 
 _FITTED = r"""
 \begin{equation*}
@@ -41,9 +35,9 @@ def formula_node(tex: str, docname: str, *, nowrap: bool = False) -> nodes.math_
 class Context:
     """Results, links and nodes for the page `docname`."""
 
-    def __init__(self, project: Project, builder: Builder, docname: str, group: str = "") -> None:
+    def __init__(self, project: Project, docname: str, group: str = "") -> None:
         self.project = project
-        self.builder = builder
+        self.builder = builder = project.app.builder
         self.config = builder.config
         self.docname = docname
         #: That of the card at hand, whose names link only to cards of the same group.
@@ -57,7 +51,7 @@ class Context:
         #: Whether formulas are better given in ASCII than in LaTeX.
         self.textual = builder.format in ("text", "man")
         self._katex = builder.format == "html" and getattr(builder, "math_renderer_name", "") == "katex"
-        self._pages: dict[str, str | None] = {}
+        self._page = cache(self._find_page)
         self._html = Html(project.name, self.target)
 
     # Links
@@ -67,7 +61,7 @@ class Context:
         algorithm = self.algorithms[label]
         if label in self.project.roster.external:
             return seen_from(algorithm.anchor, self.builder, self.docname)
-        return self._uri(algorithm.docname, self.project.anchors.get(label, algorithm.anchor))
+        return self._uri(*self.project.place(algorithm))
 
     def family_uri(self, label: str) -> str | None:
         """Return the address of a family in the taxonomy, or None if this output holds no taxonomy."""
@@ -75,12 +69,10 @@ class Context:
         return None if page is None else self._uri(page, family_id(label))
 
     def _uri(self, docname: str, anchor: str) -> str | None:
-        if docname not in self._pages:
-            self._pages[docname] = self._page(docname)
-        page = self._pages[docname]
+        page = self._page(docname)
         return None if page is None else f"{page}#{anchor}"
 
-    def _page(self, docname: str) -> str | None:
+    def _find_page(self, docname: str) -> str | None:
         if self.project.assembled is not None:
             return "" if docname in self.project.assembled else None
         if docname == self.docname and self.builder.format == "html":
@@ -138,9 +130,7 @@ class Context:
 
     def figure(self, drawn: Figure) -> nodes.Element:
         links = {key: uri for key, mention in drawn.targets.items() if (uri := self.target(mention))}
-        return linnaeus_drawing(
-            drawing=drawn.drawing, links=links, description=drawn.description, caption=drawn.caption
-        )
+        return linnaeus_drawing(links=links, **drawn._asdict())
 
     def blocks(self, blocks: Iterable[Block]) -> list[nodes.Node]:
         """Return blocks as nodes. For a browser that is a single node, however many the blocks."""
@@ -149,9 +139,8 @@ class Context:
         return [self._block(block) for block in blocks if not isinstance(block, Snippet)]
 
     def _finished(self, chunks: Iterable[Chunk]) -> linnaeus_html:
-        return linnaeus_html(
-            chunks=[self._formula(c.formula.tex) if isinstance(c, Display) else c for c in chunks]
-        )
+        finished = [self._formula(c.formula.tex) if isinstance(c, Display) else c for c in chunks]
+        return linnaeus_html(chunks=finished)
 
     def inline_nodes(self, sentence: Sentence) -> list[nodes.Node]:
         """Return a sentence as ordinary nodes, in every builder."""
@@ -165,10 +154,8 @@ class Context:
                 result.append(nodes.reference("", piece.text, refuri=piece.uri))
             elif isinstance(piece, Mention):
                 name, uri = self.inline_nodes(self.project.name(piece)), self.target(piece)
-                if piece.kind == "entry" and uri is None:
-                    result.append(nodes.strong("", "", *name))
-                else:
-                    result.append(self.link(uri, name))
+                unlinked = piece.kind == "entry" and uri is None
+                result.append(nodes.strong("", "", *name) if unlinked else self.link(uri, name))
             else:
                 result += self.inline_nodes(piece.pieces)
         return result

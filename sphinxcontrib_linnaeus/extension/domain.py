@@ -1,32 +1,27 @@
 """The `linnaeus` domain: each page's record, the `algo` role, and the algorithms' labels."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Set
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import Any, ClassVar, cast
 
 import sphinx
 from docutils import nodes
+from sphinx.addnodes import pending_xref
+from sphinx.application import Sphinx
+from sphinx.builders import Builder
 from sphinx.domains import Domain, ObjType
 from sphinx.domains.std import StandardDomain
+from sphinx.environment import BuildEnvironment
 from sphinx.roles import XRefRole
 from sphinx.util.docutils import new_document
 
 from ..pages.project.records import Page, normalise_name
+from ..pages.project.roster import Card
 from ..pages.text.messages import _
 from .context import Context
 from .index import inventory_names
 from .intersphinx import is_elsewhere
-
-if TYPE_CHECKING:
-    from sphinx.addnodes import pending_xref
-    from sphinx.application import Sphinx
-    from sphinx.builders import Builder
-    from sphinx.environment import BuildEnvironment
-
-    from ..pages.project.roster import Card
-    from .project import Project
-    from .settings import Settings
+from .project import Project
+from .settings import Settings
 
 
 class AlgoRole(XRefRole):
@@ -54,23 +49,18 @@ class LinnaeusDomain(Domain):
     project: Project | None = None
 
     @classmethod
-    def of(cls, env: BuildEnvironment) -> LinnaeusDomain:
-        domain = env.get_domain(cls.name)
-        assert isinstance(domain, LinnaeusDomain)
-        return domain
+    def of(cls, env: BuildEnvironment) -> "LinnaeusDomain":
+        return cast(LinnaeusDomain, env.get_domain(cls.name))
 
     @property
     def pages(self) -> dict[str, Page]:
-        pages: dict[str, Page] = self.data["pages"]
-        return pages
+        return cast(dict[str, Page], self.data["pages"])
 
     def clear_doc(self, docname: str) -> None:
         self.pages.pop(docname, None)
 
     def merge_domaindata(self, docnames: Set[str], otherdata: dict[str, Any]) -> None:  # type: ignore[override,unused-ignore]
-        self.pages.update(
-            (docname, page) for docname, page in otherdata["pages"].items() if docname in docnames
-        )
+        self.pages.update({name: page for name, page in otherdata["pages"].items() if name in docnames})
 
     def note_formulas(self, pagename: str) -> None:
         """Mark a page as having formulas. Before Sphinx 8.2, only such a page gets MathJax."""
@@ -96,8 +86,7 @@ class LinnaeusDomain(Domain):
                 std.note_hyperlink_target(name, docname, anchor, algorithm.readable)
         for name, algorithm in project.roster.labelled.items():
             if name not in std.anonlabels:
-                place = algorithm.docname, project.anchors.get(algorithm.label, algorithm.anchor)
-                std.note_hyperlink_target(name, *place, algorithm.readable)
+                std.note_hyperlink_target(name, *project.place(algorithm), algorithm.readable)
                 self.data["lent"].append(name)
             elif name not in algorithm.written.targets:
                 clashes.append((algorithm, std.anonlabels[name][0]))
@@ -134,12 +123,9 @@ class LinnaeusDomain(Domain):
             return None
         if algorithm.written.found and is_elsewhere(env, target):
             return None
-        context = Context(self.project, builder, fromdocname)
+        context = Context(self.project, fromdocname)
         # An alias is shown as typed, and a label as the title.
-        by_alias = (
-            normalise_name(target) != normalise_name(algorithm.label)
-            and normalise_name(target) not in algorithm.written.targets
-        )
+        by_alias = normalise_name(target) not in (normalise_name(algorithm.label), *algorithm.written.targets)
         if node.get("refexplicit"):
             children = contnode.children
         else:
@@ -166,11 +152,9 @@ class LinnaeusDomain(Domain):
     def get_objects(self) -> Iterator[tuple[str, str, str, str, str, int]]:
         if self.project is None:
             return
-        roster = self.project.roster
-        for algorithm in roster.algorithms.values():
-            place = algorithm.docname, self.project.anchors.get(algorithm.label, algorithm.anchor)
-            for name, text, priority in inventory_names(algorithm, roster):
-                yield name, text, "algorithm", *place, priority
+        for algorithm in self.project.roster.algorithms.values():
+            for name, text, priority in inventory_names(algorithm, self.project.roster):
+                yield name, text, "algorithm", *self.project.place(algorithm), priority
 
     def get_type_name(self, type: ObjType, primary: bool = False) -> str:
         """Return what a search hit is called."""

@@ -1,20 +1,16 @@
 """Getting another site's linnaeus.json, within limits of time and size."""
 
-from __future__ import annotations
-
 import posixpath
 import time
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import TYPE_CHECKING
 from urllib.parse import urlsplit, urlunsplit
 
-from ..pages.remote import MAX_BYTES, RemoteError
+import requests
+from sphinx.config import Config
 
-if TYPE_CHECKING:
-    from requests import Response
-    from sphinx.config import Config
+from ..pages.remote import MAX_BYTES, RemoteError
 
 EXPORT = "linnaeus.json"
 
@@ -60,10 +56,8 @@ def _late(timeout: float) -> RemoteError:
     return RemoteError(f"it did not arrive within {timeout:g} s")
 
 
-def _request(url: str, config: Config, timeout: float, authorization: str | bytes = "") -> Response:
+def _request(url: str, config: Config, timeout: float, authorization: str | bytes = "") -> requests.Response:
     # Sphinx's own wrapper passes `tls_cacerts` on only through private arguments.
-    import requests
-
     certificates = config.tls_cacerts
     if isinstance(certificates, dict):
         certificates = certificates.get(urlsplit(url).netloc.rpartition("@")[2])
@@ -74,14 +68,13 @@ def _request(url: str, config: Config, timeout: float, authorization: str | byte
     return requests.get(url, headers=headers, verify=verify, timeout=timeout, stream=True)
 
 
-def _request_export(inventory: str, config: Config, timeout: float) -> Response:
+def _request_export(inventory: str, config: Config, timeout: float) -> requests.Response:
     """Ask for the export where the inventory is now, and failing that where it was asked for."""
     with _request(inventory, config, timeout) as found:
         if found.history:
             # The last request has a password only if it went to the server that the password is for.
-            response = _request(
-                beside(found.url), config, timeout, found.request.headers.get("Authorization", "")
-            )
+            password = found.request.headers.get("Authorization", "")
+            response = _request(beside(found.url), config, timeout, password)
             if response.ok:
                 return response
             # A server may send each file to a store, under an address that serves for no other.

@@ -3,24 +3,19 @@
 So a page is read as the build at hand shows it, and is read again by a build that shows other parts of it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from docutils import nodes
 from docutils.utils import Reporter
 from sphinx import addnodes
+from sphinx.application import Sphinx
 from sphinx.ext.ifconfig import ifconfig, process_ifconfig_nodes
 from sphinx.ext.todo import todo_node
 from sphinx.util.docutils import new_document
 from sphinx.util.nodes import traverse_parent
 
 from ..pages.project.records import Enclosure
-
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
 
 
 def _enclosure(node: nodes.Node) -> Enclosure | None:

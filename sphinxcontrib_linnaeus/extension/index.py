@@ -1,18 +1,14 @@
 """The entries of cards in the general index and in the inventory, from which the search is made too."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from sphinx.domains.index import IndexDomain
+from sphinx.environment import BuildEnvironment
 
 from ..pages.project.records import Declaration, Page
 from ..pages.project.roster import Card, Roster
 from ..pages.text.spelling import spell_out
-
-if TYPE_CHECKING:
-    from sphinx.environment import BuildEnvironment
 
 
 def index_entries(written: Declaration) -> list[tuple[str, str, str, str, str | None]]:

@@ -1,17 +1,17 @@
 """The other sites that intersphinx knows, and that have algorithms."""
 
-from __future__ import annotations
-
 import os
 import posixpath
 import re
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sphinx.util import logging
+from sphinx.application import Sphinx
+from sphinx.builders import Builder
+from sphinx.environment import BuildEnvironment
 
 from ..catalogue.store import Store, digest
 from ..pages.external import admit
@@ -19,14 +19,9 @@ from ..pages.project.roster import Roster
 from ..pages.remote import Inventory, Remote, RemoteCard, RemoteError, remote_cards, tidy
 from ..pages.text.html import ExternalUri
 from .downloads import EXPORT, beside, download, from_disk
-from .logs import warn
+from .logs import note, warn
 
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
-    from sphinx.builders import Builder
-    from sphinx.environment import BuildEnvironment
-
-_INVENTORY, _TYPE = "objects.inv", "linnaeus:algorithm"
+_INVENTORY, _INVENTORIES, _TYPE = "objects.inv", "intersphinx_named_inventory", "linnaeus:algorithm"
 _DAY = 86_400
 
 
@@ -48,19 +43,16 @@ def is_elsewhere(env: BuildEnvironment, name: str) -> bool:
 
 def _remotes(app: Sphinx) -> Iterator[Remote]:
     """Load the sites of `intersphinx_mapping` in order. One without an inventory has had its warning."""
-    inventories = getattr(app.env, "intersphinx_named_inventory", {})
+    inventories = getattr(app.env, _INVENTORIES, {})
     sites = [
         (key, root, [location or posixpath.join(root, _INVENTORY) for location in locations])
         for key, (root, locations) in getattr(app.config, "intersphinx_mapping", {}).values()
     ]
-    users = Counter(
-        export for *_, locations in sites for export in {_export(app, each) for each in locations}
-    )
-    shared = {export for export, count in users.items() if count > 1}
+    exports = ({_export(app, location) for location in locations} for *_, locations in sites)
+    users = Counter(export for own in exports for export in own)
     for key, root, locations in sites:
-        if items := inventories.get(key, {}).get(_TYPE):
-            fields = {name: _fields(item) for name, item in items.items()}
-            yield _remote(app, key, root, locations, fields, shared)
+        if inventories.get(key, {}).get(_TYPE):
+            yield _remote(app, key, root, locations, users)
 
 
 def _export(app: Sphinx, inventory: str) -> str:
@@ -82,21 +74,17 @@ def _without_secrets(address: str) -> str:
     return re.sub(r"(?<=://)(?:[^/]*@)?([^?]*).*", r"\1", address, count=1)
 
 
-def _remote(
-    app: Sphinx,
-    key: str,
-    root: str,
-    locations: Sequence[str],
-    items: Mapping[str, tuple[str, str, str]],
-    shared: set[str],
-) -> Remote:
+def _remote(app: Sphinx, key: str, root: str, locations: Sequence[str], users: Counter[str]) -> Remote:
+    """Load one site. `users` has for each export the count of sites whose inventories stand beside it."""
+    listed = getattr(app.env, _INVENTORIES)[key][_TYPE]
+    items = {name: _fields(item) for name, item in listed.items()}
     title = tidy(next(iter(items.values()))[0]) or key
     titles = {name: name if text == "-" else text for name, (_project, _uri, text) in items.items()}
     addresses = {name: uri for name, (_project, uri, _text) in items.items()}
     faults = []
     for location in locations:
         export = _export(app, location)
-        alone = export not in shared and Path(_without_secrets(location)).name == _INVENTORY
+        alone = users[export] == 1 and Path(_without_secrets(location)).name == _INVENTORY
         inventory = Inventory(titles, addresses, _without_secrets(root).rstrip("/") if alone else None)
         try:
             if "://" in location:
@@ -126,15 +114,11 @@ def _download(app: Sphinx, url: str, inventory: Inventory) -> tuple[RemoteCard, 
     except RemoteError as error:
         if not copy:
             raise
-        _note(f"{_without_secrets(beside(url))} cannot be used: {error}; an earlier copy takes its place")
+        note(f"{_without_secrets(beside(url))} cannot be used: {error}; an earlier copy takes its place")
         return remote_cards(copy, inventory)
     store["copy"] = time.time(), digest(inventory), content
     store.save()
     return cards
-
-
-def _note(message: str) -> None:
-    logging.getLogger(__name__).info("%s", message)
 
 
 def _report_faults(roster: Roster) -> None:
@@ -145,7 +129,7 @@ def _report_faults(roster: Roster) -> None:
             if {card.label for card in cards} & {label for each in roster.asked_about() for label in each}:
                 warn("external", message)
             else:
-                _note(message)
+                note(message)
 
 
 def seen_from(uri: str, builder: Builder, docname: str) -> ExternalUri:

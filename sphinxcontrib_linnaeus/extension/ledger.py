@@ -71,9 +71,8 @@ class Ledger:
 
         roster = project.roster
         active = bool(roster.algorithms or roster.wanted)
-        self._common = (
-            digest((_package_data(), project.language, roster.format, project.taxonomies)) if active else ""
-        )
+        settings = project.language, roster.format, project.taxonomies
+        self._common = digest((_package_data(), *settings)) if active else ""
         #: Changes with anything that any result depends on.
         self._stamp = self._whole() if active else ""
         unchanged = self._old.stamp == self._stamp
@@ -84,9 +83,8 @@ class Ledger:
         self.taxonomy = self._old.taxonomy if unchanged else None
 
         self._current = self._fingerprints()
-        self._needed = bool(
-            active or project.hides or folder.is_dir() or any(p.decisions for p in project.pages.values())
-        )
+        decides = any(page.decisions for page in project.pages.values())
+        self._needed = active or project.hides or decides or folder.is_dir()
         pages = project.app.env.all_docs if self._needed else ()
         self.stale = sorted(page for page in pages if self._old.pages.get(page) != self._entry(page))
         self.written: set[str] = set()
@@ -126,9 +124,8 @@ class Ledger:
         project = self.project
         shown: dict[str, list[str]] = {}
         for algorithm in project.roster.algorithms.values():
-            shown.setdefault(algorithm.docname, []).append(
-                self._with_names(algorithm, project.cards.blocks(algorithm), algorithm.group)
-            )
+            card = self._with_names(algorithm, project.cards.blocks(algorithm), algorithm.group)
+            shown.setdefault(algorithm.docname, []).append(card)
         for docname, wanted, _origin in project.roster.wanted:
             shown.setdefault(docname, []).append(self._wanted(wanted))
         return {docname: digest((self._common, digests)) for docname, digests in shown.items()}

@@ -13,3 +13,7 @@ Subtype = Literal[
 
 def warn(subtype: Subtype, message: str, location: str | None = None) -> None:
     _logger.warning("%s", message, type="linnaeus", subtype=subtype, location=location)
+
+
+def note(message: str) -> None:
+    _logger.info("%s", message)

@@ -1,33 +1,27 @@
 """One build's view of the whole project: computed once after reading, and never pickled."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from sphinx.application import Sphinx
+from sphinx.builders import Builder
 from sphinx.builders.html import StandaloneHTMLBuilder
 from sphinx.builders.singlehtml import SingleFileHTMLBuilder
+from sphinx.environment import BuildEnvironment
 from sphinx.util.display import status_iterator
 
 from ..discovery.finder import Finder
 from ..discovery.judge import Judge
 from ..pages.card import CardWriter
 from ..pages.project.options import Options
-from ..pages.project.records import Declaration, Origin, Page, ResultDirective
+from ..pages.project.records import Origin, Page, ResultDirective
 from ..pages.project.roster import Card, PlacedCard, Roster
 from ..pages.site import Site
 from ..pages.text import messages
-from ..pages.text.pieces import plain
 from .intersphinx import add_other_sites
 from .nodes import FIGTYPE
 from .settings import Settings
-from .titles import resolve_roles, texts_of
-
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
-    from sphinx.builders import Builder
-    from sphinx.environment import BuildEnvironment
+from .titles import resolve_title
 
 AUTOMATIC_PAGE = "algorithm-taxonomy"
 
@@ -45,10 +39,6 @@ def _listed(env: BuildEnvironment, pages: Mapping[str, Page]) -> Iterator[str]:
                 if hidden in children:
                     children.remove(hidden)
             stack += reversed(children)
-
-
-def _reading_order(env: BuildEnvironment) -> list[str]:
-    return list(dict.fromkeys([*_listed(env, {}), *sorted(env.all_docs)]))
 
 
 def is_one_book(builder: Builder) -> bool:
@@ -79,13 +69,13 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
     judge = Judge(cache if app.config.linnaeus_auto else None)
     searching = app.builder.name != "gettext" and any(page.passages for page in pages.values())
     finder = Finder(settings.options, judge) if searching else None
-    for docname in _reading_order(env) if pages else ():
+    reading_order = dict.fromkeys([*_listed(env, {}), *sorted(env.all_docs)] if pages else ())
+    for docname in reading_order:
         page, numbered = pages.get(docname, Page()), env.toc_fignumbers.get(docname, {})
         if docname not in pages:
             for number in numbered.get(FIGTYPE, {}).values():
                 unused.setdefault(number[:-1], []).append(number[-1])
         wanted += [(docname, *item) for item in page.wanted]
-        cards = []
         for written, origin in page.algorithms:
             number = numbered.get(FIGTYPE, {}).get(written.anchor, ())
             if number and written.box:
@@ -95,10 +85,10 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
             else:
                 numbers[len(placed)] = number
                 text = str(len(numbers))
-            cards.append(written.source)
-            placed.append(PlacedCard(docname, _resolve_title(written, docname, env, pages), origin, text))
+            placed.append(PlacedCard(docname, resolve_title(written, docname, env, pages), origin, text))
         if finder and page.passages:
-            for first, last, written, problem in finder.page(page.passages, cards):
+            sources = [written.source for written, _origin in page.algorithms]
+            for first, last, written, problem in finder.page(page.passages, sources):
                 if not problem:
                     spans.setdefault(docname, []).append((first, last, written.anchor))
                     placed.append(PlacedCard(docname, written, page.passages[first].origin, ""))
@@ -110,16 +100,6 @@ def _roster(app: Sphinx, pages: Mapping[str, Page], settings: Settings, cache: P
     if pages:
         add_other_sites(app, roster)
     return roster
-
-
-def _resolve_title(
-    written: Declaration, docname: str, env: BuildEnvironment, pages: Mapping[str, Page]
-) -> Declaration:
-    """Return an algorithm with the text of each role in its title."""
-    if not written.title_roles:
-        return written
-    pieces = resolve_roles(written.title_roles, texts_of(written.title_roles, docname, env, pages))
-    return written._replace(title=" ".join(plain(pieces).split()), title_pieces=pieces)
 
 
 def _closed_up(number: tuple[int, ...], unused: Mapping[tuple[int, ...], list[int]]) -> str:
@@ -140,10 +120,9 @@ class Project(Site):
         self.folder = Path(app.doctreedir, "linnaeus")
         self.spans: Spans = {}
         roster = _roster(app, self.pages, settings, self.folder / "cache", self.spans)
+        left_out = any(page.algorithms for docname, page in pages.items() if docname not in self.pages)
         #: Whether some directive of ours is not shown.
-        self.hides = any(
-            page.hides or (page.algorithms and docname not in self.pages) for docname, page in pages.items()
-        )
+        self.hides = left_out or any(page.hides for page in pages.values())
         builder = app.builder
         self.single = isinstance(builder, SingleFileHTMLBuilder)
         pages_of_html = isinstance(builder, StandaloneHTMLBuilder) and not self.single
@@ -173,6 +152,10 @@ class Project(Site):
         )
         self.entitle_found()
         self.cards = CardWriter(self, self.taxonomies, paged)
+
+    def place(self, card: Card) -> tuple[str, str]:
+        """Return a card's document, and the anchor that it has in this output."""
+        return card.docname, self.anchors.get(card.label, card.anchor)
 
     def uri(self, card: Card) -> str:
         """Return the address of a card from the site's root."""

@@ -1,22 +1,22 @@
 """The settings in conf.py, checked."""
 
-from __future__ import annotations
-
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from types import UnionType
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
 
 from ..library import Entry, LibraryError, load
+from ..notation.text.macros import from_mathjax
+from ..pages.project.macros import configured_macros, for_web
 from ..pages.project.options import BRIEF, Options, parts, where_rows
 from ..results.source import Macro
 from ..results.text import escape_controls
 from .logs import warn
-
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
-    from sphinx.config import Config
 
 DEFAULT_MAX_LINKS = 20
 
@@ -49,6 +49,18 @@ class Settings:
         self._config = app.config
         self._folder = Path(app.confdir)
 
+    def _get(self, name: str) -> object:
+        return getattr(self._config, name, None)
+
+    def _list(self, name: str, kind: type | UnionType, described: str) -> Sequence[Any]:
+        """Return a setting that is a list. One item may stand for a list of it."""
+        value = self._get(name)
+        items = [value] if isinstance(value, kind) else value
+        if isinstance(items, (list, tuple)) and all(isinstance(item, kind) for item in items):
+            return items
+        warn("config", f"{name} is {value!r}; give a list of {described}")
+        return ()
+
     @cached_property
     def max_links(self) -> int | None:
         value = self._config.linnaeus_max_links
@@ -68,31 +80,21 @@ class Settings:
 
     @cached_property
     def macros(self) -> tuple[Macro, ...]:
-        from ..notation.text.macros import from_mathjax
-        from ..pages.project.macros import configured_macros
-
         own = self._config.linnaeus_macros
         # MathJax has forms of macro that no algorithm needs, so only our own are held to account.
         for key, value in own.items() if isinstance(own, Mapping) else ():
             if not from_mathjax({key: value}):
                 message = "give its text, or a list of its text and its number of arguments"
                 warn("config", f"linnaeus_macros cannot define {key!r} as {value!r}; {message}")
-        return configured_macros(lambda name: getattr(self._config, name, None), self._folder)
+        return configured_macros(self._get, self._folder)
 
     @property
     def web_macros(self) -> tuple[Macro, ...]:
-        from ..pages.project.macros import for_web
-
-        return for_web(lambda name: getattr(self._config, name, None), self._folder)
+        return for_web(self._get, self._folder)
 
     @cached_property
     def where(self) -> tuple[str, ...]:
-        value = self._config.linnaeus_where
-        texts = [value] if isinstance(value, str) else value
-        if not isinstance(texts, (list, tuple)) or not all(isinstance(text, str) for text in texts):
-            warn("config", f"linnaeus_where is {value!r}; give a list of equations")
-            return ()
-        rows = [row for text in texts for row in where_rows(text)]
+        rows = [row for text in self._list("linnaeus_where", str, "equations") for row in where_rows(text)]
         if not rows:
             return ()
         from ..notation.contents import fault_in
@@ -105,14 +107,8 @@ class Settings:
 
     @cached_property
     def own_entries(self) -> dict[str, Entry]:
-        names = self._config.linnaeus_entries
-        if isinstance(names, (str, os.PathLike)):
-            names = [names]
-        if not isinstance(names, (list, tuple)) or not all(isinstance(n, (str, os.PathLike)) for n in names):
-            warn("config", f"linnaeus_entries is {names!r}; give a list of file names")
-            return {}
         found: dict[str, Entry] = {}
-        for name in names:
+        for name in self._list("linnaeus_entries", str | os.PathLike, "file names"):
             try:
                 found |= load(self._folder / name)
             except LibraryError as error:

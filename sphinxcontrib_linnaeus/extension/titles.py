@@ -1,21 +1,17 @@
 """A title as plain data. What a role shows is known only when every page has been read."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
+from sphinx.environment import BuildEnvironment
 from sphinx.util import docname_join
 
-from ..pages.project.records import Page, Reference, Title, normalise_name
-from ..pages.text.pieces import Sentence
+from ..pages.project.records import Declaration, Page, Reference, Title, normalise_name
+from ..pages.text.pieces import Sentence, plain
 from ..results.source import Formula
-
-if TYPE_CHECKING:
-    from sphinx.environment import BuildEnvironment
 
 #: The roles whose text is a key, unless the author gives one.
 _KEYED = frozenset({"ref", "numref", "doc", "eq", "algo", "any", "myst"})
@@ -26,7 +22,7 @@ _GAP = re.compile(
 )
 
 
-def title_of(children: Iterable[nodes.Node], substitutions: Mapping[str, nodes.Element]) -> Title:
+def title_of(children: Iterable[nodes.Node], substitutions: Mapping[str, nodes.Element] = {}) -> Title:
     return tuple(_pieces(children, substitutions))
 
 
@@ -34,22 +30,19 @@ def _pieces(
     children: Iterable[nodes.Node], substitutions: Mapping[str, nodes.Element]
 ) -> Iterator[str | Formula | Reference]:
     for node in children:
-        if isinstance(node, nodes.math):
-            yield Formula(node.astext(), node.astext())
-        elif isinstance(node, nodes.Text):
+        role = node["reftype"] if isinstance(node, addnodes.pending_xref) else ""
+        if not isinstance(node, nodes.Element):
             yield node.astext()
+        elif isinstance(node, nodes.math):
+            yield Formula(node.astext(), node.astext())
         elif isinstance(node, nodes.substitution_reference) and node["refname"] in substitutions:
             yield from _pieces(substitutions[node["refname"]].children, {})
-        elif isinstance(node, addnodes.pending_xref) and node.get("refdomain") in _CITING:
-            yield Reference(f"cite:{node['reftype']}", node["reftarget"], node.astext())
+        elif role and node.get("refdomain") in _CITING:
+            yield Reference(f"cite:{role}", node["reftarget"], node.astext())
         elif isinstance(node, nodes.citation_reference):
             yield Reference("cite:p", node.astext(), node.astext())
-        elif (
-            isinstance(node, addnodes.pending_xref)
-            and node["reftype"] in _KEYED
-            and not node.get("refexplicit")
-        ):
-            yield Reference(node["reftype"], node.get("reftargetid") or node["reftarget"], node.astext())
+        elif role in _KEYED and not node.get("refexplicit"):
+            yield Reference(role, node.get("reftargetid") or node["reftarget"], node.astext())
         elif not isinstance(node, (nodes.raw, nodes.footnote_reference, nodes.system_message)):
             yield from _pieces(node.children, substitutions)
 
@@ -59,7 +52,7 @@ def as_typed(title: Title) -> Sentence:
     return tuple(piece.typed if isinstance(piece, Reference) else piece for piece in title)
 
 
-def resolve_roles(title: Title, texts: Mapping[Reference, str]) -> Sentence:
+def resolve_roles(title: Title, texts: Mapping[Reference, str] = {}) -> Sentence:
     """Return a title with the text of its roles, and without the roles that have none."""
     if not any(isinstance(piece, Reference) for piece in title):
         return as_typed(title)
@@ -75,10 +68,15 @@ def resolve_roles(title: Title, texts: Mapping[Reference, str]) -> Sentence:
     return tuple(filter(None, pieces))
 
 
-def texts_of(
-    title: Title, docname: str, env: BuildEnvironment, pages: Mapping[str, Page]
-) -> dict[Reference, str]:
-    return {piece: _text(piece, docname, env, pages) for piece in title if isinstance(piece, Reference)}
+def resolve_title(
+    written: Declaration, docname: str, env: BuildEnvironment, pages: Mapping[str, Page]
+) -> Declaration:
+    """Return an algorithm with the text of each role in its title."""
+    if not (title := written.title_roles):
+        return written
+    texts = {piece: _text(piece, docname, env, pages) for piece in title if isinstance(piece, Reference)}
+    pieces = resolve_roles(title, texts)
+    return written._replace(title=" ".join(plain(pieces).split()), title_pieces=pieces)
 
 
 def _text(reference: Reference, docname: str, env: BuildEnvironment, pages: Mapping[str, Page]) -> str:
@@ -104,8 +102,6 @@ def _authors(keys: str, env: BuildEnvironment) -> str:
     data: Any = env.domaindata.get("cite", {}).get("bibdata")
     entry = data and data.data.entries.get(keys.partition(",")[0].strip())
     people = entry.persons.get("author", ()) if entry else ()
-    names = [
-        " ".join(part.render_as("text") for part in (*p.rich_prelast_names, *p.rich_last_names))
-        for p in people
-    ]
+    surnames = ((*person.rich_prelast_names, *person.rich_last_names) for person in people)
+    names = [" ".join(part.render_as("text") for part in surname) for surname in surnames]
     return " and ".join(names) if len(names) < 3 else f"{names[0]} et al."

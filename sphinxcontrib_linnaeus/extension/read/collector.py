@@ -1,12 +1,12 @@
 """The end of reading a page: cards get their anchors, and the domain gets the page's record."""
 
-from __future__ import annotations
-
+import re
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from docutils import nodes
 from sphinx import addnodes
+from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
 from ...pages.project.anchors import slug, unused
@@ -20,9 +20,7 @@ from ..nodes import linnaeus_card, linnaeus_directive, linnaeus_group
 from ..titles import as_typed, resolve_roles, title_of
 from .passages import PageFormulas, box_around, box_title
 
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
-
+_OPENING = re.compile(r"\s*\.\. +(?:linnaeus:)?algorithm *::")
 _REFERENCE_TYPES = frozenset({"ref", "numref", "any", "myst", "eq", "algo"})
 
 
@@ -76,9 +74,9 @@ class CollectAlgorithms(SphinxTransform):
 
     def _card(self, card: linnaeus_card) -> Declaration:
         written: Declaration = card.attributes.pop("written")
-        typed = title_of(card[0].children, {})
+        typed = title_of(card[0].children)
         untranslated = title_of(card.attributes.pop("typed_title"), self.document.substitution_defs)
-        pieces, original = resolve_roles(typed, {}), resolve_roles(untranslated, {})
+        pieces, original = resolve_roles(typed), resolve_roles(untranslated)
         if box := box_around(card):
             pieces = pieces or box_title(box)
             written = written._replace(box=(box.get("countertype", "algorithm"), box["ids"][0]))
@@ -101,9 +99,8 @@ class CollectAlgorithms(SphinxTransform):
             group=card["group"],
         )
         if cast(nodes.Element, card[0]).get("translated") and original != pieces:
-            written = written._replace(
-                original=original, original_stem=slug(given or plain(as_typed(untranslated)))
-            )
+            stem = slug(given or plain(as_typed(untranslated)))
+            written = written._replace(original=original, original_stem=stem)
         if entries := index_entries(written):
             card.insert(1, addnodes.index(entries=entries))
         return written
@@ -121,13 +118,29 @@ class CollectAlgorithms(SphinxTransform):
         return anchor
 
 
+class KeepRejected(SphinxTransform):
+    """Keep the author's equations on the page where docutils rejects a directive before we see it.
+
+    After an unknown option, say, the text survives only in docutils' error, which Sphinx removes.
+    """
+
+    default_priority = 720
+
+    def apply(self, **kwargs: Any) -> None:
+        if self.config.keep_warnings:
+            return
+        for message in self.document.parse_messages:
+            typed = message.next_node(nodes.literal_block)
+            if message.parent is not None and typed is not None and _OPENING.match(text := typed.astext()):
+                kept = nodes.literal_block(text, text, language="none")
+                message.parent.insert(message.parent.index(message), kept)
+
+
 def target_name(node: addnodes.pending_xref) -> str:
     """Return the name that a cross-reference gives, if it could be an algorithm's."""
-    return (
-        normalise_name(node.get("reftargetid") or node["reftarget"])
-        if node["reftype"] in _REFERENCE_TYPES
-        else ""
-    )
+    if node["reftype"] not in _REFERENCE_TYPES:
+        return ""
+    return normalise_name(node.get("reftargetid") or node["reftarget"])
 
 
 def complete_record(app: Sphinx, doctree: nodes.document) -> None:
@@ -154,9 +167,8 @@ def complete_record(app: Sphinx, doctree: nodes.document) -> None:
 
 def _with_mathematics(page: Page, app: Sphinx, doctree: nodes.document) -> Page:
     """Add what the page's other formulas say."""
-    docname, auto = app.env.docname, bool(app.config.linnaeus_auto)
     with without_hidden(app, doctree):
-        found = PageFormulas(doctree, docname, app.env.metadata.get(docname, {}), auto)
+        found = PageFormulas(doctree, app.env)
     algorithms, positions = [], {}
     for written, origin in page.algorithms:
         positions[written.anchor], macros = found.cards.get(written.anchor, (0, ()))

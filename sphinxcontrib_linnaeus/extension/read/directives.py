@@ -82,15 +82,10 @@ class AlgorithmDirective(_Located):
         if self._from_myst:
             reread_options(self, self.origin(), _LISTS)
         typed = self._from_python(self._title_and_body())
-        where = self.options.get("where") or ""
+        where = where_rows(self._option("where", "\n"))
+        parameters, operators, oracles = map(self._option, _ROLES)
         written = Declaration(
-            Source(
-                typed.body,
-                self._option("parameters"),
-                self._option("operators"),
-                self._option("oracles"),
-                where=where_rows(where if isinstance(where, str) else "\n".join(where)),
-            ),
+            Source(typed.body, parameters, operators, oracles, where=where),
             label=one_line(self._label().partition("\n")[0]),
             aliases=self._names("aliases"),
             classify=not self.options.get("no-classify"),
@@ -120,9 +115,9 @@ class AlgorithmDirective(_Located):
         self.set_source_info(title)
         return [card, *messages]
 
-    def _option(self, name: str) -> str:
+    def _option(self, name: str, separator: str = ", ") -> str:
         value = self.options.get(name) or ""
-        return value if isinstance(value, str) else ", ".join(value)
+        return value if isinstance(value, str) else separator.join(value)
 
     def _names(self, option: str) -> tuple[str, ...]:
         """Read an option's names, which have commas between them or are a list in YAML."""
@@ -151,9 +146,8 @@ class AlgorithmDirective(_Located):
             warn("config", message, "{}:{}".format(*self.origin()))
             return []
         role = f"{{cite:p}}`{keys}`" if self._from_myst else f":cite:p:`{keys}`"
-        return [
-            nodes.paragraph("", "", *self.state.inline_text(role, self.lineno)[0], classes=["linnaeus-cited"])
-        ]
+        children, _messages = self.state.inline_text(role, self.lineno)
+        return [nodes.paragraph("", "", *children, classes=["linnaeus-cited"])]
 
     def _label(self) -> str:
         return self._option("label") or self._option("name")
@@ -170,44 +164,22 @@ class AlgorithmDirective(_Located):
         argument = self.arguments[0].split("\n") if self.arguments else []
         below = not from_myst and self.block_text.partition("\n")[0].rstrip().endswith("::")
         heading = list(enumerate(argument, origin.line + below))
-        title, stray = self._split(heading, below, bool(content or self._option("library")))
+        title, stray = titles.split_heading(heading, below, bool(content or self._option("library")))
         following = (stray or content or [(0, "")])[0][1]
         if title and titles.is_left_side(title, following):
             title, stray = "", heading
+        problem = None
         if len(label := self._label().split("\n")) > 1 and not stray:
             # An indented row directly below an option continues that option.
             stray = list(enumerate(label[1:], first - len(label) + (0 if content else 1)))
-            problem = Diagnostic(
-                "the equations run into the options", "Leave a blank line after the last option."
-            )
+            hint = "Leave a blank line after the last option."
+            problem = Diagnostic("the equations run into the options", hint)
         elif title and stray:
-            problem = Diagnostic(
-                "the equations run into the title", "Leave a blank line after the title and its options."
-            )
-        else:
-            problem = None
+            hint = "Leave a blank line after the title and its options."
+            problem = Diagnostic("the equations run into the title", hint)
         rows = stray + ([(stray[-1][0], "")] if stray and content else []) + content
         body = "\n".join(row for _, row in rows)
         return _Typed(title, body, origin._replace(rows=tuple(number for number, _ in rows)), problem)
-
-    @staticmethod
-    def _split(
-        heading: list[tuple[int, str]], below: bool, has_body: bool
-    ) -> tuple[str, list[tuple[int, str]]]:
-        """Return the title, and the equations that were typed in its place or directly after it."""
-        words: list[str] = []
-        for position, (number, line) in enumerate(heading):
-            if titles.is_equation(line, strictly=has_body):
-                return " ".join(words), heading[position:]
-            start = None if has_body else titles.equation_start(line)
-            if start is not None and not below:
-                return " ".join([*words, line[:start].strip()]), [
-                    (number, line[start:]),
-                    *heading[position + 1 :],
-                ]
-            words.append(line.strip())
-        # With nothing on the first line and nothing after, this is how a `math` block is often typed.
-        return ("", heading) if below and not has_body else (" ".join(words), [])
 
     def _from_python(self, typed: _Typed) -> _Typed:
         """Give a docstring's rows their lines in the file, and catch TeX taken for escapes."""
@@ -226,9 +198,8 @@ class AlgorithmDirective(_Located):
             )
             return _Typed(directive.title, body, Origin(path, directive.line, rows), problem)
         shift = directive.line - typed.origin.line
-        return typed._replace(
-            origin=Origin(path, directive.line, tuple(row + shift for row in typed.origin.rows))
-        )
+        rows = tuple(row + shift for row in typed.origin.rows)
+        return typed._replace(origin=Origin(path, directive.line, rows))
 
     def _mangled_option(self) -> Diagnostic | None:
         for role in (*_ROLES, "where"):

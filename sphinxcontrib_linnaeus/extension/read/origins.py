@@ -113,9 +113,8 @@ def in_docstring(source: str, title: str, body: str) -> tuple[str, InDocstring] 
         intact = held == len(rows)
         if (owned or (same_title and (akin or held))) and (intact or not directive.raw):
             # If the body is in none of them as it stands, it is in one that Python has mangled.
-            candidates.append(
-                ((owned, same_title, intact, bool(directive.escape()) != intact, held), directive)
-            )
+            explained = bool(directive.escape()) != intact
+            candidates.append(((owned, same_title, intact, explained, held), directive))
     return (filename, max(candidates, key=lambda item: item[0])[1]) if candidates else None
 
 
@@ -144,11 +143,8 @@ def _directives(path: str, _mtime: int) -> tuple[InDocstring, ...]:
         for position, row in enumerate(rows):
             if directive := _DIRECTIVE.match(row):
                 margin = directive.start("start") if position else string.col_offset
-                block = []
-                for following in rows[position + 1 :]:
-                    if following.strip() and len(following) - len(following.lstrip()) <= margin:
-                        break
-                    block.append(following)
+                ends = (n for n in range(position + 1, len(rows)) if rows[n][: margin + 1].strip())
+                block = rows[position + 1 : next(ends, None)]
                 title = directive["title"].strip()
                 found.append(InDocstring(owner, string.lineno + position, title, tuple(block), raw))
     return tuple(found)

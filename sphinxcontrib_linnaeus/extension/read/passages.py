@@ -1,11 +1,11 @@
 """A page's own mathematics: the macros and symbols that it defines, and what may be an algorithm."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from docutils import nodes
 from sphinx import addnodes
+from sphinx.environment import BuildEnvironment
 from sphinx.util.nodes import traverse_parent
 
 from ...discovery import finder, prose
@@ -35,7 +35,7 @@ def _is_box(node: nodes.Node) -> bool:
 
 def box_title(box: nodes.Element) -> Sentence:
     """Return a box's title, without the brackets that sphinx-proof puts around it."""
-    pieces = list(resolve_roles(title_of(box[0].children, {}), {})) if isinstance(box[0], nodes.title) else []
+    pieces = list(resolve_roles(title_of(box[0].children))) if isinstance(box[0], nodes.title) else []
     if re.fullmatch(r"\s*\(.*\)\s*", plain(tuple(pieces)), re.DOTALL):
         pieces[0] = str(pieces[0]).lstrip()[1:]
         pieces[-1] = str(pieces[-1]).rstrip()[:-1]
@@ -45,20 +45,18 @@ def box_title(box: nodes.Element) -> Sentence:
 class PageFormulas:
     """One walk through a page, in order."""
 
-    def __init__(
-        self, document: nodes.document, docname: str, metadata: Mapping[str, Any], auto: bool
-    ) -> None:
+    def __init__(self, document: nodes.document, env: BuildEnvironment) -> None:
         self.passages: list[Passage] = []
         #: The formulas that may define a symbol. By a card's anchor: how many precede it, and its macros.
         self.definitions: list[str] = []
         self.cards: dict[str, tuple[int, tuple[Macro, ...]]] = {}
         self._macros: tuple[Macro, ...] = ()
-        self._docname, self._group = docname, ""
+        self._docname, self._group = env.docname, ""
         self._of_maps = self._of_coordinates = False
         self._last: nodes.Element | None = None
         self._headings: dict[int, int] = {}
-        opted_out = str(metadata.get(finder.OPT_OUT, "false")).lower() not in ("false", "no")
-        self._walk(document, auto and not opted_out)
+        opt_out = str(env.metadata.get(env.docname, {}).get(finder.OPT_OUT, "false")).lower()
+        self._walk(document, bool(env.config.linnaeus_auto) and opt_out in ("false", "no"))
 
     def _walk(self, parent: nodes.Element, looking: bool) -> None:
         proving = False
@@ -68,9 +66,7 @@ class PageFormulas:
             if not isinstance(node, nodes.Element):
                 continue
             if isinstance(node, nodes.paragraph | nodes.rubric | nodes.section):
-                proving = prose.in_proof(
-                    node.astext() if isinstance(node, nodes.TextElement) else "", proving
-                )
+                proving = prose.in_proof("" if isinstance(node, nodes.section) else node.astext(), proving)
             if looking and isinstance(node, nodes.paragraph):
                 self._of_maps = self._of_maps or prose.speaks_of_maps(node.astext())
             if looking and isinstance(node, nodes.paragraph | nodes.title):
@@ -207,7 +203,7 @@ def _heading(node: nodes.Element) -> tuple[nodes.Element, Sentence, str]:
         return described, (name,), scope
     for section in traverse_parent(node.parent, nodes.section):
         if isinstance(section[0], nodes.title):
-            return section, resolve_roles(title_of(section[0].children, {}), {}), scope
+            return section, resolve_roles(title_of(section[0].children)), scope
     return node, (), scope
 
 
@@ -215,10 +211,8 @@ def _steps(children: list[nodes.Node]) -> Iterator[str]:
     """Yield the lines of a box, as they would be typed in a card."""
     for node in children:
         if isinstance(node, nodes.math_block):
-            yield from (
-                "$$" + " ".join(without_comments(node.astext()).replace("\n\n", r" \\ ").split()) + "$$",
-                "",
-            )
+            rows = without_comments(node.astext()).replace("\n\n", r" \\ ")
+            yield from (f"$${' '.join(rows.split())}$$", "")
         elif isinstance(node, nodes.literal_block):
             yield from (*node.astext().split("\n"), "")
         elif isinstance(node, nodes.TextElement) and not isinstance(node, _SILENT):
@@ -229,9 +223,8 @@ def _steps(children: list[nodes.Node]) -> Iterator[str]:
                 yield f"{number}. {first}" if isinstance(node, nodes.enumerated_list) else f"- {first}"
                 yield from (f"    {line}" for line in rest)
         elif isinstance(node, nodes.Element) and not isinstance(node, _SILENT):
-            inset = isinstance(node, nodes.block_quote | nodes.definition) or isinstance(
-                node.parent, nodes.line_block
-            )
+            nested = isinstance(node.parent, nodes.line_block)
+            inset = nested or isinstance(node, nodes.block_quote | nodes.definition)
             yield from ("    " * inset + line for line in _steps(node.children))
 
 

@@ -1,22 +1,17 @@
 """The style sheet, the scripts and the LaTeX package. A project that shows nothing of ours gets none."""
 
-from __future__ import annotations
-
 import re
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 
 from ..domain import LinnaeusDomain
+from ..project import Project
 from .box import OPENING, is_interactive
-
-if TYPE_CHECKING:
-    from docutils import nodes
-    from sphinx.application import Sphinx
-    from sphinx.environment import BuildEnvironment
-
-    from ..project import Project
 
 _STATIC = Path(__file__).parents[1] / "static"
 _STYLE, _PACKAGE = "linnaeus.css", "sphinxlinnaeus"
@@ -68,9 +63,7 @@ def _install_box(project: Project, folder: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _link(
-    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None
-) -> None:
+def _link(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: object) -> None:
     body = context.get("body") or ""
     scripts = [_SEARCH] if page == "search" and _used(app.env) else []
     if 'class="linnaeus-' in body:

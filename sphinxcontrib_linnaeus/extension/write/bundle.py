@@ -1,23 +1,19 @@
 """The search box's folder in a site: its scripts, and an archive of this package and the site's cards."""
 
-from __future__ import annotations
-
 import gettext
 import io
 import pickle
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from ...catalogue.store import PROTOCOL, Store, digest
 from ...pages.site_data import KNOWLEDGE, LOCALES, SITE_DATA, SiteData, site_data
 from ...pages.text.messages import DOMAIN
 from ..domain import LinnaeusDomain
+from ..project import Project
 from .runtime import FOLDER, runtime_files
-
-if TYPE_CHECKING:
-    from ..project import Project
 
 _PACKAGE = Path(__file__).parents[2]
 _STATIC = _PACKAGE / "extension" / "static" / "box"
@@ -42,8 +38,6 @@ def write_bundle(project: Project, groups: list[str], folder: Path) -> None:
 
 
 def _archive(project: Project, data: SiteData) -> bytes:
-    from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
-
     file = io.BytesIO()
     with ZipFile(file, "w") as archive:
         for name, content in _members(project, data):

@@ -40,10 +40,7 @@ class _Listing:
         self._printable = context.project.printable if context.config.language == "en" else escape_controls
 
     def steps(self, lines: list[ListingLine]) -> list[nodes.Node]:
-        """Return the nodes of some steps.
-
-        Only on a page is a block an element, since LaTeX nests few lists.
-        """
+        """Return the nodes of some steps. Only on a page is a block an element: LaTeX nests few lists."""
         top = nodes.container()
         stack: list[nodes.Element] = [top]
         for line in lines:

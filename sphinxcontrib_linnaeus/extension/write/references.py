@@ -1,9 +1,7 @@
 """The cross-references that Sphinx cannot resolve, or resolves badly, for algorithms."""
 
-from __future__ import annotations
-
 from collections import Counter
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from docutils import nodes
 from sphinx import addnodes
@@ -17,10 +15,8 @@ from ..context import Context
 from ..domain import LinnaeusDomain
 from ..hiding import is_shown
 from ..nodes import linnaeus_card
+from ..project import Project
 from ..read.collector import target_name
-
-if TYPE_CHECKING:
-    from ..project import Project
 
 
 class ResolveReferences(SphinxPostTransform):
@@ -55,7 +51,7 @@ class ResolveReferences(SphinxPostTransform):
             # A `math` block that has become an algorithm keeps its label.
             algorithm, template = project.roster.labelled.get(name), f"({template})"
         if algorithm:
-            context = Context(project, project.app.builder, node.get("refdoc", self.env.docname))
+            context = Context(project, node.get("refdoc", self.env.docname))
             title = algorithm.readable
             text = numbered(template, algorithm.number, title) if algorithm.number else title
             inline = nodes.inline(text, text, classes=["std", "std-numref"])
@@ -64,9 +60,7 @@ class ResolveReferences(SphinxPostTransform):
 
 def _assemble(document: nodes.document, project: Project) -> None:
     """Note which documents a single page holds, and give each card an id that is its alone."""
-    project.assembled = {document["docname"]} | {
-        node["docname"] for node in document.findall(addnodes.start_of_file)
-    }
+    project.assembled = {node["docname"] for node in (document, *document.findall(addnodes.start_of_file))}
     counts = Counter(name for node in document.findall(nodes.Element) for name in node["ids"])
     for card in document.findall(linnaeus_card):
         anchor = card["anchor"]

@@ -1,6 +1,6 @@
 """Filling in cards, comparisons, variants, search boxes and the taxonomy, when a page is written."""
 
-from typing import Any
+from typing import Any, cast
 
 from docutils import nodes
 from sphinx import addnodes
@@ -15,15 +15,7 @@ from ...pages.text.spelling import spell_out
 from ..context import Context
 from ..domain import LinnaeusDomain
 from ..hiding import is_shown
-from ..nodes import (
-    legend,
-    linnaeus_card,
-    linnaeus_directive,
-    linnaeus_frame,
-    linnaeus_markup,
-    linnaeus_title,
-    part,
-)
+from ..nodes import legend, linnaeus_card, linnaeus_directive, linnaeus_frame, linnaeus_markup, part
 from ..project import Project
 from ..read.passages import PAGE, POSITION
 from .box import search_box
@@ -41,23 +33,22 @@ class ResolveDirectives(SphinxPostTransform):
         project = LinnaeusDomain.of(self.env).project
         if project is None or project.app.builder.name == "gettext":
             return
-        builder = project.app.builder
         anchors: set[str] = set()
         for node in list(self.document.findall(linnaeus_directive)):
             # A `todolist` repeats directives on another page.
             docname = self.env.docname if project.site else node["docname"]
             algorithm = project.roster.at.get((node["docname"], node.get("anchor", "")))
             if algorithm and isinstance(node, linnaeus_card):
-                _card(node, algorithm, Context(project, builder, docname, algorithm.group))
+                _card(node, algorithm, Context(project, docname, algorithm.group))
             elif "wanted" in node and is_shown(project.app, node):
-                _request(node, Context(project, builder, docname), anchors)
+                _request(node, Context(project, docname), anchors)
             else:
                 node.parent.remove(node)
         if project.spans:
             _found(self.document, project, self.env.docname)
         if project.single and project.automatic and project.assembled is not None:
             root = self.document.next_node(nodes.section) or self.document
-            root.append(taxonomy_section(Context(project, builder, self.config.root_doc)))
+            root.append(taxonomy_section(Context(project, self.config.root_doc)))
 
 
 def taxonomy_title() -> str:
@@ -77,9 +68,7 @@ def _found(document: nodes.document, project: Project, docname: str) -> None:
             if (page, first) not in marked or (page, last) not in marked:
                 continue
             algorithm = project.roster.at[page, anchor]
-            context = Context(
-                project, project.app.builder, docname if project.site else page, algorithm.group
-            )
+            context = Context(project, docname if project.site else page, algorithm.group)
             start, end = (_block(marked[page, position]) for position in (first, last))
             if context.builder.format == "html":
                 target: nodes.Element = nodes.container(ids=[anchor], classes=["linnaeus-anchor"])
@@ -104,14 +93,12 @@ def _block(node: nodes.Element) -> nodes.Element:
 
 def _card(card: linnaeus_card, algorithm: Card, context: Context) -> None:
     project = context.project
-    title = card[0]
-    assert isinstance(title, linnaeus_title)
+    title = cast(nodes.Element, card[0])
     body = _as_written(card, algorithm, context)
     if blocks := project.cards.blocks(algorithm):
         body += context.blocks(blocks)
-    number = numbered(
-        project.roster.format, algorithm.number, spell_out(algorithm.written.title_pieces)
-    ).strip()
+    name = spell_out(algorithm.written.title_pieces)
+    number = numbered(project.roster.format, algorithm.number, name).strip()
     card["classes"].insert(0, "linnaeus-card")
     if algorithm.written.box:
         # The box has the number.

@@ -1,16 +1,12 @@
 """Where a reader's browser gets Python and python-flint from."""
 
-from __future__ import annotations
-
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from sphinx.application import Sphinx
 
 from ..logs import warn
-
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
 
 #: A wheel is built for one release line of Pyodide, so these change together.
 PYODIDE = "314.0.8"
@@ -18,14 +14,7 @@ FLINT = "0.9.0"
 WHEEL = f"python_flint-{FLINT}-cp314-cp314-pyemscripten_2026_0_wasm32.whl"
 
 CDN = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE}/full/"
-FILES = (
-    "pyodide.mjs",
-    "pyodide.asm.mjs",
-    "pyodide.asm.wasm",
-    "pyodide-lock.json",
-    "python_stdlib.zip",
-    WHEEL,
-)
+FILES = "pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json", "python_stdlib.zip", WHEEL
 FOLDER = "runtime"
 
 

@@ -21,13 +21,10 @@ def taxonomy_nodes(context: Context, group: str = "") -> list[nodes.Node]:
     project = context.project
     catalogue = project.within(group)
     found = list(chapters(project, catalogue, group))
+    if not context.algorithms:
+        return [context.paragraph((_("This project documents no algorithm yet."),))]
     if not found:
-        nothing = (
-            _("This group has no algorithm.")
-            if context.algorithms
-            else _("This project documents no algorithm yet.")
-        )
-        return [context.paragraph((nothing,))]
+        return [context.paragraph((_("This group has no algorithm."),))]
     words = {
         "label": _("Filter by name, alias or oracle"),
         "found": _("Showing {count} of {total} families"),
@@ -67,9 +64,8 @@ def _overview(context: Context, catalogue: Catalogue, found: Sequence[Chapter]) 
         title = context.link(uri, [nodes.strong("", glance.chapter.title)])
         size = nodes.inline("", f"({glance.size})", classes=["linnaeus-aside"])
         examples = nodes.inline("", "", *context.inline(glance.examples), classes=["linnaeus-examples"])
-        return nodes.paragraph(
-            "", "", nodes.inline("", "", title, nodes.Text(" "), size), nodes.Text(" "), examples
-        )
+        heading = nodes.inline("", "", title, nodes.Text(" "), size)
+        return nodes.paragraph("", "", heading, nodes.Text(" "), examples)
 
     first, rest = overview(context.project, catalogue, found)
     result = part("overview", *map(row, first))

@@ -1,57 +1,48 @@
 """How the extension's nodes are written. A builder with no visitor for one treats it as its base class."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from html import escape
-from typing import TYPE_CHECKING
+from typing import Any
 
 from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.writers.html5 import HTML5Translator
+from sphinx.writers.latex import LaTeXTranslator
+from sphinx.writers.texinfo import TexinfoTranslator
 
 from ...pages.diagram.svg import to_svg
 from ...pages.diagram.tikz import to_tikz
 from ...pages.text.messages import _
-from ..nodes import (
-    FIGTYPE,
-    linnaeus_card,
-    linnaeus_drawing,
-    linnaeus_fold,
-    linnaeus_frame,
-    linnaeus_heading,
-    linnaeus_html,
-    linnaeus_legend,
-    linnaeus_part,
-    linnaeus_request,
-    linnaeus_title,
-)
-
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
-    from sphinx.writers.html5 import HTML5Translator
-    from sphinx.writers.latex import LaTeXTranslator
-    from sphinx.writers.texinfo import TexinfoTranslator
+from .. import nodes as ours
 
 
 def register(app: Sphinx) -> None:
-    app.add_enumerable_node(linnaeus_card, FIGTYPE, _name, html=(_visit_box, _depart_box))
-    app.add_node(linnaeus_title, html=(_visit_title, _depart_title))
-    app.add_node(linnaeus_fold, html=(_visit_fold, _depart_fold))
-    app.add_node(linnaeus_html, html=(_visit_html, None))
-    app.add_node(linnaeus_request, html=(_visit_box, _depart_box))
-    app.add_node(linnaeus_frame, latex=(_visit_frame, None))
-    app.add_node(linnaeus_drawing, html=(_drawing_html, None), latex=(_drawing_latex, None))
-    app.add_node(linnaeus_legend, html=(_legend_html, None), latex=(_legend_latex, None))
+    end_of_box, nothing = _writes("</div>\n"), _writes("")
+    app.add_enumerable_node(ours.linnaeus_card, ours.FIGTYPE, _name, html=(_visit_box, end_of_box))
+    app.add_node(ours.linnaeus_title, html=(_visit_title, _depart_title))
+    app.add_node(ours.linnaeus_fold, html=(_visit_fold, _writes("</details>\n")))
+    app.add_node(ours.linnaeus_html, html=(_visit_html, None))
+    app.add_node(ours.linnaeus_request, html=(_visit_box, end_of_box))
+    app.add_node(ours.linnaeus_frame, latex=(_visit_frame, None))
+    app.add_node(ours.linnaeus_drawing, html=(_drawing_html, None), latex=(_drawing_latex, None))
+    app.add_node(ours.linnaeus_legend, html=(_legend_html, None), latex=(_legend_latex, None))
     app.add_node(
-        linnaeus_part,
-        html=(_visit_part_html, _depart_box),
-        latex=(_visit_part_latex, _depart_part_latex),
-        texinfo=(_visit_part_texinfo, _nothing),
-        man=(_nothing, _nothing),
+        ours.linnaeus_part,
+        html=(_visit_part_html, end_of_box),
+        latex=(_visit_part_latex, _writes("\n\\end{linnaeusfound}\n")),
+        texinfo=(_visit_part_texinfo, nothing),
+        man=(nothing, nothing),
     )
     app.add_node(
-        linnaeus_heading,
+        ours.linnaeus_heading,
         html=(_visit_heading_html, _depart_heading_html),
-        latex=(_visit_heading_latex, _depart_heading_latex),
+        latex=(_visit_heading_latex, _writes("}\n")),
     )
+
+
+def _writes(text: str) -> Callable[[Any, nodes.Element], None]:
+    """Return a visitor that only adds a text, if there is one."""
+    return lambda self, node: self.body.append(text) if text else None
 
 
 def _name(card: nodes.Node) -> str:
@@ -64,10 +55,6 @@ def _name(card: nodes.Node) -> str:
 
 def _visit_box(self: HTML5Translator, node: nodes.Element) -> None:
     self.body.append(self.starttag(node, "div"))
-
-
-def _depart_box(self: HTML5Translator, node: nodes.Element) -> None:
-    self.body.append("</div>\n")
 
 
 def _visit_title(self: HTML5Translator, node: nodes.Element) -> None:
@@ -88,10 +75,6 @@ def _depart_title(self: HTML5Translator, node: nodes.Element) -> None:
 def _visit_fold(self: HTML5Translator, node: nodes.Element) -> None:
     self.body.append(self.starttag(node, "details", "", CLASS="linnaeus-fold"))
     self.body.append(f"<summary>{escape(node['summary'])}</summary>\n")
-
-
-def _depart_fold(self: HTML5Translator, node: nodes.Element) -> None:
-    self.body.append("</details>\n")
 
 
 def _visit_html(self: HTML5Translator, node: nodes.Element) -> None:
@@ -116,36 +99,35 @@ def _render(self: HTML5Translator, formula: nodes.Element, parent: nodes.Element
     formula.walkabout(self)
 
 
-def _visit_part_html(self: HTML5Translator, node: linnaeus_part) -> None:
+def _visit_part_html(self: HTML5Translator, node: ours.linnaeus_part) -> None:
     data = "".join(f' data-{key}="{escape(value)}"' for key, value in node["data"].items())
     anchor = "".join(f' id="{name}"' for name in node["ids"])
     self.body.append(f'<div class="{" ".join(node["classes"])}"{anchor}{data}>\n')
 
 
-def _tag(self: HTML5Translator, node: linnaeus_heading) -> str:
+def _tag(self: HTML5Translator, node: ours.linnaeus_heading) -> str:
     return f"h{min(max(self.section_level, 1) + node['depth'], 6)}"
 
 
-def _visit_heading_html(self: HTML5Translator, node: linnaeus_heading) -> None:
+def _visit_heading_html(self: HTML5Translator, node: ours.linnaeus_heading) -> None:
     self.body.append(f"<{_tag(self, node)}>")
 
 
-def _depart_heading_html(self: HTML5Translator, node: linnaeus_heading) -> None:
+def _depart_heading_html(self: HTML5Translator, node: ours.linnaeus_heading) -> None:
     if node["depth"] > 1:
         self.add_permalink_ref(node.parent, node["permalink"])
     self.body.append(f"</{_tag(self, node)}>\n")
 
 
-def _drawing_html(self: HTML5Translator, node: linnaeus_drawing) -> None:
+def _drawing_html(self: HTML5Translator, node: ours.linnaeus_drawing) -> None:
     caption = f'<p class="linnaeus-caption">{self.encode(node["caption"])}</p>' if node["caption"] else ""
     svg = to_svg(node["drawing"], node["links"], node["description"])
-    self.body.append(
-        f'<div class="linnaeus-figure">{caption}<div class="linnaeus-scroll">{svg}</div></div>\n'
-    )
+    scroller = f'<div class="linnaeus-scroll">{svg}</div>'
+    self.body.append(f'<div class="linnaeus-figure">{caption}{scroller}</div>\n')
     raise nodes.SkipNode
 
 
-def _legend_html(self: HTML5Translator, node: linnaeus_legend) -> None:
+def _legend_html(self: HTML5Translator, node: ours.linnaeus_legend) -> None:
     entries = (f"<span>{to_svg(sample, {})} {self.encode(text)}</span>" for sample, text in node["entries"])
     self.body.append(f'<div class="linnaeus-legend">{" ".join(entries)}</div>\n')
     raise nodes.SkipNode
@@ -154,13 +136,13 @@ def _legend_html(self: HTML5Translator, node: linnaeus_legend) -> None:
 # LaTeX and Texinfo
 
 
-def _visit_frame(self: LaTeXTranslator, node: linnaeus_frame) -> None:
+def _visit_frame(self: LaTeXTranslator, node: ours.linnaeus_frame) -> None:
     if self.table:
         self.table.has_problematic = True  # for tabulary, which cannot measure it
     self.visit_container(node)
 
 
-def _drawing_latex(self: LaTeXTranslator, node: linnaeus_drawing) -> None:
+def _drawing_latex(self: LaTeXTranslator, node: ours.linnaeus_drawing) -> None:
     # An address is '%docname#id', and the label that Sphinx gives its target is 'docname:id'.
     labels = {key: self.idescape(uri[1:].replace("#", ":")) for key, uri in node["links"].items()}
     picture = to_tikz(node["drawing"], labels, self.encode)
@@ -168,7 +150,7 @@ def _drawing_latex(self: LaTeXTranslator, node: linnaeus_drawing) -> None:
     raise nodes.SkipNode
 
 
-def _legend_latex(self: LaTeXTranslator, node: linnaeus_legend) -> None:
+def _legend_latex(self: LaTeXTranslator, node: ours.linnaeus_legend) -> None:
     entries = (
         f"\\linnaeuskey{{{to_tikz(sample, {}, self.encode)}}}{{{self.encode(text)}}}"
         for sample, text in node["entries"]
@@ -177,29 +159,17 @@ def _legend_latex(self: LaTeXTranslator, node: linnaeus_legend) -> None:
     raise nodes.SkipNode
 
 
-def _visit_part_latex(self: LaTeXTranslator, node: linnaeus_part) -> None:
+def _visit_part_latex(self: LaTeXTranslator, node: ours.linnaeus_part) -> None:
     if self.table:
         self.table.has_problematic = True
     self.body.append("\n\\begin{linnaeusfound}\n")
 
 
-def _depart_part_latex(self: LaTeXTranslator, node: linnaeus_part) -> None:
-    self.body.append("\n\\end{linnaeusfound}\n")
-
-
-def _visit_heading_latex(self: LaTeXTranslator, node: linnaeus_heading) -> None:
+def _visit_heading_latex(self: LaTeXTranslator, node: ours.linnaeus_heading) -> None:
     command = "linnaeusgroup" if node["depth"] == 1 else "linnaeusfamily"
     self.body.append(f"\n\\{command}{{{self.hypertarget_to(node.parent, anchor=True)}}}{{")
 
 
-def _depart_heading_latex(self: LaTeXTranslator, node: linnaeus_heading) -> None:
-    self.body.append("}\n")
-
-
-def _visit_part_texinfo(self: TexinfoTranslator, node: linnaeus_part) -> None:
+def _visit_part_texinfo(self: TexinfoTranslator, node: ours.linnaeus_part) -> None:
     for anchor in node["ids"]:
         self.add_anchor(anchor, node)
-
-
-def _nothing(self: nodes.NodeVisitor, node: nodes.Element) -> None:
-    pass

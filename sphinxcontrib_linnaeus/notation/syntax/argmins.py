@@ -41,9 +41,8 @@ def region_of(parser: Parser, tokens: list[Token], place: Position) -> t.Functio
     text = label if label[:1].isalpha() else f"C_{label}".strip("_")
     name, interval = t.Name(place, text, f"{{{tex_of_tokens(tokens)}}}"), _interval(tokens)
     # A superscript only gives the dimension.
-    concrete = (
-        c.ORTHANT if interval == "unbounded" else label_of([each for each in tokens if each.kind != "^"])
-    )
+    undimensioned = [token for token in tokens if token.kind != "^"]
+    concrete = c.ORTHANT if interval == "unbounded" else label_of(undimensioned)
     return t.Function(place, name, "set", interval=interval, concrete=concrete)
 
 
@@ -76,9 +75,8 @@ def _variable(parser: Parser, token: Token) -> tuple[t.Name, t.Function | None]:
     if not start and end >= len(below):
         return name, None
     if start or below[end].kind != r"\in":
-        constraint = [
-            Token(r"\cdot", each.place) if each.text == tokens[start].text else each for each in tokens
-        ]
+        letter = tokens[start].text
+        constraint = [Token(r"\cdot", each.place) if each.text == letter else each for each in tokens]
         return name, region_of(parser, constraint, token.place)
     region = below[end + 1 :]
     if region and region[0].styled in c.SPACES and all(script.kind == "^" for script in region[1:]):

@@ -85,7 +85,5 @@ def check_brackets(row: list[Token]) -> None:
                     message = f"this {opener.kind} is closed by {token.kind}"
                     raise refuse(message, f"Close it with {closer}.", opener.place)
         if opened:
-            kind = opened[-1].kind
-            raise refuse(
-                f"this {kind} is never closed", f"Add the missing {CLOSERS[kind]}.", opened[-1].place
-            )
+            kind, place = opened[-1].kind, opened[-1].place
+            raise refuse(f"this {kind} is never closed", f"Add the missing {CLOSERS[kind]}.", place)

@@ -5,15 +5,8 @@ import re
 from .lexer import NEWLINE, Lexeme
 
 #: Each lexeme stands as one character here: these as given, any other command as a backslash.
-_CODES = {
-    r"\#": "#",
-    r"\color": "©",
-    r"\textcolor": "©",
-    r"\colorbox": "®",
-    r"\fcolorbox": "¶",
-    r"\bbox": "§",
-}
-_CODES |= {r"\_": "_", NEWLINE: " "}
+_CODES = {r"\color": "©", r"\textcolor": "©", r"\colorbox": "®", r"\fcolorbox": "¶", r"\bbox": "§"}
+_CODES |= {r"\#": "#", r"\_": "_", NEWLINE: " "}
 _DECORATION = re.compile(
     r"\(#(?!\d)[\w:./-]+\)"  # bookdown's label, and not a macro's (#1)
     r"|(?<=\$\$)(?:\([\w:./-]+\)|\{#[\w:./-]+\})(?= |\\|$)"  # MyST's and Quarto's

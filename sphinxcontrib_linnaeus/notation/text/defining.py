@@ -1,7 +1,7 @@
 """TeX's defining commands: what each one says, and what it does to the macros that are in force."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ...results.source import AlgorithmError, Macro, Position
 from .. import vocabulary as v
@@ -48,14 +48,18 @@ def argument(stack: list[Lexeme]) -> list[Lexeme] | None:
     return until(_popped(stack), "}", first) if first.text == "{" else [first]
 
 
-def _text(lexemes: list[Lexeme]) -> str:
-    pieces, last = [], ""
+def as_text(lexemes: Iterable[Lexeme]) -> str:
+    """Return a text that has these lexemes."""
+    pieces, last = [], "\n"
     for text, _, spaced in lexemes:
-        if text != r"\xspace" and not text.isspace():
-            after_word = last[1:].isalpha() and text.isalpha()
-            pieces.append(" " * (bool(last) and (spaced or after_word)) + text)
-            last = text
+        after_command = last[1:].isalpha() and text.isalpha()
+        pieces.append(" " * (last[0] != "\n" and (spaced or after_command)) + text)
+        last = text
     return "".join(pieces)
+
+
+def _text(lexemes: list[Lexeme]) -> str:
+    return as_text(each for each in lexemes if each.text != r"\xspace" and not each.text.isspace())
 
 
 def _unreadable(place: Position) -> AlgorithmError:

@@ -47,15 +47,8 @@ WITH_ARGUMENTS = {
 #: Commands that some engine lacks, and what shows the same.
 SUBSTITUTES = {
     **{r"\mathscr": r"\mathcal", r"\bold": r"\mathbf", r"\Bbb": r"\mathbb", r"\ensuremath": r"\mathord"},
-    **{
-        r"\lt": "<",
-        r"\gt": ">",
-        r"\>": r"\:",
-        r"\medspace": r"\:",
-        r"\thickspace": r"\;",
-        r"\hfill": r"\quad",
-    },
-    **{r"\negthinspace": r"\!", r"\cr": "\\\\", r"\newline": "\\\\"},
+    **{r"\lt": "<", r"\gt": ">", r"\cr": "\\\\", r"\newline": "\\\\", r"\hfill": r"\quad"},
+    **{r"\>": r"\:", r"\medspace": r"\:", r"\thickspace": r"\;", r"\negthinspace": r"\!"},
 }
 TEXT_STYLES = commands("textrm textbf textit textsf texttt")
 COLOURS = words(

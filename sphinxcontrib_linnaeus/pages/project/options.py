@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ...library import Entry, entries
+from ...notation.text.macros import macros_used
 from ...results.source import Macro, Source
 
 #: What `:show:` chooses from, in the order of the card.
@@ -16,10 +17,7 @@ _RELATION = re.compile(r"=|<-|←|∈|\\(?:in|gets|leftarrow|colon?eqq?|sim)\b")
 
 
 def parts(value: object) -> tuple[str, ...]:
-    """Return the parts that `:show:` or `linnaeus_show` names, with BRIEF if it is named.
-
-    Raise ValueError.
-    """
+    """Return the parts that `:show:` or `linnaeus_show` names, BRIEF among them, or raise ValueError."""
     if isinstance(value, str):
         value = re.findall(r"[^\s,]+", value)
     if not isinstance(value, (list, tuple, set, frozenset)):
@@ -58,8 +56,6 @@ class Options:
         """Add the macros that a source and any `more` text use, its own before the project's."""
         if not self.macros and not source.macros:
             return source
-        from ...notation.text.macros import macros_used
-
         texts = source.body, source.parameters, source.operators, source.oracles, *source.where, *more
         return replace(source, macros=macros_used("\n".join(texts), (*self.macros, *source.macros)))
 

@@ -6,6 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from ...notation import limits
+from ...notation.text.defining import as_text
+from ...notation.text.lexer import is_plain, lex
+from ...notation.text.macros import expand, macros_used
 from ...results.source import AlgorithmError, Interval, Macro, Source
 
 #: The body and the options: whatever a source holds as a text, or as rows of text.
@@ -33,21 +36,12 @@ def _expand_macros(text: str, macros: tuple[Macro, ...]) -> str:
 
 
 def _formula(text: str, macros: tuple[Macro, ...]) -> str:
-    from ...notation.text.lexer import is_plain, lex
-    from ...notation.text.macros import expand, macros_used
-
     if is_plain(text) or not macros_used(text, macros):
         return text
     try:
-        lexemes = expand(lex(text), macros)
+        expanded = as_text(expand(lex(text), macros))
     except AlgorithmError:
         return text
-    parts, last = [], "\n"
-    for lexeme in lexemes:
-        run_together = last[0] == "\\" and last[1:].isalpha() and lexeme.text.isalpha()
-        parts.append(" " * ((lexeme.spaced or run_together) and last[0] != "\n") + lexeme.text)
-        last = lexeme.text
-    expanded = "".join(parts)
     # With its last command gone, it could pass for the plain notation.
     return expanded + r" % \LaTeX" if is_plain(expanded) else expanded
 
