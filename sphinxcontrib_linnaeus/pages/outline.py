@@ -4,16 +4,23 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..results.catalogue import Catalogue, Edge
+from ..results.analysis import Analysis
+from ..results.catalogue import Catalogue, Edge, Family, Member
+from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display
 from .site import Site
-from .taxonomy import Signature, family_blocks, group_by_oracles, members, signature, title
-from .text.blocks import Block, Items, Paragraph, paragraph
+from .taxonomy import Signature, capitalise, group_by_oracles, meaning, members, signature, style, title
+from .text.blocks import Block, Fold, Items, Paragraph, Part, heading, paragraph
 from .text.messages import _, ngettext
-from .text.pieces import Mention, Sentence, joined, plain, say
+from .text.pieces import Aside, Mention, Sentence, joined, plain, say
+from .text.sentences import relation
 from .text.spelling import spell_out
 
 #: The overview has this many chapters, each with so many families, whose names have so many characters.
 _AT_A_GLANCE, _EXAMPLES, _EXAMPLES_WIDTH = 6, 3, 48
+#: A family with more special cases than this only names them: their own sections have the settings.
+_TOLD_IN_FULL = 8
+#: More members of a class, or more neighbours, are folded away.
+_IN_VIEW = 12
 
 
 class Taxon(NamedTuple):
@@ -100,7 +107,7 @@ def chapters(site: Site, catalogue: Catalogue, group: str) -> Iterator[Chapter]:
         taxa = []
         for family in families:
             label = family.label
-            blocks = family_blocks(family, catalogue, above[label], below[label], lambda m: cards[m].aliases)
+            blocks = _family_blocks(site, family, above[label], below[label])
             words = f"{_words(site, members(family))}; {title([oracles])}"
             taxa.append(Taxon(label, cards[label].name, words, tuple(blocks)))
         yield Chapter(title([oracles]), oracles, tuple(taxa))
@@ -129,3 +136,75 @@ def _words(site: Site, labels: Sequence[str]) -> str:
                     entry = site.library[link.target]
                     words += [entry.title, *entry.aliases]
     return "; ".join(dict.fromkeys(filter(None, words)))
+
+
+def _family_blocks(site: Site, family: Family, above: list[Edge], below: list[Edge]) -> Iterator[Block]:
+    """Describe a family. `above` and `below` are its edges."""
+    analysis = _analysis(site, family.label)
+    transfer = matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS)
+    yield Part("transfer", (transfer, *linear_note(analysis), *held_note(analysis)))
+    for position, oracle_class in enumerate(family.classes):
+        if len(family.classes) == 1:
+            yield heading(ngettext("Member", "Members", len(oracle_class)))
+        else:
+            text = _("Members: oracle-equivalence class {number} of {count}")
+            yield paragraph(text, "heading", number=position + 1, count=len(family.classes))
+        yield from _list([_member(site, member) for member in oracle_class])
+    if above:
+        yield heading(_("More general"))
+        yield from _list([_neighbour(site, edge, reverse=False) for edge in above])
+    if below:
+        yield heading(_("More special"))
+        if len(below) <= _TOLD_IN_FULL:
+            yield from _list([_neighbour(site, edge, reverse=True) for edge in below])
+        else:
+            yield from _list(list(_named(below)))
+
+
+def _list(items: Sequence[Paragraph]) -> Iterator[Block]:
+    rest = items[_IN_VIEW:] if len(items) > _IN_VIEW + 2 else ()
+    yield Items(tuple(items[: len(items) - len(rest)]), "links")
+    if rest:
+        summary = ngettext("{count} more", "{count} more", len(rest)).replace("{count}", str(len(rest)))
+        yield Fold(summary, (Items(tuple(rest), "links"),))
+
+
+def _member(site: Site, member: Member) -> Paragraph:
+    sentence: Sentence = (Mention(member.label),)
+    if names := site.roster.algorithms[member.label].aliases:
+        sentence += (" ", Aside(say(_("(also {names})"), names=joined(names, _(", ")))))
+    if member.link:
+        sentence = _of(sentence, relation(member.link, _analysis(site, member.link.source)))
+    return Paragraph(sentence, "member")
+
+
+def _analysis(site: Site, label: str) -> Analysis:
+    return site.catalogue.placements[label].analysis
+
+
+def _of(member: Sentence, said: Sentence) -> Sentence:
+    return say(_("{member}. {relation}"), member=member, relation=said)
+
+
+def _neighbour(site: Site, edge: Edge, *, reverse: bool) -> Paragraph:
+    """Describe an edge. It names the two members that the link joins, since the settings are theirs."""
+    ends = [(edge.link.source, edge.particular), (edge.link.target, edge.general)]
+    (near, own_family), (far, far_family) = reversed(ends) if reverse else ends
+    other: Sentence = (Mention(far_family, "family"),)
+    if far != far_family:
+        other = say(_("{member} (family of {family})"), member=Mention(far), family=other)
+    sentence = relation(edge.link, _analysis(site, edge.link.source), reverse=reverse, other=other)
+    if near != own_family:
+        sentence = _of(say(_("As {member}"), member=Mention(near)), sentence)
+    return Paragraph(sentence)
+
+
+def _named(edges: Sequence[Edge]) -> Iterator[Paragraph]:
+    by_kind = defaultdict(list)
+    for edge in edges:
+        by_kind[style(edge.link), "varied" in edge.link.caveats].append(Mention(edge.particular, "family"))
+    for (kind, varied), families in by_kind.items():
+        head: Sentence = (capitalise(meaning(kind)),)
+        if varied:
+            head = say(_("{relation}, with constants made to vary"), relation=head)
+        yield paragraph(_("{relation}: {families}."), relation=head, families=joined(families, _(", ")))

@@ -1,20 +1,17 @@
-"""What the taxonomy says of each family, and how the families are grouped."""
+"""How the taxonomy groups the families, and the kinds of arrow between them."""
 
 import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..results.analysis import Analysis
-from ..results.catalogue import Catalogue, Edge, Family, Member
+from ..results.catalogue import Catalogue, Family
 from ..results.links import Link
-from .derivation import IN_SUBGRADIENTS, held_note, linear_note, matrix_display
 from .diagram.drawing import Style
-from .text import sentences
-from .text.blocks import Block, Fold, Items, Paragraph, Part, heading, paragraph
 from .text.messages import _, ngettext
-from .text.pieces import Aside, Mention, Sentence, comma_list, joined, plain, say
+from .text.pieces import comma_list, plain, say
 
 #: The kinds of oracle that chapters tell apart, and the kind that each other one counts as.
 _ORACLES = ("gradient", "prox", "projection", "argmin", "map", "lmo", "matrix")
@@ -22,10 +19,6 @@ _PRODUCTS = ("matrix", "gram", "mixing")
 _COUNTS_AS = {"partial": "gradient", **dict.fromkeys(_PRODUCTS, "matrix")}
 #: The chapters that come after those of the plain linear methods.
 _SAMPLED, _ADAPTIVE, _SECOND_ORDER = 1, 2, 3
-#: A family with more special cases than this only names them: their own sections have the settings.
-_TOLD_IN_FULL = 8
-#: More members of a class, or more neighbours, are folded away.
-_IN_VIEW = 12
 
 
 class Signature(NamedTuple):
@@ -69,10 +62,10 @@ def title(signatures: Sequence[Signature]) -> str:
     oracles = _("; ").join(signature.in_words() for signature in signatures)
     if signatures[0].operators:
         oracles = plain(say(_("With a linear operator: {oracles}"), oracles=oracles))
-    return _capitalise(oracles)
+    return capitalise(oracles)
 
 
-def _capitalise(text: str) -> str:
+def capitalise(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
@@ -130,81 +123,3 @@ def meaning(kind: Style) -> str:
         "conditional": _("under an assumption on an operator"),
         "instance": _("applied to a problem"),
     }[kind]
-
-
-def family_blocks(
-    family: Family,
-    catalogue: Catalogue,
-    above: Sequence[Edge],
-    below: Sequence[Edge],
-    other_names: Callable[[str], Sequence[str]],
-) -> Iterator[Block]:
-    """Describe a family. `above` and `below` are its edges, and `other_names` gives a member's names."""
-    analysis = catalogue.placements[family.label].analysis
-    transfer = matrix_display(analysis.subgradient_transfer, IN_SUBGRADIENTS)
-    yield Part("transfer", (transfer, *linear_note(analysis), *held_note(analysis)))
-    for position, oracle_class in enumerate(family.classes):
-        if len(family.classes) == 1:
-            yield heading(ngettext("Member", "Members", len(oracle_class)))
-        else:
-            title = _("Members: oracle-equivalence class {number} of {count}")
-            yield paragraph(title, "heading", number=position + 1, count=len(family.classes))
-        yield from _list([_member(member, catalogue, other_names(member.label)) for member in oracle_class])
-    if above:
-        yield heading(_("More general"))
-        yield from _list([_neighbour(edge, catalogue, reverse=False) for edge in above])
-    if below:
-        yield heading(_("More special"))
-        if len(below) <= _TOLD_IN_FULL:
-            yield from _list([_neighbour(edge, catalogue, reverse=True) for edge in below])
-        else:
-            yield from _list(list(_named(below)))
-
-
-def _list(items: Sequence[Paragraph]) -> Iterator[Block]:
-    rest = items[_IN_VIEW:] if len(items) > _IN_VIEW + 2 else ()
-    yield Items(tuple(items[: len(items) - len(rest)]), "links")
-    if rest:
-        summary = ngettext("{count} more", "{count} more", len(rest)).replace("{count}", str(len(rest)))
-        yield Fold(summary, (Items(tuple(rest), "links"),))
-
-
-def _member(member: Member, catalogue: Catalogue, names: Sequence[str]) -> Paragraph:
-    sentence: Sentence = (Mention(member.label),)
-    if names:
-        sentence += (" ", Aside(say(_("(also {names})"), names=joined(names, _(", ")))))
-    if member.link:
-        sentence = _of(sentence, sentences.relation(member.link, _source(member.link, catalogue)))
-    return Paragraph(sentence, "member")
-
-
-def _source(link: Link, catalogue: Catalogue) -> Analysis:
-    return catalogue.placements[link.source].analysis
-
-
-def _of(member: Sentence, relation: Sentence) -> Sentence:
-    return say(_("{member}. {relation}"), member=member, relation=relation)
-
-
-def _neighbour(edge: Edge, catalogue: Catalogue, *, reverse: bool) -> Paragraph:
-    """Describe an edge. It names the two members that the link joins, since the settings are theirs."""
-    ends = [(edge.link.source, edge.particular), (edge.link.target, edge.general)]
-    (near, own_family), (far, far_family) = reversed(ends) if reverse else ends
-    other: Sentence = (Mention(far_family, "family"),)
-    if far != far_family:
-        other = say(_("{member} (family of {family})"), member=Mention(far), family=other)
-    sentence = sentences.relation(edge.link, _source(edge.link, catalogue), reverse=reverse, other=other)
-    if near != own_family:
-        sentence = _of(say(_("As {member}"), member=Mention(near)), sentence)
-    return Paragraph(sentence)
-
-
-def _named(edges: Sequence[Edge]) -> Iterator[Paragraph]:
-    by_kind = defaultdict(list)
-    for edge in edges:
-        by_kind[style(edge.link), "varied" in edge.link.caveats].append(Mention(edge.particular, "family"))
-    for (kind, varied), families in by_kind.items():
-        head: Sentence = (_capitalise(meaning(kind)),)
-        if varied:
-            head = say(_("{relation}, with constants made to vary"), relation=head)
-        yield paragraph(_("{relation}: {families}."), relation=head, families=joined(families, _(", ")))
