@@ -65,9 +65,8 @@ def needed_rows(
         defined.add(defined_by(row, letter))
         used.update(_spellings(row, letter))
     sequences = {rows[n][0].text for n in taken if (name := defined_by(rows[n], letter)) and name[2]}
-    return sorted(
-        taken + [n for n, row in waiting.items() if row[0].text in sequences and _is_start(row, indexing)]
-    )
+    starts = [n for n, row in waiting.items() if row[0].text in sequences and _is_start(row, indexing)]
+    return sorted(taken + starts)
 
 
 def _is_start(row: list[Token], indexing: Indexing) -> bool:

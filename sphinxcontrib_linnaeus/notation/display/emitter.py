@@ -132,10 +132,7 @@ class Emitter(Cursor):
         return False
 
     def run(self, line: Line | None = None) -> list[str]:
-        """Return the pieces up to the end of a cell, a group or a fence.
-
-        A line break may end a `line` too.
-        """
+        """Return the pieces up to the end of a cell, a group or a fence. A line break may end a `line`."""
         self.depth += 1
         if self.depth > _DEPTH:
             raise Invalid
@@ -167,9 +164,8 @@ class Emitter(Cursor):
 
     def group(self) -> str:
         """Return what stands before the next closing brace. Rows in it are set as rows."""
-        start = self.position
         depth = 1
-        for text in self.texts[start:]:
+        for text in self.texts[self.position :]:
             depth += (text in ("{", r"\begin")) - (text in ("}", r"\end"))
             if not depth or depth == 1 and text in ("\\\\", "&"):
                 break
@@ -224,9 +220,8 @@ class Emitter(Cursor):
                 self.raw()
             return ""
         if text in v.TEXT_FONTS:
-            return self.text(
-                text if text in safe_tex.TEXT_STYLES else r"\textit" if text == r"\emph" else r"\text"
-            )
+            fallback = r"\textit" if text == r"\emph" else r"\text"
+            return self.text(text if text in safe_tex.TEXT_STYLES else fallback)
         if text == r"\left":
             opener, inner = self.delimiter(), self.run()
             if not self.accept(r"\right"):

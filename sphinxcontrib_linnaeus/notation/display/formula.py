@@ -77,8 +77,7 @@ def typeset_signs(text: str) -> str | None:
     try:
         for number in range(0, len(pieces), 2):
             tokens = rewrite_names(plain_tokens(lex(pieces[number], "#")), _index_below)
-            pieces[number] = tex_of_tokens(tokens)
-            pieces[number] = re.sub(r"(?<!\^\{)\*", r"\\,", pieces[number])
+            pieces[number] = re.sub(r"(?<!\^\{)\*", r"\\,", tex_of_tokens(tokens))
         return Emitter(lex(" ".join(_SIGNS.get(piece, piece) for piece in pieces))).whole()
     except (AlgorithmError, Invalid, RecursionError):
         return None

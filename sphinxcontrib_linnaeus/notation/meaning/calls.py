@@ -17,6 +17,8 @@ from ..syntax.tree import Sampling
 from .values import Arithmetic, Vector, too_many_calls_error
 
 _MINUS = -IDENTITY
+#: The four signals of a call that is yet to be made.
+UNWIRED = "", "", "", ""
 #: How a box is shown, where that is not its name. A function's own stands at the two braces.
 _SHOWN: Mapping[Head, str] = {
     "partial": r"\nabla {}", "product": r"\odot", "root": r"\sqrt{\cdot}", "abs": r"|\cdot|",
@@ -32,11 +34,6 @@ class Operand(NamedTuple):
     vector: Vector
     tex: str
     exponent: Fraction = Fraction(1)
-
-
-def black_box(function: str, oracle: Oracle, tex: str, place: Position) -> Call:
-    """Return a call that is yet to be made. `Calls` gives it its signals."""
-    return Call(function, False, oracle, "", "", "", "", tex, place=place)
 
 
 def _identity(box: Call) -> object:
@@ -84,16 +81,17 @@ class Calls:
         if earlier := self._earlier(inputs):
             return earlier
         name, traits = self._signals()[1], MAPS[head]
-        box = black_box(name, "fixed", _SHOWN.get(head, rf"\operatorname{{{head}}}"), place)
+        tex = _SHOWN.get(head, rf"\operatorname{{{head}}}")
+        box = Call(name, False, "fixed", *UNWIRED, tex, place=place)
         if owner:
             kind: Oracle = "partial" if head == "partial" else "fixed"
-            box = replace(owner, oracle=kind, tex=box.tex.replace("{}", owner.tex), place=place)
+            box = replace(owner, oracle=kind, tex=tex.replace("{}", owner.tex), place=place)
         if sample:
             box = replace(box, tex=sample.tex, sample=sample.offset, draw=sample.draw)
         numbers, values = [self.is_number(operand.vector) for operand in operands], []
         for position, (vector, shown, exponent) in enumerate(operands):
             slot = Slot(head, name, position, exponent, numbers[position] and not sample, label, shown)
-            values.append(self._direct(replace(box, slot=slot), vector, place))
+            values.append(self._direct(box, vector, place, slot))
         if traits.number or traits.elementwise and all(numbers):
             self.numbers.add(name)
         self.made.append((inputs, values))
@@ -115,11 +113,11 @@ class Calls:
         if self.occurrences > limits.OCCURRENCES:
             raise too_many_calls_error(box.place)
 
-    def _direct(self, box: Call, argument: Vector, place: Position) -> Vector:
+    def _direct(self, box: Call, argument: Vector, place: Position, slot: Slot | None = None) -> Vector:
         """Make a call whose point y is the argument and whose value is u."""
         y, u, _, _ = self._signals()
         self._equate(y, argument, place)
-        self.calls.append(replace(box, point=y, subgradient=u, argument=y, value=u))
+        self.calls.append(replace(box, point=y, subgradient=u, argument=y, value=u, slot=slot))
         return Vector.of(u)
 
     def _signals(self, ahead: int = 0) -> list[str]:

@@ -114,10 +114,8 @@ def _is_data(name: t.Name, roles: Roles) -> bool:
     for pair in (node.terms for node in roles.nodes if isinstance(node, t.Sum) and len(node.terms) == 2):
         for (sign, term), (other_sign, other) in (pair, pair[::-1]):
             head, *rest = t.factors_of(other)
-            matrix = (
-                isinstance(head, t.Name) and roles.of(head) == "operator" and key(head) in roles.transposed
-            )
-            if sign != other_sign and matrix and rest and roles.moves(rest[-1]):
+            acts = isinstance(head, t.Name) and roles.of(head) == "operator" and key(head) in roles.transposed
+            if sign != other_sign and acts and rest and roles.moves(rest[-1]):
                 data.add(id(term))
     return data.issuperset(map(id, roles.uses[name.name]))
 

@@ -14,7 +14,7 @@ from .. import conventions as c
 from ..limits import refuse
 from ..syntax.printer import with_sample
 from ..syntax.tree import Function, Gradient, Name, Node, Power, Quotient, factors_of, is_real, ungroup
-from .calls import Calls, Operand, black_box
+from .calls import UNWIRED, Calls, Operand
 from .checks import no_node_error
 from .coefficients import Coefficients
 from .roles import Roles
@@ -113,11 +113,10 @@ class Interpreter(ABC):
         text = self.symbols.add(name.name or function.role + " ", function.role, text, tex, name.place)
         if name.drifts and not name.threshold:
             self.coefficients.drift(name)
-        tex = with_sample(self.symbols.tex[text], sample) + "^*" * function.conjugate
-        box = black_box(text, kind, shown.replace("{}", tex), place or function.place)
-        box = replace(box, conjugate=function.conjugate, labels=name.labels, concrete=function.concrete)
+        tex = shown.replace("{}", with_sample(self.symbols.tex[text], sample) + "^*" * function.conjugate)
+        box = Call(text, function.conjugate, kind, *UNWIRED, tex, place=place or function.place)
         offset, draw = (sample.offset, sample.draw) if sample else (0 if name.drifts else None, "")
-        return replace(box, sample=offset, draw=draw)
+        return replace(box, labels=name.labels, sample=offset, draw=draw, concrete=function.concrete)
 
     def wrong_node(self, name: Name) -> AlgorithmError:
         if not name.node:

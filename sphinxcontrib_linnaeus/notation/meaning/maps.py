@@ -92,13 +92,11 @@ def function(reader: Interpreter, node: t.Node) -> Vector:
 def search(reader: Interpreter, node: t.LineSearch) -> Vector:
     """Evaluate a line search, whose argument must be a point plus the variable times a direction."""
 
-    def at(number: int) -> Vector:
-        return reader.vector(
-            t.rewrite(node.inner, lambda x: t.whole(number, x.place) if t.is_variable(x) else None)
-        )
+    def at(number: int) -> t.Node:
+        return t.rewrite(node.inner, lambda x: t.whole(number, x.place) if t.is_variable(x) else None)
 
     arithmetic = reader.arithmetic
-    point, first, second = map(at, range(3))
+    point, first, second = (reader.vector(at(number)) for number in range(3))
     direction = arithmetic.total([first, -point])
     if not direction.terms or arithmetic.total([second, -first, -direction]).terms:
         hint = r"Write it as in \arg\min_t f(x_k + t d_k), or add :no-classify:."

@@ -97,8 +97,6 @@ def inverse(reader: Interpreter, value: Map, place: Position) -> Map:
     before, operator = linear(chain[:position]), linear(chain[position + 1 :])
     if not quadratic:
         [(action,)] = gradient(reader, replace(node, function=conjugate_of(node.function))).chains
-        if before is operator is IDENTITY:
-            return Map(((action,),))
         return Map(((reader.inverse(operator, place), action, reader.inverse(before, place)),))
     weight = before
     if operator != IDENTITY:

@@ -189,8 +189,8 @@ def _is_transformed(run: list[Token], position: int) -> bool:
 
 def rename_false_identities(body: Body) -> Body:
     """Give an I that is transposed or inverted a name of its own. The identity may have another font."""
-    spelled = ((_identity_spelling(*at), at) for at in positions(*body.equations))
-    operators = {spelling for spelling, at in spelled if spelling and _is_transformed(*at)}
+    spelled = [(run, n) for run, n in positions(*body.equations) if run[n].text in c.IDENTITIES]
+    operators = {_identity_spelling(run, n) for run, n in spelled if _is_transformed(run, n)} - {None}
 
     def renamed(run: list[Token], position: int) -> Replacement:
         token, spelling = run[position], _identity_spelling(run, position)

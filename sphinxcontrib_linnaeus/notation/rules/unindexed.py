@@ -110,12 +110,12 @@ def vectorise_entrywise_step(body: Body) -> Body:
     A plain step in coordinate i is left, since it may be taken in that one alone.
     """
     equations = body.equations
-    pairs = [pair for run in runs(*equations) for pair in pairwise(run)]
-    sums = [label_of(b.arguments[0][:1]) for a, b in pairs if a.kind == r"\sum" and b.kind == "_"]
+    pairs = [pair for run in runs(*equations) for pair in pairwise(run) if pair[1].kind == "_"]
+    sums = [label_of(b.arguments[0][:1]) for a, b in pairs if a.kind == r"\sum"]
     node = body.indexing.node or next(iter(sums), "")
     if not node or not all(left_of(row) for row in equations):
         return body
-    subscripts = (b.arguments[0] for a, b in pairs if a.kind in (")", "]", r"\nabla") and b.kind == "_")
+    subscripts = (b.arguments[0] for a, b in pairs if a.kind in (")", "]", r"\nabla"))
     picked = node in map(label_of, subscripts)
     mapped = has_kind((ROOT,), *equations) or name_texts(*equations) & {"exp", c.EULER}
     letters = {node, node * 2, *sums}

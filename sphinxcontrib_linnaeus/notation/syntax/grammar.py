@@ -328,7 +328,7 @@ class Parser:
         transposed = entry_of(parts, self.scope)
         # In M⁻¹(v) it is the inverse that stands before the bracket, and not M.
         name = name if all(map(is_adjoint, rest)) else replace(name, called=False)
-        node = self.scripted(name, rest)
+        node = self.scripted(name, rest) if rest else name
         return node if transposed is None else self.entry(node, transposed)
 
     def index_bracket(self, token: Token) -> list[Script]:

@@ -379,12 +379,13 @@ def map_children(node: Node, change: Callable[[Node], Node]) -> Node:
 
 def rewrite(node: Node, rule: Callable[[Node], Node | None]) -> Node:
     """Apply a rule from the leaves up. It returns None for a node that it leaves."""
-    new: dict[int, Node] = {}
+    changed: dict[int, Node] = {}
     for old in reversed(list(walk(node))):
-        same = all(new[id(child)] is child for child in old.children())
-        current = old if same else map_children(old, lambda child: new[id(child)])
-        new[id(old)] = rule(current) or current
-    return new[id(node)]
+        same = not changed or changed.keys().isdisjoint(map(id, old.children()))
+        current = old if same else map_children(old, lambda child: changed.get(id(child), child))
+        if (new := rule(current) or current) is not old:
+            changed[id(old)] = new
+    return changed.get(id(node), node)
 
 
 def substitute(node: Node, old: Node, new: Node) -> Node:
