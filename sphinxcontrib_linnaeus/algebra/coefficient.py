@@ -63,7 +63,7 @@ class Coefficient:
         collected: dict[Word, Scalar] = {}
         for word, weight in terms:
             collected[word] = collected[word] + weight if word in collected else weight
-        self.terms: Mapping[Word, Scalar] = {word: weight for word, weight in collected.items() if weight}
+        self.terms: Mapping[Word, Scalar] = {w: weight for w, weight in collected.items() if weight.numerator}
 
     @staticmethod
     def _of_terms(terms: Mapping[Word, Scalar]) -> Coefficient:
@@ -75,7 +75,9 @@ class Coefficient:
     @staticmethod
     def of(value: Coefficient | Scalar | Fraction | int) -> Coefficient:
         """Return that multiple of the identity."""
-        return value if isinstance(value, Coefficient) else Coefficient([((), Scalar.of(value))])
+        if isinstance(value, Coefficient):
+            return value
+        return Coefficient._of_terms({(): Scalar.of(value)} if value else {})
 
     @staticmethod
     def operator(name: str) -> Coefficient:
@@ -193,8 +195,8 @@ class Coefficient:
             value = value.transpose() if factor.transposed else value
             return value.inverse() if factor.inverted else value
 
-        if not any(self.terms):
-            return Coefficient((word, scalar(weight)) for word, weight in self.terms.items())
+        if (plain := self.scalar) is not None:
+            return self if not plain or (new := scalar(plain)) is plain else Coefficient.of(new)
         total = Coefficient()
         for word, weight in self.terms.items():
             term = Coefficient.of(scalar(weight))
@@ -205,6 +207,8 @@ class Coefficient:
 
     def as_scalar(self) -> Scalar:
         """Return the value where each operator, and its transpose, is one scalar of the same name."""
+        if (plain := self.scalar) is not None:
+            return plain
         total = ZERO
         for word, weight in self.terms.items():
             for factor in word:

@@ -47,6 +47,8 @@ class Budget:
             self.spend(a.size * b.size)
             product = a * b
             weights: Iterable[Scalar] = (product,)
+        elif len(a.terms) == 1 == len(b.terms) and () in a.terms and () in b.terms:
+            return Coefficient.of(self.times(a.terms[()], b.terms[()]))
         else:
             words = len(a.terms) * len(b.terms)
             self.spend(
@@ -186,7 +188,7 @@ def pivot_size(value: Scalar | Coefficient) -> int:
     scalar = value if isinstance(value, Scalar) else value.scalar
     if scalar is None:
         return size(value)
-    return 0 if scalar.numerator.is_constant() else scalar.size
+    return scalar.size if scalar.numerator.total_degree() > 0 else 0
 
 
 def back_substitute(

@@ -191,6 +191,7 @@ class Recurrences:
         law = self._polynomials.get(sequence)
         return _remainder(value, law, element_name(sequence)) if law else value
 
+    @memoized
     def at(self, value: Scalar, k: int) -> Scalar:
         """Evaluate exactly in one iteration. An element that nothing fixes has its index as its offset."""
 

@@ -17,7 +17,8 @@ def random_number(name: str) -> int:
 def residue(value: Scalar, prime: int, point: Mapping[str, int] | None = None) -> int:
     """Evaluate modulo a prime, with each symbol at its number in `point`, or else at its own random one."""
     at = [point[n] if point and n in point else random_number(n) for n in names_of(value.numerator.context())]
-    return int(value.numerator(*at)) * pow(int(value.denominator(*at)), -1, prime) % prime
+    inverse = 1 if value.denominator.is_one() else pow(int(value.denominator(*at)), -1, prime)
+    return int(value.numerator(*at)) * inverse % prime
 
 
 #: flint's `nmod` needs a modulus that fits a machine word, and WebAssembly's has 32 bits.

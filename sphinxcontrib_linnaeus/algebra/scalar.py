@@ -53,7 +53,7 @@ def to_ring(polynomial: fmpz_mpoly, target: fmpz_mpoly_ctx) -> fmpz_mpoly:
     """Return the same polynomial in a ring that has all the names it uses."""
     if polynomial.context() is target:
         return polynomial
-    if polynomial.is_constant():
+    if polynomial.total_degree() <= 0:
         return target.constant(polynomial.leading_coefficient())
     return polynomial.compose(*_images(names_of(polynomial.context()), target), ctx=target)
 
@@ -76,7 +76,7 @@ class Scalar:
     Both parts lie in one ring with sorted names, so the form does not depend on which ring that is.
     """
 
-    __slots__ = ("_hash", "_names", "denominator", "numerator")
+    __slots__ = ("_hash", "_names", "_text", "denominator", "numerator")
 
     def __init__(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly | None = None) -> None:
         if denominator is None:
@@ -93,21 +93,19 @@ class Scalar:
         self.denominator: fmpz_mpoly = denominator
         self._names: frozenset[str] | None = None
         self._hash: int | None = None
+        self._text: str | None = None
 
     @staticmethod
     def _in_lowest_terms(numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> Scalar:
         """Build one from parts that are in lowest terms already."""
         result = Scalar.__new__(Scalar)
         result.numerator, result.denominator = numerator, denominator
-        result._names = result._hash = None
+        result._names = result._hash = result._text = None
         return result
 
     @staticmethod
     def of(value: Scalar | Fraction | int) -> Scalar:
-        if isinstance(value, Scalar):
-            return value
-        numbers = ring((SHIFT,))
-        return Scalar._in_lowest_terms(numbers.constant(value.numerator), numbers.constant(value.denominator))
+        return value if isinstance(value, Scalar) else _number(value.numerator, value.denominator)
 
     @staticmethod
     @lru_cache(maxsize=1 << 14)
@@ -118,10 +116,11 @@ class Scalar:
     def names(self) -> frozenset[str]:
         """The symbols that occur."""
         if self._names is None:
-            names = names_of(self.numerator.context())
-            found = frozenset(compress(names, self.numerator.degrees()) if self.numerator else ())
-            whole = self.denominator.is_one()
-            self._names = found if whole else found.union(compress(names, self.denominator.degrees()))
+            names, found = names_of(self.numerator.context()), list[str]()
+            for part in (self.numerator, self.denominator):
+                if part.total_degree() > 0:
+                    found += compress(names, part.degrees())
+            self._names = _shared(frozenset(found))
         return self._names
 
     @property
@@ -137,9 +136,13 @@ class Scalar:
         return None
 
     @property
+    def is_number(self) -> bool:
+        return self.numerator.total_degree() <= 0 and not self.denominator.total_degree()
+
+    @property
     def number(self) -> Fraction | None:
         """The value, if no symbol occurs."""
-        if not (self.numerator.is_constant() and self.denominator.is_constant()):
+        if not self.is_number:
             return None
         return Fraction(
             int(self.numerator.leading_coefficient()), int(self.denominator.leading_coefficient())
@@ -157,6 +160,8 @@ class Scalar:
 
     def parts(self, target: fmpz_mpoly_ctx) -> tuple[fmpz_mpoly, fmpz_mpoly]:
         """Return the numerator and the denominator in the ring `target`."""
+        if self.numerator.context() is target:
+            return self.numerator, self.denominator
         if self.denominator.is_one():
             return to_ring(self.numerator, target), _one(target)
         return to_ring(self.numerator, target), to_ring(self.denominator, target)
@@ -172,9 +177,9 @@ class Scalar:
         if mine is theirs:
             return self.numerator, self.denominator, other.numerator, other.denominator
         # A number joins any ring as it is, which spares moving the other value to a larger one.
-        if other.numerator.is_constant() and other.denominator.is_constant():
+        if other.is_number:
             return self.numerator, self.denominator, *other.parts(mine)
-        both = theirs if not self.names else _join_rings(mine, theirs)
+        both = theirs if self.is_number else _join_rings(mine, theirs)
         return *self.parts(both), *other.parts(both)
 
     def __add__(self, other: Scalar | Fraction | int) -> Scalar:
@@ -208,54 +213,66 @@ class Scalar:
         return -self + other
 
     def __rtruediv__(self, other: Fraction | int) -> Scalar:
-        return Scalar(self.denominator, self.numerator) * other
+        return self**-1 if other == 1 else self**-1 * other
 
     def __neg__(self) -> Scalar:
-        return Scalar._in_lowest_terms(-self.numerator, self.denominator)
+        result = Scalar._in_lowest_terms(-self.numerator, self.denominator)
+        result._names = self._names
+        return result
 
     def __pow__(self, exponent: int) -> Scalar:
+        top, bottom = self.numerator, self.denominator
         if exponent < 0:
-            return Scalar(self.denominator**-exponent, self.numerator**-exponent)
-        return Scalar._in_lowest_terms(self.numerator**exponent, self.denominator**exponent)
+            if not top:
+                raise ZeroDivisionError("division by zero")
+            top, bottom = (bottom, top) if top.leading_coefficient() > 0 else (-bottom, -top)
+        if (count := abs(exponent)) != 1:
+            top, bottom = top**count, bottom**count
+        return Scalar._in_lowest_terms(top, bottom)
 
     def __bool__(self) -> bool:
         return not self.numerator.is_zero()
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Scalar | int | Fraction):
+        if not isinstance(other, (Scalar, int, Fraction)):
             return NotImplemented
-        if isinstance(other, Scalar) and len(self.numerator) != len(other.numerator):
-            return False
-        a, b, c, d = self._in_one_ring(other)
-        return a == c and b == d
+        if isinstance(other, Scalar) and self.numerator.context() is not other.numerator.context():
+            return len(self.numerator) == len(other.numerator) and repr(self) == repr(other)
+        return self.numerator == other.numerator and self.denominator == other.denominator
 
     def __hash__(self) -> int:
         if self._hash is None:
-            number = self.number
-            self._hash = hash(str(self) if number is None else number)
+            self._hash = hash(self.number if self.is_number else repr(self))
         return self._hash
 
     def __repr__(self) -> str:
-        return (
-            str(self.numerator) if self.denominator.is_one() else f"({self.numerator})/({self.denominator})"
-        )
+        if self._text is None:
+            top, bottom = self.numerator, self.denominator
+            self._text = str(top) if bottom.is_one() else f"({top})/({bottom})"
+        return self._text
 
     def renamed(self, names: Mapping[str, str], target: fmpz_mpoly_ctx) -> Scalar:
         """Move to the ring `target`, under new names that are distinct. A name that is not mapped stays."""
         images = _images(tuple(names.get(n, n) for n in names_of(self.numerator.context())), target)
+        if self.is_number:
+            return Scalar._in_lowest_terms(*self.parts(target))
         numerator = self.numerator.compose(*images, ctx=target)
         whole = self.denominator.is_one()
         return Scalar(numerator, None if whole else self.denominator.compose(*images, ctx=target))
 
     def substitute(self, values: Mapping[str, Scalar]) -> Scalar:
         """Replace symbols, all at once. Raises ZeroDivisionError where the denominator vanishes."""
-        if self.names.isdisjoint(values):
+        if not values or self.names.isdisjoint(values):
             return self
         if len(self.names) == 1 and (name := self.name):
             return values[name]
-        names, used = names_of(self.numerator.context()), self.names
-        changed = [(at, values[name]) for at, name in enumerate(names) if name in values and name in used]
-        target = ring(tuple(sorted({SHIFT, *used.difference(values)})))
+        return self._substituted(frozenset((name, values[name]) for name in self.names if name in values))
+
+    @lru_cache(maxsize=1 << 12)  # noqa: B019 (a search sets the same few symbols again and again)
+    def _substituted(self, pairs: frozenset[tuple[str, Scalar]]) -> Scalar:
+        names, values = names_of(self.numerator.context()), dict(pairs)
+        changed = [(at, values[name]) for at, name in enumerate(names) if name in values]
+        target = ring(tuple(sorted({SHIFT, *self.names.difference(values)})))
         for _, image in changed:
             target = _join_rings(target, image.numerator.context())
         tops, quotients = list(_images(names, target)), []
@@ -286,6 +303,18 @@ class Scalar:
         return Fraction(top, bottom), found
 
 
+@lru_cache(maxsize=1 << 10)
+def _number(numerator: int, denominator: int) -> Scalar:
+    numbers = ring((SHIFT,))
+    return Scalar._in_lowest_terms(numbers.constant(numerator), numbers.constant(denominator))
+
+
+@lru_cache(maxsize=1 << 14)
+def _shared(names: frozenset[str]) -> frozenset[str]:
+    """Return one set for all that are equal, since a site has many scalars with the same few names."""
+    return names
+
+
 def _sum(a: fmpz_mpoly, b: fmpz_mpoly, c: fmpz_mpoly, d: fmpz_mpoly) -> Scalar:
     """Add a/b and c/d. Both are in lowest terms, so only a common factor of b and d can cancel."""
     if b == d:
@@ -299,6 +328,8 @@ def _sum(a: fmpz_mpoly, b: fmpz_mpoly, c: fmpz_mpoly, d: fmpz_mpoly) -> Scalar:
 
 def _product(a: fmpz_mpoly, b: fmpz_mpoly, c: fmpz_mpoly, d: fmpz_mpoly) -> Scalar:
     """Multiply a/b and c/d, both in lowest terms. Two small divisors are found faster than a large one."""
+    if b.is_one() and d.is_one():
+        return Scalar._in_lowest_terms(a * c, b)
     if len(a) * len(c) + len(b) * len(d) < 8:
         return Scalar(a * c, b * d)
     left, right = Scalar(a, d), Scalar(c, b)

@@ -267,9 +267,9 @@ def _label_divisors(scheme: Scheme) -> Iterator[Scalar]:
 def _stopping(scheme: Scheme) -> Iterator[Scalar]:
     """Yield for each state that settings could stop a polynomial in z that is then zero."""
     for state, update in written_iteration(scheme).updates.items():
-        change = [value - int(signal == state) for signal, value in {state: Coefficient(), **update}.items()]
-        parts = [value.as_scalar() for value in change if value]
-        if parts and not any(part.number for part in parts):
+        others = (value for signal, value in update.items() if signal != state)
+        parts = [value.as_scalar() for value in (update.get(state, Coefficient()) - 1, *others) if value]
+        if parts and not any(part and part.is_number for part in parts):
             yield Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
 
 

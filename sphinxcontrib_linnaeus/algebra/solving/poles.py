@@ -47,5 +47,6 @@ def same_poles(mine: Polynomial, theirs: Polynomial, z: Polynomial) -> list[Poly
 
     The source's is in lowest terms, so it divides the target's, and the two must then be proportional.
     """
-    own, other = coefficients(mine, z), coefficients(theirs, z)
-    return [mine * other[-1] - theirs * own[-1]] if len(own) == len(other) > _MANY else []
+    if not _MANY <= mine.degrees()[-1] == theirs.degrees()[-1]:
+        return []
+    return [mine * coefficients(theirs, z)[-1] - theirs * coefficients(mine, z)[-1]]

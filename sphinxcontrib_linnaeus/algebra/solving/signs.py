@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import isqrt
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ def _all_positive(values: Sequence[Scalar], point: Mapping[str, Fraction]) -> bo
     return all(_at(value.numerator, point) * _at(value.denominator, point) > 0 for value in values)
 
 
+@lru_cache(maxsize=1 << 12)
 def trial_value(name: str, turn: int) -> Fraction:
     """Draw a value: below 1 at first, as steps and momenta mostly are; then up to 4; then of any size."""
     drawn = random_number(f"{name}/{turn}")

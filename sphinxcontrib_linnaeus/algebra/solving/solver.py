@@ -64,7 +64,7 @@ class Solver:
 
     def _known(self, polynomial: Polynomial) -> bool:
         # Modulo a prime, the general symbols have been given values.
-        return bool(polynomial.is_constant()) or not (self._field or self.occurring(polynomial))
+        return bool(polynomial.total_degree() <= 0) or not (self._field or self.occurring(polynomial))
 
     def solve(self, branch: Branch, equations: Iterable[Polynomial]) -> Iterator[Branch]:
         """Yield the parts of `branch` on which `equations`, already reduced by it, hold."""
@@ -132,7 +132,7 @@ class Solver:
         for position in self.unknowns:
             if degrees[position] == 1:
                 slope, rest = divmod(equation, self.variables[position])
-                if slope.is_constant():
+                if not slope.total_degree():
                     return position, slope, rest
                 doubtful = not self._known(slope)
                 if not (surely and doubtful):
@@ -160,7 +160,7 @@ class Solver:
             condition = rule.apply(condition)
             if not condition:
                 return
-            if not condition.is_constant():
+            if condition.total_degree():
                 nonzero.append(condition)
         yield from self.solve(Branch((*branch.rules, rule), tuple(nonzero)), map(rule.apply, others))
 
@@ -168,7 +168,7 @@ class Solver:
         """Make the rule slope·x + rest = 0 for the unknown x at `position`."""
         if not rest:
             return Rule(position, self.variables[position], True)
-        unit = slope.is_constant() and (self._field or abs(slope.leading_coefficient()) == 1)
+        unit = slope.total_degree() == 0 and (self._field or abs(slope.leading_coefficient()) == 1)
         if not unit:
             common = slope.gcd(rest)
             slope, rest = slope / common, rest / common
