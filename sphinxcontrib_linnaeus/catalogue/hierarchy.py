@@ -15,22 +15,21 @@ def order_among(workspace: Workspace, groups: Groups) -> Order:
     """Relate algorithms, which are grouped by their keys."""
     firsts = {key: group[0] for key, group in groups.items()}
     repeated = {key: [form.key for form in first.repeated] for key, first in firsts.items()}
-    rewritten = (
-        form.key for first in firsts.values() for form in first.rewritings if form.kind != "narrowed"
-    )
-    rows = workspace.compare(
-        dict.fromkeys([*groups, *chain(*repeated.values()), *rewritten]), frozenset(groups)
-    )
+    graph, keys, candidates = workspace.graph, frozenset(groups), {}
+    for form in (form for first in firsts.values() for form in first.rewritings if form.kind != "narrowed"):
+        found = map(graph.fingerprints.__getitem__, graph.candidates(form.key, keys))
+        candidates[form.key] = sorted(other.key for other in found if form.fingerprint.is_as_large_as(other))
+    candidates |= {key: sorted(graph.candidates(key, keys)) for key in chain(groups, *repeated.values())}
+    rows = workspace.compare(candidates)
     narrowed = narrowed_forms(firsts.values())
     narrowed_keys, rank, instances = frozenset(narrowed), {key: n for n, key in enumerate(groups)}, {}
     for key, first in firsts.items():
         targets = {other for form in first.rewritings for other in rows.get(form.key, ())}
-        targets.update(*(narrowed[each] for each in workspace.graph.candidates(key, narrowed_keys)))
+        targets.update(*(narrowed[each] for each in graph.candidates(key, narrowed_keys)))
         arcs = (
-            _instance(workspace.graph, first, firsts[each])
-            for each in sorted(targets - {key}, key=rank.__getitem__)
+            _instance(graph, first, firsts[each]) for each in sorted(targets - {key}, key=rank.__getitem__)
         )
-        instances[key] = _without_detours(workspace.graph, list(filter(None, arcs)))
+        instances[key] = _without_detours(graph, list(filter(None, arcs)))
     return Order([first.whole.fingerprint for first in firsts.values()], rows, repeated, instances)
 
 

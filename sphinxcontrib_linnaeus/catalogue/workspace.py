@@ -1,6 +1,6 @@
 """The readings, verdicts and links of one run, each computed at most once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from ..algebra.scheme import Signal
@@ -62,10 +62,9 @@ class Workspace:
         by_key(algorithms.values())
         return algorithms, problems
 
-    def compare(self, sources: Iterable[str], targets: frozenset[str]) -> dict[str, dict[str, Verdict]]:
-        """Return for each source its verdicts other than `unrelated`."""
+    def compare(self, candidates: Mapping[str, Collection[str]]) -> dict[str, dict[str, Verdict]]:
+        """Return for each source its verdicts other than `unrelated`, with the targets given for it."""
         graph = self.graph
-        candidates = {source: sorted(graph.candidates(source, targets)) for source in sources}
 
         def decide(source: str) -> list[tuple[str, str, Verdict]]:
             return [graph.decide(source, key) for key in candidates[source] if not graph.recall(source, key)]
