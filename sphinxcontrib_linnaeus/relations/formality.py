@@ -14,11 +14,15 @@ from .witness import Witness, transformed_target
 
 def formality(source: System, target: System, witness: Witness) -> Formality | None:
     """Return why a witness is formal, apart from the ranges, which its solver has looked at."""
-    # With one function, an operator couples nothing, and an assumption about it only hides a rescaling.
-    idle_assumption = witness.squared is not None and len(source.functions) == 1
-    if idle_assumption or misuses_operators(source, target, witness.choices):
+    idle = witness.squared is not None and assumes_idly(source)
+    if idle or misuses_operators(source, target, witness.choices):
         return "operator"
     return "stopped" if _stops_a_state(source, target, witness) else None
+
+
+def assumes_idly(source: System) -> bool:
+    """With one function, an operator couples nothing, and an assumption about it only hides a rescaling."""
+    return len(source.functions) == 1
 
 
 def misuses_operators(source: System, target: System, choices: Iterable[Choice]) -> bool:

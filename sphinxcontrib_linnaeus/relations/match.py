@@ -15,7 +15,7 @@ from ..results.source import AlgorithmError
 from .align.calls import Alignment, Assignment
 from .align.operators import Choice
 from .align.variants import Variant, target_of
-from .formality import formality, misuses_operators
+from .formality import assumes_idly, formality, misuses_operators
 from .model import Mode, function_names
 from .solve.constant import ConstantSolver
 from .solve.parameters import in_range
@@ -136,10 +136,12 @@ class Matcher:
         """Yield the grades that the two systems can have, best first."""
         source = self.source
         if not scheduled:
-            grades: tuple[Grade, ...] = ("holds", "conditional", "formal", "formal-conditional")
-            yield from (
-                (grade, "frozen") for grade in grades if source.transposed or "conditional" not in grade
-            )
+            yield "holds", "frozen"
+            if source.transposed and not assumes_idly(source):
+                yield "conditional", "frozen"
+            yield "formal", "frozen"
+            if source.transposed:
+                yield "formal-conditional", "frozen"
         elif source.repeats == 1:
             as_it_stands = self.target.varies or not source.is_time_varying
             if as_it_stands:
