@@ -1,12 +1,12 @@
 """What the library calls an algorithm. The manual's page on the library states this ranking."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from ..algebra.memo import memoized
 from ..algebra.scheme import Scheme
-from ..relations.fingerprint import Fingerprint
+from ..relations.fingerprint import Fingerprint, Outline
 from ..relations.system import System
 from ..results.comparison import Explanation, PairComparison
 from ..results.links import Link
@@ -62,6 +62,14 @@ class Library:
         self.digest = digest([(name, entry.digest) for name, entry in entries.items()])
         self._candidates = cache(self._find_candidates)
         self._equivalent_keys = cache(self._find_equivalent_keys)
+
+    @cached_property
+    def by_outline(self) -> dict[Outline, frozenset[str]]:
+        found: dict[Outline, frozenset[str]] = {}
+        for key in self.keys:
+            outline = self._graph.fingerprints[key].outline
+            found[outline] = found.get(outline, frozenset()) | {key}
+        return found
 
     def _find_candidates(self, key: str) -> list[Fingerprint]:
         found = list(self._graph.candidates(key, self.keys))

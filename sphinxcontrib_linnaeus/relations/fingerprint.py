@@ -54,6 +54,8 @@ class Entry(NamedTuple):
 
 #: An entry in iterations k, k - 1, …; just one if it is constant, and none if it could not be evaluated.
 History = tuple[Entry, ...]
+#: The calls of each function, the number of operators, and the degrees on the diagonal, all sorted.
+Outline = tuple[tuple[int, ...], int, tuple[int, ...]]
 
 
 class LinearConstraints(NamedTuple):
@@ -172,6 +174,11 @@ class ModularImage:
         return self._evaluate([*self.second_point.values(), *self.point[self.system.operators :]])
 
     @property
+    def outline(self) -> Outline:
+        degrees = sorted(row[i].degree for i, row in enumerate(self.entries))
+        return self.system.signature, len(self.operators), tuple(degrees)
+
+    @property
     def dimension(self) -> int:
         """The fewest scalars that a target needs: the Jacobian's rank, less the projections' factors."""
         system = self.system
@@ -277,6 +284,10 @@ class Fingerprint(NamedTuple):
     @property
     def operators(self) -> int:
         return self.size[1]
+
+    @property
+    def outline(self) -> Outline:
+        return self.signature, self.operators, tuple(sorted(entry.degree for [entry] in self.frozen))
 
     def may_equal(self, other: Fingerprint) -> bool:
         """Tell whether the two may be equivalent. The size says little where a coefficient varies."""

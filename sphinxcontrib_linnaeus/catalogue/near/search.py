@@ -16,7 +16,7 @@ from ...notation.edits.additions import additions
 from ...notation.edits.assumptions import assumptions, open_gradient
 from ...notation.edits.slips import Odds, is_accident, slips
 from ...notation.edits.text import Text
-from ...relations.fingerprint import Fingerprint, fingerprint_of
+from ...relations.fingerprint import fingerprint_of, image_of
 from ...relations.match import Found, Matcher
 from ...relations.system import System
 from ...results.links import Link
@@ -162,16 +162,11 @@ class NearSearch:
 
     def _alike(self, system: System, decimals: int) -> Iterator[Algorithm]:
         """Yield the entries that the index leaves, if they are no larger but for what `decimals` may fix."""
-        own = fingerprint_of(system)
-        for key in sorted(self._graph.look_up(own, self._library.keys)):
-            entry = self._graph.fingerprints[key]
-            if _outline(own) == _outline(entry) and entry.size[2] <= own.size[2] + decimals:
-                yield from self._library.groups[key]
-
-
-def _outline(fingerprint: Fingerprint) -> object:
-    degrees = sorted(history[0].degree for history in fingerprint.frozen)
-    return fingerprint.signature, fingerprint.operators, degrees
+        if keys := self._library.by_outline.get(image_of(system).outline):
+            own = fingerprint_of(system)
+            for key in sorted(self._graph.look_up(own, keys)):
+                if self._graph.fingerprints[key].size[2] <= own.size[2] + decimals:
+                    yield from self._library.groups[key]
 
 
 def _edited_texts(text: Text, only_slips: bool) -> tuple[Iterator[Text], Iterator[Text]]:

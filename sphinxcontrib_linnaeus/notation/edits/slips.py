@@ -6,6 +6,7 @@ from dataclasses import replace
 from enum import IntEnum
 from functools import partial
 
+from ...algebra.memo import memoized
 from .. import conventions as c
 from ..meaning.uses import key, reachable
 from ..names import stem
@@ -47,6 +48,7 @@ def is_accident(before: Text, after: Text) -> bool:
     return not (_repeated(after) <= _repeated(before) and _implicit(after) <= _implicit(before))
 
 
+@memoized
 def _repeated(text: Text) -> set[tuple[t.Node, int]]:
     """Return the vectors that stand in several terms of one sum, with how many."""
     totals = (node for node in text.draft.nodes if isinstance(node, t.Sum))
@@ -54,6 +56,7 @@ def _repeated(text: Text) -> set[tuple[t.Node, int]]:
     return {(vector, n) for each in counts for vector, count in each.items() for n in range(1, count)}
 
 
+@memoized
 def _implicit(text: Text) -> set[str]:
     """Return the iterates whose newest value needs itself."""
     rows = {r.left: r for r in text.rows if isinstance(r.left, t.Name) and r.left.offset is not None}
