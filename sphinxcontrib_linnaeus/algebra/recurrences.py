@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple, TypeVar
 from zlib import crc32
 
-from flint import arb, fmpz_mpoly, nmod
+from flint import arb, fmpq, fmpz_mpoly, nmod
 
 from ..results.source import Diagnostic
 from .elimination import TooLarge
@@ -16,7 +16,7 @@ from .memo import memoized
 from .residues import random_number, residue
 from .roots import eliminate_root, fold_root
 from .scalar import Scalar, names_of, powers_of
-from .sequences import element, elements_in, replace_symbols, shift_scalar, symbols_in, varies
+from .sequences import element, elements_in, replace_symbols, shift_scalar, symbols_in, symbols_within, varies
 from .symbols import (
     COUNTER,
     arguments_of,
@@ -35,7 +35,7 @@ from .symbols import (
 _STEPS = 40
 #: How long before k the run starts that tells a value from zero, and the most terms that are reduced.
 _BEFORE, _TERMS = 6, 300
-N = TypeVar("N", Fraction, arb)
+N = TypeVar("N", fmpq, arb)
 _FUNCTIONS: Mapping[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh")},
     "ln": math.log,
@@ -54,21 +54,22 @@ class Recurrence(NamedTuple):
     starts: Mapping[int, Scalar]
 
 
-def evaluate_polynomial(polynomial: fmpz_mpoly, number: Callable[[str], N], zero: N) -> N:
-    names, total = names_of(polynomial.context()), zero
-    values = [(at, number(names[at])) for at, degree in enumerate(polynomial.degrees()) if degree > 0]
-    for powers, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
-        term = zero + int(coefficient)
-        for at, value in values:
-            if exponent := powers[at]:
-                term *= value ** int(exponent)
-        total += term
-    return total
-
-
 def _evaluate(value: Scalar, number: Callable[[str], N], zero: N) -> N:
-    above, below = (evaluate_polynomial(part, number, zero) for part in (value.numerator, value.denominator))
-    return above / below
+    names = names_of(value.numerator.context())
+    values = [(at, number(name)) for at, name in enumerate(names) if name in value.names]
+
+    def total(polynomial: fmpz_mpoly) -> N:
+        result = zero
+        for powers, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+            term = zero + coefficient
+            for at, each in values:
+                if exponent := powers[at]:
+                    term *= each**exponent
+            result += term
+        return result
+
+    above = total(value.numerator)
+    return above if value.denominator.is_one() else above / total(value.denominator)
 
 
 def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
@@ -80,36 +81,45 @@ def _remainder(value: Scalar, divisor: Scalar, name: str) -> Scalar:
     return value
 
 
+def _is_algebraic(name: str) -> bool:
+    """Tell whether the square of a symbol is known: that of a root, or of (-1)ᵏ."""
+    return is_root(name) or (is_geometric(name) and operand_of(name) == -1)
+
+
 class Recurrences:
     def __init__(self, recurrences: Mapping[str, Recurrence]) -> None:
         self.recurrences = recurrences
 
-    def _offsets(self, value: Scalar) -> list[int]:
-        return [offset_of(name) for name in elements_in([value]) if sequence_of(name) in self.recurrences]
+    @memoized
+    def _offsets(self, names: frozenset[str]) -> list[int]:
+        """Return those of the elements that recur, also under roots."""
+        elements = filter(is_element, symbols_within(names))
+        return [offset_of(name) for name in elements if sequence_of(name) in self.recurrences]
 
-    def _newest(self, value: Scalar, oldest: int) -> str | None:
+    @memoized
+    def _newest(self, names: frozenset[str], oldest: int) -> str | None:
         """Choose the symbol to reduce by next: a function of older ones, or one with its square in them."""
         ranked: list[tuple[int, int, str]] = []
-        for name in filter(varies, value.names):
-            if is_root(name) or (is_geometric(name) and operand_of(name) == -1):
-                time = max(self._offsets(Scalar.symbol(name)), default=oldest - 1)
+        for name in filter(varies, names):
+            if _is_algebraic(name):
+                time = max(self._offsets(frozenset([name])), default=oldest - 1)
                 ranked.append((time, len(symbols_in(Scalar.symbol(name))), name))
             elif is_element(name) and (recurrence := self.recurrences.get(sequence_of(name))):
-                reach = min(self._offsets(recurrence.step), default=0) + offset_of(name)
+                reach = min(self._offsets(recurrence.step.names), default=0) + offset_of(name)
                 ranked += [(offset_of(name), 0, name)] if reach >= oldest else []
         return max(ranked)[2] if ranked else None
 
     def parts(self, value: Scalar, oldest: int | None = None) -> Iterator[Scalar]:
         """Split a value into nonzero polynomials in independent symbols. It is zero if there is none."""
-        value = Scalar(value.numerator)
-        oldest = min(self._offsets(value), default=0) if oldest is None else oldest
-        if value.size > _TERMS and any(map(self.is_dependent, value.names)):
+        value = value.cleared
+        oldest = min(self._offsets(value.names), default=0) if oldest is None else oldest
+        if value.size > _TERMS and self.binds(value.names):
             raise TooLarge(Diagnostic("a schedule grows too large when it is reduced", ""))
-        if (name := self._newest(value, oldest)) is None:
+        if (name := self._newest(value.names, oldest)) is None:
             # A constant root is folded, but not split off: a setting may hold it.
             for root in sorted((n for n in symbols_in(value) if is_root(n)), key=len, reverse=True):
                 value = fold_root(value, root, operand_of(root))
-            yield from [Scalar(value.numerator)] if value else ()
+            yield from [value.cleared] if value else ()
         elif is_element(name):
             step = shift_scalar(self.recurrences[sequence_of(name)].step, offset_of(name))
             yield from self.parts(value.substitute({name: step}), oldest)
@@ -124,9 +134,9 @@ class Recurrences:
 
     def surely_nonzero(self, value: Scalar) -> bool:
         """Evaluate on one run in interval arithmetic. That is a proof, and quicker than reducing."""
-        if not any(map(self.is_dependent, value.names)):
+        if not self.binds(value.names):
             return bool(value)
-        return bool(abs(self._interval(Scalar(value.numerator), 0)) > 0)
+        return bool(abs(self._interval(value.cleared, 0)) > 0)
 
     def _interval(self, value: Scalar, k: int) -> arb:
         return _evaluate(value, lambda name: self._enclosure(name, k), arb(0))
@@ -149,13 +159,10 @@ class Recurrences:
         drawn = arb(crc32(repr((sequence, index)).encode())) / 2**32
         return arb(k + 2 * _BEFORE) if name == COUNTER else drawn
 
-    def is_dependent(self, name: str) -> bool:
-        """Tell whether a symbol meets an equation, so that it cannot be given a value freely."""
-        return (
-            is_root(name)
-            or (is_geometric(name) and operand_of(name) == -1)
-            or (is_element(name) and sequence_of(name) in self.recurrences)
-        )
+    @memoized
+    def binds(self, names: frozenset[str]) -> bool:
+        """Tell whether one of the symbols meets an equation, so that it cannot be given a value freely."""
+        return any(_is_algebraic(n) or (is_element(n) and sequence_of(n) in self.recurrences) for n in names)
 
     def simplify(self, value: Scalar) -> Scalar:
         """Shorten a value by taking away multiples of what the recurrences say is zero."""
@@ -213,6 +220,10 @@ class Recurrences:
         return Scalar.symbol(element_name(sequence, index))
 
 
+def rational_root(square: Fraction) -> Fraction:
+    return Fraction(math.isqrt(int(square * 10**60)), 10**30)
+
+
 class NumericRun:
     """Close rational values along one run, from which signs are read."""
 
@@ -221,7 +232,8 @@ class NumericRun:
 
     def of(self, value: Scalar, k: int) -> Fraction:
         """Evaluate in iteration k. Raises ArithmeticError or ValueError where there is no such value."""
-        return _evaluate(value, lambda name: self._symbol(name, k), Fraction(0))
+        found = _evaluate(value, lambda name: fmpq(*self._symbol(name, k).as_integer_ratio()), fmpq())
+        return Fraction(int(found.p), int(found.q))
 
     @memoized
     def _element(self, sequence: str, index: int) -> Fraction:
@@ -238,7 +250,7 @@ class NumericRun:
         if is_element(name):
             return self._element(sequence_of(name), k + offset_of(name))
         if is_root(name):
-            return Fraction(math.isqrt(int(self.of(operand_of(name), k) * 10**60)), 10**30)
+            return rational_root(self.of(operand_of(name), k))
         if is_geometric(name):
             return self.of(operand_of(name), k) ** k
         if is_application(name) and definition(name).head in _FUNCTIONS:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import reduce
 from math import isqrt
 
 from flint import fmpz_mpoly
 
-from .scalar import ONE, ZERO, Scalar, names_of, powers_of
+from .scalar import ONE, Scalar, names_of, to_ring
 
 
 def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scalar:
@@ -32,12 +33,19 @@ def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scal
 
 def fold_root(value: Scalar, root: str, radicand: Scalar) -> Scalar:
     """Write each square of a root as its radicand."""
+    if root not in value.names:
+        return value
 
     def folded(polynomial: fmpz_mpoly) -> Scalar:
-        parts = powers_of(polynomial, root).items()
-        return sum((c * radicand ** (n // 2) * Scalar.symbol(root) ** (n % 2) for n, c in parts), ZERO)
+        halves, rest = [], polynomial
+        while rest:
+            rest, low = divmod(rest, square)
+            halves.append(Scalar(low))
+        return reduce(lambda higher, low: higher * radicand + low, reversed(halves))
 
-    return folded(value.numerator) / folded(value.denominator)
+    top, bottom = value.numerator, value.denominator
+    square = to_ring(Scalar.symbol(root).numerator, top.context()) ** 2
+    return folded(top) if bottom.is_one() else folded(top) / folded(bottom)
 
 
 def eliminate_root(law: Scalar, root: str, radicand: Scalar) -> Scalar:

@@ -149,6 +149,11 @@ class Scalar:
         )
 
     @property
+    def cleared(self) -> Scalar:
+        """The numerator, which is zero where the value is."""
+        return self if self.denominator.is_one() else Scalar(self.numerator)
+
+    @property
     def size(self) -> int:
         """The count of terms in both parts."""
         return len(self.numerator) + len(self.denominator)

@@ -111,9 +111,7 @@ class SkewRing:
         Euclid's algorithm would swell most where there is none to find.
         """
         weights, size = [*a.values(), *b.values()], span(a) + span(b)
-        if sum(weight.size for weight in weights) < _SMALL or any(
-            map(self._laws.is_dependent, names_in(weights))
-        ):
+        if sum(weight.size for weight in weights) < _SMALL or self._laws.binds(names_in(weights)):
             return False
         matrix = nmod_mat(size, size, PRIME)
         multiples = [(a, n - min(a)) for n in range(span(b))] + [(b, n - min(b)) for n in range(span(a))]

@@ -23,8 +23,7 @@ class Roots:
     def fold(self, value: Scalar) -> Scalar:
         """Write even powers of roots as their radicands."""
         for root, radicand in reversed(list(self.radicands.items())):
-            if root in value.names:
-                value = fold_root(value, root, radicand)
+            value = fold_root(value, root, radicand)
         return value
 
 

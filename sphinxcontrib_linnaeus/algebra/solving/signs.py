@@ -1,16 +1,15 @@
 """Whether steps can be positive together, and parameters in their ranges."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
-from math import isqrt
 from typing import NamedTuple
 
 from ..operators import sign
-from ..recurrences import evaluate_polynomial
+from ..recurrences import NumericRun, Recurrences, rational_root
 from ..residues import random_number
-from ..scalar import Scalar, names_in
-from .solver import Polynomial
+from ..scalar import Scalar
 
 TRIES = 96
 
@@ -22,14 +21,6 @@ class Bound(NamedTuple):
     strict: bool = True
 
 
-def _at(polynomial: Polynomial, point: Mapping[str, Fraction]) -> Fraction:
-    return evaluate_polynomial(polynomial, point.__getitem__, Fraction(0))
-
-
-def _all_positive(values: Sequence[Scalar], point: Mapping[str, Fraction]) -> bool:
-    return all(_at(value.numerator, point) * _at(value.denominator, point) > 0 for value in values)
-
-
 @lru_cache(maxsize=1 << 12)
 def trial_value(name: str, turn: int) -> Fraction:
     """Draw a value: below 1 at first, as steps and momenta mostly are; then up to 4; then of any size."""
@@ -38,14 +29,19 @@ def trial_value(name: str, turn: int) -> Fraction:
     return reach * Fraction(1 + drawn % 1008, 1009)
 
 
-def _point(names: Sequence[str], radicands: Mapping[str, Scalar], turn: int) -> dict[str, Fraction] | None:
-    point = {name: trial_value(name, turn) for name in names}
-    for root, radicand in radicands.items():
-        if not _all_positive([radicand], point):
-            return None
-        square = _at(radicand.numerator, point) / _at(radicand.denominator, point)
-        point[root] = Fraction(isqrt(int(square * 10**60)), 10**30)
-    return point
+def _trial(radicands: Mapping[str, Scalar], turn: int) -> NumericRun:
+    def draw(name: str) -> Fraction:
+        return rational_root(run.of(radicands[name], 0)) if name in radicands else trial_value(name, turn)
+
+    return (run := NumericRun(Recurrences({}), draw))
+
+
+def hold(bounds: Iterable[Bound], run: NumericRun, iterations: Sequence[int] = (0,)) -> bool:
+    """Tell whether the bounds have values on a run, and hold there."""
+    with suppress(ArithmeticError, ValueError):
+        values = ((run.of(value, k), strict) for value, strict in bounds for k in iterations)
+        return all(number > 0 or (number == 0 and not strict) for number, strict in values)
+    return False
 
 
 def can_be_positive(
@@ -60,10 +56,8 @@ def can_be_positive(
         return True
     if any(not value or sign(value) < 0 for value in doubtful):
         return False
-    every = [*doubtful, *given]
-    names = sorted(names_in([*every, *radicands.values()]))
-    points = (_point(names, radicands, turn) for turn in range(TRIES))
-    return any(point is not None and _all_positive(every, point) for point in points)
+    every = list(map(Bound, [*radicands.values(), *doubtful, *given]))
+    return any(hold(every, _trial(radicands, turn)) for turn in range(TRIES))
 
 
 def can_hold(wanted: Sequence[Bound], given: Sequence[Bound], radicands: Mapping[str, Scalar]) -> bool:

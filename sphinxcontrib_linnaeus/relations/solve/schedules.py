@@ -1,7 +1,6 @@
 """The alignments and settings of two systems in which a coefficient varies, or which have fixed maps."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import product
@@ -12,7 +11,7 @@ from ...algebra.recurrences import NumericRun
 from ...algebra.scalar import ONE, SHIFT, ZERO, Scalar, names_in
 from ...algebra.sequences import assign, element, symbols_in, varies
 from ...algebra.solving.budget import OutOfSteps, StepBudget
-from ...algebra.solving.signs import TRIES, Bound, trial_value
+from ...algebra.solving.signs import TRIES, Bound, hold, trial_value
 from ...algebra.symbols import definition, element_name, is_application, is_element, sequence_of
 from ...results.source import AlgorithmError
 from ...systems.schedules import weights
@@ -229,11 +228,10 @@ class ScheduleSolver:
         possible = False
         for turn in range(0, TRIES, 3):
             run = NumericRun(source.laws, partial(_draw, source, turn))
-            with suppress(ArithmeticError, ValueError):
-                if _hold(needed, run):
-                    possible = True
-                    if _hold(ranges, run):
-                        return True, True
+            if hold(needed, run, _WATCHED):
+                possible = True
+                if hold(ranges, run, _WATCHED):
+                    return True, True
         return possible, False
 
     def _replaces_schedule(self, settings: Settings) -> bool:
@@ -265,8 +263,3 @@ def _draw(model: Model, turn: int, name: str) -> Fraction:
     value = trial_value(name, turn)
     formula = model.into_ranges.get(name)
     return value if formula is None else formula.substitute({name: Scalar.of(value)}).number or Fraction(0)
-
-
-def _hold(bounds: Sequence[Bound], run: NumericRun) -> bool:
-    values = ((run.of(value, k), strict) for value, strict in bounds for k in _WATCHED)
-    return all(number > 0 or (number == 0 and not strict) for number, strict in values)

@@ -97,7 +97,7 @@ class SequenceSolver:
         except ZeroDivisionError:
             return None
         return Constraints(
-            tuple(v if v.denominator.is_one() else Scalar(v.numerator) for v in equations if v),
+            tuple(value.cleared for value in equations if value),
             tuple(value for value in nonzero if unknowns_in(value)),
             known,
             lifted,
@@ -131,8 +131,8 @@ class SequenceSolver:
     def _constants(self, constraints: Constraints, equations: Iterable[Scalar]) -> Iterator[Constraints]:
         parts = []
         for part in (part for equation in equations for part in self.laws.parts(equation)):
-            parts += _split(part, list(filter(varies, part.names)))
-            if not all(map(unknowns_in, parts)):
+            parts += (own := _split(part, list(filter(varies, part.names))))
+            if not all(map(unknowns_in, own)):
                 return
         ring = common_ring(parts)
         names = names_of(ring)
