@@ -1,10 +1,11 @@
 """Normal forms for coefficients with linear operators, which keep their order and their transposes."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable
 
 from .coefficient import Coefficient, Inverse, Letter, Word
 from .scalar import ONE, Scalar, common_ring, powers_of
 from .scheme import Equation, Signal
+from .spaces import signals_in_range
 
 
 def content(values: Iterable[Scalar], widest: bool = True) -> Scalar:
@@ -51,47 +52,6 @@ def _leading_sign(value: Scalar) -> int:
     shift = names.index("z") if "z" in names else None
     _, number = min(value.numerator.terms(), key=lambda t: (0 if shift is None else -t[0][shift], sum(t[0])))
     return 1 if number > 0 else -1
-
-
-def spaces(equations: Sequence[Equation]) -> dict[Hashable, bool] | None:
-    """Tell for each signal whether it lies in the range of the one operator, and not in its domain.
-
-    None unless the operator and its transpose alternate. Where nothing decides, it is the domain.
-    """
-    # For each space, those that must be on the same side or on the opposite one. None is the domain itself.
-    links: dict[Hashable, list[tuple[Hashable, bool]]] = {None: []}
-
-    def link(a: Hashable, b: Hashable, opposite: bool) -> None:
-        links.setdefault(a, []).append((b, opposite))
-        links.setdefault(b, []).append((a, opposite))
-
-    def visit(value: Coefficient, start: Hashable, end: Hashable) -> None:
-        for word in value.terms:
-            odd = False
-            for factor in reversed(word):
-                if isinstance(factor, Inverse):
-                    inner = len(links), "inverse"
-                    link(start, inner, odd)
-                    visit(factor.of, inner, inner)
-                else:
-                    link(start, None, (factor.transposed != factor.inverted) != odd)
-                    odd = not odd
-            link(start, end, odd)
-
-    for number, equation in enumerate(equations):
-        for signal, value in equation.terms.items():
-            visit(value, signal.name, number)
-    sides: dict[Hashable, bool] = {}
-    for seed in links:
-        pending = [] if seed in sides else [(seed, False)]
-        while pending:
-            node, side = pending.pop()
-            if node not in sides:
-                sides[node] = side
-                pending += [(other, side != opposite) for other, opposite in links[node]]
-            elif sides[node] != side:
-                return None
-    return sides
 
 
 def as_operator(value: Scalar, name: str, side: bool | None) -> Coefficient:
@@ -144,6 +104,6 @@ def simplify_inverses(value: Coefficient) -> Coefficient:
     if not others and not any(value.oblong()):
         if not any(letter.transposed for letter in value.letters()):
             return as_operator(value.as_scalar(), name, None)
-        if sides := spaces([Equation({Signal(name): value})]):
-            return as_operator(value.as_scalar(), name, sides[name])
+        if (in_range := signals_in_range([Equation({Signal(name): value})])) is not None:
+            return as_operator(value.as_scalar(), name, name in in_range)
     return normalise_inverses(value)

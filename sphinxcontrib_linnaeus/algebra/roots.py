@@ -1,13 +1,14 @@
 """Square roots of scalars. Each is a symbol of its own, which knows what it is the root of."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from math import isqrt
 
 from flint import fmpz_mpoly
 
-from .scalar import ONE, Scalar, names_of, to_ring
+from .scalar import ONE, Scalar, names_of, solve_linear, to_ring
 
 
 def square_root(radicand: Scalar, generator: Callable[[Scalar], Scalar]) -> Scalar:
@@ -60,3 +61,44 @@ def fold_even_roots(value: Scalar, roots: Mapping[str, Scalar]) -> Scalar:
         if root in value.names and root not in (plain := fold_root(value, root, roots[root])).names:
             value = plain
     return value
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Square roots of parameters, as new generators in which everything is rational."""
+
+    #: The parameters that remain, and the roots.
+    generators: tuple[str, ...]
+    #: The parameters that a root replaces, in the generators: L is sqrt(L)².
+    eliminated: Mapping[str, Scalar]
+    #: The roots that replace none, such as sqrt(2), with their radicands in the generators.
+    bound: Mapping[str, Scalar]
+    #: Every root, inner ones first, with its radicand as typed.
+    radicands: Mapping[str, Scalar]
+
+    def fold(self, value: Scalar) -> Scalar:
+        """Write even powers of roots as their radicands."""
+        for root, radicand in reversed(list(self.radicands.items())):
+            value = fold_root(value, root, radicand)
+        return value
+
+
+def uniformise(parameters: Sequence[str], radicands: Mapping[str, Scalar]) -> Roots:
+    """Let each root replace a parameter in which its radicand has degree one, where there is one."""
+    generators = list(parameters)
+    eliminated: dict[str, Scalar] = {}
+    bound: dict[str, Scalar] = {}
+    for root, typed in radicands.items():
+        radicand = typed.substitute(eliminated)
+        relation = Scalar.symbol(root) ** 2 - radicand
+        for name in reversed(parameters):
+            if name in radicand.names and (solution := solve_linear(relation, name)) is not None:
+                value = {name: solution}
+                eliminated = {key: old.substitute(value) for key, old in eliminated.items()} | value
+                bound = {key: old.substitute(value) for key, old in bound.items()}
+                generators[generators.index(name)] = root
+                break
+        else:
+            bound[root] = radicand
+            generators.append(root)
+    return Roots(tuple(generators), eliminated, bound, radicands)

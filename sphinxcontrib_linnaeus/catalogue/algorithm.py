@@ -14,7 +14,7 @@ from ..notation.reader import read
 from ..relations.fingerprint import Fingerprint, fingerprint_of
 from ..relations.graph import Graph
 from ..relations.repetition import repeated_systems
-from ..relations.rewrites import narrow, rewrite_as_instance
+from ..relations.rewrites import RewritingKind, rewritings
 from ..relations.system import System, system_of
 from ..results.analysis import Analysis
 from ..results.source import AlgorithmError, Source
@@ -26,9 +26,8 @@ from .store import digest
 #: The most ways to cut an iteration in two that are looked up.
 _SPLITS = 4
 
-#: What a form is to its algorithm: all of it, what it repeats, or half an iteration. Or it is a rewriting:
-#: as a plainer method applied to other functions, as that on the dual or an envelope, or with a function set.
-FormKind = Literal["whole", "repeated", "half", "applied", "indirect", "narrowed"]
+#: What a form is to its algorithm: all of it, what it repeats, half an iteration, or a rewriting.
+FormKind = Literal["whole", "repeated", "half", RewritingKind]
 Systems = list[tuple[FormKind, System]]
 
 
@@ -154,13 +153,8 @@ class Algorithm:
 
 def _rewritings(typed: Scheme, whole: System) -> Systems:
     """Return each rewriting once, unless it is the system itself."""
-    schemes: list[tuple[FormKind, Scheme]] = [
-        ("indirect" if indirect else "applied", scheme)
-        for scheme, indirect in rewrite_as_instance(typed, whole.scheme)
-    ]
-    schemes += [("narrowed", scheme) for scheme in narrow(whole.scheme)]
     found: dict[str, tuple[FormKind, System]] = {}
-    for kind, scheme in schemes:
+    for kind, scheme in rewritings(typed, whole.scheme):
         with suppress(AlgorithmError):
             system = system_of(scheme)
             found.setdefault(system.key, (kind, system))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from ..algebra.memo import memoized
@@ -61,13 +61,7 @@ class _Slot(NamedTuple):
 
 def _in_turn(streams: Sequence[Iterator[_Slot]]) -> Iterator[_Slot]:
     """Yield one from each stream, again and again."""
-    going = list(streams)
-    while going:
-        turn, going = going, []
-        for stream in turn:
-            if (slot := next(stream, None)) is not None:
-                going.append(stream)
-                yield slot
+    return filter(None, chain.from_iterable(zip_longest(*streams)))
 
 
 class Lister:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 
 from ..algebra.coefficient import Coefficient
-from ..algebra.operators import as_operator, spaces
+from ..algebra.operators import as_operator
 from ..algebra.scalar import SHIFT, Scalar, solve_linear
 from ..algebra.scheme import Scheme
 from ..algebra.sequences import elements_in, replace_symbols
+from ..algebra.spaces import signals_in_range
 from ..algebra.symbols import COUNTER, is_element, offset_of, sequence_of
 from ..results.analysis import Matrix
 from ..results.source import Formula
@@ -51,11 +52,8 @@ def _operator_formula(value: Scalar, scheme: Scheme) -> Formula | None:
     name = min(operators)
     adjoint = name in transposed_operators(scheme)
     even = value == value.substitute({name: -Scalar.symbol(name)})
-    if (
-        len(operators) > 1
-        or oblong_operators(scheme)
-        or (adjoint and not (even and spaces(scheme.equations)))
-    ):
+    alternates = even and signals_in_range(scheme.equations) is not None
+    if len(operators) > 1 or oblong_operators(scheme) or (adjoint and not alternates):
         return None
     return coefficient_formula(as_operator(value, name, False if adjoint else None), scheme.tex)
 

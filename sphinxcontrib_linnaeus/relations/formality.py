@@ -29,10 +29,10 @@ def misuses_operators(source: System, target: System, choices: Iterable[Choice])
     """Tell whether an operator is negated or inverted where no textbook would, or is made a network's."""
     for position, choice in enumerate(choices):
         # Several operators with adjoints make a constraint such as Ax + By = c, where B = -I is usual.
-        if choice.negates and len(target.transposed) < 2:
+        if choice.recipe.negates and len(target.transposed) < 2:
             return True
         if choice.of is not None:
-            if choice.inverts and not (_inverts(source, choice.of) or _inverts(target, position)):
+            if choice.recipe.inverts and not (_inverts(source, choice.of) or _inverts(target, position)):
                 return True
             if target.is_networked and not source.is_networked:
                 return True

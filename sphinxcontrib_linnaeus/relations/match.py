@@ -13,7 +13,7 @@ from ..algebra.solving.budget import OutOfSteps, StepBudget
 from ..results.links import Formality
 from ..results.source import AlgorithmError
 from .align.calls import Alignment, Assignment
-from .align.operators import Choice
+from .align.operators import KEPT, Choice
 from .align.variants import Variant, target_of
 from .formality import assumes_idly, formality, misuses_operators
 from .model import Mode, function_names
@@ -176,12 +176,12 @@ class Matcher:
             return None
         variant = target_of(target).variants(source.signature)[0][0]
         assignments = tuple(Assignment(row, 1, 0) for row in range(len(source.ports)))
-        alignment = Alignment(variant, assignments, tuple(Choice("kept", i) for i in variant.operators))
+        alignment = Alignment(variant, assignments, tuple(Choice(KEPT, i) for i in variant.operators))
         mine, theirs = source.as_source(mode), target.as_target(mode)
         values = {b: mine.value(a) for a, b in zip(mine.names, theirs.names, strict=True)}
         operators = {b: Coefficient.operator(values.pop(b).name or "") for b in theirs.operators}
         witness = draft_witness(source, alignment, mode)._replace(
-            choices=tuple(Choice("kept", i) for i in range(source.operators)),
+            choices=tuple(Choice(KEPT, i) for i in range(source.operators)),
             settings=Settings(values, operators, tuple(ONE for port in source.ports if port.cone)),
         )
         held = dict(zip(target.as_target().names, map(Scalar.symbol, source.as_source().names), strict=True))
@@ -305,6 +305,6 @@ class Matcher:
             witness.shifted,
             sum(self._is_starred(variant, call, row) for call, row in rows),
             len(exchanged_functions(self.source, witness)),
-            sum(choice.recipe != "kept" for choice in operators),
+            sum(choice.recipe != KEPT for choice in operators),
             sum(map(abs, witness.delays)),
         )

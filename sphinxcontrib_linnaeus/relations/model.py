@@ -13,6 +13,7 @@ from typing import Literal
 from ..algebra.coefficient import Coefficient
 from ..algebra.elimination import Budget
 from ..algebra.recurrences import Recurrence, Recurrences
+from ..algebra.roots import uniformise
 from ..algebra.scalar import ONE, Scalar, names_in
 from ..algebra.scheme import Scheme
 from ..algebra.sequences import element, replace_symbols, symbols_in, varies
@@ -32,7 +33,6 @@ from ..results.source import AlgorithmError, Diagnostic, Interval
 from ..systems.schedules import expand_schedules, freeze, map_coefficients, weights
 from ..systems.signals import letters, singular
 from ..systems.transform import conjugate, vanish
-from .roots import uniformise
 
 #: How coefficients are taken: all held constant, as they are scheduled, or with the constants varying too.
 Mode = Literal["frozen", "scheduled", "varied"]

@@ -13,7 +13,7 @@ from ..algebra.solving.solver import Branch
 from ..results.source import AlgorithmError
 from ..systems.transform import substitute, vanish
 from .align.calls import Alignment, assign_calls
-from .align.operators import TO_IDENTITY, Choice
+from .align.operators import KEPT, TO_IDENTITY, Choice
 from .align.variants import Target, Variant
 from .model import function_names
 from .solve.equations import Equations
@@ -62,7 +62,7 @@ def _narrowings(source: System) -> Iterator[tuple[System, tuple[str, ...]]]:
 
 
 def _alignments(system: System, variant: Variant, budget: StepBudget) -> Iterator[Alignment]:
-    choices = [*(Choice("kept", i) for i in range(system.operators)), TO_IDENTITY]
+    choices = [*(Choice(KEPT, i) for i in range(system.operators)), TO_IDENTITY]
     for operators in product(choices, repeat=len(variant.operators)):
         for assignments in assign_calls(system, variant):
             budget.spend(20)

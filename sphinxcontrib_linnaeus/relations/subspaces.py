@@ -15,6 +15,7 @@ from ..algebra.coefficient import Coefficient, Inverse
 from ..algebra.residues import PRIME, random_number, residue
 from ..algebra.scalar import Scalar
 from ..algebra.scheme import Scheme
+from ..algebra.spaces import Spaces
 from ..systems.signals import map_terms
 from ..systems.transform import repeat, vanish
 from .model import DELTA, function_names
@@ -40,36 +41,6 @@ def _orthogonal(name: str, rows: int, columns: int) -> nmod_mat:
     skew = _random(name, size, size) - _random(name, size, size).transpose()
     whole = (_identity(size) - skew) * (_identity(size) + skew).inv()
     return nmod_mat([row[:columns] for row in whole.tolist()[:rows]], PRIME)
-
-
-class Spaces:
-    """A union-find structure. An operator K maps the space (K, "from") to the space (K, "to")."""
-
-    def __init__(self) -> None:
-        self._parents: dict[Hashable, Hashable] = {}
-
-    def find(self, space: Hashable) -> Hashable:
-        while (parent := self._parents.setdefault(space, space)) != space:
-            space = parent
-        return space
-
-    def join(self, a: Hashable, b: Hashable) -> None:
-        self._parents[self.find(a)] = self.find(b)
-
-    def apply(self, value: Coefficient, start: Hashable, end: Hashable) -> None:
-        """Note that `value` maps the space `start` to the space `end`."""
-        for word in value.terms:
-            here = start
-            for factor in reversed(word):
-                if isinstance(factor, Inverse):
-                    self.apply(factor.of, here, here)
-                    continue
-                source, image = (factor.name, "from"), (factor.name, "to")
-                if factor.inverted:
-                    self.join(source, image)
-                self.join(here, image if factor.transposed else source)
-                here = source if factor.transposed else image
-            self.join(here, end)
 
 
 class _Side(NamedTuple):

@@ -9,6 +9,7 @@ from math import prod
 
 from ..algebra.coefficient import Coefficient, Letter
 from ..algebra.memo import memoized
+from ..algebra.roots import Roots
 from ..algebra.scalar import ONE, SHIFT, ZERO, Scalar, Z, ring
 from ..algebra.scheme import Equation, Scheme
 from ..algebra.sequences import shift_scalar
@@ -21,7 +22,6 @@ from ..systems.signals import letters, oblong_operators, signals_of
 from ..systems.transfer import scalar_transfer
 from .model import Mode, Model
 from .ports import Port, ports_of
-from .roots import Roots
 
 Transfer = tuple[tuple[Scalar, ...], ...]
 

@@ -5,9 +5,10 @@ from collections.abc import Collection, Sequence
 from ..algebra.coefficient import Coefficient
 from ..algebra.elimination import Budget, T, back_substitute, eliminate
 from ..algebra.memo import memoized
-from ..algebra.operators import as_operator, normalise_inverses, spaces
+from ..algebra.operators import as_operator, normalise_inverses
 from ..algebra.scalar import SHIFT, ZERO, Scalar, Z, common_ring
 from ..algebra.scheme import Equation, Scheme
+from ..algebra.spaces import signals_in_range
 from .signals import collect_terms, oblong_operators, ports, singular
 
 
@@ -28,12 +29,8 @@ def _z_transform(equations: Sequence[Equation], constants: Collection[str]) -> l
     rows = []
     for row in terms:
         oldest = min((signal.offset for signal, _ in row), default=0)
-        form: dict[str, Scalar] = {}
-        for (name, offset), value in row:
-            above, below = value.parts(ring)
-            term = Scalar(above * z ** (offset - oldest) if offset > oldest else above, below)
-            form[name] = form[name] + term if name in form else term
-        rows.append({name: value for name, value in form.items() if value})
+        parts = ((name, offset - oldest, *value.parts(ring)) for (name, offset), value in row)
+        rows.append(collect_terms((name, Scalar(a * z**n if n else a, b)) for name, n, a, b in parts))
     return rows
 
 
@@ -75,21 +72,14 @@ def operator_transfer(scheme: Scheme, written: bool = False) -> list[list[Coeffi
     terms = [[(s, c) for s, c in e.terms.items() if s.name not in scheme.constants] for e in equations]
     letters = {letter for row in terms for _, value in row for letter in value.letters()}
     names = {letter.name for letter in letters}
-    if len(names) <= 1 and not oblong_operators(scheme):
-        name = min(names, default="")
-        commutes = not any(letter.transposed for letter in letters)
-        sides = {} if commutes else spaces(equations)
-        if sides is not None:
-            scalars = (
-                responses(equations, scheme.constants, inputs, outputs)
-                if written
-                else scalar_transfer(scheme)
-            )
-            columns = [None if commutes else sides.get(signal, False) for signal in inputs]
-            return [
-                [as_operator(entry, name, side) for entry, side in zip(row, columns, strict=True)]
-                for row in scalars
-            ]
+    commutes = not any(letter.transposed for letter in letters)
+    in_range = set[str]() if commutes else signals_in_range(equations)
+    if len(names) <= 1 and not oblong_operators(scheme) and in_range is not None:
+        name, sides = min(names, default=""), [None if commutes else each in in_range for each in inputs]
+        scalars = (
+            responses(equations, scheme.constants, inputs, outputs) if written else scalar_transfer(scheme)
+        )
+        return [[as_operator(e, name, side) for e, side in zip(row, sides, strict=True)] for row in scalars]
     rows = [collect_terms((name, value * Z**offset) for (name, offset), value in row) for row in terms]
     entries = _solve(equations, rows, inputs, outputs, Coefficient())
     return [list(map(normalise_inverses, row)) for row in entries]

@@ -18,9 +18,9 @@ from itertools import product
 from flint import fmpq, fmpq_mat
 
 from sphinxcontrib_linnaeus.algebra.coefficient import Coefficient, Inverse
+from sphinxcontrib_linnaeus.algebra.spaces import Spaces
 from sphinxcontrib_linnaeus.algebra.symbols import sequence_of
 from sphinxcontrib_linnaeus.notation import reader
-from sphinxcontrib_linnaeus.relations.subspaces import Spaces
 from sphinxcontrib_linnaeus.systems.prepare import prepare
 from support.schedules import Clock, square_root
 

@@ -19,58 +19,50 @@ class Recipe(NamedTuple):
 
 
 # With scalars for operators, K and Kᵀ cannot be told apart; `Choice.lifts` tries both.
-_RECIPES = {
-    "kept": Recipe(0, lambda k: k),
-    "negated": Recipe(2, lambda k: -k, negates=True),
-    "inverted": Recipe(2, lambda k: k.inverse(), inverts=True),
-    "averaged": Recipe(2, lambda k: (IDENTITY + k) * Fraction(1, 2)),
-    "unaveraged": Recipe(2, lambda k: k * 2 - IDENTITY),
-    "complemented": Recipe(3, lambda k: IDENTITY - k),
-    "negated inverse": Recipe(4, lambda k: -k.inverse(), negates=True, inverts=True),
-    "squared": Recipe(4, lambda k: k * k),
-}
+KEPT, _NEGATED = Recipe(0, lambda k: k), Recipe(2, lambda k: -k, negates=True)
+_RECIPES = (
+    KEPT,
+    _NEGATED,
+    Recipe(2, lambda k: k.inverse(), inverts=True),
+    Recipe(2, lambda k: (IDENTITY + k) * Fraction(1, 2)),
+    Recipe(2, lambda k: k * 2 - IDENTITY),
+    Recipe(3, lambda k: IDENTITY - k),
+    Recipe(4, lambda k: -k.inverse(), negates=True, inverts=True),
+    Recipe(4, lambda k: k * k),
+)
 
 
 class Choice(NamedTuple):
     """A recipe applied to the source's operator at position `of`, or to the identity."""
 
-    recipe: str
+    recipe: Recipe
     of: int | None
 
     @property
     def cost(self) -> int:
-        return 0 if self.of is None else _RECIPES[self.recipe].cost
-
-    @property
-    def negates(self) -> bool:
-        return _RECIPES[self.recipe].negates
-
-    @property
-    def inverts(self) -> bool:
-        return _RECIPES[self.recipe].inverts
+        return 0 if self.of is None else self.recipe.cost
 
     @property
     def plain(self) -> bool:
         """Whether it keeps an operator but for its sign, as a conditional relation must."""
-        return self.recipe in ("kept", "negated")
+        return self.recipe in (KEPT, _NEGATED)
 
     def lifts(self, names: Sequence[str]) -> list[Coefficient]:
         """Return the settings that are this choice where operators commute, plainest first."""
-        make = _RECIPES[self.recipe].make
         if self.of is None:
-            return [make(IDENTITY)]
+            return [self.recipe.make(IDENTITY)]
         k = Coefficient.operator(names[self.of])
-        return [make(k), make(k.transpose())]
+        return [self.recipe.make(k), self.recipe.make(k.transpose())]
 
 
-TO_IDENTITY = Choice("kept", None)
+TO_IDENTITY = Choice(KEPT, None)
 
 
 @cache
 def choices(operators: tuple[int, ...]) -> tuple[Choice, ...]:
     """List the choices for a source that has these operators, plainest first."""
     every = [Choice(recipe, of) for recipe in _RECIPES for of in operators]
-    return tuple(sorted([*every, TO_IDENTITY, Choice("negated", None)], key=lambda choice: choice.cost))
+    return tuple(sorted([*every, TO_IDENTITY, Choice(_NEGATED, None)], key=lambda choice: choice.cost))
 
 
 def most_cost(operators: int) -> int:

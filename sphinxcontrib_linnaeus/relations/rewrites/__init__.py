@@ -7,7 +7,7 @@ search then compares the result with a target, and what it finds is an instance.
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal
 
 from ...algebra.scheme import Scheme
 from ...results.source import AlgorithmError
@@ -29,11 +29,10 @@ from .proxes import envelopes, projector_as_projection, with_proxes
 from .stacking import stack_variables
 from .sums import sum_gradients, weigh_functions, with_ridge
 
-
-class Rewriting(NamedTuple):
-    scheme: Scheme
-    #: Whether it is on the dual, on an envelope or on the whole step. That is seldom a method's name.
-    indirect: bool = False
+#: A plainer method applied to other functions; that on the dual, on an envelope or on the whole step, which
+#: is seldom a method's name; or the method with a function set to a known one, so that its call is gone.
+RewritingKind = Literal["applied", "indirect", "narrowed"]
+Rewriting = tuple[RewritingKind, Scheme]
 
 
 def _apply_all(scheme: Scheme, *steps: Callable[[Scheme], Scheme | None]) -> Scheme:
@@ -50,27 +49,28 @@ def _quadratic(scheme: Scheme) -> Scheme | None:
     )
 
 
-def _rewritings(prepared: Scheme, typed: Scheme, linear: Scheme | None) -> Iterator[tuple[Scheme, bool]]:
+def _instances(prepared: Scheme, typed: Scheme, linear: Scheme | None) -> Iterator[Rewriting]:
     """Yield the rewritten schemes, the least rewritten first."""
     start = without_unit(prepared)
-    yield start, False
+    yield "applied", start
     if prepared.calls[-1].slot:
-        yield from ((each, False) for each in forget_one_step(typed))
+        yield from (("applied", each) for each in forget_one_step(typed))
     for base in (_apply_all(start, stack_variables), *([without_unit(linear)] if linear else [])):
-        yield base, False
-        yield (
-            (plain := _apply_all(base, with_proxes, projector_as_projection, _quadratic, with_proxes)),
-            False,
-        )
+        yield "applied", base
+        plain = _apply_all(base, with_proxes, projector_as_projection, _quadratic, with_proxes)
+        yield "applied", plain
         flat = inline_rows(as_inclusions(plain))
         primal = _apply_all(flat, absorb_operators, sum_gradients, with_ridge, absorb_constants)
         on_dual = sum(c.conjugate for c in primal.calls) < sum(c.conjugate for c in flat.calls)
-        yield _apply_all(plain if primal is flat else primal, lump_operators), on_dual
+        yield (
+            "indirect" if on_dual else "applied",
+            _apply_all(plain if primal is flat else primal, lump_operators),
+        )
         if dual := absorb_operators(flat, dual=True):
-            yield dual, True
-        yield from ((_apply_all(inline_rows(each), sum_gradients), True) for each in envelopes(base))
+            yield "indirect", dual
+        yield from (("indirect", _apply_all(inline_rows(each), sum_gradients)) for each in envelopes(base))
     if step := whole_step(start):
-        yield step, True
+        yield "indirect", step
 
 
 def _forget_samples(scheme: Scheme) -> Scheme:
@@ -90,13 +90,13 @@ def _widen_oracles(scheme: Scheme) -> Scheme:
     return replace(scheme, calls=tuple(replace(c, oracle=c.traits.within or c.oracle) for c in scheme.calls))
 
 
-def rewrite_as_instance(typed: Scheme, prepared: Scheme) -> Iterator[Rewriting]:
+def rewritings(typed: Scheme, prepared: Scheme) -> Iterator[Rewriting]:
     seen: list[Scheme] = []
     with suppress(AlgorithmError, ZeroDivisionError):
         # A step is forgotten as it was typed, so that its formula is the author's.
         linear = (found := forget_steps(typed := with_an_oracle(typed))) and prepare(found)
         guide = linear or (found := drop_signs(without_unit(prepared))) and prepare(found)
-        for scheme, indirect in _rewritings(prepared, typed, linear):
+        for kind, scheme in _instances(prepared, typed, linear):
             if any(scheme is other for other in seen):
                 continue
             seen.append(scheme)
@@ -104,16 +104,12 @@ def rewrite_as_instance(typed: Scheme, prepared: Scheme) -> Iterator[Rewriting]:
                 ready = prepared if len(seen) == 1 else prepare(drop_unused_names(scheme))
                 if scaled := weigh_functions(ready, guide):
                     ready = prepare(drop_unused_names(scaled))
-                yield from [Rewriting(ready, indirect)] * (ready is not prepared)
+                yield from [(kind, ready)] * (ready is not prepared)
                 while any(call.traits.within for call in ready.calls):
-                    yield Rewriting(ready := _widen_oracles(ready), indirect)
+                    yield kind, (ready := _widen_oracles(ready))
                 if any(call.sample is not None and not is_fixed(call) for call in ready.calls):
                     # No preparing may follow, since calls would then merge that are two.
-                    yield Rewriting(_forget_samples(ready), indirect)
-
-
-def narrow(prepared: Scheme) -> Iterator[Scheme]:
-    """Yield the method with one of its functions set to a known one, so that its call is gone."""
+                    yield kind, _forget_samples(ready)
     for scheme in narrowings(without_unit(prepared)):
         with suppress(AlgorithmError, ZeroDivisionError):
-            yield prepare(drop_unused_names(scheme))
+            yield "narrowed", prepare(drop_unused_names(scheme))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ...algebra.coefficient import Coefficient, Letter, Word
 from ...algebra.functions import Summand
-from ...algebra.operators import spaces
 from ...algebra.scheme import Scheme, Signal
+from ...algebra.spaces import signals_in_range
 from ...algebra.symbols import is_element
 from ...systems.editing import (
     as_inclusions,
@@ -52,10 +52,10 @@ def _with_constraint(scheme: Scheme) -> Scheme | None:
     ):
         return None
     words = (word for value in all_coefficients(scheme) for word in value.terms)
-    sides = spaces(scheme.equations)
-    if not sides or not all(isinstance(x, Letter) and not x.inverted for word in words for x in word):
+    in_range = signals_in_range(scheme.equations)
+    if not in_range or not all(isinstance(x, Letter) and not x.inverted for word in words for x in word):
         return None
-    beyond = [call for call in scheme.calls if sides.get(call.point)]
+    beyond = [call for call in scheme.calls if call.point in in_range]
     if len(beyond) != 1 or len(scheme.calls) == 1 or beyond[0].traits.direct:
         return None
     [call], [operator], name = beyond, scheme.operators, fresh_name(scheme, "M")

@@ -9,12 +9,12 @@ from ...algebra.operators import sign
 from ...algebra.scalar import ONE, Scalar
 from ...algebra.scheme import UNIT, Scheme
 from ...algebra.sequences import varies
+from ...algebra.spaces import Spaces
 from ...systems.editing import boxes, calls_of, drop_unused_names, expression_of, is_fixed, with_expression
 from ...systems.iteration import subgradient_iteration
 from ...systems.prepare.products import with_unit
 from ...systems.signals import ratio, signals_of
 from ..ports import ports_of
-from ..subspaces import Spaces
 from ..verify import impulse_responses
 
 
