@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Literal
 
 from ..algebra.scheme import Scheme
+from ..notation.edits.text import Text
 from ..notation.reader import read
 from ..relations.fingerprint import Fingerprint, fingerprint_of
 from ..relations.graph import Graph
@@ -71,7 +72,7 @@ class Algorithm:
     """A source under a label. It is read only when the graph does not know what is asked.
 
     The properties raise AlgorithmError where it cannot be read. Algorithms with one source share `systems`.
-    A text that was `edited` comes as its scheme, and its source only tells it from others.
+    A text that was `edited` takes the place of its source's.
     """
 
     def __init__(
@@ -80,12 +81,16 @@ class Algorithm:
         source: Source,
         graph: Graph,
         systems: dict[str, Systems],
-        edited: Scheme | None = None,
+        edited: Text | None = None,
     ) -> None:
-        self.label, self.source, self.digest = label, source, digest(source)
+        self.label, self.source = label, source
         self._graph, self._systems, self._edited = graph, systems, edited
         #: Only an algorithm that has a card is analysed.
         self.analysis: Analysis | None = None
+
+    @cached_property
+    def digest(self) -> str:
+        return digest((self.source, self._edited.body()) if self._edited else self.source)
 
     @cached_property
     def whole(self) -> Form:
@@ -134,14 +139,16 @@ class Algorithm:
         return self._systems[group]
 
     def _typed(self) -> Scheme:
-        return reaching_oracles(self._edited or read(self.source), self.source.observed)
+        return reaching_oracles(
+            self._edited.scheme if self._edited else read(self.source), self.source.observed
+        )
 
     def _make(self, group: str) -> Iterator[tuple[FormKind, System]]:
         if group == "whole":
             scheme = prepare(self._typed()) if self._edited else read_and_prepare(self.source)
             yield "whole", system_of(scheme)
             return
-        whole = self.whole.system
+        [(_, whole)] = self.systems("whole")
         if group == "repeated":
             yield from (("repeated", system) for system in repeated_systems(whole))
         elif group == "rewritings":

@@ -59,7 +59,7 @@ class NearSearch:
         for edits in islice(assumptions(self._text, allowed), _POINTS):
             with suppress(AlgorithmError):
                 completed = Text.of(replace(source, where=(*source.where, *assumed_rows(edits))))
-                options.append((len(find_outputs(completed.scheme()).outputs), completed, edits))
+                options.append((len(find_outputs(completed.scheme).outputs), completed, edits))
         # At any other point, the rows that move the true one would be idle.
         fewest = min((count for count, *_ in options), default=0)
         options = [option for option in options if option[0] == fewest]
@@ -126,9 +126,7 @@ class NearSearch:
         """Return the first name of a text, if that is close."""
         self._left -= 1
         try:
-            # No author can type this body, since the reader refuses control characters.
-            source = replace(text.source, body=f"{text.source.body}\0{text.body()}")
-            algorithm = Algorithm("", source, self._graph, {}, text.scheme())
+            algorithm = Algorithm("", text.source, self._graph, {}, text)
             if any(self._is_held(algorithm, *each, text.count_decimals()) for each in self._forms(algorithm)):
                 names = self._library.names(algorithm, self._claimed)
                 return next((link for link in names[:1] if link.is_close), None)

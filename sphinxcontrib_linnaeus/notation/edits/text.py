@@ -84,8 +84,9 @@ class Text:
             draft = draft.with_rows(rows)
         return replace(self, draft=draft, changes=(*self.changes, change))
 
+    @cached_property
     def scheme(self) -> Scheme:
-        """Read it, or raise AlgorithmError. A name that has gone has no start and no declared role."""
+        """Its reading, or AlgorithmError. A name that has gone has no start and no declared role."""
         tree, typed = self.draft.tree, {*self.roles.functions, *(n.name for n in self.names)}
         starts = tuple(start for start in tree.starts if start.name in typed)
         declared = {name: role for name, role in self.draft.declared.items() if name in typed}
