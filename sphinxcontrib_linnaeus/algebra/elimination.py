@@ -18,7 +18,6 @@ WORK = 3_000_000
 _OVERHEAD, _WORD, _SHOWN = 100, 4, 150
 #: No number may grow past this.
 _HUGE = fmpz(10) ** 500
-_NEGATIVE_HUGE = -_HUGE
 
 #: The kinds of pivot, safest first. An OPERATOR has an inverse only if that is assumed of the problem.
 SCALAR, SHIFTED, OPERATOR, UNUSABLE = range(4)
@@ -45,24 +44,20 @@ class Budget:
     def times(self, a: T, b: T) -> T:
         if isinstance(a, Scalar):
             self.spend(a.size * b.size)
-            product = a * b
-            weights: Iterable[Scalar] = (product,)
-        elif len(a.terms) == 1 == len(b.terms) and () in a.terms and () in b.terms:
+            return self._bounded(a * b)
+        if len(a.terms) == 1 == len(b.terms) and () in a.terms and () in b.terms:
             return Coefficient.of(self.times(a.terms[()], b.terms[()]))
-        else:
-            words = len(a.terms) * len(b.terms)
-            self.spend(
-                _OVERHEAD * (words - 1)
-                + _weight(a) * _weight(b)
-                + _WORD * words * (_mean_word_size(a) + _mean_word_size(b))
-            )
-            product = a * b
-            weights = product.terms.values()
-        for weight in weights:
-            numbers = weight.numerator.coeffs() + weight.denominator.coeffs()
-            if max(numbers) > _HUGE or min(numbers) < _NEGATIVE_HUGE:
-                self.spend(self.left)
+        words = len(a.terms) * len(b.terms)
+        lengths = _mean_word_size(a) + _mean_word_size(b)
+        self.spend(_OVERHEAD * (words - 1) + _weight(a) * _weight(b) + _WORD * words * lengths)
+        for weight in (product := a * b).terms.values():
+            self._bounded(weight)
         return product
+
+    def _bounded(self, value: Scalar) -> Scalar:
+        if max(map(abs, value.numerator.coeffs() + value.denominator.coeffs())) > _HUGE:
+            self.spend(self.left)
+        return value
 
     def plus(self, a: T, b: T) -> T:
         if isinstance(a, Scalar):

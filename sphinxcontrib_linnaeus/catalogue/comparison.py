@@ -24,10 +24,9 @@ from ..relations.witness import Settings, apply_steps
 from ..results.comparison import Explanation, Overlap, PairComparison, Solution, StateMap, Step
 from ..results.links import Link, Setting
 from ..results.source import AlgorithmError
-from ..systems.likeness import same_states
 from ..systems.schedules import expand_schedules
 from ..systems.signals import origin
-from ..systems.state_maps import match_starts
+from ..systems.state_maps import match_starts, same_states
 from .algorithm import Algorithm, by_key
 from .authors import AuthorNames, describe_vanishing, names_for, symbol
 from .difference import difference, first_difference

@@ -30,10 +30,10 @@ from ..results.links import (
 )
 from ..results.source import AlgorithmError, Formula
 from ..systems.iteration import subgradient_iteration
-from ..systems.likeness import same_states
 from ..systems.outputs import hidden_outputs
 from ..systems.schedules import element_tex
 from ..systems.signals import origin
+from ..systems.state_maps import same_states
 from .algorithm import Form
 from .authors import AuthorNames, describe_vanishing, names_for, symbol
 from .instances import describe_instance

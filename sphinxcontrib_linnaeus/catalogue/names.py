@@ -1,7 +1,7 @@
 """What the library calls an algorithm. The manual's page on the library states this ranking."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ..algebra.memo import memoized
@@ -60,8 +60,6 @@ class Library:
         self.keys = frozenset(self.groups)
         self._positions = {name: position for position, name in enumerate(entries)}
         self.digest = digest([(name, entry.digest) for name, entry in entries.items()])
-        self._candidates = cache(self._find_candidates)
-        self._equivalent_keys = cache(self._find_equivalent_keys)
 
     @cached_property
     def by_outline(self) -> dict[Outline, frozenset[str]]:
@@ -71,12 +69,14 @@ class Library:
             found[outline] = found.get(outline, frozenset()) | {key}
         return found
 
-    def _find_candidates(self, key: str) -> list[Fingerprint]:
+    @memoized
+    def _candidates(self, key: str) -> list[Fingerprint]:
         found = list(self._graph.candidates(key, self.keys))
         found.sort(key=lambda each: self._positions[self.groups[each][0].label])
         return [self._graph.fingerprints[each] for each in found]
 
-    def _find_equivalent_keys(self, key: str) -> list[str]:
+    @memoized
+    def _equivalent_keys(self, key: str) -> list[str]:
         graph, own = self._graph, self._graph.fingerprints[key]
         alike = [
             other for other in self._candidates(key) if other.may_equal(own) and graph.may_be(other.key, key)

@@ -88,6 +88,8 @@ def collect_terms(terms: Iterable[tuple[K, T]]) -> dict[K, T]:
 
 def shift_form(form: Mapping[Signal, Coefficient], steps: int, constants: Collection[str]) -> Combination:
     """Return the same form, so many iterations later."""
+    if not steps:
+        return dict(form)
     return {
         s if s.name in constants else Signal(s.name, s.offset + steps): shift_coefficient(c, steps)
         for s, c in form.items()
