@@ -185,7 +185,7 @@ class Recurrences:
         """The recurrences without their roots, unless one root is under another."""
         found = {}
         for sequence, (step, _) in self.recurrences.items():
-            law = Scalar((element(sequence) - step).numerator)
+            law = (element(sequence) - step).cleared
             roots = sorted(name for name in law.names if is_root(name) and varies(name))
             if len(roots) < 2 or not any(n in symbols_in(operand_of(root)) for root in roots for n in roots):
                 for root in roots:

@@ -52,7 +52,7 @@ def fold_root(value: Scalar, root: str, radicand: Scalar) -> Scalar:
 def eliminate_root(law: Scalar, root: str, radicand: Scalar) -> Scalar:
     """Return a polynomial without that root, which is zero where `law` is so with either sign of it."""
     both = law * law.substitute({root: -Scalar.symbol(root)}) if root in law.names else law
-    return Scalar(fold_root(both, root, radicand).numerator)
+    return fold_root(both, root, radicand).cleared
 
 
 def fold_even_roots(value: Scalar, roots: Mapping[str, Scalar]) -> Scalar:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from ..algebra.memo import memoized
 from ..algebra.scheme import Signal
 from ..relations.families import Order
 from ..relations.fingerprint import Fingerprint
@@ -29,7 +30,6 @@ class Composer:
         self._workspace, self._order = workspace, order
         self._by_signature: dict[tuple[int, ...], list[Fingerprint]] = {}
         self._families: dict[str, list[Algorithm]] = {}
-        self._narrowest: dict[str, list[str]] = {}
         for key, group in groups.items():
             node = group[0].whole.fingerprint
             if not node.varies:
@@ -42,26 +42,25 @@ class Composer:
         for halves in algorithm.halves:
             first = next(self._cards(halves[0]), None)
             second = first and next(self._cards(halves[1]), None)
-            if (
-                first
-                and second
-                and _share(first, second)
-                and (first.link != second.link or not algorithm.repeated)
-            ):
+            if not (first and second and _share(first, second)):
+                continue
+            if first.link != second.link or not algorithm.repeated:
                 found.setdefault(
                     (first.link.target, second.link.target), Composition(first.link, second.link)
                 )
         return tuple(found.values())
 
+    @memoized
+    def _narrowest(self, node: Fingerprint) -> list[str]:
+        larger = (
+            other.key for other in self._by_signature.get(node.signature, ()) if other.size >= node.size
+        )
+        return self._workspace.graph.narrowest(node.key, larger)
+
     def _cards(self, half: Form) -> Iterator[_Half]:
         """Yield the narrowest algorithms of which the half is an iteration."""
-        node, workspace = half.fingerprint, self._workspace
-        if node.key not in self._narrowest:
-            targets = [
-                other.key for other in self._by_signature.get(node.signature, ()) if other.size >= node.size
-            ]
-            self._narrowest[node.key] = workspace.graph.narrowest(node.key, targets)
-        for target in self._narrowest[node.key]:
+        workspace = self._workspace
+        for target in self._narrowest(half.fingerprint):
             for card in islice(self._families[self._order.family[target]], _MEMBERS):
                 link = workspace.link(half, card.whole)
                 if link and not link.caveats and (states := workspace.same_states(half, card.whole)):
@@ -69,9 +68,8 @@ class Composer:
 
 
 def _with_age(state: Signal, states: Mapping[Signal, Signal]) -> tuple[str, int]:
-    return state.name, max(
-        other.offset for other in states.values() if other.name == state.name
-    ) - state.offset
+    newest = max(other.offset for other in states.values() if other.name == state.name)
+    return state.name, newest - state.offset
 
 
 def _share(first: _Half, second: _Half) -> bool:

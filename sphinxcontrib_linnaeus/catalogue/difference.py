@@ -197,7 +197,7 @@ def _first(
         other = replace_symbols(other, image)
         if first.ports[j].cone and own and other:
             other *= known.setdefault(f"{j}/{subgradient}", own / other)
-        gap = Scalar((own - other).numerator)
+        gap = (own - other).cleared
         if a.laws.is_zero(gap):
             continue
         if not (unknowns := unknowns_in(gap)):

@@ -9,8 +9,7 @@ from ..algebra.scheme import Call, Scheme, Signal
 from ..notation.names import tex_of
 from ..results.source import AlgorithmError, Diagnostic, Formula
 from ..systems.realization import LinearSystem
-from ..systems.rewriting import shorten
-from ..systems.signals import Combination, is_operator, leads_of, origin, transposed_operators
+from ..systems.signals import Combination, is_operator, leads_of, origin, shorten, transposed_operators
 from ..systems.steps import Instruction, Program, program, rearrangements
 from .conditions import subdifferential
 from .labels import Labels, apply_tex, combination, fresh_letters, is_negative

@@ -17,9 +17,8 @@ from ..algebra.skew import SkewEquation, SkewRing
 from ..algebra.symbols import is_element, offset_of
 from ..results.source import AlgorithmError
 from ..systems.constants import ConstantMatch, match_constants
-from ..systems.modes import inert_modes
 from ..systems.signals import Combination, letters
-from ..systems.steady import scalar_rows_at_rest
+from ..systems.steady import inert_modes, scalar_rows_at_rest
 from .formality import instance_formality
 from .model import function_names, numbered, skew_rows
 from .starts import starts_differ

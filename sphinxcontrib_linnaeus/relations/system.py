@@ -146,15 +146,8 @@ class System:
     @cached_property
     def shape(self) -> str:
         """Likewise, whatever the ranges of their parameters are."""
-        parts: list[object] = [
-            self.transfer,
-            self.ports,
-            self.nonzero,
-            self.positive,
-            self.moving,
-            self.orbits,
-        ]
-        parts += [self.operators, self.symbols if self.roots.bound else len(self.symbols)]
+        parts: list[object] = [self.transfer, self.ports, self.nonzero, self.positive, self.moving]
+        parts += [self.orbits, self.operators, self.symbols if self.roots.bound else len(self.symbols)]
         if self.varies or self.maps:
             model = self.as_source("scheduled")
             # What a row that is not understood says cannot be compared, but for its text.
@@ -248,7 +241,7 @@ def _movement(equation: Equation) -> Scalar | None:
     if len(own) != 2 or any(value.scalar is None or value.scalar.number is not None for value in others):
         return None
     parts = [value.as_scalar() for value in (own[0] + own[1], *others)]
-    return Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
+    return sum((part * Z**power for power, part in enumerate(parts)), ZERO).cleared
 
 
 def _label_divisors(scheme: Scheme) -> Iterator[Scalar]:
@@ -270,7 +263,7 @@ def _stopping(scheme: Scheme) -> Iterator[Scalar]:
         others = (value for signal, value in update.items() if signal != state)
         parts = [value.as_scalar() for value in (update.get(state, Coefficient()) - 1, *others) if value]
         if parts and not any(part and part.is_number for part in parts):
-            yield Scalar(sum((part * Z**power for power, part in enumerate(parts)), ZERO).numerator)
+            yield sum((part * Z**power for power, part in enumerate(parts)), ZERO).cleared
 
 
 def _distinct(values: Iterable[Scalar]) -> tuple[Scalar, ...]:

@@ -12,6 +12,7 @@ from ..algebra.sequences import symbols_in
 from ..algebra.symbols import sequence_of
 from .signals import (
     all_coefficients,
+    closure,
     collect_terms,
     letters,
     owners,
@@ -146,10 +147,8 @@ def dependencies(
     uses: dict[object, set[object]] = {}
     for key, equation in zip(keys, scheme.equations, strict=True):
         uses.setdefault(key, set()).update(box_of.get(s.name, s.name) for s in equation.terms)
-    needed = set[object](box_of[c.point] for c in scheme.calls if not is_fixed(c) and c not in spare)
-    while more := {used for key in needed for used in uses.get(key, ())} - needed:
-        needed |= more
-    return keys, uses, needed
+    oracles = (box_of[c.point] for c in scheme.calls if not is_fixed(c) and c not in spare)
+    return keys, uses, closure(oracles, uses)
 
 
 def drop_idle_maps(scheme: Scheme, spare: Collection[Call] = ()) -> Scheme:

@@ -11,7 +11,7 @@ from ..algebra.scheme import Equation, Scheme, Signal
 from ..algebra.sequences import shift_coefficient
 from ..results.source import AlgorithmError, Diagnostic
 from .editing import boxes
-from .signals import Combination, Singular, leads_of, origin, ports, shift_form, singular
+from .signals import Combination, Singular, closure, leads_of, origin, ports, shift_form, singular
 from .transfer import degree, responses
 
 MAX_STATES = 256
@@ -68,11 +68,7 @@ class Iteration:
     @cached_property
     def order(self) -> list[int]:
         """The calls as they can be evaluated, and otherwise as they stand. Those in a loop stay together."""
-        before = [set(used) for used in self.waits]
-        for middle, its in enumerate(before):
-            for others in before:
-                if middle in others:
-                    others |= its
+        before = [closure(used, dict(enumerate(self.waits))) for used in self.waits]
         order: list[int] = []
         pending = list(range(len(before)))
         while pending:

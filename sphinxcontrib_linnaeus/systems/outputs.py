@@ -12,7 +12,7 @@ from .editing import define_signal, dependencies, drop_idle_maps, drop_unused_na
 from .iteration import subgradient_iteration
 from .prepare import with_an_oracle
 from .schedules import expand_schedules
-from .signals import names_in_row, singular
+from .signals import closure, names_in_row, singular
 
 
 def _is_average(scheme: Scheme, row: Equation, name: str) -> bool:
@@ -64,10 +64,9 @@ def drop_outputs(scheme: Scheme) -> Scheme:
     keys, _, needed = dependencies(scheme, ())
     rows = [e for key, e in zip(keys, scheme.equations, strict=True) if key in needed or not e.defines]
     scheme = drop_unused_names(replace(scheme, equations=tuple(rows)))
-    used = {*scheme.parameters, *scheme.operators}.union(*map(names_in_row, rows))
     values = {name: each.value for name, each in scheme.schedules.items() if each.value is not None}
-    while more := {sequence_of(n) for name in used & values.keys() for n in symbols_in(values[name])} - used:
-        used |= more
+    uses = {name: set(map(sequence_of, symbols_in(value))) for name, value in values.items()}
+    used = closure({*scheme.parameters, *scheme.operators}.union(*map(names_in_row, rows)), uses)
     return replace(scheme, schedules={name: each for name, each in scheme.schedules.items() if name in used})
 
 

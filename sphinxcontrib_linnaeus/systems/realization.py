@@ -15,7 +15,7 @@ from ..algebra.residues import PRIME, residue
 from ..algebra.scalar import ONE, ZERO, Scalar, Z, common_ring, to_ring
 from ..algebra.scheme import Signal
 from .iteration import Iteration
-from .signals import Combination
+from .signals import Combination, closure
 
 #: Up to so many states, the exact reduction is cheaper than any way around it.
 _FEW = 3
@@ -62,13 +62,7 @@ def restrict(form: Combination, signals: Collection[Signal]) -> Combination:
 
 def prune(system: LinearSystem) -> LinearSystem:
     """Drop the states that no call ever reads, such as a running average."""
-    read: set[Signal] = set()
-    pending = [signal for form in system.outputs for signal in form]
-    while pending:
-        signal = pending.pop()
-        if signal in system.updates and signal not in read:
-            read.add(signal)
-            pending += system.updates[signal]
+    read = closure((signal for form in system.outputs for signal in form), system.updates)
     return replace(system, updates={state: form for state, form in system.updates.items() if state in read})
 
 

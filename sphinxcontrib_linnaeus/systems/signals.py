@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from ..algebra.coefficient import Coefficient, Letter, Word
-from ..algebra.elimination import K, T
+from ..algebra.coefficient import IDENTITY, Coefficient, Letter, Word
+from ..algebra.elimination import Budget, K, T, size, solve_row, substitute_keys
 from ..algebra.scalar import ONE, Scalar
 from ..algebra.scheme import Call, Equation, Scheme, Signal
 from ..algebra.sequences import shift_coefficient, symbols_in
@@ -14,6 +14,17 @@ from ..results.source import AlgorithmError, Diagnostic, Position
 
 #: A linear combination of signals.
 Combination = dict[Signal, Coefficient]
+#: What a term costs in `shorten`, beside its coefficient's size, and what one in an unwanted signal does.
+_TERM, _UNWANTED = 8, 1000
+
+
+def closure(seeds: Iterable[K], uses: Mapping[K, Iterable[K]]) -> set[K]:
+    """Return the seeds with all that they use, directly or not."""
+    found, new = set[K](), set(seeds)
+    while new:
+        found |= new
+        new = {used for key in new for used in uses.get(key, ())} - found
+    return found
 
 
 def signals_of(call: Call) -> tuple[str, ...]:
@@ -175,3 +186,26 @@ def names_in_row(equation: Equation) -> set[str]:
     """Return its signals, parameters, operators and sequences."""
     symbols = (name for value in equation.terms.values() for name in symbols_in(value.as_scalar()))
     return {*map(sequence_of, symbols), *(signal.name for signal in equation.terms)}
+
+
+def shorten(
+    form: Combination, named: Mapping[Signal, Combination], budget: Budget, unwanted: Collection[Signal] = ()
+) -> Combination:
+    """Write a form in fewer terms, greedily. `named` gives each quantity in the form's own signals."""
+
+    def cost(form: Combination) -> int:
+        return sum(
+            size(value) + (_UNWANTED if signal in unwanted else _TERM) for signal, value in form.items()
+        )
+
+    while True:
+        rewritings = [
+            substitute_keys(form, {signal: solve_row(known | {name: -IDENTITY}, signal, budget)}, budget)
+            for name, known in named.items()
+            for signal, value in known.items()
+            if signal in form and value.scalar is not None
+        ]
+        best = min([form, *rewritings], key=cost)
+        if best is form:
+            return form
+        form = best

@@ -21,8 +21,7 @@ from ..algebra.scheme import Scheme, Signal
 from ..algebra.sequences import shift_coefficient
 from .iteration import subgradient_iteration, written_iteration
 from .realization import read_part, restrict
-from .rewriting import shorten
-from .signals import Combination, origin, ports
+from .signals import Combination, origin, ports, shorten
 from .transfer import responses
 
 #: How many iterations the first algorithm may need to forget what the second cannot remember.

@@ -1,4 +1,4 @@
-"""The conditions that hold at a fixed point, with everything eliminated but points and subgradients."""
+"""What no call can move, and what holds at a fixed point in terms of points and subgradients alone."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,9 +9,10 @@ from ..algebra.elimination import SCALAR, Budget, add, back_substitute, eliminat
 from ..algebra.memo import memoized
 from ..algebra.operators import as_operator
 from ..algebra.reduction import Balance, echelon, remove_inverses
-from ..algebra.scalar import ONE, Scalar
+from ..algebra.scalar import ONE, SHIFT, Scalar, Z, solve_linear
 from ..algebra.scheme import Call, Scheme, Signal
-from .realization import LinearSystem
+from .iteration import subgradient_iteration
+from .realization import LinearSystem, observable_part, prune, reachable_part, restrict
 from .signals import Combination, collect_terms, letters
 
 
@@ -54,6 +55,41 @@ def conserved_quantities(system: LinearSystem, budget: Budget, pole: Scalar = ON
         rows.append(row)
     _, left = eliminate(rows, {*system.updates, *system.inputs}, budget, worst=SCALAR)
     return [{tags[tag]: c for tag, c in row.items()} for row in left.values() if row.keys() <= tags.keys()]
+
+
+class Mode(NamedTuple):
+    """One that the calls can see but cannot move. Only the starting point decides what it does."""
+
+    #: An irreducible polynomial in z, and how often it counts.
+    factor: Scalar
+    times: int
+    #: Its root, if it has just one, and the combinations of states that each iteration multiplies by that.
+    pole: Scalar | None
+    quantities: tuple[Combination, ...]
+
+    @property
+    def lasting(self) -> bool:
+        """Whether it is sure never to die out."""
+        number = self.pole.number if self.pole else None
+        return number is not None and not -1 < number < 1
+
+
+def inert_modes(scheme: Scheme) -> list[Mode]:
+    """Return all but those at 0, which are soon forgotten. Raises AlgorithmError if it is too large."""
+    budget = Budget()
+    system = LinearSystem.of(subgradient_iteration(scheme))
+    variables = {*system.updates, *system.inputs}
+    seen = observable_part(prune(system.changed(lambda form: restrict(form, variables))), budget)
+    modes = []
+    for factor, times in (reachable_part(seen, budget).hidden / seen.hidden).factors()[1]:
+        if times > 0 and SHIFT in factor.names and factor != Z:
+            pole = solve_linear(factor, SHIFT)
+            plain = pole is not None and pole.names.isdisjoint(scheme.operators)
+            forms = conserved_quantities(seen, budget, pole) if pole and plain else []
+            modes.append(
+                Mode(factor, times, pole, tuple(substitute_keys(f, seen.meanings, budget) for f in forms))
+            )
+    return modes
 
 
 def at_rest(form: Mapping[Signal, Coefficient]) -> Balance:

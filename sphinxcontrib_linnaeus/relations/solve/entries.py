@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import product
 
 from ...algebra.elimination import Budget
+from ...algebra.memo import memoized
 from ...algebra.scalar import ONE, Scalar
 from ...algebra.sequences import element, shift_scalar
 from ...algebra.skew import Skew, SkewFraction, SkewRing, span
@@ -24,7 +25,6 @@ class EntryEquations:
         self._source, self._target = source.as_source(mode), target.as_target(mode)
         self._budget = budget
         self.gains = Gains(source.scheme, source.varies or target.is_prescribed)
-        self._known: dict[object, list[Scalar] | None] = {}
 
     @cached_property
     def prescribed(self) -> PrescribedSequences:
@@ -100,22 +100,20 @@ class EntryEquations:
         """Return the equations of all entries, or None if they plainly have no solution."""
         found: list[Scalar] = []
         for (i, left), (j, right) in product(enumerate(assignments), repeat=2):
-            key = variant, i, left.row, j, right.row, left.sign * right.sign, left.delay, right.delay
-            if key not in self._known:
-                self._known[key] = (
-                    self._entry_equations(variant, i, left, j, right)
-                    if self._fits(variant, i, left, j, right)
-                    else None
-                )
-            if (entry := self._known[key]) is None:
+            # Only the product of the two signs matters.
+            pair = i, left._replace(sign=left.sign * right.sign), j, right._replace(sign=1)
+            if (entry := self._entry_equations(variant, *pair)) is None:
                 return None
             found += entry
         return tuple(found)
 
+    @memoized
     def _entry_equations(
         self, variant: Variant, i: int, left: Assignment, j: int, right: Assignment
     ) -> list[Scalar] | None:
         """Say that the target's D and N are Q times the source's, for one Q."""
+        if not self._fits(variant, i, left, j, right):
+            return None
         entries = self._entries(variant, i, left.row, j, right.row)
         if entries is None or not any(entry.numerator for entry in entries):
             return []
@@ -136,5 +134,5 @@ class EntryEquations:
         quotient, remainder = ring.divide(denominator, mine.denominator)
         for steps, weight in quotient.items():
             rest = ring.subtract(rest, weight, steps, own)
-        equations = [Scalar(value.numerator) for value in (*remainder.values(), *rest.values())]
+        equations = [value.cleared for value in (*remainder.values(), *rest.values())]
         return equations if all(map(unknowns_in, equations)) else None

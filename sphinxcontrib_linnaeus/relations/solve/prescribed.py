@@ -36,6 +36,7 @@ from ...algebra.symbols import (
 )
 from ...results.source import AlgorithmError
 from ...systems.schedules import weights
+from ...systems.signals import closure
 from ..model import Model
 from .sequences import Constraints, SequenceSolver, is_unknown, unknowns_in
 
@@ -97,20 +98,14 @@ class PrescribedSequences:
 
     def needed(self, equations: Sequence[Scalar]) -> set[str]:
         """Return the unknowns that the equations hold, and those that these are defined by."""
-        found = {sequence_of(name) for value in equations for name in unknowns_in(value)}
-        for _ in range(len(self.steps) + len(self.lifted)):
-            definitions = (
-                value for name, value in (*self.steps.items(), *self.lifted.items()) if name in found
-            )
-            found |= {sequence_of(name) for value in list(definitions) for name in unknowns_in(value)}
-        return found
+        uses = {name: [*map(sequence_of, unknowns_in(v))] for name, v in (self.steps | self.lifted).items()}
+        return closure((sequence_of(name) for value in equations for name in unknowns_in(value)), uses)
 
 
 def _squared(value: Scalar) -> Scalar:
     square = value * value
-    for name in value.names:
-        if is_root(name):
-            square = fold_root(square, name, operand_of(name))
+    for name in filter(is_root, value.names):
+        square = fold_root(square, name, operand_of(name))
     return square
 
 

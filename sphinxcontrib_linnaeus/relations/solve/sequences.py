@@ -196,7 +196,7 @@ class SequenceSolver:
             if offsets and max(offsets) - min(offsets) >= order:
                 self._budget.spend(20 + other.size * steps[0].size // 4)
                 step = shift_scalar(steps[0], max(offsets) - offset_of(name))
-                others[at] = Scalar(other.substitute({element_name(sequence, max(offsets)): step}).numerator)
+                others[at] = other.substitute({element_name(sequence, max(offsets)): step}).cleared
                 yield from self.solve(constraints._replace(zero=(first, *others)))
                 return
         found, constraints = False, constraints._replace(zero=tuple(equations))
