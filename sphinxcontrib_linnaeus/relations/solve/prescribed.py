@@ -12,7 +12,7 @@ from itertools import chain, product
 from ...algebra.memo import memoized
 from ...algebra.recurrences import Recurrences
 from ...algebra.roots import eliminate_root, fold_root
-from ...algebra.scalar import ONE, ZERO, Scalar
+from ...algebra.scalar import ONE, ZERO, Scalar, names_in
 from ...algebra.sequences import (
     assign,
     element,
@@ -210,6 +210,8 @@ class SequenceMaps:
             product(self._own_powers, repeat=len(powers)),
             product(*map(self._alike, drivers)),
         ):
+            if steps and not any(map(varies, names_in([*kept.values.values(), *kept.nonzero]))):
+                continue  # A map to constants is the same at any time.
             laws = [prescribed.steps[name] for name in names] if kept.zero else []
             pairs = dict(zip(powers, chosen, strict=True))
             kept = kept._replace(values={**kept.values, **dict(zip(drivers, driven, strict=True))})
