@@ -242,6 +242,7 @@ class Scalar:
         if not isinstance(other, (Scalar, int, Fraction)):
             return NotImplemented
         if isinstance(other, Scalar) and self.numerator.context() is not other.numerator.context():
+            # The text is the same in every ring, and quicker to make than a common one.
             return len(self.numerator) == len(other.numerator) and repr(self) == repr(other)
         return self.numerator == other.numerator and self.denominator == other.denominator
 

@@ -81,3 +81,20 @@ def test_a_name_leads_back_to_its_definition():
     assert (type(name), is_root(name), operand_of(name)) == (str, True, 1 - a)
     assert (sequence_of(element_name("t", -1)), offset_of(element_name("t", -1))) == ("t", -1)
     assert (definition("a").kind, sequence_of("a"), rooted_parameter(root_name(a))) == ("plain", "a", "a")
+
+
+def test_a_value_is_the_same_in_every_ring():
+    a, b = Scalar.symbol("a"), Scalar.symbol("b")
+    value = (1 - a) / (2 * a + 3)
+    moved = value + b - b
+    assert moved.numerator.context() is not value.numerator.context()
+    assert moved == value and hash(moved) == hash(value)
+    assert moved != value * 2 and value / value == 1
+
+
+def test_an_inverse_is_in_lowest_terms():
+    a = Scalar.symbol("a")
+    assert (1 / (1 - a)).denominator.leading_coefficient() > 0
+    assert (1 - a) ** -2 * (1 - a) ** 2 == 1
+    with pytest.raises(ZeroDivisionError):
+        ZERO**-1
