@@ -141,7 +141,7 @@ def _followed(source: Source, x0: Any, values: Mapping[str, Any], calls: Mapping
     """Return a sentence on the near match that the code follows, if there is one."""
     for words, text, own in _neighbours(source, values):
         with suppress(ValueError, ArithmeticError, TypeError):
-            if not _difference(text.scheme(), x0, own, calls):
+            if not _difference(text.scheme, x0, own, calls):
                 return f"\nThe code follows the equations {words}.{_name(text) if text.changes else ''}"
     return ""
 

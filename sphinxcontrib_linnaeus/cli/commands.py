@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from .. import catalogue, library
 from ..pages.attribution import entry_blocks, reference_blocks
-from ..pages.derivation import analysis_parts
-from ..pages.export import document, export, near_record, relation_record
+from ..pages.derivation import analysis_parts, step_note
+from ..pages.export import document, export, near_record, option_records, relation_record
 from ..pages.near import near_blocks, nothing_near, with_repair
+from ..pages.options import option_blocks
 from ..pages.project.options import Options
 from ..pages.project.records import Declaration, Origin, ResultDirective, normalise_name
 from ..pages.project.roster import PlacedCard, Roster
@@ -20,7 +21,7 @@ from ..pages.text.blocks import Block, Display, Items, Paragraph, heading
 from ..pages.text.pieces import Mention
 from ..results.catalogue import Placement
 from ..results.links import Link
-from ..results.source import Diagnostic, Formula
+from ..results.source import Diagnostic, Formula, options_in
 from .inputs import Failure, Input, from_entry
 
 _OPTIONS = Options()
@@ -64,7 +65,8 @@ def _names(placement: Placement, links: Sequence[Link]) -> list[Block]:
     for link in links:
         names.append(Paragraph(sentences.known_as(link, placement.analysis)))
         names += reference_blocks(library.entries()[link.target])
-    return names + near if placement.is_named else near + names
+    names = names + near if placement.is_named else near + names
+    return [*map(Paragraph, step_note(placement.analysis)), *names] if names else []
 
 
 def show(given: Input) -> Report:
@@ -74,6 +76,7 @@ def show(given: Input) -> Report:
         heading(given.title),
         Display(Formula("", given.source.body)),
         *(entry_blocks(given.entry) if given.entry else _names(placement, placement.known_as[:1])),
+        *option_blocks(placement.options),
         *analysis_parts(placement.analysis),
     ]
     return Report(_page(blocks, _OPTIONS.titles), partial(export, site))
@@ -114,7 +117,8 @@ def compare(first: Input, second: Input) -> Report:
 def search(given: Input) -> Report:
     site = _site([replace(given, label="query")])
     placement = site.catalogue.placements["query"]
-    links, undecided, near = catalogue.searcher(_OPTIONS.known_sources).matches(given.source)
+    searcher = catalogue.searcher(_OPTIONS.known_sources)
+    links, undecided, near = searcher.matches(given.source)
     same = [link for link in links if link.scope == "equivalent"]
     blocks = _names(replace(placement, known_as=links, resembles=near), same or links)
     if same and (others := [link for link in links if link not in same]):
@@ -124,6 +128,8 @@ def search(given: Input) -> Report:
         blocks.append(Paragraph(sentences.undecided([Mention(name, "entry") for name in undecided])))
     elif not blocks:
         blocks = [nothing_near()]
+    options = searcher.placement(given.source).options if options_in(placement.analysis.notes) else ()
+    blocks += option_blocks(options)
 
     def with_entries() -> dict[str, Any]:
         matched = _site([from_entry(site.library[name]) for name in dict.fromkeys(x.target for x in links)])
@@ -131,6 +137,7 @@ def search(given: Input) -> Report:
         for record in records:
             del record["known_as"]
         records[0]["resembles"] = [near_record(each, _OPTIONS.titles) for each in near]
+        records[0] |= option_records(options, _OPTIONS.titles)
         unsettled = [{"from": "query", "entry": name} for name in undecided]
         return document(records, links) | {"undecided": unsettled}
 

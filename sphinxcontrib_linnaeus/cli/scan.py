@@ -38,7 +38,10 @@ def as_text(scanned: dict[str, Any]) -> str:
     for group in scanned["same"]:
         same.append(next(filter(None, (found[label]["name"] for label in group)), "No known name"))
         same += [f"    {_where(found[label])} {_heading(found[label])}".rstrip() for label in group]
-    lines = [f"{_where(record)}: {_display_name(record)}" for record in found.values()]
+    lines = []
+    for record in found.values():
+        lines.append(f"{_where(record)}: {_display_name(record)}")
+        lines += [f"    With {', '.join(each['on'])}: {each['text']}" for each in record.get("options", ())]
     sections = {"Near misses": misses, "One slip from their headings": slips, "The same method": same}
     for title, section in sections.items():
         lines += ["", title, "-" * len(title), *section] if section else []

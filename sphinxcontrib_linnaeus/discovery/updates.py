@@ -7,6 +7,7 @@ from ..notation import conventions as c
 from ..notation import vocabulary as v
 from ..notation.body.indexing import Indexing, Script, infer_indexing, is_index, left_of, mentions, offset_of
 from ..notation.contents import read_body
+from ..notation.names import stem
 from ..notation.rules import NAMING_RULES, rewrite
 from ..notation.text.brackets import split
 from ..notation.text.tokens import Token
@@ -79,6 +80,11 @@ def sets_next_value(source: Source) -> bool:
     return bool(_NEXT_VALUE.search(_text(source)))
 
 
+def may_return_step(source: Source, defined: frozenset[str]) -> bool:
+    """Tell whether a formula may turn a gradient that it is given into a step."""
+    return not names_an_oracle(source) and any(stem(name) in c.RETURNED_STEPS for name in defined)
+
+
 def feedback(source: Source) -> Feedback:
     """Return the names that a formula advances and defines, or raise AlgorithmError.
 
@@ -107,6 +113,8 @@ def _advances(
     if (left := left_of(equation)) is None:
         return False
     name, parts = left
+    if any(label_of(part.tokens) in _SOLUTION for part in parts):
+        return False
     right = split(equation, v.RELATIONS)[1]
     others = [scripts for other, scripts in named if other.text == name.text and other is not name]
     if own := _offsets(parts, indexing.letter):

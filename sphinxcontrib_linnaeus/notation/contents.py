@@ -120,7 +120,8 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
         statements = [statement(step, tokenise) for step in steps]
         pieces, draws, spare = iteration(statements, margin.switches)
         where.insert(pieces.equations, [spare[n] for n in where.needed_rows(pieces.equations, spare)])
-        margin.notes += [*notes_on(statements, pieces.places), *(program.notes if program else ())]
+        margin.notes += notes_on(statements, pieces.places, margin.switches.places)
+        margin.notes += program.notes if program else ()
         tokens, plain = [], any(span.kind == "plain" for _, step in flatten(steps) for span in step.spans)
     for place, number, value in margin.cases:
         rows = [[*row[:n], *value] for row in pieces.equations if (n := _right_side_at(row, place))]

@@ -10,7 +10,7 @@ from ..results.links import Link
 from ..results.source import Formula, Source
 from .attribution import known_blocks
 from .card import folded_list, relative_blocks
-from .derivation import analysis_parts, variable_part
+from .derivation import analysis_parts, step_note, variable_part
 from .text import sentences
 from .text.blocks import Block, Display, Fold, Paragraph, part
 from .text.messages import _
@@ -24,6 +24,7 @@ def _equations(source: Source) -> tuple[Block, ...]:
 
 def answer_blocks(source: Source, placement: Placement, library: Mapping[str, Entry]) -> Iterator[Block]:
     yield from _equations(source)
+    yield from part("where", map(Paragraph, step_note(placement.analysis)))
     yield from variable_part(placement.analysis)
     # As if every entry had a card, so that the settings are given in full.
     with_one_name = replace(placement, known_as=placement.known_as[:1])

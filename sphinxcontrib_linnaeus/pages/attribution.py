@@ -9,6 +9,7 @@ from ..library import Citation, Entry, bibtex
 from ..results.catalogue import Placement
 from ..results.links import Link
 from .near import near_blocks, nothing_near
+from .options import option_blocks
 from .project.records import Declaration
 from .text import sentences
 from .text.blocks import Block, Fold, Paragraph, Snippet, part
@@ -81,6 +82,7 @@ def known_blocks(
         yield Fold(plain(summary), sum(matches[in_view:], ()))
     if undecided := [Mention(name, "entry") for name in placement.undecided_entries]:
         yield Paragraph(sentences.undecided(undecided), "note")
+    yield from option_blocks(placement.options)
 
 
 class EntryNames:

@@ -11,8 +11,9 @@ from ..results.near import assumed_rows
 from ..results.source import Diagnostic, Formula, Source
 from ..results.text import escape_controls
 from .attribution import entry_blocks, known_blocks
-from .derivation import analysis_parts, variable_note, variable_part
+from .derivation import analysis_parts, step_note, variable_note, variable_part
 from .near import near_blocks
+from .options import option_blocks
 from .project.options import BRIEF, PARTS, parts
 from .project.roster import Card
 from .site import Site
@@ -54,8 +55,8 @@ class CardWriter:
         if problem := site.problem(card):
             yield from part("known", near_blocks(site.resembles(card) if named else ()))
             yield from self._unread(problem)
-        elif placement and (rows := _given_rows(card.source)):
-            yield from part("where", [Paragraph(_read_with(rows))])
+        elif placement:
+            yield from part("where", map(Paragraph, _read_with(_given_rows(card.source), placement.analysis)))
         if written.entry and named:
             yield from entry_blocks(site.library[written.library])
         related = filter(None, map(site.roster.find, written.see_also))
@@ -108,21 +109,22 @@ class CardWriter:
             placement = replace(placement, known_as=())
             typed = (row for row in source.where if row not in assumed_rows(assumed.edits))
             source = replace(source, where=tuple(typed))
-        known = known_blocks(placement, site.library, "", site.roster.inserted[card.group])
+        known = known_blocks(
+            replace(placement, options=()), site.library, "", site.roster.inserted[card.group]
+        )
         said = [each.sentence for each in known if isinstance(each, Paragraph) and each.style != "reference"]
         if note := variable_note(placement.analysis):
             said.append(note)
         rows = _given_rows(source)
         if source.oracles:
             rows.append(say(_("{name} as a map"), name=Formula(source.oracles, source.oracles)))
-        if rows:
-            said.append(_read_with(rows))
+        said += _read_with(rows, placement.analysis)
         if nearest := self._nearest(card.label, placement):
             template = ngettext("Nearest relative: {names}.", "Nearest relatives: {names}.", len(nearest))
             said.append(say(template, names=comma_list(nearest)))
         if card.group in self._taxonomies:
             said.append(say(_("Family: {family}."), family=Mention(placement.family, "family")))
-        return (Paragraph(joined(said, " ")),) if said else ()
+        return (Paragraph(joined(said, " ")), *option_blocks(placement.options)) if said else ()
 
     def _nearest(self, label: str, placement: Placement) -> list[Mention]:
         """Return the first few relatives, and of those with one title only the first."""
@@ -141,8 +143,9 @@ def _given_rows(source: Source) -> list[Sentence]:
     return [(Formula(tex, escape_controls(row)),) for tex, row in shown if tex]
 
 
-def _read_with(rows: Sequence[Sentence]) -> Sentence:
-    return say(_("Read with {rows}."), rows=comma_list(rows))
+def _read_with(rows: Sequence[Sentence], analysis: Analysis) -> list[Sentence]:
+    given = [say(_("Read with {rows}."), rows=comma_list(rows))] if rows else []
+    return given + step_note(analysis)
 
 
 def _more(items: Sequence[Paragraph], *after: Block) -> Fold:

@@ -102,6 +102,7 @@ def _symbols(analysis: Analysis) -> Iterator[Block]:
         "draw": _("drawn {parts}"),
         "output": _("output {parts}"),
         "option": _("switched off {parts}"),
+        "step": _("added {parts}"),
     }
     groups += _by_use(analysis.notes, frames, _(", "))
     if groups:
@@ -217,6 +218,13 @@ def variable_note(analysis: Analysis, own: bool = True) -> Sentence:
     else:
         template = ngettext("That is read in the variable {x}.", "That is read in the variables {x}.", count)
     return say(template, x=comma_list(analysis.logarithms)) if count else ()
+
+
+def step_note(analysis: Analysis) -> list[Sentence]:
+    """Say which rows were added to a body that is given a gradient and returns a step."""
+    rows = [note.pieces for note in analysis.notes if note.use == "step"]
+    template = _("Read as the method that takes this step: {rows}.")
+    return [say(template, rows=comma_list(rows))] if rows else []
 
 
 def variable_part(analysis: Analysis) -> tuple[Block, ...]:

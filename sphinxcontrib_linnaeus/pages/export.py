@@ -1,17 +1,20 @@
 """The contents of linnaeus.json."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from ..library import Entry, bibtex
 from ..results.analysis import Matrix
+from ..results.catalogue import OptionSetting
 from ..results.links import Link, Setting
 from ..results.near import NearMatch, assumed_rows
 from .near import near_text
+from .options import flattened, outcome
 from .project.portable import source_record
 from .project.roster import Card
 from .site import Site
+from .text import terminal
 
 FORMAT = 1
 
@@ -58,7 +61,22 @@ def _algorithm_record(site: Site, card: Card, uri: str | None) -> dict[str, Any]
     record["group"] = card.group or None
     if assumed:
         record["assumed"] = list(assumed_rows(assumed.edits))
-    return record
+    return record | option_records(placement.options if placement else (), site.options.titles)
+
+
+def option_records(settings: Sequence[OptionSetting], titles: Mapping[str, str]) -> dict[str, Any]:
+    records = [
+        {
+            "on": [each.option.text for each in (*above, last)],
+            "known_as": [relation_record(last.name) | {"title": titles[last.name.target]}]
+            if last.name
+            else [],
+            "resembles": [near_record(last.near, titles)] if last.near else [],
+            "text": terminal.line(outcome(last), titles),
+        }
+        for *above, last in flattened(settings)
+    ]
+    return {"options": records} if records else {}
 
 
 def _name_record(link: Link, entry: Entry) -> dict[str, Any]:

@@ -80,7 +80,7 @@ def near_blocks(matches: Iterable[NearMatch]) -> Iterator[Block]:
 
 
 def nothing_near() -> Paragraph:
-    return Paragraph(say(_("No method of the library was found to be this one, or near it.")), "note")
+    return Paragraph(say(_("No method of the library was found to be this one, or near it.")))
 
 
 def only_difference(near: NearMatch) -> Sentence:

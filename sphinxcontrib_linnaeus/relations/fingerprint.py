@@ -55,7 +55,7 @@ class Entry(NamedTuple):
 #: An entry in iterations k, k - 1, …; just one if it is constant, and none if it could not be evaluated.
 History = tuple[Entry, ...]
 #: The calls of each function, the number of operators, and the degrees on the diagonal, all sorted.
-Outline = tuple[tuple[int, ...], int, tuple[int, ...]]
+Outline = tuple[tuple[int, ...], int, tuple[int, ...] | tuple[str, ...]]
 
 
 class LinearConstraints(NamedTuple):
@@ -176,7 +176,7 @@ class ModularImage:
     @property
     def outline(self) -> Outline:
         degrees = sorted(row[i].degree for i, row in enumerate(self.entries))
-        return self.system.signature, len(self.operators), tuple(degrees)
+        return self.system.signature, len(self.operators), self.system.maps or tuple(degrees)
 
     @property
     def dimension(self) -> int:
@@ -287,7 +287,9 @@ class Fingerprint(NamedTuple):
 
     @property
     def outline(self) -> Outline:
-        return self.signature, self.operators, tuple(sorted(entry.degree for [entry] in self.frozen))
+        degrees = sorted(entry.degree for [entry] in self.frozen)
+        # The degrees of a fixed map's entries depend on the order of its arguments.
+        return self.signature, self.operators, self.maps or tuple(degrees)
 
     def may_equal(self, other: Fingerprint) -> bool:
         """Tell whether the two may be equivalent. The size says little where a coefficient varies."""

@@ -162,8 +162,10 @@ class NearSearch:
         """Yield the entries that the index leaves, if they are no larger but for what `decimals` may fix."""
         if keys := self._library.by_outline.get(image_of(system).outline):
             own = fingerprint_of(system)
+            # A free sequence stands for a parameter, but adds no dimension.
+            largest = own.size[2] + decimals + (own.varies and system.as_source().has_free_sequence)
             for key in sorted(self._graph.look_up(own, keys)):
-                if self._graph.fingerprints[key].size[2] <= own.size[2] + decimals:
+                if self._graph.fingerprints[key].size[2] <= largest:
                     yield from self._library.groups[key]
 
 

@@ -26,7 +26,12 @@ def _use(run: list[Token]) -> Frame | Reason:
 
 def leftovers(tokens: list[Token], read: Set[Position], use: Reason | None = None) -> Iterator[Note]:
     """Yield each run of tokens that are not read, unless it has only signs."""
-    for apart, group in groupby(tokens, lambda token: token.kind != HARD and token.place not in read):
+
+    def is_unread(token: Token) -> bool:
+        inner = all_tokens([token]) if token.kind in ("^", "_") else [token]
+        return token.kind != HARD and read.isdisjoint(each.place for each in inner)
+
+    for apart, group in groupby(tokens, is_unread):
         run = list(group)
         while run and run[0].kind in (",", ";", "."):
             del run[0]

@@ -41,6 +41,8 @@ class Switches:
 
     on: Container[str] = ()
     met: dict[str, Note] = field(default_factory=dict)
+    #: Where the tests stand.
+    places: set[Position] = field(default_factory=set)
 
     def holds(self, test: str, place: Position, moving: Container[str] = ()) -> bool | None:
         """Tell whether a bare test holds. None unless all its names are options, as no `moving` one is."""
@@ -48,6 +50,7 @@ class Switches:
         parts = [[each for each in part if each and _is_option(each, moving)] for part in clauses]
         if parts != clauses:
             return None
+        self.places.add(place)
         # A clause that cannot matter is not asked, so that its option is tried only where it does.
         return any(all(self._clause_holds(clause, place) for clause in part) for part in parts)
 
