@@ -163,7 +163,9 @@ class NearSearch:
         if keys := self._library.by_outline.get(image_of(system).outline):
             own = fingerprint_of(system)
             # A free sequence stands for a parameter, but adds no dimension.
-            largest = own.size[2] + decimals + (own.varies and system.as_source().has_free_sequence)
+            largest = (
+                own.size[2] + decimals + (own.varies and system.as_source("scheduled").has_free_sequence)
+            )
             for key in sorted(self._graph.look_up(own, keys)):
                 if self._graph.fingerprints[key].size[2] <= largest:
                     yield from self._library.groups[key]

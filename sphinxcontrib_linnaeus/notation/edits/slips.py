@@ -32,15 +32,20 @@ _Slip = tuple[Odds, t.Node, t.Node, t.Node, t.Node]
 def slips(text: Text) -> list[tuple[Odds, Change]]:
     """Return the changes of one place, each with how likely it is.
 
-    In a text that cannot be read, only an iterate is changed, since other parts may have two meanings.
+    Nothing is taken out of a text that cannot be read, and no bracket is moved: it may have two meanings.
     """
     finder = _Slips(text)
     found = [(slip[0], Change("slip", row, *slip[1:])) for row in text.rows for slip in finder.of(row)]
-    return [(odds, change) for odds, change in found if text.is_readable or _mends_iterate(text, change)]
+    return [(odds, change) for odds, change in found if text.is_readable or _is_safe(text, change)]
 
 
-def _mends_iterate(text: Text, change: Change) -> bool:
-    return isinstance(change.node, t.Name) and text.roles.moves(change.replacement)
+def _is_safe(text: Text, change: Change) -> bool:
+    """Tell whether a change puts one iterate for another, or changes only a sign or an exponent."""
+    if isinstance(change.node, t.Name) and text.roles.moves(change.replacement):
+        return isinstance(change.replacement, t.Name)
+    if isinstance(change.replacement, t.Power | t.Adjoint | t.Number):
+        return change.node in change.replacement.children() or isinstance(change.node, t.Number)
+    return isinstance(change.node, t.Sum) and change.node.children() == change.replacement.children()
 
 
 def is_accident(before: Text, after: Text) -> bool:
@@ -170,8 +175,11 @@ class _Slips:
             yield odds, total, changed, signed(sign, term), signed(-sign, term)
             if self._roles.is_vector(term):
                 two, bare = t.whole(2, term.place), isinstance(term, t.Name)
+                # A bracket or a gradient with no factor before it is likely to have lost one.
+                exposed = isinstance(term, t.Group) or isinstance(t.factors_of(term)[0], t.Gradient)
                 for factor in (two, *self._parameters, *self._complements(total)):
                     odds = Odds.POSSIBLE if factor is two and bare else Odds.REMOTE
+                    odds = Odds.LIKELY if exposed and isinstance(factor, t.Name) and len(terms) > 1 else odds
                     yield _whole(odds, term, t.product([factor, *t.factors_of(term)]))
 
     def _complements(self, total: t.Node) -> Iterator[t.Node]:
@@ -205,6 +213,8 @@ class _Slips:
             odds = Odds.LIKELY if self._lacks_square else Odds.REMOTE
             yield _whole(odds, node, t.Power(node.place, node, t.whole(2, node.place)))
             yield _whole(Odds.REMOTE, node, t.Root(node.place, node))
+        elif isinstance(node, t.Norm) and not self._text.is_readable:
+            yield _whole(Odds.LIKELY, node, t.Power(node.place, node, t.whole(2, node.place)))
         if isinstance(node, t.Power) and self._text.draft.tree.indexing.letter:
             terms, one = t.terms_of(t.ungroup(node.right)), t.whole(1, node.place)
             if isinstance(terms[0][1], t.Name):
