@@ -221,6 +221,8 @@ class Recurrences:
 
 
 def rational_root(square: Fraction) -> Fraction:
+    if square < 0:
+        raise ArithmeticError("a negative number has no root")
     return Fraction(math.isqrt(int(square * 10**60)), 10**30)
 
 

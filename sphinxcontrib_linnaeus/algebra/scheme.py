@@ -171,6 +171,8 @@ class Scheme:
     #: The starts of iterates, and the k for which they hold. That is None where the text does not tell.
     starts: tuple[Prescription, ...] = ()
     start_time: int | None = 0
+    #: The starts that may be anything, each with the one name that it is set to, or "".
+    open_starts: Mapping[Signal, str] = field(default_factory=dict)
     #: The iterates that are no numbers; those that are its results; and whether a result is an average.
     vectors: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()

@@ -23,7 +23,7 @@ from ..pages.project.options import where_rows
 from ..pages.text import terminal
 from ..results import analysis
 from ..results.oracles import Oracle
-from ..results.source import AlgorithmError, Source
+from ..results.source import AlgorithmError, Source, options_in
 from ..systems import transform
 from ..systems.prepare import MAX_CALLS
 from ..systems.schedules import freeze
@@ -92,6 +92,19 @@ class Algorithm:
         return tuple(expression(name.text) for name in self._analysis.frozen)
 
     @property
+    def options(self) -> tuple[str, ...]:
+        """The options that matter with those that are on. :meth:`switch_on` may bring up others."""
+        return tuple(options_in(self._analysis.notes))
+
+    def switch_on(self, *options: str) -> Algorithm:
+        """Return the algorithm with these options on too."""
+        source = replace(self._source, options=(*self._source.options, *options))
+        result = Algorithm(source, f"{self.title}, with {', '.join(options)}")
+        if unknown := [name for name in options if name not in result.options]:
+            raise ValueError(f"no test reads {unknown[0]!r}; the options are: {', '.join(result.options)}")
+        return result
+
+    @property
     def calls(self) -> tuple[PublicCall, ...]:
         """In the order of the rows and columns of the transfer functions, unless there are boxes."""
         return tuple(
@@ -145,7 +158,7 @@ class Algorithm:
         from .running import Run
 
         run = Run(with_options(self._source, parameters)[1], x0, parameters, oracles)
-        steps = list(islice(run.iterations(), iterations))
+        steps = list(map(run.vectors, islice(run.iterations(), iterations)))
         return {name: np.array(np.broadcast_arrays(*(s[name] for s in steps))) for name in (steps or [{}])[0]}
 
     def shift(self, *delays: int) -> Algorithm:
@@ -208,7 +221,7 @@ class Algorithm:
 def with_options(source: Source, parameters: Mapping[str, Any]) -> tuple[Source, Scheme]:
     """Switch on each option whose value is neither false nor zero, and read the source so."""
     on = (name for name, value in parameters.items() if hasattr(value, "__len__") or value)
-    source = replace(source, options=tuple(name.removesuffix("_") for name in on))
+    source = replace(source, options=(*source.options, *(name.removesuffix("_") for name in on)))
     try:
         return source, read(source)
     except AlgorithmError as refusal:

@@ -24,6 +24,8 @@ from .running import Oracle, Run, oracle_name, soft
 
 #: The iterations that the code must make, and the most that are compared.
 _LEAST, _MOST = 10, 30
+#: The iterations after which equations that have made only one call stand still.
+_STILL = 4
 #: The size of the problem, unless a parameter is an array; and the most edits that are tried on a failure.
 _SIZE, _EDITS = 5, 300
 
@@ -97,12 +99,14 @@ def _difference(
         )
         raise _Differs(f"Call {number + 1} of {name} differs.\n  code:      {theirs}\n  equations: {mine}")
 
-    done = 0
+    done, run = 0, Run(scheme, x0, values, {name: partial(answer, name) for name in calls})
     try:
-        for _ in islice(
-            Run(scheme, x0, values, {name: partial(answer, name) for name in calls}).iterations(), _MOST
-        ):
+        for _ in islice(run.iterations(), _MOST):
             done += 1
+            stuck = (name for name, own in calls.items() if made[name] == 1 < len(own))
+            if done == _STILL and (name := next(stuck, None)):
+                hint = "If a state must not start at zero, give its start among the parameters, as v_0."
+                return f"Call 2 of {name} differs: the equations stay at the first. {hint}"
     except _Differs as difference:
         if difference.args:
             return str(difference)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from itertools import count
@@ -13,9 +14,11 @@ import numpy as np
 from ..algebra.coefficient import Coefficient, Inverse
 from ..algebra.memo import memoized
 from ..algebra.recurrences import NumericRun
+from ..algebra.scalar import ZERO, Scalar
 from ..algebra.scheme import DATA, OPAQUE, UNIT, Call, Scheme, Signal
+from ..notation.pseudocode.assignments import is_version
 from ..systems.editing import boxes
-from ..systems.schedules import expand_schedules
+from ..systems.schedules import expand_schedules, weights
 from ..systems.signals import Combination, argument, is_operator, solve_for
 from ..systems.steady import scalar_rows_at_rest
 
@@ -62,6 +65,10 @@ def _ends(call: Call) -> list[str]:
     return ends if len(ends) == 2 and call.function in ("R_plus", f"C_{call.concrete}") else []
 
 
+class _NoValue(ValueError):
+    """A coefficient divides by zero, or takes the root of a negative number."""
+
+
 class _Coefficients(NumericRun):
     """The coefficients in exact arithmetic, since expanded ones would lose their digits."""
 
@@ -73,6 +80,20 @@ class _Coefficients(NumericRun):
             )
         super().__init__(laws, lambda name: Fraction(float(given(name))))
         self._given, self._first = given, first
+
+    def of(self, value: Scalar, k: int) -> Fraction:
+        try:
+            return super().of(value, k)
+        except (ArithmeticError, _NoValue) as error:
+            # A branch that is not taken has the factor zero, and what else it has does not matter.
+            if zeros := {name: ZERO for name in value.names if self._vanishes(name, k)}:
+                return self.of(value.substitute(zeros), k)
+            raise _NoValue(f"a coefficient has no value in iteration {k}") from error
+
+    def _vanishes(self, name: str, k: int) -> bool:
+        with suppress(ArithmeticError, _NoValue):
+            return not self._symbol(name, k)
+        return False
 
     @memoized
     def _element(self, sequence: str, index: int) -> Fraction:
@@ -98,30 +119,42 @@ class Run:
         self._boxes = {
             scheme.calls[n].value: [scheme.calls[m] for m in box] for box in boxes(scheme) for n in box
         }
-        self._first = self._first_iteration()
+        self._first = self._first_iteration() if scheme.first is None else scheme.first
         self._time = self._first if scheme.start_time is None else scheme.start_time
-        self._starts = {(s.equation.defines, self._time): s for s in scheme.starts}
+        self._starts = {start.equation.defines: start for start in scheme.starts}
         self._coefficients = _Coefficients(scheme, self._given, self._first)
         self._known: dict[tuple[str, int], Any] = {}
         self._answers: dict[object, Any] = {}
         self._iterates = self._find_iterates()
 
-    def iterations(self) -> Iterator[dict[str, Any]]:
-        """Yield the newest value of each vector, after each iteration."""
+    def iterations(self) -> Iterator[int]:
+        """Make the calls of each iteration, and yield its index."""
         for k in count(self._first):
-            for name in self._boxes:
-                if oracle_name(self._scheme, self._boxes[name][0]):
+            for name, (call, *_) in self._boxes.items():
+                if oracle_name(self._scheme, call):
                     self._value(name, k)
-            new = {name: self._value(name, k + self._rows[name][0].offset) for name in self._scheme.vectors}
-            yield {name: np.exp(v) if name in self._scheme.logarithms else v for name, v in new.items()}
+            yield k
+
+    def vectors(self, k: int) -> dict[str, Any]:
+        """Return the value of each of the author's vectors after an iteration."""
+        names = (name for name in self._scheme.vectors if not is_version(name))
+        new = {name: self._value(name, k + self._rows[name][0].offset) for name in names}
+        return {name: np.exp(v) if name in self._scheme.logarithms else v for name, v in new.items()}
 
     def _first_iteration(self) -> int:
-        """Return the first index: as typed, or else the one that follows the starts."""
+        """Return the index that follows the starts, or the next if a coefficient such as 1/k has no value."""
         scheme, offsets = self._scheme, {name: own.offset for name, (own, _) in self._rows.items()}
         last = dict(sorted(start.equation.defines for start in scheme.starts if start.equation.defines))
         typed = [offset + 1 - offsets[name] for name, offset in last.items()]
         typed = typed or [index for each in scheme.schedules.values() for index, _ in each.starts[-1:]]
-        return min(typed, default=1 - max(offsets.values())) if scheme.first is None else scheme.first
+        first = min(typed, default=1 - max(offsets.values()))
+        try:
+            coefficients = _Coefficients(scheme, lambda _: 0.5, first)
+            for weight in weights(scheme) if not (typed or first) else ():
+                coefficients.of(weight, first)
+        except _NoValue:
+            return first + 1
+        return first
 
     def _find_iterates(self) -> set[str]:
         """Return the vectors that are points, and so start at x0.
@@ -166,14 +199,22 @@ class Run:
         return self._known[name, n]
 
     def _row(self, name: str, n: int, early: bool = False) -> Any:
-        own, row = self._rows[name]
-        if start := self._starts.get((Signal(name, n - self._time), self._time)):
-            return self._start(solve_for(start.equation, Signal(name, n - self._time)), dict(start.calls))
+        (own, row), signal = self._rows[name], Signal(name, n - self._time)
+        if start := self._starts.get(signal):
+            return self._start(solve_for(start.equation, signal), dict(start.calls))
         if own in row.terms and (early or n - own.offset >= self._first):
             return self._total(solve_for(row, own), n - own.offset)
-        if name in self._scheme.logarithms:
-            return np.log(self._x0)
-        return self._x0 if name in self._iterates else 0.0
+        return (np.log if name in self._scheme.logarithms else np.asarray)(self._untyped_start(signal))
+
+    def _untyped_start(self, signal: Signal) -> Any:
+        """Return the value that is given for a start, as v_0 or by the name that it is set to."""
+        name, typed = f"{signal.name}_0", self._scheme.open_starts.get(signal)
+        is_point = signal.name in (*self._iterates, *self._scheme.logarithms)
+        if any(same_name(key, name) for key in self._values):
+            return self._given(name)
+        if typed is not None and not is_point:
+            return self._given(typed or name)
+        return self._x0 if is_point else 0.0
 
     def _start(self, form: Combination, calls: Mapping[Call, Mapping[Signal, Coefficient]]) -> Any:
         """Evaluate the right side of a start, which has calls of its own."""
@@ -192,10 +233,12 @@ class Run:
         return self._total(form, self._time, value)
 
     def _total(self, form: Mapping[Signal, Coefficient], k: int, value: Oracle | None = None) -> Any:
-        terms = (
-            (weight, (value or self._value)(name, k + offset)) for (name, offset), weight in form.items()
-        )
-        return sum((self._apply(weight, vector, k) for weight, vector in terms), 0.0)
+        total = 0.0
+        for (name, offset), weight in form.items():
+            # What a branch that is not taken would compute may have no value.
+            if any(self._coefficients.of(each, k) for each in weight.terms.values()):
+                total = total + self._apply(weight, (value or self._value)(name, k + offset), k)
+        return total
 
     def _apply(self, coefficient: Coefficient, vector: Any, k: int) -> Any:
         total = 0.0

@@ -142,6 +142,12 @@ def _origin(passages: Sequence[Passage]) -> Origin:
     return passages[0].origin._replace(rows=rows)
 
 
+def _name(site: Site, label: str) -> str | None:
+    """Return the library's name, unless it is a distant one and a near match says more."""
+    placement = site.catalogue.placements[label]
+    return site.library_name(label) or None if placement.is_named or not placement.resembles else None
+
+
 def scan(paths: Sequence[str]) -> dict[str, Any]:
     """Return what linnaeus.json would hold, with the keys that `linnaeus scan --json` adds."""
     status, configurations, latex, judge = _Status(), Configurations(), LatexDocuments(), Judge()
@@ -177,7 +183,7 @@ def scan(paths: Sequence[str]) -> dict[str, Any]:
     exported = export(site)
     records = [
         record
-        | {"file": origins[label].path, "line": origins[label].line, "name": site.library_name(label) or None}
+        | {"file": origins[label].path, "line": origins[label].line, "name": _name(site, label)}
         | {"heading": site.roster.algorithms[label].written.title}
         for record in exported["algorithms"]
         if (label := record["label"]) not in problems

@@ -4,8 +4,8 @@ from ..results.source import AlgorithmError, Diagnostic, Position
 
 CHARACTERS = 20_000
 ROWS = 200
-OPTIONS = 16
 NESTING = 100
+OPTIONS = 16
 #: Of a tuple on a left side.
 PARTS = 8
 #: Occurrences of oracles. Those that are one call up to a delay are merged later, and counted again.

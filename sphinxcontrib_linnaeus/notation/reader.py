@@ -10,10 +10,9 @@ from .body.rows import first_forms
 from .contents import Body, read_body
 from .limits import refuse, too_deep
 from .meaning.lowering import lower
-from .rules import TOKEN_RULES, TREE_RULES, rewrite
+from .rules import ADDING_RULES, TOKEN_RULES, TREE_RULES, rewrite
 from .rules.draft import Draft
 from .rules.results import with_results
-from .rules.steps import take_returned_step
 from .syntax.parser import parse
 from .syntax.tree import Tree
 from .text.writing import note
@@ -30,7 +29,7 @@ def scheme_of(draft: Draft) -> Scheme:
 
 def _draft(body: Body) -> Draft:
     """Return the tree with the rows that go without saying, which an edit then leaves as they are."""
-    return take_returned_step(Draft(syntax_tree(body), body.declared))
+    return rewrite(Draft(syntax_tree(body), body.declared), ADDING_RULES)
 
 
 def _draft_and_scheme(body: Body) -> tuple[Draft, Scheme]:

@@ -76,7 +76,7 @@ ADDITIONS = [
     ),
     (
         r"x_{k+1} = x_k - t \frac{\nabla f(x_k)}{\|\nabla f(x_k)\| + \epsilon}",
-        "Normalised gradient descent, with epsilon added.",
+        "Normalised gradient descent, with a small constant (epsilon).",
     ),
     # Terms that only look like momentum or weight decay are given no such name.
     (HEAVY_BALL + " + c (x_{k-1} - x_{k-2})", "Heavy ball, with c*(x[k-1] - x[k-2]) added."),

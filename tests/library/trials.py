@@ -29,18 +29,30 @@ class Trial:
     tolerance: float = TOLERANCE
     #: For how many iterations it must stay there. A method that lands exactly then divides by zero.
     stay: int = 10
+    runner: type = Started
 
 
-def on(problem, *, answer="x", start=None, tolerance=TOLERANCE, stay=10, **values):
+def on(problem, *, answer="x", start=None, tolerance=TOLERANCE, stay=10, runner=Started, **values):
     values = {name.rstrip("_"): value for name, value in values.items()}
-    return Trial(problem, values, answer, start, tolerance, stay)
+    return Trial(problem, values, answer, start, tolerance, stay, runner)
 
 
 class Rounded(Clock):
     """Exact fractions would grow with every step of a recurrence."""
 
     def _element(self, sequence, index):
-        return Fraction(float(super()._element(sequence, index)))
+        try:
+            return Fraction(float(super()._element(sequence, index)))
+        except ValueError:
+            # The root of a negative number, which spoils the run unless its branch is not taken.
+            return Fraction(10**30)
+
+
+class FromOne(Started):
+    """For an entry whose first iteration is k = 1."""
+
+    def _row(self, row, index):
+        return super()._row(row, index if index > 0 else -1)
 
 
 def run_of(source, trial):
@@ -55,7 +67,7 @@ def run_of(source, trial):
 
     scheme = read(source)
     start |= {name: [np.log(problem.start)] for name in scheme.logarithms}
-    run = Started(scheme, problem.functions, trial.values | problem.data | {"x_0": problem.start}, start)
+    run = trial.runner(scheme, problem.functions, trial.values | problem.data | {"x_0": problem.start}, start)
     run.known[DATA, 0] = problem.data.get("b")
     run.clock = Rounded(run.scheme, given, lambda name, k: given(name, k) if k <= 0 else None)
     return run
@@ -294,6 +306,7 @@ TRIALS = {
     "rmsprop": on(p.SMOOTH, alpha=0.04, beta=0.9, epsilon=0.1),
     "rmsprop-inside": on(p.SMOOTH, alpha=0.04, beta=0.9, epsilon=0.01),
     "adadelta": on(p.SMOOTH, rho=0.99, epsilon=1e-4, tolerance=SUBLINEAR),
+    "adadelta-scaled": on(p.SMOOTH, alpha=0.8, rho=0.99, epsilon=1e-4, tolerance=SUBLINEAR),
     "adam": on(p.SMOOTH, **MOMENTS),
     "adam-uncorrected": on(p.SMOOTH, **MOMENTS),
     "adam-folded": on(p.SMOOTH, **MOMENTS),
@@ -304,10 +317,16 @@ TRIALS = {
     "adamax": on(p.SMOOTH, alpha=0.3, beta_1=0.8, beta_2=0.99),
     "nadam": on(p.SMOOTH, **MOMENTS),
     "nadam-simplified": on(p.SMOOTH, **MOMENTS),
+    "nadam-scheduled": on(p.SMOOTH, **MOMENTS, psi=0.25, runner=FromOne),
+    "radam": on(p.SMOOTH, **MOMENTS),
+    "adabelief": on(p.SMOOTH, **MOMENTS, delta=1e-4),
+    "adan": on(p.SMOOTH, **MOMENTS, beta_3=0.9, lambda_=0),
+    "optimistic-adam": on(p.SMOOTH, **MOMENTS, gamma=0.02),
     "amsgrad": on(p.SMOOTH, **MOMENTS | {"alpha": 0.3}),
     "signsgd": on(p.SMOOTH, alpha=0.005, tolerance=SUBLINEAR),
     "signum": on(p.SMOOTH, alpha=0.005, beta=0.5, tolerance=SUBLINEAR),
     "lion": on(p.SMOOTH, alpha=0.005, beta_1=0.5, beta_2=0.7, lambda_=0.1, tolerance=SUBLINEAR),
+    "rprop": on(p.SMOOTH, a=1.2, b=0.5, gamma_1=0, gamma_2=1, start=lambda x, _: {"s": [0.1 + 0 * x]}),
     "normalized-gradient": on(p.SMOOTH, alpha=0.01, tolerance=SUBLINEAR),
     "clipped-gradient": on(p.SMOOTH, alpha=0.25, c=1),
     "clipped-gradient-quotient": on(p.SMOOTH, alpha=0.25, c=1),

@@ -33,7 +33,7 @@ def test_pseudocode_is_read_as_its_rows_and_can_be_shown(name):
 @pytest.mark.parametrize(
     ("marked", "words"),
     [
-        (f"\\LOOP\n\\STATE {STEP}\n  ‸\\IF{{$f(x) > c$}} \\STATE $x \\gets 0$ \\ENDIF\n\\ENDLOOP", "branch"),
+        (f"\\LOOP\n\\STATE {STEP}\n  \\IF{{$‸f(x) > c$}} \\STATE $x \\gets 0$ \\ENDIF\n\\ENDLOOP", "branch"),
         (f"\\While{{true}}{{\n‸\\eIf{{$k$ is even}}{{{STEP}\\;}}{{$x \\gets P_C(x)$\\;}}}}", "branch"),
         ("while True:\n  x = x - t*F(x)\n  ‸if k % 10 == 0:\n    x = T(x)", "branch"),
         ("while True:\n  x = x - t*F(x)\n  ‸if f(x) > c: continue\n  x = T(x)", "branch"),

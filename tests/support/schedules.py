@@ -56,6 +56,8 @@ class Clock:
             return square_root(self.number(operand_of(name), k, typed))
         if is_geometric(name):
             return self.number(operand_of(name), k) ** k
+        if is_application(name) and definition(name).head == "heaviside":
+            return Fraction(self.number(arguments_of(name)[0], k) > 0)
         if is_application(name):
             function = pow if definition(name).head == "**" else getattr(math, definition(name).head)
             return Fraction(function(*(self.number(argument, k) for argument in arguments_of(name))))

@@ -148,7 +148,8 @@ class NearSearch:
         """Tell whether an entry of its own size holds a form. The graph keeps only what the index leaves."""
         _, system = algorithm.systems(group)[position]
         for entry in takewhile(lambda _: self._left >= 0, self._alike(system, decimals)):
-            self._left -= 1 / 4
+            # Beside fixed maps, each recurrence of a coefficient has to be solved for in full.
+            self._left -= 1 / 4 + (len(system.as_source("scheduled").laws.recurrences) if system.maps else 0)
             if system.is_prescribed and not system.maps:
                 # Schedules are slow to compare, so the two must first agree with them held constant.
                 if not isinstance(Matcher(system, entry.whole.system).match(frozen=True), Found):

@@ -236,7 +236,7 @@ class _Lowering:
         scheme = replace(scheme, schedules=schedules, symbols=tuple(symbols.listed), tex=dict(symbols.tex))
         ranges = tuple(each for each in tree.ranges if each.name in symbols.having("parameter", "varying"))
         reader.defining = False
-        starts, notes = read_starts(reader)
+        starts, open_starts, notes = read_starts(reader)
         vectors = [roles.uses[found][0] for found in roles.rows if found in roles.vectors - roles.numbers]
         returned = (name for name in vectors if tree.returned & {name.name, stem(name.name)})
         return replace(
@@ -244,6 +244,7 @@ class _Lowering:
             ranges=ranges,
             first=tree.first,
             starts=tuple(starts),
+            open_starts=open_starts,
             start_time=0 if self.indexing.positions else tree.first,
             vectors=tuple(map(self._register, vectors)),
             outputs=tuple(map(self._register, returned)),

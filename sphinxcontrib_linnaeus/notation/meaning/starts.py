@@ -10,9 +10,9 @@ from .uses import key
 from .values import Vector
 
 
-def read_starts(reader: Evaluator) -> tuple[list[Prescription], list[Note]]:
-    """Return the starts of the iterates, and a note on every start."""
-    roles, found, notes = reader.roles, [], []
+def read_starts(reader: Evaluator) -> tuple[list[Prescription], dict[Signal, str], list[Note]]:
+    """Return the starts of the iterates, those that may be anything, and a note on every start."""
+    roles, found, free, notes = reader.roles, [], {}, []
     reader.starting = reader.inside = True
     for start in roles.tree.starts:
         left, use = start.left, start.note.use
@@ -21,8 +21,9 @@ def read_starts(reader: Evaluator) -> tuple[list[Prescription], list[Note]]:
                 found.append(prescription)
             else:
                 use = "free"
+                free[reader.signal(left)] = start.right.name if isinstance(start.right, Name) else ""
         notes.append(start.note._replace(use=use))
-    return found, notes
+    return found, free, notes
 
 
 def _is_free(reader: Evaluator, value: Node) -> bool:

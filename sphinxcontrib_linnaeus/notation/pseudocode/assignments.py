@@ -46,6 +46,10 @@ def _respelled(
     return rewrite_names(tokens, rewrite)
 
 
+def is_version(name: str) -> bool:
+    return name.rpartition("_v")[2].isdigit()
+
+
 class Versions:
     """Names for the values that a later row replaces."""
 

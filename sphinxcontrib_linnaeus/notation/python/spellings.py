@@ -171,6 +171,8 @@ class Speller:
                 return self(first if holds else second)
             case ast.IfExp(ast.Compare() as test, first, second):
                 return self._spelled(node, "where", [test, first, second], {})
+            case ast.IfExp(test):
+                raise unread(test, f"a branch on “{ast.unparse(test)[:60]}”")
             case ast.Compare(left, [ast.Gt() | ast.Lt() | ast.GtE() | ast.LtE() as sign], [right]):
                 larger, smaller = (left, right)[:: 1 if isinstance(sign, ast.Gt | ast.LtE) else -1]
                 step = _call("heaviside", [_operation("-", self(larger), self(smaller), at)], at)

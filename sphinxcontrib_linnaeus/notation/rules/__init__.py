@@ -98,9 +98,13 @@ TOKEN_RULES: tuple[Rule[Body], ...] = (
     ),
 )
 
+#: The rules that add the rows which go without saying. An edit starts from their result.
+ADDING_RULES: tuple[Rule[Draft], ...] = (
+    Rule(steps.take_returned_step, r"u_k = -t g_k", r"u_k = -t \nabla f(x_k) \\ x_{k+1} = x_k + u_k"),
+)
+
 #: The rules on the tree. From `read_products` on, they know which names are vectors.
 TREE_RULES: tuple[Rule[Draft], ...] = (
-    Rule(steps.take_returned_step, r"u_k = -t g_k", r"u_k = -t \nabla f(x_k) \\ x_{k+1} = x_k + u_k"),
     Rule(
         idioms.name_squares,
         r"b_{k+1}^2 = b_k^2 + \|\nabla f(x_k)\|^2 \\ x_{k+1} = x_k - t \nabla f(x_k) / b_{k+1}",

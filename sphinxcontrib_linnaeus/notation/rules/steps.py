@@ -37,23 +37,30 @@ def _starts_with(node: t.Node, point: t.Name) -> bool:
     return t.terms_of(node)[0] == (1, point)
 
 
+def _step_and_gradient(draft: Draft, used: list[t.Name]) -> tuple[t.Name, t.Name] | None:
+    """Return the one value that no row uses, if it is called a step, and the gradient that none defines."""
+    lefts = [row.left for row in draft.tree.rows if isinstance(row.left, t.Name)]
+    ends = [left for left in lefts if key(left) not in map(key, used)]
+    gradients = [name for name in used if name.name not in draft.defined and stem(name.name) in c.GRADIENTS]
+    if len(ends) != 1 or len({*map(key, gradients)}) != 1:
+        return None
+    if stem(ends[0].name) not in c.RETURNED_STEPS and ends[0].name not in draft.tree.returned:
+        return None
+    return ends[0], max(gradients, key=lambda name: name.offset or 0)
+
+
 def take_returned_step(draft: Draft) -> Draft:
     """Add g = ∇f(θ) and θ ← θ + u, where no row defines g or θ, and none uses the step u."""
     tree = draft.tree
     lefts = [row.left for row in tree.rows if isinstance(row.left, t.Name)]
     if not any(stem(left.name) in c.RETURNED_STEPS or left.name in tree.returned for left in lefts):
         return draft
-    used = [name for row in tree.rows for name in t.names_in(row.right)]
-    ends = [left for left in lefts if key(left) not in map(key, used)]
-    free = [replace(name, called=False) for name in used if name.name not in draft.defined]
-    gradients = [name for name in free if stem(name.name) in c.GRADIENTS]
-    points = {name for name in free if name.name in c.PARAMETERS}
-    if len(ends) != 1 or len({*map(key, gradients)}) != 1 or len(points) > 1 or draft.has(t.Gradient, t.Prox):
+    used = [replace(name, called=False) for row in tree.rows for name in t.names_in(row.right)]
+    points = {name for name in used if name.name in c.PARAMETERS and name.name not in draft.defined}
+    if not (found := _step_and_gradient(draft, used)) or len(points) > 1 or draft.has(t.Gradient, t.Prox):
         return draft
-    step, gradient = ends[0], max(gradients, key=lambda name: name.offset or 0)
-    rows = {row.left: row.right for row in tree.rows}
-    signs = set(_signs(step, gradient, rows))
-    if len(signs) != 1 or not (stem(step.name) in c.RETURNED_STEPS or step.name in tree.returned):
+    (step, gradient), rows = found, {row.left: row.right for row in tree.rows}
+    if len(signs := set(_signs(step, gradient, rows))) != 1:
         return draft
     at, taken = step.place, {name.name for name in (*used, *lefts)}
     letter = next((name for name in ("theta", "x") if name not in taken), "parameters")
