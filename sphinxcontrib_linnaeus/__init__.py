@@ -12,9 +12,8 @@ if TYPE_CHECKING:
     from sphinx.util.typing import ExtensionMetadata
 
     from .api.algorithm import Algorithm, parse
-    from .api.checking import check
     from .api.errors import NotationError
-    from .api.relations import Comparison, Relation, Taxonomy, classify, compare, search
+    from .api.relations import Comparison, Relation, Taxonomy, check, classify, compare, search
 
 __all__ = [
     "Algorithm",
@@ -48,10 +47,5 @@ if not TYPE_CHECKING:
         """Import the API on first use, so that a build pays for neither it nor SymPy."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        module = {
-            "Algorithm": "algorithm",
-            "parse": "algorithm",
-            "NotationError": "errors",
-            "check": "checking",
-        }
+        module = {"Algorithm": "algorithm", "parse": "algorithm", "NotationError": "errors"}
         return getattr(import_module(f".api.{module.get(name, 'relations')}", __name__), name)

@@ -159,12 +159,7 @@ def _source_of(algorithm: object) -> Source:
     raise ValueError(f"the docstring of {name} has no algorithm")
 
 
-def check(algorithm: object, code: Callable[..., object], parameters: Mapping[str, Any]) -> None:
-    """Run an algorithm and code on one problem, and raise AssertionError unless they make the same calls.
-
-    `algorithm` is equations, the name of a library entry, or an object whose docstring has the equations.
-    `code` is called as ``code(x0, **oracles)``, and is stopped when enough has been seen.
-    """
+def check_calls(algorithm: object, code: Callable[..., object], parameters: Mapping[str, Any]) -> None:
     source, scheme = with_options(_source_of(algorithm), parameters)
     roles = {oracle_name(scheme, call): is_operator(scheme, call.function) for call in scheme.calls}
     oracles = {name: made_up_oracle(name, is_map) for name, is_map in roles.items() if name}

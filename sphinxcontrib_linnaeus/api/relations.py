@@ -1,8 +1,9 @@
 """How algorithms are related: in a pair, in a collection, and to the library."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import sympy
 
@@ -246,3 +247,14 @@ def classify(algorithms: Iterable[Algorithm | str]) -> Taxonomy:
         relations=Relations(_relation(link, named[link.source], named[link.target]) for link in found.links),
         undecided=tuple((named[a], named[b]) for a, b in pairs),
     )
+
+
+def check(algorithm: object, code: Callable[..., object], parameters: Mapping[str, Any]) -> None:
+    """Run an algorithm and code on one problem, and raise AssertionError unless they make the same calls.
+
+    `algorithm` is equations, the name of a library entry, or an object whose docstring has the equations.
+    `code` is called as ``code(x0, **oracles)``, and is stopped when enough has been seen. This needs NumPy.
+    """
+    from .checking import check_calls
+
+    check_calls(algorithm, code, parameters)

@@ -86,7 +86,8 @@ class _Coefficients(NumericRun):
             return super().of(value, k)
         except (ArithmeticError, _NoValue) as error:
             # A branch that is not taken has the factor zero, and what else it has does not matter.
-            if zeros := {name: ZERO for name in value.names if self._vanishes(name, k)}:
+            factors = value.names - Scalar(value.denominator).names
+            if zeros := {name: ZERO for name in factors if self._vanishes(name, k)}:
                 return self.of(value.substitute(zeros), k)
             raise _NoValue(f"a coefficient has no value in iteration {k}") from error
 
@@ -161,7 +162,8 @@ class Run:
 
         They are those that rest near 1 if every call is made at 1, no gradient acts and the steps are tiny.
         """
-        scheme, tiny = self._scheme, _Coefficients(self._scheme, lambda _: 1e-3, self._first)
+        scheme = self._scheme
+        tiny = _Coefficients(scheme, lambda name: 1 if name in scheme.operators else 1e-3, self._first)
         idle = {call.subgradient for call in scheme.calls}
         rows = [
             {name: float(tiny.of(w, self._first + 9)) for name, w in row.items() if name not in idle}

@@ -131,12 +131,13 @@ def _cells(text: str) -> Iterator[_Text]:
 
 
 def sources_in_docstring(docstring: str, owner: str) -> Iterator[Source]:
-    """Yield the cards of a docstring, then the algorithms among its formulas, then the unreadable ones."""
+    """Yield the cards of a docstring, then the algorithms among its formulas, then any other formulas."""
     page, options = _Page("", MacroScope()), Options()
     page.add(_Text(formats.rest(docstring), owner=owner))
     yield from (written.source for written, _ in page.cards)
     found = finder.Finder(options, Judge()).page(page.passages)
     yield from (each.written.source for each in sorted(found, key=lambda each: bool(each.problem)))
+    yield from (Source(passage.body, macros=passage.macros) for passage in page.passages)
 
 
 def _docstrings(text: str) -> Iterator[_Text]:

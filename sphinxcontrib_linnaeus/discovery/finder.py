@@ -141,8 +141,8 @@ class Finder:
         # Without a gradient or a prox, what cannot be read may be any recurrence, unless it descends.
         unread = judgement.problem and not (_DESCENDS.search(body) or self._assumption(candidate, passage))
         partial = judgement.updates and prose.moves_one_coordinate(passage, plain(passage.title))
-        # A step that keeps nothing is a method only where it documents an object.
-        welcome = passage.scope if judgement.is_step else passage.announced
+        # A step needs no announcement where it documents an object. If stateless, it counts only there.
+        welcome = passage.scope and judgement.is_step or passage.announced and not judgement.stateless
         if partial or judgement.doubtful and (unread or not welcome):
             judgement = Judgement(defined=judgement.defined)
         return _Candidate(first, last, source, judgement)

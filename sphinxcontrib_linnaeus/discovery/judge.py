@@ -23,8 +23,9 @@ class Judgement(NamedTuple):
     #: The names that its rows define, and the vectors that they take for constant.
     defined: frozenset[str] = frozenset()
     constants: frozenset[str] = frozenset()
-    #: Whether it only turns a gradient into a step, as u = -t sign(g) does, and keeps nothing.
+    #: Whether it turns a gradient into a step, and whether it keeps nothing, as u = -t sign(g) does.
     is_step: bool = False
+    stateless: bool = False
 
 
 class Judge:
@@ -64,7 +65,7 @@ def _judgement(source: Source) -> Judgement:
         return Judgement()
     if not advanced and updates.may_return_step(source, defined):
         with suppress(RecursionError):
-            judgement = _read(source, Judgement("", None, True, True, defined, is_step=True), advanced)
+            judgement = _read(source, Judgement("", None, True, True, defined, stateless=True), advanced)
             return judgement if judgement.identity else Judgement(defined=defined)
     if not advanced or doubtful and advanced <= ERRORS:
         return Judgement(defined=defined)
@@ -90,8 +91,8 @@ def _read(source: Source, shaped: Judgement, advanced: frozenset[str]) -> Judgem
     # Conjugate gradients have their right side only in the start.
     solves = solves or "operator" in roles and len(advanced) > 1 and any(call.slot for call in scheme.calls)
     moves = any(name.partition("_")[0] in iterates for name in advanced)
-    moves = moves or any(note.use == "step" for note in scheme.notes)
-    if not (solves and moves) or any(name.endswith("star") for name in scheme.constants):
+    is_step = any(note.use == "step" for note in scheme.notes)
+    if not (solves and (moves or is_step)) or any(name.endswith("star") for name in scheme.constants):
         return Judgement(defined=shaped.defined)
     names = sorted(symbol.name.text for symbol in scheme.symbols)
     rows = sorted(
@@ -101,4 +102,5 @@ def _read(source: Source, shaped: Judgement, advanced: frozenset[str]) -> Judgem
         for row in scheme.equations
         if row.defines
     )
-    return shaped._replace(identity=digest((key, names, rows)), constants=frozenset(scheme.constants))
+    identity = digest((key, names, rows))
+    return shaped._replace(identity=identity, constants=frozenset(scheme.constants), is_step=is_step)

@@ -23,6 +23,20 @@ STEP = r"\frac{d_n}{\sqrt{s_n} + \delta}"
 HEAVY_BALL = r"x_{k+1} = x_k - a \nabla f(x_k) + b (x_k - x_{k-1})"
 TRACKING = r"x_{k+1} = W x_k - t y_k \\ y_{k+1} = W y_k + \nabla f(x_{k+1}) + \nabla f(x_k)"
 SLIPS = [
+    (
+        r"y_k = \Pi_C(2 \Pi_D(x_k) - x_k) \\ x_{k+1} = (x_k + y_k - \Pi_D(x_k)) + (1 - b) \Pi_D(x_k)",
+        "this is Relaxed averaged alternating reflections",
+    ),
+    (
+        r"x_{k+1} = \argmin_x f(x) + \frac{r}{2} \|x - y_k + u_k\|^3 \\ y_{k+1} = \prox_{g/r}(x_{k+1} + u_k) \\"
+        r"u_{k+1} = u_k + x_{k+1} - y_{k+1}",
+        "With 2 for 3 in row 1, this is ADMM.",
+    ),
+    (
+        r"g_k = \nabla f(x_k) \\ m_k = b m_{k-1} + (1 - b) g_k \\ v_k = \max(|g_k| + \epsilon, c v_{k-1}) \\"
+        r"x_{k+1} = x_k - \frac{a_k}{1 - b^k} m_k / v_k",
+        "Adamax, with a small constant",
+    ),
     (STALE_ADMM, "With a[j+1] for a[j] in row 2, this is ADMM."),
     (HEAVY_BALL.replace("- x_{k-1}", "+ x_{k-1}"), "With -x[k-1] for +x[k-1], this is Heavy ball."),
     (

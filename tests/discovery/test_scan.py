@@ -164,3 +164,27 @@ def test_a_chapter_has_the_macros_of_its_own_document_alone(folder, capsys, proj
         Path("a/b", f"{name}.tex").write_text(text)
     expected = {"ch": ["Gradient descent" if project in DESCENDING else None]}
     assert scanned_names(capsys, ".") == scanned_names(capsys, "a/b/ch.tex") == expected
+
+
+def test_docstrings_that_are_assigned_or_joined_are_read_without_an_import(folder, capsys):
+    lines = [
+        'open("ran", "w")',
+        "class A: pass",
+        'A.__doc__ = (r"""Steps.',
+        "",
+        f"    .. math:: {DESCENT}",
+        '    """ + rf"""',
+        "    Args: {missing}",
+        '    """)',
+        "def signs():",
+        '    r"""Signs.',
+        "",
+        r"    .. math:: u_t \gets -a \operatorname{sign}(g_t)",
+        '    """',
+    ]
+    Path("a.py").write_text("\n".join(lines))
+    Path("b.md").write_text("The algorithm's control is\n\n" + display(r"u_t \gets -a g_t"))
+    assert main(["scan", "."]) == 0
+    found = capsys.readouterr().out.partition("\n\n")[0]
+    assert found.splitlines() == ["a.py:5: Gradient descent (A)", "a.py:12: signSGD (signs)"]
+    assert not Path("ran").exists()

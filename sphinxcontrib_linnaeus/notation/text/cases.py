@@ -110,6 +110,8 @@ def without_cases(lexemes: list[Lexeme], switches: Switches) -> tuple[list[Lexem
         if named and value:
             if [lexeme.text for lexeme in out[-2:]] == [r"\left", r"\{"]:
                 out[-1] = out[-1]._replace(text=".")
+            # A letter before cases is a factor, and no map.
+            out += [at._replace(text="*")] if out and out[-1].text.isalpha() else []
             out += [at._replace(text="("), *value, at._replace(text=")")]
             position, early = end + 1 + named.end(), early + starts
         else:
