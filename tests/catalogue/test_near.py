@@ -28,8 +28,8 @@ SLIPS = [
         "this is Relaxed averaged alternating reflections",
     ),
     (
-        r"x_{k+1} = \argmin_x f(x) + \frac{r}{2} \|x - y_k + u_k\|^3 \\ y_{k+1} = \prox_{g/r}(x_{k+1} + u_k) \\"
-        r"u_{k+1} = u_k + x_{k+1} - y_{k+1}",
+        r"x_{k+1} = \argmin_x f(x) + \frac{r}{2} \|x - y_k + u_k\|^3 \\"
+        r"y_{k+1} = \prox_{g/r}(x_{k+1} + u_k) \\ u_{k+1} = u_k + x_{k+1} - y_{k+1}",
         "With 2 for 3 in row 1, this is ADMM.",
     ),
     (

@@ -209,3 +209,13 @@ def test_no_card_lists_a_method_as_both_more_general_and_more_special():
         assert not any(pair[::-1] in listed[label] for pair in listed[label])
     assert ("dual-ascent", "gradient-descent") in listed["gradient-descent"]
     assert ("admm", "general-admm") in listed["general-admm"]
+
+
+def test_a_start_is_compared_where_a_call_needs_its_own_last_value():
+    body = (
+        r"m_0 = 0, \quad u_0 = 0 \\ g_t = \nabla f(x_{t-1}) + c x_{t-1} \\ "
+        r"m_t = a m_{t-1} + (1 - a) g_t \\ u_t = \max(b u_{t-1}, |g_t|) \\ "
+        r"x_t = x_{t-1} - \frac{s m_t}{(1 - a^t) u_t}"
+    )
+    [name, *_] = searcher_of(tuple(KNOWN.items())).names(Source(body))
+    assert (name.target, name.scope) == ("adamax", "instance")
