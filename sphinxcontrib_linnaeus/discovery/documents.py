@@ -285,7 +285,8 @@ class _Page:
             # An equation may stand where the title would.
             body, own = (item.text, own) if item.text.strip() else (item.title, "")
             roles = (options.get(role, "") for role in ("parameters", "operators", "oracles"))
-            source = Source(body, *roles, macros=self.macros, where=where_rows(options.get("where", "")))  # type: ignore[misc,arg-type]
+            where = where_rows(options.get("where", ""))
+            source = Source(body, *roles, macros=self.macros, where=where, is_whole=True)  # type: ignore[misc,arg-type]
             written = Declaration(source, label, own, (own,) if own else (), stem=slug(own or "algorithm"))
             self.cards.append((written, origin))
 

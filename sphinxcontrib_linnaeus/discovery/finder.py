@@ -94,9 +94,7 @@ class Finder:
             trial
             for trial in found
             if not prose.is_part(passages, trial.first, trial.last)
-            and not any(
-                trial.judgement.constants & other.judgement.defined for other in alone if other is not trial
-            )
+            and not any(_completes(other.judgement, trial.judgement) for other in alone if other is not trial)
         ]
         if not whole and 1 < len(run) <= _RUN and all(t.judgement.problem != _ANEW for t in alone):
             joined = self._candidate(passages, run[0], run[-1])
@@ -209,6 +207,11 @@ class Finder:
             heading=plain(passage.title),
             assumed=trial.assumed,
         )
+
+
+def _completes(other: Judgement, own: Judgement) -> bool:
+    """Tell whether a display defines what another takes for constant, or may take the step of that."""
+    return bool(own.constants & other.defined) or own.is_step and other.updates
 
 
 def _runs(passages: Sequence[Passage]) -> Iterator[range]:

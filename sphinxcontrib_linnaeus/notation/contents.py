@@ -67,6 +67,7 @@ class Body:
     definitions: Sequence[Definition] = ()
     #: The letters of the iterates that it returns.
     returned: frozenset[str] = frozenset()
+    is_whole: bool = False
 
     @property
     def equations(self) -> list[list[Token]]:
@@ -134,7 +135,7 @@ def read_body(source: Source, declared: Mapping[str, str] = {}) -> Body:
             draws = Draws(draws.names + more.names, draws.place or more.place)
     pieces.equations = without_options(pieces.equations, margin.switches)
     notes = [*margin.switches.met.values(), *margin.notes, *limits_of_sums(pieces.equations)]
-    return Body(pieces, draws, plain, tokens, declared).with_notes(notes)
+    return Body(pieces, draws, plain, tokens, declared, is_whole=source.is_whole).with_notes(notes)
 
 
 def _right_side_at(row: list[Token], place: Position) -> int:

@@ -29,7 +29,8 @@ def scheme_of(draft: Draft) -> Scheme:
 
 def _draft(body: Body) -> Draft:
     """Return the tree with the rows that go without saying, which an edit then leaves as they are."""
-    return rewrite(Draft(syntax_tree(body), body.declared), ADDING_RULES)
+    draft = Draft(syntax_tree(body), body.declared)
+    return draft if body.is_whole and not body.returned else rewrite(draft, ADDING_RULES)
 
 
 def _draft_and_scheme(body: Body) -> tuple[Draft, Scheme]:

@@ -110,6 +110,6 @@ def with_repair(problem: Diagnostic, matches: Sequence[NearMatch], titles: Mappi
     """Put the best near match of a text that cannot be read in the hint, with any row that it would add."""
     if not matches:
         return problem
-    rows = " and ".join(assumed_rows(matches[0].edits))
-    advice = f"To say so, add the row {rows}." if rows else problem.hint
+    rows = assumed_rows(matches[0].edits)
+    advice = f"To say so, add the row{'s' * (len(rows) > 1)} {' and '.join(rows)}." if rows else problem.hint
     return replace(problem, hint=f"{near_text(matches[0], titles)} {advice}")

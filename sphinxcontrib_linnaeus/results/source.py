@@ -54,6 +54,8 @@ class Source:
     ranges: tuple[Interval, ...] = ()
     #: Rows that are read with the body, and not displayed in it.
     where: tuple[str, ...] = ()
+    #: Whether its author gives it as a whole algorithm, as on a card. Then it gets no rows for a step.
+    is_whole: bool = False
     #: The options of the body that are on. No author sets this: it is how each setting is read.
     options: tuple[str, ...] = ()
     #: An iterate that is compared as the calls are. No author sets this: it is how outputs are compared.

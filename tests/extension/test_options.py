@@ -63,6 +63,22 @@ def test_a_formula_that_is_found_says_its_options_and_the_rows_that_were_added(s
     assert "Signum" in words(step) and "Read as the method that takes this step" in words(step)
 
 
+def test_a_card_of_a_step_is_offered_the_rows_that_make_it_whole(site):
+    function = "def update(g, m):\n    m = b * m + (1 - b) * g\n    return -a * jnp.sign(m), m"
+    build = site.page("a.md", myst("Mine", STEP, label="a"), myst("Code", function, label="b")).build()
+    [warning] = build.warnings
+    assert r"add the rows g_{t} = \nabla f(\theta_{t}) and \theta_{t+1} = \theta_{t} + u_{t}" in warning
+    assert words(build.card("a").select_one(".linnaeus-known")).startswith("Signum, if")
+    assert build.algorithm("b")["known_as"][0]["to"] == "signum"
+
+
+def test_a_step_is_no_method_where_the_next_display_takes_it(site):
+    taken = r"\theta_{t+1} = \Pi_C(\theta_t + u_t)"
+    rows = r"m_t = b m_{t-1} + g_t \\ u_t = -a m_t"
+    site.page("a.md", f"The algorithm is\n\n$$\n{rows}\n$$\n\n$$\n{taken}\n$$\n")
+    assert "takes this step" not in site.build(linnaeus_auto=True).text("a.html")
+
+
 def test_code_is_shown_as_code(site):
     build = site.page("a.md", myst("Mine", CODE, label="a")).build()
     assert build.warnings == [] and build.card("a").select_one(".highlight-python pre").text.strip() == CODE
@@ -115,6 +131,11 @@ def test_an_event_or_a_test_of_the_iterates_is_no_option(test):
 def test_a_returned_step_descends(step):
     best = search(step)[0]
     assert best.scope == "equivalent" and best.target.title.startswith("Gradient descent")
+
+
+def test_a_step_that_follows_a_state_may_have_any_name():
+    body = r"q_n = q_{n-1} + g_n^2 \\ d_n = -a g_n / (\sqrt{q_n} + \epsilon) \\ Z_n = (q_n, d_n)"
+    assert search(body)[0].target.title == "AdaGrad"
 
 
 @pytest.mark.parametrize("body", [r"y_t = -a g_t", r"u_t = -a h_t", r"u_t = g_t - a g_t^2 - b g_t"])

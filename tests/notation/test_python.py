@@ -41,6 +41,11 @@ BACKWARD = """for t in range(100):
     [
         (STEP, "Adam"),
         (BACKWARD, "Gradient descent"),
+        ("u = b * m + (1 - b) * p.grad\nm = u.clone()\np.add_(u.sign_(), alpha=-a)\np.grad = None", "Signum"),
+        (
+            "g = jax.grad(f)(w)\nw = jax.tree.map(lambda p, d: p - a * jnp.asarray(d), w, g)",
+            "Gradient descent",
+        ),
         ("x = x - lr * np.sign(grad(x))", "signSGD"),
         ("for _ in range(n):\n    x = x - np.linalg.solve(hess(x), grad(x))", "Newton's method"),
         ("self.b = self.mu * self.b + p.grad\np -= self.lr * self.b", "Momentum with a buffer"),
@@ -83,6 +88,7 @@ def test_code_is_read_as_it_runs(body):
     [
         ("x = x - lr * ‸np.fft.fft(grad(x))", "np.fft.fft"),
         ("y = x.copy()\nx = ‸[y - grad(y)]", "is not among the Python that is read"),
+        ("x.addcmul_(g, ‸g.mul_(2))", "changes g inside an expression"),
         ("x = x - lr * ‸g.mul_(2)", "changes g inside an expression"),
         ("‸d = x - old\nold = x\nx -= a * np.array(grad(x)) - b * d", "same object"),
         (BACKWARD.replace("loss.back", "‸loss.back").replace("w.grad.zero_()", "pass"), "never zeroed"),

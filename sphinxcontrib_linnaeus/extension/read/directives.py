@@ -85,7 +85,7 @@ class AlgorithmDirective(_Located):
         where = where_rows(self._option("where", "\n"))
         parameters, operators, oracles = map(self._option, _ROLES)
         written = Declaration(
-            Source(typed.body, parameters, operators, oracles, where=where),
+            Source(typed.body, parameters, operators, oracles, where=where, is_whole=True),
             label=one_line(self._label().partition("\n")[0]),
             aliases=self._names("aliases"),
             classify=not self.options.get("no-classify"),

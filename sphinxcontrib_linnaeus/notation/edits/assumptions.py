@@ -7,6 +7,7 @@ from ...results.near import Allowed, Edit
 from .. import conventions as c
 from ..meaning.uses import key
 from ..names import stem
+from ..rules.steps import rows_for_step
 from ..syntax import tree as t
 from .text import Text, signed
 
@@ -56,6 +57,9 @@ def _is_direction(text: Text, name: t.Name) -> bool:
 
 def assumptions(text: Text, allowed: Allowed) -> Iterator[tuple[Edit, ...]]:
     """Yield what the open symbols of a text may be, once for each point."""
+    if step := rows_for_step(text.draft):
+        yield tuple(Edit("assumption", text.formula(r.left), text.formula(r.right), r.place) for r in step)
+        return
     gradient = open_gradient(text, allowed.any_letter)
     hessian = _open_hessian(text) if allowed.hessian else None
     pairs = t.adjacent_factors(text.draft.nodes)

@@ -57,7 +57,7 @@ solve (a, b): a**-1 @ b
 gradient (a): grad_f(a)
 hess hessian (a): hess_f(a)
 """
-MODULES = frozenset({"np", "numpy", "torch", "jnp", "jax", "math", "scipy", "linalg"})
+MODULES = frozenset({"np", "numpy", "torch", "jnp", "jax", "math", "scipy", "linalg", "tf", "mx"})
 #: The keywords that change no value.
 _IDLE = ("dtype", "device", "memory_format", "requires_grad")
 #: How tightly a piece binds.

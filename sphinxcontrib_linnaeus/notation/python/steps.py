@@ -96,6 +96,7 @@ class Program:
             case ast.AugAssign(target, sign, value):
                 yield self._row(_whole(target), ast.BinOp(_whole(target), sign, value), node, in_place=True)
             case ast.Expr(ast.Call() as call):
+                yield from self._changed_arguments(call, node)
                 yield from self._in_place(call, node)
             case _:
                 raise unread(node)
@@ -106,6 +107,8 @@ class Program:
             case ast.Expr(value):
                 harmless = isinstance(value, ast.Call) and _HARMLESS.fullmatch(ast.unparse(value.func))
                 return bool(harmless) or isinstance(value, ast.Constant)
+            case ast.Assign([ast.Name(name)], ast.Constant(None)):
+                return name.startswith(GRADIENT)
             case ast.Assign([target], value):
                 unpacks = isinstance(target, ast.Tuple) and isinstance(value, ast.Name)
                 constant = unpacks and ast.unparse(value) not in assigned_in(self._tree)
@@ -121,7 +124,7 @@ class Program:
             if isinstance(n, ast.Assign) and {*names_in(*n.targets)} & {*self._losses}
         ]
         others = {*names_in(node, *losses)} & {*assigned_in(self._tree)} - {*self._points, *self._losses}
-        if others or not re.search(rf"zero_grad|{GRADIENT}\w+\.zero_", ast.unparse(self._tree)):
+        if others or not re.search(rf"zero_grad|{GRADIENT}\w+(\.zero_| = None)", ast.unparse(self._tree)):
             what = f"the loss also depends on {min(others)}" if others else "the gradient is never zeroed"
             raise refuse(
                 f"backward() is not read, since {what}", "Write the gradient as grad(x).", place_of(node)
@@ -152,17 +155,18 @@ class Program:
             value = ast.Tuple([name, *others])
         yield self._worded("return", value, at)
 
+    def _changed_arguments(self, call: ast.Call, at: ast.stmt) -> Iterator[PseudoStep]:
+        """Do first what an argument such as u.sign_() does, if nothing else in the call reads that name."""
+        names = names_in(call.func, *call.args, *(each for each in call.keywords if each.arg != "out"))
+        for position, argument in enumerate(call.args):
+            links, owner = _chain(argument)
+            if links and isinstance(owner, ast.Name) and names.count(owner.id) == 1:
+                yield from self._in_place(links[0][1], at)
+                call.args[position] = owner
+
     def _in_place(self, call: ast.Call, at: ast.stmt) -> Iterator[PseudoStep]:
         """Yield a row for each link of a chain such as v.mul_(b).add_(g), or for a call with out=."""
-        links: list[tuple[str, ast.Call]] = []
-        owner: ast.expr = call
-        while (
-            isinstance(owner, ast.Call)
-            and isinstance(owner.func, ast.Attribute)
-            and owner.func.attr[-1] == "_"
-        ):
-            links.append((owner.func.attr[:-1], owner))
-            owner = owner.func.value
+        links, owner = _chain(call)
         if out := next((each for each in call.keywords if each.arg == "out"), None):
             call.keywords.remove(out)
             yield self._row(out.value, call, at, in_place=True)
@@ -187,6 +191,15 @@ class Program:
             spans.append(Span("code", ast.unparse(formula), place_of(at)))
             self._formulas[spans[-1]] = ast.fix_missing_locations(ast.copy_location(formula, at))
         return PseudoStep(place_of(at), spans, children=children or [])
+
+
+def _chain(node: ast.expr) -> tuple[list[tuple[str, ast.Call]], ast.expr]:
+    """Return the calls in place with which an expression ends, last first, and what they change."""
+    links = []
+    while isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute) and node.func.attr[-1] == "_":
+        links.append((node.func.attr[:-1], node))
+        node = node.func.value
+    return links, node
 
 
 def _differentiated(node: ast.AST) -> list[ast.expr]:

@@ -65,6 +65,18 @@ def assigned_in(node: ast.AST) -> list[str]:
     return names_in(*(target for each in targets for target in each if not isinstance(target, ast.Subscript)))
 
 
+def _mapped(call: ast.Call) -> ast.expr | None:
+    """Return a + b for jax.tree.map(lambda x, y: x + y, a, b). Each leaf takes the same step."""
+    function, *trees = call.args or [call]
+    names = [tree.id for tree in trees if isinstance(tree, ast.Name)]
+    if not (isinstance(function, ast.Lambda) and len(function.args.args) == len(names) == len(trees)):
+        return None
+    new = dict(zip((each.arg for each in function.args.args), names, strict=True))
+    for node in (node for node in ast.walk(function.body) if isinstance(node, ast.Name)):
+        node.id = new.get(node.id, node.id)
+    return function.body
+
+
 class _Variables(ast.NodeTransformer):
     """Makes a name of each variable, with a dot before it if it is held, and drops the loops over blocks."""
 
@@ -85,6 +97,12 @@ class _Variables(ast.NodeTransformer):
         match node.func:
             case ast.Attribute(inner, "detach"):
                 return self.visit(inner)  # type: ignore[no-any-return]
+            case ast.Attribute(owner, "asarray") if in_module(owner) and node.args:
+                return self.visit(node.args[0])  # type: ignore[no-any-return]
+            case ast.Attribute(_, "map" | "tree_map") if "tree" in ast.unparse(node.func) and (
+                mapped := _mapped(node)
+            ):
+                return self.visit(mapped)  # type: ignore[no-any-return]
             case ast.Attribute(ast.Name("self"), name):
                 node.func = ast.copy_location(ast.Name(name), node)
             case ast.Attribute(owner) as method:

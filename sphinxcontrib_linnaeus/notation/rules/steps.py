@@ -37,41 +37,46 @@ def _starts_with(node: t.Node, point: t.Name) -> bool:
     return t.terms_of(node)[0] == (1, point)
 
 
-def _step_and_gradient(draft: Draft, used: list[t.Name]) -> tuple[t.Name, t.Name] | None:
-    """Return the one value that no row uses, if it is called a step, and the gradient that none defines."""
-    lefts = [row.left for row in draft.tree.rows if isinstance(row.left, t.Name)]
+def _step_and_gradient(draft: Draft, used: list[t.Name]) -> tuple[t.Name, t.Name, int] | None:
+    """Return the one value that no row uses, the gradient that none defines, and its sign in that value."""
+    rows = {row.left: row.right for row in draft.tree.rows}
+    lefts = [left for left in rows if isinstance(left, t.Name)]
     ends = [left for left in lefts if key(left) not in map(key, used)]
     gradients = [name for name in used if name.name not in draft.defined and stem(name.name) in c.GRADIENTS]
     if len(ends) != 1 or len({*map(key, gradients)}) != 1:
         return None
-    if stem(ends[0].name) not in c.RETURNED_STEPS and ends[0].name not in draft.tree.returned:
-        return None
-    return ends[0], max(gradients, key=lambda name: name.offset or 0)
+    step, gradient = ends[0], max(gradients, key=lambda name: name.offset or 0)
+    signs = set(_signs(step, gradient, rows))
+    called_so = stem(step.name) in c.RETURNED_STEPS or step.name in draft.tree.returned
+    keeps_state = any(key(left) in map(key, t.names_in(rows[left])) for left in lefts)
+    is_step = len(signs) == 1 and called_so or signs == {-1} and keeps_state
+    return (step, gradient, signs.pop()) if is_step else None
 
 
-def take_returned_step(draft: Draft) -> Draft:
-    """Add g = ∇f(θ) and θ ← θ + u, where no row defines g or θ, and none uses the step u."""
-    tree = draft.tree
-    lefts = [row.left for row in tree.rows if isinstance(row.left, t.Name)]
-    if not any(stem(left.name) in c.RETURNED_STEPS or left.name in tree.returned for left in lefts):
-        return draft
-    used = [replace(name, called=False) for row in tree.rows for name in t.names_in(row.right)]
+def rows_for_step(draft: Draft) -> tuple[t.Row, ...]:
+    """Return g = ∇f(θ) and θ ← θ + u, where no row defines g or θ, and none uses the step u."""
+    if draft.has(t.Gradient, t.Prox):
+        return ()
+    used = [replace(name, called=False) for row in draft.tree.rows for name in t.names_in(row.right)]
     points = {name for name in used if name.name in c.PARAMETERS and name.name not in draft.defined}
-    if not (found := _step_and_gradient(draft, used)) or len(points) > 1 or draft.has(t.Gradient, t.Prox):
-        return draft
-    (step, gradient), rows = found, {row.left: row.right for row in tree.rows}
-    if len(signs := set(_signs(step, gradient, rows))) != 1:
-        return draft
-    at, taken = step.place, {name.name for name in (*used, *lefts)}
+    if not (found := _step_and_gradient(draft, used)) or len(points) > 1:
+        return ()
+    step, gradient, sign = found
+    at, taken = step.place, {*draft.defined, *(name.name for name in used)}
     letter = next((name for name in ("theta", "x") if name not in taken), "parameters")
     point = points.pop() if points else replace(gradient, name=letter, tex=tex_of(letter), font="")
     function = t.Function(at, t.Name(at, c.OBJECTIVE, c.OBJECTIVE))
-    moved = step if _starts_with(rows[step], point) else t.Sum(at, ((1, point), (-signs.pop(), step)))
+    gives_point = any(row.left == step and _starts_with(row.right, point) for row in draft.tree.rows)
+    moved = step if gives_point else t.Sum(at, ((1, point), (-sign, step)))
     following = point if point.offset is None else replace(point, offset=point.offset + 1)
-    added = t.Row(at, gradient, t.application(t.Gradient(at, function), point)), t.Row(at, following, moved)
-    printer = TreePrinter(tree.indexing)
-    notes = (Note("step", (Formula(printer.tex(row), printer.text(row)),), at) for row in added)
-    tree = replace(
-        tree, rows=(added[0], *tree.rows, added[1]), notes=(*tree.notes, *notes), returned=frozenset()
-    )
-    return Draft(tree, draft.declared)
+    return t.Row(at, gradient, t.application(t.Gradient(at, function), point)), t.Row(at, following, moved)
+
+
+def take_returned_step(draft: Draft) -> Draft:
+    """Add the rows that make a method of a step, and a note on each."""
+    if not (added := rows_for_step(draft)):
+        return draft
+    tree, printer = draft.tree, TreePrinter(draft.tree.indexing)
+    notes = (Note("step", (Formula(printer.tex(row), printer.text(row)),), row.place) for row in added)
+    rows = added[0], *tree.rows, added[1]
+    return Draft(replace(tree, rows=rows, notes=(*tree.notes, *notes), returned=frozenset()), draft.declared)
