@@ -20,7 +20,7 @@ arguments = parser.parse_args()
 if "searches" in arguments.only:
     searches.report(arguments.pairs)
 if "near" in arguments.only:
-    near.report(range(100, 100 + arguments.repeats))
+    near.report(range(200, 200 + arguments.repeats))
 if "builds" in arguments.only:
     builds.report(arguments.sizes, arguments.repeats)
 if "book" in arguments.only:

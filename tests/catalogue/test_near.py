@@ -24,6 +24,15 @@ HEAVY_BALL = r"x_{k+1} = x_k - a \nabla f(x_k) + b (x_k - x_{k-1})"
 TRACKING = r"x_{k+1} = W x_k - t y_k \\ y_{k+1} = W y_k + \nabla f(x_{k+1}) + \nabla f(x_k)"
 SLIPS = [
     (
+        r"x_{k+1} = \frac12 (\Pi_C(x_{k-1}) + \Pi_D(x_k))",
+        "With x[k] for x[k-1], this is Averaged projections",
+    ),
+    (
+        r"x_{k+1} = x_k - \frac{a}{k+2} \nabla f(x_k) - \frac{k}{k+2} (x_k - x_{k-1})",
+        "this is Heavy ball",
+    ),
+    (r"x_{k+1} = x_k - \frac{f(x_k) - f^*}{\|\nabla f(x_k)\|} \nabla f(x_k)", "Polyak's step"),
+    (
         r"y_k = \Pi_C(2 \Pi_D(x_k) - x_k) \\ x_{k+1} = (x_k + y_k - \Pi_D(x_k)) + (1 - b) \Pi_D(x_k)",
         "this is Relaxed averaged alternating reflections",
     ),

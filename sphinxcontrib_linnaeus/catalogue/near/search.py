@@ -33,8 +33,8 @@ _BUDGET = 3_500
 _READINGS = 64
 #: In symbols. A longer text is more than twice as long as any entry.
 _LONGEST = 130
-#: In readings: what it costs to rewrite a text that has fixed maps, and to compare prescribed schedules.
-_REWRITING, _SCHEDULED = 6, 8
+#: In readings: what it costs to rewrite a text that has fixed maps.
+_REWRITING = 6
 #: By the size of an entry against that of the text: the least for a match, and for an addition with no usual
 #: name. From the last on, no better match is looked for.
 _LEAST_KEPT, _LEAST_KEPT_IF_UNUSUAL, _WELL_KEPT = Fraction(1, 2), Fraction(2, 3), Fraction(3, 4)
@@ -148,13 +148,14 @@ class NearSearch:
         """Tell whether an entry of its own size holds a form. The graph keeps only what the index leaves."""
         _, system = algorithm.systems(group)[position]
         for entry in takewhile(lambda _: self._left >= 0, self._alike(system, decimals)):
-            # Beside fixed maps, each recurrence of a coefficient has to be solved for in full.
-            self._left -= 1 / 4 + (len(system.as_source("scheduled").laws.recurrences) if system.maps else 0)
+            # Each recurrence of a coefficient has to be solved for in full.
+            recurrences = len(system.as_source("scheduled").laws.recurrences) if system.varies else 0
+            self._left -= 1 / 4 + (recurrences if system.maps else 0)
             if system.is_prescribed and not system.maps:
                 # Schedules are slow to compare, so the two must first agree with them held constant.
                 if not isinstance(Matcher(system, entry.whole.system).match(frozen=True), Found):
                     continue
-                self._left -= _SCHEDULED
+                self._left -= len(system.ports) * (1 + recurrences) * (1 + len(system.frozen.operators))
             if self._graph.verdict(algorithm.forms(group)[position].key, entry.key) in ("holds", "varied"):
                 return True
         return False

@@ -43,7 +43,9 @@ def _is_safe(text: Text, change: Change) -> bool:
     """Tell whether a change puts one iterate for another, or changes only a sign or an exponent."""
     if isinstance(change.node, t.Name) and text.roles.moves(change.replacement):
         return isinstance(change.replacement, t.Name)
-    if isinstance(change.replacement, t.Power | t.Adjoint | t.Number):
+    if isinstance(change.replacement, t.Power):
+        return isinstance(change.node, t.Norm)
+    if isinstance(change.replacement, t.Adjoint | t.Number):
         return change.node in change.replacement.children() or isinstance(change.node, t.Number)
     return isinstance(change.node, t.Sum) and change.node.children() == change.replacement.children()
 
@@ -54,11 +56,19 @@ def is_accident(before: Text, after: Text) -> bool:
 
 
 @memoized
-def _repeated(text: Text) -> set[tuple[t.Node, int]]:
+def _repeated(text: Text) -> set[tuple[tuple[t.Node, ...], int]]:
     """Return the vectors that stand in several terms of one sum, with how many."""
+
+    def is_map(node: t.Node) -> bool:
+        return text.is_oracle(node) or isinstance(node, t.Name) and text.roles.of(node) == "operator"
+
+    def vector(term: t.Node) -> tuple[t.Node, ...]:
+        *before, last = t.factors_of(term)
+        return (*filter(is_map, before), last)
+
     totals = (node for node in text.draft.nodes if isinstance(node, t.Sum))
-    counts = (Counter(t.factors_of(term)[-1] for term in total.children()) for total in totals)
-    return {(vector, n) for each in counts for vector, count in each.items() for n in range(1, count)}
+    counts = (Counter(map(vector, total.children())) for total in totals)
+    return {(each, n) for own in counts for each, count in own.items() for n in range(1, count)}
 
 
 @memoized
@@ -97,8 +107,9 @@ class _Slips:
         #: One occurrence of each name with each of its indices.
         self._names = list({_spelling(name): name for name in text.names}.values())
         self._unread = self._roles.rows.keys() - set().union(*self._roles.needs.values())
-        exponents = (node.right for node in text.draft.nodes if isinstance(node, t.Power))
-        self._lacks_square = text.draft.has(t.Root) and not any(t.is_number(each, 2) for each in exponents)
+        powers = [node for node in text.draft.nodes if isinstance(node, t.Power)]
+        self._powered = {id(power.left) for power in powers}
+        self._lacks_square = text.draft.has(t.Root) and not any(t.is_number(p.right, 2) for p in powers)
         #: The parts of numbers such as 3/20, which are values and so no slips.
         self._digits = {id(n) for each in filter(is_decimal, text.draft.nodes) for n in t.walk(each)}
         self._offsets = {name.offset for name in self._names}
@@ -213,7 +224,12 @@ class _Slips:
             odds = Odds.LIKELY if self._lacks_square else Odds.REMOTE
             yield _whole(odds, node, t.Power(node.place, node, t.whole(2, node.place)))
             yield _whole(Odds.REMOTE, node, t.Root(node.place, node))
-        elif isinstance(node, t.Norm) and not self._text.is_readable:
+        elif id(node) not in self._powered and (
+            isinstance(node, t.Norm)
+            or self._lacks_square
+            and isinstance(node, t.Name)
+            and node.offset is not None
+        ):
             yield _whole(Odds.LIKELY, node, t.Power(node.place, node, t.whole(2, node.place)))
         if isinstance(node, t.Power) and self._text.draft.tree.indexing.letter:
             terms, one = t.terms_of(t.ungroup(node.right)), t.whole(1, node.place)
@@ -255,16 +271,18 @@ def _with_end(term: t.Node, start: int, new: t.Node) -> t.Node:
 
 
 def _brackets(total: t.Node) -> Iterator[_Slip]:
-    """Yield a sum in which one term has moved across the closing bracket of another."""
+    """Yield a sum in which a term or two have moved across the closing bracket of another."""
     terms = t.terms_of(total)
     for n, (sign, term) in enumerate(terms):
         odds = Odds.LIKELY if isinstance(term, t.Root) else Odds.POSSIBLE
         for inner, put in _endings(term):
             *kept, last = t.terms_of(inner)
-            for following in terms[n + 1 : n + 2]:
-                new = put(t.Sum(inner.place, (*kept, last, following)))
-                changed = with_terms(total, (*terms[:n], (sign, new), *terms[n + 2 :]))
-                yield odds, total, changed, t.Sum(term.place, ((1, term), following)), new
+            for end in range(n + 2, min(n + 3, len(terms)) + 1):
+                following = terms[n + 1 : end]
+                new = put(t.Sum(inner.place, (*kept, last, *following)))
+                changed = with_terms(total, (*terms[:n], (sign, new), *terms[end:]))
+                own = Odds.UNUSUAL if following[1:] else odds
+                yield own, total, changed, t.Sum(term.place, ((1, term), *following)), new
             if kept:
                 new = put(with_terms(inner, tuple(kept)))
                 changed = t.Sum(total.place, (*terms[:n], (sign, new), last, *terms[n + 1 :]))
