@@ -139,6 +139,8 @@ class NearSearch:
         """Yield the group and the place of the whole, and of each method that it applies to a problem."""
         yield "whole", 0
         [(_, whole)] = algorithm.systems("whole")
+        # The transfer function has an entry for each pair of arguments.
+        self._left -= len(whole.ports) ** 2 // 100
         if whole.has_samples or whole.frozen.constants or whole.scheme.meanings:
             self._left -= _REWRITING if whole.maps else 1
             rewritings = enumerate(algorithm.systems("rewritings"))
