@@ -27,6 +27,8 @@ _PAGE_OPT_OUT = re.compile(rf"^\W*{finder.OPT_OUT}:(?![ \t]*(?:false|no)\b)", re
 _MARKUP = re.compile(
     r"(?::[\w:]+:|\{[\w:]+\})(?<!math[:}])`[^`<]*`|\\(?:label|cite\w*|ref)\{[^{}]*\}|\{#[^{}]*\}|<[^<>]*>"
 )
+#: Stands for a part of a docstring that only a run would give. A formula that has it is refused.
+_UNKNOWN = "{{unknown}}"
 
 
 class FileError(Exception):
@@ -167,22 +169,26 @@ def _lines_of(rows: list[str], string: ast.Constant, typed: list[str]) -> Iterat
         number += 1
 
 
-def _literals(node: ast.expr, named: Mapping[str, ast.expr]) -> list[ast.Constant]:
-    """Return the strings that an expression puts together. Those of the module's names are looked up once."""
+def _literals(node: ast.expr, named: Mapping[str, ast.expr]) -> Iterator[ast.Constant]:
+    """Yield the strings that an expression puts together. Those of the module's names are looked up once."""
     match node:
         case ast.Constant(str()):
-            return [node]
+            yield node
         case ast.Name(name) if name in named:
-            return _literals(named[name], {})
-        case ast.BinOp(left, ast.Add() as sign, right) | ast.BinOp(left, ast.Mod() as sign, right):
-            parts = [left, right][: 1 + isinstance(sign, ast.Add)]
+            yield from _literals(named[name], {})
+        case ast.BinOp(left, ast.Add(), right):
+            yield from (*_literals(left, named), *_literals(right, named))
         case ast.JoinedStr(parts) | ast.Call(ast.Name() | ast.Attribute(attr="dedent" | "cleandoc"), parts):
-            pass
-        case ast.FormattedValue(inner) | ast.Call(ast.Attribute(inner, "format" | "strip")):
-            parts = [inner]
+            yield from (string for part in parts for string in _literals(part, named))
+        case ast.FormattedValue(inner) | ast.Call(ast.Attribute(inner, "strip")):
+            yield from _literals(inner, named)
+        case ast.BinOp(inner, ast.Mod()) | ast.Call(ast.Attribute(inner, "format")):
+            fields = r"(%)%|%(?:\(\w+\))?[a-z]" if isinstance(node, ast.BinOp) else r"([{}])\1|\{[^{}]*\}"
+            for string in _literals(inner, named):
+                filled = re.sub(fields, lambda field: field[1] or _UNKNOWN, str(string.value))
+                yield ast.copy_location(ast.Constant(filled), string)
         case _:
-            return []
-    return [string for part in parts for string in _literals(part, named)]
+            yield ast.copy_location(ast.Constant(_UNKNOWN), node)
 
 
 def _strings(node: ast.AST, owner: str) -> Iterator[tuple[str, ast.expr]]:

@@ -188,3 +188,19 @@ def test_docstrings_that_are_assigned_or_joined_are_read_without_an_import(folde
     found = capsys.readouterr().out.partition("\n\n")[0]
     assert found.splitlines() == ["a.py:5: Gradient descent (A)", "a.py:12: signSGD (signs)"]
     assert not Path("ran").exists()
+
+
+@pytest.mark.parametrize(
+    "docstring",
+    [
+        r'rf""".. math:: x_{{k+1}} = x_k - {step} \nabla f(x_k)"""',
+        r'r""".. math:: x_{{k+1}} = x_k - {0} \nabla f(x_k)""".format(step)',
+        r'r""".. math:: x_{k+1} = x_k - \nabla f(x_k) %(more)s""" % parts',
+        r'r""".. math:: x_{k+1} = x_k - """ + step + r" \nabla f(x_k)"',
+    ],
+)
+def test_a_formula_with_a_part_that_only_a_run_would_give_is_a_near_miss(folder, capsys, docstring):
+    Path("a.py").write_text(f"A.__doc__ = {docstring}")
+    main(["scan", "--json", "."])
+    scanned = json.loads(capsys.readouterr().out)
+    assert scanned["algorithms"] == [] and "substitution" in scanned["near_misses"][0]["reason"]
