@@ -91,6 +91,7 @@ class _Coefficients(NumericRun):
                 return self.of(value.substitute(zeros), k)
             raise _NoValue(f"a coefficient has no value in iteration {k}") from error
 
+    @memoized
     def _vanishes(self, name: str, k: int) -> bool:
         with suppress(ArithmeticError, _NoValue):
             return not self._symbol(name, k)
@@ -163,7 +164,12 @@ class Run:
         They are those that rest near 1 if every call is made at 1, no gradient acts and the steps are tiny.
         """
         scheme = self._scheme
-        tiny = _Coefficients(scheme, lambda name: 1 if name in scheme.operators else 1e-3, self._first)
+
+        def small(name: str) -> Any:
+            recurs = name in scheme.schedules and scheme.schedules[name].value is not None
+            return self._given(name) if recurs else 1 if name in scheme.operators else 1e-3
+
+        tiny = _Coefficients(scheme, small, self._first)
         idle = {call.subgradient for call in scheme.calls}
         rows = [
             {name: float(tiny.of(w, self._first + 9)) for name, w in row.items() if name not in idle}
@@ -248,6 +254,7 @@ class Run:
             result = vector
             for factor in reversed(word):
                 if isinstance(factor, Inverse):
+                    result = result if np.ndim(result) else np.full_like(self._x0, result)
                     result = np.linalg.solve(self._apply(factor.of, np.eye(len(result)), k), result)
                     continue
                 matrix = np.asarray(self._given(factor.name.partition("[")[0]), float)

@@ -186,3 +186,9 @@ def test_a_docstring_is_checked_by_its_card_or_its_formula():
     Optimizer.__doc__ = Optimizer.__doc__.replace("g_t", r"\nabla f(b_t")
     with pytest.raises(NotationError, match="never closed"):
         check(Optimizer, buffered(), VALUES)
+
+
+def test_an_inverse_acts_on_a_state_that_starts_at_zero():
+    text = r"x_{k+1} = x_k - (D + M)^{-1} u_k \\ u_{k+1} = \nabla f(x_k)"
+    run = parse(text).run(X0, {"D": np.eye(3), "M": np.eye(3)}, 2, grad_f=gradient)
+    assert np.allclose(run["x"], [X0, X0 - gradient(X0) / 2])
