@@ -138,7 +138,10 @@ def test_a_step_that_follows_a_state_may_have_any_name():
     assert search(body)[0].target.title == "AdaGrad"
 
 
-@pytest.mark.parametrize("body", [r"y_t = -a g_t", r"u_t = -a h_t", r"u_t = g_t - a g_t^2 - b g_t"])
+@pytest.mark.parametrize(
+    "body",
+    [r"y_t = -a g_t", r"m_t = b m_{t-1} + g \\ u_t = -m_t", r"u_t = -a h_t", r"u_t = g_t - a g_t^2 - b g_t"],
+)
 def test_nothing_else_is_taken_for_a_step(body):
     with pytest.raises(NotationError):
         parse(body)

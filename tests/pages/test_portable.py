@@ -30,7 +30,9 @@ def test_every_entry_comes_back_as_it_was():
 
 def test_no_field_of_a_source_is_left_behind():
     filled = {"str": "a", "tuple[str, ...]": ("a", "b")}
-    given = [field for field in fields(Source) if field.name not in ("macros", "ranges", "observed")]
+    # `is_whole` only turns a reading into a refusal, and only what was read is carried.
+    apart = "macros", "ranges", "observed", "is_whole"
+    given = [field for field in fields(Source) if field.name not in apart]
     source = Source(**{field.name: filled[field.type] for field in given})
     assert carried(source) == source
 

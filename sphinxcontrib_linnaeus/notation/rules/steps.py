@@ -46,7 +46,8 @@ def _step_and_gradient(draft: Draft, used: list[t.Name]) -> tuple[t.Name, t.Name
     if len(ends) != 1 or len({*map(key, gradients)}) != 1:
         return None
     step, gradient = ends[0], max(gradients, key=lambda name: name.offset or 0)
-    signs = set(_signs(step, gradient, rows))
+    # Among rows with an index, a g without one is a constant.
+    signs = set(_signs(step, gradient, rows)) if gradient.offset is not None or step.offset is None else set()
     called_so = stem(step.name) in c.RETURNED_STEPS or step.name in draft.tree.returned
     keeps_state = any(key(left) in map(key, t.names_in(rows[left])) for left in lefts)
     is_step = len(signs) == 1 and called_so or signs == {-1} and keeps_state
