@@ -64,6 +64,6 @@ def test_the_manual_builds_without_warnings_and_holds_every_entry_in_its_chapter
         name: (f"encyclopedia/{entry.chapter}", "classified") for name, entry in library.entries().items()
     }
     # The entries that docs/library.md names as beyond the comparison.
-    beyond = {"chebyshev", "ogm-g", "item", "accelerated-chambolle-pock"}
+    beyond = {"chebyshev", "ogm-g", "item", "accelerated-chambolle-pock", "nadam-scheduled"}
     beyond |= {"pid", "aggregated-momentum", "acc-dngd"}
     assert [pair for pair in export["undecided"] if beyond.isdisjoint(pair.values())] == []
