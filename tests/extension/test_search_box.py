@@ -60,6 +60,11 @@ def test_an_answer_has_the_name_the_settings_the_cards_and_the_transfer_function
     assert "No method of the library was found" in ask(a.DOUGLAS_RACHFORD).text
 
 
+def test_a_query_may_be_python_with_an_option(book):
+    code = "if self.mu != 0:\n    b.mul_(self.mu).add_(p.grad)\nelse:\n    b = p.grad.clone()\np -= lr * b"
+    assert "With mu != 0: Known as Ball" in session(book.build())(code).text
+
+
 def test_a_query_may_have_options_and_the_projects_macros(book):
     ask = session(book.build())
     assert "linear operator m" in ask(":operators: m\n\n" + r"x_{k+1} = x_k - m \grad f(x_k)").text

@@ -126,7 +126,7 @@ class Text:
 
     def formula(self, node: t.Node, sign: bool = False) -> Formula:
         """Print a node. With `sign`, one term of a sum keeps its plus."""
-        printer = TreePrinter(self.draft.tree.indexing)
+        printer = TreePrinter(self.draft.tree.indexing, maps=self.roles.oracles)
         plus = "+" * (sign and isinstance(node, t.Sum) and [s for s, _ in node.terms] == [1])
         return Formula(plus + printer.tex(node), plus + printer.text(node))
 

@@ -1,5 +1,6 @@
 """A syntax tree as LaTeX, and a coefficient as the export has it."""
 
+from collections.abc import Container
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -35,9 +36,9 @@ def with_sample(tex: str, sample: t.Sampling | None) -> str:
 
 
 class TreePrinter:
-    def __init__(self, indexing: Indexing, marked: t.Node | None = None) -> None:
-        """The `marked` node is printed in a box."""
-        self.indexing, self.marked = indexing, marked
+    def __init__(self, indexing: Indexing, marked: t.Node | None = None, maps: Container[str] = ()) -> None:
+        """The `marked` node is printed in a box. In ASCII, the `maps` take an argument with no star."""
+        self.indexing, self.marked, self._maps = indexing, marked, maps
 
     def index(self, offset: Fraction) -> str:
         return self.indexing.tex + (f"{'+' if offset > 0 else '-'}{abs(offset)}" if offset else "")
@@ -213,7 +214,8 @@ class TreePrinter:
         """Join factors with stars. The argument of an oracle follows it at once."""
         out = self._text_operand(factors[0])
         for before, factor in pairwise(factors):
-            applies = isinstance(before, t.Gradient | t.Prox) and isinstance(factor, t.Group)
+            named = isinstance(before, t.Name) and before.name in self._maps
+            applies = (named or isinstance(before, t.Gradient | t.Prox)) and isinstance(factor, t.Group)
             out += "*" * (not applies) + self._text_operand(factor)
         return out
 
