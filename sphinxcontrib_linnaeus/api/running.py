@@ -150,13 +150,15 @@ class Run:
         typed = [offset + 1 - offsets[name] for name, offset in last.items()]
         typed = typed or [index for each in scheme.schedules.values() for index, _ in each.starts[-1:]]
         first = min(typed, default=1 - max(offsets.values()))
+        if typed or first:
+            return first
+        coefficients = _Coefficients(scheme, lambda _: 0.5, 0)
         try:
-            coefficients = _Coefficients(scheme, lambda _: 0.5, first)
-            for weight in weights(scheme) if not (typed or first) else ():
-                coefficients.of(weight, first)
+            for weight in weights(scheme):
+                coefficients.of(weight, 0)
         except _NoValue:
-            return first + 1
-        return first
+            return 1
+        return 0
 
     def _find_iterates(self) -> set[str]:
         """Return the vectors that are points, and so start at x0.

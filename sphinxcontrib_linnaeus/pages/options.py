@@ -15,7 +15,8 @@ def flattened(
 ) -> Iterator[tuple[OptionSetting, ...]]:
     """Yield each setting that changes the algorithm, after those that it stands under."""
     for setting in settings:
-        yield from [(*above, setting)] * (not setting.idle)
+        if not setting.idle:
+            yield (*above, setting)
         yield from flattened(setting.further, *above, setting)
 
 
